@@ -1,0 +1,13 @@
+from ._accuracy import AccuracyWarning as AccuracyWarning
+from .lifetimes.base import Lifetime as Lifetime
+from .lifetimes.laws import Cosine as Cosine
+from .lifetimes.laws import Gamma as Gamma
+from .lifetimes.laws import Lognormal as Lognormal
+from .lifetimes.laws import Maxwell as Maxwell
+from .lifetimes.hazard_laws import Exponential as Exponential
+from .lifetimes.hazard_laws import Rayleigh as Rayleigh
+from .lifetimes.hazard_laws import TruncatedNormal as TruncatedNormal
+from .lifetimes.hazard_laws import Weibull as Weibull
+from .lifetimes.mixture import Mixture as Mixture
+
+__version__: str

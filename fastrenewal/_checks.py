@@ -1,0 +1,98 @@
+"""Checks of arguments. Each error names the argument, the value and, for an array, the index."""
+
+import math
+from collections.abc import Callable, Collection
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+import fastrenewal_kernels as kernels
+
+Array = NDArray[np.float64]
+Values = Any  # A float, or an array of floats where the arguments were arrays.
+
+
+def real(name: str, value: Any) -> Values:
+    """Return a float, or a float64 array, refusing text, complex numbers and the like."""
+    if type(value) in (float, int):
+        return float(value)
+    try:
+        array = np.asarray(value)
+    except ValueError:  # A ragged list.
+        array = np.asarray(None)
+    numeric_objects = array.dtype == object and all(isinstance(item, Real) for item in array.flat)
+    if array.dtype.kind not in "fiu" and not numeric_objects:
+        raise TypeError(f"{name} must be a number or an array of numbers, got {value!r}")
+    return array.astype(np.float64, copy=False) if array.ndim else float(array)
+
+
+def require(name: str, value: Any, holds: Callable[[Values], Any], wanted: str) -> Values:
+    """Return `value` as floats, all of which satisfy `holds`; `wanted` says that in words."""
+    values = real(name, value)
+    good = holds(values)
+    if good is True or np.all(good):
+        return values
+    if np.ndim(good) == 0:
+        raise ValueError(f"{name} must be {wanted}, got {value}")
+    index = tuple(int(i) for i in np.argwhere(~good)[0])
+    culprit = np.broadcast_to(values, good.shape)[index]
+    raise ValueError(f"{name} must be {wanted}, got {culprit} at index {index[0] if len(index) == 1 else index}")
+
+
+def positive(name: str, value: Any) -> Values:
+    """Require finite numbers above zero."""
+    return require(name, value, lambda x: (x > 0) & (x < math.inf), "positive and finite")
+
+
+def non_negative(name: str, value: Any) -> Values:
+    """Require finite numbers from zero up."""
+    return require(name, value, lambda x: (x >= 0) & (x < math.inf), "zero or positive, and finite")
+
+
+def finite(name: str, value: Any) -> Values:
+    """Require finite numbers."""
+    return require(name, value, lambda x: abs(x) < math.inf, "finite")
+
+
+def probability(name: str, value: Any) -> Values:
+    """Require numbers in [0, 1]."""
+    return require(name, value, lambda x: (x >= 0) & (x <= 1), "between 0 and 1")
+
+
+def single(name: str, value: Any, check: Callable[[str, Any], Values] = positive) -> float:
+    """Require one number, not an array, that passes `check`."""
+    number = check(name, value)
+    if not isinstance(number, float):
+        raise TypeError(f"{name} must be a single number, got an array of shape {number.shape}")
+    return number
+
+
+def whole(name: str, value: Any, least: int = 1) -> int:
+    """Require one whole number from `least` up; ``1e6`` counts as whole."""
+    number = single(name, value, finite)
+    if number < least or not number.is_integer():
+        raise ValueError(f"{name} must be a whole number of at least {least}, got {value}")
+    return int(value)
+
+
+def choice(name: str, value: Any, options: Collection[str]) -> str:
+    """Require one of the given words."""
+    if not isinstance(value, str) or value not in options:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, got {value!r}")
+    return value
+
+
+def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
+    """Return the shape to which the named shapes broadcast."""
+    try:
+        return np.broadcast_shapes(*shapes.values())
+    except ValueError:
+        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items() if shape)
+        raise ValueError(f"these array shapes do not broadcast together: {listed}") from None
+
+
+def thread_count(threads: Any) -> int:
+    """Resolve a ``threads`` argument: None stands for every core that the process may use."""
+    return kernels.threads.usable_cores() if threads is None else whole("threads", threads)

@@ -1,0 +1,1 @@
+"""Plans for many assets at once."""

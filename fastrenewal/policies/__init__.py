@@ -1,0 +1,1 @@
+"""Replacement policies and their optimal intervals."""

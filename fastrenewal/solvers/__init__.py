@@ -1,0 +1,1 @@
+"""Renewal functions and what derives from them."""

@@ -1,0 +1,62 @@
+"""How every kernel is compiled and cached."""
+
+import hashlib
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core.caching import FunctionCache
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.int64]
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+_SOURCES = sorted(Path(__file__).parent.glob("*.py"))
+_SOURCE_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()
+
+
+class _PackageCache(FunctionCache):
+    """A cache keyed on all kernel sources: Numba's own misses an edit to a callee in another file."""
+
+    def _index_key(self, signature: Any, codegen: Any) -> tuple[Any, ...]:
+        return (*super()._index_key(signature, codegen), _SOURCE_DIGEST)
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(OSError):  # A full disk costs a compilation, not the answer.
+            super().save_overload(signature, compiled)
+
+
+def _compile(function: Callable[..., Any], **options: Any) -> Any:
+    # No `parallel`: its thread pools abort under concurrent callers and after a fork.
+    # No full `fastmath`: it would remove the checks for NaN and infinity.
+    return numba.njit(
+        function, nogil=True, error_model="numpy", fastmath={"contract"}, no_cfunc_wrapper=True, **options
+    )
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a function that Python calls, on first use, and cache it where a folder is writable."""
+    dispatcher = _compile(function)
+    with suppress(RuntimeError):  # Raised when there is no such folder.
+        dispatcher._cache = _PackageCache(function)
+    return cast(_Function, dispatcher)
+
+
+def subroutine(function: _Function) -> _Function:
+    """Compile a function that only kernels call. It allocates nothing, so it counts no references."""
+    return cast(_Function, _compile(function, no_cpython_wrapper=True, _nrt=False))
+
+
+def inline(function: _Function) -> _Function:
+    """Compile a subroutine into each of its callers, so that SIMD values stay in registers."""
+    return cast(_Function, _compile(function, no_cpython_wrapper=True, _nrt=False, forceinline=True))
+
+
+def as_kernel_array(values: Any) -> Array:
+    """Return the one array type that kernels take (float64, C order, writable), so each compiles once."""
+    array = np.ascontiguousarray(values, dtype=np.float64)
+    return array if array.flags.writeable and array.flags.aligned else array.copy()

@@ -1,0 +1,127 @@
+"""A SIMD value for kernels: a fixed number of float64 lanes, with ``+``, ``-`` and ``*``.
+
+LLVM maps the lanes onto whatever registers the CPU has, and fuses multiplications with additions.
+A number on either side of an operator stands for every lane. Loads and stores check no bounds.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+Lanes = Any  # What annotations call a SIMD value, which exists in compiled code alone.
+_INDEX = ir.IntType(32)
+
+
+class _LanesType(types.Type):
+    def __init__(self, width: int) -> None:
+        self.width = width
+        super().__init__(name=f"float64x{width}")
+
+
+def _vector(width: int) -> Any:
+    return ir.VectorType(ir.DoubleType(), width)
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes: _LanesType) -> None:
+        super().__init__(manager, lanes, _vector(lanes.width))
+
+
+def _select(builder: Any, vector: Any, lanes: list[int]) -> Any:
+    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_INDEX, len(lanes)), lanes))
+
+
+def _widen(context: Any, builder: Any, value: Any, kind: Any, width: int) -> Any:
+    if isinstance(kind, _LanesType):
+        return value
+    number = context.cast(builder, value, kind, types.float64)
+    first = builder.insert_element(ir.Constant(_vector(width), ir.Undefined), number, _INDEX(0))
+    return _select(builder, first, [0] * width)
+
+
+def _address(context: Any, builder: Any, kind: Any, array: Any, offset: Any, width: int) -> Any:
+    data = context.make_array(kind)(context, builder, array).data
+    return builder.bitcast(builder.gep(data, [offset]), _vector(width).as_pointer())
+
+
+def _is_float_buffer(kind: Any) -> bool:
+    return isinstance(kind, types.Array) and kind.dtype == types.float64 and kind.layout == "C"
+
+
+@intrinsic(prefer_literal=True)
+def fill(_: Any, number: Any, width: Any) -> Any:
+    """``fill(number, width)``: the number in each of `width` lanes, a constant power of two."""
+    if not isinstance(width, types.IntegerLiteral):
+        return None
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _widen(context, builder, values[0], number, width.literal_value)
+
+    return _LanesType(width.literal_value)(number, width), generate
+
+
+@intrinsic(prefer_literal=True)
+def load(_: Any, array: Any, offset: Any, width: Any) -> Any:
+    """``load(array, offset, width)``: the lanes ``array.flat[offset : offset + width]``."""
+    if not (_is_float_buffer(array) and isinstance(width, types.IntegerLiteral)):
+        return None
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = _address(context, builder, array, values[0], values[1], width.literal_value)
+        return builder.load(address, align=8, typ=_vector(width.literal_value))
+
+    return _LanesType(width.literal_value)(array, types.intp, width), generate
+
+
+@intrinsic
+def store(_: Any, array: Any, offset: Any, lanes: Any) -> Any:
+    """``store(array, offset, lanes)``: write the lanes to ``array.flat[offset:]``."""
+    if not (_is_float_buffer(array) and isinstance(lanes, _LanesType)):
+        return None
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        builder.store(values[2], _address(context, builder, array, values[0], values[1], lanes.width), align=8)
+        return context.get_dummy_value()
+
+    return types.none(array, types.intp, lanes), generate
+
+
+@intrinsic
+def total(_: Any, lanes: Any) -> Any:
+    """``total(lanes)``: their sum, taken in pairs."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vector, half = values[0], lanes.width // 2
+        while half:
+            low, high = list(range(half)), list(range(half, 2 * half))
+            vector = builder.fadd(_select(builder, vector, low), _select(builder, vector, high))
+            half //= 2
+        return builder.extract_element(vector, _INDEX(0))
+
+    return types.float64(lanes), generate
+
+
+def _define(operators: list[Callable[..., Any]], instruction: str) -> None:
+    def result_type(context: Any) -> Any:
+        return lambda left, right: next((kind for kind in (left, right) if isinstance(kind, _LanesType)), None)
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        width = signature.return_type.width
+        pairs = zip(values, signature.args, strict=True)
+        operands = [_widen(context, builder, value, kind, width) for value, kind in pairs]
+        return getattr(builder, instruction)(*operands, flags=["contract"])
+
+    for function in operators:
+        type_callable(function)(result_type)
+        for kinds in (_LanesType, _LanesType), (_LanesType, types.Number), (types.Number, _LanesType):
+            lower_builtin(function, *kinds)(generate)
+
+
+_define([operator.add, operator.iadd], "fadd")
+_define([operator.sub, operator.isub], "fsub")
+_define([operator.mul, operator.imul], "fmul")
