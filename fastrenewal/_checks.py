@@ -38,7 +38,9 @@ def require(name: str, value: Any, holds: Callable[[Values], Any], wanted: str) 
         raise ValueError(f"{name} must be {wanted}, got {value}")
     index = tuple(int(i) for i in np.argwhere(~good)[0])
     culprit = np.broadcast_to(values, good.shape)[index]
-    raise ValueError(f"{name} must be {wanted}, got {culprit} at index {index[0] if len(index) == 1 else index}")
+    raise ValueError(
+        f"{name} must be {wanted}, got {culprit} at index {index[0] if len(index) == 1 else index}"
+    )
 
 
 def positive(name: str, value: Any) -> Values:
@@ -96,3 +98,13 @@ def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
 def thread_count(threads: Any) -> int:
     """Resolve a ``threads`` argument: None stands for every core that the process may use."""
     return kernels.threads.usable_cores() if threads is None else whole("threads", threads)
+
+
+def mixture_weights(weights: Any, count: int) -> Array:
+    """Require `count` weights that sum to 1, and remove the rounding error of that sum."""
+    shares = np.atleast_1d(non_negative("weights", weights))
+    if shares.shape != (count,):
+        raise ValueError(f"weights must hold one number for each of the {count} components, got {weights}")
+    if abs(shares.sum() - 1) > 1e-9:
+        raise ValueError(f"weights must sum to 1, got {weights} with sum {shares.sum():.10g}")
+    return shares / shares.sum()

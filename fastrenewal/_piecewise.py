@@ -1,0 +1,154 @@
+"""Functions of time as piecewise Chebyshev series: the form in which kernels see any law."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+import fastrenewal_kernels as kernels
+
+from ._checks import Array
+
+_MOST_PANELS = 100_000
+_NARROWEST = 1e-280
+_NOISE_CEILING = 1e-6  # An error above this is never taken for the function's own noise.
+
+
+@dataclass(frozen=True, slots=True)
+class Piecewise:
+    """A Chebyshev series on each panel between consecutive `breaks`.
+
+    `coefficients` has the axes (panel, degree), after a leading axis if several functions share the
+    panels. `error` estimates the largest error, relative to max(floor, |value|).
+    """
+
+    breaks: Array
+    coefficients: Array
+    error: float = 0.0
+
+    @property
+    def arrays(self) -> tuple[Array, Array]:
+        """The form that kernels take."""
+        return self.breaks, self.coefficients
+
+    def __call__(self, t: Any) -> Array:
+        """Evaluate one function; a time beyond an end counts as that end."""
+        return kernels.panels.evaluate(self.arrays, _flat(t)).reshape(np.shape(t))
+
+    def derivative(self) -> "Piecewise":
+        """Differentiate panel by panel."""
+        return Piecewise(self.breaks, kernels.panels.differentiate(self.arrays))
+
+    def antiderivative(self) -> "Piecewise":
+        """Integrate from the first break."""
+        return Piecewise(self.breaks, kernels.panels.integrate(self.arrays), self.error)
+
+    def integral(self) -> float:
+        """Integrate over all panels."""
+        return float(self.antiderivative().coefficients[-1].sum())
+
+    def complement(self) -> "Piecewise":
+        """Return one minus this function."""
+        coefficients = -self.coefficients
+        coefficients[:, 0] += 1
+        return Piecewise(self.breaks, coefficients, self.error)
+
+    def convolve(self, other: "Piecewise", t: Any) -> Array:
+        """Return ∫ self(x)·other(t − x) dx, exactly; both functions are zero beyond their panels."""
+        return kernels.panels.convolve(self.arrays, other.arrays, _flat(t)).reshape(np.shape(t))
+
+
+def _flat(values: Any) -> Array:
+    return kernels.jit.as_kernel_array(values).reshape(-1)
+
+
+def mesh(typical: float, end: float, kinks: Sequence[float] = ()) -> Array:
+    """Return first breaks for [0, end]: the kinks, and times that grow geometrically from `typical`."""
+    breaks, t = [0.0], typical
+    while t * 1.25 < end:
+        breaks.append(t)
+        t *= 2.5 if t < 100 * typical else 16
+    breaks.append(end)
+    return np.array(sorted({*breaks, *(kink for kink in kinks if kink < end)}) if kinks else breaks)
+
+
+def tabulate(
+    function: Callable[[Array], Array],
+    breaks: Array,
+    tol: float,
+    floor: float,
+    *,
+    kinks: Sequence[float] = (),
+    one_sided: bool = False,
+) -> Piecewise:
+    """Interpolate `function` to within ``tol * max(floor, |value|)``, splitting panels as needed.
+
+    The function takes an array of times, and may add a leading axis for several results. Neighbouring
+    panels share their end value, so that a distribution function keeps its mass exactly; with
+    `one_sided` they do not, and the function may jump at a break. Panels are graded towards zero and
+    towards the right of `kinks`. Where the function's own noise is above `tol`, ``error`` says so.
+    """
+    low, high = breaks[:-1], breaks[1:]
+    coefficients, errors, worst = _fit(function, low, high, floor, one_sided)
+    if worst <= tol:
+        return Piecewise(breaks, coefficients, worst)
+
+    finished: list[tuple[Array, Array, Array]] = []
+    stalls, panel_count = np.zeros(low.size), 0
+    while True:
+        noisy = (stalls >= 3) & (errors < _NOISE_CEILING)
+        unsplittable = high - low < np.maximum(_NARROWEST, 1e-14 * high)
+        done = (errors <= tol) | noisy | unsplittable | (panel_count + low.size > _MOST_PANELS)
+        finished.append((low[done], coefficients[..., done, :], errors[done]))
+        panel_count += int(done.sum())
+        if done.all():
+            break
+        low, high, parent_errors, stalls = low[~done], high[~done], errors[~done], stalls[~done]
+        low, high, parents = _split(low, high, parent_errors / tol, {0.0, *kinks}, 4 + 2 * len(finished))
+        coefficients, errors, _ = _fit(function, low, high, floor, one_sided)
+        # A singularity stays in one part of a split panel; noise stays in all of them.
+        improved = np.bincount(parents, errors < np.maximum(tol, parent_errors[parents] / 8)) > 0
+        stalls = np.where(improved, 0, stalls + 1)[parents]
+
+    lows, tables, all_errors = zip(*finished, strict=True)
+    low = np.concatenate(lows)
+    order = low.argsort()
+    coefficients = np.concatenate(tables, axis=-2).take(order, axis=-2)
+    return Piecewise(np.append(low[order], breaks[-1]), coefficients, float(np.concatenate(all_errors).max()))
+
+
+def _fit(
+    function: Callable[[Array], Array], low: Array, high: Array, floor: float, one_sided: bool
+) -> tuple[Array, Array, float]:
+    times = kernels.panels.nodes(low, high, one_sided)
+    with np.errstate(all="ignore"):
+        values = kernels.jit.as_kernel_array(function(times))
+    coefficients, errors, worst = kernels.panels.fit(low, high, values.reshape(-1, *times.shape), floor)
+    if math.isnan(worst):
+        culprit = tuple(np.argwhere(~np.isfinite(values))[0])
+        raise ValueError(f"expected a finite value at t = {times[culprit[-2:]]:g}, got {values[culprit]}")
+    return coefficients.reshape(values.shape), errors, worst
+
+
+def _split(
+    low: Array, high: Array, excess: Array, anchors: set[float], depth: int
+) -> tuple[Array, Array, np.ndarray]:
+    """Halve each panel, or grade it in `depth` steps if it starts at a possible singularity."""
+    lows, highs, parents = [], [], []
+    for parent, (a, b, too_large) in enumerate(
+        zip(low.tolist(), high.tolist(), excess.tolist(), strict=True)
+    ):
+        if a in anchors:
+            # The widest ratio of a panel's ends at which its series would still converge in time.
+            rate = min(too_large, 1e14) ** (1 / 13) + 0.05
+            ratio = max(((rate + 1) / (rate - 1)) ** 2, 2.0)
+            offsets = [(b - a) * ratio**-step for step in range(min(depth, 40), 0, -1)]
+            cuts = [a + offset for offset in offsets if offset > max(_NARROWEST, 1e-14 * a)] or [(a + b) / 2]
+        else:
+            cuts = [math.sqrt(a) * math.sqrt(b) if b > 4 * a else (a + b) / 2]
+        lows += [a, *cuts]
+        highs += [*cuts, b]
+        parents += [parent] * (len(cuts) + 1)
+    return np.array(lows), np.array(highs), np.array(parents)

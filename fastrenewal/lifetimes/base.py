@@ -1,0 +1,261 @@
+"""The interface of a lifetime, with a general method for all that a law does not define itself."""
+
+import copy
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks as checks
+from .._checks import Array, Values
+from . import numerics
+
+Seed = int | np.random.SeedSequence | np.random.Generator | None
+
+
+class Lifetime(ABC):
+    """The law of a time to failure: continuous, on [0, ∞), immutable and picklable.
+
+    Parameters may be arrays; they broadcast against each other and against the times, as in SciPy.
+    ``cdf`` and ``sf`` each keep their relative accuracy in their own tail.
+
+    To add a law, subclass this, store the parameters with ``_set`` and define ``_cdf``, ``_sf`` and
+    ``_pdf`` for arrays of times ``t >= 0``. It then works in every solver and policy. The other
+    methods with a leading underscore have general defaults, which a closed form may replace.
+
+    Examples
+    --------
+    >>> import fastrenewal as fr
+    >>> class Lomax(fr.Lifetime):
+    ...     def __init__(self, shape): self._set(shape=shape)
+    ...     def _cdf(self, t): return -np.expm1(-self.shape * np.log1p(t))
+    ...     def _sf(self, t): return (1 + t) ** -self.shape
+    ...     def _pdf(self, t): return self.shape * (1 + t) ** (-self.shape - 1)
+    >>> round(Lomax(3).mean(), 10)
+    0.5
+    """
+
+    _error: float = 0.0  # The absolute error of the cdf, where it is more than rounding.
+    _has_scale: ClassVar[bool] = False  # Whether time enters only as t / self.scale.
+
+    def cdf(self, t: ArrayLike) -> Values:
+        """Return F(t), the probability of a failure by time `t`."""
+        return self._at_times(self._cdf, t, before=0.0, at_infinity=lambda: 1.0)
+
+    def sf(self, t: ArrayLike) -> Values:
+        """Return S(t) = 1 − F(t), the probability of surviving past time `t`."""
+        return self._at_times(self._sf, t, before=1.0, at_infinity=lambda: 0.0)
+
+    def pdf(self, t: ArrayLike) -> Values:
+        """Return the density f(t) = F′(t)."""
+        return self._at_times(self._pdf, t, before=0.0, at_infinity=lambda: 0.0)
+
+    def hazard(self, t: ArrayLike) -> Values:
+        """Return the failure rate f(t)/S(t); it is infinite past the end of a bounded life."""
+        return self._at_times(self._hazard, t, before=0.0, at_infinity=self._limiting_hazard)
+
+    def cumulative_hazard(self, t: ArrayLike) -> Values:
+        """Return −ln S(t), the expected number of failures by time `t` under minimal repair."""
+        return self._at_times(self._cumulative_hazard, t, before=0.0, at_infinity=lambda: math.inf)
+
+    def ppf(self, q: ArrayLike) -> Values:
+        """Return the time by which a share `q` of the units has failed."""
+        return _quietly(self._ppf, np.asarray(checks.probability("q", q)))
+
+    def isf(self, q: ArrayLike) -> Values:
+        """Return the time that a share `q` of the units survives: the γ-percent life at γ = 100·q."""
+        return _quietly(self._isf, np.asarray(checks.probability("q", q)))
+
+    def mean(self) -> Values:
+        """Return the mean life, which may be infinite."""
+        return self.moment(1)
+
+    def var(self) -> Values:
+        """Return the variance of the life, which may be infinite."""
+        return _quietly(self._var)
+
+    def moment(self, k: int) -> Values:
+        """Return the raw moment E[Tᵏ] for a whole `k` ≥ 0, which may be infinite."""
+        k = checks.whole("k", k, least=0)
+        return _quietly(self._moment, k) if k else _quietly(np.ones, self._batch_shape)
+
+    def sample(self, size: int | tuple[int, ...], seed: Seed = None) -> Array:
+        """Draw an array of lives. With array parameters, `size` must end in their shape."""
+        shape = tuple(checks.whole("size", length, least=0) for length in np.atleast_1d(size).tolist())
+        if checks.common_shape(size=shape, parameters=self._batch_shape) != shape:
+            raise ValueError(f"size must end in the parameters' shape {self._batch_shape}, got {size}")
+        return _quietly(self._sample, shape, np.random.default_rng(seed))
+
+    # What a law must define.
+
+    @abstractmethod
+    def _cdf(self, t: Array) -> Array: ...
+
+    @abstractmethod
+    def _sf(self, t: Array) -> Array: ...
+
+    @abstractmethod
+    def _pdf(self, t: Array) -> Array: ...
+
+    # What a law may define.
+
+    def _kinks(self) -> tuple[float, ...]:
+        """Return the times above zero where the density is known to jump, bend or be singular."""
+        return ()
+
+    def _typical(self) -> float:
+        """Return a time of the order of one life, where adaptive meshes start."""
+        return vars(self)["scale"] if self._has_scale else float(self._ppf(np.array(0.5)))
+
+    def _log_pdf(self, t: Array) -> Array:
+        return np.log(self._pdf(t))
+
+    def _log_pdf_change(self, t: Array, step: Array) -> Array:
+        """Return ln f(t + step) − ln f(t), also for a step far too small to add to t."""
+        middle, reach = t + step / 2, np.maximum(step / 2, 1e-5 * t)
+        return (self._log_pdf(middle + reach) - self._log_pdf(middle - reach)) * (step / (2 * reach))
+
+    def _hazard(self, t: Array) -> Array:
+        survival = self._sf(t)
+        hazard, far = self._pdf(t) / survival, survival < numerics.UNDERFLOW
+        return np.where(far, numerics.far_hazard(self._log_pdf_change, t), hazard) if far.any() else hazard
+
+    def _cumulative_hazard(self, t: Array) -> Array:
+        survival = self._sf(t)
+        total = np.where(survival > 0.5, -np.log1p(-self._cdf(t)), -np.log(survival))
+        far = survival < numerics.UNDERFLOW
+        return np.where(far, np.log(self._hazard(t)) - self._log_pdf(t), total) if far.any() else total
+
+    def _limiting_hazard(self) -> Values:
+        return self._each(lambda life: numerics.limiting_decay(life._log_pdf, life._typical()))
+
+    def _ppf(self, q: Array) -> Array:
+        return self._quantile(q, 1 - q)
+
+    def _isf(self, q: Array) -> Array:
+        return self._quantile(1 - q, q)
+
+    def _quantile(self, failed: Array, surviving: Array) -> Array:
+        early = failed <= 0.5
+
+        def reached(t: Array) -> Array:
+            by_cdf = early.any() and self._cdf(t) >= np.maximum(failed, 5e-324)
+            return np.where(early, by_cdf, early.all() or self._sf(t) <= surviving)
+
+        times = numerics.first_time(reached, np.broadcast_shapes(failed.shape, self._batch_shape))
+        if np.any(surviving == 0):  # S is zero either past a last kink, or by underflow.
+            bounded = times <= self._each(lambda life: max(life._kinks(), default=0.0)) * (1 + 1e-12)
+            times = np.where((surviving == 0) & ~bounded, math.inf, times)
+        return times
+
+    def _moment(self, k: int) -> Values:
+        return self._each(lambda life: life._moment_about(0.0, k))
+
+    def _var(self) -> Values:
+        return self._each(lambda life: life._moment_about(life.mean(), 2))
+
+    def _moment_about(self, centre: float, k: int) -> float:
+        return numerics.moment_about(centre, k, self._cdf, self._sf, self._typical(), self._kinks())
+
+    def _sample(self, size: tuple[int, ...], generator: np.random.Generator) -> Array:
+        return self._ppf(generator.random(size))
+
+    # Parameters, and laws with arrays of them.
+
+    def _set(self, **parameters: Any) -> None:
+        """Store parameters as attributes, in the order of the constructor's arguments."""
+        for name, value in parameters.items():
+            if isinstance(value, np.ndarray):
+                value = value.copy()
+                value.flags.writeable = False
+            vars(self)[name] = value
+        shapes = {name: _shape_of(value) for name, value in parameters.items() if type(value) is not float}
+        if shapes:
+            vars(self)["_batch_shape"] = checks.common_shape(earlier=self._batch_shape, **shapes)
+
+    _batch_shape: tuple[int, ...] = ()
+
+    @property
+    def _parameters(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if not name.startswith("_")}
+
+    def _replace(self, **parameters: Any) -> Self:
+        other = copy.copy(self)
+        vars(other).pop("_batch_shape", None)
+        other._set(**self._parameters | parameters)
+        return other
+
+    def _map_arrays(self, function: Callable[[Array], Values]) -> Self:
+        """Return this law with `function` applied to each array of parameters, its parts' included."""
+        return self._replace(**{name: _mapped(value, function) for name, value in self._parameters.items()})
+
+    def _item(self, index: tuple[int, ...]) -> Self:
+        return self._map_arrays(lambda array: float(np.broadcast_to(array, self._batch_shape)[index]))
+
+    def _each(self, function: Callable[[Self], float]) -> Values:
+        """Apply a function of a single law to each law of the batch."""
+        if not self._batch_shape:
+            return function(self)
+        results = [function(self._item(index)) for index in np.ndindex(self._batch_shape)]
+        return np.reshape(results, self._batch_shape)
+
+    def _at_times(
+        self, function: Callable[[Array], Array], t: Any, before: float, at_infinity: Callable[[], Values]
+    ) -> Values:
+        t = np.asarray(checks.real("t", t))
+        inside = (t >= 0) & (t < math.inf)
+        with np.errstate(all="ignore"):
+            if inside.all():
+                return np.asarray(function(t))[()]
+            outside = np.where(t < 0, before, math.nan)
+            if np.any(t == math.inf):
+                outside = np.where(t == math.inf, at_infinity(), outside)
+            return np.where(inside, function(np.where(inside, t, 0.0)), outside)[()]
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(f"{type(self).__name__} is immutable; make a new one to change {name}")
+
+    def __delattr__(self, name: str) -> None:
+        self.__setattr__(name, None)
+
+    def __repr__(self) -> str:
+        listed = ", ".join(f"{name}={value!r}" for name, value in self._parameters.items())
+        return f"{type(self).__name__}({listed})"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Lifetime) and _key(self) == _key(other)
+
+    def __hash__(self) -> int:
+        return hash(_key(self))
+
+
+def _quietly(function: Callable[..., Any], *arguments: Any) -> Values:
+    """Call a formula in which overflow and division by zero stand for their limits."""
+    with np.errstate(all="ignore"):
+        result = np.asarray(function(*arguments), dtype=np.float64)
+    return result if result.ndim else float(result)
+
+
+def _shape_of(parameter: Any) -> tuple[int, ...]:
+    if isinstance(parameter, tuple):
+        return checks.common_shape(**{f"item {i}": _shape_of(item) for i, item in enumerate(parameter)})
+    return parameter._batch_shape if isinstance(parameter, Lifetime) else getattr(parameter, "shape", ())
+
+
+def _mapped(parameter: Any, function: Callable[[Array], Values]) -> Any:
+    if isinstance(parameter, tuple):
+        return tuple(_mapped(item, function) for item in parameter)
+    if isinstance(parameter, Lifetime):
+        return parameter._map_arrays(function) if parameter._batch_shape else parameter
+    return function(parameter) if isinstance(parameter, np.ndarray) else parameter
+
+
+def _key(parameter: Any) -> Any:
+    if isinstance(parameter, tuple):
+        return tuple(map(_key, parameter))
+    if isinstance(parameter, Lifetime):
+        return type(parameter), _key(tuple(parameter._parameters.values()))
+    return (parameter.shape, parameter.tobytes()) if isinstance(parameter, np.ndarray) else parameter

@@ -1,0 +1,124 @@
+"""The solver of Z = A + Z∗dF to a tolerance, on which every renewal quantity rests."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+import fastrenewal_kernels as kernels
+
+from .._checks import Array
+from .._piecewise import Piecewise, mesh, tabulate
+from ..lifetimes.base import Lifetime
+
+_MOST_PANELS = 2**18
+_MOST_STOPS = 200
+# Shares of the tolerance: the tables and panels aim this far below it, and the estimate is
+# this many times the sum of their errors. tests/test_renewal.py holds them to the true error.
+_TABLE_MARGIN, _PANEL_MARGIN, _SAFETY = 100, 50, 6
+_ROUNDING = 4e-15
+SMALL = 1e-10  # Down to this share of its unit, a solution keeps its relative accuracy.
+
+
+@dataclass(frozen=True, slots=True)
+class Survival:
+    """A lifetime as the solver sees it, on [0, horizon]."""
+
+    table: Piecewise
+    kinks: tuple[float, ...]
+    most_renewals: float  # At least 1 + H(horizon): how often an error in a table can recur.
+    error: float
+
+
+@dataclass(frozen=True, slots=True)
+class Renewals:
+    """G = Z − A, the part of the solution that renewals add to the forcing."""
+
+    values: Piecewise
+    rates: Piecewise
+    panel_errors: Array  # The absolute errors of the panels up to each break, summed.
+    table_error: float  # Relative, and shared by neighbouring times.
+
+    def error(self, forcing: Piecewise, unit: float = 1.0) -> float:
+        """Estimate the largest error of Z relative to max(unit, |Z|)."""
+        starts = self.values.breaks[:-1]
+        sizes = np.maximum(abs(self.values(starts) + forcing(starts)), unit)
+        return _SAFETY * (self.table_error + float((self.panel_errors[1:] / sizes).max()))
+
+
+def table_tolerance(tol: float) -> float:
+    """Return the accuracy that a table needs for a solution to `tol`."""
+    return max(min(tol, 1e-6) / _TABLE_MARGIN, _ROUNDING)
+
+
+def tabulate_survival(life: Lifetime, horizon: float, tol: float) -> Survival:
+    """Tabulate S finely enough for a solution to `tol`."""
+    kinks, typical = life._kinks(), life._typical()
+    renewals = 1 + horizon / typical  # A guess, until the table gives a bound.
+    while True:
+        breaks = mesh(typical, horizon, kinks)
+        table = tabulate(life._sf, breaks, table_tolerance(tol), 1 / renewals, kinks=kinks)
+        bound = 2 * horizon / table.integral()  # Erickson's inequality.
+        if bound < 8 * renewals:
+            return Survival(table, kinks, bound, table.error + life._error)
+        renewals = bound
+
+
+def solve(
+    survival: Survival, forcing: Piecewise, forcing_kinks: Sequence[float], tol: float, unit: float = 1.0
+) -> Renewals:
+    """Solve for the forcing's whole range; `unit` is the size below which errors count as absolute."""
+    horizon = forcing.breaks[-1]
+    kernel = _without_negligible_tail(survival)
+    problem = (kernel.arrays, kernel.derivative().arrays, forcing.arrays, forcing.antiderivative().arrays)
+    table_error = max(survival.table.error, forcing.error) + _ROUNDING
+    panel_tol = max(min(tol, 1e-6) / _PANEL_MARGIN, table_error)
+    stops = _stops(survival.kinks, forcing_kinks, horizon)
+
+    order, count = kernels.panels.ORDER, 0
+    solution = (np.zeros(65), np.empty((64, order)), np.empty((64, order + 1)), np.zeros(65))
+    while True:
+        count = kernels.collocation.march(problem, solution, count, stops, panel_tol, SMALL * unit, unit)
+        breaks, rates, values, errors = solution
+        if breaks[count] >= horizon:
+            break
+        if count >= _MOST_PANELS:
+            raise ValueError(
+                f"horizon {horizon:g} is too long for so nearly deterministic a life: "
+                f"the solution still oscillates at t = {breaks[count]:g}, after {count:,} panels"
+            )
+        extra = min(count, 4096)  # Short calls let Ctrl-C through.
+        breaks, rates, values, errors = (np.concatenate([array, array[:extra]]) for array in solution)
+        solution = breaks, rates, values, errors
+
+    breaks = breaks[: count + 1]
+    table_error = survival.error + forcing.error + _ROUNDING
+    return Renewals(
+        Piecewise(breaks, values[:count]), Piecewise(breaks, rates[:count]), errors[: count + 1], table_error
+    )
+
+
+def _without_negligible_tail(survival: Survival) -> Piecewise:
+    """Drop the last panels where S cannot matter, so that a long solution looks back only so far."""
+    breaks, series = survival.table.arrays
+    count = len(series)
+    while count > 1 and abs(series[count - 1, 0]) * survival.most_renewals < 1e-19:
+        count -= 1
+    return Piecewise(breaks[: count + 1], series[:count])
+
+
+def _stops(kinks: Sequence[float], forcing_kinks: Sequence[float], horizon: float) -> Array:
+    """Return the horizon and the first sums of kinks, where the solution is not smooth.
+
+    Each further renewal smooths a kink, and the solver finds any that are left out by itself.
+    """
+    if not kinks and not forcing_kinks:
+        return np.array([horizon])
+    stops = newest = np.unique([*kinks, *forcing_kinks])
+    for _ in range(24):
+        newest = np.unique(np.add.outer(newest[newest < horizon], kinks))
+        if stops.size + newest.size > _MOST_STOPS:
+            break
+        stops = np.union1d(stops, newest)
+    stops = np.append(stops[(stops > 0) & (stops < horizon)], horizon)
+    return stops[np.diff(stops, append=np.inf) > 1e-12 * stops]

@@ -1,0 +1,156 @@
+"""The renewal equation Z = A + Z∗dF, by collocation on adaptive Chebyshev panels.
+
+The unknown is the slope g of G = Z − A, which is smoother than the forcing A. Integration by parts
+gives ∫ S(x)·g(t − x) dx = ∫ A(t − x) dF(x). This form has no cancellation, so a panel may span
+a million lives once the solution is smooth.
+"""
+
+import numpy as np
+
+from .jit import Array, inline, kernel, subroutine
+from .panels import (
+    EPSILON,
+    GAUSS_WEIGHTS,
+    ORDER,
+    Table,
+    clenshaw,
+    convolution_at,
+    gauss_coordinates,
+    integrate_panel,
+    value_at,
+)
+from .simd import fill, load, store, total
+
+# Chebyshev–Lobatto points on (0, 1]; continuity takes the place of the left end.
+_COLLOCATION = (1 - np.cos(np.pi * np.arange(1, ORDER + 1) / ORDER)) / 2
+_NARROWEST = 1e-280
+
+Problem = tuple[Table, Table, Table, Table]  # S, its derivative, the forcing, the forcing's integral.
+Solution = tuple[Array, Array, Array, Array]  # Breaks, the series of g, those of G, the errors at the breaks.
+
+
+@subroutine
+def _basis_integrals(survival: Table, reach: float, width: float, sums: Array, row: Array) -> None:
+    """Write ∫ S(x)·T_k(reach − x) dx over [0, reach] to row[k], for the basis of a panel of `width`."""
+    breaks, series = survival
+    for k in range(ORDER):
+        store(sums, k * ORDER, fill(0.0, ORDER))
+    for panel in range(breaks.size - 1):
+        start = breaks[panel]
+        if start >= reach:
+            break
+        length = min(breaks[panel + 1], reach) - start
+        weighted = clenshaw(series, panel, gauss_coordinates(0.0, length, breaks[panel + 1] - start)) * length
+        u = gauss_coordinates(reach - start, -length, width)
+        current, following = weighted, weighted * u
+        for k in range(ORDER):
+            store(sums, k * ORDER, load(sums, k * ORDER, ORDER) + current)
+            current, following = following, (u + u) * following - current
+    for k in range(ORDER):
+        row[k] = total(load(sums, k * ORDER, ORDER) * load(GAUSS_WEIGHTS, 0, ORDER))
+
+
+@subroutine
+def _solve_in_place(matrix: Array, vector: Array) -> None:
+    """Gauss–Jordan elimination with pivoting; a call to LAPACK would cost more than the panel."""
+    for k in range(ORDER):
+        best = k
+        for i in range(k + 1, ORDER):
+            if abs(matrix[i, k]) > abs(matrix[best, k]):
+                best = i
+        inverse = 1 / matrix[best, k]
+        pivot, value = load(matrix, best * ORDER, ORDER) * inverse, vector[best] * inverse
+        store(matrix, best * ORDER, load(matrix, k * ORDER, ORDER))
+        vector[best] = vector[k]
+        for i in range(ORDER):
+            vector[i] -= matrix[i, k] * value
+            store(matrix, i * ORDER, load(matrix, i * ORDER, ORDER) - pivot * matrix[i, k])
+        store(matrix, k * ORDER, pivot)
+        vector[k] = value
+
+
+@inline
+def _first_panels(breaks: Array, series: Array, count: int) -> Table:
+    return breaks[: count + 1], series
+
+
+@subroutine
+def _collocate(problem: Problem, solution: Solution, panel: int, work: Array) -> tuple[float, float]:
+    """Solve for g on one panel. Returns ∫ S over its width, and the size of the equation's terms."""
+    survival, slope, forcing, _ = problem
+    breaks, rates, _, _ = solution
+    start, width = breaks[panel], breaks[panel + 1] - breaks[panel]
+    history = _first_panels(breaks, rates, panel)
+    matrix, size = work[0], 0.0
+    for i in range(ORDER):
+        t = start + width * _COLLOCATION[i]
+        source, past = -convolution_at(forcing, slope, t), convolution_at(survival, history, t)
+        rates[panel, i] = (source - past) / width
+        size = max(size, abs(source), abs(past))
+        _basis_integrals(survival, t - start, width, work[1], matrix[i])
+        store(matrix, i * ORDER, load(matrix, i * ORDER, ORDER) * (1 / width))
+    mean_life = matrix[-1, 0] * width
+    _solve_in_place(matrix, rates[panel])
+    return mean_life, size
+
+
+@subroutine
+def _imbalance(problem: Problem, solution: Solution, count: int) -> tuple[float, float]:
+    """Return the defect in S∗Z = ∫ A after `count` panels, and its rounding error.
+
+    The defect is the integral of the residual, so it shows what slipped between collocation points.
+    """
+    survival, _, forcing, forcing_integral = problem
+    breaks, _, values, _ = solution
+    t = breaks[count]
+    supplied, held = value_at(forcing_integral, t), convolution_at(survival, forcing, t)
+    renewed = convolution_at(survival, _first_panels(breaks, values, count), t)
+    return supplied - held - renewed, 16 * EPSILON * (abs(supplied) + abs(held) + abs(renewed))
+
+
+@kernel
+def march(
+    problem: Problem, solution: Solution, count: int, stops: Array, tol: float, floor: float, unit: float
+) -> int:
+    """Add panels to the first `count`, up to the last of `stops` or until the arrays are full.
+
+    Every stop becomes a break. A panel's error is at most tol·|Z|, where |Z| counts as no less than
+    `floor`, and as no more than `unit` plus its rise over the panel. Returns the new count.
+    """
+    survival, _, forcing, _ = problem
+    breaks, rates, values, errors = solution
+    work = np.empty((2, ORDER, ORDER))
+    width = breaks[count] - breaks[count - 1] if count else min(survival[0][1], forcing[0][1])
+    level = clenshaw(values, count - 1, 1.0) if count else 0.0
+    imbalance = _imbalance(problem, solution, count)[0] if count else 0.0
+    next_stop, rejections, last_ideal = 0, 0, 0.0
+    while breaks[count] < stops[-1] and count < rates.shape[0]:
+        start = breaks[count]
+        while stops[next_stop] <= start:
+            next_stop += 1
+        narrowest = max(1024 * EPSILON * start, _NARROWEST)
+        end = start + max(width, narrowest)
+        breaks[count + 1] = stops[next_stop] if end + 0.1 * (end - start) > stops[next_stop] else end
+        width = breaks[count + 1] - start
+
+        mean_life, size = _collocate(problem, solution, count, work)
+        new_level = integrate_panel(rates[count], width, level, values[count])
+        new_imbalance, rounding = _imbalance(problem, solution, count + 1)
+        tail = (abs(rates[count, -1]) + abs(rates[count, -2])) * width / (2 * ORDER)
+        error = max(tail, (abs(new_imbalance - imbalance) - rounding) / mean_life)
+
+        noise = 8 * EPSILON * size * width / mean_life
+        magnitude = max(floor, min(abs(level + value_at(forcing, start)), unit + abs(new_level - level)))
+        headroom = max(tol * magnitude, noise) / max(error, 1e-300)
+        ideal = width * 0.85 * headroom ** (1 / ORDER)
+        if headroom >= 1 or width <= 2 * narrowest:
+            errors[count + 1] = errors[count] + error
+            level, imbalance, count = new_level, new_imbalance, count + 1
+            # Away from a singularity, the ideal width grows by a steady factor from panel to panel.
+            trend = min(max(ideal / last_ideal, 1.0), 4.0) if last_ideal and not rejections else 1.0
+            width = min(ideal * trend, 8 * width) if error > noise else max(min(ideal, 16 * width), 4 * width)
+            rejections, last_ideal = 0, ideal
+        else:
+            rejections += 1
+            width = min(max(ideal, width / 8), width * 0.7**rejections) if ideal > 0 else width / 8
+    return count
