@@ -9,5 +9,7 @@ from .lifetimes.hazard_laws import Rayleigh as Rayleigh
 from .lifetimes.hazard_laws import TruncatedNormal as TruncatedNormal
 from .lifetimes.hazard_laws import Weibull as Weibull
 from .lifetimes.mixture import Mixture as Mixture
+from .solvers.grid import GridSolution as GridSolution
+from .solvers.grid import renewal_on_grid as renewal_on_grid
 
 __version__: str
