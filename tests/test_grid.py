@@ -155,7 +155,7 @@ def test_random_lives_obey_the_bounds_and_ignore_the_unit(seed):
 
 
 @pytest.mark.parametrize(
-    ("engine", "n", "horizon"), [("direct", 70_001, 5), ("direct", 70_001, 40), ("fft", 2_200_000, 9)]
+    ("engine", "n", "horizon"), [("direct", 70_001, 5), ("direct", 70_001, 40), ("fft", 200_000, 9)]
 )
 def test_threads_do_not_change_the_values(engine, n, horizon):
     one, three = (fr.renewal_on_grid(fr.Weibull(2), horizon, n, engine=engine, threads=k) for k in (1, 3))

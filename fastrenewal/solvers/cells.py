@@ -8,6 +8,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.polynomial import chebyshev
 
+import fastrenewal_kernels as kernels
 from fastrenewal._checks import Array
 
 Level = Callable[[Array], Array]  # F plus a constant: F itself, or −S, which keeps its digits in the tail.
@@ -43,7 +44,7 @@ class Cells:
         numbers = np.arange(run.start - _HALO, run.stop + _HALO + 1, dtype=np.float64)
         self._numbers = numbers[_HALO : -_HALO - 1]
         wide_levels = level(np.maximum(numbers, 0) * step)
-        self._wide_mass = np.diff(wide_levels)
+        self._wide_mass = kernels.jit.as_kernel_array(np.diff(wide_levels))
         self.levels = wide_levels[_HALO:-_HALO]
         self.mass = self._wide_mass[_HALO:-_HALO]
         self.error = 0.0
@@ -54,15 +55,10 @@ class Cells:
         Where F is smooth on the scale of a step, this integrates the polynomial through the eight
         nearest nodes and needs no further value of F. Other cells get adaptive quadrature.
         """
-        second = np.diff(self._wide_mass)
-        fourth = np.diff(second, 2)
-        last_term = 191 / 120960 * np.diff(fourth, 2)
-        correction = 11 / 1440 * fourth[1:-1] - second[2:-2] / 24 - last_term
-        rise = self.mass / 2 + (correction[:-1] + correction[1:])
-
-        # Each end is judged alone: the two terms cancel around a step of F.
-        doubt = np.abs(last_term)
-        rough = np.flatnonzero(doubt[:-1] + doubt[1:] > _allowance(self._numbers, self.mass))
+        rise, doubt = np.empty_like(self.mass), np.empty_like(self.mass)
+        kernels.stencil.mean_rise(self._wide_mass, rise, doubt)
+        rough = np.flatnonzero(doubt > _TOLERANCE)
+        rough = rough[doubt[rough] > _allowance(self._numbers[rough], self.mass[rough])]
         if rough.size:
             rise[rough] = self._refine(self._numbers[rough], self.levels[rough])
         return rise

@@ -24,7 +24,7 @@ SCHEMES: dict[str, Scheme] = {
     "linear-spline": Cells.mean_rise,
 }
 
-_RUN = 16384  # Cells taken at a time, so that their temporary arrays stay in cache.
+_RUN = 32768  # Cells taken at a time, so that their temporary arrays stay in cache.
 _WORST_CELL_ERROR = 1e-13
 
 
@@ -54,9 +54,8 @@ def discretise(life: Lifetime, step: float, n: int, scheme: Scheme, threads: int
         rest[1:][run] = cells.mass - share[run]
         return cells.error
 
-    error = max(
-        kernels.threads.spread(fill, _runs(0, middle) + _runs(middle, n), threads if n > 4 * _RUN else 1)
-    )
+    runs = _runs(0, middle) + _runs(middle, n)
+    error = max(kernels.threads.spread(fill, runs, threads if n > 2 * _RUN else 1))
     if error > _WORST_CELL_ERROR:
         warn_accuracy(
             f"the cdf of {life!r} is too rough to integrate: cell integrals may be off by {error:.0e}"

@@ -20,7 +20,6 @@ _STAGE = 2048  # Values that one thread of the direct engine takes at a time.
 _THREADED_TERMS = 4 * _STAGE  # Below this many terms per value, threads would mostly wait.
 _MOST_BLOCKS = 32  # More blocks make shorter transforms, but more products of spectra.
 _SHORTEST_BLOCK = 1024
-_BAND = 2**16  # Frequencies that one thread of the fft engine takes at a time.
 _DIRECT_TERMS = 2000  # Terms per value at which the two engines take equally long.
 
 
@@ -57,14 +56,15 @@ def solve_fft(weights: Array, forcing: Array, threads: int) -> Array:
     """Substitute forwards a block at a time, with every convolution done by FFT, in O(n log n).
 
     The number of blocks is bounded, and the first block is the same problem in small. Rounding
-    errors are thus relative to nearby values, not to the largest of all.
+    errors are thus relative to nearby values, not to the largest of all. It runs on one thread:
+    the blocks come in sequence, and their products of spectra wait on memory.
     """
     size = len(forcing)
     if size <= _SHORTEST_BLOCK:
         return solve_direct(weights, forcing, 1)
     length = max(1 << ((size - 1) // _MOST_BLOCKS).bit_length(), _SHORTEST_BLOCK)
     blocks = kernels.threads.chunks(size, length)
-    convolver = _Convolver(length, threads)
+    convolver = _Convolver(length)
 
     # Window j holds the weights that carry a block to the (j + 1)-th block after it.
     starts = range(0, min(len(weights), size - length), length)
@@ -87,10 +87,9 @@ def solve_fft(weights: Array, forcing: Array, threads: int) -> Array:
 class _Convolver:
     """Transforms of 2·`length` values, on buffers that are reused so that they stay in cache."""
 
-    def __init__(self, length: int, threads: int) -> None:
+    def __init__(self, length: int) -> None:
         self._roots = kernels.spectra.split_roots(length)
         self._values, self._sum = np.empty((2, 2 * length))
-        self._bands, self._threads = kernels.threads.chunks(length, _BAND), threads
 
     def transform(self, values: Array, spectrum: Array) -> None:
         kernels.spectra.transform(values, self._roots, self._values, spectrum)
@@ -103,11 +102,7 @@ class _Convolver:
 
     def convolve(self, left: Array, right: Array) -> Array:
         """Return the values whose spectrum is Σ_j left[j]·right[−1 − j]; they last until the next call."""
-        kernels.threads.spread(
-            lambda band: kernels.spectra.sum_products(left, right, self._sum, band.start, band.stop),
-            self._bands,
-            self._threads,
-        )
+        kernels.spectra.sum_products(left, right, self._sum)
         kernels.spectra.invert(self._sum, self._roots, self._values)
         return self._values
 

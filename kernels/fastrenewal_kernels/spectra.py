@@ -117,10 +117,11 @@ def invert(spectrum: Array, roots: Array, values: Array) -> None:
 
 
 @kernel
-def sum_products(left: Array, right: Array, out: Array, start: int, stop: int) -> None:
-    """Write Σ_j left[j]·right[−1 − j], over rows of spectra, at the frequencies [start, stop)."""
-    for band in range(start, stop, _BAND):
-        end = min(band + _BAND, stop)
+def sum_products(left: Array, right: Array, out: Array) -> None:
+    """Write Σ_j left[j]·right[−1 − j], over rows of spectra."""
+    size = out.size // 2
+    for band in range(0, size, _BAND):
+        end = min(band + _BAND, size)
         for at in range(band, end, _LANES):
             _put(out, at, fill(0.0, _LANES), fill(0.0, _LANES))
         for j in range(min(len(left), len(right))):

@@ -1,0 +1,54 @@
+"""Timings of two calls side by side, and the figures made from them."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A measured number beside the least that is acceptable (`must`) and what is hoped for (`aim`)."""
+
+    case: str
+    value: float
+    unit: str
+    must: float
+    aim: float | None = None
+    lower_is_better: bool = False
+    detail: str = ""
+
+    def meets(self, target: float | None) -> bool:
+        return target is not None and (self.value <= target if self.lower_is_better else self.value >= target)
+
+    @property
+    def verdict(self) -> str:
+        return "aim met" if self.meets(self.aim) else "must met" if self.meets(self.must) else "MISSED"
+
+
+@dataclass(frozen=True)
+class Timings:
+    """The best times, in seconds, of our call and of its baseline."""
+
+    ours: float
+    baseline: float
+
+    @property
+    def speedup(self) -> float:
+        return self.baseline / self.ours
+
+    def __str__(self) -> str:
+        return f"{self.ours * 1e3:.4g} ms against {self.baseline * 1e3:.4g} ms"
+
+
+class Stopwatch:
+    """Runs a function when called, and remembers its best time."""
+
+    def __init__(self, function: Callable[[], object]) -> None:
+        self._function = function
+        self.best = math.inf
+
+    def __call__(self) -> None:
+        start = time.perf_counter()
+        self._function()
+        self.best = min(self.best, time.perf_counter() - start)
