@@ -13,7 +13,7 @@ class Figure:
     case: str
     value: float
     unit: str
-    must: float
+    must: float | None = None
     aim: float | None = None
     lower_is_better: bool = False
     detail: str = ""
@@ -23,7 +23,17 @@ class Figure:
 
     @property
     def verdict(self) -> str:
-        return "aim met" if self.meets(self.aim) else "must met" if self.meets(self.must) else "MISSED"
+        if self.must is None and self.aim is None:
+            return ""
+        return (
+            "aim met"
+            if self.meets(self.aim)
+            else "must met"
+            if self.meets(self.must)
+            else "MISSED"
+            if self.must
+            else "aim missed"
+        )
 
 
 @dataclass(frozen=True)

@@ -31,7 +31,7 @@ def report(request):
         request.config.stash.setdefault(FIGURES, []).append(figure)
         if "benchmark" in request.fixturenames:
             request.getfixturevalue("benchmark").extra_info[figure.case] = asdict(figure)
-        assert figure.meets(figure.must), figure
+        assert figure.must is None or figure.meets(figure.must), figure
 
     return record
 
@@ -43,10 +43,8 @@ def pytest_terminal_summary(terminalreporter, config):
         return
     rows = [("case", "measured", "must", "aim", "verdict", "")]
     for each in figures:
-        aim = "" if each.aim is None else f"{each.aim:g}"
-        rows.append(
-            (each.case, f"{each.value:.3g} {each.unit}", f"{each.must:g}", aim, each.verdict, each.detail)
-        )
+        must, aim = ("" if target is None else f"{target:g}" for target in (each.must, each.aim))
+        rows.append((each.case, f"{each.value:.3g} {each.unit}", must, aim, each.verdict, each.detail))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     terminalreporter.section("figures against their targets")
     for row in rows:

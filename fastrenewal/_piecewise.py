@@ -49,6 +49,11 @@ class Piecewise:
         """Integrate over all panels."""
         return float(self.antiderivative().coefficients[-1].sum())
 
+    def integral_to(self, t: Any) -> Array:
+        """Integrate from the first break to each time, with relative accuracy for a short one too."""
+        before = np.append(0.0, self.antiderivative().coefficients.sum(axis=1))
+        return kernels.panels.integrate_to(self.arrays, before, _flat(t)).reshape(np.shape(t))
+
     def complement(self) -> "Piecewise":
         """Return one minus this function."""
         coefficients = -self.coefficients
@@ -96,21 +101,29 @@ def tabulate(
         return Piecewise(breaks, coefficients, worst)
 
     finished: list[tuple[Array, Array, Array]] = []
-    stalls, panel_count = np.zeros(low.size), 0
+    stalls, orders, panel_count = np.zeros(low.size), np.full(low.size, 8.0), 0
     while True:
         noisy = (stalls >= 3) & (errors < _NOISE_CEILING)
-        unsplittable = high - low < np.maximum(_NARROWEST, 1e-14 * high)
-        done = (errors <= tol) | noisy | unsplittable | (panel_count + low.size > _MOST_PANELS)
+        errors[high - low < 1e-14 * high] = 0.0  # A jump is now placed as well as floats can place it.
+        done = (errors <= tol) | noisy | (high < _NARROWEST) | (panel_count + low.size > _MOST_PANELS)
         finished.append((low[done], coefficients[..., done, :], errors[done]))
         panel_count += int(done.sum())
         if done.all():
             break
-        low, high, parent_errors, stalls = low[~done], high[~done], errors[~done], stalls[~done]
-        low, high, parents = _split(low, high, parent_errors / tol, {0.0, *kinks}, 4 + 2 * len(finished))
+        parent_widths, parent_errors = (high - low)[~done], errors[~done]
+        cuts = [
+            _cuts(a, b, error / tol, order) if a == 0 or a in kinks else [a, _middle(a, b), b]
+            for a, b, error, order in np.array([low, high, errors, orders]).T[~done].tolist()
+        ]
+        low = np.array([t for ends in cuts for t in ends[:-1]])
+        high = np.array([t for ends in cuts for t in ends[1:]])
+        parents = np.repeat(np.arange(len(cuts)), [len(ends) - 1 for ends in cuts])
         coefficients, errors, _ = _fit(function, low, high, floor, one_sided)
+        gains = parent_errors[parents] / np.maximum(errors, 1e-8 * tol)
+        orders = np.log(gains) / np.log(parent_widths[parents] / (high - low))
         # A singularity stays in one part of a split panel; noise stays in all of them.
-        improved = np.bincount(parents, errors < np.maximum(tol, parent_errors[parents] / 8)) > 0
-        stalls = np.where(improved, 0, stalls + 1)[parents]
+        improved = np.bincount(parents, (errors <= tol) | (gains > 8)) > 0
+        stalls = np.where(improved, 0, stalls[~done] + 1)[parents]
 
     lows, tables, all_errors = zip(*finished, strict=True)
     low = np.concatenate(lows)
@@ -132,23 +145,19 @@ def _fit(
     return coefficients.reshape(values.shape), errors, worst
 
 
-def _split(
-    low: Array, high: Array, excess: Array, anchors: set[float], depth: int
-) -> tuple[Array, Array, np.ndarray]:
-    """Halve each panel, or grade it in `depth` steps if it starts at a possible singularity."""
-    lows, highs, parents = [], [], []
-    for parent, (a, b, too_large) in enumerate(
-        zip(low.tolist(), high.tolist(), excess.tolist(), strict=True)
-    ):
-        if a in anchors:
-            # The widest ratio of a panel's ends at which its series would still converge in time.
-            rate = min(too_large, 1e14) ** (1 / 13) + 0.05
-            ratio = max(((rate + 1) / (rate - 1)) ** 2, 2.0)
-            offsets = [(b - a) * ratio**-step for step in range(min(depth, 40), 0, -1)]
-            cuts = [a + offset for offset in offsets if offset > max(_NARROWEST, 1e-14 * a)] or [(a + b) / 2]
-        else:
-            cuts = [math.sqrt(a) * math.sqrt(b) if b > 4 * a else (a + b) / 2]
-        lows += [a, *cuts]
-        highs += [*cuts, b]
-        parents += [parent] * (len(cuts) + 1)
-    return np.array(lows), np.array(highs), np.array(parents)
+def _middle(low: float, high: float) -> float:
+    return math.sqrt(low) * math.sqrt(high) if high > 4 * low > 0 else (low + high) / 2
+
+
+def _cuts(low: float, high: float, excess: float, order: float) -> list[float]:
+    """Grade a panel towards its left end, where the error is `excess` times too large and ∝ width^order."""
+    ends, width = [high], high - low
+    while excess > 0.5 and len(ends) < 48:
+        # The widest ratio of a panel's ends at which a series converges in time past a singularity.
+        rate = min(excess, 1e14) ** (1 / 15) + 0.15
+        ratio = max(((rate + 1) / (rate - 1)) ** 2, 2.0)
+        width, excess = width / ratio, excess / ratio ** min(order if order > 0.01 else 1.0, 16)
+        if width < max(_NARROWEST, 1e-14 * low):
+            break
+        ends.append(low + width)
+    return [low, *reversed(ends)] if len(ends) > 1 else [low, _middle(low, high), high]

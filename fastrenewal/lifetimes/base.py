@@ -110,6 +110,14 @@ class Lifetime(ABC):
         """Return a time of the order of one life, where adaptive meshes start."""
         return vars(self)["scale"] if self._has_scale else float(self._ppf(np.array(0.5)))
 
+    def _standardised(self) -> tuple["Lifetime", Values]:
+        """Return a law with fewer free parameters, and the factor that turns its times into ours."""
+        return (self._replace(scale=1.0), vars(self)["scale"]) if self._has_scale else (self, 1.0)
+
+    def _never_wears(self) -> Values:
+        """Say where the hazard is known never to rise, so that no planned replacement can pay."""
+        return False
+
     def _log_pdf(self, t: Array) -> Array:
         return np.log(self._pdf(t))
 
@@ -168,7 +176,7 @@ class Lifetime(ABC):
     def _set(self, **parameters: Any) -> None:
         """Store parameters as attributes, in the order of the constructor's arguments."""
         for name, value in parameters.items():
-            if isinstance(value, np.ndarray):
+            if isinstance(value, np.ndarray) and (value.flags.writeable or value.base is not None):
                 value = value.copy()
                 value.flags.writeable = False
             vars(self)[name] = value

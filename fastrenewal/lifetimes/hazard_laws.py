@@ -95,15 +95,21 @@ class Weibull(HazardLaw):
     def _kinks(self) -> tuple[float, ...]:
         return (self.location,) if self.location else ()
 
+    def _standardised(self) -> tuple[Lifetime, Values]:
+        location = self.location / self.scale if np.any(self.location) else 0.0
+        return self._replace(scale=1.0, location=location), self.scale
+
+    def _never_wears(self) -> Values:
+        return (self.shape <= 1) & (self.location == 0)
+
     def _moment(self, k: int) -> Values:
-        terms = (
-            math.comb(k, j) * np.power(self.scale, j) * special.gamma(1 + j / self.shape)
-            for j in range(k + 1)
-        )
-        total = 0.0
-        for term in terms:  # Horner's rule in the location; 0·∞ must not spoil an overflow.
-            total = np.where(self.location > 0, total * self.location, 0.0) + term
-        return total
+        def unshifted(j: int) -> Values:
+            return np.power(self.scale, j) * special.gamma(1 + j / self.shape)
+
+        if not np.any(self.location):
+            return unshifted(k) + self.location
+        shifts = sum(math.comb(k, j) * np.power(self.location, k - j) * unshifted(j) for j in range(k))
+        return unshifted(k) + np.where(self.location > 0, shifts, 0.0)
 
     def _var(self) -> Values:
         x = 1 / self.shape
@@ -194,6 +200,9 @@ class TruncatedNormal(HazardLaw):
             better = t - (self._cumulative_hazard(t) - cumulative_hazard) / self._hazard(t)
             t = np.where(np.isfinite(better), np.maximum(better, 0.0), t)
         return np.where(cumulative_hazard > 0, t, 0.0)
+
+    def _standardised(self) -> tuple[Lifetime, Values]:
+        return self._replace(mu=self.mu / self.sigma, sigma=1.0), self.sigma
 
     def _moment(self, k: int) -> Values:
         if np.any(self.mu < -self.sigma):  # The recurrence would cancel.

@@ -43,6 +43,9 @@ class Gamma(Lifetime):
     def _typical(self) -> float:
         return self.scale * max(self.shape, 1.0)
 
+    def _never_wears(self) -> Values:
+        return self.shape <= 1
+
     def _limiting_hazard(self) -> Values:
         return np.ones(self._batch_shape) / self.scale
 

@@ -44,6 +44,10 @@ class ScipyLaw(Lifetime):
     def _kinks(self) -> tuple[float, ...]:
         return tuple(float(end) for end in self._support() if 0 < end < math.inf)
 
+    def _standardised(self) -> tuple[Lifetime, Values]:
+        *shapes, location, scale = self.arguments
+        return self._replace(arguments=(*shapes, location / scale, 1.0)), scale
+
     def _ppf(self, q: Array) -> Array:
         return self.family.ppf(q, *self.arguments)
 

@@ -11,11 +11,11 @@ from .._checks import Array
 from .._piecewise import Piecewise, mesh, tabulate
 from ..lifetimes.base import Lifetime
 
-_MOST_PANELS = 2**18
+_MOST_PANELS = 200_000
 _MOST_STOPS = 200
 # Shares of the tolerance: the tables and panels aim this far below it, and the estimate is
 # this many times the sum of their errors. tests/test_renewal.py holds them to the true error.
-_TABLE_MARGIN, _PANEL_MARGIN, _SAFETY = 100, 50, 6
+_TABLE_MARGIN, _PANEL_MARGIN, _SAFETY = 20, 20, 3
 _ROUNDING = 4e-15
 SMALL = 1e-10  # Down to this share of its unit, a solution keeps its relative accuracy.
 
@@ -37,13 +37,11 @@ class Renewals:
     values: Piecewise
     rates: Piecewise
     panel_errors: Array  # The absolute errors of the panels up to each break, summed.
-    table_error: float  # Relative, and shared by neighbouring times.
+    error: float  # Of Z, relative to max(unit, |Z|).
 
-    def error(self, forcing: Piecewise, unit: float = 1.0) -> float:
-        """Estimate the largest error of Z relative to max(unit, |Z|)."""
-        starts = self.values.breaks[:-1]
-        sizes = np.maximum(abs(self.values(starts) + forcing(starts)), unit)
-        return _SAFETY * (self.table_error + float((self.panel_errors[1:] / sizes).max()))
+    def between_bounds(self, t: Array, first_failed: Array, failed: Array) -> Array:
+        """Return G for the forcing F₁, held to 0 ≤ G ≤ 2·F₁·F while F < ½, so a tiny Z keeps its digits."""
+        return np.clip(self.values(t), 0.0, np.where(failed < 0.5, 2 * first_failed * failed, np.inf))
 
 
 def table_tolerance(tol: float) -> float:
@@ -75,27 +73,39 @@ def solve(
     panel_tol = max(min(tol, 1e-6) / _PANEL_MARGIN, table_error)
     stops = _stops(survival.kinks, forcing_kinks, horizon)
 
-    order, count = kernels.panels.ORDER, 0
+    order, count, worst = kernels.panels.ORDER, 0, 0.0
     solution = (np.zeros(65), np.empty((64, order)), np.empty((64, order + 1)), np.zeros(65))
     while True:
-        count = kernels.collocation.march(problem, solution, count, stops, panel_tol, SMALL * unit, unit)
-        breaks, rates, values, errors = solution
-        if breaks[count] >= horizon:
+        count, error = kernels.collocation.march(
+            problem, solution, count, stops, panel_tol, SMALL * unit, unit
+        )
+        worst = max(worst, error)
+        if solution[0][count] >= horizon:
             break
+        breaks, rates, values, errors = (np.concatenate([array, array[:8192]]) for array in solution)
+        solution = breaks, rates, values, errors  # Room for so many panels that Ctrl-C still gets through.
         if count >= _MOST_PANELS:
-            raise ValueError(
-                f"horizon {horizon:g} is too long for so nearly deterministic a life: "
-                f"the solution still oscillates at t = {breaks[count]:g}, after {count:,} panels"
-            )
-        extra = min(count, 4096)  # Short calls let Ctrl-C through.
-        breaks, rates, values, errors = (np.concatenate([array, array[:extra]]) for array in solution)
-        solution = breaks, rates, values, errors
+            worst += _finish_with_a_line(solution, count, horizon)
+            count += 1
+            break
 
+    breaks, rates, values, errors = solution
     breaks = breaks[: count + 1]
-    table_error = survival.error + forcing.error + _ROUNDING
+    error = _SAFETY * (survival.error + forcing.error + _ROUNDING + worst)
     return Renewals(
-        Piecewise(breaks, values[:count]), Piecewise(breaks, rates[:count]), errors[: count + 1], table_error
+        Piecewise(breaks, values[:count]), Piecewise(breaks, rates[:count]), errors[: count + 1], error
     )
+
+
+def _finish_with_a_line(solution: tuple[Array, ...], count: int, horizon: float) -> float:
+    """Give up on an oscillation that outlasts the panels; return the relative error of its mean line."""
+    breaks, rates, values, errors = solution
+    start, level = breaks[count], values[count - 1].sum()
+    breaks[count + 1], rates[count], values[count] = horizon, 0.0, 0.0
+    rates[count, 0] = level / start
+    values[count, :2] = level * (horizon / start + 1) / 2, level * (horizon / start - 1) / 2
+    errors[count + 1] = horizon / start
+    return 1 / max(abs(level), 1.0)
 
 
 def _without_negligible_tail(survival: Survival) -> Piecewise:

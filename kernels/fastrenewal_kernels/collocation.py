@@ -17,6 +17,7 @@ from .panels import (
     convolution_at,
     gauss_coordinates,
     integrate_panel,
+    locate,
     value_at,
 )
 from .simd import fill, load, store, total
@@ -95,35 +96,36 @@ def _collocate(problem: Problem, solution: Solution, panel: int, work: Array) ->
 
 
 @subroutine
-def _imbalance(problem: Problem, solution: Solution, count: int) -> tuple[float, float]:
-    """Return the defect in S∗Z = ∫ A after `count` panels, and its rounding error.
-
-    The defect is the integral of the residual, so it shows what slipped between collocation points.
-    """
+def _leak(problem: Problem, solution: Solution, panel: int) -> float:
+    """Integrate the residual over a panel, as the change in ∫ A − S∗Z; what is rounding counts as zero."""
     survival, _, forcing, forcing_integral = problem
     breaks, _, values, _ = solution
-    t = breaks[count]
-    supplied, held = value_at(forcing_integral, t), convolution_at(survival, forcing, t)
-    renewed = convolution_at(survival, _first_panels(breaks, values, count), t)
-    return supplied - held - renewed, 16 * EPSILON * (abs(supplied) + abs(held) + abs(renewed))
+    known = _first_panels(breaks, values, panel + 1)
+    change = size = 0.0
+    for t in (breaks[panel], breaks[panel + 1]):
+        supplied = value_at(forcing_integral, t)
+        held, renewed = convolution_at(survival, forcing, t), convolution_at(survival, known, t)
+        change = supplied - held - renewed - change
+        size += abs(held) + abs(renewed) + abs(forcing_integral[1][locate(forcing[0], t), 0])
+    return abs(change) - 16 * EPSILON * size
 
 
 @kernel
 def march(
     problem: Problem, solution: Solution, count: int, stops: Array, tol: float, floor: float, unit: float
-) -> int:
+) -> tuple[int, float]:
     """Add panels to the first `count`, up to the last of `stops` or until the arrays are full.
 
     Every stop becomes a break. A panel's error is at most tol·|Z|, where |Z| counts as no less than
-    `floor`, and as no more than `unit` plus its rise over the panel. Returns the new count.
+    `floor`, and as no more than `unit` plus its rise over the panel. Returns the new count, and the
+    largest ratio of the errors so far to max(unit, |Z|).
     """
     survival, _, forcing, _ = problem
     breaks, rates, values, errors = solution
     work = np.empty((2, ORDER, ORDER))
     width = breaks[count] - breaks[count - 1] if count else min(survival[0][1], forcing[0][1])
     level = clenshaw(values, count - 1, 1.0) if count else 0.0
-    imbalance = _imbalance(problem, solution, count)[0] if count else 0.0
-    next_stop, rejections, last_ideal = 0, 0, 0.0
+    next_stop, rejections, last_ideal, worst = 0, 0, 0.0, 0.0
     while breaks[count] < stops[-1] and count < rates.shape[0]:
         start = breaks[count]
         while stops[next_stop] <= start:
@@ -135,17 +137,19 @@ def march(
 
         mean_life, size = _collocate(problem, solution, count, work)
         new_level = integrate_panel(rates[count], width, level, values[count])
-        new_imbalance, rounding = _imbalance(problem, solution, count + 1)
-        tail = (abs(rates[count, -1]) + abs(rates[count, -2])) * width / (2 * ORDER)
-        error = max(tail, (abs(new_imbalance - imbalance) - rounding) / mean_life)
+        error = (abs(rates[count, -1]) + abs(rates[count, -2])) * width / (2 * ORDER)
+        if width > 8 * mean_life:  # A whole transient could hide between two collocation points.
+            error = max(error, _leak(problem, solution, count) / mean_life)
 
         noise = 8 * EPSILON * size * width / mean_life
-        magnitude = max(floor, min(abs(level + value_at(forcing, start)), unit + abs(new_level - level)))
+        height = abs(level + value_at(forcing, start))
+        magnitude = max(floor, min(height, unit + abs(new_level - level)))
         headroom = max(tol * magnitude, noise) / max(error, 1e-300)
         ideal = width * 0.85 * headroom ** (1 / ORDER)
         if headroom >= 1 or width <= 2 * narrowest:
             errors[count + 1] = errors[count] + error
-            level, imbalance, count = new_level, new_imbalance, count + 1
+            worst = max(worst, errors[count + 1] / max(unit, height))
+            level, count = new_level, count + 1
             # Away from a singularity, the ideal width grows by a steady factor from panel to panel.
             trend = min(max(ideal / last_ideal, 1.0), 4.0) if last_ideal and not rejections else 1.0
             width = min(ideal * trend, 8 * width) if error > noise else max(min(ideal, 16 * width), 4 * width)
@@ -153,4 +157,4 @@ def march(
         else:
             rejections += 1
             width = min(max(ideal, width / 8), width * 0.7**rejections) if ideal > 0 else width / 8
-    return count
+    return count, worst

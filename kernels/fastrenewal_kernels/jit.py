@@ -47,7 +47,10 @@ def kernel(function: _Function) -> _Function:
 
 
 def subroutine(function: _Function) -> _Function:
-    """Compile a function that only kernels call. It allocates nothing, so it counts no references."""
+    """Compile a function that only kernels call.
+
+    It counts no references, so it may neither allocate an array nor return one to a `kernel`.
+    """
     return cast(_Function, _compile(function, no_cpython_wrapper=True, _nrt=False))
 
 

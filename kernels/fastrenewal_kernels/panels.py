@@ -16,7 +16,8 @@ ORDER = 16  # Terms on a panel, and Gauss points on a piece: exact for the produ
 EPSILON = 2.0**-52
 _ANGLES = np.pi * np.arange(ORDER)[::-1] / (ORDER - 1)
 NODES = np.cos(_ANGLES)  # Chebyshev–Lobatto points on [−1, 1], rising.
-FROM_VALUES = np.ascontiguousarray(np.linalg.inv(np.cos(np.outer(_ANGLES, np.arange(ORDER)))).T)
+TO_VALUES = np.cos(np.outer(np.arange(ORDER), _ANGLES))  # coefficients @ TO_VALUES: the values at the nodes.
+FROM_VALUES = np.linalg.inv(TO_VALUES)
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(ORDER)
 GAUSS_POINTS, GAUSS_WEIGHTS = (_POINTS + 1) / 2, _WEIGHTS / 2  # On [0, 1].
 
@@ -131,6 +132,19 @@ def integrate(table: Table) -> Array:
     for panel in range(series.shape[0]):
         start = integrate_panel(series[panel], breaks[panel + 1] - breaks[panel], start, integral[panel])
     return integral
+
+
+@kernel
+def integrate_to(table: Table, before: Array, times: Array) -> Array:
+    """Integrate up to each time, given the integrals `before` each panel; small results keep their digits."""
+    breaks, series = table
+    values = np.empty(times.size)
+    for i in range(times.size):
+        panel = locate(breaks, times[i])
+        length = times[i] - breaks[panel]
+        heights = clenshaw(series, panel, gauss_coordinates(0.0, length, breaks[panel + 1] - breaks[panel]))
+        values[i] = before[panel] + length * total(heights * load(GAUSS_WEIGHTS, 0, ORDER))
+    return values
 
 
 @kernel

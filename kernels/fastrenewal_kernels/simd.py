@@ -85,7 +85,9 @@ def store(_: Any, array: Any, offset: Any, lanes: Any) -> Any:
         return None
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        builder.store(values[2], _address(context, builder, array, values[0], values[1], lanes.width), align=8)
+        builder.store(
+            values[2], _address(context, builder, array, values[0], values[1], lanes.width), align=8
+        )
         return context.get_dummy_value()
 
     return types.none(array, types.intp, lanes), generate
@@ -108,7 +110,9 @@ def total(_: Any, lanes: Any) -> Any:
 
 def _define(operators: list[Callable[..., Any]], instruction: str) -> None:
     def result_type(context: Any) -> Any:
-        return lambda left, right: next((kind for kind in (left, right) if isinstance(kind, _LanesType)), None)
+        return lambda left, right: next(
+            (kind for kind in (left, right) if isinstance(kind, _LanesType)), None
+        )
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         width = signature.return_type.width

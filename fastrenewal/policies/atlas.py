@@ -1,0 +1,136 @@
+"""Tables of a policy's cycle over time and over a family's parameter, checked in both directions."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+import fastrenewal_kernels as kernels
+
+from .._checks import Array
+from .._piecewise import tabulate
+from ..lifetimes.base import Lifetime
+from .cycles import TOLERANCE, Policy
+from .family import Family
+
+_WIDEST_CELL = 0.55  # In x, which is mostly the logarithm of a shape.
+_CELL_TOLERANCE = 5e-11
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """What the tables must reach, in the standard law's unit of time."""
+
+    smallest_ratio: float
+    largest_ratio: float
+    shortest: float = math.inf  # The shortest interval that will be asked about.
+    longest: float = 0.0
+    stretch: float = 1.0  # A multiple of the search horizon.
+
+    def union(self, other: "Coverage") -> "Coverage":
+        """Return the least coverage that includes both."""
+        return Coverage(
+            min(self.smallest_ratio, other.smallest_ratio),
+            max(self.largest_ratio, other.largest_ratio),
+            min(self.shortest, other.shortest),
+            max(self.longest, other.longest),
+            max(self.stretch, other.stretch),
+        )
+
+
+@dataclass(frozen=True)
+class _Cell:
+    low: float
+    high: float
+    breaks: Array
+    series: Array  # The axes are (panel, function, term in x, degree in time).
+    error: float
+    final: bool
+
+
+class Atlas:
+    """The cycle of every law with one of the parameters `x`, in the form that the kernels take.
+
+    A range of x with many distinct laws is interpolated from 16 of them; a few are solved one by one.
+    """
+
+    def __init__(self, policy: Policy, family: Family, x: Array, coverage: Coverage) -> None:
+        self._policy, self._family, self._coverage = policy, family, coverage
+        with np.errstate(all="ignore"):
+            cells = self._cover(np.unique(x))
+        self.errors = np.array([cell.error for cell in cells])
+        self.final = np.array(
+            [cell.final for cell in cells]
+        )  # Whether the horizon is the policy's last time.
+        self.arrays = kernels.curves.Atlas(
+            lows=np.array([cell.low for cell in cells]),
+            highs=np.array([cell.high for cell in cells]),
+            terms=np.array([cell.series.shape[2] for cell in cells], dtype=np.int64),
+            first_break=np.cumsum([0] + [cell.breaks.size for cell in cells], dtype=np.int64),
+            first_series=np.cumsum([0] + [cell.series[..., 0].size for cell in cells], dtype=np.int64),
+            breaks=np.concatenate([cell.breaks for cell in cells]),
+            psi_range=np.concatenate([_psi_range(cell.series) for cell in cells]),
+            series=np.concatenate([cell.series.reshape(-1, kernels.panels.ORDER) for cell in cells]),
+            kappa=policy.kappa,
+        )
+
+    def cell_of(self, x: Array) -> np.ndarray:
+        """Return the cell that holds each x."""
+        return np.minimum(self.arrays.highs.searchsorted(x), self.errors.size - 1)
+
+    def _cover(self, x: Array) -> list[_Cell]:
+        if x.size <= 1.5 * kernels.panels.ORDER or not self._family.smooth:
+            return [self._cell(value, value, [self._family.law(value)]) for value in x.tolist()]
+        low, high = float(x[0]), float(x[-1])
+        if high - low <= _WIDEST_CELL:
+            laws = [self._family.law(node) for node in low + (kernels.panels.NODES + 1) / 2 * (high - low)]
+            if laws[0]._kinks() != laws[-1]._kinks():  # A moving kink is smooth in neither direction.
+                return [cell for value in x for cell in self._cover(np.array([value]))]
+            cell = self._cell(low, high, laws)
+            if cell.error < math.inf:
+                return [cell]
+        middle = min(max(int(x.searchsorted((low + high) / 2)), 1), x.size - 1)
+        return self._cover(x[:middle]) + self._cover(x[middle:])
+
+    def _horizon(self, laws: list[Lifetime]) -> tuple[float, bool]:
+        ends, coverage = laws[:: max(len(laws) - 1, 1)], self._coverage
+        search = max(self._policy.search_horizon(law, coverage.largest_ratio) for law in ends)
+        last = max(self._policy.last_time(law) for law in ends)
+        wanted = max(search * coverage.stretch, coverage.longest)
+        return min(wanted, last, 1e300), wanted >= min(last, 1e300)
+
+    def _cell(self, low: float, high: float, laws: list[Lifetime]) -> _Cell:
+        """Tabulate the laws on common panels. The error is infinite if they are too unlike to interpolate."""
+        horizon, final = self._horizon(laws)
+        cycles = [self._policy.cycle(law, horizon) for law in laws]
+        unit = laws[0]._typical()
+
+        def values(t: Array) -> Array:
+            failures, length, marginal = np.array([cycle.terms(t) for cycle in cycles]).swapaxes(0, 1)
+            # Each is positive, so that its error can be relative; ψ itself passes through zero.
+            marginal = np.where(t > 0, np.minimum(marginal, 1e280), 0.0)
+            return np.array([failures, length / unit, marginal + failures])
+
+        floor = min(self._coverage.smallest_ratio, self._coverage.shortest / unit, 1.0)
+        start = max((cycle.breaks for cycle in cycles), key=len)
+        table = tabulate(values, start, 10 * TOLERANCE, floor, kinks=laws[0]._kinks(), one_sided=True)
+        error = table.error + max(cycle.error for cycle in cycles)
+
+        series, at_nodes = table.coefficients, kernels.panels.TO_VALUES
+        if len(laws) > 1:
+            sizes = np.maximum(abs(series @ at_nodes).min(axis=1), floor)
+            series = np.einsum("lt,flpk->ftpk", kernels.panels.FROM_VALUES, series)
+            across = float((abs(series[:, -2:] @ at_nodes).sum(axis=1) / sizes).max())
+            error = error + across if across <= max(_CELL_TOLERANCE, 4 * error) else math.inf
+        psi = series[2] - 2 * series[0]
+        series = np.array([series[0], series[1] * unit, psi, psi @ at_nodes]).transpose(2, 0, 1, 3)
+        return _Cell(low, high, table.breaks, series, error, final)
+
+
+def _psi_range(series: Array) -> Array:
+    """Bound ψ at each panel's nodes over the whole cell, with a spare row for the last break."""
+    at_nodes = series[:, kernels.curves.PSI_AT_NODES]
+    middle, reach = at_nodes[:, 0], abs(at_nodes[:, 1:]).sum(axis=1)
+    bounds = np.zeros((len(series) + 1, 2))
+    bounds[:-1, 0], bounds[:-1, 1] = (middle - reach).min(axis=1), (middle + reach).max(axis=1)
+    return bounds

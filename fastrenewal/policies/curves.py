@@ -1,0 +1,161 @@
+"""The cost curves of a batch of rows: their optima, bands and values, per unit of failure cost."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+import fastrenewal_kernels as kernels
+
+from .._checks import Array
+from ..lifetimes.base import Lifetime
+from .atlas import Atlas, Coverage
+from .cycles import Policy
+from .family import Family, flatten
+
+LEAST_SAVING = 1e-9
+_CHUNK = 16_384
+_Rows = np.ndarray | slice
+
+
+@dataclass(frozen=True)
+class Operation:
+    """How each row is run: its interval, and the events per unit of time that follow from it."""
+
+    interval: Array
+    planned_rate: Array
+    failure_rate: Array
+    doubtful: np.ndarray  # Where the stated accuracy may be missed.
+
+    def cost_rate(self, ratios: Array) -> Array:
+        """Return the cost per unit of time, with a failure as the unit of cost."""
+        return ratios * self.planned_rate + self.failure_rate
+
+
+class Curves:
+    """One policy for a flat batch of laws. A ratio here is preventive_cost/failure_cost.
+
+    Tables are kept between calls, and rebuilt when a call asks for more than they cover.
+    """
+
+    def __init__(self, policy: Policy, life: Lifetime, shape: tuple[int, ...], threads: int) -> None:
+        self.policy, self.threads = policy, threads
+        self.family = Family.of(life, shape)
+        with np.errstate(all="ignore"):
+            standard_rate = flatten(policy.failure_rate(self.family.standard), shape)
+        self.limit = standard_rate / self.family.scale  # The failure rate when running to failure.
+        self._may_pay = ~flatten(self.family.standard._never_wears(), shape) & (standard_rate > 0)
+        self._kept: dict[bool, tuple[Coverage, Atlas]] = {}
+
+    def optimum(self, ratios: Array) -> Operation:
+        """Find each row's global minimum, or run it to failure."""
+        size = ratios.size
+        result = Operation(np.full(size, math.inf), np.zeros(size), self.limit.copy(), np.zeros(size, bool))
+        if not self._may_pay.any():
+            return result
+        everyone = bool(self._may_pay.all())
+        rows = slice(None) if everyone else np.flatnonzero(self._may_pay)
+        atlas = self._atlas(_coverage(ratios[rows]), everyone)
+
+        def work(part: _Rows) -> None:
+            x, ratio, scale = self.family.x[part], ratios[part], self.family.scale[part]
+            interval, failures, length, condition = _call(kernels.curves.optima, atlas, x, ratio)
+            planned, failing = self._rates(failures, length * scale)
+            pays = ratio * planned + failing < self.limit[part] * (1 - LEAST_SAVING)
+            error = atlas.errors[atlas.cell_of(x)]
+            result.interval[part] = np.where(pays, interval * scale, math.inf)
+            result.planned_rate[part] = np.where(pays, planned, 0.0)
+            result.failure_rate[part] = np.where(pays, failing, self.limit[part])
+            # Errors are estimated for the worst point of the worst panel, and are seldom a tenth of that.
+            result.doubtful[part] = (error > 1e-9) | (pays & (error * condition > 1e-5))
+
+        self._spread(work, rows)
+        return result
+
+    def band(self, ratios: Array, intervals: Array, levels: Array) -> tuple[Array, Array, np.ndarray]:
+        """Return the ends of the stretch around each interval that costs at most `levels`, and the doubts."""
+        low, high = np.full((2, ratios.size), math.inf)
+        doubtful, settled = np.zeros(ratios.size, bool), ~(levels > 0)
+
+        def work(atlas: Atlas, part: _Rows) -> None:
+            x, scale, level = self.family.x[part], self.family.scale[part], levels[part]
+            columns = x, ratios[part], intervals[part] / scale, level * scale
+            start, end, horizon = _call(kernels.curves.bands, atlas, *columns)
+            cell = atlas.cell_of(x)
+            # Beyond the first life, the distance of R from its limit is bounded by that over the last life.
+            stays_inside = (self.limit[part] <= level) & (start <= horizon / 2) & (stretch >= 2)
+            settled[part] = (end < math.inf) | stays_inside | atlas.final[cell]
+            start = np.where(atlas.final[cell], np.minimum(start, horizon), start)
+            end = np.where(atlas.final[cell] & (self.limit[part] > level), np.minimum(end, horizon), end)
+            low[part], high[part], doubtful[part] = start * scale, end * scale, atlas.errors[cell] > 1e-8
+
+        for stretch in (1.0, 2.0, *(8.0**power for power in (1, 2, 3, 5, 8, 13, 21, 34, 55))):
+            if settled.all():
+                break
+            rows = np.flatnonzero(~settled)
+            coverage = replace(_coverage(ratios[rows]), stretch=stretch)
+            if stretch == 1 and rows.size == ratios.size:
+                atlas = self._atlas(coverage, everyone=True)
+            else:
+                atlas = Atlas(self.policy, self.family, self.family.x[rows], coverage)
+            self._spread(lambda part, atlas=atlas: work(atlas, part), rows)  # type: ignore[misc]
+        return low, high, doubtful | ~settled
+
+    def operate(self, intervals: Array, rows: np.ndarray) -> Operation:
+        """Run the given rows, which may repeat, at the given intervals."""
+        standard = intervals / self.family.scale[rows]
+        size, finite = rows.size, np.flatnonzero(standard < math.inf)
+        result = Operation(intervals, np.zeros(size), self.limit[rows], np.zeros(size, bool))
+        if not finite.size:
+            return result
+        asked = standard[finite]
+        # N counts only beside the planned cost, which is not known here; so ask for its last digit.
+        atlas = self._atlas(Coverage(1e-12, 1.0, asked.min(), asked.max()), everyone=True)
+
+        def work(part: _Rows) -> None:
+            x = self.family.x[rows[part]]
+            failures, length, horizon = _call(kernels.curves.cycles, atlas, x, standard[part])
+            planned, failing = self._rates(failures, length * self.family.scale[rows[part]])
+            inside = standard[part] <= horizon
+            result.planned_rate[part] = np.where(inside, planned, 0.0)
+            result.failure_rate[part] = np.where(inside, failing, self.limit[rows[part]])
+            result.doubtful[part] = atlas.errors[atlas.cell_of(x)] > 1e-9
+
+        self._spread(work, finite)
+        return result
+
+    def _rates(self, failures: Array, length: Array) -> tuple[Array, Array]:
+        return np.maximum(1 - self.policy.kappa * failures, 0.0) / length, failures / length
+
+    def _atlas(self, wanted: Coverage, everyone: bool) -> Atlas:
+        """Return tables for every row, or for those where a replacement may pay."""
+        if everyone in self._kept:
+            covered, atlas = self._kept[everyone]
+            wanted = wanted.union(covered)
+            if wanted == covered:
+                return atlas
+        x = self.family.x if everyone else self.family.x[self._may_pay]
+        atlas = Atlas(self.policy, self.family, x, wanted)
+        self._kept[everyone] = wanted, atlas
+        return atlas
+
+    def _spread(self, work: Callable[[_Rows], None], rows: _Rows) -> None:
+        size = self.limit.size if isinstance(rows, slice) else rows.size
+        parts = [
+            part if isinstance(rows, slice) else rows[part] for part in kernels.threads.chunks(size, _CHUNK)
+        ]
+
+        def quietly(part: _Rows) -> None:
+            with np.errstate(all="ignore"):
+                work(part)
+
+        kernels.threads.spread(quietly, parts, self.threads)
+
+
+def _coverage(ratios: Array) -> Coverage:
+    return Coverage(float(ratios.min()), float(ratios.max()))
+
+
+def _call(kernel: Callable[..., Array], atlas: Atlas, *columns: Array) -> Array:
+    return kernel(atlas.arrays, *map(kernels.jit.as_kernel_array, columns))

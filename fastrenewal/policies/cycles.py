@@ -1,0 +1,147 @@
+"""What each policy makes of one replacement cycle.
+
+With r = preventive_cost/failure_cost, every policy costs failure_cost·(r + (1 − κ·r)·N(T))/L(T) per
+unit of time: N is the expected number of failures in a cycle and L its expected length. A policy is
+one class that gives N and L; the search, the bands and the fleet plans are common to all.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._checks import Array, Values
+from .._piecewise import mesh
+from ..lifetimes.base import Lifetime
+from ..solvers import equation
+
+TOLERANCE = 1e-12  # Of N and L; the interval needs their slopes, and a flat minimum amplifies errors.
+_NEGLIGIBLE = 1e-13  # A share of survivors that cannot change an optimum.
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """A policy's cycle for one law, up to a horizon."""
+
+    terms: Callable[[Array], tuple[Array, Array, Array]]  # t ↦ N, L and N′·L/L′.
+    breaks: Array  # Where a table of them should start.
+    error: float
+
+
+class Policy(ABC):
+    """A rule that renews a unit after an interval T."""
+
+    name: str
+    kappa = 0.0  # 1 if a failure cancels the cycle's planned replacement.
+
+    @abstractmethod
+    def cycle(self, life: Lifetime, horizon: float) -> Cycle:
+        """Prepare N and L on [0, horizon]."""
+
+    def failure_rate(self, life: Lifetime) -> Values:
+        """Return the failures per unit of time when nothing is ever planned."""
+        return 1 / life._moment(1)
+
+    @abstractmethod
+    def search_horizon(self, life: Lifetime, largest_ratio: float) -> float:
+        """Return a time beyond which no interval can be the optimum."""
+
+    def last_time(self, life: Lifetime) -> float:
+        """Return a time beyond which every interval costs the same as running to failure."""
+        return math.inf
+
+
+class Block(Policy):
+    """Replace at each failure, and at every multiple of T: N = H(T), L = T."""
+
+    name = "block"
+
+    def cycle(self, life: Lifetime, horizon: float) -> Cycle:
+        """Solve for the renewal function."""
+        survival = equation.tabulate_survival(life, horizon, 10 * TOLERANCE)
+        renewals = equation.solve(survival, survival.table.complement(), survival.kinks, 10 * TOLERANCE)
+
+        def terms(t: Array) -> tuple[Array, Array, Array]:
+            failed = life._cdf(t)
+            density = life._pdf(t) + renewals.rates(t)
+            return failed + renewals.between_bounds(t, failed, failed), t, t * density
+
+        return Cycle(terms, renewals.values.breaks, renewals.error)
+
+    def search_horizon(self, life: Lifetime, largest_ratio: float) -> float:
+        """Return the end of the first life.
+
+        D = t/μ − H is from then on an average of its own past, so it sets no record. An interval T
+        saves (D − r)·μ/T, and D < 1, which bounds the search for a heavy tail too.
+        """
+        return min(float(life._isf(np.array(_NEGLIGIBLE))), 1e10 * life.mean(), 1e250)
+
+
+class Age(Policy):
+    """Replace at failure or at age T, whichever is first: N = F(T), L = ∫₀ᵀ S."""
+
+    name = "age"
+    kappa = 1.0
+
+    def cycle(self, life: Lifetime, horizon: float) -> Cycle:
+        """Integrate the survival function."""
+        survival = equation.tabulate_survival(life, horizon, 10 * TOLERANCE)
+
+        def terms(t: Array) -> tuple[Array, Array, Array]:
+            length = survival.table.integral_to(t)
+            return life._cdf(t), length, life._hazard(t) * length
+
+        return Cycle(terms, survival.table.breaks, survival.error)
+
+    def search_horizon(self, life: Lifetime, largest_ratio: float) -> float:
+        """Return the end of the life: an interval T saves at most the share S(T)."""
+        return min(float(life._isf(np.array(_NEGLIGIBLE))), 1e250)
+
+    def last_time(self, life: Lifetime) -> float:
+        """Return the age by which the whole mean life has been lived."""
+        mean = life.mean()
+        t = mean * 1.25 ** np.arange(1000 if mean < 1e200 else 0)
+        return min(t[life._sf(t) * t < 1e-16 * mean].min(initial=math.inf), _just_before_the_end(life))
+
+
+class MinimalRepair(Policy):
+    """Repair each failure to the state just before it, and replace every T: N = Λ(T), L = T."""
+
+    name = "minimal-repair"
+
+    def cycle(self, life: Lifetime, horizon: float) -> Cycle:
+        """Take the cumulative hazard as it is."""
+        breaks = mesh(life._typical(), horizon, life._kinks())
+        return Cycle(lambda t: (life._cumulative_hazard(t), t, t * life._hazard(t)), breaks, life._error)
+
+    def failure_rate(self, life: Lifetime) -> Values:
+        """Return the limit of the hazard."""
+        return life._limiting_hazard()
+
+    def search_horizon(self, life: Lifetime, largest_ratio: float) -> float:
+        """Return the time at which repairs outweigh a replacement ten billion times."""
+        enough = 1e10 * (1 + largest_ratio) if life._limiting_hazard() > 0 else 1.0
+        return _time_of_repairs(life, enough)
+
+    def last_time(self, life: Lifetime) -> float:
+        """Return the time at which the repairs are about to overflow."""
+        return min(_time_of_repairs(life, 1e250), _just_before_the_end(life))
+
+
+def _time_of_repairs(life: Lifetime, count: float) -> float:
+    """Return roughly when Λ passes `count`, but well before it overflows."""
+    low = life._typical()
+    for factor in (2.0, 2 ** (1 / 256), 2 ** (1 / 256**2)):
+        t = low * factor ** np.arange(257)
+        short = np.flatnonzero(life._cumulative_hazard(t) < count)
+        low = t[short.max(initial=0)]
+    return float(low)
+
+
+def _just_before_the_end(life: Lifetime) -> float:
+    return float(life._isf(np.zeros(()))) * (1 - 1e-13)
+
+
+POLICIES: dict[str, Policy] = {policy.name: policy for policy in (Block(), Age(), MinimalRepair())}

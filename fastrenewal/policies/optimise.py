@@ -1,0 +1,68 @@
+"""The best replacement interval under each policy."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks as checks
+from ..lifetimes.scipy_law import LifetimeLike, as_lifetime
+from .curves import Curves
+from .cycles import POLICIES
+from .family import flatten
+from .result import Replacement, wrap
+
+WIDEST_COST_RATIO = 1e100
+
+
+def block_replacement(
+    life: LifetimeLike, preventive_cost: ArrayLike, failure_cost: ArrayLike, *, threads: int | None = None
+) -> Replacement:
+    """Find the best interval T at which to replace a unit whatever its age, and at each failure.
+
+    The cost rate is R(T) = (preventive_cost + failure_cost·H(T))/T, with H the renewal function. It
+    oscillates, so every valley is compared with the others and with R(∞) = failure_cost/mean.
+
+    Parameters
+    ----------
+    life : lifetime
+        Its parameters broadcast against the costs.
+    preventive_cost, failure_cost : array_like
+        The full cost of a planned replacement, and of one after a failure. Both are positive.
+    threads : int, optional
+        By default, every core that the process may use.
+
+    Returns
+    -------
+    Replacement
+        The interval to 1e-6 and the cost rate to 1e-9, both relative, or else with an
+        `AccuracyWarning`. The interval is infinite where the best saving is under 1e-9.
+
+    Examples
+    --------
+    >>> import fastrenewal as fr
+    >>> best = fr.block_replacement(fr.Weibull(2.5, 1000), preventive_cost=1, failure_cost=5)
+    >>> print(f"every {best.interval:.2f}, which saves {best.saving:.1%}")
+    every 478.41, which saves 35.3%
+    """
+    return optimise("block", life, preventive_cost, failure_cost, threads)
+
+
+def optimise(
+    policy: str, life: LifetimeLike, preventive_cost: ArrayLike, failure_cost: ArrayLike, threads: int | None
+) -> Replacement:
+    """Check and broadcast the arguments, and find the optimum of the named policy."""
+    life = as_lifetime("life", life)
+    planned = checks.positive("preventive_cost", preventive_cost)
+    failure = checks.positive("failure_cost", failure_cost)
+    shape = checks.common_shape(
+        life=life._batch_shape, preventive_cost=np.shape(planned), failure_cost=np.shape(failure)
+    )
+    with np.errstate(over="ignore"):
+        ratios = checks.require(
+            "preventive_cost / failure_cost",
+            planned / failure,
+            lambda ratio: (ratio > 1 / WIDEST_COST_RATIO) & (ratio < WIDEST_COST_RATIO),
+            "between 1e-100 and 1e100",
+        )
+    ratios = flatten(ratios, shape)
+    curves = Curves(POLICIES[policy], life, shape, checks.thread_count(threads))
+    return wrap(curves, curves.optimum(ratios), ratios, flatten(np.array(failure), shape), shape)

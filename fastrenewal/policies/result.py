@@ -1,0 +1,122 @@
+"""The one result type of every replacement policy."""
+
+import math
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks as checks
+from .._accuracy import warn_accuracy
+from .._checks import Array, Values
+from .curves import Curves, Operation
+from .family import flatten
+
+
+class Status(StrEnum):
+    """The outcome for one asset. Each member equals its text, such as ``"run-to-failure"``."""
+
+    OPTIMAL = "optimal"
+    RUN_TO_FAILURE = "run-to-failure"
+    INVALID = "invalid"
+
+
+@dataclass(frozen=True, eq=False)
+class Replacement:
+    """The best interval of a policy. Each field is a number, or an array if the arguments were.
+
+    Attributes
+    ----------
+    interval
+        The global optimum, to a relative 1e-6; infinite where it is best to run to failure.
+    cost_rate
+        The long-run cost per unit of time at that interval, to a relative 1e-9.
+    run_to_failure_cost_rate
+        The cost per unit of time with no planned replacement.
+    planned_rate, failure_rate
+        The planned replacements and the failures per unit of time at that interval.
+    """
+
+    interval: Values
+    cost_rate: Values
+    run_to_failure_cost_rate: Values
+    planned_rate: Values
+    failure_rate: Values
+    _curves: Curves = field(repr=False)
+    _ratios: Array = field(repr=False)
+    _failure_costs: Array = field(repr=False)
+
+    @property
+    def saving(self) -> Values:
+        """The share of the run-to-failure cost that is saved; NaN where that cost is infinite."""
+        return _unwrap(saving(self.cost_rate, self.run_to_failure_cost_rate))
+
+    @property
+    def status(self) -> Any:
+        """``Status.OPTIMAL`` or ``Status.RUN_TO_FAILURE``, or an array of them."""
+        members = np.array([Status.OPTIMAL, Status.RUN_TO_FAILURE], dtype=object)
+        return members[np.isinf(self.interval).astype(np.intp)]
+
+    def cost_rate_at(self, interval: ArrayLike) -> Values:
+        """Return the cost per unit of time at other intervals, to a relative 1e-9.
+
+        `interval` broadcasts against the result. An infinite one means running to failure.
+        """
+        intervals = checks.require("interval", interval, lambda t: t > 0, "positive")
+        shape = checks.common_shape(interval=np.shape(intervals), result=np.shape(self.interval))
+        rows = flatten(np.arange(self._ratios.size).reshape(np.shape(self.interval)), shape)
+        operation = self._curves.operate(flatten(intervals, shape), rows)
+        _report("cost rate", operation.doubtful, shape)
+        return _shaped(operation.cost_rate(self._ratios[rows]) * self._failure_costs[rows], shape)
+
+    def band(self, tolerance: float = 0.05) -> tuple[Values, Values]:
+        """Return the ends (low, high) of the intervals that cost at most 1 + `tolerance` times the best.
+
+        The band is the unbroken stretch around the optimum; another valley may come as close. `high`
+        is infinite if every longer interval is within the tolerance. So is `low` if running to failure
+        costs nothing in the long run.
+        """
+        shape = np.shape(self.interval)
+        levels = (1 + checks.single("tolerance", tolerance)) * np.ravel(self.cost_rate) / self._failure_costs
+        low, high, doubtful = self._curves.band(self._ratios, np.ravel(self.interval), levels)
+        _report("band", doubtful, shape)
+        return _shaped(low, shape), _shaped(high, shape)
+
+
+def saving(cost_rate: Values, baseline: Values) -> Array:
+    """Return the share of `baseline` that is saved: NaN where that is infinite, 0 where both are zero."""
+    with np.errstate(all="ignore"):
+        share = np.where(cost_rate == baseline, 0.0, 1 - np.divide(cost_rate, baseline))
+    return np.where(baseline == math.inf, math.nan, share)
+
+
+def wrap(
+    curves: Curves, best: Operation, ratios: Array, failure_costs: Array, shape: tuple[int, ...]
+) -> Replacement:
+    """Turn flat optima into a result of the given shape, warning of any in doubt."""
+    _report("optimum", best.doubtful, shape)
+    cost_rates = best.cost_rate(ratios) * failure_costs, curves.limit * failure_costs
+    fields = (
+        _shaped(flat, shape) for flat in (best.interval, *cost_rates, best.planned_rate, best.failure_rate)
+    )
+    return Replacement(*fields, curves, ratios, failure_costs)  # type: ignore[call-arg]
+
+
+def _unwrap(values: Array) -> Values:
+    return values if values.ndim else float(values)
+
+
+def _shaped(flat: Array, shape: tuple[int, ...]) -> Values:
+    return _unwrap(flat.reshape(shape))
+
+
+def _report(what: str, doubtful: np.ndarray, shape: tuple[int, ...]) -> None:
+    if doubtful.any():
+        first = tuple(int(i) for i in np.unravel_index(doubtful.argmax(), shape))
+        where = f" in {doubtful.sum()} rows, the first at index {first}" if shape else ""
+        warn_accuracy(
+            f"the {what} may miss its stated accuracy{where}: "
+            "the cost curve is too flat there, or the lifetime cannot be evaluated finely enough"
+        )

@@ -1,0 +1,31 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """Read a table of independently computed values."""
+    return lambda name: pd.read_csv(Path(__file__).parent / "reference" / f"{name}.csv")
+
+
+@pytest.fixture
+def python(tmp_path):
+    """Run Python in a fresh process, in a temporary folder."""
+
+    def run(*arguments, **environment):
+        command = [sys.executable, *map(str, arguments)]
+        options = {"capture_output": True, "encoding": "utf-8", "timeout": 300}
+        return subprocess.run(command, cwd=tmp_path, env=os.environ | environment, **options)
+
+    return run
+
+
+@pytest.fixture
+def command(python):
+    """Run the command line as a user does."""
+    return lambda *arguments: python("-m", "fastrenewal", *arguments)
