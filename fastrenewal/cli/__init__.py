@@ -1,0 +1,44 @@
+"""The command line. A command imports what it needs only when it runs, so ``--help`` is quick."""
+
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from .. import __version__
+from . import fleet
+from .terminal import notify
+
+app = typer.Typer(
+    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+app.command()(fleet.fleet)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"fastrenewal {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """How many failures should I expect, and when should I replace?"""  # noqa: D400
+
+
+def main() -> None:
+    """Run a command. What stops it is reported in one line, with exit status 2."""
+    warnings.showwarning = lambda message, *_, **__: notify(f"warning: {message}")
+    try:
+        app(prog_name="fastrenewal")
+    except OSError as error:
+        notify(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}")
+        sys.exit(2)
+    except (ValueError, MemoryError) as error:
+        notify(f"error: {error}")
+        sys.exit(2)

@@ -1,0 +1,55 @@
+"""Text for people: results on stdout, all else on stderr. Nothing in a user's text is interpreted."""
+
+import math
+import re
+import shutil
+import sys
+from collections.abc import Iterable, Sequence
+
+from rich.cells import cell_len, set_cell_size
+
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]+")
+_SHORTEST_NAME = 24
+
+
+def printable(text: object) -> str:
+    """Return text on one line, without the control characters that a terminal would obey."""
+    line = _CONTROL.sub(" ", str(text)).rstrip()
+    encoding = sys.stdout.encoding or "utf-8"
+    return line.encode(encoding, "replace").decode(encoding)
+
+
+def say(text: str = "") -> None:
+    """Print a line of results."""
+    print(printable(text))
+
+
+def notify(text: str) -> None:
+    """Print an error or a notice."""
+    print(printable(text), file=sys.stderr)
+
+
+def figure(value: float, digits: int = 4) -> str:
+    """Round a number for reading; NaN is left blank."""
+    if math.isnan(value):
+        return ""
+    return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e9 else f"{value:.{digits}g}"
+
+
+def percent(share: float) -> str:
+    """Format a share; NaN is left blank."""
+    return "" if math.isnan(share) else f"{share:.1%}"
+
+
+def show_table(header: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 1) -> None:
+    """Print aligned columns. Only the first is ever shortened to fit the terminal, so no number is cut."""
+    lines = [[printable(cell) for cell in row] for row in (header, *rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    room = shutil.get_terminal_size((160, 24)).columns - sum(width + 2 for width in widths[1:])
+    widths[0] = min(widths[0], max(room, _SHORTEST_NAME))
+    lines.insert(1, ["-" * width for width in widths])
+    for line in lines:
+        if cell_len(line[0]) > widths[0]:
+            line[0] = set_cell_size(line[0], widths[0] - 3) + "..."
+        pads = [" " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True)]
+        say("  ".join(cell + pads[i] if i < text_columns else pads[i] + cell for i, cell in enumerate(line)))

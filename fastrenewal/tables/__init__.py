@@ -1,0 +1,5 @@
+"""Tables in and out of files. Modules load on first use, because pandas is slow to import."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,40 @@
+"""Writing a file whole or not at all."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+
+def check_destination(path: Path, *inputs: Path | None) -> None:
+    """Refuse, before any work is done, an output that cannot be written or that is an input."""
+    if path.is_dir():
+        raise ValueError(f"cannot write {path}: it is a folder")
+    if not path.parent.is_dir():
+        raise ValueError(f"cannot write {path}: there is no folder {path.parent}")
+    for source in filter(None, inputs):
+        same_file = path.exists() and source.exists() and path.samefile(source)
+        if same_file or path.resolve() == source.resolve():
+            raise ValueError(f"cannot write {path}: it would overwrite {source}; choose another name")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a temporary file that takes the place of `path` once the block has succeeded."""
+    target = path.resolve()  # Write through a link, not over it.
+    if target.exists() and not target.is_file():
+        raise ValueError(f"cannot write {path}: it is not an ordinary file")
+    temporary = target.with_name(f".partial-{secrets.token_hex(8)}")
+    try:
+        yield temporary
+        with temporary.open("rb+") as written:
+            os.fsync(written.fileno())
+        if target.exists():
+            shutil.copymode(target, temporary)
+        temporary.replace(target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror or str(error), str(path)) from None
+    finally:
+        temporary.unlink(missing_ok=True)
