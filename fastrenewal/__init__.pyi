@@ -17,3 +17,7 @@ from .fleet.plan import plan_fleet as plan_fleet
 from .policies.optimise import block_replacement as block_replacement
 from .policies.result import Replacement as Replacement
 from .policies.result import Status as Status
+from .solvers.forced import RenewalSolution as RenewalSolution
+from .solvers.forced import solve_renewal_equation as solve_renewal_equation
+from .solvers.renewal import RenewalFunction as RenewalFunction
+from .solvers.renewal import renewal as renewal

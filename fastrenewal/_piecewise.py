@@ -54,6 +54,12 @@ class Piecewise:
         before = np.append(0.0, self.antiderivative().coefficients.sum(axis=1))
         return kernels.panels.integrate_to(self.arrays, before, _flat(t)).reshape(np.shape(t))
 
+    def jumps(self, least: float) -> list[float]:
+        """Return the times at which the function changes by more than `least` in no time at all."""
+        inner = self.breaks[1:-1]
+        found = inner[abs(self(inner * (1 + 1e-13)) - self(inner * (1 - 1e-13))) > least]
+        return found[np.diff(found, append=math.inf) > 1e-12 * found].tolist()
+
     def complement(self) -> "Piecewise":
         """Return one minus this function."""
         coefficients = -self.coefficients

@@ -1,12 +1,16 @@
 """The solver of Z = A + Z∗dF to a tolerance, on which every renewal quantity rests."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Protocol, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 import fastrenewal_kernels as kernels
 
+from .. import _checks as checks
+from .._accuracy import warn_accuracy
 from .._checks import Array
 from .._piecewise import Piecewise, mesh, tabulate
 from ..lifetimes.base import Lifetime
@@ -17,7 +21,14 @@ _MOST_STOPS = 200
 # this many times the sum of their errors. tests/test_renewal.py holds them to the true error.
 _TABLE_MARGIN, _PANEL_MARGIN, _SAFETY = 20, 20, 3
 _ROUNDING = 4e-15
-SMALL = 1e-10  # Down to this share of its unit, a solution keeps its relative accuracy.
+
+
+class _Estimated(Protocol):
+    @property
+    def error(self) -> float: ...
+
+
+_Solution = TypeVar("_Solution", bound=_Estimated)
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,11 +48,33 @@ class Renewals:
     values: Piecewise
     rates: Piecewise
     panel_errors: Array  # The absolute errors of the panels up to each break, summed.
+    table_error: float  # Relative, and much the same at neighbouring times.
     error: float  # Of Z, relative to max(unit, |Z|).
+
+    def error_at(self, t: Array) -> Array:
+        """Return the absolute error that the panels up to each time add."""
+        return _SAFETY * self.panel_errors[self.values.breaks.searchsorted(t)]
 
     def between_bounds(self, t: Array, first_failed: Array, failed: Array) -> Array:
         """Return G for the forcing F₁, held to 0 ≤ G ≤ 2·F₁·F while F < ½, so a tiny Z keeps its digits."""
         return np.clip(self.values(t), 0.0, np.where(failed < 0.5, 2 * first_failed * failed, np.inf))
+
+
+def times_within(t: ArrayLike, horizon: float) -> Array:
+    """Check the times at which a solution is called; one that only rounding puts past the horizon is fine."""
+    last = horizon * (1 + 1e-15)
+    times = checks.require("t", t, lambda t: (t >= 0) & (t <= last), f"within the horizon, [0, {horizon:g}]")
+    return np.asarray(np.minimum(times, horizon))
+
+
+def to_tolerance(attempt: Callable[[float], _Solution], tol: float) -> _Solution:
+    """Solve, solve more finely if the estimate is above `tol`, and warn if it still is."""
+    solution = attempt(tol)
+    if tol < solution.error < 1e3 * tol:
+        solution = min(solution, attempt(tol * tol / solution.error / 4), key=lambda each: each.error)
+    if solution.error > tol:
+        warn_accuracy(f"tol = {tol:g} cannot be met here; the estimated error is {solution.error:.1e}")
+    return solution
 
 
 def table_tolerance(tol: float) -> float:
@@ -63,9 +96,15 @@ def tabulate_survival(life: Lifetime, horizon: float, tol: float) -> Survival:
 
 
 def solve(
-    survival: Survival, forcing: Piecewise, forcing_kinks: Sequence[float], tol: float, unit: float = 1.0
+    survival: Survival,
+    forcing: Piecewise,
+    forcing_kinks: Sequence[float],
+    tol: float,
+    *,
+    unit: float = 1.0,
+    floor: float = 1e-10,
 ) -> Renewals:
-    """Solve for the forcing's whole range; `unit` is the size below which errors count as absolute."""
+    """Solve over the forcing's range. Errors are reported relative to `unit`, and kept so down to `floor`."""
     horizon = forcing.breaks[-1]
     kernel = _without_negligible_tail(survival)
     problem = (kernel.arrays, kernel.derivative().arrays, forcing.arrays, forcing.antiderivative().arrays)
@@ -76,9 +115,7 @@ def solve(
     order, count, worst = kernels.panels.ORDER, 0, 0.0
     solution = (np.zeros(65), np.empty((64, order)), np.empty((64, order + 1)), np.zeros(65))
     while True:
-        count, error = kernels.collocation.march(
-            problem, solution, count, stops, panel_tol, SMALL * unit, unit
-        )
+        count, error = kernels.collocation.march(problem, solution, count, stops, panel_tol, floor, unit)
         worst = max(worst, error)
         if solution[0][count] >= horizon:
             break
@@ -91,10 +128,9 @@ def solve(
 
     breaks, rates, values, errors = solution
     breaks = breaks[: count + 1]
-    error = _SAFETY * (survival.error + forcing.error + _ROUNDING + worst)
-    return Renewals(
-        Piecewise(breaks, values[:count]), Piecewise(breaks, rates[:count]), errors[: count + 1], error
-    )
+    table_error = _SAFETY * (survival.error + forcing.error + _ROUNDING)
+    tables = Piecewise(breaks, values[:count]), Piecewise(breaks, rates[:count])
+    return Renewals(*tables, errors[: count + 1], table_error, table_error + _SAFETY * worst)
 
 
 def _finish_with_a_line(solution: tuple[Array, ...], count: int, horizon: float) -> float:

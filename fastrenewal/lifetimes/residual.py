@@ -1,0 +1,53 @@
+"""What is left of a life that has lasted to a given age."""
+
+import math
+
+import numpy as np
+
+from .._checks import Array, Values
+from .base import Lifetime
+
+_GAUSS = tuple(zip(*np.polynomial.legendre.leggauss(12), strict=True))
+
+
+class Residual(Lifetime):
+    """The law with S(t) = S₀(age + t)/S₀(age)."""
+
+    life: Lifetime
+    age: float
+
+    def __init__(self, life: Lifetime, age: float) -> None:
+        self._set(life=life, age=age, _used=float(life.cumulative_hazard(age)))
+        if not self._used < math.inf:
+            raise ValueError(f"age must be one that a unit can reach, got {age} for {life}")
+        self._set(_error=life._error and 2 * life._error / life.sf(age))
+
+    _used: float
+
+    def _hazard(self, t: Array) -> Array:
+        return self.life._hazard(self.age + t)
+
+    def _cumulative_hazard(self, t: Array) -> Array:
+        difference = self.life._cumulative_hazard(self.age + t) - self._used
+        if self._used < 50:
+            return np.maximum(difference, 0.0)
+        # Deep in the tail the difference cancels, but the hazard hardly changes over what is left.
+        integral = t / 2 * sum(weight * self._hazard(t * (1 + node) / 2) for node, weight in _GAUSS)
+        smooth = (difference < self._used / 4) & (t < min(self._kinks(), default=math.inf) / 4)
+        return np.where(smooth, integral, difference)
+
+    def _cdf(self, t: Array) -> Array:
+        return -np.expm1(-self._cumulative_hazard(t))
+
+    def _sf(self, t: Array) -> Array:
+        return np.exp(-self._cumulative_hazard(t))
+
+    def _pdf(self, t: Array) -> Array:
+        survival = self._sf(t)
+        return np.where(survival > 0, self._hazard(t) * survival, 0.0)
+
+    def _limiting_hazard(self) -> Values:
+        return self.life._limiting_hazard()
+
+    def _kinks(self) -> tuple[float, ...]:
+        return tuple(kink - self.age for kink in self.life._kinks() if kink > self.age)

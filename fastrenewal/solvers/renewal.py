@@ -1,0 +1,164 @@
+"""The renewal function to a tolerance, and the moments of the count that follow from it."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks as checks
+from .._accuracy import warn_accuracy
+from .._checks import Array, Values
+from .._piecewise import Piecewise, mesh, tabulate
+from ..lifetimes.base import Lifetime
+from ..lifetimes.residual import Residual
+from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
+from . import equation
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RenewalFunction:
+    """H(t), the expected number of failures in (0, t]. Call it with times in [0, horizon].
+
+    Attributes
+    ----------
+    horizon : float
+    error : float
+        A cautious estimate of the largest error of H relative to max(1, H).
+    """
+
+    horizon: float
+    error: float
+    _life: Lifetime
+    _first: Lifetime
+    _tol: float
+    _first_cdf: Piecewise
+    _renewals: equation.Renewals
+
+    def __call__(self, t: ArrayLike) -> Values:
+        """Return H(t)."""
+        return self._at(equation.times_within(t, self.horizon))[()]
+
+    def density(self, t: ArrayLike) -> Values:
+        """Return the renewal density h = H′, the rate of failures at time `t`.
+
+        It is good to 1,000·``error``·max(h, 1/mean life), except within a millionth of a life of a
+        time above zero at which it jumps or is infinite.
+        """
+        t = equation.times_within(t, self.horizon)
+        return self._first.pdf(t) + np.maximum(self._renewals.rates(t), 0.0) * (t > 0)
+
+    def variance(self, t: ArrayLike) -> Values:
+        """Return the variance of the number of failures, 2·H∗dH₀ + H − H², with H₀ that of new units.
+
+        The terms cancel, so this is good to 10·``error``·max(1, H)² at worst. It warns where its own
+        estimate passes a millionth of max(1, variance), which takes tens of thousands of lives.
+        """
+        t = equation.times_within(t, self.horizon)
+        new = self._of_new_units
+        counts, rates = (
+            (self._first_cdf, self._renewals.values),
+            (new._first_cdf.derivative(), new._renewals.rates),
+        )
+        pairs = sum(count.convolve(rate, t) for count in counts for rate in rates)
+        # The mean comes from the same tables, so that their common error cancels too.
+        mean = sum(count(t) for count in counts)
+        variance = np.maximum(2 * pairs - mean**2 + self._at(t), 0.0)
+        drift = sum(each._renewals.error_at(t) for each in (self, new)) + 2e-15 * mean
+        if np.any(4 * mean * drift > 1e-6 * np.maximum(variance, 1.0)):
+            warn_accuracy(
+                f"the variance is only good to about {np.max(4 * mean * drift):.0e} after so many lives"
+            )
+        return variance[()]
+
+    def asymptote(self, t: ArrayLike) -> Values:
+        """Return Smith's line t/μ + ν₂/(2μ²) − μ₁/μ, which H approaches, at any time from 0 on.
+
+        μ and ν₂ are the first two moments of a life, and μ₁ is the mean of the first one.
+        """
+        t = checks.non_negative("t", t)
+        mean, variance, first_mean = self._life.mean(), self._life.var(), self._first.mean()
+        if not variance + first_mean < math.inf:
+            raise ValueError(
+                "H has no straight asymptote: a life's variance, or the first one's mean, is infinite"
+            )
+        return (t - first_mean) / mean + (1 + variance / mean / mean) / 2
+
+    def _at(self, t: Array) -> Array:
+        with np.errstate(all="ignore"):
+            first_failed = self._first._cdf(t)
+            failed = first_failed if self._first is self._life else self._life._cdf(t)
+        return first_failed + self._renewals.between_bounds(t, first_failed, failed)
+
+    @cached_property
+    def _of_new_units(self) -> "RenewalFunction":
+        return self if self._first is self._life else renewal(self._life, self.horizon, tol=self._tol)
+
+    def __repr__(self) -> str:
+        return f"<RenewalFunction of {self._life} on [0, {self.horizon:g}], error {self.error:.0e}>"
+
+
+def renewal(
+    life: LifetimeLike,
+    horizon: float,
+    *,
+    tol: float = 1e-10,
+    first: LifetimeLike | None = None,
+    age: float = 0,
+) -> RenewalFunction:
+    """Solve the renewal equation H(t) = F₁(t) + ∫₀ᵗ H(t − x) dF(x) to a tolerance.
+
+    The work grows with the logarithm of the horizon once H has settled on its asymptote.
+
+    Parameters
+    ----------
+    life : lifetime
+        The law F of each new unit.
+    horizon : float
+        The last time at which H is wanted.
+    tol : float
+        The error allowed, relative to max(1, H). About 1e-13 is the least that can be met.
+    first : lifetime, optional
+        The law F₁ of the first unit, if it is not `life`.
+    age : float
+        The age of the first unit, which is still working at time 0.
+
+    Returns
+    -------
+    RenewalFunction
+        Callable anywhere in [0, horizon], with ``density``, ``variance``, ``asymptote`` and ``error``.
+        For new units a small H keeps its relative accuracy too.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the estimated error is above `tol`.
+
+    Examples
+    --------
+    >>> import fastrenewal as fr
+    >>> H = fr.renewal(fr.Weibull(2), horizon=5)
+    >>> H([1, 5]).round(8)
+    array([0.75369128, 5.27851583])
+    """
+    life = single_lifetime("life", life)
+    horizon, tol = checks.single("horizon", horizon), checks.single("tol", tol)
+    age = checks.single("age", age, checks.non_negative)
+    first = life if first is None else single_lifetime("first", first)
+    if age:
+        first = Residual(first, age)
+
+    def attempt(aim: float) -> RenewalFunction:
+        survival = equation.tabulate_survival(life, horizon, aim)
+        first_cdf = survival.table.complement() if first is life else _first_cdf(first, survival, aim)
+        renewals = equation.solve(survival, first_cdf, first._kinks(), aim)
+        return RenewalFunction(horizon, renewals.error + first._error, life, first, tol, first_cdf, renewals)
+
+    return equation.to_tolerance(attempt, tol)
+
+
+def _first_cdf(first: Lifetime, survival: equation.Survival, tol: float) -> Piecewise:
+    breaks = mesh(first._typical(), survival.table.breaks[-1], first._kinks())
+    floor = 1 / survival.most_renewals
+    return tabulate(first._cdf, breaks, equation.table_tolerance(tol), floor, kinks=first._kinks())
