@@ -80,7 +80,7 @@ def mesh(typical: float, end: float, kinks: Sequence[float] = ()) -> Array:
     breaks, t = [0.0], typical
     while t * 1.25 < end:
         breaks.append(t)
-        t *= 2.5 if t < 100 * typical else 16
+        t *= 2 if t < 30 * typical else 16
     breaks.append(end)
     return np.array(sorted({*breaks, *(kink for kink in kinks if kink < end)}) if kinks else breaks)
 
@@ -91,10 +91,11 @@ def tabulate(
     tol: float,
     floor: float,
     *,
+    span: float = math.inf,
     kinks: Sequence[float] = (),
     one_sided: bool = False,
 ) -> Piecewise:
-    """Interpolate `function` to within ``tol * max(floor, |value|)``, splitting panels as needed.
+    """Interpolate `function` to within ``tol * max(floor / (1 + t / span), |value|)``.
 
     The function takes an array of times, and may add a leading axis for several results. Neighbouring
     panels share their end value, so that a distribution function keeps its mass exactly; with
@@ -102,7 +103,7 @@ def tabulate(
     towards the right of `kinks`. Where the function's own noise is above `tol`, ``error`` says so.
     """
     low, high = breaks[:-1], breaks[1:]
-    coefficients, errors, worst = _fit(function, low, high, floor, one_sided)
+    coefficients, errors, worst = _fit(function, low, high, floor, span, one_sided)
     if worst <= tol:
         return Piecewise(breaks, coefficients, worst)
 
@@ -124,7 +125,7 @@ def tabulate(
         low = np.array([t for ends in cuts for t in ends[:-1]])
         high = np.array([t for ends in cuts for t in ends[1:]])
         parents = np.repeat(np.arange(len(cuts)), [len(ends) - 1 for ends in cuts])
-        coefficients, errors, _ = _fit(function, low, high, floor, one_sided)
+        coefficients, errors, _ = _fit(function, low, high, floor, span, one_sided)
         gains = parent_errors[parents] / np.maximum(errors, 1e-8 * tol)
         orders = np.log(gains) / np.log(parent_widths[parents] / (high - low))
         # A singularity stays in one part of a split panel; noise stays in all of them.
@@ -139,12 +140,12 @@ def tabulate(
 
 
 def _fit(
-    function: Callable[[Array], Array], low: Array, high: Array, floor: float, one_sided: bool
+    function: Callable[[Array], Array], low: Array, high: Array, floor: float, span: float, one_sided: bool
 ) -> tuple[Array, Array, float]:
     times = kernels.panels.nodes(low, high, one_sided)
     with np.errstate(all="ignore"):
         values = kernels.jit.as_kernel_array(function(times))
-    coefficients, errors, worst = kernels.panels.fit(low, high, values.reshape(-1, *times.shape), floor)
+    coefficients, errors, worst = kernels.panels.fit(low, high, values.reshape(-1, *times.shape), floor, span)
     if math.isnan(worst):
         culprit = tuple(np.argwhere(~np.isfinite(values))[0])
         raise ValueError(f"expected a finite value at t = {times[culprit[-2:]]:g}, got {values[culprit]}")

@@ -108,7 +108,7 @@ class Lifetime(ABC):
 
     def _typical(self) -> float:
         """Return a time of the order of one life, where adaptive meshes start."""
-        return vars(self)["scale"] if self._has_scale else float(self._ppf(np.array(0.5)))
+        return vars(self)["scale"] if self._has_scale else self.ppf(0.5)
 
     def _standardised(self) -> tuple["Lifetime", Values]:
         """Return a law with fewer free parameters, and the factor that turns its times into ours."""

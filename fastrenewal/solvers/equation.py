@@ -85,14 +85,14 @@ def table_tolerance(tol: float) -> float:
 def tabulate_survival(life: Lifetime, horizon: float, tol: float) -> Survival:
     """Tabulate S finely enough for a solution to `tol`."""
     kinks, typical = life._kinks(), life._typical()
-    renewals = 1 + horizon / typical  # A guess, until the table gives a bound.
+    breaks, floor = mesh(typical, horizon, kinks), 1.0
     while True:
-        breaks = mesh(typical, horizon, kinks)
-        table = tabulate(life._sf, breaks, table_tolerance(tol), 1 / renewals, kinks=kinks)
-        bound = 2 * horizon / table.integral()  # Erickson's inequality.
-        if bound < 8 * renewals:
-            return Survival(table, kinks, bound, table.error + life._error)
-        renewals = bound
+        # An error in S near time t recurs about t/mean times, so the tail must be the finer.
+        table = tabulate(life._sf, breaks, table_tolerance(tol), floor, span=typical, kinks=kinks)
+        mean = table.integral()
+        if 4 * mean > floor * min(typical, horizon):
+            return Survival(table, kinks, 2 * horizon / mean, table.error + life._error)  # Erickson's bound.
+        floor = mean / min(typical, horizon)
 
 
 def solve(

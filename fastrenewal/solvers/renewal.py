@@ -47,7 +47,8 @@ class RenewalFunction:
         time above zero at which it jumps or is infinite.
         """
         t = equation.times_within(t, self.horizon)
-        return self._first.pdf(t) + np.maximum(self._renewals.rates(t), 0.0) * (t > 0)
+        renewed = self._life.cdf(t) > 1e-11  # Before that, the table's error would swamp a tiny density.
+        return self._first.pdf(t) + np.maximum(self._renewals.rates(t), 0.0) * renewed
 
     def variance(self, t: ArrayLike) -> Values:
         """Return the variance of the number of failures, 2·H∗dH₀ + H − H², with H₀ that of new units.

@@ -147,12 +147,17 @@ def march(
         headroom = max(tol * magnitude, noise) / max(error, 1e-300)
         ideal = width * 0.85 * headroom ** (1 / ORDER)
         if headroom >= 1 or width <= 2 * narrowest:
-            errors[count + 1] = errors[count] + error
+            errors[count + 1] = errors[count] + error + EPSILON * abs(new_level - level)
             worst = max(worst, errors[count + 1] / max(unit, height))
             level, count = new_level, count + 1
             # Away from a singularity, the ideal width grows by a steady factor from panel to panel.
             trend = min(max(ideal / last_ideal, 1.0), 4.0) if last_ideal and not rejections else 1.0
-            width = min(ideal * trend, 8 * width) if error > noise else max(min(ideal, 16 * width), 4 * width)
+            if error > noise:
+                width = min(ideal * trend, 8 * width)
+            elif width > 8 * mean_life:  # Settled: only the digits of the panel's left end limit its length.
+                width *= min(max(tol / EPSILON / 8, 4.0), 256.0)
+            else:
+                width = min(max(ideal, 4 * width), 16 * width)
             rejections, last_ideal = 0, ideal
         else:
             rejections += 1

@@ -179,10 +179,10 @@ def nodes(low: Array, high: Array, one_sided: bool) -> Array:
 
 
 @kernel
-def fit(low: Array, high: Array, values: Array, floor: float) -> tuple[Array, Array, float]:
+def fit(low: Array, high: Array, values: Array, floor: float, span: float) -> tuple[Array, Array, float]:
     """Turn values with the axes (function, panel, node) into coefficients.
 
-    Also returns each panel's error relative to max(floor, |value|), and the worst of them (NaN if a
+    Also returns each panel's error relative to max(floor/(1 + t/span), |value|), and the worst of them (NaN if a
     value is not finite). What the rounding of the times alone explains does not count as error.
     """
     series = np.empty(values.shape)
@@ -205,6 +205,6 @@ def fit(low: Array, high: Array, values: Array, floor: float) -> tuple[Array, Ar
                 return series, errors, math.nan
             rounding = 2 * EPSILON * (most - least)
             error = max(tail - rounding * (low[panel] / (high[panel] - low[panel])), rounding / 2)
-            errors[panel] = max(errors[panel], error / max(floor, smallest))
+            errors[panel] = max(errors[panel], error / max(floor / (1 + high[panel] / span), smallest))
         worst = max(worst, errors[panel])
     return series, errors, worst

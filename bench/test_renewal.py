@@ -1,0 +1,127 @@
+"""Time to H within 1e-10: whole calls, one thread, a new lifetime in every call."""
+
+import numpy as np
+import pytest
+import voles
+from relife.lifetime_models import Weibull as RelifeWeibull
+from relife.stochastic_processes import RenewalProcess
+from scipy import special
+
+import fastrenewal as fr
+from comparison import Figure
+
+TOL = 1e-10
+
+
+def gamma_renewals(shape, t):
+    return special.gammainc(shape * np.arange(1, 200)[:, None], t).sum(axis=0)
+
+
+def error(values, exact):
+    return float(np.max(abs(values - exact) / np.maximum(1, exact)))
+
+
+def voles_on_grid(life, horizon, n):
+    t = np.linspace(0, horizon, n + 1)
+    values = voles.solve_VIE_2(
+        kernel_values=life.pdf(t),
+        g_values=life.cdf(t),
+        time_step=horizon / n,
+        coll_divs=4,
+        quadrature="collocation",
+    )
+    return t, values
+
+
+def voles_graded(pdf, cdf, horizon, exponent):
+    return voles.function_solve_VIE_2(
+        kernel=pdf,
+        g=cdf,
+        mesh_breakpoints=horizon * np.linspace(0, 1, 161) ** 10,
+        coll_nodes=voles.lobatto_nodes(5),
+        kernel_singularity={0.0: exponent},
+        return_function=True,
+    )[1]
+
+
+class Erlang2:
+    """The closed forms, which are the quickest way to feed the peer."""
+
+    pdf = staticmethod(lambda t: t * np.exp(-t))
+    cdf = staticmethod(lambda t: 1 - (1 + t) * np.exp(-t))
+
+
+def test_smooth_gamma(race, report):
+    t, theirs = voles_on_grid(Erlang2, 20, 6336)
+    exact = gamma_renewals(2, t)
+    errors = error(fr.renewal(fr.Gamma(2), 20)(t), exact), error(theirs, exact)
+    assert errors[0] <= TOL
+    times = race(lambda: fr.renewal(fr.Gamma(2), 20), lambda: voles_on_grid(Erlang2, 20, 6336), rounds=300)
+    detail = "{}; errors {:.0e} and {:.0e}".format(times, *errors)
+    report(Figure("H, Gamma(2) on [0, 20], against voles", times.speedup, "×", 2, 10, detail=detail))
+
+
+def test_singular_gamma(race, report):
+    def peer():
+        return voles_graded(
+            lambda t: np.exp(-t) / np.sqrt(np.pi * t), lambda t: special.erf(np.sqrt(t)), 10, 0.5
+        )
+
+    t = np.linspace(0.01, 10, 200)
+    exact = gamma_renewals(0.5, t)
+    errors = error(fr.renewal(fr.Gamma(0.5), 10)(t), exact), error(np.ravel(peer()(t)), exact)
+    assert errors[0] <= TOL
+    times = race(lambda: fr.renewal(fr.Gamma(0.5), 10), peer)
+    detail = "{}; errors {:.0e} and {:.0e}".format(times, *errors)
+    report(Figure("H, Gamma(0.5) on [0, 10], against voles", times.speedup, "×", 50, 500, detail=detail))
+
+
+def coarsest(solve, exact, sizes):
+    """Return the first size at which a peer is within the tolerance, or else the last, with its error."""
+    for n in sizes:
+        t, values = solve(n)
+        reached = error(values, exact(t))
+        if reached <= TOL:
+            break
+    return n, reached
+
+
+@pytest.mark.parametrize("peer", ["voles", "relife"])
+@pytest.mark.parametrize(
+    ("law", "shape"), [("Weibull", 0.5), ("Weibull", 1.5), ("Weibull", 3.5), ("Lognormal", 0.5)]
+)
+def test_other_laws(race, report, peer, law, shape):
+    life = getattr(fr, law)(shape)
+    exact = fr.renewal(life, 10, tol=1e-12)  # The tests hold it to independent values for these laws.
+    if peer == "relife":
+        model = RelifeWeibull(shape, 1) if law == "Weibull" else pytest.skip("relife has no lognormal law")
+        sizes = [4000]
+
+        def solve(n):
+            return RenewalProcess(model).renewal_function(10, n + 1)
+    elif shape < 1 and law == "Weibull":
+        sizes, t = [160], np.linspace(0.01, 10, 200)
+
+        def solve(n):
+            solution = voles_graded(
+                lambda t: shape * t ** (shape - 1) * np.exp(-(t**shape)),
+                lambda t: -np.expm1(-(t**shape)),
+                10,
+                1 - shape,
+            )
+            return t, np.ravel(solution(t))
+    else:
+        sizes = [16 * round(64 * 2 ** (step / 2)) for step in range(15)]
+
+        def solve(n):
+            return voles_on_grid(life, 10, n)
+
+    n, reached = coarsest(solve, exact, sizes)
+    times = race(lambda: fr.renewal(getattr(fr, law)(shape), 10), lambda: solve(n))
+    detail = f"{times}; the peer reaches {reached:.0e} at n = {n}"
+    report(Figure(f"H, {law}({shape}) on [0, 10], against {peer}", times.speedup, "×", detail=detail))
+
+
+def test_a_million_lives(race, report):
+    times = race(lambda: fr.renewal(fr.Weibull(2), 1e6), lambda: fr.renewal(fr.Weibull(2), 1e2), rounds=300)
+    report(Figure("H, a million lives against a hundred", 1 / times.speedup, "× the time", detail=str(times)))
