@@ -21,3 +21,6 @@ from .solvers.forced import RenewalSolution as RenewalSolution
 from .solvers.forced import solve_renewal_equation as solve_renewal_equation
 from .solvers.renewal import RenewalFunction as RenewalFunction
 from .solvers.renewal import renewal as renewal
+from . import analytic as analytic
+from . import plots as plots
+from . import studies as studies

@@ -1,0 +1,132 @@
+"""Power series in e_k(t) = t^(gk)/Γ(gk + 1), the basis in which e_j ∗ de_k = e_{j+k}.
+
+The coefficients a_k of a function Σ a_k·e_k overflow, so a series is held as its terms a_k·e_k(T) at
+one time T. At any earlier time it is a polynomial in (t/T)^g.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+from scipy import special
+
+from ..._accuracy import warn_accuracy
+from ..._checks import Array
+from ...lifetimes.base import Lifetime
+from ._forms import GammaForm, components, gamma_form
+
+Parts = list[tuple[float, GammaForm]]
+
+_EPSILON = np.finfo(float).eps
+_MOST_TERMS = 4096
+_FINEST_DIVISION = 20  # How many steps of g the least exponent may span.
+
+
+class Terms(NamedTuple):
+    """The terms of a series, and for each the size of what was added up to make it."""
+
+    values: Array
+    sizes: Array
+
+
+def series_parts(name: str, life: Lifetime) -> Parts:
+    """Return the components of the argument called `name`, all of which must have a power series."""
+    parts = []
+    for weight, law in components(life):
+        form = gamma_form(law)
+        if form is None or form.location:
+            raise ValueError(
+                f"{name} must be a Weibull, gamma, exponential, Rayleigh or Maxwell law with no location, "
+                f"or a mixture of them, to have a power series, got {law}; use fr.renewal"
+            )
+        parts.append((weight, form))
+    return parts
+
+
+def common_step(parts: Parts) -> float:
+    """Return the largest g of which every exponent in the series of the parts is a multiple."""
+    exponents = sorted({power for _, form in parts for power in (form.power, form.power * form.shape)})
+    ratios = np.divide(exponents, exponents[0])
+    division = math.lcm(
+        *(Fraction(ratio).limit_denominator(_FINEST_DIVISION).denominator for ratio in ratios)
+    )
+    multiples = ratios * division
+    if division > _FINEST_DIVISION or np.any(abs(multiples - multiples.round()) > 8 * _EPSILON * multiples):
+        raise ValueError(
+            f"the powers of t in one series must be multiples of a common step, got {exponents}; "
+            "use fr.renewal"
+        )
+    return exponents[0] / division
+
+
+def cdf_terms(parts: Parts, step: float, time: float, count: int) -> Terms:
+    """Return a_k·e_k(time) for k < count, from P(a, z) = Σ (−1)ʲ·z^(a+j)/(j!·(a + j)·Γ(a))."""
+    values, sizes = np.zeros(count), np.zeros(count)
+    for weight, (shape, power, scale, _) in parts:
+        places = np.arange(round(shape * power / step), count, round(power / step))
+        j, z = np.arange(places.size), np.power(time / scale, power)
+        leading = weight * np.exp(special.xlogy(shape, z) - special.gammaln(shape))
+        terms = leading * np.cumprod(np.where(j > 0, -z / np.maximum(j, 1), 1.0)) / (shape + j)
+        values[places] += terms
+        sizes[places] += abs(terms)
+    return Terms(values, sizes)
+
+
+def convolved(one: Terms, other: Terms | None, step: float) -> Terms:
+    """Return the terms of one ∗ d(other); with no other, those of the H that solves H = one + one ∗ dH."""
+    count = one.values.size
+    result = Terms(np.zeros(count), np.zeros(count))
+    if other is None:
+        result = other = Terms(one.values.copy(), one.sizes.copy())
+    present = np.flatnonzero(one.sizes)
+    for k in range(2, count):
+        j = present[: np.searchsorted(present, k)]
+        weights = 1 / special.binom(step * k, step * j)
+        result.values[k] += (weights * one.values[j]) @ other.values[k - j]
+        # A finished series brings its own rounding errors along; those within the recurrence do not pile up.
+        sizes = abs(other.values[k - j]) if other is result else other.sizes[k - j]
+        result.sizes[k] += (weights * one.sizes[j]) @ sizes
+    return result
+
+
+def summed(terms_at: Callable[[float, int], Sequence[Terms]], parts: Parts, t: Array) -> Array:
+    """Add up the series that ``terms_at(time, count)`` returns, warning or refusing where they cancel."""
+    last, step = t.max(initial=0.0), common_step(parts)
+    if last == 0:
+        return np.zeros_like(t)
+    # Terms may be zero for this long before the series goes on.
+    gap = max(round(form.power * max(form.shape, 1) / step) for _, form in parts)
+    count = 64 + 2 * gap
+    with np.errstate(all="ignore"):
+        while count <= _MOST_TERMS:
+            values, sizes = np.sum(terms_at(last, count), axis=0)
+            if not sizes.sum() < 1e30:
+                break
+            if sizes[-gap - 4 :].sum() <= _EPSILON * sizes.sum() / 16:
+                z = (t / last) ** step
+                return _checked(t, polyval(z, values), 32 * _EPSILON * polyval(z, sizes))
+            count *= 2
+    raise _out_of_range(last)
+
+
+def _checked(t: Array, total: Array, error: Array) -> Array:
+    relative = np.ravel(error / np.maximum(abs(total), 1e-300))
+    worst = t.ravel()[relative.argmax()]
+    if not relative.max() < 1e-3:
+        raise _out_of_range(worst)
+    if relative.max() > 1e-10:
+        warn_accuracy(
+            f"the power series cancels at t = {worst:.6g}, where its relative error may reach "
+            f"{relative.max():.0e}; use fr.renewal"
+        )
+    return total
+
+
+def _out_of_range(time: float) -> ValueError:
+    return ValueError(
+        f"t must be within the range of the power series, got {time:.6g}, where it cancels to under three "
+        f"digits or needs over {_MOST_TERMS} terms; use fr.renewal"
+    )
