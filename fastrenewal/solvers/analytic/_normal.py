@@ -28,7 +28,7 @@ def normal_mixture(weights: ArrayLike, mus: ArrayLike, sigmas: ArrayLike, t: Arr
     Raises
     ------
     ValueError
-        If the sum needs over 10⁷ terms or 20,000 lives. Two components reach 4,000 lives, three 350.
+        If the sum needs over 10⁷ terms or 20,000 lives. Two components reach 4,000 lives, three 300.
 
     Examples
     --------

@@ -30,7 +30,7 @@ def residues(life: LifetimeLike, t: ArrayLike, *, pairs: int = 20) -> Values:
     The sum is over the zeros s of Ŝ(s) = ∫₀^∞ exp(−s·t)·S(t) dt nearest to the origin. It is exact
     for Erlang laws and mixtures of exponentials, which have few zeros; otherwise it improves as t
     grows. For ``Weibull(2)`` the error is 0.02, 2e-4 and 2e-9 at t = 0.1, 0.3 and 1;
-    with six pairs it is 1e-3 at 0.3 and 5e-7 at 1.
+    with six pairs it is 2e-3 at 0.3 and 3e-6 at 1.
     The branch cut of a gamma law whose shape is not whole is left out, so it needs a later t.
 
     Parameters

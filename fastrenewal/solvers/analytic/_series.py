@@ -14,7 +14,8 @@ def power_series(life: LifetimeLike, t: ArrayLike, *, first: LifetimeLike | None
 
     With e_k(t) = t^(gk)/Γ(gk + 1) and F = Σ a_k·e_k, the renewal function is Σ A_k·e_k, where
     A_k = a_k + Σ_{j<k} a_j·A_{k−j}. The series converges for all t, but cancels in floating point.
-    It keeps its accuracy up to t/scale = 120, 11, 3.2 and 1.7 for Weibull shapes 0.5, 1, 2 and 4.
+    It keeps its accuracy up to t/scale = 290, 19, 4.3 and 2.0 for Weibull shapes 0.5, 1, 2 and 4
+    on x86 Linux, and 80, 11, 3.2 and 1.7 where ``np.longdouble`` is no wider than a float.
     In a mixture the shortest-lived component sets the range.
 
     Parameters

@@ -7,7 +7,7 @@ one time T. At any earlier time it is a polynomial in (t/T)^g.
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
@@ -20,7 +20,8 @@ from ._forms import GammaForm, components, gamma_form
 
 Parts = list[tuple[float, GammaForm]]
 
-_EPSILON = np.finfo(float).eps
+_Wide: Any = np.longdouble  # Three more digits to cancel on x86 Linux; the same as a float on some platforms.
+_STIRLING = ((1, 12), (-1, 360), (1, 1260), (-1, 1680), (1, 1188), (-691, 360360), (1, 156), (-3617, 122400))
 _MOST_TERMS = 4096
 _FINEST_DIVISION = 20  # How many steps of g the least exponent may span.
 
@@ -54,7 +55,7 @@ def common_step(parts: Parts) -> float:
         *(Fraction(ratio).limit_denominator(_FINEST_DIVISION).denominator for ratio in ratios)
     )
     multiples = ratios * division
-    if division > _FINEST_DIVISION or np.any(abs(multiples - multiples.round()) > 8 * _EPSILON * multiples):
+    if division > _FINEST_DIVISION or np.any(abs(multiples - multiples.round()) > 2e-15 * multiples):
         raise ValueError(
             f"the powers of t in one series must be multiples of a common step, got {exponents}; "
             "use fr.renewal"
@@ -64,12 +65,13 @@ def common_step(parts: Parts) -> float:
 
 def cdf_terms(parts: Parts, step: float, time: float, count: int) -> Terms:
     """Return a_k·e_k(time) for k < count, from P(a, z) = Σ (−1)ʲ·z^(a+j)/(j!·(a + j)·Γ(a))."""
-    values, sizes = np.zeros(count), np.zeros(count)
+    values, sizes = np.zeros(count, _Wide), np.zeros(count, _Wide)
     for weight, (shape, power, scale, _) in parts:
-        places = np.arange(round(shape * power / step), count, round(power / step))
-        j, z = np.arange(places.size), np.power(time / scale, power)
-        leading = weight * np.exp(special.xlogy(shape, z) - special.gammaln(shape))
-        terms = leading * np.cumprod(np.where(j > 0, -z / np.maximum(j, 1), 1.0)) / (shape + j)
+        start, stride = round(shape * power / step), round(power / step)
+        places = np.arange(start, count, stride)
+        j, z = np.arange(places.size), _Wide(time / scale) ** power
+        leading = weight * np.exp(shape * np.log(z) - special.gammaln(shape))
+        terms = leading * np.cumprod(np.where(j > 0, -z / np.maximum(j, 1), 1.0)) * stride / places
         values[places] += terms
         sizes[places] += abs(terms)
     return Terms(values, sizes)
@@ -78,18 +80,29 @@ def cdf_terms(parts: Parts, step: float, time: float, count: int) -> Terms:
 def convolved(one: Terms, other: Terms | None, step: float) -> Terms:
     """Return the terms of one ∗ d(other); with no other, those of the H that solves H = one + one ∗ dH."""
     count = one.values.size
-    result = Terms(np.zeros(count), np.zeros(count))
+    result = Terms(np.zeros(count, _Wide), np.zeros(count, _Wide))
     if other is None:
         result = other = Terms(one.values.copy(), one.sizes.copy())
     present = np.flatnonzero(one.sizes)
+    logs = _log_factorial(_Wide(step) * np.arange(count))
     for k in range(2, count):
         j = present[: np.searchsorted(present, k)]
-        weights = 1 / special.binom(step * k, step * j)
+        weights = np.exp(logs[j] + logs[k - j] - logs[k])
         result.values[k] += (weights * one.values[j]) @ other.values[k - j]
-        # A finished series brings its own rounding errors along; those within the recurrence do not pile up.
-        sizes = abs(other.values[k - j]) if other is result else other.sizes[k - j]
+        # A finished series brings its rounding errors along, measured at a few times its sizes.
+        sizes = abs(other.values[k - j]) if other is result else 8 * other.sizes[k - j]
         result.sizes[k] += (weights * one.sizes[j]) @ sizes
     return result
+
+
+def _log_factorial(x: Array) -> Array:
+    """Return ln Γ(x + 1) in the precision of `x`, from Stirling's series; SciPy stops at float64."""
+    if np.finfo(x.dtype).eps > 1e-16:
+        return special.gammaln(x.astype(float) + 1)
+    y, one = x + 13, _Wide(1)
+    tail = polyval(y**-2, [one * above / below for above, below in _STIRLING]) / y
+    shifts = np.prod((x[:, None] + np.arange(1, 13)) / y[:, None], axis=1)
+    return (x + 0.5) * np.log(y) - y + np.log(8 * np.arctan(one) / shifts**2) / 2 + tail
 
 
 def summed(terms_at: Callable[[float, int], Sequence[Terms]], parts: Parts, t: Array) -> Array:
@@ -99,15 +112,16 @@ def summed(terms_at: Callable[[float, int], Sequence[Terms]], parts: Parts, t: A
         return np.zeros_like(t)
     # Terms may be zero for this long before the series goes on.
     gap = max(round(form.power * max(form.shape, 1) / step) for _, form in parts)
-    count = 64 + 2 * gap
+    margin = 32 / min(step, 1.0) ** 2  # Empirical: a fine step has more terms to round.
+    count, epsilon = 64 + 2 * gap, np.finfo(_Wide).eps
     with np.errstate(all="ignore"):
         while count <= _MOST_TERMS:
             values, sizes = np.sum(terms_at(last, count), axis=0)
             if not sizes.sum() < 1e30:
                 break
-            if sizes[-gap - 4 :].sum() <= _EPSILON * sizes.sum() / 16:
-                z = (t / last) ** step
-                return _checked(t, polyval(z, values), 32 * _EPSILON * polyval(z, sizes))
+            if sizes[-gap - 4 :].sum() <= epsilon * sizes.sum() / 16:
+                z = (t.astype(_Wide) / last) ** step
+                return _checked(t, polyval(z, values), margin * epsilon * polyval(z, sizes))
             count *= 2
     raise _out_of_range(last)
 
@@ -120,9 +134,9 @@ def _checked(t: Array, total: Array, error: Array) -> Array:
     if relative.max() > 1e-10:
         warn_accuracy(
             f"the power series cancels at t = {worst:.6g}, where its relative error may reach "
-            f"{relative.max():.0e}; use fr.renewal"
+            f"{float(relative.max()):.0e}; use fr.renewal"
         )
-    return total
+    return total.astype(float)
 
 
 def _out_of_range(time: float) -> ValueError:
