@@ -1,0 +1,74 @@
+"""Options that commands share, above all the one way to give a lifetime."""
+
+import functools
+import importlib
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import fastrenewal as fr
+
+from .. import tables
+
+Out = Annotated[Path | None, typer.Option(help="Write the table to this file.")]
+Plot = Annotated[Path | None, typer.Option(help="Draw a plot in this .png, .svg or .pdf file.")]
+Threads = Annotated[int | None, typer.Option(help="Use this many threads.  [default: every core]")]
+
+_DISTRIBUTION_HELP = "weibull, gamma, lognormal, truncated-normal, exponential, rayleigh, maxwell or cosine."
+_SHAPE_HELP = (
+    "The shape; sigma for a lognormal, sigma/mu for a truncated normal. The last four laws have none."
+)
+_SCALE_HELP = "The scale, in your unit of time; mu for a truncated normal, the mean for a cosine law."
+
+
+def lifetime(
+    distribution: Annotated[str, typer.Option(help=_DISTRIBUTION_HELP)] = "weibull",
+    shape: Annotated[float | None, typer.Option(help=_SHAPE_HELP)] = None,
+    scale: Annotated[float, typer.Option(help=_SCALE_HELP)] = 1.0,
+    location: Annotated[float, typer.Option(help="A failure-free time, for a Weibull law.")] = 0.0,
+) -> "fr.Lifetime":
+    """Build the lifetime that the options describe, refusing any that its law would ignore."""
+    laws = importlib.import_module("..lifetimes.named", __package__).DISTRIBUTIONS  # It loads SciPy.
+    name = distribution.lower()
+    if name not in laws:
+        raise ValueError(f"--distribution must be one of {', '.join(laws)}, got {distribution!r}")
+    named = laws[name]
+    if named.has_shape and shape is None:
+        raise ValueError(f"the {name} distribution needs --shape")
+    if not named.has_shape and shape is not None:
+        raise ValueError(f"the {name} distribution takes no --shape, got {shape:g}")
+    life = named.from_columns(shape, scale)
+    if location == 0:
+        return life
+    if "location" not in named.parameters:
+        raise ValueError(f"the {name} distribution takes no --location, got {location:g}")
+    return named.law(**life._parameters | {"location": location})
+
+
+def takes_lifetime(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options of `lifetime` in place of its first parameter, which gets the result."""
+    shared = inspect.signature(lifetime).parameters
+    _, *own = inspect.signature(command).parameters.values()
+    parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in (*shared.values(), *own)]
+
+    @functools.wraps(command)
+    def run(**options: Any) -> None:
+        life = lifetime(**{name: options.pop(name) for name in shared})
+        command(life, **options)
+
+    # Typer reads the options from these two.
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {each.name: each.annotation for each in parameters}
+    return run
+
+
+def check_outputs(out: Path | None, plot: Path | None, *inputs: Path | None) -> None:
+    """Refuse, before any work is done, an ``--out`` or ``--plot`` that cannot be written."""
+    if out:
+        tables.check_destination(out, *inputs)
+    if plot:
+        tables.check_destination(plot, out, *inputs)
+        fr.plots.file_format(plot)

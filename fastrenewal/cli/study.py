@@ -1,0 +1,136 @@
+"""``fastrenewal study``."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import fastrenewal as fr
+
+from .. import tables
+from .options import Out, Plot, Threads, check_outputs, takes_lifetime
+from .terminal import figure, notify, say, show_table
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+app = typer.Typer(
+    no_args_is_help=True, rich_markup_mode=None, help="Measure and compare the methods on one lifetime."
+)
+
+# Read as a float, so that 1e7 can be typed; the study insists on a whole number.
+Steps = Annotated[
+    int,
+    typer.Option("--n", parser=float, metavar="INTEGER", help="The number of steps of the (finest) grid."),
+]
+Schemes = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--scheme", metavar="NAME", help="right-node, mean or linear-spline; may be repeated.  [default: all]"
+    ),
+]
+
+
+@app.command()
+@takes_lifetime
+def grid_refinement(
+    life: "fr.Lifetime",
+    horizon: Annotated[float | None, typer.Option(help="The last time.  [default: 10 mean lives]")] = None,
+    n: Steps = 1_000_000,
+    schemes: Schemes = None,
+    engine: Annotated[str, typer.Option(help="direct, fft or auto.")] = "auto",
+    threads: Threads = None,
+    out: Out = None,
+    plot: Plot = None,
+) -> None:
+    """Measure each grid scheme's error, order and time."""
+    check_outputs(out, plot)
+    table = fr.studies.grid_refinement(
+        life, horizon, n, schemes=schemes or None, engine=engine, threads=threads
+    )
+    if out:
+        tables.write_table(table, out)
+    if plot:
+        fr.plots.save(fr.plots.grid_refinement(table), plot)
+    _show(
+        table, scheme=str, n="{:,}".format, error=_error, order=_order, seconds=lambda time: figure(time, 2)
+    )
+    say(f"Errors are measured against an H that is good to {table.reference_error.max():.0e}.")
+    _show_notes((f"{row.scheme}, n = {row.n}" for row in table.itertuples()), table.note)
+
+
+@app.command()
+@takes_lifetime
+def asymptote_error(
+    life: "fr.Lifetime",
+    horizon: Annotated[float | None, typer.Option(help="The last time.  [default: 50 mean lives]")] = None,
+    n: Steps = 1_000_000,
+    tol: Annotated[float, typer.Option(help="The distance from the asymptote that counts as good.")] = 1e-6,
+    schemes: Schemes = None,
+    points: Annotated[int, typer.Option(help="Sample each curve at this many times after 0.")] = 1000,
+    threads: Threads = None,
+    out: Out = None,
+    plot: Plot = None,
+) -> None:
+    """Find from when Smith's asymptote is good, and how the schemes drift from it."""
+    check_outputs(out, plot)
+    table = fr.studies.asymptote_error(
+        life, horizon, n, tol=tol, schemes=schemes or None, points=points, threads=threads
+    )
+    if out:
+        tables.write_table(table, out)
+    if plot:
+        fr.plots.save(fr.plots.asymptote_error(table), plot)
+    ends = table.groupby("method", sort=False).tail(1).rename(columns={"error": "error_at_horizon"})
+    _show(ends, method=str, settling_time=lambda time: figure(time) or "none", error_at_horizon=_error)
+    settled = ends.settling_time.iloc[0]
+    if math.isnan(settled):
+        say(f"H is not seen to settle within {tol:g} of the asymptote; try a longer --horizon.")
+    else:
+        say(f"The asymptote is good to {tol:g} from t = {figure(settled)}.")
+
+
+@app.command()
+@takes_lifetime
+def compare_methods(
+    life: "fr.Lifetime",
+    cost_ratio: Annotated[float, typer.Option(help="The failure cost over the preventive cost.")] = 10,
+    horizon: Annotated[
+        float | None, typer.Option(help="The last time.  [default: 3 mean lives, or twice the best interval]")
+    ] = None,
+    n: Steps = 3000,
+    out: Out = None,
+    plot: Plot = None,
+) -> None:
+    """Compare all methods, and the block interval that each would choose."""
+    check_outputs(out, plot)
+    table = fr.studies.compare_methods(life, cost_ratio, horizon=horizon, n=n)
+    if out:
+        tables.write_table(table, out)
+    if plot:
+        curves = fr.studies.method_curves(life, cost_ratio, horizon=horizon, n=n)
+        fr.plots.save(fr.plots.compare_methods(table, curves), plot)
+    costs = dict.fromkeys(["interval", "cost_rate", "true_cost_rate"], lambda value: figure(value, 7))
+    _show(table, method=str, error=_error, **costs, extra_cost=_share)
+    _show_notes(table.method, table.note)
+
+
+def _show(table: "DataFrame", **formats: Callable[[Any], str]) -> None:
+    """Print the named columns of a study, each in its format."""
+    say(f"{table.attrs['life']} on [0, {figure(table.attrs['horizon'])}]")
+    columns = [map(write, table[name]) for name, write in formats.items()]
+    show_table([name.replace("_", " ") for name in formats], zip(*columns, strict=True))
+
+
+def _show_notes(subjects: Iterable[str], notes: Iterable[str]) -> None:
+    for subject, note in zip(subjects, notes, strict=True):
+        if note:
+            notify(f"{subject}: {note}")
+
+
+def _blank_if_nan(pattern: str) -> Callable[[float], str]:
+    return lambda value: "" if math.isnan(value) else pattern.format(value)
+
+
+_error, _order, _share = map(_blank_if_nan, ("{:.1e}", "{:.2f}", "{:.3%}"))

@@ -1,0 +1,46 @@
+"""The look that all plots share. Titles, labels and legends are plain text, so "$" is a dollar."""
+
+import textwrap
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+INK, GREY = "#222222", "#888888"
+GUIDE: dict[str, Any] = {"color": GREY, "linestyle": "--", "linewidth": 1}  # Limits and asymptotes.
+_DASHES = ("-", "--", ":", "-.")
+_PANEL_WIDTH, _PANEL_HEIGHT = 4.8, 3.8  # Inches.
+
+
+def panels(title: str, columns: int = 1, rows: int = 1) -> tuple[Figure, list[Axes]]:
+    """Return a titled figure and its panels, row by row."""
+    width = _PANEL_WIDTH * max(columns, 1.8)
+    figure = Figure(figsize=(width, _PANEL_HEIGHT * rows + 0.5), layout="constrained")
+    figure.suptitle(textwrap.fill(title, int(9 * width), max_lines=2), parse_math=False)
+    grid = list(figure.subplots(rows, columns, squeeze=False).flat)
+    for axes in grid:
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(color="#E6E6E6")
+        axes.set_axisbelow(True)
+    return figure, grid
+
+
+def label(axes: Axes, x: str, y: str = "", title: str = "") -> None:
+    """Name a panel and its axes."""
+    axes.set_xlabel(x, parse_math=False)
+    axes.set_ylabel(y, parse_math=False)
+    axes.set_title(title, loc="left", fontsize="medium", parse_math=False)
+
+
+def legend(axes: Axes, **options: Any) -> None:
+    """List a panel's labelled lines."""
+    for text in axes.legend(fontsize="small", edgecolor="none", **options).get_texts():
+        text.set_parse_math(False)
+
+
+def line(index: int) -> dict[str, Any]:
+    """Return the colour and dashes of the line with this number."""
+    cycle, colour = divmod(index, len(COLOURS))
+    return {"color": COLOURS[colour], "linestyle": _DASHES[cycle % len(_DASHES)]}

@@ -1,0 +1,5 @@
+from .asymptote import asymptote_error as asymptote_error
+from .comparison import compare_methods as compare_methods
+from .comparison import method_curves as method_curves
+from .refinement import grid_refinement as grid_refinement
+from .tabulation import renewal_table as renewal_table

@@ -1,0 +1,112 @@
+"""How the error and the time of each grid scheme change with the number of steps."""
+
+import math
+import time
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks as checks
+from .._progress import progress
+from ..lifetimes.base import Lifetime
+from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
+from ..solvers.grid import GridSolution, renewal_on_grid
+from .common import choose_horizon, choose_schemes, labelled, noting, reference
+
+_TRUSTED = 5  # An error gives an order only if it is this many times that of the reference.
+_ONE_RUN_SUFFICES = 100_000  # Steps. Quicker solves are timed as the best of three.
+
+
+def grid_refinement(
+    life: LifetimeLike,
+    horizon: float | None = None,
+    n: int | Iterable[int] = 1_000_000,
+    *,
+    schemes: str | Iterable[str] | None = None,
+    engine: str = "auto",
+    threads: int | None = None,
+) -> pd.DataFrame:
+    """Measure the error, observed order and time of the grid schemes on ever finer grids.
+
+    Parameters
+    ----------
+    life : lifetime
+    horizon : float, optional
+        By default, 10 mean lives.
+    n : int or sequence of int
+        The numbers of steps. A single number ends the ladder 100, 300, 1000, 3000, …
+    schemes : str or sequence of str, optional
+        By default, all three.
+    engine, threads
+        As in `renewal_on_grid`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each ``scheme`` and ``n``, with its ``step``; the largest absolute ``error`` over all
+        nodes and the ``error_at_horizon``; the ``order`` and ``order_at_horizon``, each
+        ln(error ratio)/ln(step ratio) from the row before; ``seconds``, without compilation;
+        ``reference_error``, which bounds the error of the H that all is measured against; and a
+        ``note`` with any warning of the scheme. An order is NaN where its errors are under five
+        times the reference error.
+
+    Examples
+    --------
+    >>> import fastrenewal as fr
+    >>> table = fr.studies.grid_refinement(fr.Gamma(2), horizon=10, n=10_000)
+    >>> table.groupby("scheme").order.last().round(2).to_dict()
+    {'linear-spline': 2.0, 'mean': 2.0, 'right-node': 1.0}
+    """
+    life = single_lifetime("life", life)
+    horizon, sizes, names = choose_horizon(life, horizon, lives=10), _sizes(n), choose_schemes(schemes)
+    if not names:
+        raise ValueError(f"schemes must name at least one scheme, got {schemes!r}")
+    exact, floor = reference(life, horizon)
+
+    rows = []
+    with progress("Refining grids", len(names) * sum(sizes)) as advance:
+        for scheme in names:
+            for size in sizes:
+                notes: list[str] = []
+                with noting(notes):
+                    grid, seconds = _timed(life, horizon, size, scheme=scheme, engine=engine, threads=threads)
+                errors = np.abs(grid.values - exact(grid.t))
+                note = "; ".join(dict.fromkeys(notes))
+                rows.append((scheme, size, horizon / size, errors.max(), errors[-1], seconds, floor, note))
+                advance(size)
+
+    columns = ["scheme", "n", "step", "error", "error_at_horizon", "seconds", "reference_error", "note"]
+    table = pd.DataFrame(rows, columns=columns)
+    table.insert(4, "order", _orders(table, "error"))
+    table.insert(6, "order_at_horizon", _orders(table, "error_at_horizon"))
+    return labelled(table, life, horizon=horizon)
+
+
+def _sizes(n: int | Iterable[int]) -> list[int]:
+    if isinstance(n, Iterable) and not isinstance(n, str):
+        if sizes := sorted({checks.whole("n", size) for size in n}):
+            return sizes
+        raise ValueError(f"n must hold at least one number of steps, got {n!r}")
+    largest = checks.whole("n", n)
+    ladder = (digit * 10**power for power in range(2, len(str(largest))) for digit in (1, 3))
+    return [*(size for size in ladder if size < largest), largest]
+
+
+def _timed(life: Lifetime, horizon: float, n: int, **options: Any) -> tuple[GridSolution, float]:
+    if n >= _ONE_RUN_SUFFICES:
+        with noting([]):  # Load the kernels, on a grid large enough to take the same path.
+            renewal_on_grid(life, horizon, 10_000, **options)
+    best = math.inf
+    for _ in range(1 if n >= _ONE_RUN_SUFFICES else 3):
+        started = time.perf_counter()
+        grid = renewal_on_grid(life, horizon, n, **options)
+        best = min(best, time.perf_counter() - started)
+    return grid, best
+
+
+def _orders(table: pd.DataFrame, column: str) -> pd.Series:
+    errors = table[column]
+    trusted = errors.where((errors > _TRUSTED * table.reference_error) & np.isfinite(errors))
+    return np.log(trusted).groupby(table.scheme).diff() / np.log(table.step).groupby(table.scheme).diff()
