@@ -103,12 +103,13 @@ plain = np.arange(3.0, 9.0)
 frozen = plain.copy()
 frozen.flags.writeable = False
 H = fr.renewal(fr.Weibull(2), 10)
-for array in plain, frozen, plain.astype("f4"), plain.astype("i4"), np.repeat(plain, 2)[::2], plain.reshape(2, 3).T:
+strided = np.repeat(plain, 2)[::2], plain.reshape(2, 3).T
+for array in plain, frozen, plain.astype("f4"), plain.astype("i4"), *strided:
     H(array), H.density(array), H.variance(array)
     best = fr.block_replacement(fr.Weibull(array, array), 1, array)
     best.band(), best.cost_rate_at(array)
 modules = [module for name, module in sys.modules.items() if name.startswith("fastrenewal_kernels.")]
-kernels = [each for module in modules for each in vars(module).values() if isinstance(each, numba.core.dispatcher.Dispatcher)]
+kernels = [each for module in modules for each in vars(module).values() if numba.extending.is_jitted(each)]
 print(max(len(each.signatures) for each in kernels if not each.targetoptions.get("no_cpython_wrapper")))
 """
     assert script(source) == "1"

@@ -102,16 +102,17 @@ class Curves:
             self._spread(lambda part, atlas=atlas: work(atlas, part), rows)  # type: ignore[misc]
         return low, high, doubtful | ~settled
 
-    def operate(self, intervals: Array, rows: np.ndarray) -> Operation:
-        """Run the given rows, which may repeat, at the given intervals."""
+    def operate(self, ratios: Array, intervals: Array, rows: np.ndarray) -> Operation:
+        """Run the given rows, which may repeat, at the given intervals; each has its own ratio."""
         standard = intervals / self.family.scale[rows]
         size, finite = rows.size, np.flatnonzero(standard < math.inf)
         result = Operation(intervals, np.zeros(size), self.limit[rows], np.zeros(size, bool))
         if not finite.size:
             return result
         asked = standard[finite]
-        # N counts only beside the planned cost, which is not known here; so ask for its last digit.
-        atlas = self._atlas(Coverage(1e-12, 1.0, asked.min(), asked.max()), everyone=True)
+        atlas = self._atlas(
+            replace(_coverage(ratios), shortest=asked.min(), longest=asked.max()), everyone=True
+        )
 
         def work(part: _Rows) -> None:
             x = self.family.x[rows[part]]

@@ -46,6 +46,41 @@ def block_replacement(
     return optimise("block", life, preventive_cost, failure_cost, threads)
 
 
+def age_replacement(
+    life: LifetimeLike, preventive_cost: ArrayLike, failure_cost: ArrayLike, *, threads: int | None = None
+) -> Replacement:
+    """Find the best age T at which to replace a unit that has not failed before.
+
+    The cost rate is R(T) = (preventive_cost·S(T) + failure_cost·F(T))/∫₀ᵀ S, and R(∞) = failure_cost/mean.
+    The hazard need not be monotone. Arguments, result and accuracy are those of `block_replacement`.
+
+    Examples
+    --------
+    >>> import fastrenewal as fr
+    >>> fr.age_replacement(fr.Weibull([0.8, 2.5], 1000), preventive_cost=1, failure_cost=5).interval.round(2)
+    array([   inf, 493.05])
+    """
+    return optimise("age", life, preventive_cost, failure_cost, threads)
+
+
+def minimal_repair(
+    life: LifetimeLike, preventive_cost: ArrayLike, failure_cost: ArrayLike, *, threads: int | None = None
+) -> Replacement:
+    """Find the best interval T at which to replace a unit whose failures are repaired as bad as old.
+
+    The cost rate is R(T) = (preventive_cost + failure_cost·Λ(T))/T, where Λ = −ln S and `failure_cost` is
+    the cost of one repair. Running to failure means never replacing, at failure_cost·hazard(∞); where
+    that is infinite, ``saving`` is NaN. Arguments, result and accuracy are those of `block_replacement`.
+
+    Examples
+    --------
+    >>> import fastrenewal as fr
+    >>> round(fr.minimal_repair(fr.Weibull(2.5, 1000), preventive_cost=1, failure_cost=5).interval, 2)
+    446.66
+    """
+    return optimise("minimal-repair", life, preventive_cost, failure_cost, threads)
+
+
 def optimise(
     policy: str, life: LifetimeLike, preventive_cost: ArrayLike, failure_cost: ArrayLike, threads: int | None
 ) -> Replacement:

@@ -67,7 +67,7 @@ class Replacement:
         intervals = checks.require("interval", interval, lambda t: t > 0, "positive")
         shape = checks.common_shape(interval=np.shape(intervals), result=np.shape(self.interval))
         rows = flatten(np.arange(self._ratios.size).reshape(np.shape(self.interval)), shape)
-        operation = self._curves.operate(flatten(intervals, shape), rows)
+        operation = self._curves.operate(self._ratios[rows], flatten(intervals, shape), rows)
         _report("cost rate", operation.doubtful, shape)
         return _shaped(operation.cost_rate(self._ratios[rows]) * self._failure_costs[rows], shape)
 

@@ -182,8 +182,8 @@ def nodes(low: Array, high: Array, one_sided: bool) -> Array:
 def fit(low: Array, high: Array, values: Array, floor: float, span: float) -> tuple[Array, Array, float]:
     """Turn values with the axes (function, panel, node) into coefficients.
 
-    Also returns each panel's error relative to max(floor/(1 + t/span), |value|), and the worst of them (NaN if a
-    value is not finite). What the rounding of the times alone explains does not count as error.
+    Also returns each panel's error relative to max(floor/(1 + t/span), |value|), and the worst of
+    them (NaN if a value is not finite). What the rounding of the times explains does not count.
     """
     series = np.empty(values.shape)
     errors = np.empty(low.size)
