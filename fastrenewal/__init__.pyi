@@ -26,3 +26,6 @@ from .solvers.forced import RenewalSolution as RenewalSolution
 from .solvers.forced import solve_renewal_equation as solve_renewal_equation
 from .solvers.renewal import RenewalFunction as RenewalFunction
 from .solvers.renewal import renewal as renewal
+from .policies.extrema import Extremum as Extremum
+from .policies.extrema import classical_cost_ratio as classical_cost_ratio
+from .policies.extrema import critical_cost_ratio as critical_cost_ratio

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.polynomial import chebyshev
 
 import fastrenewal_kernels as kernels
 
@@ -53,6 +54,20 @@ class Piecewise:
         """Integrate from the first break to each time, with relative accuracy for a short one too."""
         before = np.append(0.0, self.antiderivative().coefficients.sum(axis=1))
         return kernels.panels.integrate_to(self.arrays, before, _flat(t)).reshape(np.shape(t))
+
+    def plus(self, other: "Piecewise", weight: float) -> "Piecewise":
+        """Add a multiple of a function on the same panels."""
+        return Piecewise(self.breaks, self.coefficients + weight * other.coefficients)
+
+    def monotone_points(self) -> Array:
+        """Return rising times between any two neighbours of which the function is monotone."""
+        low, high = self.breaks[:-1], self.breaks[1:]
+        times = [kernels.panels.nodes(low, high, True).ravel(), self.breaks[1:]]
+        for a, b, slope in zip(low, high, self.derivative().coefficients, strict=True):
+            if abs(slope[0]) < abs(slope[1:]).sum():  # Otherwise the slope cannot vanish.
+                roots = chebyshev.chebroots(chebyshev.chebtrim(slope, 1e-14 * abs(slope).max()))
+                times.append(a + (b - a) * (roots[(abs(roots.imag) < 1e-8) & (abs(roots) < 1)].real + 1) / 2)
+        return np.unique(np.concatenate(times))
 
     def jumps(self, least: float) -> list[float]:
         """Return the times at which the function changes by more than `least` in no time at all."""

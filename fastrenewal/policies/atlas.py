@@ -8,7 +8,7 @@ import numpy as np
 import fastrenewal_kernels as kernels
 
 from .._checks import Array
-from .._piecewise import tabulate
+from .._piecewise import Piecewise, tabulate
 from ..lifetimes.base import Lifetime
 from .cycles import TOLERANCE, Policy
 from .family import Family
@@ -27,11 +27,11 @@ class Coverage:
     longest: float = 0.0
     stretch: float = 1.0  # A multiple of the search horizon.
 
-    def union(self, other: "Coverage") -> "Coverage":
-        """Return the least coverage that includes both."""
+    def including(self, other: "Coverage") -> "Coverage":
+        """Return a coverage that includes both. Ratios that moved once will move on, so they get room."""
         return Coverage(
-            min(self.smallest_ratio, other.smallest_ratio),
-            max(self.largest_ratio, other.largest_ratio),
+            self.smallest_ratio if self.smallest_ratio <= other.smallest_ratio else other.smallest_ratio / 30,
+            self.largest_ratio if self.largest_ratio >= other.largest_ratio else other.largest_ratio * 30,
             min(self.shortest, other.shortest),
             max(self.longest, other.longest),
             max(self.stretch, other.stretch),
@@ -77,6 +77,13 @@ class Atlas:
     def cell_of(self, x: Array) -> np.ndarray:
         """Return the cell that holds each x."""
         return np.minimum(self.arrays.highs.searchsorted(x), self.errors.size - 1)
+
+    def single_law(self) -> tuple[Piecewise, Piecewise, Piecewise]:
+        """Return N, L and ψ, from an atlas of one law."""
+        failures, length, psi = (
+            Piecewise(self.arrays.breaks, self.arrays.series[row::4].copy()) for row in range(3)
+        )
+        return failures, length, psi
 
     def _cover(self, x: Array) -> list[_Cell]:
         if x.size <= 1.5 * kernels.panels.ORDER or not self._family.smooth:

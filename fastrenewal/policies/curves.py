@@ -13,6 +13,7 @@ from ..lifetimes.base import Lifetime
 from .atlas import Atlas, Coverage
 from .cycles import Policy
 from .family import Family, flatten
+from .surface import Optima
 
 LEAST_SAVING = 1e-9
 _CHUNK = 16_384
@@ -56,11 +57,13 @@ class Curves:
             return result
         everyone = bool(self._may_pay.all())
         rows = slice(None) if everyone else np.flatnonzero(self._may_pay)
-        atlas = self._atlas(_coverage(ratios[rows]), everyone)
+        wanted = _coverage(ratios[rows])
+        atlas = self._atlas(wanted, everyone)
+        optima = Optima(atlas, wanted.smallest_ratio, wanted.largest_ratio, int(self._may_pay.sum()))
 
         def work(part: _Rows) -> None:
             x, ratio, scale = self.family.x[part], ratios[part], self.family.scale[part]
-            interval, failures, length, condition = _call(kernels.curves.optima, atlas, x, ratio)
+            interval, failures, length, condition = optima(x, ratio)
             planned, failing = self._rates(failures, length * scale)
             pays = ratio * planned + failing < self.limit[part] * (1 - LEAST_SAVING)
             error = atlas.errors[atlas.cell_of(x)]
@@ -133,7 +136,7 @@ class Curves:
         """Return tables for every row, or for those where a replacement may pay."""
         if everyone in self._kept:
             covered, atlas = self._kept[everyone]
-            wanted = wanted.union(covered)
+            wanted = covered.including(wanted)
             if wanted == covered:
                 return atlas
         x = self.family.x if everyone else self.family.x[self._may_pay]

@@ -12,7 +12,9 @@ from .. import _checks as checks
 from .._accuracy import warn_accuracy
 from .._checks import Array, Values
 from .curves import Curves, Operation
+from .extrema import Extremum, turning_points
 from .family import flatten
+from .sensitivity import ratio_limit
 
 
 class Status(StrEnum):
@@ -83,6 +85,36 @@ class Replacement:
         low, high, doubtful = self._curves.band(self._ratios, np.ravel(self.interval), levels)
         _report("band", doubtful, shape)
         return _shaped(low, shape), _shaped(high, shape)
+
+    def cost_ratio_band(self, tolerance: float = 0.05) -> tuple[Values, Values]:
+        """Return the true cost ratios (low, high) for which this interval stays within `tolerance` of the best.
+
+        A cost ratio is failure_cost/preventive_cost. The ends are good to a relative 1e-6. `low` is 0 when
+        running to failure, and an end beyond a factor of 1e12 is given as 0 or infinity.
+        """
+        shape, factor = np.shape(self.interval), 1 + checks.single("tolerance", tolerance)
+        rates = np.ravel(self.planned_rate), np.ravel(self.failure_rate)
+        (most, doubts), (least, more_doubts) = (
+            ratio_limit(self._curves, self._ratios, *rates, factor, upward) for upward in (True, False)
+        )
+        _report("band of cost ratios", doubts | more_doubts, shape)
+        with np.errstate(divide="ignore"):
+            return _shaped(1 / most, shape), _shaped(1 / least, shape)
+
+    def extrema(self) -> Any:
+        """Return every local minimum and maximum of the cost curve, as a list of `Extremum` by interval.
+
+        A ripple of less than about 1e-10 of the cost is not seen. For arrays, this is an array of lists.
+        """
+        family, lists = self._curves.family, np.empty(self._ratios.size, object)
+        for row, (x, scale, ratio, cost) in enumerate(
+            np.column_stack([family.x, family.scale, self._ratios, self._failure_costs]).tolist()
+        ):
+            lists[row] = [
+                Extremum(interval * scale, rate * cost / scale, "minimum" if lowest else "maximum")
+                for interval, rate, lowest in turning_points(self._curves.policy, family.law(x), ratio)
+            ]
+        return lists.reshape(np.shape(self.interval))[()]
 
 
 def saving(cost_rate: Values, baseline: Values) -> Array:

@@ -5,4 +5,5 @@ from . import panels as panels
 from . import recurrence as recurrence
 from . import spectra as spectra
 from . import stencil as stencil
+from . import surface as surface
 from . import threads as threads

@@ -1,0 +1,103 @@
+"""The whole shape of one cost curve: its turning points, and the cost ratio from which it pays."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from .._accuracy import warn_accuracy
+from .._checks import Array, Values
+from ..lifetimes.base import Lifetime
+from ..lifetimes.scipy_law import LifetimeLike, as_lifetime
+from .atlas import Atlas, Coverage
+from .cycles import POLICIES, Policy
+from .family import Family
+
+_NOISE = 1e-10  # ψ is not known better than this share of ψ + 2N.
+
+
+@dataclass(frozen=True)
+class Extremum:
+    """A local minimum or maximum of a cost curve."""
+
+    interval: float
+    cost_rate: float
+    kind: Literal["minimum", "maximum"]
+
+
+def turning_points(policy: Policy, life: Lifetime, ratio: float) -> Iterator[tuple[float, float, bool]]:
+    """Yield the interval, the cost rate per unit of failure cost and whether it is a minimum."""
+    weight = 1 - policy.kappa * ratio
+    if weight <= 0 or life._never_wears():
+        return
+    family, target = Family.of(life, (1,)), ratio / weight
+    for stretch in 2.0 ** np.arange(1, 24, 2):
+        atlas = Atlas(policy, family, family.x, Coverage(ratio, ratio, stretch=stretch))
+        failures, length, psi = atlas.single_law()
+        t = psi.monotone_points()
+        excess = psi(t) - target
+        clear = abs(excess) > _NOISE * (target + 2 * failures(t))
+        t, excess, horizon = t[clear], excess[clear], t[-1]
+        # Done once ψ stays on one side of its target, and comes no nearer than it did before.
+        last = excess[t > horizon / 2]
+        nearest_before = abs(excess[(t > horizon / 4) & (t <= horizon / 2)]).min(initial=math.inf)
+        one_side = (last > 0).all() or (last < 0).all()
+        if atlas.final[0] or (one_side and abs(last).min(initial=math.inf) >= 0.999 * nearest_before):
+            break
+    crossed = np.flatnonzero(np.diff(excess > 0))
+    low, high, rising = t[crossed], t[crossed + 1], excess[crossed] < 0
+    for _ in range(60):
+        middle = (low + high) / 2
+        past = (psi(middle) > target) == rising
+        low, high = np.where(past, low, middle), np.where(past, middle, high)
+    rates = (ratio + weight * failures(high)) / length(high)
+    yield from zip(
+        (high * family.scale).tolist(), (rates / family.scale).tolist(), rising.tolist(), strict=True
+    )
+
+
+def critical_cost_ratio(life: LifetimeLike) -> Values:
+    """Return the failure_cost/preventive_cost above which block replacement pays.
+
+    This is 1/sup(t/μ − H(t)), to a relative 1e-7, and infinite if no cost ratio is enough. The
+    condition is exact; `classical_cost_ratio` is only sufficient. Parameters may be arrays.
+
+    Examples
+    --------
+    >>> import fastrenewal as fr
+    >>> round(fr.critical_cost_ratio(fr.Weibull(2)), 6), round(fr.classical_cost_ratio(fr.Weibull(2)), 6)
+    (2.659996, 2.751938)
+    """
+    return as_lifetime("life", life)._each(_critical)
+
+
+def classical_cost_ratio(life: LifetimeLike) -> Values:
+    """Return 2/(1 − CV²), the textbook cost ratio above which block replacement surely pays.
+
+    CV is the life's coefficient of variation. From CV = 1 on the rule says nothing, and this is infinite.
+    """
+    life = as_lifetime("life", life)
+    with np.errstate(all="ignore"):
+        margin = 1 - np.divide(life.var(), life.mean()) / life.mean()
+        ratios: Array = np.where(margin > 1e-14, 2 / margin, math.inf)
+    return ratios if ratios.ndim else float(ratios)
+
+
+def _critical(life: Lifetime) -> float:
+    family = Family.of(life, (1,))
+    mean = family.standard.mean()
+    if life._never_wears() or mean == math.inf:
+        return math.inf
+    atlas = Atlas(POLICIES["block"], family, family.x, Coverage(1e-10, 1.0))
+    failures, length, _ = atlas.single_law()
+    shortfall = length.plus(failures, -mean)
+    t = shortfall.monotone_points()
+    gains, errors = shortfall(t) / mean, atlas.errors[0] * (failures(t) + 1e-10)
+    best = np.argmax(gains - errors)
+    if gains[best] <= errors[best]:
+        return classical_cost_ratio(life)
+    if errors[best] > 1e-6 * gains[best]:  # The estimate is cautious tenfold and more.
+        warn_accuracy(f"the critical cost ratio of {life} is only good to {errors[best] / gains[best]:.0e}")
+    return min(float(1 / gains[best]), classical_cost_ratio(life))

@@ -1,0 +1,60 @@
+"""A shortcut for very many rows: the optimum itself, interpolated over the law and the cost ratio."""
+
+import math
+
+import numpy as np
+
+import fastrenewal_kernels as kernels
+
+from .._checks import Array
+from .atlas import Atlas
+
+_TOLERANCE = 2e-11
+_ROWS_A_NODE = 32  # Sampling may cost this share of searching every row.
+_STRIP = 0.125  # The narrowest useful strip, in the logarithm of the ratio.
+
+
+class Optima:
+    """Finds T, N, L and the condition of each row's lowest cost rate.
+
+    Each cell of the atlas is cut into strips of ln r, and the search is run at a strip's Chebyshev
+    points. Where its results form a smooth surface, rows are read off that. Rows in a strip where they
+    do not, because the best valley changes or ends there, are searched one by one.
+    """
+
+    def __init__(self, atlas: Atlas, smallest_ratio: float, largest_ratio: float, rows: int) -> None:
+        self._atlas = atlas.arrays
+        start, width = math.log(smallest_ratio), max(math.log(largest_ratio / smallest_ratio), 1e-3)
+        affordable = rows // (_ROWS_A_NODE * kernels.panels.ORDER * int(self._atlas.terms.sum()))
+        strips = min(affordable, math.ceil(width / _STRIP))
+        self._surface = self._fit(start, width / strips, strips) if strips > width / 2 else None
+
+    def __call__(self, x: Array, ratios: Array) -> Array:
+        """Return the four results as rows."""
+        x, ratios = kernels.jit.as_kernel_array(x), kernels.jit.as_kernel_array(ratios)
+        if self._surface is None:
+            return kernels.curves.optima(self._atlas, x, ratios)
+        results = kernels.surface.read(self._surface, x, np.log(ratios))
+        rest = np.flatnonzero(np.isnan(results[3]))
+        results[:, rest] = kernels.curves.optima(self._atlas, x[rest], ratios[rest])
+        return results
+
+    def _fit(self, start: float, step: float, strips: int) -> "kernels.surface.Surface":
+        atlas, nodes = self._atlas, (kernels.panels.NODES + 1) / 2
+        ratios = np.exp(start + step * (np.arange(strips)[:, None] + nodes))
+        all_series, conditions = [], []
+        for low, high, terms in zip(atlas.lows, atlas.highs, atlas.terms, strict=True):
+            x = np.minimum(low + (high - low) * nodes[:terms], high)
+            grid = [each.flatten() for each in np.broadcast_arrays(x[:, None], ratios[:, None, :])]
+            found = kernels.curves.optima(atlas, *grid).reshape(4, strips, terms, -1).swapaxes(0, 1)
+            series = found[:, :3] @ kernels.panels.FROM_VALUES
+            tails = abs(series[..., -2:]).sum(axis=3).max(axis=2)
+            if terms > 1:
+                series = kernels.panels.FROM_VALUES.T @ series
+                tails += abs(series[:, :, -2:]).sum(axis=(2, 3))
+            smooth = (tails <= _TOLERANCE * found[:, :3].min(axis=(2, 3))).all(axis=1)
+            all_series.append(series.reshape(-1, nodes.size))
+            conditions.append(np.where(smooth, found[:, 3].max(axis=(1, 2)), math.nan))
+        first_series = np.cumsum([0, *map(len, all_series)], dtype=np.int64)
+        cells = atlas.lows, atlas.highs, atlas.terms, first_series
+        return kernels.surface.Surface(*cells, start, step, np.array(conditions), np.concatenate(all_series))
