@@ -17,6 +17,12 @@ from . import analytic as analytic
 from . import plots as plots
 from . import studies as studies
 from .fleet.plan import plan_fleet as plan_fleet
+from .lifetimes.matching import matched_models as matched_models
+from .policies.closed_forms import cosine_age_replacement as cosine_age_replacement
+from .policies.closed_forms import weibull_minimal_repair as weibull_minimal_repair
+from .policies.extrema import Extremum as Extremum
+from .policies.extrema import classical_cost_ratio as classical_cost_ratio
+from .policies.extrema import critical_cost_ratio as critical_cost_ratio
 from .policies.optimise import age_replacement as age_replacement
 from .policies.optimise import block_replacement as block_replacement
 from .policies.optimise import minimal_repair as minimal_repair
@@ -26,6 +32,3 @@ from .solvers.forced import RenewalSolution as RenewalSolution
 from .solvers.forced import solve_renewal_equation as solve_renewal_equation
 from .solvers.renewal import RenewalFunction as RenewalFunction
 from .solvers.renewal import renewal as renewal
-from .policies.extrema import Extremum as Extremum
-from .policies.extrema import classical_cost_ratio as classical_cost_ratio
-from .policies.extrema import critical_cost_ratio as critical_cost_ratio

@@ -19,6 +19,8 @@ app = typer.Typer(
     no_args_is_help=True, rich_markup_mode=None, help="Measure and compare the methods on one lifetime."
 )
 
+_TYPICAL_CVS = (0.29, 0.375, 0.5)  # Those of Volodarsky's paper.
+
 # Read as a float, so that 1e7 can be typed; the study insists on a whole number.
 Steps = Annotated[
     int,
@@ -114,6 +116,64 @@ def compare_methods(
     costs = dict.fromkeys(["interval", "cost_rate", "true_cost_rate"], lambda value: figure(value, 7))
     _show(table, method=str, error=_error, **costs, extra_cost=_share)
     _show_notes(table.method, table.note)
+
+
+@app.command()
+def model_equivalence(
+    mean: Annotated[float, typer.Option(help="The mean life.")] = 1.0,
+    cv: Annotated[
+        float | None,
+        typer.Option(help="The standard deviation over the mean.  [default: unknown; test the cosine model]"),
+    ] = None,
+    cost_ratios: Annotated[
+        list[float] | None,
+        typer.Option(
+            "--cost-ratio", help="The failure cost over the preventive cost; may be repeated.  [default: 10]"
+        ),
+    ] = None,
+    policy: Annotated[str, typer.Option(help="age, block or minimal-repair.")] = "age",
+    tolerance: Annotated[float, typer.Option(help="The extra cost allowed, as a fraction.")] = 0.05,
+    erlang: Annotated[
+        bool, typer.Option("--erlang", help="Round the gamma shape to a whole number.")
+    ] = False,
+    out: Out = None,
+) -> None:
+    """Find what each model's best interval costs if another model is the true one."""
+    check_outputs(out, None)
+    models = fr.matched_models(mean, cv, erlang=erlang)
+    if cv is None:
+        for guess in _TYPICAL_CVS:
+            rivals = fr.matched_models(mean, guess, erlang=erlang)
+            models |= {f"{name}, cv {guess}": rivals[name] for name in ("weibull", "gamma")}
+    ratios = list(dict.fromkeys(cost_ratios or [10]))
+    table = fr.studies.model_equivalence(models, ratios, policy=policy, tolerance=tolerance)
+    if out:
+        tables.write_table(table, out)
+    if cv is None:
+        say("With the mean alone, plan with the cosine model. Its rivals here have cvs typical of wear.")
+    say("A row plans with one model. A numbered column gives its extra cost if that model is the true one.")
+    say(f"A * marks more than {100 * tolerance:g}%.")
+    for ratio, rows in table.groupby("cost_ratio", sort=False):
+        say()
+        say(f"Policy {policy}, mean life {figure(mean)}, cost ratio {ratio:g}")
+        _show_losses(rows)
+
+
+def _show_losses(table: "DataFrame") -> None:
+    """Print the extra costs at one cost ratio as a matrix, and name the model that risks least."""
+    plans, lines = table.groupby("assumed_model", sort=False), []
+    for number, (name, rows) in enumerate(plans, 1):
+        interval = rows.interval.iloc[0]
+        losses = (_loss(row.extra_cost) + (" " if row.equivalent else "*") for row in rows.itertuples())
+        lines.append([f"{number} {name}", "never" if math.isinf(interval) else figure(interval), *losses])
+    show_table(["model", "interval", *(f"{number} " for number in range(1, len(lines) + 1))], lines)
+    worst = plans.extra_cost.max()
+    if math.isfinite(worst.min()):
+        say(f"The safest choice is {worst.idxmin()}: its extra cost is at most {worst.min():.1%}.")
+
+
+def _loss(share: float) -> str:
+    return "unbounded" if math.isinf(share) else f"{share:,.1%}"
 
 
 def _show(table: "DataFrame", **formats: Callable[[Any], str]) -> None:

@@ -1,3 +1,5 @@
+from .costs import cost_curves as cost_curves
+from .costs import draw_cost_curve as draw_cost_curve
 from .curves import renewal as renewal
 from .files import file_format as file_format
 from .files import save as save

@@ -1,0 +1,103 @@
+"""What it costs to plan with one model of a life when another is the true one."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from .. import _checks as checks
+from .._checks import Array
+from .._progress import progress
+from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
+from ..policies.cycles import POLICIES
+from ..policies.optimise import optimise
+
+
+def model_equivalence(
+    models: Mapping[str, LifetimeLike],
+    cost_ratio: ArrayLike = 10,
+    *,
+    policy: str = "age",
+    tolerance: float = 0.05,
+) -> pd.DataFrame:
+    """Tabulate what each model's best interval really costs under each model. The preventive cost is 1.
+
+    Parameters
+    ----------
+    models : mapping of names to lifetimes
+        Those of `fastrenewal.matched_models`, or any others, such as rival fits.
+    cost_ratio : float or list of floats
+        failure_cost / preventive_cost.
+    policy : {"age", "block", "minimal-repair"}
+    tolerance : float
+        The extra cost, as a fraction, up to which two models count as equivalent.
+
+    Returns
+    -------
+    DataFrame
+        A row for each ``cost_ratio``, ``assumed_model`` and ``true_model``. The assumed model chooses the
+        ``interval`` (inf: run to failure) and claims the ``cost_rate``. The true one charges the
+        ``true_cost_rate`` for it; its own optimum is ``best_interval`` at ``best_cost_rate``, with the band
+        ``interval_low`` to ``interval_high``. ``extra_cost`` is the true cost over the best, less 1, and
+        ``equivalent`` says that this is within the tolerance. The relation is not symmetric.
+
+    Examples
+    --------
+    >>> import fastrenewal as fr
+    >>> table = fr.studies.model_equivalence(fr.matched_models(1000, cv=0.29, erlang=True), cost_ratio=50)
+    >>> losses = table.set_index(["assumed_model", "true_model"]).extra_cost
+    >>> print(f"{losses['cosine', 'gamma']:.0%}")
+    68%
+    """
+    if not isinstance(models, Mapping):
+        raise TypeError(f"models must map names to lifetimes, as matched_models does, got {models!r}")
+    lives = {name: single_lifetime(f"models[{name!r}]", life) for name, life in models.items()}
+    ratios = np.atleast_1d(checks.positive("cost_ratio", cost_ratio))
+    if not lives:
+        raise ValueError(f"models must hold at least one lifetime, got {models!r}")
+    if ratios.ndim != 1 or not ratios.size:
+        raise ValueError(f"cost_ratio must be a number or a flat list of numbers, got {cost_ratio!r}")
+    policy, tolerance = checks.choice("policy", policy, POLICIES), checks.single("tolerance", tolerance)
+
+    optima, bands = [], []
+    with progress("Comparing models", len(lives)) as advance:
+        for life in lives.values():
+            optima.append(optimise(policy, life, 1.0, ratios, None))
+            bands.append(optima[-1].band(tolerance))
+            advance(1)
+    # The axes are (assumed model, true model, cost ratio).
+    intervals = np.array([best.interval for best in optima])
+    least = np.array([best.cost_rate for best in optima])
+    paid = np.stack([best.cost_rate_at(intervals) for best in optima], axis=1)
+    low, high = np.swapaxes(bands, 0, 1)
+    names = np.fromiter(lives, dtype=object)[:, None]
+    extra = np.where(intervals[:, None] == intervals, 0.0, _excess(paid, least))
+    columns = {
+        "cost_ratio": ratios,
+        "assumed_model": names[:, None],
+        "true_model": names,
+        "interval": intervals[:, None],
+        "cost_rate": least[:, None],
+        "true_cost_rate": paid,
+        "best_interval": intervals,
+        "best_cost_rate": least,
+        "interval_low": low,
+        "interval_high": high,
+        "extra_cost": extra,
+        "equivalent": extra <= tolerance,
+    }
+    table = pd.DataFrame(
+        {
+            name: np.broadcast_to(values, paid.shape).transpose(2, 0, 1).ravel()
+            for name, values in columns.items()
+        }
+    )
+    table.attrs = {"policy": policy, "tolerance": tolerance}
+    return table
+
+
+def _excess(paid: Array, least: Array) -> Array:
+    """Return paid/least − 1, which is infinite where the best plan costs nothing in the long run."""
+    with np.errstate(all="ignore"):
+        return np.where(paid <= least, 0.0, paid / least - 1)
