@@ -139,6 +139,8 @@ def _show_summary(table: "DataFrame", tolerance: float) -> None:
     show_table(
         ["policy", "interval", f"within {100 * tolerance:g}%", "cost per unit of time", "saving"], rows
     )
+    if (table.saving[table.policy == _REPAIR] > 0).any():  # Else it would pass for the best of the column.
+        _paragraph("The saving of minimal repair is against repairing for ever, so it is not comparable.")
 
 
 def _span(low: float, high: float) -> str:
