@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ _NARROWEST = 1e-280
 _NOISE_CEILING = 1e-6  # An error above this is never taken for the function's own noise.
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Piecewise:
     """A Chebyshev series on each panel between consecutive `breaks`.
 
@@ -48,12 +49,15 @@ class Piecewise:
 
     def integral(self) -> float:
         """Integrate over all panels."""
-        return float(self.antiderivative().coefficients[-1].sum())
+        return float(kernels.panels.integrals_to_breaks(self.arrays)[-1])
 
     def integral_to(self, t: Any) -> Array:
         """Integrate from the first break to each time, with relative accuracy for a short one too."""
-        before = np.append(0.0, self.antiderivative().coefficients.sum(axis=1))
-        return kernels.panels.integrate_to(self.arrays, before, _flat(t)).reshape(np.shape(t))
+        return kernels.panels.integrate_to(self.arrays, self._integrals, _flat(t)).reshape(np.shape(t))
+
+    @cached_property
+    def _integrals(self) -> Array:
+        return kernels.panels.integrals_to_breaks(self.arrays)
 
     def plus(self, other: "Piecewise", weight: float) -> "Piecewise":
         """Add a multiple of a function on the same panels."""
@@ -101,7 +105,7 @@ def mesh(typical: float, end: float, kinks: Sequence[float] = ()) -> Array:
 
 
 def tabulate(
-    function: Callable[[Array], Array],
+    function: Callable[[Array], Any],
     breaks: Array,
     tol: float,
     floor: float,
@@ -155,7 +159,7 @@ def tabulate(
 
 
 def _fit(
-    function: Callable[[Array], Array], low: Array, high: Array, floor: float, span: float, one_sided: bool
+    function: Callable[[Array], Any], low: Array, high: Array, floor: float, span: float, one_sided: bool
 ) -> tuple[Array, Array, float]:
     times = kernels.panels.nodes(low, high, one_sided)
     with np.errstate(all="ignore"):

@@ -141,6 +141,16 @@ def test_the_limit_of_a_scipy_hazard(law, limit):
     assert_allclose(as_lifetime("life", law).hazard(np.inf), limit)
 
 
+def test_a_scipy_tail_that_is_only_one_minus_the_cdf_regains_its_digits():
+    t = np.geomspace(1, 1e9, 30)
+    assert_allclose(
+        as_lifetime("life", stats.fisk([[3], [5]])).sf(t), 1 / (1 + t ** [[3.0], [5.0]]), rtol=1e-12
+    )
+    assert_allclose(as_lifetime("life", stats.triang(0.5)).sf(1 - 2.0**-20), 2.0**-39, rtol=1e-9)
+    assert fr.age_replacement(stats.fisk(3), 1, 10).status == "optimal"
+    assert fr.minimal_repair(stats.invgauss(0.3), 1, 10).status == "optimal"
+
+
 def test_parameters_broadcast_and_are_copied():
     shapes = np.array([[1.0], [2.0]])
     life = fr.Weibull(shapes, [1, 2, 4])

@@ -1,6 +1,5 @@
 """The interface of a lifetime, with a general method for all that a law does not define itself."""
 
-import copy
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -176,10 +175,10 @@ class Lifetime(ABC):
     def _set(self, **parameters: Any) -> None:
         """Store parameters as attributes, in the order of the constructor's arguments."""
         for name, value in parameters.items():
-            if isinstance(value, np.ndarray) and (value.flags.writeable or value.base is not None):
-                value = value.copy()
-                value.flags.writeable = False
-            vars(self)[name] = value
+            vars(self)[name] = _frozen(value)
+        self._note_shapes(parameters)
+
+    def _note_shapes(self, parameters: dict[str, Any]) -> None:
         shapes = {name: _shape_of(value) for name, value in parameters.items() if type(value) is not float}
         if shapes:
             vars(self)["_batch_shape"] = checks.common_shape(earlier=self._batch_shape, **shapes)
@@ -191,9 +190,11 @@ class Lifetime(ABC):
         return {name: value for name, value in vars(self).items() if not name.startswith("_")}
 
     def _replace(self, **parameters: Any) -> Self:
-        other = copy.copy(self)
+        other = object.__new__(type(self))
+        vars(other).update(vars(self))
         vars(other).pop("_batch_shape", None)
-        other._set(**self._parameters | parameters)
+        vars(other).update(parameters)  # They are ours already, so they need no copy.
+        other._note_shapes(other._parameters)
         return other
 
     def _map_arrays(self, function: Callable[[Array], Values]) -> Self:
@@ -245,6 +246,15 @@ def _quietly(function: Callable[..., Any], *arguments: Any) -> Values:
     with np.errstate(all="ignore"):
         result = np.asarray(function(*arguments), dtype=np.float64)
     return result if result.ndim else float(result)
+
+
+def _frozen(parameter: Any) -> Any:
+    if isinstance(parameter, tuple):
+        return tuple(map(_frozen, parameter))
+    if isinstance(parameter, np.ndarray):
+        parameter = parameter.copy()
+        parameter.flags.writeable = False
+    return parameter
 
 
 def _shape_of(parameter: Any) -> tuple[int, ...]:

@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from .. import _checks as checks
 from .._checks import Array, Values
 from .base import Lifetime
+from .numerics import tail_mass
 
 LifetimeLike = Any  # A `Lifetime`, or a frozen continuous ``scipy.stats`` law on [0, ∞).
 
@@ -33,7 +35,25 @@ class ScipyLaw(Lifetime):
         return np.clip(self.family.cdf(t, *self.arguments), 0.0, 1.0)
 
     def _sf(self, t: Array) -> Array:
-        return np.clip(self.family.sf(t, *self.arguments), 0.0, 1.0)
+        survival = np.array(np.clip(self.family.sf(t, *self.arguments), 0.0, 1.0))
+        if np.isnan(survival).any():  # Some formulas give NaN once they underflow.
+            survival[np.isnan(survival) & (self._log_pdf(t) < -700) & (t > self.ppf(0.5))] = 0.0
+        tail = survival < 1e-3
+        if tail.any() and self._sf_is_one_minus_cdf:
+            tail &= t < self._support()[1]
+            law = self._map_arrays(lambda array: np.broadcast_to(array, tail.shape)[tail])
+            better = tail_mass(law._pdf, np.broadcast_to(t, tail.shape)[tail], law._support()[1])
+            # A kink in the tail would spoil the quadrature, and show as a disagreement.
+            survival[tail] = np.where(abs(better - survival[tail]) < 2e-15, better, survival[tail])
+        return survival
+
+    @cached_property
+    def _sf_is_one_minus_cdf(self) -> bool:
+        """Whether the tail has lost its digits, which leaves it on multiples of 2⁻⁵³."""
+        law = self._item((0,) * len(self._batch_shape))
+        far = law._isf(np.array([1e-7, 1e-8]))
+        steps = law.family.sf(np.linspace(*far, 7)[1:-1], *law.arguments) * 2.0**53
+        return bool(np.all(abs(steps - steps.round()) < 1e-3))
 
     def _pdf(self, t: Array) -> Array:
         return self.family.pdf(t, *self.arguments)

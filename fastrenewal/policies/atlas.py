@@ -7,13 +7,14 @@ import numpy as np
 
 import fastrenewal_kernels as kernels
 
-from .._checks import Array
+from .._checks import Array, Values
 from .._piecewise import Piecewise, tabulate
 from ..lifetimes.base import Lifetime
 from .cycles import TOLERANCE, Policy
 from .family import Family
 
-_WIDEST_CELL = 0.55  # In x, which is mostly the logarithm of a shape.
+_WIDEST_CELL = 0.36  # In x, which is mostly the logarithm of a shape.
+_FEW_LAWS = 16
 _CELL_TOLERANCE = 5e-11
 
 
@@ -54,10 +55,12 @@ class Atlas:
     A range of x with many distinct laws is interpolated from 16 of them; a few are solved one by one.
     """
 
-    def __init__(self, policy: Policy, family: Family, x: Array, coverage: Coverage) -> None:
+    def __init__(
+        self, policy: Policy, family: Family, x: Array, coverage: Coverage, threads: int = 1
+    ) -> None:
         self._policy, self._family, self._coverage = policy, family, coverage
-        with np.errstate(all="ignore"):
-            cells = self._cover(np.unique(x))
+        ranges = _split(np.sort(x), _WIDEST_CELL if family.smooth else math.inf)
+        cells = [cell for found in kernels.threads.spread(self._cover, ranges, threads) for cell in found]
         self.errors = np.array([cell.error for cell in cells])
         self.final = np.array(
             [cell.final for cell in cells]
@@ -78,6 +81,10 @@ class Atlas:
         """Return the cell that holds each x."""
         return np.minimum(self.arrays.highs.searchsorted(x), self.errors.size - 1)
 
+    def errors_above(self, x: Array, allowed: Values) -> Values:
+        """Say where the error at x is above what is allowed, without a search if it is so nowhere."""
+        return np.any(self.errors.max() > allowed) and self.errors[self.cell_of(x)] > allowed
+
     def single_law(self) -> tuple[Piecewise, Piecewise, Piecewise]:
         """Return N, L and ψ, from an atlas of one law."""
         failures, length, psi = (
@@ -85,19 +92,17 @@ class Atlas:
         )
         return failures, length, psi
 
+    @np.errstate(all="ignore")
     def _cover(self, x: Array) -> list[_Cell]:
-        if x.size <= 1.5 * kernels.panels.ORDER or not self._family.smooth:
-            return [self._cell(value, value, [self._family.law(value)]) for value in x.tolist()]
-        low, high = float(x[0]), float(x[-1])
-        if high - low <= _WIDEST_CELL:
-            laws = [self._family.law(node) for node in low + (kernels.panels.NODES + 1) / 2 * (high - low)]
-            if laws[0]._kinks() != laws[-1]._kinks():  # A moving kink is smooth in neither direction.
-                return [cell for value in x for cell in self._cover(np.array([value]))]
-            cell = self._cell(low, high, laws)
-            if cell.error < math.inf:
-                return [cell]
-        middle = min(max(int(x.searchsorted((low + high) / 2)), 1), x.size - 1)
-        return self._cover(x[:middle]) + self._cover(x[middle:])
+        low, high, nodes = float(x[0]), float(x[-1]), (kernels.panels.NODES + 1) / 2
+        if self._family.smooth and _has_more_than(x, _FEW_LAWS):
+            laws = [self._family.law(node) for node in (low + nodes * (high - low)).tolist()]
+            if laws[0]._kinks() == laws[-1]._kinks():  # A moving kink is smooth in neither direction.
+                cell = self._cell(low, high, laws)
+                if cell.error < math.inf:
+                    return [cell]
+                return [cell for half in _split(x, 0.6 * (high - low)) for cell in self._cover(half)]
+        return [self._cell(value, value, [self._family.law(value)]) for value in np.unique(x).tolist()]
 
     def _horizon(self, laws: list[Lifetime]) -> tuple[float, bool]:
         ends, coverage = laws[:: max(len(laws) - 1, 1)], self._coverage
@@ -109,7 +114,7 @@ class Atlas:
     def _cell(self, low: float, high: float, laws: list[Lifetime]) -> _Cell:
         """Tabulate the laws on common panels. The error is infinite if they are too unlike to interpolate."""
         horizon, final = self._horizon(laws)
-        cycles = [self._policy.cycle(law, horizon) for law in laws]
+        cycles = self._policy.cycles(laws, horizon)
         unit = laws[0]._typical()
 
         def values(t: Array) -> Array:
@@ -120,7 +125,7 @@ class Atlas:
 
         floor = min(self._coverage.smallest_ratio, self._coverage.shortest / unit, 1.0)
         start = max((cycle.breaks for cycle in cycles), key=len)
-        table = tabulate(values, start, 10 * TOLERANCE, floor, kinks=laws[0]._kinks(), one_sided=True)
+        table = tabulate(values, start, TOLERANCE, floor, kinks=laws[0]._kinks(), one_sided=True)
         error = table.error + max(cycle.error for cycle in cycles)
 
         series, at_nodes = table.coefficients, kernels.panels.TO_VALUES
@@ -132,6 +137,19 @@ class Atlas:
         psi = series[2] - 2 * series[0]
         series = np.array([series[0], series[1] * unit, psi, psi @ at_nodes]).transpose(2, 0, 1, 3)
         return _Cell(low, high, table.breaks, series, error, final)
+
+
+def _split(x: Array, widest: float) -> list[Array]:
+    """Cut sorted values into equal ranges of at most `widest`, and leave out the empty ones."""
+    count = min(math.ceil((x[-1] - x[0]) / widest), x.size)
+    return [
+        part for part in np.split(x, x.searchsorted(np.linspace(x[0], x[-1], count + 1)[1:-1])) if part.size
+    ]
+
+
+def _has_more_than(x: Array, count: int) -> bool:
+    """Say whether sorted values take more than `count` distinct ones; a sample mostly settles it."""
+    return any(np.count_nonzero(np.diff(values)) >= count for values in (x[:: x.size // 256 + 1], x))
 
 
 def _psi_range(series: Array) -> Array:

@@ -31,7 +31,9 @@ class Operation:
 
     def cost_rate(self, ratios: Array) -> Array:
         """Return the cost per unit of time, with a failure as the unit of cost."""
-        return ratios * self.planned_rate + self.failure_rate
+        rates = ratios * self.planned_rate
+        rates += self.failure_rate
+        return rates
 
 
 class Curves:
@@ -43,37 +45,41 @@ class Curves:
     def __init__(self, policy: Policy, life: Lifetime, shape: tuple[int, ...], threads: int) -> None:
         self.policy, self.threads = policy, threads
         self.family = Family.of(life, shape)
-        with np.errstate(all="ignore"):
-            standard_rate = flatten(policy.failure_rate(self.family.standard), shape)
-        self.limit = standard_rate / self.family.scale  # The failure rate when running to failure.
-        self._may_pay = ~flatten(self.family.standard._never_wears(), shape) & (standard_rate > 0)
+        standard = self.family.standard
+        self.limit = (
+            flatten(self._failure_rates(standard), shape) / self.family.scale
+        )  # When nothing is planned.
+        self._may_pay = ~flatten(standard._never_wears(), shape) & (self.limit > 0)
         self._kept: dict[bool, tuple[Coverage, Atlas]] = {}
 
     def optimum(self, ratios: Array) -> Operation:
         """Find each row's global minimum, or run it to failure."""
         size = ratios.size
-        result = Operation(np.full(size, math.inf), np.zeros(size), self.limit.copy(), np.zeros(size, bool))
+        interval, planned_rate, failure_rate = np.empty((3, size))
+        result = Operation(interval, planned_rate, failure_rate, np.zeros(size, bool))
+        everyone = bool(self._may_pay.all())
+        if not everyone:
+            interval[:], planned_rate[:], failure_rate[:] = math.inf, 0.0, self.limit
         if not self._may_pay.any():
             return result
-        everyone = bool(self._may_pay.all())
-        rows = slice(None) if everyone else np.flatnonzero(self._may_pay)
-        wanted = _coverage(ratios[rows])
+        wanted = _coverage(ratios if everyone else ratios[self._may_pay])
         atlas = self._atlas(wanted, everyone)
-        optima = Optima(atlas, wanted.smallest_ratio, wanted.largest_ratio, int(self._may_pay.sum()))
+        optima = Optima(atlas, wanted, int(np.count_nonzero(self._may_pay)), self.threads)
 
         def work(part: _Rows) -> None:
             x, ratio, scale = self.family.x[part], ratios[part], self.family.scale[part]
             interval, failures, length, condition = optima(x, ratio)
             planned, failing = self._rates(failures, length * scale)
             pays = ratio * planned + failing < self.limit[part] * (1 - LEAST_SAVING)
-            error = atlas.errors[atlas.cell_of(x)]
             result.interval[part] = np.where(pays, interval * scale, math.inf)
             result.planned_rate[part] = np.where(pays, planned, 0.0)
             result.failure_rate[part] = np.where(pays, failing, self.limit[part])
             # Errors are estimated for the worst point of the worst panel, and are seldom a tenth of that.
-            result.doubtful[part] = (error > 1e-9) | (pays & (error * condition > 1e-5))
+            result.doubtful[part] = atlas.errors_above(
+                x, 1e-9 / np.maximum(np.where(pays, condition, 0) / 1e4, 1)
+            )
 
-        self._spread(work, rows)
+        self._spread(work, size if everyone else np.flatnonzero(self._may_pay))
         return result
 
     def band(self, ratios: Array, intervals: Array, levels: Array) -> tuple[Array, Array, np.ndarray]:
@@ -88,12 +94,12 @@ class Curves:
             cell = atlas.cell_of(x)
             # Beyond the first life, the distance of R from its limit is bounded by that over the last life.
             stays_inside = (self.limit[part] <= level) & (start <= horizon / 2) & (stretch >= 2)
-            settled[part] = (end < math.inf) | stays_inside | atlas.final[cell]
+            settled[part] = (end < math.inf) | stays_inside | atlas.final[cell] | (atlas.errors[cell] > 1e-8)
             start = np.where(atlas.final[cell], np.minimum(start, horizon), start)
             end = np.where(atlas.final[cell] & (self.limit[part] > level), np.minimum(end, horizon), end)
             low[part], high[part], doubtful[part] = start * scale, end * scale, atlas.errors[cell] > 1e-8
 
-        for stretch in (1.0, 2.0, *(8.0**power for power in (1, 2, 3, 5, 8, 13, 21, 34, 55))):
+        for stretch in (1.0, 2.0, *(8.0**power for power in (1, 2, 3, 5, 8, 13, 34, 100, 330))):
             if settled.all():
                 break
             rows = np.flatnonzero(~settled)
@@ -101,7 +107,7 @@ class Curves:
             if stretch == 1 and rows.size == ratios.size:
                 atlas = self._atlas(coverage, everyone=True)
             else:
-                atlas = Atlas(self.policy, self.family, self.family.x[rows], coverage)
+                atlas = Atlas(self.policy, self.family, self.family.x[rows], coverage, self.threads)
             self._spread(lambda part, atlas=atlas: work(atlas, part), rows)  # type: ignore[misc]
         return low, high, doubtful | ~settled
 
@@ -124,10 +130,22 @@ class Curves:
             inside = standard[part] <= horizon
             result.planned_rate[part] = np.where(inside, planned, 0.0)
             result.failure_rate[part] = np.where(inside, failing, self.limit[rows[part]])
-            result.doubtful[part] = atlas.errors[atlas.cell_of(x)] > 1e-9
+            result.doubtful[part] = atlas.errors_above(x, 1e-9)
 
         self._spread(work, finite)
         return result
+
+    def _failure_rates(self, life: Lifetime) -> Array:
+        """Return the policy's failure rates with no plan; a mean can cost as much as a row's optimum."""
+        shape = life._batch_shape
+        flat = life._map_arrays(lambda array: flatten(array, shape))
+        rates = np.empty(math.prod(shape))
+
+        def work(part: _Rows) -> None:
+            rates[part] = self.policy.failure_rate(flat._map_arrays(lambda array: array[part]))
+
+        self._spread(work, rates.size)
+        return rates.reshape(shape)
 
     def _rates(self, failures: Array, length: Array) -> tuple[Array, Array]:
         return np.maximum(1 - self.policy.kappa * failures, 0.0) / length, failures / length
@@ -140,15 +158,16 @@ class Curves:
             if wanted == covered:
                 return atlas
         x = self.family.x if everyone else self.family.x[self._may_pay]
-        atlas = Atlas(self.policy, self.family, x, wanted)
+        atlas = Atlas(self.policy, self.family, x, wanted, self.threads)
         self._kept[everyone] = wanted, atlas
         return atlas
 
-    def _spread(self, work: Callable[[_Rows], None], rows: _Rows) -> None:
-        size = self.limit.size if isinstance(rows, slice) else rows.size
-        parts = [
-            part if isinstance(rows, slice) else rows[part] for part in kernels.threads.chunks(size, _CHUNK)
-        ]
+    def _spread(self, work: Callable[[_Rows], None], rows: np.ndarray | int) -> None:
+        """Work through the listed rows, or through so many from the first, a chunk at a time."""
+        if isinstance(rows, int):
+            parts: list[_Rows] = [*kernels.threads.chunks(rows, _CHUNK)]
+        else:
+            parts = [rows[part] for part in kernels.threads.chunks(rows.size, _CHUNK)]
 
         def quietly(part: _Rows) -> None:
             with np.errstate(all="ignore"):

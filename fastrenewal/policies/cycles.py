@@ -7,7 +7,7 @@ one class that gives N and L; the search, the bands and the fleet plans are comm
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,7 +17,7 @@ from .._piecewise import mesh
 from ..lifetimes.base import Lifetime
 from ..solvers import equation
 
-TOLERANCE = 1e-12  # Of N and L; the interval needs their slopes, and a flat minimum amplifies errors.
+TOLERANCE = 1e-11  # Of N and L; the interval needs their slopes, and a flat minimum amplifies errors.
 _NEGLIGIBLE = 1e-13  # A share of survivors that cannot change an optimum.
 
 
@@ -37,8 +37,8 @@ class Policy(ABC):
     kappa = 0.0  # 1 if a failure cancels the cycle's planned replacement.
 
     @abstractmethod
-    def cycle(self, life: Lifetime, horizon: float) -> Cycle:
-        """Prepare N and L on [0, horizon]."""
+    def cycles(self, lives: Sequence[Lifetime], horizon: float) -> list[Cycle]:
+        """Prepare N and L on [0, horizon], for like laws with the same kinks."""
 
     def failure_rate(self, life: Lifetime) -> Values:
         """Return the failures per unit of time when nothing is ever planned."""
@@ -58,10 +58,12 @@ class Block(Policy):
 
     name = "block"
 
-    def cycle(self, life: Lifetime, horizon: float) -> Cycle:
+    def cycles(self, lives: Sequence[Lifetime], horizon: float) -> list[Cycle]:
         """Solve for the renewal function."""
-        survival = equation.tabulate_survival(life, horizon, 10 * TOLERANCE)
-        renewals = equation.solve(survival, survival.table.complement(), survival.kinks, 10 * TOLERANCE)
+        return list(map(self._cycle, lives, equation.tabulate_survivals(lives, horizon, TOLERANCE)))
+
+    def _cycle(self, life: Lifetime, survival: equation.Survival) -> Cycle:
+        renewals = equation.solve(survival, survival.table.complement(), survival.kinks, TOLERANCE)
 
         def terms(t: Array) -> tuple[Array, Array, Array]:
             failed = life._cdf(t)
@@ -85,10 +87,11 @@ class Age(Policy):
     name = "age"
     kappa = 1.0
 
-    def cycle(self, life: Lifetime, horizon: float) -> Cycle:
+    def cycles(self, lives: Sequence[Lifetime], horizon: float) -> list[Cycle]:
         """Integrate the survival function."""
-        survival = equation.tabulate_survival(life, horizon, 10 * TOLERANCE)
+        return list(map(self._cycle, lives, equation.tabulate_survivals(lives, horizon, TOLERANCE)))
 
+    def _cycle(self, life: Lifetime, survival: equation.Survival) -> Cycle:
         def terms(t: Array) -> tuple[Array, Array, Array]:
             length = survival.table.integral_to(t)
             return life._cdf(t), length, life._hazard(t) * length
@@ -111,8 +114,11 @@ class MinimalRepair(Policy):
 
     name = "minimal-repair"
 
-    def cycle(self, life: Lifetime, horizon: float) -> Cycle:
+    def cycles(self, lives: Sequence[Lifetime], horizon: float) -> list[Cycle]:
         """Take the cumulative hazard as it is."""
+        return [self._cycle(life, horizon) for life in lives]
+
+    def _cycle(self, life: Lifetime, horizon: float) -> Cycle:
         breaks = mesh(life._typical(), horizon, life._kinks())
         return Cycle(lambda t: (life._cumulative_hazard(t), t, t * life._hazard(t)), breaks, life._error)
 
@@ -135,7 +141,9 @@ def _time_of_repairs(life: Lifetime, count: float) -> float:
     low = life._typical()
     for factor in (2.0, 2 ** (1 / 256), 2 ** (1 / 256**2)):
         t = low * factor ** np.arange(257)
-        short = np.flatnonzero(life._cumulative_hazard(t) < count)
+        # Some laws take the logarithm of a density that is about to underflow.
+        known = (life._sf(t) > 1e-250) | np.isfinite(life._log_pdf(1.5 * t))
+        short = np.flatnonzero(known & (life._cumulative_hazard(t) < count))
         low = t[short.max(initial=0)]
     return float(low)
 

@@ -44,6 +44,11 @@ def turning_points(policy: Policy, life: Lifetime, ratio: float) -> Iterator[tup
         last = excess[t > horizon / 2]
         nearest_before = abs(excess[(t > horizon / 4) & (t <= horizon / 2)]).min(initial=math.inf)
         one_side = (last > 0).all() or (last < 0).all()
+        if atlas.errors[0] > 1e-8:
+            warn_accuracy(
+                f"the cost curve of {life} cannot be followed finely enough to list all its extrema"
+            )
+            break
         if atlas.final[0] or (one_side and abs(last).min(initial=math.inf) >= 0.999 * nearest_before):
             break
     crossed = np.flatnonzero(np.diff(excess > 0))
@@ -96,7 +101,7 @@ def _critical(life: Lifetime) -> float:
     t = shortfall.monotone_points()
     gains, errors = shortfall(t) / mean, atlas.errors[0] * (failures(t) + 1e-10)
     best = np.argmax(gains - errors)
-    if gains[best] <= errors[best]:
+    if gains[best] <= 10 * errors[best]:
         return classical_cost_ratio(life)
     if errors[best] > 1e-6 * gains[best]:  # The estimate is cautious tenfold and more.
         warn_accuracy(f"the critical cost ratio of {life} is only good to {errors[best] / gains[best]:.0e}")

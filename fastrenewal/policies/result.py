@@ -87,7 +87,7 @@ class Replacement:
         return _shaped(low, shape), _shaped(high, shape)
 
     def cost_ratio_band(self, tolerance: float = 0.05) -> tuple[Values, Values]:
-        """Return the true cost ratios (low, high) for which this interval stays within `tolerance` of the best.
+        """Return the true cost ratios (low, high) at which this interval loses at most `tolerance`.
 
         A cost ratio is failure_cost/preventive_cost. The ends are good to a relative 1e-6. `low` is 0 when
         running to failure, and an end beyond a factor of 1e12 is given as 0 or infinity.

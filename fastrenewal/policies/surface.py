@@ -7,9 +7,9 @@ import numpy as np
 import fastrenewal_kernels as kernels
 
 from .._checks import Array
-from .atlas import Atlas
+from .atlas import Atlas, Coverage
 
-_TOLERANCE = 2e-11
+_TOLERANCE = 1e-10
 _ROWS_A_NODE = 32  # Sampling may cost this share of searching every row.
 _STRIP = 0.125  # The narrowest useful strip, in the logarithm of the ratio.
 
@@ -22,12 +22,14 @@ class Optima:
     do not, because the best valley changes or ends there, are searched one by one.
     """
 
-    def __init__(self, atlas: Atlas, smallest_ratio: float, largest_ratio: float, rows: int) -> None:
-        self._atlas = atlas.arrays
-        start, width = math.log(smallest_ratio), max(math.log(largest_ratio / smallest_ratio), 1e-3)
+    def __init__(self, atlas: Atlas, coverage: Coverage, rows: int, threads: int) -> None:
+        self._atlas, self._surface = atlas.arrays, None
+        start = math.log(coverage.smallest_ratio)
+        width = max(math.log(coverage.largest_ratio) - start, 1e-3)
         affordable = rows // (_ROWS_A_NODE * kernels.panels.ORDER * int(self._atlas.terms.sum()))
         strips = min(affordable, math.ceil(width / _STRIP))
-        self._surface = self._fit(start, width / strips, strips) if strips > width / 2 else None
+        if strips > width / 2:
+            self._surface = self._fit(start, width / strips, strips, threads)
 
     def __call__(self, x: Array, ratios: Array) -> Array:
         """Return the four results as rows."""
@@ -39,11 +41,12 @@ class Optima:
         results[:, rest] = kernels.curves.optima(self._atlas, x[rest], ratios[rest])
         return results
 
-    def _fit(self, start: float, step: float, strips: int) -> "kernels.surface.Surface":
+    def _fit(self, start: float, step: float, strips: int, threads: int) -> "kernels.surface.Surface":
         atlas, nodes = self._atlas, (kernels.panels.NODES + 1) / 2
         ratios = np.exp(start + step * (np.arange(strips)[:, None] + nodes))
-        all_series, conditions = [], []
-        for low, high, terms in zip(atlas.lows, atlas.highs, atlas.terms, strict=True):
+
+        def fit_cell(cell: int) -> tuple[Array, Array]:
+            low, high, terms = atlas.lows[cell], atlas.highs[cell], atlas.terms[cell]
             x = np.minimum(low + (high - low) * nodes[:terms], high)
             grid = [each.flatten() for each in np.broadcast_arrays(x[:, None], ratios[:, None, :])]
             found = kernels.curves.optima(atlas, *grid).reshape(4, strips, terms, -1).swapaxes(0, 1)
@@ -53,8 +56,10 @@ class Optima:
                 series = kernels.panels.FROM_VALUES.T @ series
                 tails += abs(series[:, :, -2:]).sum(axis=(2, 3))
             smooth = (tails <= _TOLERANCE * found[:, :3].min(axis=(2, 3))).all(axis=1)
-            all_series.append(series.reshape(-1, nodes.size))
-            conditions.append(np.where(smooth, found[:, 3].max(axis=(1, 2)), math.nan))
-        first_series = np.cumsum([0, *map(len, all_series)], dtype=np.int64)
-        cells = atlas.lows, atlas.highs, atlas.terms, first_series
-        return kernels.surface.Surface(*cells, start, step, np.array(conditions), np.concatenate(all_series))
+            return series.reshape(-1, nodes.size), np.where(smooth, found[:, 3].max(axis=(1, 2)), math.nan)
+
+        series, conditions = zip(
+            *kernels.threads.spread(fit_cell, range(atlas.terms.size), threads), strict=True
+        )
+        cells = atlas.lows, atlas.highs, atlas.terms, np.cumsum([0, *map(len, series)], dtype=np.int64)
+        return kernels.surface.Surface(*cells, start, step, np.array(conditions), np.concatenate(series))

@@ -84,15 +84,27 @@ def table_tolerance(tol: float) -> float:
 
 def tabulate_survival(life: Lifetime, horizon: float, tol: float) -> Survival:
     """Tabulate S finely enough for a solution to `tol`."""
-    kinks, typical = life._kinks(), life._typical()
-    breaks, floor = mesh(typical, horizon, kinks), 1.0
+    return tabulate_survivals([life], horizon, tol)[0]
+
+
+def tabulate_survivals(lives: Sequence[Lifetime], horizon: float, tol: float) -> list[Survival]:
+    """Tabulate like laws with the same kinks on common panels, which is quicker than one by one."""
+    kinks, typical = lives[0]._kinks(), lives[0]._typical()
+    breaks, floor, tol = mesh(typical, horizon, kinks), 1.0, table_tolerance(tol)
     while True:
         # An error in S near time t recurs about t/mean times, so the tail must be the finer.
-        table = tabulate(life._sf, breaks, table_tolerance(tol), floor, span=typical, kinks=kinks)
-        mean = table.integral()
-        if 4 * mean > floor * min(typical, horizon):
-            return Survival(table, kinks, 2 * horizon / mean, table.error + life._error)  # Erickson's bound.
-        floor = mean / min(typical, horizon)
+        joint = tabulate(
+            lambda t: [life._sf(t) for life in lives], breaks, tol, floor, span=typical, kinks=kinks
+        )
+        tables = [Piecewise(joint.breaks, series, joint.error) for series in joint.coefficients]
+        means = [table.integral() for table in tables]
+        if 4 * min(means) > floor * min(typical, horizon):
+            break
+        floor = min(means) / min(typical, horizon)
+    return [
+        Survival(table, kinks, 2 * horizon / mean, joint.error + life._error)  # Erickson's bound.
+        for life, table, mean in zip(lives, tables, means, strict=True)
+    ]
 
 
 def solve(

@@ -16,6 +16,7 @@ import numpy as np
 from .jit import Array, Indices, inline, kernel, subroutine
 from .panels import NODES, ORDER, clenshaw, locate
 from .simd import Lanes, fill, load, store
+from .surface import cell_of
 
 FAILURES, LENGTH, PSI, PSI_AT_NODES = range(4)  # The series that a panel holds.
 _WEIGHTS, _SERIES, _SAMPLES = range(3)  # The rows of the scratch array.
@@ -47,7 +48,7 @@ class _Curve(NamedTuple):
 
 @inline
 def _curve(atlas: Atlas, x: float, ratio: float, scratch: Array) -> _Curve:
-    cell = min(locate(atlas.highs, x) + (x > atlas.highs[0]), atlas.highs.size - 1)
+    cell = cell_of(atlas.highs, x)
     terms = atlas.terms[cell]
     u = 2 * (x - atlas.lows[cell]) / (atlas.highs[cell] - atlas.lows[cell]) - 1 if terms > 1 else 0.0
     current, following = 1.0, u
@@ -188,7 +189,7 @@ def _optimum(atlas: Atlas, x: float, ratio: float, scratch: Array, points: Array
 
 
 @subroutine
-def _band_end(curve: _Curve, level: float, best: float, times: Array, count: int, direction: int) -> float:
+def _band_end(curve: _Curve, level: float, best: float, times: Array, count: int, direction: float) -> float:
     """Walk the turning points from `best` to the first maximum above `level`, and find the crossing."""
     inside = best
     for step in range(count):
@@ -210,8 +211,8 @@ def _band(
         return math.inf, math.inf, horizon
     best, count = min(interval, horizon), _turning_points(curve, times, points[1])
     return (
-        _band_end(curve, level, best, times, count, -1),
-        _band_end(curve, level, best, times, count, 1),
+        _band_end(curve, level, best, times, count, -1.0),
+        _band_end(curve, level, best, times, count, 1.0),
         horizon,
     )
 

@@ -135,6 +135,17 @@ def integrate(table: Table) -> Array:
 
 
 @kernel
+def integrals_to_breaks(table: Table) -> Array:
+    """Integrate from the first break to each."""
+    breaks, series = table
+    integrals, scratch = np.zeros(breaks.size), np.empty(series.shape[1] + 1)
+    for panel in range(breaks.size - 1):
+        width = breaks[panel + 1] - breaks[panel]
+        integrals[panel + 1] = integrate_panel(series[panel], width, integrals[panel], scratch)
+    return integrals
+
+
+@kernel
 def integrate_to(table: Table, before: Array, times: Array) -> Array:
     """Integrate up to each time, given the integrals `before` each panel; small results keep their digits."""
     breaks, series = table

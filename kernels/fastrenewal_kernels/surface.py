@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import Array, Indices, inline, kernel
+from .jit import Array, Indices, inline, kernel, subroutine
 from .panels import ORDER
-from .simd import fill, load, store, total
+from .simd import fill, load, store
 
-_BATCH = ORDER  # Rows whose polynomials are computed side by side, one in each lane.
+_LANES = 16  # Rows of one patch that are evaluated side by side.
 
 
 class Surface(NamedTuple):
@@ -25,19 +25,8 @@ class Surface(NamedTuple):
 
 
 @inline
-def _polynomials(table: Array) -> None:
-    """Fill row k of a table with T_k of its row 1."""
-    u = load(table, _BATCH, _BATCH)
-    previous, current = fill(1.0, _BATCH), u
-    store(table, 0, previous)
-    for k in range(2, ORDER):
-        previous, current = current, (u + u) * current - previous
-        store(table, k * _BATCH, current)
-
-
-@inline
-def _cell_of(highs: Array, x: float) -> int:
-    """Bisect without a branch, which rows in no order would mispredict."""
+def cell_of(highs: Array, x: float) -> int:
+    """Return the first cell that reaches `x`, without a branch for rows in no order to mispredict."""
     cell, size = 0, highs.size
     while size > 1:
         half = size >> 1
@@ -46,36 +35,55 @@ def _cell_of(highs: Array, x: float) -> int:
     return cell
 
 
+@subroutine
+def _sum_series(series: Array, terms: int, work: Array) -> None:
+    """Evaluate a patch at the lanes work[0], work[1] of its own coordinates, into work[0:3]."""
+    u, v = load(work, 0, _LANES), load(work, _LANES, _LANES)
+    current, following = fill(1.0, _LANES), v
+    for k in range(ORDER):
+        store(work, k * _LANES, current)
+        current, following = following, (v + v) * following - current
+    first = second = third = fill(0.0, _LANES)
+    current, following = fill(1.0, _LANES), u
+    for term in range(terms):
+        a = b = c = fill(0.0, _LANES)
+        for k in range(ORDER):
+            in_y = load(work, k * _LANES, _LANES)
+            a += in_y * series[term, k]
+            b += in_y * series[terms + term, k]
+            c += in_y * series[2 * terms + term, k]
+        first, second, third = first + a * current, second + b * current, third + c * current
+        current, following = following, (u + u) * following - current
+    store(work, 0, first)
+    store(work, _LANES, second)
+    store(work, 2 * _LANES, third)
+
+
 @kernel
 def read(surface: Surface, x: Array, y: Array) -> Array:
     """Return the three functions at each point, and its patch's label, as rows."""
-    lows, highs, all_terms, first_series, start, step, labels, series = surface
-    results = np.empty((4, x.size))
-    in_x, in_y, by_row = np.zeros((ORDER, _BATCH)), np.zeros((ORDER, _BATCH)), np.zeros((_BATCH, ORDER))
-    patches = np.zeros((_BATCH, 2), np.int64)
-    for first in range(0, x.size, _BATCH):
-        count = min(_BATCH, x.size - first)
-        for lane in range(count):
-            cell, height = _cell_of(highs, x[first + lane]), (y[first + lane] - start) / step
-            strip, terms = min(max(int(height), 0), labels.shape[1] - 1), all_terms[cell]
-            in_x[1, lane] = 2 * (x[first + lane] - lows[cell]) / max(highs[cell] - lows[cell], 1e-300) - 1
-            in_y[1, lane] = 2 * (height - strip) - 1
-            patches[lane, 0], patches[lane, 1] = first_series[cell] + 3 * strip * terms, terms
-            results[3, first + lane] = labels[cell, strip]
-        _polynomials(in_x)
-        _polynomials(in_y)
-        for lane in range(_BATCH):
-            for k in range(ORDER):
-                by_row[lane, k] = in_y[k, lane]
-        for lane in range(count):
-            offset, terms = patches[lane, 0] * ORDER, patches[lane, 1]
-            one = two = three = fill(0.0, ORDER)
-            for term in range(terms):
-                one += load(series, offset + term * ORDER, ORDER) * in_x[term, lane]
-                two += load(series, offset + (terms + term) * ORDER, ORDER) * in_x[term, lane]
-                three += load(series, offset + (2 * terms + term) * ORDER, ORDER) * in_x[term, lane]
-            weights = load(by_row, lane * ORDER, ORDER)
-            results[0, first + lane] = total(one * weights)
-            results[1, first + lane] = total(two * weights)
-            results[2, first + lane] = total(three * weights)
+    lows, highs, terms, first_series, start, step, labels, series = surface
+    strips, results, work = labels.shape[1], np.empty((4, x.size)), np.zeros((ORDER, _LANES))
+    # Chain the rows of each patch together, so that its coefficients serve a full set of lanes.
+    heads, links = np.empty(labels.size, np.int64), np.empty(x.size, np.int64)
+    heads[:] = -1
+    for row in range(x.size):
+        patch = cell_of(highs, x[row]) * strips + min(max(int((y[row] - start) * (1 / step)), 0), strips - 1)
+        links[row], heads[patch] = heads[patch], row
+    rows = np.empty(_LANES, np.int64)
+    for patch in range(labels.size):
+        cell, strip, row = patch // strips, patch % strips, heads[patch]
+        block = series[first_series[cell] + 3 * strip * terms[cell] :]
+        stretch, bottom = 2 / max(highs[cell] - lows[cell], 1e-300), start + strip * step
+        while row >= 0:
+            count = 0
+            while row >= 0 and count < _LANES:
+                work[0, count] = (x[row] - lows[cell]) * stretch - 1
+                work[1, count] = (y[row] - bottom) * (2 / step) - 1
+                rows[count], row, count = row, links[row], count + 1
+            _sum_series(block, terms[cell], work)
+            for lane in range(count):
+                for function in range(3):
+                    results[function, rows[lane]] = work[function, lane]
+                results[3, rows[lane]] = labels[cell, strip]
     return results

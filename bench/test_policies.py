@@ -1,0 +1,115 @@
+"""500,000 assets, each with its own shape, scale and cost ratio; whole calls, tables included."""
+
+import warnings
+from contextlib import suppress
+
+import numpy as np
+import pytest
+import voles
+from relife.lifetime_models import Weibull as RelifeWeibull
+from relife.policies import AgeReplacementPolicy
+
+import fastrenewal as fr
+from comparison import Figure
+
+ASSETS = 500_000
+POLICIES = {"block": fr.block_replacement, "age": fr.age_replacement, "minimal repair": fr.minimal_repair}
+
+
+def fleet(least=1.5, most=4):
+    random = np.random.default_rng(0)
+    return random.uniform(least, most, ASSETS), random.uniform(1, 100, ASSETS), random.uniform(3, 20, ASSETS)
+
+
+def voles_argmin(shape, scale, cost):
+    t = np.linspace(0, 3, 1009)
+    power = t**shape
+    survival = np.exp(-power)
+    density = np.append(0, shape * power[1:] / t[1:] * survival[1:])
+    H = voles.solve_VIE_2(
+        kernel_values=density, g_values=1 - survival, time_step=t[1], coll_divs=4, quadrature="collocation"
+    )
+    return scale * t[1 + np.argmin((1 + cost * H[1:]) / t[1:])]
+
+
+def voles_block(shapes, scales, costs):
+    return np.array([voles_argmin(*row) for row in zip(shapes, scales, costs, strict=True)])
+
+
+def relife_age(shapes, scales, costs):
+    with warnings.catch_warnings(action="ignore"):
+        policy = AgeReplacementPolicy(RelifeWeibull(shapes, 1 / scales))
+        return np.ravel(policy.compute_optimal_ar(cp=np.ones_like(costs), cf=costs))
+
+
+def sample_for(peer, size, columns):
+    """Return the first run of rows that the peer gets through: one stray Newton step fails relife's whole call."""
+    for start in range(0, ASSETS, size):
+        rows = [column[start : start + size] for column in columns]
+        with suppress(ValueError):
+            peer(*rows)
+            return rows
+    raise AssertionError("the peer fails on every sample")
+
+
+def largest_error(policy, law, shapes, scales, costs, rows=200):
+    """Compare rows of the batch with solves of their own, which share no interpolant."""
+    batch, worst = policy(law(shapes, scales), 1, costs), 0.0
+    for row in range(rows):
+        alone = policy(law(shapes[row], scales[row]), 1, costs[row])
+        pairs = (alone.interval, batch.interval[row]), (alone.cost_rate, batch.cost_rate[row])
+        worst = max(worst, *(0 if ours == other else abs(other / ours - 1) for ours, other in pairs))
+    return worst
+
+
+@pytest.mark.parametrize(
+    ("name", "peer", "sample", "must", "aim"),
+    [("block", voles_block, 1000, 100, 500), ("age", relife_age, 5000, 30, 200)],
+)
+def test_against_a_peer(race, report, name, peer, sample, must, aim):
+    policy, (shapes, scales, costs) = POLICIES[name], fleet()
+    few = sample_for(peer, sample, (shapes, scales, costs))
+    error = largest_error(policy, fr.Weibull, shapes, scales, costs)
+    assert error < 1e-9
+    exact = policy(fr.Weibull(*few[:2]), 1, few[2]).interval
+    off = np.mean(~(abs(peer(*few) / exact - 1) < 0.01)[np.isfinite(exact)])
+    times = race(lambda: policy(fr.Weibull(shapes, scales), 1, costs, threads=1), lambda: peer(*few))
+    ours, theirs = times.ours / ASSETS, times.baseline / sample
+    detail = f"{ours * 1e9:.0f} ns against {theirs * 1e6:.1f} µs; our error {error:.0e}, {off:.1%} of theirs over 1 %"
+    report(
+        Figure(f"{name}, against {peer.__name__.split('_')[0]}", theirs / ours, "×", must, aim, detail=detail)
+    )
+
+
+@pytest.mark.parametrize("name", ["block", "age"])
+@pytest.mark.parametrize(
+    ("law", "least", "most"),
+    [("Weibull", 1.5, 4), ("Weibull", 0.5, 20), ("Gamma", 1.5, 4), ("Lognormal", 0.2, 0.8)],
+)
+def test_other_fleets_and_their_bands(race, report, name, law, least, most):
+    policy, build, (shapes, scales, costs) = POLICIES[name], getattr(fr, law), fleet(least, most)
+    error = largest_error(policy, build, shapes, scales, costs, rows=50)
+    assert error < 1e-9
+
+    def optimum():
+        return policy(build(shapes, scales), 1, costs, threads=1)
+
+    times = race(optimum, lambda: optimum().band(), rounds=3)
+    detail = f"{times.baseline / ASSETS * 1e9:.0f} ns with the band; error {error:.0e}"
+    report(
+        Figure(f"{name}, {law} of {least} to {most}", times.ours / ASSETS * 1e9, "ns an asset", detail=detail)
+    )
+
+
+@pytest.mark.parametrize("name", ["block", "age"])
+@pytest.mark.parametrize("bands", [False, True])
+def test_two_threads(race, report, name, bands):
+    shapes, scales, costs = fleet()
+
+    def run(threads):
+        best = POLICIES[name](fr.Weibull(shapes, scales), 1, costs, threads=threads)
+        return bands and best.band()
+
+    times = race(lambda: run(2), lambda: run(1))
+    case = f"{name}{' with bands' if bands else ''}, two threads against one"
+    report(Figure(case, times.speedup, "×", aim=1.7, detail=str(times)))
