@@ -1,3 +1,5 @@
+import pickle
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -6,7 +8,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import fastrenewal as fr
-from fastrenewal.tables import replacing
+from fastrenewal.fleet import alone
+from fastrenewal.fleet.assets import Assets
+from fastrenewal.tables import read_table, replacing
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "illustrative_fleet.csv"
 HEADER = "asset,shape,scale,preventive_cost,failure_cost"
@@ -60,6 +64,108 @@ def test_the_example_is_planned(command):
     assert done.returncode == 0
     assert "Feed pump seal" in done.stdout
     assert "478.4" in done.stdout
+    assert "expected failures" in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("option", "words"),
+    [
+        ("--budget=20", "one more unit"),
+        ("--setup-cost=500", "lower bound"),
+        ("--tolerance=0.1", "within 10%"),
+    ],
+)
+def test_each_option_is_reported(command, option, words):
+    done = command("fleet", EXAMPLE, option)
+    assert (done.returncode, words in done.stdout) == (0, True)
+
+
+def test_the_terminal_shows_only_the_top_of_a_long_plan(command, tmp_path):
+    (tmp_path / "fleet.csv").write_text("\n".join([HEADER, *["a,2,1,1,10", "b,2,1,1,x"] * 500]))
+    done = command("fleet", "fleet.csv", "--out", "plan.csv")
+    assert len(done.stdout.splitlines()) < 50
+    assert len(done.stderr.splitlines()) == 11
+    assert "490 more invalid rows" in done.stderr
+    assert len(pd.read_csv(tmp_path / "plan.csv")) == 1000
+
+
+def test_each_row_has_its_own_policy_law_and_count():
+    laws = {
+        "weibull": fr.Weibull(3, 50),
+        "gamma": fr.Gamma(3, 50),
+        "lognormal": fr.Lognormal(0.3, 50),
+        "truncated normal": fr.TruncatedNormal(50, 15),
+        "exponential": fr.Exponential(50),
+        "rayleigh": fr.Rayleigh(50),
+        "maxwell": fr.Maxwell(50),
+        "cosine": fr.Cosine(50),
+    }
+    policies = {"block": fr.block_replacement, "Age": fr.age_replacement, "minimal_repair": fr.minimal_repair}
+    shapes = dict(zip(laws, [3, 3, 0.3, 0.3], strict=False))
+    table = pd.DataFrame(
+        [("a", shapes.get(law), 50, 2, 18, law, policy, 3, 20) for law in laws for policy in policies],
+        columns=[*HEADER.split(","), "distribution", "policy", "count", "current_interval"],
+    )
+    plan = fr.plan_fleet(table, tolerance=0.1)
+    for row in plan.itertuples():
+        one = policies[row.policy](laws[row.distribution], 2, 18)
+        assert_allclose(
+            [row.interval, row.interval_low, row.interval_high], [one.interval, *one.band(0.1)], 1e-6
+        )
+        assert_allclose([row.cost_rate, row.current_cost_rate], [one.cost_rate, one.cost_rate_at(20)], 1e-9)
+    assert_allclose(plan.cost_rate, 2 * plan.planned_rate + 18 * plan.failure_rate)
+    assert_allclose(plan.saving_vs_current, 1 - plan.cost_rate / plan.current_cost_rate)
+    for name in ("cost_rate", "planned_rate", "failure_rate", "current_cost_rate"):
+        assert_allclose(plan.attrs[name], 3 * plan[name].sum())
+    assert {type(total) for total in plan.attrs.values()} == {float}
+
+
+def test_an_earlier_plan_leaves_nothing_stale():
+    again = fr.plan_fleet(fr.plan_fleet(EXAMPLE, budget=5).drop(columns="current_interval"))
+    fresh = fr.plan_fleet(pd.read_csv(EXAMPLE).drop(columns="current_interval"))
+    assert (list(again), again.attrs) == (list(fresh), fresh.attrs)
+
+
+@pytest.mark.parametrize(
+    "extreme",
+    [
+        {"shape": 0.01},
+        {"shape": 1e6},
+        {"shape": 1e4},
+        {"scale": 1e300},
+        {"scale": 1e-300},
+        {"failure_cost": 1e90},
+        {"preventive_cost": 1e90},
+        {"current_interval": 1e11},
+        {"current_interval": 1e-11},
+        {"count": 1e300},
+    ],
+    ids=str,
+)
+def test_an_extreme_row_leaves_the_others_alone(extreme):
+    usual = {"asset": "a", "shape": 2, "scale": 1, "preventive_cost": 1, "failure_cost": 10}
+    usual |= {"count": 1, "current_interval": 0.32}
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        plan = fr.plan_fleet(pd.DataFrame([usual, usual | extreme]))
+    assert_allclose([plan.interval[0], plan.cost_rate[0]], [0.3342787683, 6.2142964880], rtol=1e-9)
+    assert plan.message[0] == ""
+    assert plan.message[1].startswith("row 2") if plan.status[1] == "invalid" else plan.cost_rate[1] > 0
+    assert [each.category for each in caught] == [fr.AccuracyWarning] * ("accuracy" in plan.message[1])
+
+
+@pytest.mark.parametrize("options", [{}, {"budget": 1}])
+@pytest.mark.parametrize("rows", [[], [("a", -1, 1, 1, 1)]])
+def test_a_table_may_have_nothing_to_plan(rows, options):
+    plan = fr.plan_fleet(pd.DataFrame(rows, columns=HEADER.split(",")), **options)
+    assert (len(plan), plan.attrs["cost_rate"]) == (len(rows), 0)
+
+
+def test_chunks_can_travel_and_do_not_change_the_plan(monkeypatch):
+    whole = fr.plan_fleet(EXAMPLE)
+    work, rows = pickle.loads(pickle.dumps((alone.plan_chunk, Assets(read_table(EXAMPLE, ())).rows)))
+    assert_allclose(pickle.loads(pickle.dumps(work(rows, 0.05, 1))).low, whole.interval_low)
+    monkeypatch.setattr(alone, "CHUNK", 4)
+    pd.testing.assert_frame_equal(fr.plan_fleet(EXAMPLE), whole, rtol=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -70,6 +176,9 @@ def test_the_example_is_planned(command):
         ("asset,shape,scale,preventive_cost\na,2,1,1", [], "failure_cost"),
         (f"{HEADER}\na,2,1,1,5", ["--out", "fleet.csv"], "overwrite"),
         (f"{HEADER}\na,2,1,1,5", ["--out", "nowhere/plan.csv"], "no folder"),
+        (f"{HEADER}\na,2,1,1,5", ["--budget=-1"], "budget"),
+        (f"{HEADER}\na,2,1,1,5", ["--setup-cost=1"], "column group"),
+        (f"{HEADER},group\na,2,1,1,5,g", ["--setup-cost=1", "--budget=1"], "cannot be combined"),
     ],
 )
 def test_what_cannot_run_gets_one_line(command, tmp_path, content, arguments, words):

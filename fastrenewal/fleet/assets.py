@@ -1,79 +1,102 @@
 """A fleet table's rows as checked arrays, with a cause for each row that cannot be planned."""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
 from .._checks import Array
-from ..lifetimes.base import Lifetime
 from ..lifetimes.named import DISTRIBUTIONS
-from ..policies.cycles import POLICIES, Policy
+from ..policies.cycles import POLICIES
 from ..policies.optimise import WIDEST_COST_RATIO
 from ..tables import Table
+from .rows import Rows
 
 REQUIRED = ("asset", "shape", "scale", "preventive_cost", "failure_cost")
-
-
-@dataclass(frozen=True)
-class Batch:
-    """Valid rows that share a policy and a distribution."""
-
-    rows: np.ndarray
-    policy: Policy
-    life: Lifetime
+# Beyond these, a life is all but fixed or is spread over dozens of orders of magnitude.
+_SHAPES = {
+    "weibull": (0.1, 1e4),
+    "gamma": (0.1, 1e5),
+    "lognormal": (1e-4, 5),
+    "truncated-normal": (1e-4, 1e4),
+}
+_MAGNITUDES = (1e-120, 1e120)  # Within these, no cost rate or total overflows.
+_MOST_UNITS = 1e15
+_WIDEST_CURRENT = 1e12
 
 
 class Assets:
-    """The rows of a fleet table. `faults` maps the position of each invalid row to its causes."""
+    """The rows of a fleet table: which are `valid`, the `causes` of the others, and the valid `rows`."""
 
     def __init__(self, table: Table) -> None:
         self.table, self.size = table, len(table.frame)
-        self.faults: dict[int, list[str]] = {}
+        self.valid, self.causes = np.ones(self.size, bool), np.full(self.size, "", object)
         self.numbers: dict[str, Array] = {}
-        self.policy = self._choice("policy", list(POLICIES))
-        self.distribution = self._choice("distribution", list(DISTRIBUTIONS))
+        policy = self._choice("policy", list(POLICIES))
+        distribution = self._choice("distribution", list(DISTRIBUTIONS))
         shapeless = [i for i, each in enumerate(DISTRIBUTIONS.values()) if not each.has_shape]
-        self.shape = self._number("shape", optional=np.isin(self.distribution, [-1, *shapeless]))
-        self.scale = self._number("scale")
-        self.preventive_cost = self._number("preventive_cost")
-        self.failure_cost = self._number("failure_cost")
-        self.count = np.nan_to_num(self._number("count", optional=True), nan=1.0)
-        self.current_interval = self._number("current_interval", optional=True, largest=math.inf)
-        self.reject(
-            self.valid & (self.count % 1 != 0), lambda row: f"count must be whole, got {self.count[row]:g}"
+        rows = Rows(
+            policy,
+            distribution,
+            self._number("shape", optional=np.isin(distribution, [-1, *shapeless])),
+            self._number("scale"),
+            self._number("preventive_cost"),
+            self._number("failure_cost"),
+            np.nan_to_num(self._number("count", optional=True), nan=1.0),
+            self._number("current_interval", optional=True, may_be_infinite=True),
         )
         with np.errstate(all="ignore"):
-            self.ratio = self.preventive_cost / self.failure_cost
-            extreme = ~(abs(np.log(self.ratio)) < math.log(WIDEST_COST_RATIO))
-        self.reject(self.valid & extreme, lambda _: "the two costs differ by a factor of more than 1e100")
+            self._reject_extremes(rows)
+        self.rows = rows if self.valid.all() else rows[self.valid]
 
-    @property
-    def valid(self) -> np.ndarray:
-        """Whether each row can be planned."""
-        valid = np.ones(self.size, bool)
-        valid[list(self.faults)] = False
-        return valid
-
-    def reject(self, rows: np.ndarray, cause: Callable[[int], str]) -> None:
-        """Mark the rows of a mask invalid."""
-        for row in np.flatnonzero(rows).tolist():
-            self.faults.setdefault(row, []).append(cause(row))
-
-    def batches(self, among: np.ndarray) -> Iterator[Batch]:
-        """Group the rows of a mask by policy and distribution."""
-        for policy_code, policy in enumerate(POLICIES.values()):
-            with_policy = among & (self.policy == policy_code)
-            for code, distribution in enumerate(DISTRIBUTIONS.values()):
-                rows = np.flatnonzero(with_policy & (self.distribution == code))
-                if rows.size:
-                    yield Batch(rows, policy, distribution.from_columns(self.shape[rows], self.scale[rows]))
+    def groups(self) -> np.ndarray:
+        """Return a number for the group of each valid row, or −1 where it has none."""
+        if "group" not in self.table:
+            return np.full(len(self.rows), -1)
+        names = self.table.text("group")
+        return pd.factorize(names.mask(names == ""))[0][self.valid]
 
     def frame(self) -> pd.DataFrame:
         """Return the table, with numbers in place of text in each column where that loses nothing."""
         return self.table.frame.assign(**self.numbers)
+
+    def _reject(self, rows: np.ndarray, cause: Callable[[int], str]) -> None:
+        """Mark the rows of a mask invalid."""
+        for row in np.flatnonzero(rows).tolist():
+            earlier = self.causes[row]
+            self.causes[row] = (
+                f"{earlier}; " if earlier else f"row {self.table.row_numbers[row]}: "
+            ) + cause(row)
+        self.valid &= ~rows
+
+    def _reject_extremes(self, rows: Rows) -> None:
+        def within(
+            name: str, values: Array, ends: tuple[float, float], among: np.ndarray | bool = True
+        ) -> None:
+            outside = self.valid & among & ((values < ends[0]) | (values > ends[1]))
+            self._reject(
+                outside,
+                lambda row: f"{name} must be between {ends[0]:g} and {ends[1]:g}, got {values[row]:g}",
+            )
+
+        self._reject(
+            self.valid & (rows.count % 1 != 0), lambda row: f"count must be whole, got {rows.count[row]}"
+        )
+        within("count", rows.count, (1, _MOST_UNITS))
+        for law, ends in _SHAPES.items():
+            within(
+                f"shape of a {law} life",
+                rows.shape,
+                ends,
+                rows.distribution == list(DISTRIBUTIONS).index(law),
+            )
+        for name in ("scale", "preventive_cost", "failure_cost"):
+            within(name, getattr(rows, name), _MAGNITUDES)
+        ratios, current = rows.failure_cost / rows.preventive_cost, rows.current_interval
+        within("failure_cost / preventive_cost", ratios, (1 / WIDEST_COST_RATIO, WIDEST_COST_RATIO))
+        ends = 1 / _WIDEST_CURRENT, _WIDEST_CURRENT
+        within("current_interval / scale", current / rows.scale, ends, current < math.inf)
 
     def _choice(self, name: str, options: list[str]) -> np.ndarray:
         """Return each row's index in `options`: 0 for an empty cell, −1 for an unknown word."""
@@ -82,21 +105,21 @@ class Assets:
         codes, words = pd.factorize(self.table.text(name))
         known = {_letters(option): index for index, option in enumerate(options)}
         chosen = np.array([known.get(_letters(word), -1) if word else 0 for word in words], int)[codes]
-        self.reject(
+        self._reject(
             chosen < 0, lambda row: f"{name} {words[codes[row]]!r} is not one of {', '.join(options)}"
         )
         return chosen
 
-    def _number(self, name: str, optional: np.ndarray | bool = False, largest: float = 1e300) -> Array:
+    def _number(self, name: str, optional: np.ndarray | bool = False, may_be_infinite: bool = False) -> Array:
         """Return a column of positive numbers, with NaN where an optional cell is empty."""
         if name not in self.table:
             return np.full(self.size, math.nan)
         values = self.table.numbers(name)
-        bad, unread = ~((values > 0) & (values <= largest)), np.isnan(values)
+        bad, unread = ~((values > 0) & ((values < math.inf) | may_be_infinite)), np.isnan(values)
         if bad.any():
             text = self.table.text(name).to_numpy(object)
             unread &= text != ""
-            self.reject(bad & ~((text == "") & optional), lambda row: _cause(name, text[row], values[row]))
+            self._reject(bad & ~((text == "") & optional), lambda row: _cause(name, text[row], values[row]))
         if not unread.any() and self.table.frame[name].dtype.kind not in "fiu":
             self.numbers[name] = values
         return values

@@ -1,62 +1,140 @@
-"""The best interval for each row of a fleet table."""
+"""The best interval for each row of a fleet table: alone, at shared visits or within a budget."""
 
 import math
+import warnings
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks as checks
-from .._accuracy import warn_accuracy
-from .._progress import progress
-from ..policies.curves import Curves
-from ..policies.result import Status, saving
 from ..tables import read_table
 from ..tables.reading import Source
 from .assets import REQUIRED, Assets
+from .draft import Draft
 
-RESULTS = ("status", "interval", "cost_rate", "run_to_failure_cost_rate", "saving", "message")
 
-
-def plan_fleet(table: Source, *, threads: int | None = None) -> pd.DataFrame:
+def plan_fleet(
+    table: Source,
+    *,
+    budget: float | None = None,
+    setup_cost: float | None = None,
+    tolerance: float = 0.05,
+    threads: int | None = None,
+) -> pd.DataFrame:
     """Find the best replacement interval of every row of a fleet table.
 
     Parameters
     ----------
     table : DataFrame or path
-        With the columns ``asset, shape, scale, preventive_cost, failure_cost``.
+        With the columns ``asset, shape, scale, preventive_cost, failure_cost``, and optionally
+        ``distribution, policy, count, group, current_interval``. Other columns pass through.
+    budget : float, optional
+        The most that the fleet may spend on planned replacements per unit of time; zero is allowed.
+    setup_cost : float, optional
+        The cost of one visit. Rows with the same ``group`` then share visits, as in `plan_group`; the
+        others are planned alone and pay no set-up cost. It cannot be combined with `budget`.
+    tolerance : float
+        ``interval_low`` to ``interval_high`` cost at most 1 + `tolerance` times the row's own optimum.
     threads : int, optional
         By default, every core that the process may use.
 
     Returns
     -------
     DataFrame
-        The same rows in the same order, with ``status, interval, cost_rate, run_to_failure_cost_rate,
-        saving, message``. A bad row is marked invalid, and the others are planned.
-    """
-    threads = checks.thread_count(threads)
-    assets = Assets(read_table(table, REQUIRED))
-    interval, cost_rate, baseline = np.full((3, assets.size), math.nan)
-    doubtful = np.zeros(assets.size, bool)
-    with progress("Planning", assets.valid.sum()) as advance:
-        for batch in assets.batches(assets.valid):
-            rows = batch.rows
-            curves = Curves(batch.policy, batch.life, rows.shape, threads)
-            best = curves.optimum(assets.ratio[rows])
-            interval[rows], doubtful[rows] = best.interval, best.doubtful
-            cost_rate[rows] = best.cost_rate(assets.ratio[rows]) * assets.failure_cost[rows]
-            baseline[rows] = curves.limit * assets.failure_cost[rows]
-            advance(rows.size)
+        The same rows in the same order, with ``status, interval, interval_low, interval_high, cost_rate,
+        run_to_failure_cost_rate, saving, planned_rate, failure_rate, message``; rates are for one unit.
+        ``current_interval`` adds ``current_cost_rate, saving_vs_current``, and `setup_cost` adds
+        ``base_interval, multiple``. A bad row is marked invalid, and the others are planned.
 
-    status = np.where(np.isinf(interval), Status.RUN_TO_FAILURE, Status.OPTIMAL)
-    message = np.full(assets.size, "", object)
-    message[doubtful] = "the result may miss its stated accuracy"
-    if doubtful.any():
-        warn_accuracy(f"{doubtful.sum()} rows may miss the stated accuracy; their messages say so")
-    for row, causes in assets.faults.items():
-        status[row], message[row] = (
-            Status.INVALID,
-            f"row {assets.table.row_numbers[row]}: {'; '.join(causes)}",
-        )
-    results = status, interval, cost_rate, baseline, saving(cost_rate, baseline), message
-    frame = assets.frame().drop(columns=list(RESULTS), errors="ignore")
-    return frame.assign(**dict(zip(RESULTS, results, strict=True)))
+        ``attrs`` holds the totals over all units: ``cost_rate, run_to_failure_cost_rate, saving,
+        planned_rate, failure_rate, planned_spending``. Current intervals add ``current_cost_rate,
+        saving_vs_current``; `setup_cost` adds ``setup_cost_rate, lower_bound``; `budget` adds ``budget,
+        dual_bound, gap, marginal_saving``.
+
+    Examples
+    --------
+    >>> import fastrenewal as fr
+    >>> seals = {"asset": ["seal"], "shape": 2.5, "scale": 1000, "preventive_cost": 1, "failure_cost": 5}
+    >>> plan = fr.plan_fleet(pd.DataFrame(seals).assign(count=100))
+    >>> print(f"{plan.interval[0]:.1f} {plan.attrs['cost_rate']:.4f}")
+    478.4 0.3644
+    """
+    if budget is not None:
+        budget = checks.single("budget", budget, checks.non_negative)
+    if setup_cost is not None:
+        setup_cost = checks.single("setup_cost", setup_cost, checks.non_negative)
+    if budget is not None and setup_cost is not None:
+        raise ValueError("budget and setup_cost cannot be combined; plan with one or the other")
+    tolerance, threads = checks.single("tolerance", tolerance), checks.thread_count(threads)
+    assets = Assets(read_table(table, REQUIRED))
+    if setup_cost is not None and not ("group" in assets.table and (assets.table.text("group") != "").any()):
+        raise ValueError("setup_cost needs a column group that names the rows which share visits")
+
+    draft = Draft(assets, tolerance, threads)
+    if setup_cost is not None:
+        draft.share_visits(assets.groups(), setup_cost)
+    if budget is not None:
+        draft.keep_within(budget)
+    return draft.table()
+
+
+@dataclass(frozen=True, eq=False)
+class GroupPlan:
+    """The best shared visits of a group.
+
+    Attributes
+    ----------
+    base_interval
+        The time between visits; infinite if no visit pays.
+    cost_rate
+        The cost per unit of time of all units, with the set-up cost.
+    lower_bound
+        The least cost if multiples need not be whole, which no plan can beat.
+    table
+        The plan as `plan_fleet` gives it, with the column ``multiple``: infinite for never.
+    """
+
+    base_interval: float
+    cost_rate: float
+    lower_bound: float
+    table: pd.DataFrame = field(repr=False)
+
+
+def plan_group(
+    table: Source, setup_cost: float, *, tolerance: float = 0.05, threads: int | None = None
+) -> GroupPlan:
+    """Plan all rows of a table as one group, which is visited at a fixed base interval T.
+
+    This minimises setup_cost/T + Σ countᵢ·Rᵢ(kᵢ·T) over T and the multiples kᵢ in 1, 2, …, never. The
+    set-up cost is paid at every T, and not at all if every multiple is never.
+
+    Parameters
+    ----------
+    table : DataFrame or path
+        As for `plan_fleet`. An age-replacement row follows no calendar, so it is planned alone; its cost
+        is in the totals and its ``multiple`` is NaN. Invalid rows are left out, with a warning.
+    setup_cost : float
+        The cost of one visit, beyond the preventive costs of the units that are replaced.
+    tolerance, threads
+        As for `plan_fleet`.
+
+    Examples
+    --------
+    >>> import fastrenewal as fr
+    >>> parts = {"asset": ["belt", "gearbox"], "shape": 3, "scale": [100, 330]}
+    >>> group = fr.plan_group(pd.DataFrame(parts).assign(preventive_cost=10, failure_cost=100), 2)
+    >>> group.table.multiple.tolist()
+    [1.0, 3.0]
+    """
+    setup_cost = checks.single("setup_cost", setup_cost, checks.non_negative)
+    tolerance, threads = checks.single("tolerance", tolerance), checks.thread_count(threads)
+    assets = Assets(read_table(table, REQUIRED))
+    if not assets.valid.all():
+        causes = assets.causes[~assets.valid]
+        warnings.warn(f"the group's cost leaves out invalid rows ({causes.size}); {causes[0]}", stacklevel=2)
+    draft = Draft(assets, tolerance, threads)
+    visits = draft.share_visits(np.zeros(len(assets.rows), int), setup_cost)
+    plan = draft.table()
+    base_interval = visits[0].base_interval if visits else math.inf
+    return GroupPlan(base_interval, plan.attrs["cost_rate"], plan.attrs["lower_bound"], plan)

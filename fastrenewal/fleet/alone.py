@@ -1,0 +1,70 @@
+"""Each row planned by itself: a pure function of one chunk of rows, so that chunks can run anywhere."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+import fastrenewal_kernels as kernels
+
+from .._checks import Array
+from .._progress import progress
+from ..policies.curves import Operation
+from .rows import FleetCurves, Rows, blank, put, split_by
+
+CHUNK = 250_000  # Enough rows that building the tables is a small part of the work.
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What is known of each row. Cost rates are for one unit."""
+
+    operation: Operation
+    low: Array
+    high: Array
+    run_to_failure_cost_rate: Array
+    current_cost_rate: Array
+    doubtful_band: np.ndarray
+    doubtful_current: np.ndarray
+
+
+def plan_alone(rows: Rows, tolerance: float, threads: int) -> Outcome:
+    """Plan every row, in chunks whose boundaries depend only on the number of rows."""
+    low, high, baseline, current = np.empty((4, len(rows)))
+    doubtful_band, doubtful_current = np.empty((2, len(rows)), bool)
+    whole = Outcome(blank(len(rows)), low, high, baseline, current, doubtful_band, doubtful_current)
+    with progress("Planning", len(rows)) as advance:
+        for chunk in kernels.threads.chunks(len(rows), CHUNK):
+            part = plan_chunk(rows[chunk], tolerance, threads)
+            put(whole.operation, chunk, part.operation)
+            for name in vars(whole).keys() - {"operation"}:
+                getattr(whole, name)[chunk] = getattr(part, name)
+            advance(part.low.size)
+    return whole
+
+
+def plan_chunk(rows: Rows, tolerance: float, threads: int) -> Outcome:
+    """Find each row's optimum, its band and the cost of its current interval."""
+    with np.errstate(all="ignore"):
+        curves = FleetCurves(rows, threads)
+        best = curves.optimum()
+        low, high, doubtful_band = curves.band(best, tolerance)
+        current = _current(curves)
+        baseline, current_cost_rate = curves.run_to_failure_cost_rate, rows.cost_rate(current)
+    return Outcome(best, low, high, baseline, current_cost_rate, doubtful_band, current.doubtful)
+
+
+def _current(curves: FleetCurves) -> Operation:
+    rows, result = curves.rows, blank(len(curves.rows))
+    given = np.flatnonzero(~np.isnan(rows.current_interval))
+    intervals = rows.current_interval[given]
+    # Intervals far from the scale get tables of their own, which cannot slow or spoil the others'.
+    remoteness = np.where(intervals < math.inf, np.trunc(np.log(intervals / rows.scale[given]) / 3), 0)
+    for part in split_by(remoteness):
+        members = given[part]
+        if remoteness[part[0]]:
+            apart = FleetCurves(rows[members], curves.threads)
+            put(result, members, apart.operate(np.arange(part.size), intervals[part]))
+        else:
+            put(result, members, curves.operate(members, intervals[part]))
+    return result

@@ -1,0 +1,153 @@
+"""A fleet's plan while it is made: each row alone, then tied by visits or a budget, then as a table."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from .._accuracy import warn_accuracy
+from .._checks import Array
+from .._progress import progress
+from ..policies.result import Status, saving
+from .alone import plan_alone
+from .assets import Assets
+from .budget import allocate
+from .rows import AGE, FleetCurves, put, split_by, take
+from .visits import Group, Visits
+
+_OCCASIONAL_RESULTS = ("current_cost_rate", "saving_vs_current", "base_interval", "multiple")
+_SIGNS_OF_A_PLAN = {"status", "interval", "cost_rate"}
+
+
+class Draft:
+    """The plan of the valid rows of `assets`."""
+
+    def __init__(self, assets: Assets, tolerance: float, threads: int) -> None:
+        self._assets, self._rows, self._threads = assets, assets.rows, threads
+        self._outcome = plan_alone(self._rows, tolerance, threads)
+        self._operation = self._outcome.operation
+        self._notes: list[tuple[np.ndarray, str]] = []
+        self._columns: dict[str, Array] = {}
+        self._figures: dict[str, float] = {}
+
+    def share_visits(self, groups: np.ndarray, setup_cost: float) -> list[Visits]:
+        """Plan together the rows that have the same number in `groups`; −1 stands for no group."""
+        aged = self._rows.policy == AGE
+        self._notes.append((aged & (groups >= 0), "planned alone: age replacement cannot share visits"))
+        sharing = np.flatnonzero((groups >= 0) & ~aged)
+        curves, best = FleetCurves(self._rows[sharing], self._threads), take(self._operation, sharing)
+        base, multiple = np.full((2, len(self._rows)), math.nan)
+        plans, variation = [], curves.variation()
+        with progress("Sharing visits", sharing.size) as advance, np.errstate(all="ignore"):
+            for members in split_by(groups[sharing]):
+                plans.append(Group(curves, best, variation, members).plan(setup_cost))
+                base[sharing[members]], multiple[sharing[members]] = (
+                    plans[-1].base_interval,
+                    plans[-1].multiples,
+                )
+                advance(members.size)
+            shared = curves.operate(np.arange(sharing.size), (base * multiple)[sharing])
+        shared.doubtful[best.doubtful] = True
+        self._note_dropped(np.isinf(multiple), "no replacement at the group's visits pays")
+        put(self._operation, sharing, shared)
+        self._columns = {"base_interval": base, "multiple": multiple}
+        setup_cost_rate = sum(setup_cost / each.base_interval for each in plans)
+        excess = sum(each.cost_rate - each.lower_bound for each in plans)
+        bound = self._total(self._rows.cost_rate(self._operation)) + setup_cost_rate - excess
+        self._figures = {"setup_cost_rate": setup_cost_rate, "lower_bound": bound}
+        return plans
+
+    def keep_within(self, budget: float) -> None:
+        """Lengthen or drop intervals until the planned spending is at most `budget`."""
+        with np.errstate(all="ignore"):
+            found = allocate(FleetCurves(self._rows, self._threads), self._operation, budget)
+        self._note_dropped(np.isinf(found.operation.interval), "the budget leaves nothing for this row")
+        self._operation = found.operation
+        cost_rate = self._total(self._rows.cost_rate(self._operation))
+        gap = cost_rate - found.dual_bound if cost_rate > found.dual_bound else 0.0
+        self._figures = {
+            "budget": budget,
+            "dual_bound": found.dual_bound,
+            "gap": gap,
+            "marginal_saving": found.price,
+        }
+
+    def table(self) -> pd.DataFrame:
+        """Return the user's table with the results, and the totals in its ``attrs``."""
+        outcome, operation = self._outcome, self._operation
+        cost_rate = self._rows.cost_rate(operation)
+        numbers = {
+            "interval": operation.interval,
+            "interval_low": outcome.low,
+            "interval_high": outcome.high,
+            "cost_rate": cost_rate,
+            "run_to_failure_cost_rate": outcome.run_to_failure_cost_rate,
+            "saving": saving(cost_rate, outcome.run_to_failure_cost_rate),
+            "planned_rate": operation.planned_rate,
+            "failure_rate": operation.failure_rate,
+        }
+        if "current_interval" in self._assets.table:
+            numbers["current_cost_rate"] = outcome.current_cost_rate
+            numbers["saving_vs_current"] = saving(cost_rate, outcome.current_cost_rate)
+        results = {name: self._for_every_row(values) for name, values in (numbers | self._columns).items()}
+        statuses = np.array([Status.OPTIMAL.value, Status.RUN_TO_FAILURE.value, Status.INVALID.value], object)
+        status = statuses[np.where(self._assets.valid, np.isinf(results["interval"]), 2)]
+        results = {"status": status, **results, "message": self._messages()}
+
+        frame = self._assets.frame()
+        stale = _OCCASIONAL_RESULTS if _SIGNS_OF_A_PLAN.issubset(frame.columns) else ()
+        plan = frame.drop(columns=[*results, *stale], errors="ignore").assign(**results)
+        plan.attrs = {name: float(value) for name, value in self._totals(cost_rate).items()}
+        return plan
+
+    def _totals(self, cost_rate: Array) -> dict[str, float]:
+        setup_cost_rate = self._figures.get("setup_cost_rate", 0.0)
+        total, baseline = (
+            self._total(cost_rate) + setup_cost_rate,
+            self._total(self._outcome.run_to_failure_cost_rate),
+        )
+        totals = {
+            "cost_rate": total,
+            "run_to_failure_cost_rate": baseline,
+            "saving": float(saving(total, baseline)),
+            "planned_rate": self._total(self._operation.planned_rate),
+            "failure_rate": self._total(self._operation.failure_rate),
+            "planned_spending": self._rows.spending(self._operation).sum() + setup_cost_rate,
+        }
+        given = ~np.isnan(self._rows.current_interval)
+        if given.any():
+            current = self._total(np.where(given, self._outcome.current_cost_rate, 0.0))
+            planned = self._total(np.where(given, cost_rate, 0.0))
+            totals |= {"current_cost_rate": current, "saving_vs_current": float(saving(planned, current))}
+        return totals | self._figures
+
+    def _messages(self) -> np.ndarray:
+        doubts = [
+            (self._operation.doubtful, "the interval and its cost rate may miss their stated accuracy"),
+            (self._outcome.doubtful_band, "the band may miss its stated accuracy"),
+            (self._outcome.doubtful_current, "the current cost rate may miss its stated accuracy"),
+        ]
+        messages, places = self._assets.causes.copy(), np.flatnonzero(self._assets.valid)
+        for rows, note in (*self._notes, *doubts):
+            earlier = messages[places[rows]]
+            messages[places[rows]] = [f"{text}; {note}" if text else note for text in earlier]
+        doubtful = places[np.any([rows for rows, _ in doubts], axis=0)]
+        if doubtful.size:
+            warn_accuracy(
+                f"{doubtful.size} of the rows may miss the stated accuracy, first row "
+                f"{self._assets.table.row_numbers[doubtful[0]]}; see the column message"
+            )
+        return messages
+
+    def _note_dropped(self, never: np.ndarray, reason: str) -> None:
+        self._notes.append((never & (self._operation.interval < math.inf), reason))
+
+    def _total(self, per_unit: Array) -> float:
+        return float((self._rows.count * per_unit).sum())
+
+    def _for_every_row(self, values: Array) -> Array:
+        if values.size == self._assets.size:
+            return values
+        column = np.full(self._assets.size, math.nan)
+        column[self._assets.valid] = values
+        return column

@@ -1,0 +1,160 @@
+"""Valid rows as plain arrays, and their cost curves in the user's units, whatever their policies and laws."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from .._checks import Array
+from ..lifetimes.named import DISTRIBUTIONS
+from ..policies.curves import Curves, Operation
+from ..policies.cycles import POLICIES
+from ..policies.optimise import WIDEST_COST_RATIO
+
+BLOCK, AGE, MINIMAL_REPAIR = map(list(POLICIES).index, ("block", "age", "minimal-repair"))
+SEARCHED_LIVES = 64  # A search takes H to be a straight line beyond this many mean lives.
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Checked columns. `policy` and `distribution` are positions in POLICIES and DISTRIBUTIONS."""
+
+    policy: np.ndarray
+    distribution: np.ndarray
+    shape: Array
+    scale: Array
+    preventive_cost: Array
+    failure_cost: Array
+    count: Array
+    current_interval: Array  # NaN where none is given.
+
+    def __len__(self) -> int:
+        return self.scale.size
+
+    def __getitem__(self, chosen: np.ndarray | slice) -> Self:
+        return type(self)(*(column[chosen] for column in vars(self).values()))
+
+    def cost_rate(self, operation: Operation) -> Array:
+        """Return what one unit of each row costs per unit of time."""
+        return self.preventive_cost * operation.planned_rate + self.failure_cost * operation.failure_rate
+
+    def spending(self, operation: Operation) -> Array:
+        """Return what all the units of each row spend on planned replacements per unit of time."""
+        return self.count * self.preventive_cost * operation.planned_rate
+
+
+def blank(size: int) -> Operation:
+    """Return an operation that is yet to be filled in."""
+    interval, planned_rate, failure_rate = np.full((3, size), math.nan)
+    return Operation(interval, planned_rate, failure_rate, np.zeros(size, bool))
+
+
+def take(operation: Operation, rows: np.ndarray) -> Operation:
+    """Return a copy of some rows of an operation."""
+    return Operation(*(column[rows] for column in vars(operation).values()))
+
+
+def put(operation: Operation, rows: np.ndarray | slice, part: Operation) -> None:
+    """Overwrite some rows of an operation."""
+    for name, column in vars(operation).items():
+        column[rows] = getattr(part, name)
+
+
+def split_by(keys: np.ndarray) -> list[np.ndarray]:
+    """Return the positions of each distinct key, in rising order of key."""
+    order = np.argsort(keys, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if keys.size else []
+
+
+class FleetCurves:
+    """The cost curves of any rows. Like rows share tables; a row of extreme figures is kept apart."""
+
+    def __init__(self, rows: Rows, threads: int) -> None:
+        self.rows, self.threads = rows, threads
+        self._ratios = rows.preventive_cost / rows.failure_cost
+        self._batches: list[tuple[np.ndarray, Curves]] = []
+        self._batch_of, self._place = np.empty((2, len(rows)), np.intp)
+        self.limit = np.empty(len(rows))  # The failure rate when running to failure.
+        policies, distributions = list(POLICIES.values()), list(DISTRIBUTIONS.values())
+        for number, members in enumerate(split_by(self._kinds())):
+            life = distributions[rows.distribution[members[0]]].from_columns(rows.shape[members], 1.0)
+            curves = Curves(policies[rows.policy[members[0]]], life, members.shape, threads)
+            self._batches.append((members, curves))
+            self._batch_of[members], self._place[members] = number, np.arange(members.size)
+            self.limit[members] = curves.limit / rows.scale[members]
+        self.run_to_failure_cost_rate = self.limit * rows.failure_cost
+
+    def optimum(self, markup: float = 1.0) -> Operation:
+        """Find each row's best interval, as if planned replacements cost `markup` times as much."""
+        result = blank(len(self.rows))
+        for members, curves in self._batches:
+            # Only under minimal repair can a replacement pay that costs more than a failure.
+            largest = WIDEST_COST_RATIO if self.rows.policy[members[0]] == MINIMAL_REPAIR else 1.0
+            best = curves.optimum(np.minimum(self._ratios[members] * markup, largest))
+            put(result, members, _scaled(best, self.rows.scale[members]))
+        return result
+
+    def band(self, best: Operation, tolerance: float) -> tuple[Array, Array, np.ndarray]:
+        """Return the ends of the band around each row's optimum, and the doubts."""
+        low, high = np.empty((2, len(self.rows)))
+        doubtful, levels = np.empty(len(self.rows), bool), (1 + tolerance) * best.cost_rate(self._ratios)
+        for members, curves in self._batches:
+            scale = self.rows.scale[members]
+            low[members], high[members], doubtful[members] = curves.band(
+                self._ratios[members], best.interval[members] / scale, levels[members] * scale
+            )
+        return low * self.rows.scale, high * self.rows.scale, doubtful
+
+    def operate(self, rows: np.ndarray, intervals: Array) -> Operation:
+        """Run the given rows, which may repeat, at the given intervals."""
+        result = blank(rows.size)
+        for part, curves in self._parts(rows):
+            chosen = rows[part]
+            scale = self.rows.scale[chosen]
+            standard = curves.operate(self._ratios[chosen], intervals[part] / scale, self._place[chosen])
+            put(result, part, _scaled(standard, scale))
+        result.interval[:] = intervals
+        return result
+
+    def trial_cost_rate(self, rows: np.ndarray, intervals: Array) -> Array:
+        """Return what all the units of each row would cost, for a search that tries very long intervals."""
+        rows, intervals = np.broadcast_arrays(rows, intervals)
+        shape, rows, intervals = rows.shape, rows.ravel(), intervals.ravel()
+        limit = self.limit[rows]
+        reached = np.where(
+            self.rows.policy[rows] == BLOCK, np.minimum(intervals, SEARCHED_LIVES / limit), intervals
+        )
+        rate = self.operate(rows, reached).cost_rate(self._ratios[rows])
+        rate = np.where(reached < intervals, limit + (rate - limit) * reached / intervals, rate)
+        return (rate * self.rows.failure_cost[rows] * self.rows.count[rows]).reshape(shape)
+
+    def variation(self) -> Array:
+        """Return the coefficient of variation of each row's life."""
+        result = np.empty(len(self.rows))
+        for members, curves in self._batches:
+            result[members] = np.sqrt(curves.family.standard.var()) / curves.family.standard.mean()
+        return result
+
+    def _parts(self, rows: np.ndarray) -> Iterator[tuple[np.ndarray | slice, Curves]]:
+        if len(self._batches) == 1:
+            yield slice(None), self._batches[0][1]
+            return
+        batch_of = self._batch_of[rows]
+        for part in split_by(batch_of):
+            yield part, self._batches[batch_of[part[0]]][1]
+
+    def _kinds(self) -> np.ndarray:
+        """Number the rows so that no table must stretch far, and lose accuracy, for the sake of one."""
+        ratio_class = np.rint(np.log10(self._ratios) / 12).astype(np.int64)
+        return (ratio_class * len(POLICIES) + self.rows.policy) * len(DISTRIBUTIONS) + self.rows.distribution
+
+
+def _scaled(standard: Operation, scale: Array) -> Operation:
+    return Operation(
+        standard.interval * scale,
+        standard.planned_rate / scale,
+        standard.failure_rate / scale,
+        standard.doubtful,
+    )
