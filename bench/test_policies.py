@@ -43,7 +43,7 @@ def relife_age(shapes, scales, costs):
 
 
 def sample_for(peer, size, columns):
-    """Return the first run of rows that the peer gets through: one stray Newton step fails relife's whole call."""
+    """Return the first run of rows that the peer gets through: one stray step fails relife's call."""
     for start in range(0, ASSETS, size):
         rows = [column[start : start + size] for column in columns]
         with suppress(ValueError):
@@ -75,7 +75,8 @@ def test_against_a_peer(race, report, name, peer, sample, must, aim):
     off = np.mean(~(abs(peer(*few) / exact - 1) < 0.01)[np.isfinite(exact)])
     times = race(lambda: policy(fr.Weibull(shapes, scales), 1, costs, threads=1), lambda: peer(*few))
     ours, theirs = times.ours / ASSETS, times.baseline / sample
-    detail = f"{ours * 1e9:.0f} ns against {theirs * 1e6:.1f} µs; our error {error:.0e}, {off:.1%} of theirs over 1 %"
+    detail = f"{ours * 1e9:.0f} ns against {theirs * 1e6:.1f} µs; "
+    detail += f"our error {error:.0e}, {off:.1%} of theirs over 1 %"
     report(
         Figure(f"{name}, against {peer.__name__.split('_')[0]}", theirs / ours, "×", must, aim, detail=detail)
     )

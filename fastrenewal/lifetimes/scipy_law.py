@@ -52,7 +52,7 @@ class ScipyLaw(Lifetime):
         """Whether the tail has lost its digits, which leaves it on multiples of 2⁻⁵³."""
         law = self._item((0,) * len(self._batch_shape))
         far = law._isf(np.array([1e-7, 1e-8]))
-        steps = law.family.sf(np.linspace(*far, 7)[1:-1], *law.arguments) * 2.0**53
+        steps = law.family.sf(np.linspace(far[0], far[1], 7)[1:-1], *law.arguments) * 2.0**53
         return bool(np.all(abs(steps - steps.round()) < 1e-3))
 
     def _pdf(self, t: Array) -> Array:
