@@ -132,6 +132,8 @@ def test_an_earlier_plan_leaves_nothing_stale():
         {"shape": 0.01},
         {"shape": 1e6},
         {"shape": 1e4},
+        {"shape": 200, "current_interval": 1e11},
+        {"shape": 200, "preventive_cost": 1e5},
         {"scale": 1e300},
         {"scale": 1e-300},
         {"failure_cost": 1e90},

@@ -37,10 +37,10 @@ class Draft:
         sharing = np.flatnonzero((groups >= 0) & ~aged)
         curves, best = FleetCurves(self._rows[sharing], self._threads), take(self._operation, sharing)
         base, multiple = np.full((2, len(self._rows)), math.nan)
-        plans, variation = [], curves.variation()
+        plans = []
         with progress("Sharing visits", sharing.size) as advance, np.errstate(all="ignore"):
             for members in split_by(groups[sharing]):
-                plans.append(Group(curves, best, variation, members).plan(setup_cost))
+                plans.append(Group(curves, best, members).plan(setup_cost))
                 base[sharing[members]], multiple[sharing[members]] = (
                     plans[-1].base_interval,
                     plans[-1].multiples,

@@ -15,6 +15,7 @@ from ..policies.optimise import WIDEST_COST_RATIO
 
 BLOCK, AGE, MINIMAL_REPAIR = map(list(POLICIES).index, ("block", "age", "minimal-repair"))
 SEARCHED_LIVES = 64  # A search takes H to be a straight line beyond this many mean lives.
+_NARROW = 0.02  # Below this coefficient of variation, H ripples for too long to be solved further than that.
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,7 @@ class FleetCurves:
         self._batches: list[tuple[np.ndarray, Curves]] = []
         self._batch_of, self._place = np.empty((2, len(rows)), np.intp)
         self.limit = np.empty(len(rows))  # The failure rate when running to failure.
+        self.variation = np.empty(len(rows))  # The coefficient of variation of the life.
         policies, distributions = list(POLICIES.values()), list(DISTRIBUTIONS.values())
         for number, members in enumerate(split_by(self._kinds())):
             life = distributions[rows.distribution[members[0]]].from_columns(rows.shape[members], 1.0)
@@ -84,6 +86,8 @@ class FleetCurves:
             self._batches.append((members, curves))
             self._batch_of[members], self._place[members] = number, np.arange(members.size)
             self.limit[members] = curves.limit / rows.scale[members]
+            self.variation[members] = np.sqrt(life.var()) / life.mean()
+        self._narrow = (rows.policy == BLOCK) & (self.variation < _NARROW)
         self.run_to_failure_cost_rate = self.limit * rows.failure_cost
 
     def optimum(self, markup: float = 1.0) -> Operation:
@@ -100,41 +104,45 @@ class FleetCurves:
         """Return the ends of the band around each row's optimum, and the doubts."""
         low, high = np.empty((2, len(self.rows)))
         doubtful, levels = np.empty(len(self.rows), bool), (1 + tolerance) * best.cost_rate(self._ratios)
+        # Far out, R ≈ limit + (ratio − 1/2)/T for a narrow life, give or take a ripple.
+        lives = (self._ratios - 0.5) / tolerance
+        remote = self._narrow & (lives > SEARCHED_LIVES) & (best.interval == math.inf)
+        levels[remote] = 0.0  # No band is sought.
         for members, curves in self._batches:
             scale = self.rows.scale[members]
             low[members], high[members], doubtful[members] = curves.band(
                 self._ratios[members], best.interval[members] / scale, levels[members] * scale
             )
-        return low * self.rows.scale, high * self.rows.scale, doubtful
+        low = np.where(remote, lives / self.limit, low * self.rows.scale)
+        return low, high * self.rows.scale, doubtful | remote
 
     def operate(self, rows: np.ndarray, intervals: Array) -> Operation:
         """Run the given rows, which may repeat, at the given intervals."""
-        result = blank(rows.size)
-        for part, curves in self._parts(rows):
-            chosen = rows[part]
-            scale = self.rows.scale[chosen]
-            standard = curves.operate(self._ratios[chosen], intervals[part] / scale, self._place[chosen])
-            put(result, part, _scaled(standard, scale))
-        result.interval[:] = intervals
-        return result
+        return self._operate(rows, intervals, self._narrow[rows])
 
     def trial_cost_rate(self, rows: np.ndarray, intervals: Array) -> Array:
         """Return what all the units of each row would cost, for a search that tries very long intervals."""
         rows, intervals = np.broadcast_arrays(rows, intervals)
-        shape, rows, intervals = rows.shape, rows.ravel(), intervals.ravel()
-        limit = self.limit[rows]
-        reached = np.where(
-            self.rows.policy[rows] == BLOCK, np.minimum(intervals, SEARCHED_LIVES / limit), intervals
-        )
-        rate = self.operate(rows, reached).cost_rate(self._ratios[rows])
-        rate = np.where(reached < intervals, limit + (rate - limit) * reached / intervals, rate)
+        shape, rows = rows.shape, rows.ravel()
+        trial = self._operate(rows, intervals.ravel(), self.rows.policy[rows] == BLOCK)
+        rate = trial.cost_rate(self._ratios[rows])
         return (rate * self.rows.failure_cost[rows] * self.rows.count[rows]).reshape(shape)
 
-    def variation(self) -> Array:
-        """Return the coefficient of variation of each row's life."""
-        result = np.empty(len(self.rows))
-        for members, curves in self._batches:
-            result[members] = np.sqrt(curves.family.standard.var()) / curves.family.standard.mean()
+    def _operate(self, rows: np.ndarray, intervals: Array, extended: np.ndarray) -> Operation:
+        """Where `extended`, continue H as a straight line beyond SEARCHED_LIVES, and doubt the result."""
+        result, limit = blank(rows.size), self.limit[rows]
+        far = np.flatnonzero(extended & (intervals * limit > SEARCHED_LIVES) & (intervals < math.inf))
+        reached = intervals.copy()
+        reached[far] = SEARCHED_LIVES / limit[far]
+        for part, curves in self._parts(rows):
+            chosen = rows[part]
+            scale = self.rows.scale[chosen]
+            standard = curves.operate(self._ratios[chosen], reached[part] / scale, self._place[chosen])
+            put(result, part, _scaled(standard, scale))
+        share = reached[far] / intervals[far]
+        result.planned_rate[far] *= share
+        result.failure_rate[far] = limit[far] + (result.failure_rate[far] - limit[far]) * share
+        result.interval[:], result.doubtful[far] = intervals, True
         return result
 
     def _parts(self, rows: np.ndarray) -> Iterator[tuple[np.ndarray | slice, Curves]]:

@@ -35,13 +35,13 @@ class Visits:
 class Group:
     """Some rows of `curves` under calendar policies; `best` is the optimum of each row of `curves`."""
 
-    def __init__(self, curves: FleetCurves, best: Operation, variation: Array, members: np.ndarray) -> None:
+    def __init__(self, curves: FleetCurves, best: Operation, members: np.ndarray) -> None:
         self._curves, self._pays = curves, best.interval[members] < math.inf
         never = curves.rows.count[members] * curves.run_to_failure_cost_rate[members]
         self._rows, self._never = members[self._pays], never[self._pays]
         self._idle_cost_rate = float(never[~self._pays].sum())  # Of rows that no interval helps.
         if self._rows.size:
-            self._variation = variation[self._rows]
+            self._variation = curves.variation[self._rows]
             self._owner, self._bottom = self._valleys(best.interval[self._rows])
             self._depth = curves.trial_cost_rate(self._rows[self._owner], self._bottom)
             self._first_valley = self._owner.searchsorted(np.arange(self._rows.size))
