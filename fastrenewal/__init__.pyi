@@ -34,3 +34,10 @@ from .solvers.forced import RenewalSolution as RenewalSolution
 from .solvers.forced import solve_renewal_equation as solve_renewal_equation
 from .solvers.renewal import RenewalFunction as RenewalFunction
 from .solvers.renewal import renewal as renewal
+from .lifetimes.sums import cold_standby as cold_standby
+from .lifetimes.sums import convolve as convolve
+from .lifetimes.systems import hot_standby as hot_standby
+from .lifetimes.systems import k_out_of_n as k_out_of_n
+from .lifetimes.systems import series as series
+from .solvers.counts import failure_counts as failure_counts
+from .solvers.counts import spares as spares

@@ -108,11 +108,12 @@ def tabulate(
     function: Callable[[Array], Any],
     breaks: Array,
     tol: float,
-    floor: float,
+    floor: float | Sequence[float],
     *,
     span: float = math.inf,
     kinks: Sequence[float] = (),
     one_sided: bool = False,
+    exponential: bool = False,
 ) -> Piecewise:
     """Interpolate `function` to within ``tol * max(floor / (1 + t / span), |value|)``.
 
@@ -120,9 +121,24 @@ def tabulate(
     panels share their end value, so that a distribution function keeps its mass exactly; with
     `one_sided` they do not, and the function may jump at a break. Panels are graded towards zero and
     towards the right of `kinks`. Where the function's own noise is above `tol`, ``error`` says so.
+    Each result may have its own floor. With `exponential`, a tiny value y may err by −ln y times more.
     """
+    floors = np.array(floor, np.float64, ndmin=1)
+
+    def fit(low: Array, high: Array) -> tuple[Array, Array, float]:
+        times = kernels.panels.nodes(low, high, one_sided)
+        with np.errstate(all="ignore"):
+            values = kernels.jit.as_kernel_array(function(times))
+        series, errors, worst = kernels.panels.fit(
+            low, high, values.reshape(-1, *times.shape), floors, span, exponential
+        )
+        if math.isnan(worst):
+            culprit = tuple(np.argwhere(~np.isfinite(values))[0])
+            raise ValueError(f"expected a finite value at t = {times[culprit[-2:]]:g}, got {values[culprit]}")
+        return series.reshape(values.shape), errors, worst
+
     low, high = breaks[:-1], breaks[1:]
-    coefficients, errors, worst = _fit(function, low, high, floor, span, one_sided)
+    coefficients, errors, worst = fit(low, high)
     if worst <= tol:
         return Piecewise(breaks, coefficients, worst)
 
@@ -144,7 +160,7 @@ def tabulate(
         low = np.array([t for ends in cuts for t in ends[:-1]])
         high = np.array([t for ends in cuts for t in ends[1:]])
         parents = np.repeat(np.arange(len(cuts)), [len(ends) - 1 for ends in cuts])
-        coefficients, errors, _ = _fit(function, low, high, floor, span, one_sided)
+        coefficients, errors, _ = fit(low, high)
         gains = parent_errors[parents] / np.maximum(errors, 1e-8 * tol)
         orders = np.log(gains) / np.log(parent_widths[parents] / (high - low))
         # A singularity stays in one part of a split panel; noise stays in all of them.
@@ -156,19 +172,6 @@ def tabulate(
     order = low.argsort()
     coefficients = np.concatenate(tables, axis=-2).take(order, axis=-2)
     return Piecewise(np.append(low[order], breaks[-1]), coefficients, float(np.concatenate(all_errors).max()))
-
-
-def _fit(
-    function: Callable[[Array], Any], low: Array, high: Array, floor: float, span: float, one_sided: bool
-) -> tuple[Array, Array, float]:
-    times = kernels.panels.nodes(low, high, one_sided)
-    with np.errstate(all="ignore"):
-        values = kernels.jit.as_kernel_array(function(times))
-    coefficients, errors, worst = kernels.panels.fit(low, high, values.reshape(-1, *times.shape), floor, span)
-    if math.isnan(worst):
-        culprit = tuple(np.argwhere(~np.isfinite(values))[0])
-        raise ValueError(f"expected a finite value at t = {times[culprit[-2:]]:g}, got {values[culprit]}")
-    return coefficients.reshape(values.shape), errors, worst
 
 
 def _middle(low: float, high: float) -> float:

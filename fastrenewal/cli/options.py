@@ -1,7 +1,6 @@
 """Options that commands share, above all the one way to give a lifetime."""
 
 import functools
-import importlib
 import inspect
 from collections.abc import Callable
 from pathlib import Path
@@ -11,7 +10,7 @@ import typer
 
 import fastrenewal as fr
 
-from .. import tables
+from .. import lifetimes, tables
 
 Out = Annotated[Path | None, typer.Option(help="Write the table to this file.")]
 Plot = Annotated[Path | None, typer.Option(help="Draw a plot in this .png, .svg or .pdf file.")]
@@ -31,7 +30,7 @@ def lifetime(
     location: Annotated[float, typer.Option(help="A failure-free time, for a Weibull law.")] = 0.0,
 ) -> "fr.Lifetime":
     """Build the lifetime that the options describe, refusing any that its law would ignore."""
-    laws = importlib.import_module("..lifetimes.named", __package__).DISTRIBUTIONS  # It loads SciPy.
+    laws = lifetimes.named.DISTRIBUTIONS
     name = distribution.lower()
     if name not in laws:
         raise ValueError(f"--distribution must be one of {', '.join(laws)}, got {distribution!r}")

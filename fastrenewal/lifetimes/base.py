@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks as checks
+from .._accuracy import warn_accuracy
 from .._checks import Array, Values
 from . import numerics
 
@@ -38,6 +39,7 @@ class Lifetime(ABC):
     """
 
     _error: float = 0.0  # The absolute error of the cdf, where it is more than rounding.
+    _deepest: float = 0.0  # The least S that keeps its relative accuracy, where the law has such a limit.
     _has_scale: ClassVar[bool] = False  # Whether time enters only as t / self.scale.
 
     def cdf(self, t: ArrayLike) -> Values:
@@ -54,10 +56,12 @@ class Lifetime(ABC):
 
     def hazard(self, t: ArrayLike) -> Values:
         """Return the failure rate f(t)/S(t); it is infinite past the end of a bounded life."""
+        self._check_depth(t)
         return self._at_times(self._hazard, t, before=0.0, at_infinity=self._limiting_hazard)
 
     def cumulative_hazard(self, t: ArrayLike) -> Values:
         """Return −ln S(t), the expected number of failures by time `t` under minimal repair."""
+        self._check_depth(t)
         return self._at_times(self._cumulative_hazard, t, before=0.0, at_infinity=lambda: math.inf)
 
     def ppf(self, q: ArrayLike) -> Values:
@@ -210,6 +214,10 @@ class Lifetime(ABC):
             return function(self)
         results = [function(self._item(index)) for index in np.ndindex(self._batch_shape)]
         return np.reshape(results, self._batch_shape)
+
+    def _check_depth(self, t: Any) -> None:
+        if self._deepest and np.any((self.sf(t) < self._deepest) & np.less(t, self.isf(0))):
+            warn_accuracy(f"the hazard of this lifetime is extrapolated where S is below {self._deepest:.0e}")
 
     def _at_times(
         self, function: Callable[[Array], Array], t: Any, before: float, at_infinity: Callable[[], Values]

@@ -16,7 +16,7 @@ _GAUSS = tuple(zip(*np.polynomial.legendre.leggauss(10), strict=True))
 
 
 class HazardLaw(Lifetime):
-    """A law given by its hazard, its cumulative hazard and the inverse of that."""
+    """A law given by its hazard and its cumulative hazard, and best also by the inverse of that."""
 
     @abstractmethod
     def _hazard(self, t: Array) -> Array: ...
@@ -24,8 +24,8 @@ class HazardLaw(Lifetime):
     @abstractmethod
     def _cumulative_hazard(self, t: Array) -> Array: ...
 
-    @abstractmethod
-    def _time_at(self, cumulative_hazard: Array) -> Array: ...
+    def _time_at(self, cumulative_hazard: Array) -> Array:
+        return self._quantile(-np.expm1(-cumulative_hazard), np.exp(-cumulative_hazard))
 
     def _cdf(self, t: Array) -> Array:
         return -np.expm1(-self._cumulative_hazard(t))

@@ -6,11 +6,12 @@ import numpy as np
 
 from .._checks import Array, Values
 from .base import Lifetime
+from .hazard_laws import HazardLaw
 
 _GAUSS = tuple(zip(*np.polynomial.legendre.leggauss(12), strict=True))
 
 
-class Residual(Lifetime):
+class Residual(HazardLaw):
     """The law with S(t) = S₀(age + t)/S₀(age)."""
 
     life: Lifetime
@@ -35,16 +36,6 @@ class Residual(Lifetime):
         integral = t / 2 * sum(weight * self._hazard(t * (1 + node) / 2) for node, weight in _GAUSS)
         smooth = (difference < self._used / 4) & (t < min(self._kinks(), default=math.inf) / 4)
         return np.where(smooth, integral, difference)
-
-    def _cdf(self, t: Array) -> Array:
-        return -np.expm1(-self._cumulative_hazard(t))
-
-    def _sf(self, t: Array) -> Array:
-        return np.exp(-self._cumulative_hazard(t))
-
-    def _pdf(self, t: Array) -> Array:
-        survival = self._sf(t)
-        return np.where(survival > 0, self._hazard(t) * survival, 0.0)
 
     def _limiting_hazard(self) -> Values:
         return self.life._limiting_hazard()

@@ -46,7 +46,8 @@ class _Cell:
     breaks: Array
     series: Array  # The axes are (panel, function, term in x, degree in time).
     error: float
-    final: bool
+    final: bool  # The horizon is the policy's last time,
+    cut_short: bool  # and what lies beyond it is unknown.
 
 
 class Atlas:
@@ -65,6 +66,7 @@ class Atlas:
         self.final = np.array(
             [cell.final for cell in cells]
         )  # Whether the horizon is the policy's last time.
+        self.cut_short = np.array([cell.cut_short for cell in cells])
         self.arrays = kernels.curves.Atlas(
             lows=np.array([cell.low for cell in cells]),
             highs=np.array([cell.high for cell in cells]),
@@ -114,6 +116,7 @@ class Atlas:
     def _cell(self, low: float, high: float, laws: list[Lifetime]) -> _Cell:
         """Tabulate the laws on common panels. The error is infinite if they are too unlike to interpolate."""
         horizon, final = self._horizon(laws)
+        cut_short = final and not self._policy.known_beyond(laws[-1], horizon)
         cycles = self._policy.cycles(laws, horizon)
         unit = laws[0]._typical()
 
@@ -136,7 +139,7 @@ class Atlas:
             error = error + across if across <= max(_CELL_TOLERANCE, 4 * error) else math.inf
         psi = series[2] - 2 * series[0]
         series = np.array([series[0], series[1] * unit, psi, psi @ at_nodes]).transpose(2, 0, 1, 3)
-        return _Cell(low, high, table.breaks, series, error, final)
+        return _Cell(low, high, table.breaks, series, error, final, cut_short)
 
 
 def _split(x: Array, widest: float) -> list[Array]:

@@ -78,6 +78,8 @@ class Curves:
             result.doubtful[part] = atlas.errors_above(
                 x, 1e-9 / np.maximum(np.where(pays, condition, 0) / 1e4, 1)
             )
+            if atlas.cut_short.any():  # A curve that still falls at the horizon has an infinite condition.
+                result.doubtful[part] |= atlas.cut_short[atlas.cell_of(x)] & np.isinf(condition)
 
         self._spread(work, size if everyone else np.flatnonzero(self._may_pay))
         return result
@@ -95,9 +97,14 @@ class Curves:
             # Beyond the first life, the distance of R from its limit is bounded by that over the last life.
             stays_inside = (self.limit[part] <= level) & (start <= horizon / 2) & (stretch >= 2)
             settled[part] = (end < math.inf) | stays_inside | atlas.final[cell] | (atlas.errors[cell] > 1e-8)
+            unknown = atlas.cut_short[cell] & (end == math.inf) & ~stays_inside
             start = np.where(atlas.final[cell], np.minimum(start, horizon), start)
             end = np.where(atlas.final[cell] & (self.limit[part] > level), np.minimum(end, horizon), end)
-            low[part], high[part], doubtful[part] = start * scale, end * scale, atlas.errors[cell] > 1e-8
+            low[part], high[part], doubtful[part] = (
+                start * scale,
+                end * scale,
+                unknown | (atlas.errors[cell] > 1e-8),
+            )
 
         for stretch in (1.0, 2.0, *(8.0**power for power in (1, 2, 3, 5, 8, 13, 34, 100, 330))):
             if settled.all():
@@ -130,7 +137,9 @@ class Curves:
             inside = standard[part] <= horizon
             result.planned_rate[part] = np.where(inside, planned, 0.0)
             result.failure_rate[part] = np.where(inside, failing, self.limit[rows[part]])
-            result.doubtful[part] = atlas.errors_above(x, 1e-9)
+            result.doubtful[part] = atlas.errors_above(x, 1e-9) | (
+                ~inside & atlas.cut_short[atlas.cell_of(x)]
+            )
 
         self._spread(work, finite)
         return result

@@ -49,8 +49,12 @@ class Policy(ABC):
         """Return a time beyond which no interval can be the optimum."""
 
     def last_time(self, life: Lifetime) -> float:
-        """Return a time beyond which every interval costs the same as running to failure."""
+        """Return a time at which the tables must end."""
         return math.inf
+
+    def known_beyond(self, life: Lifetime, last_time: float) -> bool:
+        """Say whether every longer interval costs the same as running to failure."""
+        return True
 
 
 class Block(Policy):
@@ -135,6 +139,13 @@ class MinimalRepair(Policy):
         """Return the time at which the repairs are about to overflow."""
         return min(_time_of_repairs(life, 1e250), _just_before_the_end(life))
 
+    def known_beyond(self, life: Lifetime, last_time: float) -> bool:
+        """Say whether the life is over by then, and not merely too deep in its tail to evaluate."""
+        return (
+            last_time > (1 - 1e-4) * _just_before_the_end(life)
+            or life._cumulative_hazard(np.array(last_time)) > 1e100
+        )
+
 
 def _time_of_repairs(life: Lifetime, count: float) -> float:
     """Return roughly when Λ passes `count`, but well before it overflows."""
@@ -142,7 +153,8 @@ def _time_of_repairs(life: Lifetime, count: float) -> float:
     for factor in (2.0, 2 ** (1 / 256), 2 ** (1 / 256**2)):
         t = low * factor ** np.arange(257)
         # Some laws take the logarithm of a density that is about to underflow.
-        known = (life._sf(t) > 1e-250) | np.isfinite(life._log_pdf(1.5 * t))
+        survival = life._sf(t)
+        known = ((survival > 1e-250) | np.isfinite(life._log_pdf(1.5 * t))) & (survival >= life._deepest)
         short = np.flatnonzero(known & (life._cumulative_hazard(t) < count))
         low = t[short.max(initial=0)]
     return float(low)

@@ -190,7 +190,9 @@ def nodes(low: Array, high: Array, one_sided: bool) -> Array:
 
 
 @kernel
-def fit(low: Array, high: Array, values: Array, floor: float, span: float) -> tuple[Array, Array, float]:
+def fit(
+    low: Array, high: Array, values: Array, floors: Array, span: float, exponential: bool
+) -> tuple[Array, Array, float]:
     """Turn values with the axes (function, panel, node) into coefficients.
 
     Also returns each panel's error relative to max(floor/(1 + t/span), |value|), and the worst of
@@ -216,6 +218,9 @@ def fit(low: Array, high: Array, values: Array, floor: float, span: float) -> tu
                 return series, errors, math.nan
             rounding = 2 * EPSILON * (most - least)
             error = max(tail - rounding * (low[panel] / (high[panel] - low[panel])), rounding / 2)
-            errors[panel] = max(errors[panel], error / max(floor / (1 + high[panel] / span), smallest))
+            size = max(floors[function % floors.size] / (1 + high[panel] / span), smallest)
+            if exponential:  # exp(−x) cannot be known better than x.
+                size *= max(1.0, -math.log(size))
+            errors[panel] = max(errors[panel], error / size)
         worst = max(worst, errors[panel])
     return series, errors, worst

@@ -1,0 +1,1 @@
+from . import named as named

@@ -1,0 +1,138 @@
+"""Systems of independent units that all age at once. Switching and voting are taken as perfect."""
+
+import math
+from collections.abc import Iterable
+from functools import reduce
+
+import numpy as np
+from scipy import special
+
+from .. import _checks as checks
+from .._checks import Array, Values
+from .base import Lifetime
+from .hazard_laws import HazardLaw
+from .numerics import UNDERFLOW
+from .scipy_law import LifetimeLike, as_lifetime, listed
+
+
+class Series(HazardLaw):
+    """The least of several lives: their hazards add."""
+
+    lives: tuple[Lifetime, ...]
+
+    def __init__(self, lives: tuple[Lifetime, ...]) -> None:
+        self._set(lives=lives, _error=sum(life._error for life in lives))
+        self._set(_deepest=max(life._deepest for life in lives))
+
+    def _hazard(self, t: Array) -> Values:
+        return sum(life._hazard(t) for life in self.lives)
+
+    def _cumulative_hazard(self, t: Array) -> Values:
+        return sum(life._cumulative_hazard(t) for life in self.lives)
+
+    def _limiting_hazard(self) -> Values:
+        return sum(life._limiting_hazard() for life in self.lives)
+
+    def _never_wears(self) -> Values:
+        return reduce(np.logical_and, [life._never_wears() for life in self.lives])
+
+    def _kinks(self) -> tuple[float, ...]:
+        return tuple(sorted({kink for life in self.lives for kink in life._kinks()}))
+
+    def _sample(self, size: tuple[int, ...], generator: np.random.Generator) -> Array:
+        return reduce(np.minimum, (life._sample(size, generator) for life in self.lives))
+
+
+class KOutOfN(Lifetime):
+    """The time until fewer than `k` of `n` like units work: an order statistic, so a beta law in S."""
+
+    life: Lifetime
+    k: int
+    n: int
+
+    def __init__(self, life: Lifetime, k: int, n: int) -> None:
+        self._set(life=life, k=k, n=n, _deepest=life._deepest**k * min(math.comb(n, k), 10**20))
+        steepest = (
+            n if k in (1, n) else min(n, n**1.5 / math.sqrt((k - 1) * (n - k)))
+        )  # Bounds the beta density.
+        self._set(_error=life._error * steepest)
+
+    @property
+    def _failures(self) -> int:
+        """How many units have failed when the system does."""
+        return self.n - self.k + 1
+
+    def _cdf(self, t: Array) -> Array:
+        return _beta_cdf(self._failures, self.k, self.life._cdf(t), self.life._sf(t))
+
+    def _sf(self, t: Array) -> Array:
+        return _beta_cdf(self.k, self._failures, self.life._sf(t), self.life._cdf(t))
+
+    def _pdf(self, t: Array) -> Array:
+        return np.exp(self._log_pdf(t))
+
+    def _log_pdf(self, t: Array) -> Array:
+        t = np.maximum(t, 1e-300)  # At 0, an infinite density meets a zero cdf.
+        used, failed = self.life._cumulative_hazard(t), self.life._cdf(t)
+        log_failed = np.where(failed < 0.5, np.log(failed), np.log1p(-np.exp(-used)))
+        logs = self.life._log_pdf(t) - special.betaln(self.k, self._failures)
+        return (
+            logs
+            - (used * (self.k - 1) if self.k > 1 else 0)
+            + (log_failed * (self.n - self.k) if self.n > self.k else 0)
+        )
+
+    def _hazard(self, t: Array) -> Array:
+        # Far out the system is mostly down to its last k units; `states` counts those with more.
+        odds, term, states = self.life._sf(t) / self.life._cdf(t), 1.0, 1.0
+        survival = self._sf(t)
+        for extra in range(min(self.n - self.k, 500) if np.any(survival < UNDERFLOW) else 0):
+            term = term * odds * (self.n - self.k - extra) / (self.k + extra + 1)
+            states = states + term
+        return np.where(survival < UNDERFLOW, self.k * self.life._hazard(t) / states, self._pdf(t) / survival)
+
+    def _limiting_hazard(self) -> Values:
+        return self.k * self.life._limiting_hazard()
+
+    def _kinks(self) -> tuple[float, ...]:
+        return self.life._kinks()
+
+    def _sample(self, size: tuple[int, ...], generator: np.random.Generator) -> Array:
+        return self.life._isf(generator.beta(self.k, self._failures, size))
+
+
+def _beta_cdf(a: int, b: int, x: Array, rest: Array) -> Array:
+    """Return I_x(a, b) from whichever of x and rest = 1 − x has more digits."""
+    return np.where(x < 0.5, special.betainc(a, b, x), special.betaincc(b, a, rest))
+
+
+def series(lives: Iterable[LifetimeLike]) -> Lifetime:
+    """Return the life of a system that fails with the first of its independent parts: S = Π Sᵢ.
+
+    Its moments are integrated numerically, to a relative 1e-9.
+    """
+    parts = tuple(as_lifetime(*item) for item in listed("lives", lives))
+    return Series(parts) if parts[1:] else parts[0]
+
+
+def k_out_of_n(life: LifetimeLike, k: int, n: int) -> Lifetime:
+    """Return the life of a system that works while at least `k` of its `n` like units do.
+
+    Its survival function is Σⱼ C(n, j)·Sʲ·Fⁿ⁻ʲ over j ≥ k. Its moments are integrated numerically, to a
+    relative 1e-9.
+
+    Examples
+    --------
+    >>> import fastrenewal as fr
+    >>> round(fr.k_out_of_n(fr.Exponential(6), k=2, n=3).mean(), 9)
+    5.0
+    """
+    life, k, n = as_lifetime("life", life), checks.whole("k", k), checks.whole("n", n)
+    if k > n:
+        raise ValueError(f"k must be at most n = {n}, got {k}")
+    return KOutOfN(life, k, n) if n > 1 else life
+
+
+def hot_standby(life: LifetimeLike, n: int) -> Lifetime:
+    """Return the life of `n` like units that all run, of which one is enough: its cdf is Fⁿ."""
+    return k_out_of_n(life, 1, n)

@@ -1,0 +1,1 @@
+from . import counts as counts

@@ -1,0 +1,141 @@
+"""The distribution of the number of failures, and the stock of spares that covers it."""
+
+import math
+
+import numpy as np
+from scipy import fft
+
+from .. import _checks as checks
+from .._accuracy import warn_accuracy
+from .._checks import Array
+from .._progress import progress
+from ..lifetimes.base import Lifetime
+from ..lifetimes.convolution import Tabulated
+from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
+from .equation import tabulate_survival
+
+_NEGLIGIBLE = 1e-18
+_MOST_FAILURES = 1e7
+_MOST_OUTCOMES = 50_000_000
+
+
+def failure_counts(life: LifetimeLike, t: float) -> Array:
+    """Return P(N(t) = k) for k = 0, 1, …, where N counts the failures of one socket in (0, t].
+
+    P(N(t) = k) = F^{*k}(t) − F^{*(k+1)}(t). The array ends where less than 1e-18 is left. Each entry is
+    good to 1e-9 or warns, and usually to 1e-14 times the mean count, which may be up to five million.
+
+    Examples
+    --------
+    >>> import fastrenewal as fr
+    >>> fr.failure_counts(fr.Weibull(2), t=1)[:4].round(5)
+    array([0.36788, 0.51796, 0.10701, 0.0069 ])
+    """
+    counts, error = _counts(single_lifetime("life", life), checks.single("t", t, checks.non_negative))
+    if error > 1e-9:
+        warn_accuracy(f"the probabilities of so many failures are only good to about {error:.0e}")
+    return counts
+
+
+def _counts(life: Lifetime, t: float) -> tuple[Array, float]:
+    """Write k = a·stride + b, so that about 2√k tables give every F^{*k}(t) by one integral each."""
+    if life.cdf(t) < _NEGLIGIBLE:
+        return np.ones(1), 0.0
+    most = tabulate_survival(life, t, 1e-6).most_renewals
+    if most > _MOST_FAILURES:
+        raise ValueError(f"t must be at most five million mean lives, got {t:g}")
+    stride = math.ceil(math.sqrt(most))
+    at = np.array([t])
+    with progress("Convolving", 1.5 * stride) as advance:
+        small = [Tabulated.of(life, _NEGLIGIBLE, reach=t)]
+        for count in range(2, stride + 1):
+            small.append(small[count // 2 - 1] + small[(count - 1) // 2])
+            advance(1)
+        tails = [(1.0, 0.0), *((each.cdf(t), each.sf(t) * (t <= each.end)) for each in small)]
+        large = [small[-1]]
+        while tails[-1][0] > _NEGLIGIBLE:
+            if large[-1].end + small[-1].end < t:
+                tails += [(1.0, 0.0)] * stride
+            else:
+                tails += [tuple(tail[0] for tail in large[-1].tails_with(each, at)) for each in small]
+            large.append(large[len(large) // 2] + large[(len(large) - 1) // 2])
+            advance(1)
+    at_least, fewer = np.array(tails, float).T
+    last = int(np.argmax(at_least <= _NEGLIGIBLE))
+    counts = np.where(at_least[1:] < 0.5, -np.diff(at_least), np.diff(fewer))[:last]
+    return np.maximum(counts, 0.0), large[-1].error
+
+
+def spares(life: LifetimeLike, t: float, service_level: float, units: int = 1) -> int:
+    """Return the smallest stock s with P(failures of all sockets in (0, t] ≤ s) ≥ `service_level`.
+
+    The stock is what is needed beyond the units installed. The sockets are independent and start with
+    new units, and spares do not age. The total's distribution is the `units`-fold convolution of
+    `failure_counts`, with no normal approximation; it warns if rounding could change the answer.
+
+    Examples
+    --------
+    >>> import fastrenewal as fr
+    >>> fr.spares(fr.Exponential(1000), t=500, service_level=0.95, units=20)
+    15
+    """
+    return stock_for(life, t, service_level, units)[0]
+
+
+def stock_for(life: LifetimeLike, t: float, service_level: float, units: int) -> tuple[int, "Demand"]:
+    """Return the answer of `spares`, and the demand that it covers."""
+    level = checks.single("service_level", service_level, is_service_level)
+    demand = Demand(
+        single_lifetime("life", life),
+        checks.single("t", t, checks.non_negative),
+        checks.whole("units", units),
+    )
+    stock, doubtful = demand.stock(np.array(level))
+    if doubtful:
+        warn_accuracy(
+            f"the service level {level} is within {demand.error:.0e} of a step, so the stock may be off"
+        )
+    return int(stock), demand
+
+
+def is_service_level(name: str, value: object) -> checks.Values:
+    """Require probabilities that a finite stock can reach."""
+    return checks.require(name, value, lambda p: (p > 0) & (p < 1), "above 0 and below 1, such as 0.95")
+
+
+class Demand:
+    """The total number of failures in `units` sockets: P(total ≤ least + i) = covered[i]."""
+
+    def __init__(self, life: Lifetime, t: float, units: int) -> None:
+        counts, error = _counts(life, t)
+        fewest = int(np.argmax(counts.cumsum() > _NEGLIGIBLE))
+        counts = counts[fewest:] / counts[fewest:].sum()
+        k = np.arange(counts.size)
+        mean = counts @ k
+        deviation = math.sqrt(units * (counts @ (k - mean) ** 2))
+        # By Bernstein's inequality, less than 1e-17 lies further from the mean than this.
+        reach = math.ceil(9 * deviation + 27 * counts.size)
+        if reach > _MOST_OUTCOMES:
+            raise ValueError(f"units must be few enough to list the outcomes, got {units}")
+        size = fft.next_fast_len(2 * reach + 1, real=True)
+        start = max(round(units * mean) - reach, 0)
+        # The transform wraps the totals around, but only one window of them has any probability.
+        totals = np.roll(fft.irfft(fft.rfft(counts, size) ** units, size), -(start % size))
+        self.least, self.mean = start + units * fewest, float(units * (mean + fewest))
+        self.covered = np.minimum(np.maximum.accumulate(totals.cumsum() / totals.sum()), 1.0)
+        self.error = error * math.sqrt(units) + 4e-16 * units
+
+    def stock(self, levels: Array) -> tuple[np.ndarray, np.ndarray]:
+        """Return the smallest stock for each service level, and whether rounding could change it."""
+        low, stock, high = (
+            self.covered.searchsorted(levels + shift) for shift in (-self.error, 0, self.error)
+        )
+        return self.least + stock, low != high
+
+    def probability_covered(self, stock: int) -> float:
+        """Return P(total ≤ stock)."""
+        return (
+            float(self.covered[min(stock - self.least, self.covered.size - 1)])
+            if stock >= self.least
+            else 0.0
+        )
