@@ -9,6 +9,8 @@ from .lifetimes.laws import Gamma as Gamma
 from .lifetimes.laws import Lognormal as Lognormal
 from .lifetimes.laws import Maxwell as Maxwell
 from .lifetimes.mixture import Mixture as Mixture
+from .lifetimes.splines import SplineExponential as SplineExponential
+from .lifetimes.splines import SplineWeibull as SplineWeibull
 from .solvers.grid import GridSolution as GridSolution
 from .solvers.grid import renewal_on_grid as renewal_on_grid
 
