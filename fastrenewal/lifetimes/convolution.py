@@ -63,9 +63,7 @@ class Tabulated:
         failed, surviving = table.coefficients
         count = 1 + np.flatnonzero(abs(surviving).sum(axis=1) > floor * _TOLERANCE).max(initial=0)
         breaks = table.breaks[: count + 1]
-        # A panel too narrow for floats to resolve holds an error, but over no time at all.
-        resolved = np.diff(table.breaks) > 1e-12 * table.breaks[1:]
-        error = float(abs(failed[resolved, -2:]).sum(axis=1).max()) + 2e-15
+        error = min(float(abs(failed[:, -2:]).sum(axis=1).max()), table.error) + 2e-15
         tables = Piecewise(breaks, failed[:count]), Piecewise(breaks, surviving[:count])
         return cls(*tables, kinks, reach, floor, inherited + error)
 

@@ -84,7 +84,8 @@ class KOutOfN(Lifetime):
 
     def _hazard(self, t: Array) -> Array:
         # Far out the system is mostly down to its last k units; `states` counts those with more.
-        odds, term, states = self.life._sf(t) / self.life._cdf(t), 1.0, 1.0
+        odds = self.life._sf(t) / self.life._cdf(t)
+        term = states = np.ones_like(odds)
         survival = self._sf(t)
         for extra in range(min(self.n - self.k, 500) if np.any(survival < UNDERFLOW) else 0):
             term = term * odds * (self.n - self.k - extra) / (self.k + extra + 1)

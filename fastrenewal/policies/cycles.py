@@ -141,7 +141,7 @@ class MinimalRepair(Policy):
 
     def known_beyond(self, life: Lifetime, last_time: float) -> bool:
         """Say whether the life is over by then, and not merely too deep in its tail to evaluate."""
-        return (
+        return bool(
             last_time > (1 - 1e-4) * _just_before_the_end(life)
             or life._cumulative_hazard(np.array(last_time)) > 1e100
         )

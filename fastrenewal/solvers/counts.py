@@ -51,7 +51,10 @@ def _counts(life: Lifetime, t: float) -> tuple[Array, float]:
         for count in range(2, stride + 1):
             small.append(small[count // 2 - 1] + small[(count - 1) // 2])
             advance(1)
-        tails = [(1.0, 0.0), *((each.cdf(t), each.sf(t) * (t <= each.end)) for each in small)]
+        tails: list[tuple[checks.Values, ...]] = [
+            (1.0, 0.0),
+            *((each.cdf(t), each.sf(t) * (t <= each.end)) for each in small),
+        ]
         large = [small[-1]]
         while tails[-1][0] > _NEGLIGIBLE:
             if large[-1].end + small[-1].end < t:
