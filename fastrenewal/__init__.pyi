@@ -43,3 +43,9 @@ from .lifetimes.systems import k_out_of_n as k_out_of_n
 from .lifetimes.systems import series as series
 from .solvers.counts import failure_counts as failure_counts
 from .solvers.counts import spares as spares
+from .simulation.costs import simulate_cost_rate as simulate_cost_rate
+from .simulation.draws import simulate_sum as simulate_sum
+from .simulation.estimate import Estimate as Estimate
+from .simulation.lives import simulate_cdf as simulate_cdf
+from .simulation.lives import simulate_mean as simulate_mean
+from .simulation.lives import simulate_renewals as simulate_renewals

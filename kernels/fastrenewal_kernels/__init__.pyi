@@ -1,8 +1,10 @@
 from . import collocation as collocation
 from . import curves as curves
+from . import elementary as elementary
 from . import jit as jit
 from . import panels as panels
 from . import recurrence as recurrence
+from . import sampling as sampling
 from . import spectra as spectra
 from . import stencil as stencil
 from . import surface as surface

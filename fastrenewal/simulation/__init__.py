@@ -1,0 +1,1 @@
+"""Monte Carlo: an independent check on each deterministic answer."""

@@ -1,0 +1,72 @@
+"""Means and their standard errors, gathered chunk by chunk in constant memory."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._checks import Array, Values
+from .streams import Run, Stream
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The result of a simulation.
+
+    Attributes
+    ----------
+    value, standard_error : float or ndarray
+        The truth lies within two standard errors of the value about 19 times in 20. The error comes
+        from the sample itself, so it is zero for an event that no sample met; the probability of such
+        an event may be as high as about 3/samples.
+    samples : int
+        The number of independent lives, histories or cycles.
+    """
+
+    value: Values
+    standard_error: Values
+    samples: int
+
+
+@dataclass
+class Moments:
+    """The count and mean of some values, and the root of the sum of their squared deviations.
+
+    Keeping the root, not the sum, lets values of any magnitude pass without overflow.
+    """
+
+    count: int = 0
+    mean: Values = 0.0
+    spread: Values = 0.0
+
+    @classmethod
+    def of(cls, values: Array) -> "Moments":
+        """Summarise non-negative values along their last axis."""
+        unit = np.maximum(values.max(axis=-1), np.finfo(float).tiny)
+        scaled = values / unit[..., None]
+        mean = scaled.mean(axis=-1)
+        scaled -= mean[..., None]
+        return cls(values.shape[-1], unit * mean, unit * np.sqrt(np.einsum("...i,...i", scaled, scaled)))
+
+    def absorb(self, other: "Moments") -> None:
+        """Take in more values, by the pairwise update of Chan, Golub and LeVeque."""
+        share, gap = other.count / (self.count + other.count), other.mean - self.mean
+        self.spread = np.hypot(np.hypot(self.spread, other.spread), gap * math.sqrt(self.count * share))
+        self.mean = self.mean + gap * share
+        self.count += other.count
+
+
+def average(run: Run, summarise: Callable[[Stream, int], Moments]) -> Estimate:
+    """Estimate a mean from ``summarise(stream, size)`` of each chunk."""
+    total = Moments()
+    run.each_chunk(lambda stream, chunk: summarise(stream, chunk.stop - chunk.start), total.absorb)
+    if not np.all(np.isfinite(total.mean)):
+        raise ValueError("life must yield finite times, but a simulated life was infinite")
+    error = total.spread / math.sqrt(total.count * (total.count - 1))
+    return Estimate(plain(total.mean), plain(error), total.count)
+
+
+def plain(values: Values) -> Values:
+    """Return a float in place of an array without dimensions."""
+    return values if np.ndim(values) else float(values)

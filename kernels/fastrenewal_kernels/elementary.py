@@ -1,0 +1,55 @@
+"""A logarithm and an exponential without calls or branches, so that loops over them vectorise."""
+
+import math
+
+import numpy as np
+
+from .jit import inline
+
+# ln 2 in two parts; the first is short, so its product with an exponent is exact.
+_LN2_HIGH, _LN2_LOW = 0.693145751953125, 1.4286068203094173e-06
+_ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
+_ROUNDER = 1.5 * 2.0**52  # Adding it rounds to a whole number, which then stands in the low bits.
+_ROUNDER_BITS = int(np.float64(_ROUNDER).view(np.int64))
+_ATANH_SERIES = tuple(2 / (2 * k + 1) for k in range(9, -1, -1))
+_EXP_SERIES = tuple(1 / math.factorial(k) for k in range(12, -1, -1))
+
+
+@inline
+def as_float(bits: int) -> float:
+    """Read 64 bits as a float."""
+    return np.int64(bits).view(np.float64)
+
+
+@inline
+def _as_bits(x: float) -> int:
+    return np.float64(x).view(np.int64)  # type: ignore[return-value]
+
+
+@inline
+def _horner(coefficients: tuple[float, ...], x: float) -> float:
+    value = coefficients[0]
+    for coefficient in coefficients[1:]:
+        value = value * x + coefficient
+    return value
+
+
+@inline
+def log(x: float) -> float:
+    """Return ln x to a relative 5e-16, for a positive normal number."""
+    bits = _as_bits(x)
+    twos = (bits - _ROOT_HALF_BITS) >> 52
+    near_one = as_float(bits - (twos << 52))
+    ratio = (near_one - 1) / (near_one + 1)
+    return twos * math.log(2.0) + ratio * _horner(_ATANH_SERIES, ratio * ratio)
+
+
+@inline
+def exp(x: float) -> float:
+    """Return eˣ to a relative 5e-16; it overflows to infinity and underflows to zero."""
+    x = min(max(x, -800.0), 800.0)
+    rounded = x * (1 / math.log(2.0)) + _ROUNDER
+    nearest, twos = rounded - _ROUNDER, _as_bits(rounded) - _ROUNDER_BITS
+    rest = x - nearest * _LN2_HIGH - nearest * _LN2_LOW
+    half = twos >> 1  # The whole power of two may be out of range where the result is not.
+    return _horner(_EXP_SERIES, rest) * as_float((half + 1023) << 52) * as_float((twos - half + 1023) << 52)
