@@ -35,6 +35,12 @@ class Piecewise:
         """The form that kernels take."""
         return self.breaks, self.coefficients
 
+    def as_factor(self) -> tuple[Array, Array, Array]:
+        """Return the form in which kernels convolve a function whose first break is 0."""
+        return self.breaks, self.coefficients, kernels.convolution.rules_of(self.arrays)
+
+    _factor = cached_property(as_factor)
+
     def __call__(self, t: Any) -> Array:
         """Evaluate one function; a time beyond an end counts as that end."""
         return kernels.panels.evaluate(self.arrays, _flat(t)).reshape(np.shape(t))
@@ -87,7 +93,7 @@ class Piecewise:
 
     def convolve(self, other: "Piecewise", t: Any) -> Array:
         """Return ∫ self(x)·other(t − x) dx, exactly; both functions are zero beyond their panels."""
-        return kernels.panels.convolve(self.arrays, other.arrays, _flat(t)).reshape(np.shape(t))
+        return kernels.convolution.convolve(self._factor, other._factor, _flat(t)).reshape(np.shape(t))
 
 
 def _flat(values: Any) -> Array:
@@ -96,10 +102,10 @@ def _flat(values: Any) -> Array:
 
 def mesh(typical: float, end: float, kinks: Sequence[float] = ()) -> Array:
     """Return first breaks for [0, end]: the kinks, and times that grow geometrically from `typical`."""
-    breaks, t = [0.0], typical
+    breaks, t = [0.0], typical / 2
     while t * 1.25 < end:
         breaks.append(t)
-        t *= 2 if t < 30 * typical else 16
+        t *= 1.7 if t < 30 * typical else 16
     breaks.append(end)
     return np.array(sorted({*breaks, *(kink for kink in kinks if kink < end)}) if kinks else breaks)
 
@@ -181,9 +187,9 @@ def _middle(low: float, high: float) -> float:
 def _cuts(low: float, high: float, excess: float, order: float) -> list[float]:
     """Grade a panel towards its left end, where the error is `excess` times too large and ∝ width^order."""
     ends, width = [high], high - low
-    while excess > 0.5 and len(ends) < 48:
+    while excess > 0.2 and len(ends) < 48:
         # The widest ratio of a panel's ends at which a series converges in time past a singularity.
-        rate = min(excess, 1e14) ** (1 / 15) + 0.15
+        rate = (10 * min(excess, 1e14)) ** (1 / 14) + 0.05
         ratio = max(((rate + 1) / (rate - 1)) ** 2, 2.0)
         width, excess = width / ratio, excess / ratio ** min(order if order > 0.01 else 1.0, 16)
         if width < max(_NARROWEST, 1e-14 * low):

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+import scipy  # Its submodules load on first use, and most plans have no budget.
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.optimize import brentq
 
 from .._checks import Array
 from .._progress import progress
@@ -105,7 +105,7 @@ class _Pricing:
                     raise ValueError(
                         "the budget is too small: some minimal-repair rows would fail without end"
                     )
-            brentq(excess, low, high, xtol=1e-11, disp=False)
+            scipy.optimize.brentq(excess, low, high, xtol=1e-11, disp=False)
         self.price = math.expm1(high)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Protocol, TypeVar
+from typing import Any, Protocol, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -119,26 +119,33 @@ def solve(
     """Solve over the forcing's range. Errors are reported relative to `unit`, and kept so down to `floor`."""
     horizon = forcing.breaks[-1]
     kernel = _without_negligible_tail(survival)
-    problem = (kernel.arrays, kernel.derivative().arrays, forcing.arrays, forcing.antiderivative().arrays)
+    problem = (
+        kernel.as_factor(),
+        kernel.derivative().as_factor(),
+        forcing.as_factor(),
+        forcing.antiderivative().arrays,
+    )
     table_error = max(survival.table.error, forcing.error) + _ROUNDING
     panel_tol = max(min(tol, 1e-6) / _PANEL_MARGIN, table_error)
     stops = _stops(survival.kinks, forcing_kinks, horizon)
 
     order, count, worst = kernels.panels.ORDER, 0, 0.0
-    solution = (np.zeros(65), np.empty((64, order)), np.empty((64, order + 1)), np.zeros(65))
+    breaks, errors = np.zeros((2, 64))
+    rates, rate_rules, value_rules = np.zeros((3, 64, order))
+    solution = breaks, rates, rate_rules, np.empty((64, order + 1)), value_rules, errors
     while True:
         count, error = kernels.collocation.march(problem, solution, count, stops, panel_tol, floor, unit)
         worst = max(worst, error)
         if solution[0][count] >= horizon:
             break
-        breaks, rates, values, errors = (np.concatenate([array, array[:8192]]) for array in solution)
-        solution = breaks, rates, values, errors  # Room for so many panels that Ctrl-C still gets through.
+        # Add room for only so many panels that Ctrl-C still gets through.
+        solution = cast(Any, tuple(np.concatenate([array, array[:8192]]) for array in solution))
         if count >= _MOST_PANELS:
             worst += _finish_with_a_line(solution, count, horizon)
             count += 1
             break
 
-    breaks, rates, values, errors = solution
+    breaks, rates, _, values, _, errors = solution
     breaks = breaks[: count + 1]
     table_error = _SAFETY * (survival.error + forcing.error + _ROUNDING)
     tables = Piecewise(breaks, values[:count]), Piecewise(breaks, rates[:count])
@@ -147,7 +154,7 @@ def solve(
 
 def _finish_with_a_line(solution: tuple[Array, ...], count: int, horizon: float) -> float:
     """Give up on an oscillation that outlasts the panels; return the relative error of its mean line."""
-    breaks, rates, values, errors = solution
+    breaks, rates, _, values, _, errors = solution
     start, level = breaks[count], values[count - 1].sum()
     breaks[count + 1], rates[count], values[count] = horizon, 0.0, 0.0
     rates[count, 0] = level / start

@@ -1,4 +1,5 @@
 from . import collocation as collocation
+from . import convolution as convolution
 from . import curves as curves
 from . import elementary as elementary
 from . import jit as jit

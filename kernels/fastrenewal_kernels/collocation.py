@@ -7,48 +7,40 @@ a million lives once the solution is smooth.
 
 import numpy as np
 
-from .jit import Array, inline, kernel, subroutine
+from .convolution import Factor, chebyshev_moments, convolution_at, extend_rules, first_piece
+from .jit import Array, kernel, subroutine
 from .panels import (
     EPSILON,
     GAUSS_WEIGHTS,
     ORDER,
     Table,
     clenshaw,
-    convolution_at,
     gauss_coordinates,
     integrate_panel,
     locate,
     value_at,
 )
-from .simd import fill, load, store, total
+from .simd import load, store
 
 # Chebyshev–Lobatto points on (0, 1]; continuity takes the place of the left end.
 _COLLOCATION = (1 - np.cos(np.pi * np.arange(1, ORDER + 1) / ORDER)) / 2
 _NARROWEST = 1e-280
 
-Problem = tuple[Table, Table, Table, Table]  # S, its derivative, the forcing, the forcing's integral.
-Solution = tuple[Array, Array, Array, Array]  # Breaks, the series of g, those of G, the errors at the breaks.
+Problem = tuple[Factor, Factor, Factor, Table]  # S, its derivative, the forcing, the forcing's integral.
+# The breaks; the series of g and its rules; the same for G; the errors summed up to each break.
+Solution = tuple[Array, Array, Array, Array, Array, Array]
 
 
 @subroutine
-def _basis_integrals(survival: Table, reach: float, width: float, sums: Array, row: Array) -> None:
+def _basis_integrals(survival: Factor, reach: float, width: float, row: Array) -> None:
     """Write ∫ S(x)·T_k(reach − x) dx over [0, reach] to row[k], for the basis of a panel of `width`."""
-    breaks, series = survival
-    for k in range(ORDER):
-        store(sums, k * ORDER, fill(0.0, ORDER))
-    for panel in range(breaks.size - 1):
-        start = breaks[panel]
-        if start >= reach:
-            break
-        length = min(breaks[panel + 1], reach) - start
-        weighted = clenshaw(series, panel, gauss_coordinates(0.0, length, breaks[panel + 1] - start)) * length
-        u = gauss_coordinates(reach - start, -length, width)
-        current, following = weighted, weighted * u
-        for k in range(ORDER):
-            store(sums, k * ORDER, load(sums, k * ORDER, ORDER) + current)
-            current, following = following, (u + u) * following - current
-    for k in range(ORDER):
-        row[k] = total(load(sums, k * ORDER, ORDER) * load(GAUSS_WEIGHTS, 0, ORDER))
+    breaks, _, rules = survival
+    panel = locate(breaks, reach)
+    start, length = breaks[panel], min(reach, breaks[panel + 1]) - breaks[panel]
+    weights = load(GAUSS_WEIGHTS, 0, ORDER)
+    u, v = gauss_coordinates(reach, -start, width), gauss_coordinates(reach - start, -length, width)
+    early, late = load(rules, panel * ORDER, ORDER) * weights, first_piece(survival, panel, length) * weights
+    chebyshev_moments(early, u, late, v, row)
 
 
 @subroutine
@@ -70,25 +62,20 @@ def _solve_in_place(matrix: Array, vector: Array) -> None:
         vector[k] = value
 
 
-@inline
-def _first_panels(breaks: Array, series: Array, count: int) -> Table:
-    return breaks[: count + 1], series
-
-
 @subroutine
-def _collocate(problem: Problem, solution: Solution, panel: int, work: Array) -> tuple[float, float]:
+def _collocate(problem: Problem, solution: Solution, panel: int, matrix: Array) -> tuple[float, float]:
     """Solve for g on one panel. Returns ∫ S over its width, and the size of the equation's terms."""
     survival, slope, forcing, _ = problem
-    breaks, rates, _, _ = solution
+    breaks, rates, rules, _, _, _ = solution
     start, width = breaks[panel], breaks[panel + 1] - breaks[panel]
-    history = _first_panels(breaks, rates, panel)
-    matrix, size = work[0], 0.0
+    history = breaks[: panel + 1], rates, rules
+    size = 0.0
     for i in range(ORDER):
         t = start + width * _COLLOCATION[i]
         source, past = -convolution_at(forcing, slope, t), convolution_at(survival, history, t)
         rates[panel, i] = (source - past) / width
         size = max(size, abs(source), abs(past))
-        _basis_integrals(survival, t - start, width, work[1], matrix[i])
+        _basis_integrals(survival, t - start, width, matrix[i])
         store(matrix, i * ORDER, load(matrix, i * ORDER, ORDER) * (1 / width))
     mean_life = matrix[-1, 0] * width
     _solve_in_place(matrix, rates[panel])
@@ -99,8 +86,8 @@ def _collocate(problem: Problem, solution: Solution, panel: int, work: Array) ->
 def _leak(problem: Problem, solution: Solution, panel: int) -> float:
     """Integrate the residual over a panel, as the change in ∫ A − S∗Z; what is rounding counts as zero."""
     survival, _, forcing, forcing_integral = problem
-    breaks, _, values, _ = solution
-    known = _first_panels(breaks, values, panel + 1)
+    breaks, _, _, values, rules, _ = solution
+    known = breaks[: panel + 2], values, rules
     change = size = 0.0
     for t in (breaks[panel], breaks[panel + 1]):
         supplied = value_at(forcing_integral, t)
@@ -121,12 +108,12 @@ def march(
     largest ratio of the errors so far to max(unit, |Z|).
     """
     survival, _, forcing, _ = problem
-    breaks, rates, values, errors = solution
-    work = np.empty((2, ORDER, ORDER))
+    breaks, rates, rate_rules, values, value_rules, errors = solution
+    matrix = np.empty((ORDER, ORDER))
     width = breaks[count] - breaks[count - 1] if count else min(survival[0][1], forcing[0][1])
     level = clenshaw(values, count - 1, 1.0) if count else 0.0
     next_stop, rejections, last_ideal, worst = 0, 0, 0.0, 0.0
-    while breaks[count] < stops[-1] and count < rates.shape[0]:
+    while breaks[count] < stops[-1] and count + 1 < breaks.size:
         start = breaks[count]
         while stops[next_stop] <= start:
             next_stop += 1
@@ -135,20 +122,22 @@ def march(
         breaks[count + 1] = stops[next_stop] if end + 0.1 * (end - start) > stops[next_stop] else end
         width = breaks[count + 1] - start
 
-        mean_life, size = _collocate(problem, solution, count, work)
+        mean_life, size = _collocate(problem, solution, count, matrix)
         new_level = integrate_panel(rates[count], width, level, values[count])
+        extend_rules((breaks, values, value_rules), count)
         error = (abs(rates[count, -1]) + abs(rates[count, -2])) * width / (2 * ORDER)
         if width > 8 * mean_life:  # A whole transient could hide between two collocation points.
             error = max(error, _leak(problem, solution, count) / mean_life)
 
         noise = 8 * EPSILON * size * width / mean_life
-        height = abs(level + value_at(forcing, start))
+        height = abs(level + value_at(forcing[:2], start))
         magnitude = max(floor, min(height, unit + abs(new_level - level)))
         headroom = max(tol * magnitude, noise) / max(error, 1e-300)
         ideal = width * 0.85 * headroom ** (1 / ORDER)
         if headroom >= 1 or width <= 2 * narrowest:
             errors[count + 1] = errors[count] + error + EPSILON * abs(new_level - level)
             worst = max(worst, errors[count + 1] / max(unit, height))
+            extend_rules((breaks, rates, rate_rules), count)
             level, count = new_level, count + 1
             # Away from a singularity, the ideal width grows by a steady factor from panel to panel.
             trend = min(max(ideal / last_ideal, 1.0), 4.0) if last_ideal and not rejections else 1.0

@@ -1,6 +1,7 @@
 """How every kernel is compiled and cached."""
 
 import hashlib
+import pickle
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
@@ -25,8 +27,16 @@ class _PackageCache(FunctionCache):
     def _index_key(self, signature: Any, codegen: Any) -> tuple[Any, ...]:
         return (*super()._index_key(signature, codegen), _SOURCE_DIGEST)
 
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        # Numba's own first imports everything that it could compile, which takes longer than a small plan.
+        # Cached kernels call nothing but its memory runtime.
+        rtsys.initialize(context)
+        with suppress(OSError, EOFError, pickle.UnpicklingError):  # A damaged cache costs a compilation.
+            return self._load_overload(signature, context)
+        return None
+
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(OSError):  # A full disk costs a compilation, not the answer.
+        with suppress(OSError, EOFError, pickle.UnpicklingError):  # So does a full disk.
             super().save_overload(signature, compiled)
 
 

@@ -1,4 +1,4 @@
-"""Piecewise Chebyshev series: fitting, calculus and exact convolution.
+"""Piecewise Chebyshev series: fitting, evaluation and calculus.
 
 A table is a pair (breaks, coefficients), with a row of coefficients for each panel.
 """
@@ -62,36 +62,6 @@ def gauss_coordinates(start: float, length: float, width: float) -> Lanes:
 
 
 @subroutine
-def _half_convolution(near: Table, far: Table, t: float) -> float:
-    """Integrate near(x)·far(t − x) over x < t/2, where every t − break is exact in floating point."""
-    (near_breaks, near_series), (far_breaks, far_series) = near, far
-    x = max(near_breaks[0], t - far_breaks[-1])
-    end = min(t / 2, near_breaks[-1], t - far_breaks[0])
-    if not x < end:
-        return 0.0
-    i, j = locate(near_breaks, x), locate(far_breaks, t - x)
-    while j + 2 < far_breaks.size and t - far_breaks[j + 1] > x:  # t − x was rounded onto a break.
-        j += 1
-    sums = fill(0.0, ORDER)
-    while x < end:
-        far_end = t - far_breaks[j]
-        stop = max(min(near_breaks[i + 1], far_end, end), x)
-        u = gauss_coordinates(x - near_breaks[i], stop - x, near_breaks[i + 1] - near_breaks[i])
-        v = gauss_coordinates(far_end - x, x - stop, far_breaks[j + 1] - far_breaks[j])
-        sums += clenshaw(near_series, i, u) * (stop - x) * clenshaw(far_series, j, v)
-        i += stop >= near_breaks[i + 1]
-        j -= stop >= far_end
-        x = stop
-    return total(sums * load(GAUSS_WEIGHTS, 0, ORDER))
-
-
-@inline
-def convolution_at(first: Table, second: Table, t: float) -> float:
-    """Return ∫ first(x)·second(t − x) dx, each function being zero beyond its panels."""
-    return _half_convolution(first, second, t) + _half_convolution(second, first, t)
-
-
-@subroutine
 def integrate_panel(series: Array, width: float, start: float, integral: Array) -> float:
     """Write the series of start + ∫ `series` to `integral`, one term longer; return its end value."""
     at_left = at_right = 0.0
@@ -111,15 +81,6 @@ def evaluate(table: Table, times: Array) -> Array:
     values = np.empty(times.size)
     for i in range(times.size):
         values[i] = value_at(table, times[i])
-    return values
-
-
-@kernel
-def convolve(first: Table, second: Table, times: Array) -> Array:
-    """Return `convolution_at` each time."""
-    values = np.empty(times.size)
-    for i in range(times.size):
-        values[i] = convolution_at(first, second, times[i])
     return values
 
 
