@@ -103,7 +103,7 @@ def _repairs(life: Lifetime, interval: float, run: Run) -> Estimate:
         raise ValueError(f"interval must be one with a finite number of minimal repairs, got {interval}")
     if expected <= _MOST_RECORDS:
         return average(run, lambda stream, size: Moments.of(_records(stream, life, interval, size)))
-    return average(run, lambda stream, size: Moments.of(1.0 * stream.generator.poisson(expected, size)))
+    return average(run, lambda stream, size: Moments.of(stream.generator.poisson(expected, size)))
 
 
 def _records(stream: Stream, life: Lifetime, interval: float, size: int) -> Array:

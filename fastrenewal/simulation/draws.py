@@ -142,6 +142,11 @@ def simulate_sum(
     """
     life = Sum((single_lifetime(*item), 1) for item in listed("lives", lives))
     run = Run(samples, seed, threads, least=0)
-    sums = np.zeros(run.samples)
-    run.each_chunk(lambda stream, chunk: add_lives(stream, sums[chunk], life))
+    sums = np.empty(run.samples)
+
+    def fill(stream: Stream, chunk: slice) -> None:
+        sums[chunk] = 0  # Fresh pages that are read before they are written would fault twice.
+        add_lives(stream, sums[chunk], life)
+
+    run.each_chunk(fill)
     return sums

@@ -3,10 +3,12 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .._checks import Array, Values
+from .._checks import Values
 from .streams import Run, Stream
 
 
@@ -41,7 +43,7 @@ class Moments:
     spread: Values = 0.0
 
     @classmethod
-    def of(cls, values: Array) -> "Moments":
+    def of(cls, values: NDArray[Any]) -> "Moments":
         """Summarise non-negative values along their last axis."""
         unit = np.maximum(values.max(axis=-1), np.finfo(float).tiny)
         scaled = values / unit[..., None]

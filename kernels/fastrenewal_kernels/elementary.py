@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial
 
 from .jit import inline
 
@@ -11,8 +12,17 @@ _LN2_HIGH, _LN2_LOW = 0.693145751953125, 1.4286068203094173e-06
 _ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
 _ROUNDER = 1.5 * 2.0**52  # Adding it rounds to a whole number, which then stands in the low bits.
 _ROUNDER_BITS = int(np.float64(_ROUNDER).view(np.int64))
-_ATANH_SERIES = tuple(2 / (2 * k + 1) for k in range(9, -1, -1))
-_EXP_SERIES = tuple(1 / math.factorial(k) for k in range(12, -1, -1))
+
+
+def _economised(series: list[float], low: float, high: float, terms: int) -> tuple[float, ...]:
+    """Shorten a power series on [low, high] by dropping Chebyshev terms; the highest power comes first."""
+    dropped = Polynomial([0] * terms + series[terms:]).convert(domain=[low, high], kind=Chebyshev)
+    folded = dropped.truncate(terms).convert(kind=Polynomial).coef
+    return tuple((series[:terms] + folded)[::-1].tolist())
+
+
+_ATANH_SERIES = _economised([2 / (2 * k + 1) for k in range(14)], 0, 0.0295, terms=8)
+_EXP_SERIES = _economised([1 / math.factorial(k) for k in range(18)], -0.347, 0.347, terms=12)
 
 
 @inline
@@ -27,10 +37,11 @@ def _as_bits(x: float) -> int:
 
 
 @inline
-def _horner(coefficients: tuple[float, ...], x: float) -> float:
-    value = coefficients[0]
-    for coefficient in coefficients[1:]:
-        value = value * x + coefficient
+def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
+    """Sum an even number of terms, highest first; taking them in pairs halves the chain of dependencies."""
+    value, square = coefficients[0] * x + coefficients[1], x * x
+    for pair in range(1, len(coefficients) // 2):
+        value = value * square + (coefficients[2 * pair] * x + coefficients[2 * pair + 1])
     return value
 
 
@@ -41,7 +52,7 @@ def log(x: float) -> float:
     twos = (bits - _ROOT_HALF_BITS) >> 52
     near_one = as_float(bits - (twos << 52))
     ratio = (near_one - 1) / (near_one + 1)
-    return twos * math.log(2.0) + ratio * _horner(_ATANH_SERIES, ratio * ratio)
+    return twos * math.log(2.0) + ratio * _polynomial(_ATANH_SERIES, ratio * ratio)
 
 
 @inline
@@ -52,4 +63,6 @@ def exp(x: float) -> float:
     nearest, twos = rounded - _ROUNDER, _as_bits(rounded) - _ROUNDER_BITS
     rest = x - nearest * _LN2_HIGH - nearest * _LN2_LOW
     half = twos >> 1  # The whole power of two may be out of range where the result is not.
-    return _horner(_EXP_SERIES, rest) * as_float((half + 1023) << 52) * as_float((twos - half + 1023) << 52)
+    return (
+        _polynomial(_EXP_SERIES, rest) * as_float((half + 1023) << 52) * as_float((twos - half + 1023) << 52)
+    )

@@ -67,11 +67,13 @@ def add_lives(
             if logarithmic:
                 for lane in range(LANES):
                     draws[lane] = _bent(log(draws[lane]), line)
-                for lane in range(block.size):
-                    block[lane] += location + scale * exp(draws[lane])
+                for lane in range(LANES):
+                    draws[lane] = exp(draws[lane])
             else:
-                for lane in range(block.size):
-                    block[lane] += location + scale * _bent(draws[lane], line)
+                for lane in range(LANES):
+                    draws[lane] = _bent(draws[lane], line)
+            for lane in range(block.size):
+                block[lane] += location + scale * draws[lane]
     _copy(words, state)
 
 
