@@ -47,7 +47,7 @@ def test_the_error_estimate_covers_the_true_error(seed):
         assert (abs(H.variance(t) - variance) <= 10 * H.error * np.maximum(1, mean) ** 2).all()
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [*range(12), 138])
 def test_exponential_mixtures_with_scales_far_apart(seed):
     random = np.random.default_rng(seed)
     p, slow, horizon = random.uniform(0.01, 0.99), 10 ** random.uniform(-4, -1), 10 ** random.uniform(0, 8)

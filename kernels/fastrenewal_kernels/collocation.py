@@ -126,10 +126,11 @@ def march(
         new_level = integrate_panel(rates[count], width, level, values[count])
         extend_rules((breaks, values, value_rules), count)
         error = (abs(rates[count, -1]) + abs(rates[count, -2])) * width / (2 * ORDER)
-        if width > 8 * mean_life:  # A whole transient could hide between two collocation points.
-            error = max(error, _leak(problem, solution, count) / mean_life)
-
         noise = 8 * EPSILON * size * width / mean_life
+        if width > 8 * mean_life:
+            # A dying transient makes the series converge slowly, or hides between two collocation points.
+            error = max(error, 8 * error - noise, _leak(problem, solution, count) / mean_life)
+
         height = abs(level + value_at(forcing[:2], start))
         magnitude = max(floor, min(height, unit + abs(new_level - level)))
         headroom = max(tol * magnitude, noise) / max(error, 1e-300)
