@@ -119,6 +119,35 @@ def compare_methods(
 
 
 @app.command()
+@takes_lifetime
+def compare_convolutions(
+    life: "fr.Lifetime",
+    n: Annotated[
+        list[int] | None,
+        typer.Option("--n", help="How many lives to add; may be repeated.  [default: 2, 3, 5]"),
+    ] = None,
+    samples: Annotated[
+        int, typer.Option(parser=float, metavar="INTEGER", help="How many sums to simulate.")
+    ] = 1_000_000,
+    seed: Annotated[int, typer.Option(help="The seed of the simulation.")] = 0,
+    threads: Threads = None,
+    out: Out = None,
+    plot: Plot = None,
+) -> None:
+    """Measure the error and time of each way to find the law of a sum of lives."""
+    check_outputs(out, plot)
+    table = fr.studies.compare_convolutions(life, n or (2, 3, 5), samples=samples, seed=seed, threads=threads)
+    if out:
+        tables.write_table(table, out)
+    if plot:
+        fr.plots.save(fr.plots.compare_convolutions(table), plot)
+    _show(
+        table, n=str, method=str, error=_error, coverage="{:.1%}".format, seconds=lambda time: figure(time, 2)
+    )
+    _show_notes((f"{row.method}, n = {row.n}" for row in table.itertuples()), table.note)
+
+
+@app.command()
 def model_equivalence(
     mean: Annotated[float, typer.Option(help="The mean life.")] = 1.0,
     cv: Annotated[
@@ -137,9 +166,10 @@ def model_equivalence(
         bool, typer.Option("--erlang", help="Round the gamma shape to a whole number.")
     ] = False,
     out: Out = None,
+    plot: Plot = None,
 ) -> None:
     """Find what each model's best interval costs if another model is the true one."""
-    check_outputs(out, None)
+    check_outputs(out, plot)
     models = fr.matched_models(mean, cv, erlang=erlang)
     if cv is None:
         for guess in _TYPICAL_CVS:
@@ -149,6 +179,8 @@ def model_equivalence(
     table = fr.studies.model_equivalence(models, ratios, policy=policy, tolerance=tolerance)
     if out:
         tables.write_table(table, out)
+    if plot:
+        fr.plots.save(fr.plots.model_equivalence(table), plot)
     if cv is None:
         say("With the mean alone, plan with the cosine model. Its rivals here have cvs typical of wear.")
     say("A row plans with one model. A numbered column gives its extra cost if that model is the true one.")
@@ -178,7 +210,8 @@ def _loss(share: float) -> str:
 
 def _show(table: "DataFrame", **formats: Callable[[Any], str]) -> None:
     """Print the named columns of a study, each in its format."""
-    say(f"{table.attrs['life']} on [0, {figure(table.attrs['horizon'])}]")
+    horizon = table.attrs.get("horizon")
+    say(table.attrs["life"] + (f" on [0, {figure(horizon)}]" if horizon else ""))
     columns = [map(write, table[name]) for name, write in formats.items()]
     show_table([name.replace("_", " ") for name in formats], zip(*columns, strict=True))
 

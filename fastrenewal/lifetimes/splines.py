@@ -35,7 +35,7 @@ class SplineExponential(HazardLaw):
             knot=checks.positive("knot", knot),
         )
 
-    def _hazard(self, t: Array) -> Array:
+    def _hazard(self, t: Array) -> Values:
         return np.where(t < self.knot, self.rate1, self.rate2)
 
     def _cumulative_hazard(self, t: Array) -> Array:
@@ -61,9 +61,7 @@ class SplineExponential(HazardLaw):
 
     def _moment(self, k: int) -> Values:
         early = np.power(self.rate1, -k) * special.gammainc(k, self._at_knot)
-        late = sum(
-            np.power(self.knot, j) / math.factorial(j) * np.power(self.rate2, j - k) for j in range(k)
-        )
+        late = sum(np.power(self.knot, j) / math.factorial(j) * np.power(self.rate2, j - k) for j in range(k))
         return special.gamma(k + 1) * (early + np.exp(-self._at_knot) * late)
 
 

@@ -1,3 +1,5 @@
+from .comparisons import compare_convolutions as compare_convolutions
+from .comparisons import model_equivalence as model_equivalence
 from .costs import cost_curves as cost_curves
 from .costs import draw_cost_curve as draw_cost_curve
 from .curves import renewal as renewal

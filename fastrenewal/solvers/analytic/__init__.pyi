@@ -1,3 +1,5 @@
+from ._convolutions import series_convolution as series_convolution
+from ._convolutions import spline_convolution as spline_convolution
 from ._expansion import moment_expansion as moment_expansion
 from ._moments import smith_asymptote as smith_asymptote
 from ._moments import three_moment as three_moment
@@ -5,3 +7,4 @@ from ._moments import two_moment as two_moment
 from ._normal import normal_mixture as normal_mixture
 from ._poles import residues as residues
 from ._series import power_series as power_series
+from ._spline_fit import fit_spline_exponential as fit_spline_exponential

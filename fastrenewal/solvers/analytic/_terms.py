@@ -22,6 +22,7 @@ Parts = list[tuple[float, GammaForm]]
 
 _Wide: Any = np.longdouble  # Three more digits to cancel on x86 Linux; the same as a float on some platforms.
 _STIRLING = ((1, 12), (-1, 360), (1, 1260), (-1, 1680), (1, 1188), (-691, 360360), (1, 156), (-3617, 122400))
+_SOLVER = "fr.renewal"  # What messages advise in place of a series, by default.
 _MOST_TERMS = 4096
 _FINEST_DIVISION = 20  # How many steps of g the least exponent may span.
 
@@ -33,7 +34,7 @@ class Terms(NamedTuple):
     sizes: Array
 
 
-def series_parts(name: str, life: Lifetime) -> Parts:
+def series_parts(name: str, life: Lifetime, instead: str = _SOLVER) -> Parts:
     """Return the components of the argument called `name`, all of which must have a power series."""
     parts = []
     for weight, law in components(life):
@@ -41,13 +42,13 @@ def series_parts(name: str, life: Lifetime) -> Parts:
         if form is None or form.location:
             raise ValueError(
                 f"{name} must be a Weibull, gamma, exponential, Rayleigh or Maxwell law with no location, "
-                f"or a mixture of them, to have a power series, got {law}; use fr.renewal"
+                f"or a mixture of them, to have a power series, got {law}; use {instead}"
             )
         parts.append((weight, form))
     return parts
 
 
-def common_step(parts: Parts) -> float:
+def common_step(parts: Parts, instead: str = _SOLVER) -> float:
     """Return the largest g of which every exponent in the series of the parts is a multiple."""
     exponents = sorted({power for _, form in parts for power in (form.power, form.power * form.shape)})
     ratios = np.divide(exponents, exponents[0])
@@ -58,7 +59,7 @@ def common_step(parts: Parts) -> float:
     if division > _FINEST_DIVISION or np.any(abs(multiples - multiples.round()) > 2e-15 * multiples):
         raise ValueError(
             f"the powers of t in one series must be multiples of a common step, got {exponents}; "
-            "use fr.renewal"
+            f"use {instead}"
         )
     return exponents[0] / division
 
@@ -77,7 +78,7 @@ def cdf_terms(parts: Parts, step: float, time: float, count: int) -> Terms:
     return Terms(values, sizes)
 
 
-def convolved(one: Terms, other: Terms | None, step: float) -> Terms:
+def convolved(one: Terms, other: Terms | None, step: float, widening: float = 8) -> Terms:
     """Return the terms of one ∗ d(other); with no other, those of the H that solves H = one + one ∗ dH."""
     count = one.values.size
     result = Terms(np.zeros(count, _Wide), np.zeros(count, _Wide))
@@ -90,7 +91,7 @@ def convolved(one: Terms, other: Terms | None, step: float) -> Terms:
         weights = np.exp(logs[j] + logs[k - j] - logs[k])
         result.values[k] += (weights * one.values[j]) @ other.values[k - j]
         # A finished series brings its rounding errors along, measured at a few times its sizes.
-        sizes = abs(other.values[k - j]) if other is result else 8 * other.sizes[k - j]
+        sizes = abs(other.values[k - j]) if other is result else widening * other.sizes[k - j]
         result.sizes[k] += (weights * one.sizes[j]) @ sizes
     return result
 
@@ -105,7 +106,9 @@ def _log_factorial(x: Array) -> Array:
     return (x + 0.5) * np.log(y) - y + np.log(8 * np.arctan(one) / shifts**2) / 2 + tail
 
 
-def summed(terms_at: Callable[[float, int], Sequence[Terms]], parts: Parts, t: Array) -> Array:
+def summed(
+    terms_at: Callable[[float, int], Sequence[Terms]], parts: Parts, t: Array, instead: str = _SOLVER
+) -> Array:
     """Add up the series that ``terms_at(time, count)`` returns, warning or refusing where they cancel."""
     last, step = t.max(initial=0.0), common_step(parts)
     if last == 0:
@@ -121,26 +124,26 @@ def summed(terms_at: Callable[[float, int], Sequence[Terms]], parts: Parts, t: A
                 break
             if sizes[-gap - 4 :].sum() <= epsilon * sizes.sum() / 16:
                 z = (t.astype(_Wide) / last) ** step
-                return _checked(t, polyval(z, values), margin * epsilon * polyval(z, sizes))
+                return _checked(t, polyval(z, values), margin * epsilon * polyval(z, sizes), instead)
             count *= 2
-    raise _out_of_range(last)
+    raise _out_of_range(last, instead)
 
 
-def _checked(t: Array, total: Array, error: Array) -> Array:
+def _checked(t: Array, total: Array, error: Array, instead: str) -> Array:
     relative = np.ravel(error / np.maximum(abs(total), 1e-300))
     worst = t.ravel()[relative.argmax()]
     if not relative.max() < 1e-3:
-        raise _out_of_range(worst)
+        raise _out_of_range(worst, instead)
     if relative.max() > 1e-10:
         warn_accuracy(
             f"the power series cancels at t = {worst:.6g}, where its relative error may reach "
-            f"{float(relative.max()):.0e}; use fr.renewal"
+            f"{float(relative.max()):.0e}; use {instead}"
         )
     return total.astype(float)
 
 
-def _out_of_range(time: float) -> ValueError:
+def _out_of_range(time: float, instead: str) -> ValueError:
     return ValueError(
         f"t must be within the range of the power series, got {time:.6g}, where it cancels to under three "
-        f"digits or needs over {_MOST_TERMS} terms; use fr.renewal"
+        f"digits or needs over {_MOST_TERMS} terms; use {instead}"
     )

@@ -1,0 +1,109 @@
+"""The published ways to convolve a lifetime with itself, beside the exact answer."""
+
+import bisect
+import math
+from collections.abc import Callable, Iterable
+from functools import partial
+from time import perf_counter
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks as checks
+from .._checks import Array
+from .._progress import progress
+from ..lifetimes.base import Lifetime
+from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
+from ..lifetimes.sums import cold_standby
+from ..simulation.draws import simulate_sum
+from ..solvers import analytic
+from .common import EXACT, labelled, noting
+
+_POINTS = 200
+_Method = Callable[[Lifetime, int, Array], Array]
+
+
+def compare_convolutions(
+    life: LifetimeLike,
+    n: int | Iterable[int] = (2, 3, 5),
+    *,
+    samples: int = 1_000_000,
+    seed: int = 0,
+    threads: int | None = None,
+) -> pd.DataFrame:
+    """Measure the error and the time of each way to find the cdf of a sum of `n` like lives.
+
+    The methods are "exact" (`cold_standby`), "series" (`analytic.series_convolution`), "spline-L1" and
+    "spline-L2" (`analytic.spline_convolution` of a fit) and "monte-carlo" (`simulate_sum`).
+
+    Parameters
+    ----------
+    life : lifetime
+    n : int or list of ints
+        How many lives are added.
+    samples, seed, threads : int
+        Those of the simulation.
+
+    Returns
+    -------
+    DataFrame
+        A row for each ``n`` and ``method``. ``error`` is the largest absolute error of the cdf at 200
+        evenly spaced quantiles of the sum; for "exact" it is that method's own estimate. ``coverage`` is
+        the share of those times that the method accepts, ``seconds`` what it takes for them, any fit
+        included, and ``note`` its first warning or refusal, which is recorded here and not raised.
+    """
+    life = single_lifetime("life", life)
+    counts = list(dict.fromkeys(checks.whole("n", each) for each in (n if isinstance(n, Iterable) else [n])))
+    if not counts:
+        raise ValueError(f"n must hold at least one number, got {n!r}")
+    samples = checks.whole("samples", samples)
+    simulate_sum([life], 1, seed=seed, threads=threads)  # Compiles before the clock runs.
+    methods: dict[str, _Method] = {
+        EXACT: lambda life, n, t: cold_standby(life, n).cdf(t),
+        "series": analytic.series_convolution,
+        "spline-L1": partial(_by_spline, "L1"),
+        "spline-L2": partial(_by_spline, "L2"),
+        "monte-carlo": partial(_by_simulation, samples, seed, threads),
+    }
+    rows = []
+    with progress("Comparing convolutions", len(counts) * len(methods)) as advance:
+        for count in counts:
+            total = cold_standby(life, count)
+            t = total.ppf((np.arange(_POINTS) + 0.5) / _POINTS)
+            for name, method in methods.items():
+                values, seconds, note = _attempt(partial(method, life, count), t)
+                error = abs(values - total.cdf(t[: values.size])).max() if values.size else math.nan
+                error = total._error if name == EXACT else error
+                rows.append((count, name, error, values.size / t.size, seconds, note))
+                advance(1)
+    table = pd.DataFrame(rows, columns=["n", "method", "error", "coverage", "seconds", "note"])
+    return labelled(table, life, samples=samples)
+
+
+def _by_spline(norm: str, life: Lifetime, n: int, t: Array) -> Array:
+    return analytic.spline_convolution(analytic.fit_spline_exponential(life, norm), n, t)
+
+
+def _by_simulation(samples: int, seed: int, threads: int | None, life: Lifetime, n: int, t: Array) -> Array:
+    sums = simulate_sum([life] * n, samples, seed=seed, threads=threads)
+    return np.searchsorted(np.sort(sums), t, side="right") / samples
+
+
+def _attempt(cdf: Callable[[Array], Array], t: Array) -> tuple[Array, float, str]:
+    """Return a method's values up to the last time that it accepts, their seconds and its first remark."""
+    notes: list[str] = []
+
+    def timed(times: Array) -> tuple[Array, float] | None:
+        start = perf_counter()
+        try:
+            return cdf(times), perf_counter() - start
+        except ValueError as refusal:
+            notes.append(str(refusal))
+            return None
+
+    with noting(notes):
+        result = timed(t)
+        if result is None:
+            accepted = bisect.bisect(range(t.size), False, key=lambda last: timed(t[: last + 1]) is None)
+            result = timed(t[:accepted]) if accepted else None
+    return *(result or (t[:0], math.nan)), notes[0] if notes else ""
