@@ -18,7 +18,7 @@ def _economised(series: list[float], low: float, high: float, terms: int) -> tup
     """Shorten a power series on [low, high] by dropping Chebyshev terms; the highest power comes first."""
     dropped = Polynomial([0] * terms + series[terms:]).convert(domain=[low, high], kind=Chebyshev)
     folded = dropped.truncate(terms).convert(kind=Polynomial).coef
-    return tuple((series[:terms] + folded)[::-1].tolist())
+    return tuple(np.add(series[:terms], folded)[::-1].tolist())
 
 
 _ATANH_SERIES = _economised([2 / (2 * k + 1) for k in range(14)], 0, 0.0295, terms=8)
