@@ -227,3 +227,12 @@ def test_empty_requests():
 def test_bad_arguments_are_named(call, name):
     with pytest.raises((TypeError, ValueError), match=f"^{name} must"):
         call()
+
+
+def test_an_error_in_any_thread_reaches_the_caller():
+    class Broken(Lomax):
+        def _sample(self, size, generator):
+            return np.full(size, math.nan if size[0] == 7 else 1.0)
+
+    with pytest.raises(ValueError, match="gave nan"):
+        fr.simulate_mean(Broken(), 2**20 + 7, seed=1, threads=4)

@@ -1,10 +1,9 @@
 """Samples cut into chunks, each with random numbers of its own, so that threads cannot change a result."""
 
-from collections import deque
-from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from collections.abc import Callable
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from numbers import Integral
-from threading import Event
+from threading import Event, Lock
 from typing import TypeVar
 
 import numpy as np
@@ -31,7 +30,7 @@ class Stream:
         self._stopped = stopped
 
     def check_wanted(self) -> None:
-        """Abandon the chunk if the caller has gone, as after Ctrl-C."""
+        """Abandon the chunk if the run has stopped, after Ctrl-C or an error in another thread."""
         if self._stopped.is_set():
             raise CancelledError
 
@@ -49,35 +48,49 @@ class Run:
         self, work: Callable[[Stream, slice], _Result], collect: Callable[[_Result], object] = id
     ) -> None:
         """Call `work` on each chunk of the samples, and hand the results to `collect` in order."""
-        stopped = Event()
+        indices = range(-(-self.samples // self._length))
+        unclaimed, stopped, deliver = iter(indices), Event(), _in_order(collect)
 
-        def run(start: int) -> _Result:
-            chunk = slice(start, min(start + self._length, self.samples))
-            with np.errstate(all="ignore"):
-                result = work(Stream(self._root, start // self._length, stopped), chunk)
-            advance(chunk.stop - start)
-            return result
-
-        starts = range(0, self.samples, self._length)
-        threads = min(self._threads, len(starts))
-        with progress("Simulating", self.samples) as advance, ThreadPoolExecutor(max(threads, 1)) as pool:
+        def take_chunks() -> None:
             try:
-                for result in _in_order(pool, run, starts, 8 * threads) if threads > 1 else map(run, starts):
-                    collect(result)
+                for index in unclaimed:
+                    stream = Stream(self._root, index, stopped)
+                    stream.check_wanted()
+                    chunk = slice(index * self._length, min((index + 1) * self._length, self.samples))
+                    with np.errstate(all="ignore"):
+                        deliver(index, work(stream, chunk))
+                    advance(chunk.stop - chunk.start)
+            except CancelledError:
+                pass  # The thread that stopped the run raises the reason.
+            except BaseException:
+                stopped.set()
+                raise
+
+        # Not `spread`, which keeps every result and cannot stop work that has begun.
+        with progress("Simulating", self.samples) as advance, ThreadPoolExecutor(self._threads) as pool:
+            try:
+                others = [pool.submit(take_chunks) for _ in indices[1 : self._threads]]
+                take_chunks()
+                for other in others:
+                    other.result()
             finally:
                 stopped.set()
 
 
-def _in_order(
-    pool: ThreadPoolExecutor, work: Callable[[int], _Result], items: range, ahead: int
-) -> Iterator[_Result]:
-    """Map like ``pool.map``, whose memory would grow with the number of items."""
-    pending: deque[Future[_Result]] = deque()
-    for item in items:
-        pending.append(pool.submit(work, item))
-        if len(pending) > ahead:
-            yield pending.popleft().result()
-    yield from (future.result() for future in pending)
+def _in_order(collect: Callable[[_Result], object]) -> Callable[[int, _Result], None]:
+    """Return a function that takes numbered results from any thread, and passes them on by number."""
+    waiting: dict[int, _Result] = {}
+    lock, due = Lock(), 0
+
+    def deliver(index: int, result: _Result) -> None:
+        nonlocal due
+        with lock:
+            waiting[index] = result
+            while due in waiting:
+                collect(waiting.pop(due))
+                due += 1
+
+    return deliver
 
 
 def _seed_sequence(seed: Seed) -> np.random.SeedSequence:
