@@ -235,4 +235,4 @@ def test_an_error_in_any_thread_reaches_the_caller():
             return np.full(size, math.nan if size[0] == 7 else 1.0)
 
     with pytest.raises(ValueError, match="gave nan"):
-        fr.simulate_mean(Broken(), 2**20 + 7, seed=1, threads=4)
+        fr.simulate_sum([Broken()], 2**20 + 7, seed=1, threads=4)
