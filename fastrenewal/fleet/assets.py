@@ -10,10 +10,52 @@ from .._checks import Array
 from ..lifetimes.named import DISTRIBUTIONS
 from ..policies.cycles import POLICIES
 from ..policies.optimise import WIDEST_COST_RATIO
-from ..tables import Table
+from ..tables import Column, Table
 from .rows import Rows
 
-REQUIRED = ("asset", "shape", "scale", "preventive_cost", "failure_cost")
+COLUMNS = (
+    Column(
+        "asset",
+        (
+            "asset name",
+            "asset id",
+            "asset type",
+            "name",
+            "component",
+            "equipment",
+            "part",
+            "item",
+            "machine",
+            "tag",
+            "id",
+        ),
+        required=True,
+        numeric=False,
+    ),
+    Column(
+        "shape",
+        ("beta", "β", "weibull shape", "weibull beta", "shape parameter", "weibull slope"),
+        required=True,
+        ambiguous=("alpha", "α", "k", "lambda", "λ"),
+    ),
+    Column(
+        "scale",
+        ("eta", "η", "weibull scale", "weibull eta", "scale parameter", "characteristic life"),
+        required=True,
+        ambiguous=("alpha", "α", "lambda", "λ", "theta", "θ"),
+    ),
+    Column("preventive_cost", ("cp", "cost pm", "pm cost", "cost preventive", "planned cost"), required=True),
+    Column(
+        "failure_cost",
+        ("cf", "cost cm", "cm cost", "cost failure", "corrective cost", "unplanned cost"),
+        required=True,
+    ),
+    Column("distribution", ("dist", "law"), numeric=False),
+    Column("policy", ("replacement policy",), numeric=False),
+    Column("count", ("quantity", "qty")),
+    Column("group", ("visit group",), numeric=False),
+    Column("current_interval", ("current pm interval",)),
+)
 # Beyond these, a life is all but fixed or is spread over dozens of orders of magnitude.
 _SHAPES = {
     "weibull": (0.1, 1e4),

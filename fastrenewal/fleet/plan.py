@@ -10,7 +10,7 @@ import pandas as pd
 from .. import _checks as checks
 from ..tables import read_table
 from ..tables.reading import Source
-from .assets import REQUIRED, Assets
+from .assets import COLUMNS, Assets
 from .draft import Draft
 
 
@@ -67,7 +67,7 @@ def plan_fleet(
     if budget is not None and setup_cost is not None:
         raise ValueError("budget and setup_cost cannot be combined; plan with one or the other")
     tolerance, threads = checks.single("tolerance", tolerance), checks.thread_count(threads)
-    assets = Assets(read_table(table, REQUIRED))
+    assets = Assets(read_table(table, COLUMNS))
     if setup_cost is not None and not ("group" in assets.table and (assets.table.text("group") != "").any()):
         raise ValueError("setup_cost needs a column group that names the rows which share visits")
 
@@ -129,7 +129,7 @@ def plan_group(
     """
     setup_cost = checks.single("setup_cost", setup_cost, checks.non_negative)
     tolerance, threads = checks.single("tolerance", tolerance), checks.thread_count(threads)
-    assets = Assets(read_table(table, REQUIRED))
+    assets = Assets(read_table(table, COLUMNS))
     if not assets.valid.all():
         causes = assets.causes[~assets.valid]
         warnings.warn(f"the group's cost leaves out invalid rows ({causes.size}); {causes[0]}", stacklevel=2)

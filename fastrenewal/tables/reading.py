@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeAlias
+from typing import TypeAlias, Unpack
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from .._checks import Array
+from .columns import Column
+from .options import ReaderOptions
 
 Source: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 _NUMBER = r"^[+-]?((\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|inf)$"
@@ -23,6 +25,11 @@ class Table:
 
     frame: pd.DataFrame
     row_numbers: np.ndarray
+
+    @property
+    def headers(self) -> dict[str, str]:
+        """The header as typed, by our name."""
+        return {name: name for name in self.frame.columns}
 
     def __contains__(self, name: str) -> bool:
         return name in self.frame.columns
@@ -40,7 +47,7 @@ class Table:
         return numbers.to_numpy(zero_copy_only=False)
 
 
-def read_table(source: Source, required: Sequence[str]) -> Table:
+def read_table(source: Source, columns: Sequence[Column], **options: Unpack[ReaderOptions]) -> Table:
     """Read a table that must have the `required` columns."""
     if isinstance(source, pd.DataFrame):
         table, name = Table(source, np.arange(1, len(source) + 1)), "the table"
@@ -48,11 +55,11 @@ def read_table(source: Source, required: Sequence[str]) -> Table:
         table, name = _read_csv(Path(source)), os.fspath(source)
     else:
         raise TypeError(f"table must be a DataFrame or the path of a file, got {source!r}")
-    columns = table.frame.columns
+    required, found = [column.name for column in columns if column.required], table.frame.columns
     if missing := [column for column in required if column not in table]:
-        raise ValueError(f"{name} has no column {', '.join(missing)}; it has {', '.join(map(str, columns))}")
-    if columns.has_duplicates:
-        raise ValueError(f"{name} has more than one column {columns[columns.duplicated()][0]}")
+        raise ValueError(f"{name} has no column {', '.join(missing)}; it has {', '.join(map(str, found))}")
+    if found.has_duplicates:
+        raise ValueError(f"{name} has more than one column {found[found.duplicated()][0]}")
     return table
 
 
