@@ -1,5 +1,6 @@
 """The command line. A command imports what it needs only when it runs, so ``--help`` is quick."""
 
+import logging
 import sys
 import warnings
 from typing import Annotated
@@ -35,9 +36,17 @@ def _root(
     """How many failures should I expect, and when should I replace?"""  # noqa: D400
 
 
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        notify(record.getMessage())
+
+
 def main() -> None:
     """Run a command. What stops it is reported in one line, with exit status 2."""
     warnings.showwarning = lambda message, *_, **__: notify(f"warning: {message}")
+    notices = logging.getLogger("fastrenewal")
+    notices.setLevel(logging.INFO)
+    notices.addHandler(_Notices())
     try:
         app(prog_name="fastrenewal")
     except OSError as error:

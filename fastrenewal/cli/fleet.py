@@ -9,7 +9,10 @@ import typer
 import fastrenewal as fr
 
 from .. import tables
-from .terminal import figure, notify, percent, say, show_table
+from .._figures import figure, percent, stretch
+from .options import Out, Threads
+from .reading import Columns, Decimal, Encoding, Sheet, reader_options
+from .terminal import notify, say, show_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,7 +25,13 @@ def fleet(
     file: Annotated[
         Path, typer.Argument(help="A table of asset, shape, scale, preventive_cost, failure_cost.")
     ],
-    out: Annotated[Path | None, typer.Option(help="Write the plan to this file.")] = None,
+    out: Out = None,
+    report: Annotated[
+        Path | None, typer.Option(help="Write a page for a manager to this .html file.")
+    ] = None,
+    records: Annotated[
+        Path | None, typer.Option(help="Fit each asset's lifetime to these failure records.")
+    ] = None,
     budget: Annotated[
         float | None, typer.Option(help="The most to spend on planned replacements per unit of time.")
     ] = None,
@@ -32,7 +41,11 @@ def fleet(
     tolerance: Annotated[
         float, typer.Option(help="The band holds the intervals that cost at most this share above the best.")
     ] = 0.05,
-    threads: Annotated[int | None, typer.Option(help="By default, every core.")] = None,
+    sheet: Sheet = None,
+    column: Columns = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    threads: Threads = None,
 ) -> None:
     """Find the best replacement interval for every asset of a fleet.
 
@@ -41,8 +54,17 @@ def fleet(
     Exits with 0; with 1 if some rows are invalid (the others are planned); with 2 if it cannot run.
     """
     if out:
-        tables.check_destination(out, file)
-    plan = fr.plan_fleet(file, budget=budget, setup_cost=setup_cost, tolerance=tolerance, threads=threads)
+        tables.check_table_destination(out, file, records, report)
+    plan = fr.plan_fleet(
+        file,
+        records=records,
+        budget=budget,
+        setup_cost=setup_cost,
+        tolerance=tolerance,
+        report=report,
+        threads=threads,
+        **reader_options(sheet, column, decimal, encoding),
+    )
     if out:
         tables.write_table(plan, out)
     _show_rows(plan.head(_SHOWN_ROWS), tolerance)
@@ -70,7 +92,7 @@ def _show_rows(top: "pd.DataFrame", tolerance: float) -> None:
     columns = {"asset": top.asset, "status": top.status, "interval": map(figure, top.interval)}
     if "setup_cost_rate" in top.attrs:
         columns["visits"] = map(_visits, top.multiple, top.base_interval)
-    columns[f"within {100 * tolerance:g}%"] = map(_band, top.interval_low, top.interval_high)
+    columns[f"within {100 * tolerance:g}%"] = map(stretch, top.interval_low, top.interval_high)
     columns |= {"cost rate": map(figure, top.cost_rate), "saving": map(percent, top.saving)}
     if "current_cost_rate" in top.attrs:
         columns["vs current"] = map(percent, top.saving_vs_current)
@@ -81,12 +103,6 @@ def _visits(multiple: float, base: float) -> str:
     if math.isnan(multiple):
         return ""
     return "never" if multiple == math.inf else f"{multiple:.0f} x {figure(base)}"
-
-
-def _band(low: float, high: float) -> str:
-    if not math.isfinite(low):
-        return ""
-    return f"{figure(low)} or more" if high == math.inf else f"{figure(low)} to {figure(high)}"
 
 
 def _show_totals(totals: dict[str, float], partial: bool) -> None:

@@ -11,8 +11,9 @@ import typer
 import fastrenewal as fr
 
 from .. import tables
+from .._figures import figure, percent
 from .options import Out, Plot, check_outputs, takes_lifetime
-from .terminal import figure, percent, say, show_table
+from .terminal import say, show_table
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -12,7 +12,9 @@ import fastrenewal as fr
 
 from .. import lifetimes, tables
 
-Out = Annotated[Path | None, typer.Option(help="Write the table to this file.")]
+Out = Annotated[
+    Path | None, typer.Option(help="Write the table to this .csv, .tsv, .xlsx, .parquet or .json file.")
+]
 Plot = Annotated[Path | None, typer.Option(help="Draw a plot in this .png, .svg or .pdf file.")]
 Threads = Annotated[int | None, typer.Option(help="Use this many threads.  [default: every core]")]
 
@@ -67,7 +69,7 @@ def takes_lifetime(command: Callable[..., None]) -> Callable[..., None]:
 def check_outputs(out: Path | None, plot: Path | None, *inputs: Path | None) -> None:
     """Refuse, before any work is done, an ``--out`` or ``--plot`` that cannot be written."""
     if out:
-        tables.check_destination(out, *inputs)
+        tables.check_table_destination(out, *inputs)
     if plot:
         tables.check_destination(plot, out, *inputs)
         fr.plots.file_format(plot)

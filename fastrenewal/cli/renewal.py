@@ -8,8 +8,9 @@ import typer
 import fastrenewal as fr
 
 from .. import tables
+from .._figures import figure
 from .options import Out, Plot, check_outputs, takes_lifetime
-from .terminal import figure, say, show_table
+from .terminal import say, show_table
 
 _MOST_ROWS_BESIDE_A_FILE = 50
 

@@ -7,8 +7,9 @@ import typer
 import fastrenewal as fr
 
 from .. import solvers
+from .._figures import figure
 from .options import takes_lifetime
-from .terminal import figure, say, show_table
+from .terminal import say, show_table
 
 
 @takes_lifetime

@@ -9,8 +9,9 @@ import typer
 import fastrenewal as fr
 
 from .. import tables
+from .._figures import figure
 from .options import Out, Plot, Threads, check_outputs, takes_lifetime
-from .terminal import figure, notify, say, show_table
+from .terminal import notify, say, show_table
 
 if TYPE_CHECKING:
     from pandas import DataFrame

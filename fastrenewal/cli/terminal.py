@@ -1,6 +1,5 @@
 """Text for people: results on stdout, all else on stderr. Nothing in a user's text is interpreted."""
 
-import math
 import re
 import shutil
 import sys
@@ -27,18 +26,6 @@ def say(text: str = "") -> None:
 def notify(text: str) -> None:
     """Print an error or a notice."""
     print(printable(text), file=sys.stderr)
-
-
-def figure(value: float, digits: int = 4) -> str:
-    """Round a number for reading; NaN is left blank."""
-    if math.isnan(value):
-        return ""
-    return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e9 else f"{value:.{digits}g}"
-
-
-def percent(share: float) -> str:
-    """Format a share; NaN is left blank."""
-    return "" if math.isnan(share) else f"{share:.1%}"
 
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 1) -> None:

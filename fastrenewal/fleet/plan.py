@@ -1,15 +1,19 @@
 """The best interval for each row of a fleet table: alone, at shared visits or within a budget."""
 
 import math
+import os
 import warnings
 from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks as checks
-from ..tables import read_table
+from ..tables import ReaderOptions, check_destination, read_table
 from ..tables.reading import Source
+from . import report as reporting
 from .assets import COLUMNS, Assets
 from .draft import Draft
 
@@ -17,10 +21,13 @@ from .draft import Draft
 def plan_fleet(
     table: Source,
     *,
+    records: Source | None = None,
     budget: float | None = None,
     setup_cost: float | None = None,
     tolerance: float = 0.05,
+    report: str | os.PathLike[str] | None = None,
     threads: int | None = None,
+    **reader: Unpack[ReaderOptions],
 ) -> pd.DataFrame:
     """Find the best replacement interval of every row of a fleet table.
 
@@ -29,6 +36,9 @@ def plan_fleet(
     table : DataFrame or path
         With the columns ``asset, shape, scale, preventive_cost, failure_cost``, and optionally
         ``distribution, policy, count, group, current_interval``. Other columns pass through.
+    records : DataFrame or path, optional
+        Failure records with a column ``asset``. A row that has records gets the Weibull law fitted to
+        them, and the plan gains ``failures, shape_low, shape_high``.
     budget : float, optional
         The most that the fleet may spend on planned replacements per unit of time; zero is allowed.
     setup_cost : float, optional
@@ -36,8 +46,13 @@ def plan_fleet(
         others are planned alone and pay no set-up cost. It cannot be combined with `budget`.
     tolerance : float
         ``interval_low`` to ``interval_high`` cost at most 1 + `tolerance` times the row's own optimum.
+    report : path, optional
+        An ``.html`` file in which to write the plan as one self-contained page.
     threads : int, optional
         By default, every core that the process may use.
+    sheet, columns, decimal, encoding : optional
+        What a file leaves open: a workbook's sheet; a mapping from our names to its headers, such as
+        ``{"scale": "alpha"}``; its decimal mark; its encoding.
 
     Returns
     -------
@@ -67,7 +82,8 @@ def plan_fleet(
     if budget is not None and setup_cost is not None:
         raise ValueError("budget and setup_cost cannot be combined; plan with one or the other")
     tolerance, threads = checks.single("tolerance", tolerance), checks.thread_count(threads)
-    assets = Assets(read_table(table, COLUMNS))
+    page = None if report is None else _checked_page(report, table, records)
+    assets = Assets(read_table(table, COLUMNS, **reader))
     if setup_cost is not None and not ("group" in assets.table and (assets.table.text("group") != "").any()):
         raise ValueError("setup_cost needs a column group that names the rows which share visits")
 
@@ -76,7 +92,19 @@ def plan_fleet(
         draft.share_visits(assets.groups(), setup_cost)
     if budget is not None:
         draft.keep_within(budget)
-    return draft.table()
+    plan = draft.table()
+    if page:
+        source = "The fleet table" if isinstance(table, pd.DataFrame) else Path(table).name
+        reporting.write_report(page, plan, assets, tolerance, source)
+    return plan
+
+
+def _checked_page(report: str | os.PathLike[str], *sources: Source | None) -> Path:
+    page = Path(report)
+    check_destination(page, *(Path(each) for each in sources if isinstance(each, str | os.PathLike)))
+    if page.suffix.lower() not in (".html", ".htm"):
+        raise ValueError(f"cannot write {page}: the name of a report must end in .html")
+    return page
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +130,12 @@ class GroupPlan:
 
 
 def plan_group(
-    table: Source, setup_cost: float, *, tolerance: float = 0.05, threads: int | None = None
+    table: Source,
+    setup_cost: float,
+    *,
+    tolerance: float = 0.05,
+    threads: int | None = None,
+    **reader: Unpack[ReaderOptions],
 ) -> GroupPlan:
     """Plan all rows of a table as one group, which is visited at a fixed base interval T.
 
@@ -116,7 +149,7 @@ def plan_group(
         is in the totals and its ``multiple`` is NaN. Invalid rows are left out, with a warning.
     setup_cost : float
         The cost of one visit, beyond the preventive costs of the units that are replaced.
-    tolerance, threads
+    tolerance, threads, sheet, columns, decimal, encoding
         As for `plan_fleet`.
 
     Examples
@@ -129,7 +162,7 @@ def plan_group(
     """
     setup_cost = checks.single("setup_cost", setup_cost, checks.non_negative)
     tolerance, threads = checks.single("tolerance", tolerance), checks.thread_count(threads)
-    assets = Assets(read_table(table, COLUMNS))
+    assets = Assets(read_table(table, COLUMNS, **reader))
     if not assets.valid.all():
         causes = assets.causes[~assets.valid]
         warnings.warn(f"the group's cost leaves out invalid rows ({causes.size}); {causes[0]}", stacklevel=2)

@@ -82,8 +82,10 @@ def moment_about(
         return k * (abs(t - centre) / typical) ** (k - 1) * np.where(t < centre, cdf(t), sf(t))
 
     breaks = np.union1d(mesh(typical, t[last + 1], (*kinks, centre)), t[: last + 1])
-    floor = min(1.0, octaves.max() or 1.0) * typical / t[last + 1]
-    table = tabulate(integrand, breaks, 1e-13, floor, kinks=(*kinks, centre), one_sided=True)
+    floor = min(1.0, octaves.max() or 1.0) * typical / max(centre, typical)
+    table = tabulate(
+        integrand, breaks, 1e-13, floor, span=max(centre, typical), kinks=(*kinks, centre), one_sided=True
+    )
     if table.error > 1e-9:
         warn_accuracy(f"moment {k} of this lifetime is only good to about {table.error:.0e}")
     return (table.integral() / typical + beyond) * typical**k

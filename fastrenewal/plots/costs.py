@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .. import _checks as checks
+from .. import _figures
 from . import style
 
 if TYPE_CHECKING:
@@ -43,18 +44,22 @@ def draw_cost_curve(
     horizon: float | None = None,
     title: str = "",
     colour: str = style.COLOURS[0],
+    marks: Mapping[str, float] | None = None,
 ) -> None:
     """Draw one asset's cost curve on `axes`, with its optimum, its band and the cost of running to failure.
 
     Other valleys are ringed. `horizon` is the longest interval shown; by default the band is in view.
+    `marks` names further intervals to point out, such as today's.
     """
     if np.ndim(result.interval):
         raise ValueError(f"result must be that of one asset, got one of shape {np.shape(result.interval)}")
     low, high = result.band(tolerance)
     valleys = [point for point in result.extrema() if point.kind == "minimum"]
+    marks = {name: interval for name, interval in (marks or {}).items() if math.isfinite(interval)}
     if horizon is None:
         deepest = sorted(valleys, key=lambda point: point.cost_rate)[:2]
         reaches = [2.5 * result.interval, 1.3 * high, 2 * low, *(1.3 * point.interval for point in deepest)]
+        reaches += [1.1 * interval for interval in marks.values()]
         horizon = max(filter(math.isfinite, reaches), default=0.0) or 5 * _typical_life(result)
     horizon = checks.single("horizon", horizon)
     marked = [point.interval for point in valleys if point.interval < horizon]
@@ -63,20 +68,24 @@ def draw_cost_curve(
     axes.plot(t, costs, color=colour)
 
     if math.isfinite(result.interval):
-        best = f"best: {_number(result.interval)}"
+        best = f"best: {_figures.figure(result.interval)}"
         axes.plot(result.interval, result.cost_rate, "o", color=colour, label=best)
     if low < horizon:
-        ends = f"{_number(low)} " + ("or more" if math.isinf(high) else f"to {_number(high)}")
-        band = f"within {100 * tolerance:g}%: {ends}"
+        band = f"within {100 * tolerance:g}%: {_figures.stretch(low, high)}"
         axes.axvspan(low, min(high, horizon), color=colour, alpha=0.15, linewidth=0, label=band)
     others = [time for time in marked if not math.isclose(time, result.interval, rel_tol=1e-5)]
     if others:
         rings = result.cost_rate_at(others)
         axes.plot(others, rings, "o", color=colour, markerfacecolor="white", label="local minimum")
+    for (name, interval), marker_colour in zip(marks.items(), style.COLOURS[1:], strict=False):
+        label = f"{name}: {_figures.figure(interval)}"
+        axes.plot(
+            interval, result.cost_rate_at(interval), "D", color=marker_colour, markersize=5, label=label
+        )
     least = costs.min()
     if math.isfinite(limit):
         verdict = ", the best" if math.isinf(result.interval) else ""
-        axes.axhline(limit, label=f"run to failure: {_number(limit)}{verdict}", **style.GUIDE)
+        axes.axhline(limit, label=f"run to failure: {_figures.figure(limit)}{verdict}", **style.GUIDE)
     top = max(2.2 * least, 1.4 * limit if limit < _HIGHEST_LIMIT * least else 0.0)
     axes.set(xlim=(0, horizon), ylim=(0, top if math.isfinite(top) else None))
     style.label(axes, "interval", "cost per unit of time", title)
@@ -86,7 +95,3 @@ def draw_cost_curve(
 def _typical_life(result: "Replacement") -> float:
     family = result._curves.family
     return float(family.law(family.x[0])._typical() * family.scale[0])
-
-
-def _number(value: float) -> str:
-    return f"{value:,.0f}" if 1e3 <= value < 1e9 else f"{value:.4g}"

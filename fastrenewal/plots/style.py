@@ -19,12 +19,15 @@ def panels(title: str, columns: int = 1, rows: int = 1) -> tuple[Figure, list[Ax
     width = _PANEL_WIDTH * max(columns, 1.8)
     figure = Figure(figsize=(width, _PANEL_HEIGHT * rows + 0.5), layout="constrained")
     figure.suptitle(textwrap.fill(title, int(9 * width), max_lines=2), parse_math=False)
-    grid = list(figure.subplots(rows, columns, squeeze=False).flat)
-    for axes in grid:
-        axes.spines[["top", "right"]].set_visible(False)
-        axes.grid(color="#E6E6E6")
-        axes.set_axisbelow(True)
-    return figure, grid
+    return figure, [plain(axes) for axes in figure.subplots(rows, columns, squeeze=False).flat]
+
+
+def plain(axes: Axes) -> Axes:
+    """Give a panel a faint grid and no frame."""
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(color="#E6E6E6")
+    axes.set_axisbelow(True)
+    return axes
 
 
 def label(axes: Axes, x: str, y: str = "", title: str = "") -> None:

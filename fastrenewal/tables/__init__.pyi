@@ -5,4 +5,5 @@ from .guard import GUARDED as GUARDED
 from .options import ReaderOptions as ReaderOptions
 from .reading import Table as Table
 from .reading import read_table as read_table
+from .writing import check_table_destination as check_table_destination
 from .writing import write_table as write_table

@@ -1,0 +1,76 @@
+"""A DataFrame as a formatted XLSX workbook, in which no cell is ever a formula."""
+
+import datetime
+import math
+import tempfile
+from collections.abc import Iterator
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import lazy_loader
+import pandas as pd
+
+xlsxwriter = lazy_loader.load("xlsxwriter")
+
+_MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_575, 16_384, 32_767
+_SHARES = {"saving", "saving_vs_current"}
+
+
+def write_workbook(frame: pd.DataFrame, blocks: Iterator[pd.DataFrame], path: Path) -> None:
+    """Write the table as the first sheet, with its header frozen, and its ``attrs`` as a second."""
+    if len(frame) > _MOST_ROWS or frame.shape[1] > _MOST_COLUMNS:
+        raise ValueError(
+            f"a sheet holds {_MOST_ROWS:,} rows of {_MOST_COLUMNS:,} columns; write .csv or .parquet"
+        )
+    totals = {name: value for name, value in frame.attrs.items() if isinstance(value, Real)}
+    with tempfile.TemporaryDirectory() as scratch:
+        book = xlsxwriter.Workbook(
+            path, {"constant_memory": True, "remove_timezone": True, "tmpdir": scratch}
+        )
+        book.use_zip64()
+        _add_sheet(book, "Plan" if "status" in frame else "Table", frame, blocks)
+        if totals:
+            summary = pd.DataFrame({"total": list(totals), "value": list(totals.values())})
+            _add_sheet(book, "Totals", summary, iter([summary]))
+        try:
+            book.close()
+        except xlsxwriter.exceptions.FileCreateError as error:
+            raise error.args[0] from None
+
+
+def _add_sheet(book: Any, title: str, frame: pd.DataFrame, blocks: Iterator[pd.DataFrame]) -> None:
+    sheet, dates = book.add_worksheet(title), book.add_format({"num_format": "yyyy-mm-dd hh:mm"})
+    heading = book.add_format({"bold": True, "bg_color": "#E8EEF4", "bottom": 1})
+    for index, (name, column) in enumerate(frame.head(200).items()):
+        numeric = column.dtype.kind in "fiu"
+        look = {"num_format": "0.0%" if name in _SHARES else "General", "align": "right"} if numeric else {}
+        width = max([len(str(name)) + 2, *([10] if numeric else [len(str(cell)) for cell in column])])
+        sheet.set_column(index, index, min(width, 60) + 2, book.add_format(look))
+        sheet.write_string(0, index, str(name), heading)
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, len(frame), frame.shape[1] - 1)
+    rows = (
+        row for block in blocks for row in block.astype(object).where(block.notna(), "").to_numpy().tolist()
+    )
+    for number, row in enumerate(rows, 1):
+        for index, cell in enumerate(row):
+            if isinstance(cell, bool):
+                sheet.write_boolean(number, index, cell)
+            elif isinstance(cell, float | int) and math.isfinite(cell):
+                sheet.write_number(number, index, cell)
+            elif isinstance(cell, datetime.date):
+                sheet.write_datetime(number, index, cell, dates)
+            elif text := str(cell):
+                _write_text(sheet, number, index, text)
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str) -> None:
+    if len(text) > _LONGEST_TEXT:
+        raise ValueError(
+            f"row {row + 1} has a text of over {_LONGEST_TEXT:,} characters; write .csv or .parquet"
+        )
+    if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take this for its own XML.
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:])
+    else:
+        sheet.write_string(row, column, text)
