@@ -12,7 +12,7 @@ def figure(value: float, digits: int = 4) -> str:
 
 def percent(share: float) -> str:
     """Format a share; NaN is left blank."""
-    return "" if math.isnan(share) else f"{share:.1%}"
+    return "" if math.isnan(share) else f"{share:z.1%}"
 
 
 def stretch(low: float, high: float) -> str:

@@ -88,8 +88,9 @@ def draw_cost_curve(
         axes.axhline(limit, label=f"run to failure: {_figures.figure(limit)}{verdict}", **style.GUIDE)
     top = max(2.2 * least, 1.4 * limit if limit < _HIGHEST_LIMIT * least else 0.0)
     axes.set(xlim=(0, horizon), ylim=(0, top if math.isfinite(top) else None))
+    axes.locator_params(axis="x", nbins=5)
     style.label(axes, "interval", "cost per unit of time", title)
-    style.legend(axes, loc="lower right")
+    style.legend(axes, loc="best")
 
 
 def _typical_life(result: "Replacement") -> float:

@@ -17,6 +17,7 @@ from .files import check_destination, replacing
 from .guard import GUARDED
 from .workbook_writer import write_workbook
 
+_Writer = Callable[[pd.DataFrame, Iterator[pd.DataFrame], Path], None]
 _ROWS_AT_ONCE = 20_000
 _PLAIN_NUMBER = r"^[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 
@@ -34,7 +35,7 @@ def check_table_destination(path: Path, *inputs: Path | None) -> None:
     _writer(path)
 
 
-def _writer(path: Path) -> Callable[[pd.DataFrame, Iterator[pd.DataFrame], Path], None]:
+def _writer(path: Path) -> _Writer:
     if path.suffix.lower() not in _WRITERS:
         raise ValueError(f"cannot write {path}: the name of a table must end in {', '.join(_WRITERS)}")
     return _WRITERS[path.suffix.lower()]
@@ -109,7 +110,7 @@ def _distinct_names(frame: pd.DataFrame) -> list[str]:
     return names
 
 
-_WRITERS = {
+_WRITERS: dict[str, _Writer] = {
     ".csv": partial(_write_delimited, ","),
     ".tsv": partial(_write_delimited, "\t"),
     ".xlsx": write_workbook,
