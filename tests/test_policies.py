@@ -113,6 +113,14 @@ def test_uniform_lives_have_closed_forms():
     assert fr.minimal_repair(life, 1, 5).cost_rate_at(1.5) == math.inf
 
 
+def test_a_mean_that_lies_far_out_in_the_tail():
+    best, sigma = fr.age_replacement(fr.Lognormal(20), 1, 10), 20
+    score = math.log(best.band()[0]) / sigma
+    assert_allclose(
+        stats.norm.cdf(score - sigma) + math.exp(score * sigma - 200) * stats.norm.sf(score), 1 / 1.05
+    )
+
+
 def test_never_replacing_under_minimal_repair():
     falling, rising = fr.minimal_repair(fr.Weibull([0.5, 1], 2), 1, 6), fr.minimal_repair(fr.Weibull(2), 1, 6)
     assert (falling.cost_rate.tolist(), falling.saving.tolist()) == ([0, 3], [0, 0])

@@ -109,8 +109,12 @@ class Age(Policy):
     def last_time(self, life: Lifetime) -> float:
         """Return the age by which the whole mean life has been lived."""
         mean = life.mean()
-        t = mean * 1.25 ** np.arange(1000 if mean < 1e200 else 0)
-        return min(t[life._sf(t) * t < 1e-16 * mean].min(initial=math.inf), _just_before_the_end(life))
+        steps = np.arange(550)
+        t = np.minimum(mean * np.exp(steps / 5 * (1 + steps / 100)), 1e300)
+        last = np.flatnonzero(life._sf(t) * t >= 1e-16 * mean).max(initial=0)
+        return min(
+            t[last + 1] if last + 1 < t.size and mean < math.inf else math.inf, _just_before_the_end(life)
+        )
 
 
 class MinimalRepair(Policy):

@@ -13,6 +13,7 @@ from .. import _checks as checks
 from .._accuracy import warn_accuracy
 from .._checks import Array
 from .._piecewise import Piecewise, mesh, tabulate
+from .._progress import progress
 from ..lifetimes.base import Lifetime
 
 _MOST_PANELS = 200_000
@@ -133,17 +134,20 @@ def solve(
     breaks, errors = np.zeros((2, 64))
     rates, rate_rules, value_rules = np.zeros((3, 64, order))
     solution = breaks, rates, rate_rules, np.empty((64, order + 1)), value_rules, errors
-    while True:
-        count, error = kernels.collocation.march(problem, solution, count, stops, panel_tol, floor, unit)
-        worst = max(worst, error)
-        if solution[0][count] >= horizon:
-            break
-        # Add room for only so many panels that Ctrl-C still gets through.
-        solution = cast(Any, tuple(np.concatenate([array, array[:8192]]) for array in solution))
-        if count >= _MOST_PANELS:
-            worst += _finish_with_a_line(solution, count, horizon)
-            count += 1
-            break
+    with progress("Solving", horizon) as advance:
+        while True:
+            reached = solution[0][count]
+            count, error = kernels.collocation.march(problem, solution, count, stops, panel_tol, floor, unit)
+            worst = max(worst, error)
+            if solution[0][count] >= horizon:
+                break
+            advance(solution[0][count] - reached)
+            # Add room for only so many panels that Ctrl-C still gets through.
+            solution = cast(Any, tuple(np.concatenate([array, array[:8192]]) for array in solution))
+            if count >= _MOST_PANELS:
+                worst += _finish_with_a_line(solution, count, horizon)
+                count += 1
+                break
 
     breaks, rates, _, values, _, errors = solution
     breaks = breaks[: count + 1]
