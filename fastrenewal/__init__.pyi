@@ -49,3 +49,5 @@ from .simulation.estimate import Estimate as Estimate
 from .simulation.lives import simulate_cdf as simulate_cdf
 from .simulation.lives import simulate_mean as simulate_mean
 from .simulation.lives import simulate_renewals as simulate_renewals
+from .lifetimes.fitting import WeibullFit as WeibullFit
+from .lifetimes.fitting import fit_weibull as fit_weibull

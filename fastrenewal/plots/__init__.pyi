@@ -8,3 +8,4 @@ from .files import save as save
 from .studies import asymptote_error as asymptote_error
 from .studies import compare_methods as compare_methods
 from .studies import grid_refinement as grid_refinement
+from .probability import probability_plot as probability_plot
