@@ -8,13 +8,14 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from . import fleet, optimize, renewal, spares, study
+from . import fit, fleet, optimize, renewal, spares, study
 from .terminal import notify
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
 )
 app.command()(fleet.fleet)
+app.command()(fit.fit)
 app.command()(spares.spares)
 app.command()(optimize.optimize)
 app.command()(renewal.renewal)
