@@ -11,50 +11,71 @@ from ..lifetimes.named import DISTRIBUTIONS
 from ..policies.cycles import POLICIES
 from ..policies.optimise import WIDEST_COST_RATIO
 from ..tables import Column, Table
+from ..tables.columns import letters
 from .rows import Rows
 
+_EITHER_PARAMETER = ("alpha", "α", "weibull alpha", "lambda", "λ")
 COLUMNS = (
     Column(
         "asset",
-        (
-            "asset name",
-            "asset id",
-            "asset type",
-            "name",
-            "component",
-            "equipment",
-            "part",
-            "item",
-            "machine",
-            "tag",
-            "id",
-        ),
+        ("asset name", "asset id", "asset type", "name", "component", "equipment", "part", "item"),
         required=True,
         numeric=False,
     ),
     Column(
         "shape",
-        ("beta", "β", "weibull shape", "weibull beta", "shape parameter", "weibull slope"),
+        ("beta", "β", "weibull shape", "weibull beta", "shape beta", "shape parameter", "weibull slope"),
         required=True,
-        ambiguous=("alpha", "α", "k", "lambda", "λ"),
+        ambiguous=(*_EITHER_PARAMETER, "k"),
     ),
     Column(
         "scale",
-        ("eta", "η", "weibull scale", "weibull eta", "scale parameter", "characteristic life"),
+        ("eta", "η", "weibull scale", "weibull eta", "scale eta", "scale parameter", "characteristic life"),
         required=True,
-        ambiguous=("alpha", "α", "lambda", "λ", "theta", "θ"),
+        ambiguous=(*_EITHER_PARAMETER, "theta", "θ"),
+        measures="time",
     ),
-    Column("preventive_cost", ("cp", "cost pm", "pm cost", "cost preventive", "planned cost"), required=True),
+    Column(
+        "preventive_cost",
+        (
+            "cp",
+            "cpm",
+            "cost pm",
+            "pm cost",
+            "cost preventive",
+            "preventative cost",
+            "planned cost",
+            "preventive replacement cost",
+            "preventive maintenance cost",
+            "planned replacement cost",
+        ),
+        required=True,
+        measures="money",
+    ),
     Column(
         "failure_cost",
-        ("cf", "cost cm", "cm cost", "cost failure", "corrective cost", "unplanned cost"),
+        (
+            "cf",
+            "ccm",
+            "cost cm",
+            "cm cost",
+            "cost failure",
+            "cost of failure",
+            "corrective cost",
+            "cost corrective",
+            "unplanned cost",
+            "breakdown cost",
+            "failure replacement cost",
+            "corrective maintenance cost",
+        ),
         required=True,
+        measures="money",
     ),
-    Column("distribution", ("dist", "law"), numeric=False),
-    Column("policy", ("replacement policy",), numeric=False),
-    Column("count", ("quantity", "qty")),
-    Column("group", ("visit group",), numeric=False),
-    Column("current_interval", ("current pm interval",)),
+    Column("distribution", ("dist", "life distribution", "lifetime distribution"), numeric=False),
+    Column("policy", ("replacement policy", "maintenance policy"), numeric=False),
+    Column("count", ("quantity", "qty", "number of units", "unit count")),
+    Column("group", ("visit group", "maintenance group"), numeric=False),
+    Column("current_interval", ("current pm interval", "existing interval"), measures="time"),
 )
 # Beyond these, a life is all but fixed or is spread over dozens of orders of magnitude.
 _SHAPES = {
@@ -145,8 +166,8 @@ class Assets:
         if name not in self.table:
             return np.zeros(self.size, int)
         codes, words = pd.factorize(self.table.text(name))
-        known = {_letters(option): index for index, option in enumerate(options)}
-        chosen = np.array([known.get(_letters(word), -1) if word else 0 for word in words], int)[codes]
+        known = {letters(option): index for index, option in enumerate(options)}
+        chosen = np.array([known.get(letters(word), -1) if word else 0 for word in words], int)[codes]
         self._reject(
             chosen < 0, lambda row: f"{name} {words[codes[row]]!r} is not one of {', '.join(options)}"
         )
@@ -165,10 +186,6 @@ class Assets:
         if not unread.any() and self.table.frame[name].dtype.kind not in "fiu":
             self.numbers[name] = values
         return values
-
-
-def _letters(word: str) -> str:
-    return "".join(filter(str.isalnum, word.casefold()))
 
 
 def _cause(name: str, text: str, value: float) -> str:

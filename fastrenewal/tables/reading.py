@@ -1,75 +1,113 @@
-"""A user's table, from a CSV file or a DataFrame."""
+"""A user's table, from a file or a DataFrame."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 from typing import TypeAlias, Unpack
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
+from .. import _checks as checks
 from .._checks import Array
-from .columns import Column
+from .cells import TEXT, Cells, notice
+from .columns import Column, Vocabulary
+from .formats import from_frame, read_file
+from .numbers import MARKS, decimal_mark, to_numbers
 from .options import ReaderOptions
 
 Source: TypeAlias = pd.DataFrame | str | os.PathLike[str]
-_NUMBER = r"^[+-]?((\d+\.?\d*|\.\d+)([eE][+-]?\d+)?|inf)$"
+_MARK_NAMES = {"dot": "."} | {name: mark for mark, name in MARKS.items()}
 
 
 @dataclass(frozen=True)
 class Table:
-    """The cells as they were given, and the number by which a message calls each row."""
+    """A table with its recognised columns under our names.
+
+    Attributes
+    ----------
+    frame
+        The cells as they were given.
+    row_numbers
+        The number by which a message calls each row: the one that a spreadsheet shows.
+    headers
+        The header as typed, by our name.
+    decimal
+        The decimal mark, or None if each cell shows its own.
+    """
 
     frame: pd.DataFrame
     row_numbers: np.ndarray
-
-    @property
-    def headers(self) -> dict[str, str]:
-        """The header as typed, by our name."""
-        return {name: name for name in self.frame.columns}
+    headers: Mapping[str, str]
+    decimal: str | None = None
 
     def __contains__(self, name: str) -> bool:
         return name in self.frame.columns
 
     def text(self, name: str) -> pd.Series:
         """Return a column as trimmed text, with "" for an empty cell."""
-        return self.frame[name].astype("string[pyarrow]").fillna("").str.strip()
+        return self.frame[name].astype(TEXT).fillna("").str.strip()
 
     def numbers(self, name: str) -> Array:
         """Return a column as floats, with NaN for a cell that is empty or no number."""
-        if self.frame[name].dtype.kind in "fiu":
-            return self.frame[name].to_numpy(np.float64, na_value=np.nan)
-        text = pa.array(self.text(name))
-        numbers = pc.if_else(pc.match_substring_regex(text, _NUMBER), text, None).cast(pa.float64())
-        return numbers.to_numpy(zero_copy_only=False)
+        return to_numbers(self.frame[name], self.decimal)
 
 
-def read_table(source: Source, columns: Sequence[Column], **options: Unpack[ReaderOptions]) -> Table:
-    """Read a table that must have the `required` columns."""
-    if isinstance(source, pd.DataFrame):
-        table, name = Table(source, np.arange(1, len(source) + 1)), "the table"
-    elif isinstance(source, str | os.PathLike):
-        table, name = _read_csv(Path(source)), os.fspath(source)
-    else:
+def read_table(source: Source, expected: Sequence[Column], **options: Unpack[ReaderOptions]) -> Table:
+    """Read a table and recognise the `expected` columns.
+
+    What was assumed is logged to the logger "fastrenewal" at the level INFO. What cannot be told from the
+    table raises a ValueError that names the option which settles it.
+    """
+    if not isinstance(source, pd.DataFrame | str | os.PathLike):
         raise TypeError(f"table must be a DataFrame or the path of a file, got {source!r}")
-    required, found = [column.name for column in columns if column.required], table.frame.columns
-    if missing := [column for column in required if column not in table]:
-        raise ValueError(f"{name} has no column {', '.join(missing)}; it has {', '.join(map(str, found))}")
-    if found.has_duplicates:
-        raise ValueError(f"{name} has more than one column {found[found.duplicated()][0]}")
-    return table
-
-
-def _read_csv(path: Path) -> Table:
+    if unknown := options.keys() - ReaderOptions.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    if not isinstance(chosen := options.get("columns") or {}, Mapping):
+        raise TypeError(f"columns must map our names to the table's headers, got {chosen!r}")
+    if (mark := options.get("decimal")) is not None:
+        mark = checks.choice("decimal", _MARK_NAMES.get(mark, mark), MARKS)
+    vocabulary = Vocabulary(expected, chosen)
     try:
-        cells = pd.read_csv(
-            path, header=None, dtype="string[pyarrow]", na_filter=False, skip_blank_lines=False
-        )
+        if isinstance(source, pd.DataFrame):
+            cells = from_frame(source)
+        else:
+            cells = read_file(Path(source), vocabulary, options.get("sheet"), options.get("encoding"))
+        return _recognise(cells, vocabulary, mark)
     except ValueError as error:
-        raise ValueError(f"cannot read {path} as CSV: {error}") from None
-    frame = cells.iloc[1:].set_axis(cells.iloc[0].str.strip().tolist(), axis=1)
-    frame = frame[(frame.fillna("") != "").any(axis=1)]
-    return Table(frame.reset_index(drop=True), frame.index.to_numpy() + 1)
+        name = "the table" if isinstance(source, pd.DataFrame) else os.fspath(source)
+        raise ValueError(f"cannot read {name}: {error}") from None
+
+
+def _recognise(cells: Cells, vocabulary: Vocabulary, mark: str | None) -> Table:
+    typed = cells.frame.columns.tolist()
+    places = vocabulary.match(typed)
+    headers = {name: str(typed[place]) for name, place in places.items()}
+    frame = cells.frame.set_axis(_distinct_names(typed, places), axis=1)
+    if mark is None:
+        numeric = [column.name for column in vocabulary.columns if column.numeric and column.name in places]
+        mark = decimal_mark(
+            {headers[name]: frame[name] for name in numeric},
+            (column for name, column in frame.items() if name not in places),
+            cells.row_numbers,
+            cells.expects_point,
+        )
+    vocabulary.report(headers)
+    return Table(frame, cells.row_numbers, headers, mark)
+
+
+def _distinct_names(typed: list[Hashable], places: Mapping[str, int]) -> list[Hashable]:
+    """Give recognised columns our names, and number any other whose header is already taken."""
+    names: dict[int, Hashable] = {place: name for name, place in places.items()}
+    taken = set(names.values())
+    for place, header in enumerate(typed):
+        if place in names:
+            continue
+        names[place] = header
+        if header in taken:
+            names[place] = next(name for n in count(2) if (name := f"{header} {n}") not in taken)
+            notice(f"kept another column {header!r} as {names[place]!r}")
+        taken.add(names[place])
+    return [names[place] for place in range(len(typed))]
