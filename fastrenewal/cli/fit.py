@@ -9,9 +9,10 @@ import typer
 import fastrenewal as fr
 
 from .. import fleet, tables
+from .._figures import figure
 from .options import Out, Plot, check_outputs
 from .reading import Columns, Decimal, Encoding, Sheet, reader_options
-from .terminal import figure, notify, say, show_table
+from .terminal import notify, say, show_table
 
 if TYPE_CHECKING:
     import pandas as pd
