@@ -84,6 +84,9 @@ SAVED_FILES = {
     "margins": ",,,,,,\n" + "".join(f",{line},\n \n" for line in CLEAN.splitlines()),
     "trailing commas": HEADER + "\n" + BODY.replace("\n", ",\n") + ",",
     "padded quotes": CLEAN.replace(",1500.5", ', "$1,500.50"'),
+    "units row": f"{HEADER}\n,-,[h],$,$\n{BODY}",
+    "totals row": f"{CLEAN}Total:,,,405,2600.5",
+    "wide digits": CLEAN.replace("540", "５４０"),
     "usual names": f" ASSET ,Beta,η [h],Cost PM (€),c_f (EUR)\n{BODY}",
     "sheet with margins": workbook(Fleet=[["Fleet"], [], ["", *NAMES], [], *(["", *row] for row in ROWS)]),
     "numbers as text": workbook(Fleet=[NAMES, ["007", "2,5", "1.000", 300, "1 500,5"], *ROWS[1:]]),
@@ -138,7 +141,9 @@ def test_numbers_survive_any_local_style(read, seed):
     assert_array_equal(table.numbers("y"), 1500)
 
 
-@pytest.mark.parametrize("cell", ["1 2", "1.2.3", "12,34,5", "5%", "5k", "1-2", "0x10", "1e", "€", "(5)"])
+@pytest.mark.parametrize(
+    "cell", ["1 2", "1.2.3", "12,34,5", "5%", "5k", "1-2", "0x10", "1e", "€", "(5)", "10³"]
+)
 def test_what_is_no_number_is_not_read_as_one(read, cell):
     assert_array_equal(read(f"x;y\n{cell};1\n2;1", [Column("x")]).numbers("x"), [np.nan, 2])
 
@@ -179,6 +184,10 @@ def test_a_dataframe_has_the_same_names_and_is_left_alone():
     frame = pd.DataFrame(ROWS, columns=["Name", "beta", "eta", "cp", "cf"])
     assert_is_the_fleet(read_table(frame, COLUMNS))
     assert frame.columns[0] == "Name"
+
+
+def test_an_asset_may_be_called_total(read):
+    assert len(read(f"{CLEAN}Total,2,100,1,5").frame) == 4
 
 
 def test_units_that_disagree_are_pointed_out(read):
@@ -225,7 +234,7 @@ REFUSED = [
     (f"{HEADER},Shape\n", {"columns": {"shape": "gamma"}}, "shape=gamma"),
     (f"{HEADER},shape\n", {}, "more than one column"),
     ("asset,shape,scale,cp,cost_pm,cf\n", {}, "'cp', 'cost_pm'.*--column"),
-    (CLEAN, {"columns": {"size": "asset"}}, "names none"),
+    (CLEAN, {"columns": {"size": "weight"}}, "names none"),
     (CLEAN, {"encoding": "klingon"}, "no encoding"),
     (CLEAN, {"decimal": ";"}, "decimal must be"),
     (CLEAN, {"sheet": "Fleet"}, "not a workbook"),

@@ -6,8 +6,6 @@ import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from .cells import notice
-
 HEADER_ROWS = 100  # A header is looked for in this many rows.
 _UNIT = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}][\s*:]*$")
 _SAME_UNITS = {
@@ -121,10 +119,8 @@ class Vocabulary:
             )
         return found
 
-    def report(self, headers: Mapping[str, str]) -> None:
-        """Say which header was read as what, and warn of units that disagree."""
-        if renamed := [f"{header!r} as {name}" for name, header in headers.items() if header != name]:
-            notice(f"read column {', '.join(renamed)}")
+    def compare_units(self, headers: Mapping[str, str]) -> None:
+        """Warn if the `headers`, by our name, give one quantity in different units."""
         first: dict[str, tuple[str, str]] = {}
         for column in self.columns:
             header = headers.get(column.name, "")

@@ -30,7 +30,7 @@ def read_delimited(data: bytes, vocabulary: Vocabulary) -> Cells:
     declared = _DECLARATION.match(data)
     delimiter, headers, header_row, header_lines = max(
         (_header(lines, each, vocabulary) for each in (declared[1].decode() if declared else _DELIMITERS)),
-        key=lambda found: (vocabulary.score(found[1]), len(found[1])),
+        key=lambda found: (vocabulary.score(found[1]), len(found[1]), -found[2]),
     )
     start, width = sum(map(len, lines[:header_lines])), len(headers)
     line_ends = max(data.count(b"\n", start), data.count(b"\r", start))

@@ -112,6 +112,8 @@ def _plain(text: pa.Array) -> pa.Array | None:
 
 def _tidy(text: pa.Array) -> pa.Array:
     if _first(text, r"[^\d.,eE+-]|-$") >= 0:
+        text = pc.replace_substring_regex(text, r"\p{No}", "?")  # Or 10³ would be normalised to 103.
+        text = pc.utf8_normalize(text, "NFKC")
         for pattern, replacement in _TIDYING.items():
             text = pc.replace_substring_regex(text, pattern, replacement)
     return text

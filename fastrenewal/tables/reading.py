@@ -15,6 +15,7 @@ from .._checks import Array
 from .cells import TEXT, Cells, notice
 from .columns import Column, Vocabulary
 from .formats import from_frame, read_file
+from .margins import ends_in_totals, units_row
 from .numbers import MARKS, decimal_mark, to_numbers
 from .options import ReaderOptions
 
@@ -86,16 +87,27 @@ def _recognise(cells: Cells, vocabulary: Vocabulary, mark: str | None) -> Table:
     places = vocabulary.match(typed)
     headers = {name: str(typed[place]) for name, place in places.items()}
     frame = cells.frame.set_axis(_distinct_names(typed, places), axis=1)
-    if mark is None:
-        numeric = [column.name for column in vocabulary.columns if column.numeric and column.name in places]
-        mark = decimal_mark(
-            {headers[name]: frame[name] for name in numeric},
-            (column for name, column in frame.items() if name not in places),
-            cells.row_numbers,
-            cells.expects_point,
-        )
-    vocabulary.report(headers)
-    return Table(frame, cells.row_numbers, headers, mark)
+    numeric = [column.name for column in vocabulary.columns if column.numeric and column.name in places]
+    rows = cells.row_numbers
+    mark = mark or decimal_mark(
+        {headers[name]: frame[name] for name in numeric},
+        (column for name, column in frame.items() if name not in places),
+        rows,
+        cells.expects_point,
+    )
+    if renamed := [f"{header!r} as {name}" for name, header in headers.items() if header != name]:
+        notice(f"read column {', '.join(renamed)}")
+
+    labels = headers
+    if units := units_row(frame):
+        notice(f"read row {rows[0]} as units")
+        labels = headers | {name: f"{typed[at]} ({units[at]})" for name, at in places.items() if units[at]}
+        frame, rows = frame.iloc[1:].reset_index(drop=True), rows[1:]
+    vocabulary.compare_units(labels)
+    if ends_in_totals(frame, numeric, mark):
+        notice(f"left out row {rows[-1]}, which holds totals")
+        frame, rows = frame.iloc[:-1], rows[:-1]
+    return Table(frame, rows, headers, mark)
 
 
 def _distinct_names(typed: list[Hashable], places: Mapping[str, int]) -> list[Hashable]:
