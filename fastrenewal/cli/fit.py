@@ -54,7 +54,7 @@ def fit(
         drawn = dict(list(fits.items())[:_MOST_PANELS])
         fr.plots.save(fr.plots.probability_plot(drawn, confidence=confidence, title=file.name), plot)
         if len(drawn) < len(fits):
-            notify(f"The plot shows the first {len(drawn)} of {len(fits):,} fits.")
+            notify(f"the plot shows the first {len(drawn)} of {len(fits):,} fits")
 
     (_show_one if len(table) == 1 else _show_many)(table, f"{100 * confidence:g}% interval")
     # Assets with no fit come first, so that no note crowds them out.

@@ -1,6 +1,5 @@
 """A records table as one Weibull fit for each asset, or the cause of there being none."""
 
-import logging
 import math
 from typing import Unpack
 
@@ -12,48 +11,43 @@ from .._progress import progress
 from ..lifetimes.fitting import WeibullFit, extrapolations, fit_observations
 from ..lifetimes.observations import Observations, event_code, faults
 from ..tables import Column, ReaderOptions, Table, read_table
+from ..tables.cells import notice
 from ..tables.reading import Source
 from .assets import COLUMNS as FLEET_COLUMNS
 
-_UNITS = (
-    "hours",
-    "hrs",
-    "days",
-    "weeks",
-    "months",
-    "years",
-    "miles",
-    "km",
-    "kilometres",
-    "kilometers",
-    "cycles",
+_TIMES = (
+    *(
+        "hours",
+        "hrs",
+        "days",
+        "weeks",
+        "months",
+        "years",
+        "miles",
+        "km",
+        "kilometres",
+        "kilometers",
+        "cycles",
+    ),
+    *("age", "life", "lifetime", "duration", "mileage", "time to failure", "ttf", "failure time"),
+    *("run time", "operating time", "operating hours", "running hours"),
 )
-_AGES = (
-    "age",
-    "life",
-    "lifetime",
-    "duration",
-    "mileage",
-    "time to failure",
-    "ttf",
-    "failure time",
-    "run time",
-)
+_ENTRIES = ("entry time", "entry age", "age at entry", "left truncation")
+_LAST_CHECKS = ("last seen working", "last inspection", "last inspected", "last ok")
 # An id or a tag in records names one unit, which is no type to fit.
 _ASSETS = tuple(name for name in FLEET_COLUMNS[0].aliases if name not in ("id", "tag"))
 COLUMNS = (
-    Column("time", (*_UNITS, *_AGES, "operating hours", "running hours", "operating time"), required=True),
+    Column("time", _TIMES, required=True, measures="time"),
     Column("event", ("status", "state", "outcome", "failed", "failure", "event type", "f/s"), numeric=False),
     Column("censored", ("suspended", "is censored", "right censored"), numeric=False),
-    Column("entry", ("entry time", "entry age", "age at entry", "left truncation")),
+    Column("entry", _ENTRIES, ambiguous=("start", "start time", "start age"), measures="time"),
     Column("count", ("quantity", "qty", "frequency", "freq", "number in state", "n")),
-    Column("last_working", ("last seen working", "last inspection", "last inspected", "last ok")),
+    Column("last_working", _LAST_CHECKS, measures="time"),
     Column("asset", _ASSETS, numeric=False),
 )
 _WHEN_EMPTY = {"time": math.nan, "entry": 0.0, "count": 1.0, "last_working": math.nan}
 _ESTIMATES = ("shape", "scale", "b10")
 _SHOWN_FAULTS = 3
-_notices = logging.getLogger("fastrenewal")
 
 Outcome = WeibullFit | str  # A fit, or why there is none.
 
@@ -65,9 +59,12 @@ class Histories:
         self._table = table
         if not len(table.frame):
             raise ValueError("the records table has no rows")
+        self._unused = [header for header in table.frame.columns if header not in table.headers]
         self._faults: list[tuple[str, np.ndarray, str]] = []
         self._columns = {name: self._numbers(name, empty) for name, empty in _WHEN_EMPTY.items()}
         self._columns["event"] = self._events()
+        if self._unused:  # A count or an entry under a name that we do not know would change the fit.
+            notice(f"not used in the records: column {', '.join(map(repr, self._unused))}")
         self._faults += faults(self._columns)
         self._bad = np.any([broken for _, broken, _ in self._faults], axis=0)
         names = table.text("asset") if "asset" in table else pd.Series("", table.frame.index)
@@ -118,14 +115,13 @@ class Histories:
             codes, words = self._codes("censored")
             yes_or_no = words.str.fullmatch(r"[01]([.,]0*)?|y|yes|n|no|true|false", case=False)
             return np.where(yes_or_no.to_numpy(bool), 1 - codes, codes)
-        known = {column.name for column in COLUMNS}
-        for header in table.frame.columns:
-            if header not in known and set(np.unique(self._codes(header)[0])) in ({0}, {0, 1}):
+        for header in self._unused:
+            if set(np.unique(self._codes(header)[0])) in ({0}, {0, 1}):
                 raise ValueError(
                     f"the records have no column event, but {header} may be one; say --column "
                     f"'event={header}' if 1 means a failure, or --column 'censored={header}' if a survivor"
                 )
-        _notices.info("The records have no column event, so every record is read as a failure.")
+        notice("the records have no column event, so each is read as a failure")
         return np.ones(len(table.frame))
 
     def _codes(self, name: str) -> tuple[Array, pd.Series]:
@@ -147,7 +143,7 @@ def shape_doubt(fit: WeibullFit, interval: tuple[float, float], confidence: floa
         return []
     return [
         f"with {fit.failures:,} failure{'s' * (fit.failures != 1)} it is unclear whether the shape exceeds 1 "
-        f"({100 * confidence:g}% confidence interval {low:.3g} to {high:.3g}), so whether replacing early pays"
+        f"({100 * confidence:g}% confidence interval {low:.3g} to {high:.3g})"
     ]
 
 

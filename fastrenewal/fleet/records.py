@@ -1,6 +1,5 @@
 """A fleet whose lifetimes come from failure records."""
 
-import logging
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,6 +9,8 @@ import pandas as pd
 
 from ..lifetimes.fitting import WeibullFit, beyond_records
 from ..tables import Column, ReaderOptions, Table, read_table
+from ..tables.cells import notice
+from ..tables.columns import Vocabulary
 from ..tables.reading import Source
 from . import assets, histories
 from .histories import Histories, Outcome, shape_doubt
@@ -22,7 +23,6 @@ _RECORD_COLUMNS = [
 _SHARED = {each.name for each in _FLEET_COLUMNS} & {each.name for each in _RECORD_COLUMNS}
 _CONFIDENCE = 0.95
 _SHOWN_STRAYS = 5
-_notices = logging.getLogger("fastrenewal")
 
 
 class Fits:
@@ -104,7 +104,7 @@ def read_fleet(table: Source, records: Source, options: ReaderOptions) -> tuple[
 
     The option ``columns`` may name either table's columns, and ``sheet`` is the fleet's.
     """
-    named = dict(options.get("columns") or {})
+    named = Vocabulary([*_FLEET_COLUMNS, *_RECORD_COLUMNS], options.get("columns") or {}).chosen
     of_records = {each.name for each in _RECORD_COLUMNS}
     for_fleet = {name: header for name, header in named.items() if name not in of_records - _SHARED}
     for_records = {name: header for name, header in named.items() if name in of_records}
@@ -116,7 +116,7 @@ def read_fleet(table: Source, records: Source, options: ReaderOptions) -> tuple[
     if strays := [name for name in recorded.rows if name not in wanted]:
         more = f" and {len(strays) - _SHOWN_STRAYS:,} more" if len(strays) > _SHOWN_STRAYS else ""
         listed = ", ".join(map(repr, strays[:_SHOWN_STRAYS]))
-        _notices.info("The records of assets that are not in the fleet are not used: %s%s.", listed, more)
+        notice(f"not in the fleet, so their records are not used: {listed}{more}")
     fits = Fits(fleet, recorded.fit([name for name in recorded.rows if name in wanted]))
     return fits.table(), fits
 
@@ -129,7 +129,8 @@ def _read(
     try:
         return read_table(source, columns, **options), set()
     except ValueError as error:
-        absent = next((name for name in sorted(optional & set(named)) if named[name] in str(error)), None)
+        blamed = (name for name in optional & set(named) if f"--column {name}={named[name]};" in str(error))
+        absent = next(blamed, None)
         if absent is None:
             raise
     del named[absent]

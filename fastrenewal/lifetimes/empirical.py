@@ -40,7 +40,9 @@ def _hazard_jumps(records: Observations) -> tuple[Array, Array]:
     ages = np.union1d(records.upper[failed], records.entry)
     # A jump is needed only at the first of these ages after one at which some unit was seen working.
     ages = ages[np.isin(np.arange(ages.size), np.searchsorted(ages, lower, "right"))]
-    entered, first, last = (np.searchsorted(ages, at, "right") for at in (records.entry, lower, records.upper))
+    entered, first, last = (
+        np.searchsorted(ages, at, "right") for at in (records.entry, lower, records.upper)
+    )
 
     def covering(start: np.ndarray, end: np.ndarray, weights: Array) -> Array:
         size = ages.size + 1
@@ -57,7 +59,9 @@ def _hazard_jumps(records: Observations) -> tuple[Array, Array]:
     jumps, at_risk = np.log1p(shares / np.maximum(outlived, 1)), np.maximum(outlived + suspects, 1)
     for _ in range(_MOST_STEPS):  # Expectation–maximisation, with failures as the first of Poisson events.
         totals = np.concatenate([[0.0], jumps.cumsum()])
-        change = jumps * (covering(first, last, count / -np.expm1(totals[first] - totals[last])) / at_risk - 1)
+        change = jumps * (
+            covering(first, last, count / -np.expm1(totals[first] - totals[last])) / at_risk - 1
+        )
         jumps += change
         if (abs(change.cumsum()) <= _TOLERANCE * totals[1:]).all():
             break

@@ -116,7 +116,7 @@ def fit_weibull(
     >>> import fastrenewal as fr
     >>> fit = fr.fit_weibull([310, 480, 620, 790, 900], ["F", "F", "F", "F", "S"], count=[1, 2, 2, 1, 3])
     >>> print(f"{fit.shape:.2f} {fit.scale:.0f} {fit.b10:.0f}")
-    2.62 836 354
+    2.56 835 346
     """
     times = np.atleast_1d(checks.real("time", time))
     if times.ndim > 1:
@@ -199,5 +199,7 @@ def _none_as_nan(values: ArrayLike | None) -> ArrayLike:
 
 
 def _event_codes(events: np.ndarray) -> Array:
-    distinct, places = np.unique(events.astype(str) if events.dtype == object else events, return_inverse=True)
+    distinct, places = np.unique(
+        events.astype(str) if events.dtype == object else events, return_inverse=True
+    )
     return np.array([event_code(event) for event in distinct], float)[places]

@@ -66,7 +66,9 @@ class Observations:
         ages, first = ages[:, order], np.ones(order.size, bool)
         first[1:] = (ages[:, 1:] != ages[:, :-1]).any(axis=0)
         entry, lower, upper = ages[:, first]
-        return cls(entry, lower, upper, np.bincount(first.cumsum() - 1, count[count > 0][order]))
+        return cls(
+            entry, lower, upper, np.bincount(first.cumsum() - 1, count[count > 0][order]).astype(float)
+        )
 
     @property
     def failed(self) -> np.ndarray:

@@ -12,7 +12,7 @@ from ..lifetimes.empirical import plotting_positions
 from ..lifetimes.fitting import WeibullFit
 from . import style
 
-_PERCENTS = np.array([*10.0 ** np.arange(-12, 0), 1, 3, 10, 30, 63.2, 90, 99.9])
+_PERCENTS = np.array([*10.0 ** np.arange(-12, 0), 1, 2, 5, 10, 20, 40, 63.2, 90, 99.9])
 _B10_HAZARD = -math.log(0.9)
 _BAND_POINTS = 13
 _MOST_MARKERS = 2000
@@ -64,8 +64,8 @@ def _draw(axes: Axes, fit: WeibullFit, confidence: float) -> None:
     counts = f"{fit.failures:,} of {fit.units:,} units failed"
     axes.plot(ages, hazards, "o", color=style.INK, markersize=3.5, zorder=3, label=counts)
     axes.plot(line, levels, label=f"shape {fit.shape:.3g}, scale {fit.scale:.5g}", **style.line(0))
-    shade = {"color": style.COLOURS[0], "alpha": 0.15, "linewidth": 0}
-    axes.fill_betweenx(levels, *band.T, label=f"{100 * confidence:g}% confidence", **shade)
+    level = f"{100 * confidence:g}% confidence"
+    axes.fill_betweenx(levels, band[:, 0], band[:, 1], label=level, color=style.COLOURS[0], alpha=0.15, lw=0)
     corner = [left, fit.b10, fit.b10], [_B10_HAZARD, _B10_HAZARD, bottom]
     axes.plot(*corner, label=f"B10 life {fit.b10:.5g}", **style.GUIDE)
 
