@@ -16,6 +16,7 @@ from ..tables.reading import Source
 from . import report as reporting
 from .assets import COLUMNS, Assets
 from .draft import Draft
+from .records import read_fleet
 
 
 def plan_fleet(
@@ -83,7 +84,12 @@ def plan_fleet(
         raise ValueError("budget and setup_cost cannot be combined; plan with one or the other")
     tolerance, threads = checks.single("tolerance", tolerance), checks.thread_count(threads)
     page = None if report is None else _checked_page(report, table, records)
-    assets = Assets(read_table(table, COLUMNS, **reader))
+    fleet, fits = (
+        (read_table(table, COLUMNS, **reader), None)
+        if records is None
+        else read_fleet(table, records, reader)
+    )
+    assets = Assets(fleet)
     if setup_cost is not None and not ("group" in assets.table and (assets.table.text("group") != "").any()):
         raise ValueError("setup_cost needs a column group that names the rows which share visits")
 
@@ -93,6 +99,8 @@ def plan_fleet(
     if budget is not None:
         draft.keep_within(budget)
     plan = draft.table()
+    if fits:
+        fits.annotate(plan)
     if page:
         source = "The fleet table" if isinstance(table, pd.DataFrame) else Path(table).name
         reporting.write_report(page, plan, assets, tolerance, source)
