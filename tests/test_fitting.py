@@ -195,6 +195,13 @@ def test_a_column_of_events_is_never_overlooked_or_inverted():
         fit_records(pd.DataFrame(times | {"delta": [1, 0, 1, 1]}))
 
 
+def test_last_working_is_ignored_on_a_survivor():
+    records = pd.DataFrame({"time": [3, 5, 8], "event": ["F", "S", "Ｆ"], "last_working": ["1", "-", ""]})
+    assert (
+        fit_records(records)[""].shape == fr.fit_weibull([3, 5, 8], [1, 0, 1], last_working=[1, 0, 8]).shape
+    )
+
+
 def test_a_fleet_from_records(caplog):
     sound = simulate("censored", 0)
     records = pd.concat(

@@ -61,8 +61,8 @@ class Histories:
             raise ValueError("the records table has no rows")
         self._unused = [header for header in table.frame.columns if header not in table.headers]
         self._faults: list[tuple[str, np.ndarray, str]] = []
-        self._columns = {name: self._numbers(name, empty) for name, empty in _WHEN_EMPTY.items()}
-        self._columns["event"] = self._events()
+        self._columns = {"event": self._events()}
+        self._columns |= {name: self._numbers(name, empty) for name, empty in _WHEN_EMPTY.items()}
         if self._unused:  # A count or an entry under a name that we do not know would change the fit.
             notice(f"not used in the records: column {', '.join(map(repr, self._unused))}")
         self._faults += faults(self._columns)
@@ -104,7 +104,9 @@ class Histories:
             return np.full(len(self._table.frame), empty)
         values = self._table.numbers(name)
         if (unread := np.isnan(values)).any():
-            self._faults.append((name, unread & (self._table.text(name) != "").to_numpy(bool), "a number"))
+            needed = self._columns["event"] == 1 if name == "last_working" else True
+            filled = (self._table.text(name) != "").to_numpy(bool)
+            self._faults.append((name, unread & filled & needed, "a number"))
         return np.where(unread, empty, values)
 
     def _events(self) -> Array:

@@ -1,6 +1,7 @@
 """Failure records as checked arrays."""
 
 import math
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from numbers import Real
@@ -25,7 +26,8 @@ def event_code(event: object) -> float:
     try:
         return event_code(float(str(event).replace(",", ".")))
     except ValueError:
-        return _EVENTS.get("".join(filter(str.isalnum, str(event).casefold())), math.nan)
+        word = unicodedata.normalize("NFKC", str(event)).casefold()
+        return _EVENTS.get("".join(filter(str.isalnum, word)), math.nan)
 
 
 def faults(columns: dict[str, Array]) -> Iterator[tuple[str, np.ndarray, str]]:
