@@ -108,7 +108,10 @@ def test_a_file_as_people_save_it_equals_a_clean_one(read, name):
     ("page", "name"),
     [
         *(("cp1251", name) for name in ("Насос", "ТП", "Вал A1", "Pump №3", "Підшипник", "Ёмкость")),
-        *(("cp1252", name) for name in ("Größe", "Pompe à eau", "Ação", "Öl", "Ø 20", "Jäähdytin", "5 €")),
+        *(
+            ("cp1252", name)
+            for name in ("Größe", "Pompe à eau", "Ação", "Öl", "Ø 20", "Jäähdytin", "„Öl“", "5 €")
+        ),
     ],
 )
 def test_two_rows_tell_the_code_page(read, caplog, page, name):

@@ -27,8 +27,8 @@ _WESTERN = re.compile(
 _WESTERN_ALONE = b"\x80\xa3\xa5\xaa\xb2\xb3\xba\xbc\xbd\xbe\xd7\xd8\xf8\xe0\xe8\xe9"
 # Signs inside a word, or capitals scattered in it, betray some third code page.
 _GARBLED = {
-    "cp1252": re.compile(r"[a-zà-ÿ][‚ƒ„†‡ˆ‰˜¡¢£¤¥¦§¨¯±³¶¸¹¼¾¿Ÿ][a-zà-ÿ]|[‚ƒ„†‡ˆ‰][^\x00-\x7f]"),
-    "cp1251": re.compile(r"\b[а-я][А-Я]{4}|[а-я][А-Я][а-я][А-Я]|[ЂЃѓЉЊЌЋЏ¤¦©¬®][А-яЁё]"),
+    "cp1252": re.compile(r"[a-zà-ÿ][‚ƒ„†‡ˆ‰˜¡¢£¤¥¦§¨¯±³¶¸¹¼¾¿Ÿ][a-zà-ÿ]|[‚ƒ†‡ˆ‰][^\x00-\x7f]"),
+    "cp1251": re.compile(r"\b[а-я][А-Я]{4}|[а-я][А-Я][а-я][А-Я]|[ЂЃѓЉЊЌЋЏ¤¦©¬®µ][А-яЁё]|[А-я]µ"),
 }
 _NAMES = {"cp1252": "Windows-1252 (Western)", "cp1251": "Windows-1251 (Cyrillic)"}
 _REMEDY = "name the right one with --encoding, such as cp1252, cp1251, cp1250 or cp850"
@@ -48,7 +48,8 @@ def to_utf8(data: bytes, encoding: str | None) -> bytes:
         raise ValueError(f"line {line} is not in the encoding {encoding}; {remedy}") from None
     data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a\0")  # DOS ends a file with Ctrl-Z.
     if b"\0" in data:
-        raise ValueError("it is not text, a workbook or Parquet; if it is text, give its --encoding")
+        line = data.count(b"\n", 0, data.index(0)) + 1
+        raise ValueError(f"line {line} has a NUL byte, so it is not text, or it needs --encoding")
     return data
 
 
