@@ -85,6 +85,7 @@ SAVED_FILES = {
     "trailing commas": HEADER + "\n" + BODY.replace("\n", ",\n") + ",",
     "padded quotes": CLEAN.replace(",1500.5", ', "$1,500.50"'),
     "units row": f"{HEADER}\n,-,[h],$,$\n{BODY}",
+    "no units": f"{HEADER}\n,-,-,,\n{BODY}",
     "totals row": f"{CLEAN}Total:,,,405,2600.5",
     "wide digits": CLEAN.replace("540", "５４０"),
     "usual names": f" ASSET ,Beta,η [h],Cost PM (€),c_f (EUR)\n{BODY}",

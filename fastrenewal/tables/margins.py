@@ -22,9 +22,9 @@ def units_row(frame: pd.DataFrame) -> list[str] | None:
     """Return the first row's cells if they are all units, with "" where a column has none."""
     if len(frame) < 2:
         return None
-    cells = ["" if cell in _DASHES else cell for cell in _row(frame, 0)]
-    if any(cells) and all(map(_UNIT.fullmatch, filter(None, cells))):
-        return [cell.strip("()[]") for cell in cells]
+    cells = _row(frame, 0)
+    if any(cells) and all(cell in _DASHES or _UNIT.fullmatch(cell) for cell in cells):
+        return [cell.strip("()[]-–—") for cell in cells]
     return None
 
 
