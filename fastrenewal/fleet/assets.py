@@ -77,11 +77,11 @@ COLUMNS = (
     Column("group", ("visit group", "maintenance group"), numeric=False),
     Column("current_interval", ("current pm interval", "existing interval"), measures="time"),
 )
-# Beyond these, a life is all but fixed or is spread over dozens of orders of magnitude.
+# Beyond these, a life is all but fixed or is spread over a hundred orders of magnitude.
 _SHAPES = {
-    "weibull": (0.1, 1e4),
-    "gamma": (0.1, 1e5),
-    "lognormal": (1e-4, 5),
+    "weibull": (0.01, 1e4),
+    "gamma": (0.01, 1e5),
+    "lognormal": (1e-4, 12),
     "truncated-normal": (1e-4, 1e4),
 }
 _MAGNITUDES = (1e-120, 1e120)  # Within these, no cost rate or total overflows.
