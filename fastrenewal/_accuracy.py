@@ -2,6 +2,11 @@
 
 import inspect
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_notes: ContextVar[list[str] | None] = ContextVar("notes", default=None)
 
 
 class AccuracyWarning(UserWarning):
@@ -10,7 +15,20 @@ class AccuracyWarning(UserWarning):
 
 def warn_accuracy(message: str) -> None:
     """Issue an `AccuracyWarning` that points at the user's call, however deep in the package we are."""
+    if (notes := _notes.get()) is not None:
+        notes.append(message)
+        return
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "fastrenewal":
         frame, level = frame.f_back, level + 1
     warnings.warn(message, AccuracyWarning, stacklevel=level)
+
+
+@contextmanager
+def noting(notes: list[str]) -> Iterator[None]:
+    """Add this thread's accuracy warnings to `notes` in place of issuing them."""
+    token = _notes.set(notes)
+    try:
+        yield
+    finally:
+        _notes.reset(token)

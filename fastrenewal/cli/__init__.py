@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from . import fit, fleet, optimize, renewal, spares, study
+from . import fit, fleet, optimize, renewal, spares, study, sweep
 from .terminal import notify
 
 app = typer.Typer(
@@ -19,6 +19,7 @@ app.command()(fit.fit)
 app.command()(spares.spares)
 app.command()(optimize.optimize)
 app.command()(renewal.renewal)
+app.command()(sweep.sweep)
 app.add_typer(study.app, name="study")
 
 

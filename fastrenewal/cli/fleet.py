@@ -10,7 +10,7 @@ import fastrenewal as fr
 
 from .. import tables
 from .._figures import figure, percent, stretch
-from .options import Out, Threads
+from .options import Out, Scheduler, Threads, cluster
 from .reading import Columns, Decimal, Encoding, Sheet, reader_options
 from .terminal import notify, say, show_table
 
@@ -45,6 +45,7 @@ def fleet(
     column: Columns = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
+    scheduler: Scheduler = None,
     threads: Threads = None,
 ) -> None:
     """Find the best replacement interval for every asset of a fleet.
@@ -55,16 +56,18 @@ def fleet(
     """
     if out:
         tables.check_table_destination(out, file, records, report)
-    plan = fr.plan_fleet(
-        file,
-        records=records,
-        budget=budget,
-        setup_cost=setup_cost,
-        tolerance=tolerance,
-        report=report,
-        threads=threads,
-        **reader_options(sheet, column, decimal, encoding),
-    )
+    with cluster(scheduler) as executor:
+        plan = fr.plan_fleet(
+            file,
+            records=records,
+            budget=budget,
+            setup_cost=setup_cost,
+            tolerance=tolerance,
+            report=report,
+            executor=executor,
+            threads=threads,
+            **reader_options(sheet, column, decimal, encoding),
+        )
     if out:
         tables.write_table(plan, out)
     _show_rows(plan.head(_SHOWN_ROWS), tolerance)

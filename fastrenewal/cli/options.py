@@ -1,8 +1,10 @@
 """Options that commands share, above all the one way to give a lifetime."""
 
 import functools
+import importlib
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -16,6 +18,9 @@ Out = Annotated[
     Path | None, typer.Option(help="Write the table to this .csv, .tsv, .xlsx, .parquet or .json file.")
 ]
 Plot = Annotated[Path | None, typer.Option(help="Draw a plot in this .png, .svg or .pdf file.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
+]
 Threads = Annotated[int | None, typer.Option(help="Use this many threads.  [default: every core]")]
 
 _DISTRIBUTION_HELP = "weibull, gamma, lognormal, truncated-normal, exponential, rayleigh, maxwell or cosine."
@@ -73,3 +78,19 @@ def check_outputs(out: Path | None, plot: Path | None, *inputs: Path | None) -> 
     if plot:
         tables.check_destination(plot, out, *inputs)
         fr.plots.file_format(plot)
+
+
+@contextmanager
+def cluster(address: str | None) -> Iterator[Any]:
+    """Yield a client of the Dask scheduler at `address`, or None if there is no address."""
+    if address is None:
+        yield None
+        return
+    try:
+        distributed = importlib.import_module("distributed")
+    except ImportError:
+        raise ValueError(
+            "--scheduler needs Dask: install fastrenewal with its extra, as in '.[dask]'"
+        ) from None
+    with distributed.Client(address, timeout="10s", set_as_default=False) as client:
+        yield client

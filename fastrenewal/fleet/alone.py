@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 import fastrenewal_kernels as kernels
 
 from .._checks import Array
+from .._executors import Executor, completed
 from .._progress import progress
 from ..policies.curves import Operation
 from .rows import FleetCurves, Rows, blank, put, split_by
@@ -28,14 +30,16 @@ class Outcome:
     doubtful_current: np.ndarray
 
 
-def plan_alone(rows: Rows, tolerance: float, threads: int) -> Outcome:
+def plan_alone(rows: Rows, tolerance: float, threads: int, executor: Executor | None) -> Outcome:
     """Plan every row, in chunks whose boundaries depend only on the number of rows."""
     low, high, baseline, current = np.empty((4, len(rows)))
     doubtful_band, doubtful_current = np.empty((2, len(rows)), bool)
     whole = Outcome(blank(len(rows)), low, high, baseline, current, doubtful_band, doubtful_current)
-    with progress("Planning", len(rows)) as advance:
-        for chunk in kernels.threads.chunks(len(rows), CHUNK):
-            part = plan_chunk(rows[chunk], tolerance, threads)
+    chunks = ((chunk, rows[chunk]) for chunk in kernels.threads.chunks(len(rows), CHUNK))
+    # Locally the threads share one chunk at a time, which takes less memory than a chunk for each.
+    task = partial(_plan_chunk, tolerance, threads if executor is None else 1)
+    with progress("Planning", len(rows)) as advance, completed(task, chunks, executor, 1) as results:
+        for (chunk, _), part in results:
             put(whole.operation, chunk, part.operation)
             for name in vars(whole).keys() - {"operation"}:
                 getattr(whole, name)[chunk] = getattr(part, name)
@@ -43,8 +47,9 @@ def plan_alone(rows: Rows, tolerance: float, threads: int) -> Outcome:
     return whole
 
 
-def plan_chunk(rows: Rows, tolerance: float, threads: int) -> Outcome:
+def _plan_chunk(tolerance: float, threads: int, chunk: tuple[slice, Rows]) -> Outcome:
     """Find each row's optimum, its band and the cost of its current interval."""
+    _, rows = chunk
     with np.errstate(all="ignore"):
         curves = FleetCurves(rows, threads)
         best = curves.optimum()

@@ -7,6 +7,7 @@ import pandas as pd
 
 from .._accuracy import warn_accuracy
 from .._checks import Array
+from .._executors import Executor
 from .._progress import progress
 from ..policies.result import Status, saving
 from .alone import plan_alone
@@ -22,9 +23,11 @@ _SIGNS_OF_A_PLAN = {"status", "interval", "cost_rate"}
 class Draft:
     """The plan of the valid rows of `assets`."""
 
-    def __init__(self, assets: Assets, tolerance: float, threads: int) -> None:
+    def __init__(
+        self, assets: Assets, tolerance: float, threads: int, executor: Executor | None = None
+    ) -> None:
         self._assets, self._rows, self._threads = assets, assets.rows, threads
-        self._outcome = plan_alone(self._rows, tolerance, threads)
+        self._outcome = plan_alone(self._rows, tolerance, threads, executor)
         self._operation = self._outcome.operation
         self._notes: list[tuple[np.ndarray, str]] = []
         self._columns: dict[str, Array] = {}

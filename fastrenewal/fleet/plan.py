@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks as checks
+from .._executors import Executor, check_executor
 from ..tables import ReaderOptions, check_destination, read_table
 from ..tables.reading import Source
 from . import report as reporting
@@ -27,6 +28,7 @@ def plan_fleet(
     setup_cost: float | None = None,
     tolerance: float = 0.05,
     report: str | os.PathLike[str] | None = None,
+    executor: Executor | None = None,
     threads: int | None = None,
     **reader: Unpack[ReaderOptions],
 ) -> pd.DataFrame:
@@ -49,6 +51,8 @@ def plan_fleet(
         ``interval_low`` to ``interval_high`` cost at most 1 + `tolerance` times the row's own optimum.
     report : path, optional
         An ``.html`` file in which to write the plan as one self-contained page.
+    executor : dask.distributed.Client or concurrent.futures.Executor, optional
+        Where chunks of 250,000 rows are planned, each on one thread.
     threads : int, optional
         By default, every core that the process may use.
     sheet, columns, decimal, encoding : optional
@@ -83,6 +87,7 @@ def plan_fleet(
     if budget is not None and setup_cost is not None:
         raise ValueError("budget and setup_cost cannot be combined; plan with one or the other")
     tolerance, threads = checks.single("tolerance", tolerance), checks.thread_count(threads)
+    check_executor(executor)
     page = None if report is None else _checked_page(report, table, records)
     fleet, fits = (
         (read_table(table, COLUMNS, **reader), None)
@@ -93,7 +98,7 @@ def plan_fleet(
     if setup_cost is not None and not ("group" in assets.table and (assets.table.text("group") != "").any()):
         raise ValueError("setup_cost needs a column group that names the rows which share visits")
 
-    draft = Draft(assets, tolerance, threads)
+    draft = Draft(assets, tolerance, threads, executor)
     if setup_cost is not None:
         draft.share_visits(assets.groups(), setup_cost)
     if budget is not None:

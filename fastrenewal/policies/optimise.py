@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks as checks
+from .._checks import Values
 from ..lifetimes.scipy_law import LifetimeLike, as_lifetime
 from .curves import Curves
 from .cycles import POLICIES
@@ -81,6 +82,17 @@ def minimal_repair(
     return optimise("minimal-repair", life, preventive_cost, failure_cost, threads)
 
 
+def checked_ratios(preventive_cost: Values, failure_cost: Values) -> Values:
+    """Divide two positive costs, refusing a ratio at which the tables would overflow."""
+    with np.errstate(over="ignore"):
+        return checks.require(
+            "preventive_cost / failure_cost",
+            preventive_cost / failure_cost,
+            lambda ratio: (ratio > 1 / WIDEST_COST_RATIO) & (ratio < WIDEST_COST_RATIO),
+            "between 1e-100 and 1e100",
+        )
+
+
 def optimise(
     policy: str, life: LifetimeLike, preventive_cost: ArrayLike, failure_cost: ArrayLike, threads: int | None
 ) -> Replacement:
@@ -91,13 +103,6 @@ def optimise(
     shape = checks.common_shape(
         life=life._batch_shape, preventive_cost=np.shape(planned), failure_cost=np.shape(failure)
     )
-    with np.errstate(over="ignore"):
-        ratios = checks.require(
-            "preventive_cost / failure_cost",
-            planned / failure,
-            lambda ratio: (ratio > 1 / WIDEST_COST_RATIO) & (ratio < WIDEST_COST_RATIO),
-            "between 1e-100 and 1e100",
-        )
-    ratios = flatten(ratios, shape)
+    ratios = flatten(checked_ratios(planned, failure), shape)
     curves = Curves(POLICIES[policy], life, shape, checks.thread_count(threads))
     return wrap(curves, curves.optimum(ratios), ratios, flatten(np.array(failure), shape), shape)

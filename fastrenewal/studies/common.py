@@ -1,15 +1,12 @@
 """What the studies share: their defaults, the H that they measure against, and notes in a table."""
 
 import math
-import warnings
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Iterable
 
 import pandas as pd
 
 from .. import _checks as checks
-from .._accuracy import AccuracyWarning
+from .._accuracy import noting
 from ..lifetimes.base import Lifetime
 from ..solvers.renewal import RenewalFunction, renewal
 from ..solvers.schemes import SCHEMES
@@ -37,23 +34,6 @@ def reference(life: Lifetime, horizon: float) -> tuple[RenewalFunction, float]:
     with noting([]):
         exact = renewal(life, horizon, tol=_REFERENCE_TOL)
     return exact, exact.error * max(1.0, float(exact(horizon)))
-
-
-@contextmanager
-def noting(notes: list[str]) -> Iterator[None]:
-    """Add the text of each `AccuracyWarning` to `notes` in place of showing it."""
-    show = warnings.showwarning
-
-    def divert(message: Warning | str, category: type[Warning], *place: Any) -> None:
-        if issubclass(category, AccuracyWarning):
-            notes.append(str(message))
-        else:
-            show(message, category, *place)
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("always", AccuracyWarning)
-        warnings.showwarning = divert  # type: ignore[assignment]
-        yield
 
 
 def labelled(table: pd.DataFrame, life: Lifetime, **settings: float) -> pd.DataFrame:

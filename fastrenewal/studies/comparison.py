@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks as checks
-from .._accuracy import warn_accuracy
+from .._accuracy import noting, warn_accuracy
 from .._checks import Array
 from .._progress import progress
 from ..lifetimes.base import Lifetime
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..policies.optimise import block_replacement
 from ..policies.result import Replacement
-from .common import EXACT, choose_horizon, labelled, noting, reference
+from .common import EXACT, choose_horizon, labelled, reference
 from .methods import Method, approximations
 
 _POINTS = 300

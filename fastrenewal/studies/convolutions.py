@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks as checks
+from .._accuracy import noting
 from .._checks import Array
 from .._progress import progress
 from ..lifetimes.base import Lifetime
@@ -17,7 +18,7 @@ from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..lifetimes.sums import cold_standby
 from ..simulation.draws import simulate_sum
 from ..solvers import analytic
-from .common import EXACT, labelled, noting
+from .common import EXACT, labelled
 
 _POINTS = 200
 _Method = Callable[[Lifetime, int, Array], Array]

@@ -8,13 +8,13 @@ from functools import cache, partial
 import numpy as np
 
 from .. import analytic
+from .._accuracy import noting
 from .._checks import Array
 from ..lifetimes.base import Lifetime
 from ..lifetimes.hazard_laws import TruncatedNormal
 from ..lifetimes.mixture import Mixture
 from ..solvers.grid import renewal_on_grid
 from ..solvers.schemes import SCHEMES
-from .common import noting
 
 _SPLITS = 4  # Times that refused times are halved, to find the part that a method does accept.
 

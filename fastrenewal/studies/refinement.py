@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks as checks
+from .._accuracy import noting
 from .._progress import progress
 from ..lifetimes.base import Lifetime
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..solvers.grid import GridSolution, renewal_on_grid
-from .common import choose_horizon, choose_schemes, labelled, noting, reference
+from .common import choose_horizon, choose_schemes, labelled, reference
 
 _TRUSTED = 5  # An error gives an order only if it is this many times that of the reference.
 _ONE_RUN_SUFFICES = 100_000  # Steps. Quicker solves are timed as the best of three.

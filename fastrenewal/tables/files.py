@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+PARTIAL = "_partial-"  # Parquet readers pass over a name with a leading underscore.
+
 
 def check_destination(path: Path, *inputs: Path | None) -> None:
     """Refuse, before any work is done, an output that cannot be written or that is an input."""
@@ -26,7 +28,7 @@ def replacing(path: Path) -> Iterator[Path]:
     target = path.resolve()  # Write through a link, not over it.
     if target.exists() and not target.is_file():
         raise ValueError(f"cannot write {path}: it is not an ordinary file")
-    temporary = target.with_name(f".partial-{secrets.token_hex(8)}")
+    temporary = target.with_name(f"{PARTIAL}{secrets.token_hex(8)}")
     try:
         yield temporary
         with temporary.open("rb+") as written:

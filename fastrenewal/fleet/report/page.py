@@ -3,7 +3,6 @@
 import base64
 import io
 import math
-import warnings
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -14,7 +13,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ... import __version__, _figures, tables
-from ..._accuracy import AccuracyWarning
+from ..._accuracy import noting
 from ...lifetimes.named import DISTRIBUTIONS
 from ...plots import costs, style
 from ...policies.cycles import POLICIES
@@ -91,7 +90,7 @@ def _curve(rows: Rows, row: int, planned: float, tolerance: float) -> str:
     life = list(DISTRIBUTIONS.values())[rows.distribution[row]].from_columns(rows.shape[row], rows.scale[row])
     figure = Figure(figsize=(4.6, 3.1), layout="constrained")
     axes = style.plain(figure.add_subplot())
-    with warnings.catch_warnings(action="ignore", category=AccuracyWarning):  # The row's message has them.
+    with noting([]):  # The row's message has the warnings.
         policy = list(POLICIES)[rows.policy[row]]
         best = optimise(policy, life, rows.preventive_cost[row], rows.failure_cost[row], threads=1)
         moved = not math.isclose(planned, best.interval, rel_tol=1e-4)

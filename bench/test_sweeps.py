@@ -1,0 +1,89 @@
+"""What a sweep adds to the bare batch calls, how much memory it takes, and what Dask costs a chunk."""
+
+import shutil
+import subprocess
+import sys
+import time
+
+import dask
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+from distributed import Client
+
+import fastrenewal as fr
+from comparison import Figure
+
+
+def grid(points):
+    return {
+        "shape": {"start": 1.1, "stop": 6, "num": points // 4000},
+        "scale": 1000,
+        "preventive_cost": 1,
+        "failure_cost": {"start": 2, "stop": 200, "num": 4000, "spacing": "log"},
+    }
+
+
+# One point in ten million lies so near the critical cost ratio that it warns.
+@pytest.mark.filterwarnings("ignore::fastrenewal.AccuracyWarning")
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize(("job", "policy"), [("age", fr.age_replacement), ("block", fr.block_replacement)])
+def test_against_the_bare_calls(race, report, tmp_path, job, policy, threads):
+    table = pa.Table.from_pandas(fr.sweep(job, grid(10**7)))
+    shapes, costs = np.linspace(1.1, 6, 2500)[:, None], np.geomspace(2, 200, 4000)
+
+    def bare():
+        policy(fr.Weibull(shapes, 1000), 1, costs, threads=threads)
+        pq.write_table(table, tmp_path / "bare.parquet")
+
+    def swept():
+        shutil.rmtree(fr.sweep(job, grid(10**7), out=tmp_path / "sweep", threads=threads).path)
+
+    times = race(swept, bare, rounds=3)
+    case = f"{job} sweep of 10⁷ points, {threads} thread{'s' * (threads > 1)}"
+    report(Figure(case, 1 / times.speedup, "× the bare time", 1.5, lower_is_better=True, detail=str(times)))
+
+
+@pytest.mark.parametrize("power", [7, 8])
+def test_peak_memory(report, tmp_path, power):
+    source = f"""
+import re, fastrenewal as fr
+fr.sweep("age", {grid(10**power)}, out="sweep")
+print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
+"""
+    started = time.perf_counter()
+    kilobytes = int(subprocess.check_output([sys.executable, "-c", source], cwd=tmp_path))
+    detail = f"{time.perf_counter() - started:.1f} s"
+    shutil.rmtree(tmp_path / "sweep")
+    report(
+        Figure(
+            f"sweep of 1e{power} points, peak memory",
+            kilobytes * 1024e-9,
+            "GB",
+            1,
+            lower_is_better=True,
+            detail=detail,
+        )
+    )
+
+
+def test_dask(report, tmp_path):
+    def run(**options):
+        wall, cpu = time.perf_counter(), time.process_time()
+        folder = fr.sweep("age", grid(10**7), out=tmp_path / "sweep", **options)
+        wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
+        chunks = len(list(folder.path.glob("*.parquet")))
+        shutil.rmtree(folder.path)
+        return wall / chunks, cpu / chunks
+
+    local = min(run(threads=1)[0] for _ in range(3))
+    cluster = {"n_workers": 1, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    keep_memory = {"distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None}
+    with dask.config.set(keep_memory), Client(**cluster) as client:
+        remote, client_cpu = min(run(executor=client) for _ in range(3))
+    detail = f"a chunk takes {local * 1e3:.0f} ms locally and {remote * 1e3:.0f} ms on one worker"
+    report(
+        Figure("Dask, CPU time of client and scheduler for a chunk", client_cpu * 1e3, "ms", detail=detail)
+    )
+    report(Figure("Dask, workers that one client keeps busy with the age job", local / client_cpu, "workers"))

@@ -1,0 +1,112 @@
+"""One axis of a sweep: a value, a list or a range, whose values are made only when they are needed."""
+
+import difflib
+import math
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import _checks as checks
+
+_WHOLE = ("n", "units")
+_WORDS = ("scheme", "engine")
+
+
+def known(word: Any, options: Collection[str], what: str) -> str:
+    """Return `word` if it is among `options`; otherwise suggest the nearest."""
+    if isinstance(word, str) and word in options:
+        return word
+    nearest = difflib.get_close_matches(str(word).lower(), options, n=1, cutoff=0.0)[0]
+    raise ValueError(
+        f"unknown {what} {word!r}; did you mean {nearest!r}? The choices are {', '.join(options)}"
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Listed:
+    """Values given one by one."""
+
+    values: np.ndarray
+
+    def __len__(self) -> int:
+        return self.values.size
+
+    def take(self, positions: np.ndarray) -> np.ndarray:
+        """Return the values at these positions."""
+        return self.values[positions]
+
+    def described(self) -> Any:
+        """Return the axis as JSON can hold it, which has no NaN or infinity but as text."""
+        return [
+            str(each) if isinstance(each, float) and not math.isfinite(each) else each
+            for each in self.values.tolist()
+        ]
+
+
+@dataclass(frozen=True)
+class Range:
+    """The values of ``np.linspace`` or ``np.geomspace``, rounded if `whole`."""
+
+    start: float
+    stop: float
+    num: int
+    spacing: str
+    whole: bool
+
+    def __len__(self) -> int:
+        return self.num
+
+    def take(self, positions: np.ndarray) -> np.ndarray:
+        """Return the values at these positions."""
+        if positions.size > self.num:
+            return self.take(np.arange(self.num))[positions]
+        low, high = np.log10([self.start, self.stop]) if self.spacing == "log" else (self.start, self.stop)
+        values = positions * ((high - low) / max(self.num - 1, 1)) + low
+        values = 10.0**values if self.spacing == "log" else values
+        values[positions == self.num - 1] = self.stop
+        values[positions == 0] = self.start
+        return values.round().astype(np.int64) if self.whole else values
+
+    def described(self) -> Any:
+        """Return the axis as it is written in a spec."""
+        return {key: value for key, value in asdict(self).items() if key != "whole"}
+
+
+Axis = Listed | Range
+
+
+def parse_axis(name: str, given: Any) -> Axis:
+    """Read an axis. A value that the job cannot take is no error here: it makes its points invalid."""
+    if isinstance(given, Mapping) and name not in _WORDS:
+        return _range(name, given)
+    if isinstance(given, Iterable) and not isinstance(given, str | Mapping | np.ndarray):
+        given = list(given)
+    if name in _WORDS:
+        values = np.atleast_1d(np.array(given, dtype=object))
+        if not all(isinstance(each, str) for each in values.flat):
+            raise TypeError(f"{name} must be a word or a list of words, got {given!r}")
+    else:
+        if isinstance(given, list):
+            given = [
+                float(each) if isinstance(each, str) and each in ("nan", "inf", "-inf") else each
+                for each in given
+            ]
+        values = np.array(checks.real(name, given), ndmin=1)
+        if name in _WHOLE and np.all((abs(values) < 2**53) & (values == values.round())):
+            values = values.astype(np.int64)
+    if values.ndim != 1 or not values.size:
+        raise ValueError(f"{name} must be one value or a flat list of at least one, got {given!r}")
+    return Listed(values)
+
+
+def _range(name: str, given: Mapping[str, Any]) -> Range:
+    for key in given:
+        known(key, ("start", "stop", "num", "spacing"), f"key in the range of {name}:")
+    if missing := [key for key in ("start", "stop", "num") if key not in given]:
+        raise ValueError(f"the range of {name} needs {' and '.join(missing)}")
+    spacing = known(given.get("spacing", "linear"), ("linear", "log"), f"{name}.spacing")
+    check = checks.positive if spacing == "log" else checks.finite
+    start, stop = (checks.single(f"{name}.{key}", given[key], check) for key in ("start", "stop"))
+    return Range(start, stop, checks.whole(f"{name}.num", given["num"]), spacing, name in _WHOLE)

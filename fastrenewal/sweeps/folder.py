@@ -1,0 +1,215 @@
+"""A sweep on disk: a manifest, and a Parquet file for each chunk. docs/sweeps.md states the format."""
+
+import hashlib
+import json
+import os
+import re
+import warnings
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import filelock
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from ..tables.files import PARTIAL, replacing
+from .spec import Spec
+
+_FORMAT, _VERSION = "fastrenewal-sweep", 1
+_MANIFEST, _LOCK = "_manifest.json", "_lock"
+_CHUNK_NAME = re.compile(r"chunk-(\d{9,})-([0-9a-f]{8})\.parquet")
+
+
+class SweepFolder:
+    """A stored sweep, which is read only when asked. `fr.sweep(..., out=)` and `fr.open_sweep` return one.
+
+    Attributes
+    ----------
+    path : Path
+    spec : dict
+        The ``job``, ``distribution`` and ``grid``, as `fr.sweep` takes them.
+    columns : list of str
+    points : int
+        The number of rows once the sweep is complete; also ``len(folder)``.
+    """
+
+    def __init__(self, path: Path, manifest: dict[str, Any]) -> None:
+        self.path, self.spec, self.columns, self.points = (
+            path,
+            manifest["spec"],
+            manifest["columns"],
+            manifest["points"],
+        )
+        self._chunk_size: int = manifest["chunk_size"]
+        self._identity: str = manifest["id"]
+
+    def __len__(self) -> int:
+        return self.points
+
+    def __fspath__(self) -> str:
+        return str(self.path)
+
+    def __repr__(self) -> str:
+        return f"<SweepFolder {str(self.path)!r}: {self.spec['job']}, {self.points:,} points>"
+
+    @property
+    def complete(self) -> bool:
+        """Whether every chunk is there. Their checksums are tested when they are read."""
+        return len(self._files()) == self._chunk_count
+
+    def to_pandas(self, columns: Sequence[str] | None = None, filters: Any = None) -> pd.DataFrame:
+        """Read the rows in order; `columns` and `filters` select as in ``pandas.read_parquet``."""
+        return pa.concat_tables(self._tables(columns, filters)).to_pandas()
+
+    def chunks(self, columns: Sequence[str] | None = None, filters: Any = None) -> Iterator[pd.DataFrame]:
+        """Yield the rows in order, a chunk at a time, for a sweep that is too large for memory."""
+        return (table.to_pandas() for table in self._tables(columns, filters))
+
+    def overview(self, most: int = 500) -> pd.DataFrame:
+        """Return a part to plot: the two longest axes, thinned to `most` values, and the others' first."""
+        shape = Spec.of(**self.spec).shape
+        longest = np.argsort(-np.array(shape), kind="stable")[:2]
+        kept = [
+            np.linspace(0, n - 1, min(n, most) if axis in longest else 1).astype(int)
+            for axis, n in enumerate(shape)
+        ]
+        chunks, rows = np.divmod(np.ravel_multi_index(np.ix_(*kept), shape).ravel(), self._chunk_size)
+        files = self._present_files()
+        tables = [self._read(i, path).take(rows[chunks == i]) for i, path in files.items() if i in chunks]
+        return pa.concat_tables(tables).to_pandas()
+
+    @property
+    def _chunk_count(self) -> int:
+        return -(-self.points // self._chunk_size)
+
+    def _points_of(self, index: int) -> slice:
+        return slice(index * self._chunk_size, min((index + 1) * self._chunk_size, self.points))
+
+    def _name(self, index: int, content: bytes) -> str:
+        """Name a chunk by its checksum, so that one atomic rename records both."""
+        checksum = zlib.crc32(content, zlib.crc32(f"{self._identity}:{index}".encode()))
+        return f"chunk-{index:09d}-{checksum:08x}.parquet"
+
+    def _listed(self) -> list[tuple[int, Path]]:
+        found = ((_CHUNK_NAME.fullmatch(path.name), path) for path in sorted(self.path.iterdir()))
+        return [(int(match[1]), path) for match, path in found if match]
+
+    def _files(self) -> dict[int, Path]:
+        return {index: path for index, path in self._listed() if index < self._chunk_count}
+
+    def _present_files(self) -> dict[int, Path]:
+        files = self._files()
+        state = f"{self.path} holds {len(files):,} of its {self._chunk_count:,} chunks; run the sweep again"
+        if not files:
+            raise ValueError(state)
+        if len(files) < self._chunk_count:
+            warnings.warn(state, stacklevel=3)
+        return files
+
+    def _read(self, index: int, path: Path, **selection: Any) -> pa.Table:
+        content = path.read_bytes()
+        if self._name(index, content) != path.name:
+            raise ValueError(f"{path} is damaged; run the sweep again to replace it")
+        return pq.read_table(pa.BufferReader(content), **selection)
+
+    def _tables(self, columns: Sequence[str] | None, filters: Any) -> Iterator[pa.Table]:
+        return (self._read(*file, columns=columns, filters=filters) for file in self._present_files().items())
+
+    def _store(self, index: int, content: bytes) -> None:
+        with replacing(self.path / self._name(index, content)) as temporary:
+            temporary.write_bytes(content)
+
+    def _tidy(self) -> tuple[set[int], int]:
+        """Remove half-written and damaged chunks. Return the sound ones, and how many were damaged."""
+        for leftover in self.path.glob(f"{PARTIAL}*"):
+            leftover.unlink()
+        sound, listed = set(), self._listed()
+        for index, path in listed:
+            if index not in sound and self._name(index, path.read_bytes()) == path.name:
+                sound.add(index)
+            else:
+                path.unlink()
+        ours = {path.name for _, path in listed}
+        if strays := [
+            each.name for each in self.path.iterdir() if each.name[0] not in "_." and each.name not in ours
+        ]:
+            warnings.warn(
+                f"{strays[0]} is not part of the sweep, and pandas will trip over it in {self.path}",
+                stacklevel=2,
+            )
+        return sound, len(listed) - len(sound)
+
+
+def open_sweep(path: str | os.PathLike[str]) -> SweepFolder:
+    """Open the folder of a sweep, finished or not, without reading its rows."""
+    folder = Path(path)
+    try:
+        manifest = json.loads((folder / _MANIFEST).read_text("utf-8"))
+        ours, version = manifest["format"] == _FORMAT, manifest["format_version"]
+        if ours and version == _VERSION and manifest["id"] == _identity(manifest):
+            return SweepFolder(folder, manifest)
+    except (FileNotFoundError, NotADirectoryError, ValueError, KeyError, TypeError):
+        ours, version = False, None
+    if ours and version != _VERSION:
+        raise ValueError(f"{folder} has format version {version}, which needs a newer fastrenewal")
+    raise ValueError(f"{folder} is not the folder of a sweep: it has no sound {_MANIFEST}")
+
+
+def _identity(manifest: dict[str, Any]) -> str:
+    return hashlib.sha256(
+        json.dumps([manifest[key] for key in ("spec", "points", "chunk_size")]).encode()
+    ).hexdigest()
+
+
+@contextmanager
+def claimed(path: Path, spec: Spec) -> Iterator[SweepFolder]:
+    """Hold a new folder, or one of the same sweep, for writing. Any other is refused untouched."""
+    _existing(path, spec)
+    path.mkdir(parents=True, exist_ok=True)
+    lock = filelock.FileLock(path / _LOCK)  # The system releases it when its process dies.
+    try:
+        lock.acquire(blocking=False)
+    except filelock.Timeout:
+        raise ValueError(f"another run is writing to {path}; wait for it or choose another folder") from None
+    try:
+        yield _existing(path, spec) or _created(path, spec)
+    finally:
+        lock.release()
+
+
+def _existing(path: Path, spec: Spec) -> SweepFolder | None:
+    if path.exists() and not path.is_dir():
+        raise ValueError(f"{path} is a file, and a sweep needs a folder")
+    if not path.exists() or all(
+        each.name == _LOCK or each.name.startswith(PARTIAL) for each in path.iterdir()
+    ):
+        return None
+    folder, wanted = open_sweep(path), spec.described()
+    if json.dumps(folder.spec) != json.dumps(wanted):
+        stored, asked = (
+            {**each, "grid": list(each["grid"]), **each["grid"]} for each in (folder.spec, wanted)
+        )
+        changed = [key for key in stored | asked if stored.get(key) != asked.get(key)]
+        raise ValueError(
+            f"{path} holds a sweep with a different spec ({', '.join(changed)}); choose another folder"
+        )
+    return folder
+
+
+def _created(path: Path, spec: Spec) -> SweepFolder:
+    manifest = {
+        "format": _FORMAT,
+        "format_version": _VERSION,
+        "spec": spec.described(),
+        "columns": spec.columns,
+    }
+    manifest |= {"points": spec.points, "chunk_size": spec.chunk_size}
+    manifest["id"] = _identity(manifest)
+    with replacing(path / _MANIFEST) as temporary:
+        temporary.write_text(json.dumps(manifest, indent=1, allow_nan=False) + "\n", "utf-8")
+    return SweepFolder(path, manifest)

@@ -1,0 +1,184 @@
+"""What a sweep can compute. A job turns a batch of laws and arguments into columns of results."""
+
+import math
+import time
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .. import _checks as checks
+from .._accuracy import noting
+from .._checks import Array
+from ..fleet.rows import split_by
+from ..lifetimes.base import Lifetime
+from ..policies.curves import Curves
+from ..policies.cycles import POLICIES, Policy
+from ..policies.family import Family, flatten
+from ..policies.optimise import checked_ratios
+from ..policies.result import saving
+from ..solvers.counts import Demand, is_service_level
+from ..solvers.grid import renewal_on_grid
+from ..solvers.renewal import renewal
+from ..solvers.schemes import SCHEMES
+from ..solvers.toeplitz import ENGINES
+from ..studies.common import choose_horizon, reference
+
+Arguments = Mapping[str, Any]  # Each is one value for all the points, or an array with one for each.
+Check = Callable[[str, Any], Any]
+
+
+@dataclass(frozen=True)
+class Results:
+    """A job's columns, and the points that need a message."""
+
+    columns: dict[str, Array]
+    notes: list[tuple[Any, str]] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Job:
+    """A computation, with a check for each of its arguments and the names of its results."""
+
+    compute: Callable[[Lifetime, Arguments, int], Results]
+    required: dict[str, Check]
+    optional: dict[str, Check]
+    results: tuple[str, ...]
+    chunk_sizes: tuple[int, int]  # The least and the most points in a chunk.
+    results_of_option: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    timed: bool = False  # Local chunks then run one at a time.
+
+
+def _optimise(policy: Policy, life: Lifetime, arguments: Arguments, size: int) -> Results:
+    failure_cost = arguments["failure_cost"]
+    ratios = flatten(checked_ratios(arguments["preventive_cost"], failure_cost), (size,))
+    curves = Curves(policy, life, (size,), threads=1)
+    best = curves.optimum(ratios)
+    rate = best.cost_rate(ratios)
+    columns = {
+        "interval": best.interval,
+        "cost_rate": rate * failure_cost,
+        "run_to_failure_cost_rate": curves.limit * failure_cost,
+        "saving": saving(rate, curves.limit),
+    }
+    notes = [(best.doubtful, "the interval and its cost rate may miss their stated accuracy")]
+    if "tolerance" in arguments:
+        low, high, doubtful = curves.band(ratios, best.interval, (1 + arguments["tolerance"]) * rate)
+        columns |= {"interval_low": low, "interval_high": high}
+        notes.append((doubtful & ~best.doubtful, "the band may miss its stated accuracy"))
+    return Results(columns, notes)
+
+
+def _alike(size: int, *keys: Any) -> Iterator[np.ndarray]:
+    """Yield the points that agree in every key."""
+    groups = [np.arange(size)]
+    for key in keys:
+        if np.ndim(key):
+            groups = [rows[part] for rows in groups for part in split_by(key[rows])]
+    yield from groups
+
+
+def _renewal(life: Lifetime, arguments: Arguments, size: int) -> Results:
+    family = Family.of(life, (size,))
+    t, age = arguments["t"] / family.scale, arguments.get("age", 0.0) / family.scale
+    tol = flatten(arguments.get("tol", 1e-10), (size,))
+    results = Results({"H": np.empty(size), "density": np.empty(size)})
+    for rows in _alike(size, family.x, *(key for key in (age, tol) if np.ptp(key))):
+        first = rows[0]
+        with noting(notes := list[str]()):
+            function = renewal(
+                family.law(family.x[first]), t[rows].max() or 1.0, tol=tol[first], age=age[first]
+            )
+        results.columns["H"][rows] = function(t[rows])
+        results.columns["density"][rows] = function.density(t[rows]) / family.scale[rows]
+        results.notes.extend((rows, note) for note in notes)
+    return results
+
+
+def _spares(life: Lifetime, arguments: Arguments, size: int) -> Results:
+    family = Family.of(life, (size,))
+    t = arguments["t"] / family.scale
+    levels, units = (
+        flatten(each, (size,)) for each in (arguments["service_level"], arguments.get("units", 1))
+    )
+    results = Results({"spares": np.empty(size), "expected_failures": np.empty(size)})
+    for rows in _alike(size, family.x, t, units):
+        demand = Demand(family.law(family.x[rows[0]]), float(t[rows[0]]), int(units[rows[0]]))
+        results.columns["spares"][rows], doubtful = demand.stock(levels[rows])
+        results.columns["expected_failures"][rows] = demand.mean
+        results.notes.append(
+            (rows[doubtful], "the service level is so near a step that the stock may be off")
+        )
+    return results
+
+
+def _scheme(life: Lifetime, arguments: Arguments, size: int) -> Results:
+    results = Results({"error": np.empty(size), "seconds": np.empty(size)})
+    for row in range(size):
+        law = life._item((row,)) if life._batch_shape else life
+        options = {name: value[row] if np.ndim(value) else value for name, value in arguments.items()}
+        horizon, n = choose_horizon(law, options.pop("horizon", None), lives=10), options.pop("n")
+        exact, floor = reference(law, horizon)
+        with noting([]):  # Load the kernels, on a grid large enough to take the same path.
+            renewal_on_grid(law, horizon, min(n, 10_000), threads=1, **options)
+        with noting(notes := list[str]()):
+            started = time.perf_counter()
+            grid = renewal_on_grid(law, horizon, n, threads=1, **options)
+            results.columns["seconds"][row] = time.perf_counter() - started
+        error = results.columns["error"][row] = abs(grid.values - exact(grid.t)).max()
+        if error < 5 * floor:
+            notes.append("the error is as small as that of the reference")
+        results.notes.extend(([row], note) for note in notes)
+    return results
+
+
+def _whole(name: str, value: Any) -> Any:
+    return checks.require(
+        name, value, lambda n: (n >= 1) & (n < math.inf) & (np.floor(n) == n), "a whole number from 1"
+    )
+
+
+def _one_of(options: Any, name: str, value: Any) -> Any:
+    return [checks.choice(name, word, options) for word in np.atleast_1d(value)]
+
+
+JOBS = {
+    name: Job(
+        partial(_optimise, policy),
+        required={"preventive_cost": checks.positive, "failure_cost": checks.positive},
+        optional={"tolerance": checks.positive},
+        results=("interval", "cost_rate", "run_to_failure_cost_rate", "saving"),
+        chunk_sizes=(2**14, 2**19),
+        results_of_option={"tolerance": ("interval_low", "interval_high")},
+    )
+    for name, policy in POLICIES.items()
+} | {
+    "renewal": Job(
+        _renewal,
+        required={"t": checks.non_negative},
+        optional={"age": checks.non_negative, "tol": checks.positive},
+        results=("H", "density"),
+        chunk_sizes=(2**12, 2**19),
+    ),
+    "spares": Job(
+        _spares,
+        required={"t": checks.non_negative, "service_level": is_service_level},
+        optional={"units": _whole},
+        results=("spares", "expected_failures"),
+        chunk_sizes=(16, 512),
+    ),
+    "scheme": Job(
+        _scheme,
+        required={"n": _whole},
+        optional={
+            "scheme": partial(_one_of, SCHEMES),
+            "engine": partial(_one_of, ENGINES),
+            "horizon": checks.positive,
+        },
+        results=("error", "seconds"),
+        chunk_sizes=(1, 16),
+        timed=True,
+    ),
+}

@@ -1,0 +1,143 @@
+"""Running a sweep, into memory or into a folder."""
+
+import logging
+import os
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any, overload
+
+import pandas as pd
+import pyarrow as pa
+
+import fastrenewal_kernels as kernels
+
+from .. import _checks as checks
+from .._accuracy import warn_accuracy
+from .._executors import Executor, check_executor, completed
+from .._progress import progress
+from . import chunks
+from .folder import SweepFolder, claimed
+from .jobs import JOBS
+from .spec import Spec
+
+_MOST_IN_MEMORY = 100_000_000
+_notices = logging.getLogger("fastrenewal")
+
+
+@overload
+def sweep(
+    job: str,
+    grid: Mapping[str, Any],
+    *,
+    distribution: str = ...,
+    out: None = ...,
+    executor: Executor | None = ...,
+    threads: int | None = ...,
+) -> pd.DataFrame: ...
+@overload
+def sweep(
+    job: str,
+    grid: Mapping[str, Any],
+    *,
+    distribution: str = ...,
+    out: str | os.PathLike[str],
+    executor: Executor | None = ...,
+    threads: int | None = ...,
+) -> SweepFolder: ...
+def sweep(
+    job: str,
+    grid: Mapping[str, Any],
+    *,
+    distribution: str = "weibull",
+    out: str | os.PathLike[str] | None = None,
+    executor: Executor | None = None,
+    threads: int | None = None,
+) -> pd.DataFrame | SweepFolder:
+    """Evaluate a job at every point of the product of the grid's axes.
+
+    Parameters
+    ----------
+    job : {"block", "age", "minimal-repair", "renewal", "spares", "scheme"}
+    grid : mapping
+        The law's parameters and the job's arguments, by their names in the API. Each is a value, a list
+        or a range such as ``{"start": 2, "stop": 200, "num": 400, "spacing": "log"}``.
+    distribution : str
+        The law, such as ``"weibull"``, ``"gamma"`` or ``"truncated-normal"``.
+    out : path, optional
+        A folder for the results. The same call resumes an interrupted sweep. Without it, a sweep may
+        have 10⁸ points.
+    executor : dask.distributed.Client or concurrent.futures.Executor, optional
+        Where the chunks run, each on one thread. On one kind of CPU the results are the same, bit for bit.
+    threads : int, optional
+        Without an executor, the chunks that run at once. By default, one for each core.
+
+    Returns
+    -------
+    DataFrame, or with `out` a SweepFolder
+        The axes in the grid's order, the last changing fastest; then the job's results, ``status`` and
+        ``message``. A point that cannot be computed has the status ``invalid``.
+
+    Examples
+    --------
+    >>> import fastrenewal as fr
+    >>> table = fr.sweep("block", {"shape": [-1, 2], "preventive_cost": 1, "failure_cost": [2, 10]})
+    >>> table[["shape", "failure_cost", "interval", "status"]].round(4)
+       shape  failure_cost  interval          status
+    0   -1.0           2.0       NaN         invalid
+    1   -1.0          10.0       NaN         invalid
+    2    2.0           2.0       inf  run-to-failure
+    3    2.0          10.0    0.3343         optimal
+    """
+    return run(Spec.of(job, grid, distribution), None if out is None else Path(out), executor, threads)
+
+
+def run(
+    spec: Spec, out: Path | None, executor: Executor | None, threads: int | None
+) -> pd.DataFrame | SweepFolder:
+    """Run a checked spec."""
+    check_executor(executor)
+    threads = checks.thread_count(1 if JOBS[spec.job].timed and threads is None else threads)
+    result, doubts = (
+        _into_folder(spec, out, executor, threads) if out else _into_memory(spec, executor, threads)
+    )
+    if doubts:
+        warn_accuracy(f"{doubts:,} of the points may miss the stated accuracy; see the column message")
+    return result
+
+
+def _into_memory(spec: Spec, executor: Executor | None, threads: int) -> tuple[pd.DataFrame, int]:
+    if spec.points > _MOST_IN_MEMORY:
+        raise ValueError(
+            f"{spec.points:,} points are too many for memory; give out, a folder to write them to"
+        )
+    tables, parts = {}, kernels.threads.chunks(spec.points, spec.chunk_size)
+    with (
+        progress("Sweeping", spec.points) as advance,
+        completed(partial(chunks.evaluate, spec), parts, executor, threads) as results,
+    ):
+        for points, table in results:
+            tables[points.start] = table
+            advance(len(table))
+    doubts = sum(map(chunks.doubts, tables.values()))
+    return pa.concat_tables(tables.pop(start) for start in sorted(tables)).to_pandas(), doubts
+
+
+def _into_folder(spec: Spec, out: Path, executor: Executor | None, threads: int) -> tuple[SweepFolder, int]:
+    with claimed(out, spec) as folder:
+        sound, damaged = folder._tidy()
+        if sound or damaged:
+            _notices.info(
+                "Resuming: %d of %d chunks are done, %d damaged.", len(sound), folder._chunk_count, damaged
+            )
+        missing = (folder._points_of(index) for index in range(folder._chunk_count) if index not in sound)
+        done, doubts = sum(each.stop - each.start for each in map(folder._points_of, sound)), 0
+        with (
+            progress("Sweeping", spec.points, done) as advance,
+            completed(partial(chunks.encode, spec), missing, executor, threads) as results,
+        ):
+            for points, (content, in_doubt) in results:
+                folder._store(points.start // folder._chunk_size, content)
+                doubts += in_doubt
+                advance(points.stop - points.start)
+    return folder, doubts
