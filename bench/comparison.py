@@ -22,6 +22,13 @@ class Figure:
         return target is not None and (self.value <= target if self.lower_is_better else self.value >= target)
 
     @property
+    def row(self) -> tuple[str, ...]:
+        bound = "≤ " if self.lower_is_better else ""
+        must, aim = ("" if target is None else f"{bound}{target:g}" for target in (self.must, self.aim))
+        value = f"{self.value:,.0f}" if self.value >= 100 else f"{self.value:.3g}"
+        return self.case, f"{value} {self.unit}", must, aim, self.verdict, self.detail
+
+    @property
     def verdict(self) -> str:
         if self.must is None and self.aim is None:
             return ""

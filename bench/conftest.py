@@ -1,13 +1,19 @@
 """Fixtures for every benchmark: `race` times two calls, and `report` records a figure for the summary."""
 
+import json
 from dataclasses import asdict
+from pathlib import Path
 
 import pytest
 from threadpoolctl import threadpool_limits
 
 from comparison import Figure, Stopwatch, Timings
 
-FIGURES = pytest.StashKey[list[Figure]]()
+FIGURES = pytest.StashKey[list[tuple[str, Figure]]]()  # Each with its module's docstring.
+
+
+def pytest_addoption(parser):
+    parser.addoption("--figures", type=Path, help="Write the figures to this JSON file.")
 
 
 @pytest.fixture
@@ -28,7 +34,7 @@ def report(request):
     """Record a `Figure`, and fail the benchmark if it misses its `must`."""
 
     def record(figure):
-        request.config.stash.setdefault(FIGURES, []).append(figure)
+        request.config.stash.setdefault(FIGURES, []).append((request.module.__doc__, figure))
         if "benchmark" in request.fixturenames:
             request.getfixturevalue("benchmark").extra_info[figure.case] = asdict(figure)
         assert figure.must is None or figure.meets(figure.must), figure
@@ -41,10 +47,9 @@ def pytest_terminal_summary(terminalreporter, config):
     figures = config.stash.get(FIGURES, [])
     if not figures:
         return
-    rows = [("case", "measured", "must", "aim", "verdict", "")]
-    for each in figures:
-        must, aim = ("" if target is None else f"{target:g}" for target in (each.must, each.aim))
-        rows.append((each.case, f"{each.value:.3g} {each.unit}", must, aim, each.verdict, each.detail))
+    if path := config.getoption("--figures"):
+        path.write_text(json.dumps([(section, asdict(each)) for section, each in figures]))
+    rows = [("case", "measured", "must", "aim", "verdict", ""), *(each.row for _, each in figures)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     terminalreporter.section("figures against their targets")
     for row in rows:

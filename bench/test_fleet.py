@@ -1,4 +1,9 @@
-"""Whole fleets: a million rows from file to file, a large group and a budget."""
+"""Fleets.
+
+Block replacement of Weibull assets, each with its own shape in [1.5, 4], scale, cost ratio in [3, 20] and
+current interval. Times are wall-clock, on every core, and include the bands. The million rows go through
+`fastrenewal fleet`, from CSV to CSV.
+"""
 
 import os
 import subprocess

@@ -1,4 +1,10 @@
-"""Whole calls of `renewal_on_grid`, weights included, against what the machine can do."""
+"""The renewal function on a grid.
+
+`fr.renewal_on_grid(fr.Weibull(1.5), 10, n)`, weights included; none is small enough to be skipped. The direct
+engine is counted as n² flops. OpenBLAS can pick narrower kernels than the CPU has, which would flatter us, so
+the report asks for its AVX-512 kernels where the CPU has them. The weights cost one value of the cdf a cell,
+so a gamma law takes longer than this Weibull. Two threads leave the weights and the last stage to one core.
+"""
 
 import subprocess
 import sys

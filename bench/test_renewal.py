@@ -1,4 +1,11 @@
-"""Time to H within 1e-10: whole calls, one thread, a new lifetime in every call."""
+"""The renewal function to a tolerance.
+
+`fr.renewal` at tol = 1e-10, on one thread, with a new lifetime in every call. Errors are relative to
+max(1, H); for the gamma laws, against closed forms. voles is called with fourth-order collocation, on the
+coarsest grid that reaches 1e-10 or else the finest tried, and on a graded mesh for a singular density.
+For a smooth law, about 40 % of our time is Python, and the rest is some eight panels of 16 collocation
+points, which also pay for the error estimate.
+"""
 
 import numpy as np
 import pytest

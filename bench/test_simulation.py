@@ -1,4 +1,8 @@
-"""Sums of ten Weibull(1.7) lives: Monte Carlo against NumPy, and against the exact convolution."""
+"""Simulation and convolution.
+
+2²⁰ sums of ten Weibull(1.7) draws, in float64, against NumPy's `Generator.weibull` and a sum. Four digits
+of a cdf mean a standard error of 5e-5 near the median, which takes 10⁸ sums; the exact cdf is good to 1e-11.
+"""
 
 from functools import partial
 

@@ -1,9 +1,17 @@
-"""What a sweep adds to the bare batch calls, how much memory it takes, and what Dask costs a chunk."""
+"""Sweeps.
+
+A grid of shapes by 4,000 cost ratios, written to a folder, against one batch call and pyarrow's default
+write of the same table. The sweep can be the quicker, because its chunks stay in the cache and it tries no
+dictionary on result columns. A Dask chunk here is 524,288 points, or about 16 MB; the scheduler runs in
+the client's process, and one client keeps busy as many workers as a chunk's time is a multiple of its own.
+"""
 
 import shutil
 import subprocess
 import sys
 import time
+import timeit
+from functools import partial
 
 import dask
 import numpy as np
@@ -82,6 +90,12 @@ def test_dask(report, tmp_path):
     keep_memory = {"distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None}
     with dask.config.set(keep_memory), Client(**cluster) as client:
         remote, client_cpu = min(run(executor=client) for _ in range(3))
+        tiny = {"shape": np.linspace(1, 2, 16), "n": 1000}  # Sixteen chunks of one point.
+        busy, idle = (
+            min(timeit.repeat(partial(fr.sweep, "scheme", tiny, executor=each), number=1))
+            for each in (client, None)
+        )
+    report(Figure("Dask, fixed overhead of a chunk", (busy - idle) / 16 * 1e3, "ms"))
     detail = f"a chunk takes {local * 1e3:.0f} ms locally and {remote * 1e3:.0f} ms on one worker"
     report(
         Figure("Dask, CPU time of client and scheduler for a chunk", client_cpu * 1e3, "ms", detail=detail)

@@ -1,0 +1,114 @@
+"""Run every benchmark, and write docs/performance.md, its plots and the README's headline ratios."""
+
+import json
+import os
+import platform
+import re
+import subprocess
+import sys
+import tempfile
+from importlib.metadata import version
+from pathlib import Path
+
+import fastrenewal as fr
+import growth
+from comparison import Figure
+from fastrenewal_kernels.threads import usable_cores
+
+ROOT = Path(__file__).parents[1]
+PLOTS = ROOT / "docs" / "performance"
+MODULES = "renewal", "policies", "grid", "fleet", "simulation", "sweeps", "start_up", "weak_spots"
+HEADLINES = {
+    "H, Gamma(2) on [0, 20], against voles": "H to 1e-10, smooth law, against voles",
+    "H, Gamma(0.5) on [0, 10], against voles": "H to 1e-10, singular density, against voles",
+    "block, against voles": "block intervals of 500,000 assets, against voles and an argmin",
+    "age, against relife": "age intervals of 500,000 assets, against relife",
+    "simulate_sum against NumPy": "simulated sums of Weibull lives, against NumPy",
+}
+INTRODUCTION = """# Performance
+
+`make bench` runs bench/ beside the peers and writes this page, in about six minutes on an idle Linux machine.
+`pytest bench/test_grid.py` runs one part. A benchmark times a whole call and its baseline by turns in one
+process, and compares their best times. BLAS runs on one thread, and compilation is left out. A "must" is the
+least that we accept, and an "aim" is what we hope for. Ratios move by about 15 % from run to run.
+
+Measured on {cores} cores of {cpu}, with Python {python}, {packages}.
+"""
+STUDIES = """## The three discretisations
+
+The largest error of `fr.renewal_on_grid` for Weibull(1.5) on [0, 10], and its time on one thread.
+
+{schemes}
+
+![Error against steps and against time](performance/schemes.png)
+
+## How time and memory grow
+
+![Time and memory against size](performance/growth.png)
+"""
+
+
+def run_benchmarks(cpu_info):
+    """Return pytest's exit status and the figures, by section."""
+    widest_blas = {"OPENBLAS_CORETYPE": "SkylakeX"} if "avx512f" in cpu_info else {}
+    with tempfile.TemporaryDirectory() as folder:
+        path, files = Path(folder) / "figures.json", [f"bench/test_{name}.py" for name in MODULES]
+        command = [sys.executable, "-m", "pytest", "-q", "--benchmark-quiet", *files, f"--figures={path}"]
+        status = subprocess.call(command, cwd=ROOT, env=widest_blas | dict(os.environ))
+        sections = {}
+        for text, fields in json.loads(path.read_text()):
+            sections.setdefault(text, []).append(Figure(**fields))
+    return status, sections
+
+
+def markdown(header, rows):
+    return "\n".join("| " + " | ".join(row) + " |" for row in (header, ["---"] * len(header), *rows))
+
+
+def section(docstring, figures):
+    title, _, method = docstring.partition(".\n\n")
+    table = markdown(["case", "measured", "must", "aim", "verdict", "detail"], [each.row for each in figures])
+    return f"## {title}\n\n{method}\n{table}\n"
+
+
+def studies():
+    PLOTS.mkdir(exist_ok=True)
+    table = fr.studies.grid_refinement(fr.Weibull(1.5), 10, 10**6, threads=1)
+    fr.plots.save(fr.plots.grid_refinement(table), PLOTS / "schemes.png")
+    fr.plots.save(growth.plot(growth.measure()), PLOTS / "growth.png")
+    rows = [
+        (row.scheme, f"{row.n:,}", f"{row.error:.1e}", f"{row.order:.2f}", f"{row.seconds * 1e3:.3g} ms")
+        for row in table[table.n.isin([1000, 100_000])].itertuples()
+    ]
+    return STUDIES.format(schemes=markdown(["scheme", "n", "error", "order", "time"], rows))
+
+
+def write_headlines(figures):
+    speedups = {each.case: each.value for each in figures}
+    table = markdown(
+        ["job", "times faster"], [(job, f"{speedups[case]:.3g}") for case, job in HEADLINES.items()]
+    )
+    readme = ROOT / "README.md"
+    between = r"(?s)(?<=<!-- headline -->\n).*(?=<!-- /headline -->)"
+    readme.write_text(re.sub(between, f"\n{table}\n\n", readme.read_text("utf-8")), "utf-8")
+
+
+def main():
+    cpu_info = Path("/proc/cpuinfo").read_text()
+    status, sections = run_benchmarks(cpu_info)
+    introduction = INTRODUCTION.format(
+        cores=usable_cores(),
+        cpu=re.search(r"model name\s*: (.*)", cpu_info)[1] + " (AVX-512)" * ("avx512f" in cpu_info),
+        python=platform.python_version(),
+        packages=", ".join(
+            f"{name} {version(name)}" for name in ("numba", "numpy", "scipy", "voles", "relife")
+        ),
+    )
+    page = "\n".join([introduction, *(section(*each) for each in sections.items()), studies()])
+    (ROOT / "docs" / "performance.md").write_text(page, "utf-8")
+    write_headlines([each for figures in sections.values() for each in figures])
+    return status
+
+
+if __name__ == "__main__":
+    sys.exit(main())
