@@ -82,6 +82,14 @@ def test_no_cache_folder_can_be_written(script, installation):
     assert not list(installation.parent.rglob("*.nbi"))
 
 
+def test_a_first_plan_says_that_it_compiles_and_compiles_only_what_it_uses(python, tmp_path):
+    fleet = Path(__file__).parents[1] / "examples" / "illustrative_fleet.csv"
+    first, second = (python("-m", "fastrenewal", "fleet", fleet, NUMBA_CACHE_DIR="cache") for _ in range(2))
+    assert (first.stderr.count("compiling"), second.stderr, first.stdout) == (1, "", second.stdout)
+    modules = {path.name.partition(".")[0] for path in (tmp_path / "cache").rglob("*.nbi")}
+    assert modules == {"panels", "convolution", "collocation", "curves"}
+
+
 def test_the_cache_sees_an_edit_to_a_callee_in_another_file(script, installation):
     caller = "from .jit import kernel\nfrom .callee import inner\n@kernel\ndef outer(): return inner()"
     (installation / "caller.py").write_text(caller)
@@ -107,7 +115,9 @@ strided = np.repeat(plain, 2)[::2], plain.reshape(2, 3).T
 for array in plain, frozen, plain.astype("f4"), plain.astype("i4"), *strided:
     H(array), H.density(array), H.variance(array)
     best = fr.block_replacement(fr.Weibull(array, array), 1, array)
-    best.band(), best.cost_rate_at(array)
+    best.band(), best.cost_rate_at(array), fr.convolve([fr.Gamma(2), fr.Gamma(3)]).cdf(array)
+    fr.simulate_renewals(fr.Weibull(array.flat[0]), array, 100, seed=1)
+    fr.renewal_on_grid(fr.Weibull(2), array.flat[0], 5000, engine="fft")
 modules = [module for name, module in sys.modules.items() if name.startswith("fastrenewal_kernels.")]
 kernels = [each for module in modules for each in vars(module).values() if numba.extending.is_jitted(each)]
 print(max(len(each.signatures) for each in kernels if not each.targetoptions.get("no_cpython_wrapper")))

@@ -10,9 +10,10 @@ import fastrenewal_kernels as kernels
 
 from .._checks import Array
 from .._executors import Executor, completed
+from .._grouping import split_by
 from .._progress import progress
-from ..policies.curves import Operation
-from .rows import FleetCurves, Rows, blank, put, split_by
+from ..policies.operation import Operation
+from .rows import FleetCurves, Rows
 
 CHUNK = 250_000  # Enough rows that building the tables is a small part of the work.
 
@@ -34,13 +35,13 @@ def plan_alone(rows: Rows, tolerance: float, threads: int, executor: Executor | 
     """Plan every row, in chunks whose boundaries depend only on the number of rows."""
     low, high, baseline, current = np.empty((4, len(rows)))
     doubtful_band, doubtful_current = np.empty((2, len(rows)), bool)
-    whole = Outcome(blank(len(rows)), low, high, baseline, current, doubtful_band, doubtful_current)
+    whole = Outcome(Operation.blank(len(rows)), low, high, baseline, current, doubtful_band, doubtful_current)
     chunks = ((chunk, rows[chunk]) for chunk in kernels.threads.chunks(len(rows), CHUNK))
     # Locally the threads share one chunk at a time, which takes less memory than a chunk for each.
     task = partial(_plan_chunk, tolerance, threads if executor is None else 1)
     with progress("Planning", len(rows)) as advance, completed(task, chunks, executor, 1) as results:
         for (chunk, _), part in results:
-            put(whole.operation, chunk, part.operation)
+            whole.operation[chunk] = part.operation
             for name in vars(whole).keys() - {"operation"}:
                 getattr(whole, name)[chunk] = getattr(part, name)
             advance(part.low.size)
@@ -60,7 +61,7 @@ def _plan_chunk(tolerance: float, threads: int, chunk: tuple[slice, Rows]) -> Ou
 
 
 def _current(curves: FleetCurves) -> Operation:
-    rows, result = curves.rows, blank(len(curves.rows))
+    rows, result = curves.rows, Operation.blank(len(curves.rows))
     given = np.flatnonzero(~np.isnan(rows.current_interval))
     intervals = rows.current_interval[given]
     # Intervals far from the scale get tables of their own, which cannot slow or spoil the others'.
@@ -69,7 +70,7 @@ def _current(curves: FleetCurves) -> Operation:
         members = given[part]
         if remoteness[part[0]]:
             apart = FleetCurves(rows[members], curves.threads)
-            put(result, members, apart.operate(np.arange(part.size), intervals[part]))
+            result[members] = apart.operate(np.arange(part.size), intervals[part])
         else:
-            put(result, members, curves.operate(members, intervals[part]))
+            result[members] = curves.operate(members, intervals[part])
     return result

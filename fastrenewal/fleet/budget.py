@@ -17,7 +17,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from .._checks import Array
 from .._progress import progress
 from ..policies.curves import LEAST_SAVING, Operation
-from .rows import AGE, FleetCurves, put, take
+from .rows import AGE, FleetCurves
 
 _CLOSE_ROWS = 16
 _MARGIN = 1e-11  # Of the budget, left unspent so that rounding cannot pass it.
@@ -48,7 +48,7 @@ def allocate(curves: FleetCurves, free: Operation, budget: float) -> Allocation:
     # Sharing among the close rows is cheap; moving all the others too is worth it only for a real gap.
     for improve, gap in ((sharing.among_close, 1e-9), (partial(sharing.with_others, priced.price), 1e-7)):
         if _total(curves, plan) > priced.bound * (1 + gap):
-            trial = take(plan, everyone)
+            trial = plan[everyone]
             improve(trial)
             if _total(curves, trial) < _total(curves, plan) and rows.spending(trial).sum() <= budget:
                 plan = trial
@@ -62,7 +62,7 @@ class _Pricing:
     def __init__(self, curves: FleetCurves, budget: float) -> None:
         self._curves, self._budget, rows = curves, budget, curves.rows
         self._over = self.plan = curves.optimum()
-        self._last_planned = take(self.plan, np.arange(len(rows)))
+        self._last_planned = self.plan[np.arange(len(rows))]
         self.price = 0.0
         if rows.spending(self.plan).sum() > budget:
             self._search()
@@ -71,7 +71,7 @@ class _Pricing:
         # Like rows jump at the same price, and as many as fit stay as they were just below it.
         extra = rows.spending(self._over) - rows.spending(self.plan)
         fitting = np.flatnonzero(np.maximum(extra, 0).cumsum() <= unspent)
-        put(self.plan, fitting, take(self._over, fitting))
+        self.plan[fitting] = self._over[fitting]
 
     def nearest_to_jumping(self) -> np.ndarray:
         """Return the rows, planned and not in equal numbers, that would lose least by changing sides."""
@@ -90,7 +90,7 @@ class _Pricing:
             nonlocal low, high
             plan = self._curves.optimum(math.exp(log_markup))
             later = np.flatnonzero((plan.interval < math.inf) & (plan.interval > self._last_planned.interval))
-            put(self._last_planned, later, take(plan, later))
+            self._last_planned[later] = plan[later]
             over = float(rows.spending(plan).sum() - self._budget)
             if over > 0 and log_markup >= low:
                 low, self._over = log_markup, plan
@@ -120,7 +120,7 @@ class _Sharing:
         """Make the best use of what the other rows leave."""
         money = self._budget - self._curves.rows.spending(plan)[self._others].sum()
         shares = _divide(lambda amounts: self._spend(amounts)[1], np.zeros(self._close.size), money)
-        put(plan, self._close, self._curves.operate(self._close, self._spend(shares[:, None])[0][:, 0]))
+        plan[self._close] = self._curves.operate(self._close, self._spend(shares[:, None])[0][:, 0])
 
     def with_others(self, price: float, plan: Operation) -> None:
         """Let the other rows bid as one, with the costs that they have at prices around `price`."""
@@ -138,7 +138,7 @@ class _Sharing:
 
         spare = self._budget - self._curves.rows.spending(self._free)[self._close].sum()
         least = np.append(np.zeros(self._close.size), np.clip(spare, spendings[0], spendings[-1]))
-        put(plan, self._others, _Pricing(rest, _divide(costs_of, least, self._budget)[-1]).plan)
+        plan[self._others] = _Pricing(rest, _divide(costs_of, least, self._budget)[-1]).plan
         self.among_close(plan)
 
     def _spend(self, amounts: Array) -> tuple[Array, Array]:

@@ -8,12 +8,13 @@ import pandas as pd
 from .._accuracy import warn_accuracy
 from .._checks import Array
 from .._executors import Executor
+from .._grouping import split_by
 from .._progress import progress
 from ..policies.result import Status, saving
 from .alone import plan_alone
 from .assets import Assets
 from .budget import allocate
-from .rows import AGE, FleetCurves, put, split_by, take
+from .rows import AGE, FleetCurves
 from .visits import Group, Visits
 
 _OCCASIONAL_RESULTS = ("current_cost_rate", "saving_vs_current", "base_interval", "multiple")
@@ -38,7 +39,7 @@ class Draft:
         aged = self._rows.policy == AGE
         self._notes.append((aged & (groups >= 0), "planned alone: age replacement cannot share visits"))
         sharing = np.flatnonzero((groups >= 0) & ~aged)
-        curves, best = FleetCurves(self._rows[sharing], self._threads), take(self._operation, sharing)
+        curves, best = FleetCurves(self._rows[sharing], self._threads), self._operation[sharing]
         base, multiple = np.full((2, len(self._rows)), math.nan)
         plans = []
         with progress("Sharing visits", sharing.size) as advance, np.errstate(all="ignore"):
@@ -52,7 +53,7 @@ class Draft:
             shared = curves.operate(np.arange(sharing.size), (base * multiple)[sharing])
         shared.doubtful[best.doubtful] = True
         self._note_dropped(np.isinf(multiple), "no replacement at the group's visits pays")
-        put(self._operation, sharing, shared)
+        self._operation[sharing] = shared
         self._columns = {"base_interval": base, "multiple": multiple}
         setup_cost_rate = sum(setup_cost / each.base_interval for each in plans)
         excess = sum(each.cost_rate - each.lower_bound for each in plans)

@@ -10,7 +10,7 @@ import pandas as pd
 from ..lifetimes.fitting import WeibullFit, beyond_records
 from ..tables import Column, ReaderOptions, Table, read_table
 from ..tables.cells import notice
-from ..tables.columns import Vocabulary
+from ..tables.columns import UnmatchedChoiceError, Vocabulary
 from ..tables.reading import Source
 from . import assets, histories
 from .histories import Histories, Outcome, shape_doubt
@@ -128,10 +128,8 @@ def _read(
     named = dict(options.get("columns") or {})
     try:
         return read_table(source, columns, **options), set()
-    except ValueError as error:
-        blamed = (name for name in optional & set(named) if f"--column {name}={named[name]};" in str(error))
-        absent = next(blamed, None)
-        if absent is None:
+    except UnmatchedChoiceError as error:
+        if (absent := error.name) not in optional:
             raise
     del named[absent]
     table, unused = _read(source, columns, options | {"columns": named}, optional)

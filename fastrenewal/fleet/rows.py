@@ -8,9 +8,11 @@ from typing import Self
 import numpy as np
 
 from .._checks import Array
+from .._grouping import split_by
 from ..lifetimes.named import DISTRIBUTIONS
-from ..policies.curves import Curves, Operation
+from ..policies.curves import Curves
 from ..policies.cycles import POLICIES
+from ..policies.operation import Operation
 from ..policies.optimise import WIDEST_COST_RATIO
 
 BLOCK, AGE, MINIMAL_REPAIR = map(list(POLICIES).index, ("block", "age", "minimal-repair"))
@@ -46,29 +48,6 @@ class Rows:
         return self.count * self.preventive_cost * operation.planned_rate
 
 
-def blank(size: int) -> Operation:
-    """Return an operation that is yet to be filled in."""
-    interval, planned_rate, failure_rate = np.full((3, size), math.nan)
-    return Operation(interval, planned_rate, failure_rate, np.zeros(size, bool))
-
-
-def take(operation: Operation, rows: np.ndarray) -> Operation:
-    """Return a copy of some rows of an operation."""
-    return Operation(*(column[rows] for column in vars(operation).values()))
-
-
-def put(operation: Operation, rows: np.ndarray | slice, part: Operation) -> None:
-    """Overwrite some rows of an operation."""
-    for name, column in vars(operation).items():
-        column[rows] = getattr(part, name)
-
-
-def split_by(keys: np.ndarray) -> list[np.ndarray]:
-    """Return the positions of each distinct key, in rising order of key."""
-    order = np.argsort(keys, kind="stable")
-    return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if keys.size else []
-
-
 class FleetCurves:
     """The cost curves of any rows. Like rows share tables; a row of extreme figures is kept apart."""
 
@@ -92,12 +71,12 @@ class FleetCurves:
 
     def optimum(self, markup: float = 1.0) -> Operation:
         """Find each row's best interval, as if planned replacements cost `markup` times as much."""
-        result = blank(len(self.rows))
+        result = Operation.blank(len(self.rows))
         for members, curves in self._batches:
             # Only under minimal repair can a replacement pay that costs more than a failure.
             largest = WIDEST_COST_RATIO if self.rows.policy[members[0]] == MINIMAL_REPAIR else 1.0
             best = curves.optimum(np.minimum(self._ratios[members] * markup, largest))
-            put(result, members, _scaled(best, self.rows.scale[members]))
+            result[members] = _scaled(best, self.rows.scale[members])
         return result
 
     def band(self, best: Operation, tolerance: float) -> tuple[Array, Array, np.ndarray]:
@@ -130,7 +109,7 @@ class FleetCurves:
 
     def _operate(self, rows: np.ndarray, intervals: Array, extended: np.ndarray) -> Operation:
         """Where `extended`, continue H as a straight line beyond SEARCHED_LIVES, and doubt the result."""
-        result, limit = blank(rows.size), self.limit[rows]
+        result, limit = Operation.blank(rows.size), self.limit[rows]
         far = np.flatnonzero(extended & (intervals * limit > SEARCHED_LIVES) & (intervals < math.inf))
         reached = intervals.copy()
         reached[far] = SEARCHED_LIVES / limit[far]
@@ -138,7 +117,7 @@ class FleetCurves:
             chosen = rows[part]
             scale = self.rows.scale[chosen]
             standard = curves.operate(self._ratios[chosen], reached[part] / scale, self._place[chosen])
-            put(result, part, _scaled(standard, scale))
+            result[part] = _scaled(standard, scale)
         share = reached[far] / intervals[far]
         result.planned_rate[far] *= share
         result.failure_rate[far] = limit[far] + (result.failure_rate[far] - limit[far]) * share

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,27 +13,12 @@ from ..lifetimes.base import Lifetime
 from .atlas import Atlas, Coverage
 from .cycles import Policy
 from .family import Family, flatten
+from .operation import Operation
 from .surface import Optima
 
 LEAST_SAVING = 1e-9
 _CHUNK = 16_384
 _Rows = np.ndarray | slice
-
-
-@dataclass(frozen=True)
-class Operation:
-    """How each row is run: its interval, and the events per unit of time that follow from it."""
-
-    interval: Array
-    planned_rate: Array
-    failure_rate: Array
-    doubtful: np.ndarray  # Where the stated accuracy may be missed.
-
-    def cost_rate(self, ratios: Array) -> Array:
-        """Return the cost per unit of time, with a failure as the unit of cost."""
-        rates = ratios * self.planned_rate
-        rates += self.failure_rate
-        return rates
 
 
 class Curves:
@@ -46,9 +31,7 @@ class Curves:
         self.policy, self.threads = policy, threads
         self.family = Family.of(life, shape)
         standard = self.family.standard
-        self.limit = (
-            flatten(self._failure_rates(standard), shape) / self.family.scale
-        )  # When nothing is planned.
+        self.limit = self._limits(shape)  # The failure rate when nothing is planned.
         self._may_pay = ~flatten(standard._never_wears(), shape) & (self.limit > 0)
         self._kept: dict[bool, tuple[Coverage, Atlas]] = {}
 
@@ -144,17 +127,29 @@ class Curves:
         self._spread(work, finite)
         return result
 
-    def _failure_rates(self, life: Lifetime) -> Array:
-        """Return the policy's failure rates with no plan; a mean can cost as much as a row's optimum."""
-        shape = life._batch_shape
-        flat = life._map_arrays(lambda array: flatten(array, shape))
-        rates = np.empty(math.prod(shape))
+    def cost_rates(self, operation: Operation, ratios: Array, failure_costs: Array) -> Array:
+        """Return two rows, in money: the cost rates of an operation, and those of running to failure."""
+        rates = np.empty((2, ratios.size))
 
         def work(part: _Rows) -> None:
-            rates[part] = self.policy.failure_rate(flat._map_arrays(lambda array: array[part]))
+            rates[0, part] = operation[part].cost_rate(ratios[part]) * failure_costs[part]
+            rates[1, part] = self.limit[part] * failure_costs[part]
 
-        self._spread(work, rates.size)
-        return rates.reshape(shape)
+        self._spread(work, ratios.size)
+        return rates
+
+    def _limits(self, shape: tuple[int, ...]) -> Array:
+        life, scale = self.family.standard, self.family.scale
+        if math.prod(life._batch_shape) < scale.size:
+            with np.errstate(all="ignore"):
+                return flatten(self.policy.failure_rate(life), shape) / scale
+        flat, limits = life._map_arrays(lambda array: flatten(array, shape)), np.empty(scale.size)
+
+        def work(part: _Rows) -> None:  # A law's mean can cost as much as its optimum.
+            limits[part] = self.policy.failure_rate(flat._map_arrays(lambda array: array[part])) / scale[part]
+
+        self._spread(work, scale.size)
+        return limits
 
     def _rates(self, failures: Array, length: Array) -> tuple[Array, Array]:
         return np.maximum(1 - self.policy.kappa * failures, 0.0) / length, failures / length

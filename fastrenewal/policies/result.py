@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 from .. import _checks as checks
 from .._accuracy import warn_accuracy
 from .._checks import Array, Values
-from .curves import Curves, Operation
+from .curves import Curves
 from .extrema import Extremum, turning_points
 from .family import flatten
+from .operation import Operation
 from .sensitivity import ratio_limit
 
 
@@ -129,7 +130,7 @@ def wrap(
 ) -> Replacement:
     """Turn flat optima into a result of the given shape, warning of any in doubt."""
     _report("optimum", best.doubtful, shape)
-    cost_rates = best.cost_rate(ratios) * failure_costs, curves.limit * failure_costs
+    cost_rates = curves.cost_rates(best, ratios, failure_costs)
     fields = (
         _shaped(flat, shape) for flat in (best.interval, *cost_rates, best.planned_rate, best.failure_rate)
     )

@@ -12,7 +12,7 @@ import numpy as np
 from .. import _checks as checks
 from .._accuracy import noting
 from .._checks import Array
-from ..fleet.rows import split_by
+from .._grouping import split_by
 from ..lifetimes.base import Lifetime
 from ..policies.curves import Curves
 from ..policies.cycles import POLICIES, Policy

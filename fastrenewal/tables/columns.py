@@ -46,6 +46,14 @@ class Column:
     measures: str = ""
 
 
+class UnmatchedChoiceError(ValueError):
+    """The header that the user chose for the column `name` is not in the table."""
+
+    def __init__(self, message: str, name: str = "") -> None:
+        super().__init__(message)
+        self.name = name
+
+
 def letters(word: Hashable) -> str:
     """Return a word without its case, spacing and punctuation."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", str(word)).casefold()))
@@ -96,7 +104,9 @@ class Vocabulary:
         for name, header in self.chosen.items():
             claim(name, _places(free, [header]))
             if name not in found:
-                raise ValueError(f"no column is left for --column {name}={header}; it has {listed}")
+                raise UnmatchedChoiceError(
+                    f"no column is left for --column {name}={header}; it has {listed}", name
+                )
         for column in self.columns:
             if column.name not in found:
                 claim(column.name, _places(free, [column.name]))

@@ -13,7 +13,7 @@ import pandas as pd
 from .. import _checks as checks
 from .._checks import Array
 from .cells import TEXT, Cells, notice
-from .columns import Column, Vocabulary
+from .columns import Column, UnmatchedChoiceError, Vocabulary
 from .formats import from_frame, read_file
 from .margins import ends_in_totals, units_row
 from .numbers import MARKS, decimal_mark, to_numbers
@@ -79,7 +79,9 @@ def read_table(source: Source, expected: Sequence[Column], **options: Unpack[Rea
         return _recognise(cells, vocabulary, mark)
     except ValueError as error:
         name = "the table" if isinstance(source, pd.DataFrame) else os.fspath(source)
-        raise ValueError(f"cannot read {name}: {error}") from None
+        message = f"cannot read {name}: {error}"
+        unmatched = isinstance(error, UnmatchedChoiceError) and UnmatchedChoiceError(message, error.name)
+        raise unmatched or ValueError(message) from None
 
 
 def _recognise(cells: Cells, vocabulary: Vocabulary, mark: str | None) -> Table:

@@ -1,15 +1,17 @@
 """How every kernel is compiled and cached."""
 
 import hashlib
+import logging
 import pickle
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, NullCache
 from numba.core.runtime import rtsys
 from numpy.typing import NDArray
 
@@ -19,6 +21,16 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _SOURCES = sorted(Path(__file__).parent.glob("*.py"))
 _SOURCE_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()
+
+
+@cache
+def _announce(message: str) -> None:
+    logging.getLogger("fastrenewal.kernels").info(message)
+
+
+class _NoCache(NullCache):
+    def load_overload(self, signature: Any, context: Any) -> None:
+        _announce("compiling kernels; set NUMBA_CACHE_DIR to a writable folder to keep them for the next run")
 
 
 class _PackageCache(FunctionCache):
@@ -32,7 +44,9 @@ class _PackageCache(FunctionCache):
         # Cached kernels call nothing but its memory runtime.
         rtsys.initialize(context)
         with suppress(OSError, EOFError, pickle.UnpicklingError):  # A damaged cache costs a compilation.
-            return self._load_overload(signature, context)
+            if (compiled := self._load_overload(signature, context)) is not None:
+                return compiled
+        _announce("compiling kernels, which takes a few seconds the first time")
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
@@ -51,8 +65,10 @@ def _compile(function: Callable[..., Any], **options: Any) -> Any:
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls, on first use, and cache it where a folder is writable."""
     dispatcher = _compile(function)
-    with suppress(RuntimeError):  # Raised when there is no such folder.
+    try:
         dispatcher._cache = _PackageCache(function)
+    except RuntimeError:  # There is no such folder.
+        dispatcher._cache = _NoCache()
     return cast(_Function, dispatcher)
 
 

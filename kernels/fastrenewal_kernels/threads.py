@@ -1,4 +1,4 @@
-"""The one way in which work is spread over threads."""
+"""Work spread over threads that end with the call."""
 
 import os
 from collections.abc import Callable, Iterable
