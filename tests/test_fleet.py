@@ -1,5 +1,6 @@
-import pickle
+import multiprocessing
 import warnings
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -9,8 +10,7 @@ from numpy.testing import assert_allclose
 
 import fastrenewal as fr
 from fastrenewal.fleet import alone
-from fastrenewal.fleet.assets import Assets
-from fastrenewal.tables import read_table, replacing
+from fastrenewal.tables import replacing
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "illustrative_fleet.csv"
 HEADER = "asset,shape,scale,preventive_cost,failure_cost"
@@ -164,10 +164,9 @@ def test_a_table_may_have_nothing_to_plan(rows, options):
 
 def test_chunks_can_travel_and_do_not_change_the_plan(monkeypatch):
     whole = fr.plan_fleet(EXAMPLE)
-    work, rows = pickle.loads(pickle.dumps((alone.plan_chunk, Assets(read_table(EXAMPLE, ())).rows)))
-    assert_allclose(pickle.loads(pickle.dumps(work(rows, 0.05, 1))).low, whole.interval_low)
     monkeypatch.setattr(alone, "CHUNK", 4)
-    pd.testing.assert_frame_equal(fr.plan_fleet(EXAMPLE), whole, rtol=1e-9)
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        pd.testing.assert_frame_equal(fr.plan_fleet(EXAMPLE, executor=pool), whole, rtol=1e-9)
 
 
 @pytest.mark.parametrize(

@@ -77,7 +77,7 @@ def check_outputs(out: Path | None, plot: Path | None, *inputs: Path | None) -> 
         tables.check_table_destination(out, *inputs)
     if plot:
         tables.check_destination(plot, out, *inputs)
-        fr.plots.file_format(plot)
+        fr.plots.files.file_format(plot)
 
 
 @contextmanager

@@ -37,7 +37,7 @@ def sweep(
     if value and value not in checked.results:
         raise ValueError(f"--value must be one of {', '.join(checked.results)}, got {value!r}")
     if plot:
-        fr.plots.file_format(plot)
+        fr.plots.files.file_format(plot)
         if not (out and plot.resolve().parent == out.resolve()):
             tables.check_destination(plot, spec)
         elif not plot.name.startswith("_"):

@@ -177,7 +177,10 @@ class Lifetime(ABC):
     # Parameters, and laws with arrays of them.
 
     def _set(self, **parameters: Any) -> None:
-        """Store parameters as attributes, in the order of the constructor's arguments."""
+        """Store parameters as attributes, in the order of the constructor's arguments.
+
+        They make up the law's identity, except those with a leading underscore, which must derive from them.
+        """
         for name, value in parameters.items():
             vars(self)[name] = _frozen(value)
         self._note_shapes(parameters)
@@ -283,5 +286,5 @@ def _key(parameter: Any) -> Any:
     if isinstance(parameter, tuple):
         return tuple(map(_key, parameter))
     if isinstance(parameter, Lifetime):
-        return type(parameter), _key(tuple(parameter._parameters.values()))
+        return type(parameter), _key(tuple(parameter._parameters.values()) or id(parameter))
     return (parameter.shape, parameter.tobytes()) if isinstance(parameter, np.ndarray) else parameter

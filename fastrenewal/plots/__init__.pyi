@@ -1,9 +1,9 @@
+from . import files as files
 from .comparisons import compare_convolutions as compare_convolutions
 from .comparisons import model_equivalence as model_equivalence
 from .costs import cost_curves as cost_curves
 from .costs import draw_cost_curve as draw_cost_curve
 from .curves import renewal as renewal
-from .files import file_format as file_format
 from .files import save as save
 from .probability import probability_plot as probability_plot
 from .studies import asymptote_error as asymptote_error

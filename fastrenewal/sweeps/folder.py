@@ -38,6 +38,11 @@ class SweepFolder:
         The number of rows once the sweep is complete; also ``len(folder)``.
     """
 
+    path: Path
+    spec: dict[str, Any]
+    columns: list[str]
+    points: int
+
     def __init__(self, path: Path, manifest: dict[str, Any]) -> None:
         self.path, self.spec, self.columns, self.points = (
             path,

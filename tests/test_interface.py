@@ -1,0 +1,98 @@
+"""The public interface is promised for good: interface.txt may gain lines, but none may change or go."""
+
+import dataclasses
+import enum
+import inspect
+from pathlib import Path
+
+import pandas as pd
+import typer
+
+import fastrenewal as fr
+from fastrenewal.cli import app
+from fastrenewal.fleet.histories import fit_records, fits_table
+from fastrenewal.sweeps.jobs import JOBS
+from fastrenewal.tables import ReaderOptions
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+
+
+def arguments(name, function):
+    """A line for each argument, so that one can be added without changing another's."""
+    yield name
+    for place, each in enumerate(inspect.signature(function).parameters.values()):
+        if each.name != "self":
+            position = f" at {place}" if each.kind is each.POSITIONAL_OR_KEYWORD else ""
+            default = "" if each.default is each.empty else f" = {each.default!r}"
+            yield f"{name}: {each.name}{position}{default}"
+
+
+def members(name, item):
+    if inspect.ismodule(item):
+        for member in item.__all__:
+            if not member.startswith("_") and not (name != "fr" and inspect.ismodule(getattr(item, member))):
+                yield from members(f"{name}.{member}", getattr(item, member))
+    elif not inspect.isclass(item):
+        yield from arguments(name, item)
+    elif issubclass(item, enum.Enum):
+        yield from (f"{name}.{each.name} = {each.value}" for each in item)
+    else:
+        is_law = issubclass(item, fr.Lifetime) and item is not fr.Lifetime
+        yield from arguments(name, item) if is_law else [name]  # Users make laws, but no results.
+        fields = [each.name for each in dataclasses.fields(item)] if dataclasses.is_dataclass(item) else []
+        for member in sorted({*vars(item), *fields, *inspect.get_annotations(item)}):
+            if not member.startswith("_") or member == "__call__":
+                value = getattr(item, member, None)
+                yield from (
+                    arguments(f"{name}.{member}", value)
+                    if inspect.isfunction(value)
+                    else [f"{name}.{member}"]
+                )
+
+
+def flags(name, command):
+    yield from (f"{name} {flag}" for each in command.params for flag in each.opts if flag.startswith("-"))
+    for word, subcommand in getattr(command, "commands", {}).items():
+        yield from flags(f"{name} {word}", subcommand)
+
+
+def columns():
+    fleet = pd.read_csv(EXAMPLES / "illustrative_fleet.csv")
+    plans = [
+        fr.plan_fleet(fleet, budget=20),
+        fr.plan_fleet(fleet, setup_cost=500),
+        fr.plan_fleet(EXAMPLES / "illustrative_costs.csv", records=EXAMPLES / "simulated_records.csv"),
+    ]
+    fits = fits_table(fit_records(EXAMPLES / "simulated_records.csv"), 0.95)
+    yield from (f"fit column {name}" for name in fits.columns)
+    yield from (f"plan column {name}" for plan in plans for name in plan.columns)
+    yield from (f"plan total {name}" for plan in plans for name in plan.attrs)
+    for name, job in JOBS.items():
+        results = [*job.results, *(each for extra in job.results_of_option.values() for each in extra)]
+        yield from (f"sweep {name} column {each}" for each in (*job.required, *job.optional, *results))
+    life = fr.Weibull(2)
+    tables = {
+        "grid_refinement": fr.studies.grid_refinement(life, n=100),
+        "asymptote_error": fr.studies.asymptote_error(life, n=1000),
+        "compare_methods": fr.studies.compare_methods(life),
+        "method_curves": fr.studies.method_curves(life),
+        "compare_convolutions": fr.studies.compare_convolutions(life, samples=1000),
+        "model_equivalence": fr.studies.model_equivalence(fr.matched_models(1, 0.5)),
+        "renewal_table": fr.studies.renewal_table(fr.renewal(life, 1)),
+        "policy_table": fr.studies.policy_table({"age": fr.age_replacement(life, 1, 5)}),
+    }
+    yield from (f"studies.{name} column {each}" for name, table in tables.items() for each in table.columns)
+
+
+def interface():
+    reader = (f"reader option {name}" for name in ReaderOptions.__annotations__)
+    return {*reader, *members("fr", fr), *flags("fastrenewal", typer.main.get_command(app)), *columns()}
+
+
+def test_the_interface_is_as_promised():
+    promised, present = (
+        set(Path(__file__).with_name("interface.txt").read_text("utf-8").splitlines()),
+        interface(),
+    )
+    assert not promised - present, "these are promised to users, and must stay"
+    assert not present - promised, "add these to interface.txt, or make them private"
