@@ -40,7 +40,7 @@ class Lomax(fr.Lifetime):
         return self.shape * (1 + t) ** (-self.shape - 1)
 
 
-@pytest.mark.parametrize(("life", "twin"), TWINS, ids=repr)
+@pytest.mark.parametrize(("life", "twin"), TWINS, ids=[repr(life) for life, _ in TWINS])
 def test_a_law_means_what_it_means_in_scipy(life, twin):
     q = np.array([0.001, 0.1, 0.5, 0.9, 0.999])
     t = twin.ppf(q)

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import special, stats
 
 import fastrenewal as fr
+from fastrenewal.lifetimes.scipy_law import as_lifetime
 
 
 def sum_of_gammas(t, shape, scale=1.0, shift=0.0, first_shape=None):
@@ -81,14 +82,18 @@ HARD = [
 ]
 
 
-@pytest.mark.parametrize("life", HARD, ids=repr)
+def law_name(life):
+    return repr(as_lifetime("life", life))
+
+
+@pytest.mark.parametrize("life", HARD, ids=law_name)
 def test_hard_laws_reach_smiths_asymptote_in_ten_billion_lives(life):
     H = fr.renewal(life, 1e10 * life.mean())
     offset = (life.var() / life.mean() ** 2 - 1) / 2
     assert_allclose([H(H.horizon), H.asymptote(H.horizon)], 1e10 + offset, rtol=1e-11)
 
 
-@pytest.mark.parametrize("life", [*HARD[1:], stats.pareto(0.8)], ids=repr)
+@pytest.mark.parametrize("life", [*HARD[1:], stats.pareto(0.8)], ids=law_name)
 def test_hard_laws_agree_with_a_fine_grid(life):
     grid = fr.renewal_on_grid(life, 7.7, 2**17)
     assert_allclose(fr.renewal(life, 7.7)(grid.t[::4096]), grid.values[::4096], atol=3e-7)
