@@ -60,7 +60,7 @@ def test_options_give_lifetimes():
         ("renewal --distribution gamma --shape 2 --location 1", "takes no --location"),
         ("renewal --shape 2 --points 0", "--points"),
         ("renewal --shape 2 --out H.csv --plot H.bmp", ".png"),
-        ("renewal --shape 2 --out H.png --plot H.png", "overwrite"),
+        ("renewal --shape 2 --out H.png --plot H.png", "table must end in"),
         ("study grid-refinement --shape 2 --out missing/a.csv", "no folder"),
         ("study grid-refinement --shape 2 --n 2.5", "n must be a whole"),
         ("study asymptote-error --shape 2 --scheme simpson", "simpson"),
