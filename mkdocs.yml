@@ -1,0 +1,59 @@
+site_name: fastrenewal
+use_directory_urls: false  # So the built pages open from disk too.
+
+theme:
+  name: material
+  font: false  # The site loads nothing from outside.
+  features: [navigation.sections, content.code.copy]
+extra_css: [style.css]
+
+validation:
+  omitted_files: warn
+  unrecognized_links: warn
+  anchors: warn
+
+markdown_extensions:
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc: {permalink: true, toc_depth: 3}
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [., kernels]
+          options:
+            docstring_style: numpy
+            docstring_options: {warn_unknown_params: false}  # Reader options arrive as **keywords.
+            docstring_section_style: list
+            filters: ["!^_", "^__call__$"]
+            heading_level: 3
+            members_order: source
+            merge_init_into_class: true
+            separate_signature: true
+            show_bases: false
+            show_root_heading: true
+            show_source: false
+
+nav:
+  - Start: index.md
+  - Use:
+      - Replacement policies: policies.md
+      - Fleets: fleets.md
+      - Files: files.md
+      - Fitting: fitting.md
+      - Lifetimes: lifetimes.md
+      - Systems and spares: systems.md
+      - Sweeps and clusters: sweeps.md
+  - Methods:
+      - The renewal function: renewal.md
+      - How the optimum is found: optimisation.md
+      - Grid schemes: grid-schemes.md
+      - Analytic methods: analytic-methods.md
+      - Simulation: simulation.md
+      - Studies and plots: studies.md
+  - Reference:
+      - API: api.md
+      - Performance: performance.md
+      - Architecture: architecture.md
