@@ -162,6 +162,73 @@ def test_extrema_that_are_close_together_or_far_out():
         assert_allclose([each.interval for each in found], turns, atol=2e-3)
 
 
+@pytest.mark.parametrize("policy", POLICIES[1:])
+def test_extrema_at_an_infinite_hazard(policy):
+    minimum, maximum = policy(fr.Weibull(0.7, 1, 2), 1, 6).extrema()
+    assert (minimum.interval, maximum.kind) == (2, "maximum")
+    assert_allclose(minimum.cost_rate, 0.5, rtol=1e-9)
+
+
+@pytest.mark.parametrize("sigma", [0.2, 0.5])
+def test_a_maximum_on_the_way_to_a_limit_of_zero(sigma):
+    law = stats.lognorm(sigma)
+    peak = optimize.brentq(lambda t: t * math.exp(law.logpdf(t) - law.logsf(t)) + law.logsf(t) - 1 / 6, 2, 20)
+    assert_allclose(fr.minimal_repair(fr.Lognormal(sigma), 1, 6).extrema()[-1].interval, peak, rtol=1e-7)
+
+
+class Bare(fr.Lifetime):
+    """A law that shows nothing but the three methods that it must have."""
+
+    def __init__(self, law):
+        self._set(law=law)
+
+    def _cdf(self, t):
+        return self.law.cdf(t)
+
+    def _sf(self, t):
+        return self.law.sf(t)
+
+    def _pdf(self, t):
+        return self.law.pdf(t)
+
+
+@pytest.mark.parametrize("law", [stats.loguniform(1, 100), stats.powerlaw(0.2), stats.truncexpon(10)])
+def test_a_bounded_life_cannot_be_repaired_for_ever(law):
+    t = (
+        law.ppf(np.linspace(0, 1, 200_001)[1:-1])
+        if law.dist.name != "truncexpon"
+        else np.linspace(1, 9, 99_999)
+    )
+    best = fr.minimal_repair(law, 1, 6)
+    assert best.run_to_failure_cost_rate == Bare(law).hazard(math.inf) == math.inf
+    assert_allclose(best.cost_rate, ((1 - 6 * law.logsf(t)) / t).min(), rtol=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("law", "limit"),
+    [
+        (fr.Gamma(300), 1),
+        (fr.Exponential(4), 0.25),
+        (fr.Weibull(2.5), math.inf),
+        (fr.Weibull(0.7), 0),
+        (fr.Lognormal(1), 0),
+    ],
+)
+def test_the_limit_of_a_hazard_whose_density_underflows(law, limit):
+    assert_allclose(Bare(law).hazard(math.inf), limit, rtol=1e-9)
+
+
+@pytest.mark.parametrize("law", [fr.Lognormal(0.02), stats.invgauss(0.01)])
+def test_a_limit_that_cannot_be_seen_warns(law):
+    with pytest.warns(fr.AccuracyWarning, match="guess"):
+        Bare(law).hazard(math.inf)
+
+
+def test_a_settled_hazard_needs_no_deeper_tail():
+    for life in Bare(fr.Exponential(2)), fr.convolve([fr.Exponential(1), fr.Exponential(2)]):
+        assert_allclose(fr.minimal_repair(life, 1, 1).cost_rate, 0.5)
+
+
 def test_critical_cost_ratios(reference):
     rows = reference("block").drop_duplicates("shape")
     assert_allclose(

@@ -112,6 +112,11 @@ def test_the_error_of_h_includes_that_of_the_sum():
     assert max(life._error, (abs(H(t) - exact) / np.maximum(1, exact)).max()) < H.error
 
 
+def test_an_old_unit_whose_life_is_a_sum():
+    H, t = fr.renewal(fr.cold_standby(fr.Exponential(), 2), 5, age=100), np.linspace(0, 5, 50)
+    assert abs(H(t) - (t / 2 - 99 / 101 / 4 * np.expm1(-2 * t))).max() < H.error
+
+
 def test_a_tail_too_deep_to_know_warns():
     life = fr.cold_standby(fr.Exponential(), 2)
     with pytest.warns(fr.AccuracyWarning, match="extrapolated"):

@@ -11,6 +11,7 @@ from ..lifetimes.named import DISTRIBUTIONS
 from ..policies.cycles import POLICIES
 from ..policies.optimise import WIDEST_COST_RATIO
 from ..tables import Column, Table
+from ..tables.cells import notice
 from ..tables.columns import letters
 from .rows import Rows
 
@@ -85,6 +86,16 @@ _SHAPES = {
     "truncated-normal": (1e-4, 1e4),
 }
 _MAGNITUDES = (1e-120, 1e120)  # Within these, no cost rate or total overflows.
+_NOT_GIVEN = ("-", "–", "—", "n/a", "N/A", "NA")
+_LOOK_ALIKES = {
+    "location",
+    "threshold",
+    "gamma",
+    "γ",
+    "strategy",
+    "law",
+    "setupcost",
+}  # But they change no plan.
 _MOST_UNITS = 1e15
 _WIDEST_CURRENT = 1e12
 
@@ -96,6 +107,8 @@ class Assets:
         self.table, self.size = table, len(table.frame)
         self.valid, self.causes = np.ones(self.size, bool), np.full(self.size, "", object)
         self.numbers: dict[str, Array] = {}
+        if unused := [repr(header) for header in table.frame.columns if letters(header) in _LOOK_ALIKES]:
+            notice(f"column {', '.join(unused)} passes through, and is not used in the plan")
         policy = self._choice("policy", list(POLICIES))
         distribution = self._choice("distribution", list(DISTRIBUTIONS))
         shapeless = [i for i, each in enumerate(DISTRIBUTIONS.values()) if not each.has_shape]
@@ -167,7 +180,9 @@ class Assets:
             return np.zeros(self.size, int)
         codes, words = pd.factorize(self.table.text(name))
         known = {letters(option): index for index, option in enumerate(options)}
-        chosen = np.array([known.get(letters(word), -1) if word else 0 for word in words], int)[codes]
+        chosen = np.array(
+            [known.get(letters(word).removesuffix("replacement"), -1) if word else 0 for word in words], int
+        )[codes]
         self._reject(
             chosen < 0, lambda row: f"{name} {words[codes[row]]!r} is not one of {', '.join(options)}"
         )
@@ -182,7 +197,8 @@ class Assets:
         if bad.any():
             text = self.table.text(name).to_numpy(object)
             unread &= text != ""
-            self._reject(bad & ~((text == "") & optional), lambda row: _cause(name, text[row], values[row]))
+            empty = np.isin(text, ["", *_NOT_GIVEN] if name == "current_interval" else [""])
+            self._reject(bad & ~(empty & optional), lambda row: _cause(name, text[row], values[row]))
         if not unread.any() and self.table.frame[name].dtype.kind not in "fiu":
             self.numbers[name] = values
         return values

@@ -1,6 +1,7 @@
 """A fleet's plan while it is made: each row alone, then tied by visits or a budget, then as a table."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from .._executors import Executor
 from .._grouping import split_by
 from .._progress import progress
 from ..policies.result import Status, saving
+from ..tables.cells import notice
 from .alone import plan_alone
 from .assets import Assets
 from .budget import allocate
@@ -19,6 +21,17 @@ from .visits import Group, Visits
 
 _OCCASIONAL_RESULTS = ("current_cost_rate", "saving_vs_current", "base_interval", "multiple")
 _SIGNS_OF_A_PLAN = {"status", "interval", "cost_rate"}
+
+
+def set_aside(frame: pd.DataFrame, results: Iterable[str]) -> pd.DataFrame:
+    """Rename the user's own columns that have the names of results, so that none is lost."""
+    renamed = {}
+    for name in filter(frame.columns.__contains__, results):
+        renamed[name] = f"input_{name}"
+        while renamed[name] in frame:
+            renamed[name] += "_"
+        notice(f"kept the table's own column {name!r} as {renamed[name]!r}")
+    return frame.rename(columns=renamed)
 
 
 class Draft:
@@ -99,8 +112,9 @@ class Draft:
         results = {"status": status, **results, "message": self._messages()}
 
         frame = self._assets.frame()
-        stale = _OCCASIONAL_RESULTS if _SIGNS_OF_A_PLAN.issubset(frame.columns) else ()
-        plan = frame.drop(columns=[*results, *stale], errors="ignore").assign(**results)
+        if _SIGNS_OF_A_PLAN.issubset(frame.columns):
+            frame = frame.drop(columns=[*results, *_OCCASIONAL_RESULTS], errors="ignore")
+        plan = set_aside(frame, results).assign(**results)
         plan.attrs = {name: float(value) for name, value in self._totals(cost_rate).items()}
         return plan
 

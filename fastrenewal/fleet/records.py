@@ -13,6 +13,7 @@ from ..tables.cells import notice
 from ..tables.columns import UnmatchedChoiceError, Vocabulary
 from ..tables.reading import Source
 from . import assets, histories
+from .draft import set_aside
 from .histories import Histories, Outcome, shape_doubt
 
 _FITTED = ("shape", "scale")
@@ -72,6 +73,8 @@ class Fits:
             "shape_high": self._by_row({name: high for name, (_, high) in self._shape_intervals.items()}),
             "message": messages,
         }
+        if "shape_low" not in plan:
+            plan.columns = set_aside(plan, ["failures"]).columns
         for name, values in results.items():
             if name in plan:
                 del plan[name]
@@ -104,13 +107,17 @@ def read_fleet(table: Source, records: Source, options: ReaderOptions) -> tuple[
 
     The option ``columns`` may name either table's columns, and ``sheet`` is the fleet's.
     """
-    named = Vocabulary([*_FLEET_COLUMNS, *_RECORD_COLUMNS], options.get("columns") or {}).chosen
+    vocabulary = Vocabulary([*_FLEET_COLUMNS, *_RECORD_COLUMNS], options.get("columns") or {})
+    named = vocabulary.chosen
     of_records = {each.name for each in _RECORD_COLUMNS}
     for_fleet = {name: header for name, header in named.items() if name not in of_records - _SHARED}
     for_records = {name: header for name, header in named.items() if name in of_records}
     fleet, unused = _read(table, _FLEET_COLUMNS, options | {"columns": for_fleet}, _SHARED)
     record_options = options | ReaderOptions(columns=for_records, sheet=None)
-    recorded = Histories(_read(records, _RECORD_COLUMNS, record_options, _SHARED - unused)[0])
+    table_of_records, _ = _read(records, _RECORD_COLUMNS, record_options, _SHARED - unused)
+    recorded = Histories(table_of_records)
+    times = {name: header for name, header in fleet.headers.items() if name in ("scale", "current_interval")}
+    vocabulary.compare_units(times | {"time": table_of_records.headers["time"]})
 
     wanted = set(fleet.text("asset"))
     if strays := [name for name in recorded.rows if name not in wanted]:

@@ -28,6 +28,7 @@ class Lifetime(ABC):
 
     Examples
     --------
+    >>> import numpy as np
     >>> import fastrenewal as fr
     >>> class Lomax(fr.Lifetime):
     ...     def __init__(self, shape): self._set(shape=shape)
@@ -141,7 +142,11 @@ class Lifetime(ABC):
         return np.where(far, np.log(self._hazard(t)) - self._log_pdf(t), total) if far.any() else total
 
     def _limiting_hazard(self) -> Values:
-        return self._each(lambda life: numerics.limiting_decay(life._log_pdf, life._typical()))
+        def limit(life: Lifetime) -> float:
+            bounded = life.isf(0) < math.inf
+            return math.inf if bounded else numerics.limiting_decay(life._log_pdf, life._typical())
+
+        return self._each(limit)
 
     def _ppf(self, q: Array) -> Array:
         return self._quantile(q, 1 - q)

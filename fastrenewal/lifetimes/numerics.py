@@ -45,20 +45,36 @@ def tail_mass(pdf: _Function, t: Array, end: Values) -> Array:
 
 def limiting_decay(log_pdf: _Function, typical: float) -> float:
     """Return the limit of −(ln f)′, which is that of the hazard, from the farthest usable times."""
-    t = typical * 2.0 ** np.arange(200)
-    logs = log_pdf(t)
-    usable = np.flatnonzero(np.isfinite(logs))
-    if usable.size < 4 or usable[-1] < 3:
-        return math.inf
-    last = slice(usable[-1] - 3, usable[-1] + 1)
-    slopes = -np.diff(logs[last]) / np.diff(t[last])
-    early, late = np.diff(slopes)
-    if abs(late) <= 1e-12 * slopes[-1]:
+    last = typical
+    for factor in 2.0 ** (256.0 ** -np.arange(6)):
+        t = last * factor ** np.arange(257)
+        logs = log_pdf(t) + math.log(typical)
+        # Between these, the logarithm may be that of a subnormal number.
+        usable = np.flatnonzero(np.isfinite(logs) & ~((logs < -650) & (logs > -800))).max(initial=0)
+        last = t[usable]
+        if logs[usable] < -800 or usable == 256:
+            break
+    else:
+        if logs[usable] > -600 and last < 1e9 * typical:  # It ends before it underflows: a bounded life.
+            return math.inf
+    t = last * 1.25 ** np.arange(-4, 1)
+    slopes = -np.diff(log_pdf(t)) / np.diff(t)
+    changes = np.diff(slopes)
+    if abs(changes[-1]) <= 1e-12 * slopes[-1]:
         return float(slopes[-1])
-    if not abs(late) < abs(early):
-        return math.inf
-    limit = slopes[-1] + late**2 / (early - late)  # Aitken's extrapolation.
-    return float(limit) if limit > 0.1 * slopes[-1] else 0.0
+    ratios = changes[1:] / changes[:-1]
+    limits = slopes[2:] + changes[1:] * ratios / (1 - ratios)  # Aitken's extrapolation.
+    if not abs(ratios[1]) < 1:
+        limit, confirmed = math.inf, not ratios[1] < 0.99 * ratios[0]
+    elif limits[1] < 0.1 * slopes[-1]:
+        limit, confirmed = 0.0, abs(ratios[1] / ratios[0] - 1) < 0.01
+    else:
+        limit, confirmed = float(limits[1]), abs(limits[1] / limits[0] - 1) < 1e-9
+    if not confirmed:
+        warn_accuracy(
+            f"the density underflows before the hazard settles, so its limit, {limit:g}, is a guess"
+        )
+    return limit
 
 
 def moment_about(

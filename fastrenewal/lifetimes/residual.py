@@ -21,7 +21,9 @@ class Residual(HazardLaw):
         self._set(life=life, age=age, _used=float(life.cumulative_hazard(age)))
         if not self._used < math.inf:
             raise ValueError(f"age must be one that a unit can reach, got {age} for {life}")
-        self._set(_error=life._error and 2 * life._error / life.sf(age))
+        if life._error:  # Its relative error in the tail grows with Λ, until S falls below what it knows.
+            depth = life._deepest and life._deepest / max(life.sf(age), 1e-300)
+            self._set(_error=min(2 * life._error * (1 + self._used) * (1 + depth), 1.0))
 
     _used: float
 

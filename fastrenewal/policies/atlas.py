@@ -47,7 +47,8 @@ class _Cell:
     series: Array  # The axes are (panel, function, term in x, degree in time).
     error: float
     final: bool  # The horizon is the policy's last time,
-    cut_short: bool  # and what lies beyond it is unknown.
+    cut_short: bool  # and what lies beyond it is unknown,
+    undecided: bool  # and could even be the optimum.
 
 
 class Atlas:
@@ -67,6 +68,7 @@ class Atlas:
             [cell.final for cell in cells]
         )  # Whether the horizon is the policy's last time.
         self.cut_short = np.array([cell.cut_short for cell in cells])
+        self.undecided = np.array([cell.undecided for cell in cells])
         self.arrays = kernels.curves.Atlas(
             lows=np.array([cell.low for cell in cells]),
             highs=np.array([cell.high for cell in cells]),
@@ -117,6 +119,7 @@ class Atlas:
         """Tabulate the laws on common panels. The error is infinite if they are too unlike to interpolate."""
         horizon, final = self._horizon(laws)
         cut_short = final and not self._policy.known_beyond(laws[-1], horizon)
+        undecided = cut_short and self._policy.may_pay_beyond(laws[-1], horizon)
         cycles = self._policy.cycles(laws, horizon)
         unit = laws[0]._typical()
 
@@ -139,7 +142,7 @@ class Atlas:
             error = error + across if across <= max(_CELL_TOLERANCE, 4 * error) else math.inf
         psi = series[2] - 2 * series[0]
         series = np.array([series[0], series[1] * unit, psi, psi @ at_nodes]).transpose(2, 0, 1, 3)
-        return _Cell(low, high, table.breaks, series, error, final, cut_short)
+        return _Cell(low, high, table.breaks, series, error, final, cut_short, undecided)
 
 
 def _split(x: Array, widest: float) -> list[Array]:

@@ -61,8 +61,8 @@ class Curves:
             result.doubtful[part] = atlas.errors_above(
                 x, 1e-9 / np.maximum(np.where(pays, condition, 0) / 1e4, 1)
             )
-            if atlas.cut_short.any():  # A curve that still falls at the horizon has an infinite condition.
-                result.doubtful[part] |= atlas.cut_short[atlas.cell_of(x)] & np.isinf(condition)
+            if atlas.undecided.any():  # A curve that still falls at the horizon has an infinite condition.
+                result.doubtful[part] |= atlas.undecided[atlas.cell_of(x)] & np.isinf(condition)
 
         self._spread(work, size if everyone else np.flatnonzero(self._may_pay))
         return result

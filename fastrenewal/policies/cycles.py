@@ -56,6 +56,10 @@ class Policy(ABC):
         """Say whether every longer interval costs the same as running to failure."""
         return True
 
+    def may_pay_beyond(self, life: Lifetime, last_time: float) -> bool:
+        """Say whether a cost that still falls there could yet dip below that of running to failure."""
+        return False
+
 
 class Block(Policy):
     """Replace at each failure, and at every multiple of T: N = H(T), L = T."""
@@ -149,6 +153,11 @@ class MinimalRepair(Policy):
             last_time > (1 - 1e-4) * _just_before_the_end(life)
             or life._cumulative_hazard(np.array(last_time)) > 1e100
         )
+
+    def may_pay_beyond(self, life: Lifetime, last_time: float) -> bool:
+        """Say whether the hazard is still short of its limit there."""
+        shortfall = life._limiting_hazard() - life._hazard(np.array(last_time))
+        return not self.known_beyond(life, last_time) and bool(shortfall * last_time > 1e-6)
 
 
 def _time_of_repairs(life: Lifetime, count: float) -> float:

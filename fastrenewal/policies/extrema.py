@@ -28,28 +28,29 @@ class Extremum:
 
 
 def turning_points(policy: Policy, life: Lifetime, ratio: float) -> Iterator[tuple[float, float, bool]]:
-    """Yield the interval, the cost rate per unit of failure cost and whether it is a minimum."""
+    """Yield a standard law's turning points: the interval, its cost rate, and whether it is a minimum."""
     weight = 1 - policy.kappa * ratio
     if weight <= 0 or life._never_wears():
         return
     family, target = Family.of(life, (1,)), ratio / weight
-    for stretch in 2.0 ** np.arange(1, 24, 2):
+    with np.errstate(all="ignore"):
+        limit = policy.failure_rate(life)
+    for stretch in 2.0 ** np.arange(1, 60, 2):
         atlas = Atlas(policy, family, family.x, Coverage(ratio, ratio, stretch=stretch))
         failures, length, psi = atlas.single_law()
-        t = psi.monotone_points()
+        t, horizon = psi.monotone_points(), psi.breaks[-1]
         excess = psi(t) - target
-        clear = abs(excess) > _NOISE * (target + 2 * failures(t))
-        t, excess, horizon = t[clear], excess[clear], t[-1]
-        # Done once ψ stays on one side of its target, and comes no nearer than it did before.
-        last = excess[t > horizon / 2]
-        nearest_before = abs(excess[(t > horizon / 4) & (t <= horizon / 2)]).min(initial=math.inf)
-        one_side = (last > 0).all() or (last < 0).all()
+        clear = (abs(excess) > _NOISE * (target + 2 * failures(t))) & ~np.isin(
+            _snapped(t, life), life._kinks()
+        )
+        t, excess = t[clear], excess[clear]
         if atlas.errors[0] > 1e-8:
             warn_accuracy(
                 f"the cost curve of {life} cannot be followed finely enough to list all its extrema"
             )
             break
-        if atlas.final[0] or (one_side and abs(last).min(initial=math.inf) >= 0.999 * nearest_before):
+        shortfall = 1 - (ratio + weight * failures(horizon)) / length(horizon) / max(limit, 1e-300)
+        if atlas.final[0] or _heads_for_its_limit(t / horizon, excess, float(shortfall)):
             break
     crossed = np.flatnonzero(np.diff(excess > 0))
     low, high, rising = t[crossed], t[crossed + 1], excess[crossed] < 0
@@ -57,9 +58,25 @@ def turning_points(policy: Policy, life: Lifetime, ratio: float) -> Iterator[tup
         middle = (low + high) / 2
         past = (psi(middle) > target) == rising
         low, high = np.where(past, low, middle), np.where(past, middle, high)
-    rates = (ratio + weight * failures(high)) / length(high)
-    yield from zip(
-        (high * family.scale).tolist(), (rates / family.scale).tolist(), rising.tolist(), strict=True
+    times = _snapped(high, life)
+    before = times * (1 - 1e-12)  # Clear of the panels that floats cannot resolve.
+    rates = (ratio + weight * failures(before)) / length(before)
+    yield from zip(times.tolist(), rates.tolist(), rising.tolist(), strict=True)
+
+
+def _snapped(t: Array, life: Lifetime) -> Array:
+    """Move the times that are within rounding of a kink onto it: ψ may be infinite there."""
+    for kink in life._kinks():
+        t = np.where(abs(t - kink) < 1e-11 * kink, kink, t)
+    return t
+
+
+def _heads_for_its_limit(place: Array, excess: Array, shortfall: float) -> bool:
+    """Say whether the curve ends monotone towards its limit, with ψ no nearer its target than before."""
+    last, before = excess[place > 0.5], excess[(place > 0.25) & (place <= 0.5)]
+    rises, falls = (last > 0).all() and shortfall > -1e-9, (last < 0).all() and shortfall < 1e-9
+    return bool(
+        (rises or falls) and abs(last).min(initial=math.inf) >= 0.999 * abs(before).min(initial=math.inf)
     )
 
 

@@ -34,7 +34,8 @@ def simulate_cost_rate(
     Parameters
     ----------
     life : lifetime
-    policy : {"block", "age", "minimal-repair"}
+    policy : str
+        "block", "age" or "minimal-repair".
     interval : float
         The planned interval. Under block and age replacement, infinity means running to failure.
     preventive_cost, failure_cost : float

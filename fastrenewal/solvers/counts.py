@@ -22,14 +22,15 @@ _MOST_OUTCOMES = 50_000_000
 def failure_counts(life: LifetimeLike, t: float) -> Array:
     """Return P(N(t) = k) for k = 0, 1, …, where N counts the failures of one socket in (0, t].
 
-    P(N(t) = k) = F^{*k}(t) − F^{*(k+1)}(t). The array ends where less than 1e-18 is left. Each entry is
-    good to 1e-9 or warns, and usually to 1e-14 times the mean count, which may be up to five million.
+    P(N(t) = k) = Fₖ(t) − Fₖ₊₁(t), with Fₖ the cdf of a sum of k lives. The array ends where less than
+    1e-18 is left. Each entry is good to 1e-9 or warns, and usually to 1e-14 times the mean count, which
+    may be up to five million.
 
     Examples
     --------
     >>> import fastrenewal as fr
     >>> fr.failure_counts(fr.Weibull(2), t=1)[:4].round(5)
-    array([0.36788, 0.51796, 0.10701, 0.0069 ])
+    array([0.36788, 0.51896, 0.10506, 0.0078 ])
     """
     counts, error = _counts(single_lifetime("life", life), checks.single("t", t, checks.non_negative))
     if error > 1e-9:
@@ -38,7 +39,7 @@ def failure_counts(life: LifetimeLike, t: float) -> Array:
 
 
 def _counts(life: Lifetime, t: float) -> tuple[Array, float]:
-    """Write k = a·stride + b, so that about 2√k tables give every F^{*k}(t) by one integral each."""
+    """Write k = a·stride + b, so that about 2√k tables give every Fₖ(t) by one integral each."""
     if life.cdf(t) < _NEGLIGIBLE:
         return np.ones(1), 0.0
     most = tabulate_survival(life, t, 1e-6).most_renewals

@@ -141,7 +141,7 @@ def _whole(name: str, value: Any) -> Any:
 
 
 def _one_of(options: Any, name: str, value: Any) -> Any:
-    return [checks.choice(name, word, options) for word in np.atleast_1d(value)]
+    return [checks.choice(name, word, options) for word in np.atleast_1d(value).tolist()]
 
 
 JOBS = {

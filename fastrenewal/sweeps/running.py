@@ -58,7 +58,8 @@ def sweep(
 
     Parameters
     ----------
-    job : {"block", "age", "minimal-repair", "renewal", "spares", "scheme"}
+    job : str
+        "block", "age", "minimal-repair", "renewal", "spares" or "scheme".
     grid : mapping
         The law's parameters and the job's arguments, by their names in the API. Each is a value, a list
         or a range such as ``{"start": 2, "stop": 200, "num": 400, "spacing": "log"}``.

@@ -13,6 +13,11 @@ _SAME_UNITS = {
     for spellings in (
         "h hr hrs hour hours",
         "d day days",
+        "wk wks week weeks",
+        "mo month months",
+        "km kilometres kilometers",
+        "mi mile miles",
+        "cycle cycles",
         "y yr yrs year years",
         "€ eur euro euros",
         "$ usd",
@@ -164,10 +169,9 @@ def _places(headers: Mapping[int, Hashable], words: Sequence[str], closest: bool
 def _unit(header: str, names: set[str]) -> str:
     """Return the unit in a header's brackets, unless they hold the column's name or a part of it."""
     brackets = _UNIT.search(header)
-    if not brackets or letters(header) in names or letters(brackets[1]) in names:
-        return ""
-    unit = brackets[1].strip().casefold()
-    return _SAME_UNITS.get(unit, unit)
+    unit = brackets[1].strip().casefold() if brackets else ""
+    is_name = letters(unit) and {letters(header), letters(unit)} & names
+    return _SAME_UNITS.get(unit, "" if is_name else unit)
 
 
 def _quoted(argument: str) -> str:

@@ -1,6 +1,7 @@
 """A user's table, from a file or a DataFrame."""
 
 import os
+import warnings
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import count
@@ -9,6 +10,8 @@ from typing import TypeAlias, Unpack
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from .. import _checks as checks
 from .._checks import Array
@@ -49,7 +52,11 @@ class Table:
 
     def text(self, name: str) -> pd.Series:
         """Return a column as trimmed text, with "" for an empty cell."""
-        return self.frame[name].astype(TEXT).fillna("").str.strip()
+        column = self.frame[name]
+        text = column.astype(TEXT).fillna("").str.strip()
+        return (
+            text.str.removesuffix(".0") if column.dtype.kind == "f" else text
+        )  # A gap makes pandas' ids floats.
 
     def numbers(self, name: str) -> Array:
         """Return a column as floats, with NaN for a cell that is empty or no number."""
@@ -106,10 +113,23 @@ def _recognise(cells: Cells, vocabulary: Vocabulary, mark: str | None) -> Table:
         labels = headers | {name: f"{typed[at]} ({units[at]})" for name, at in places.items() if units[at]}
         frame, rows = frame.iloc[1:].reset_index(drop=True), rows[1:]
     vocabulary.compare_units(labels)
+    _compare_currencies(
+        [frame[each.name] for each in vocabulary.columns if each.measures == "money" and each.name in places]
+    )
     if ends_in_totals(frame, numeric, mark):
         notice(f"left out row {rows[-1]}, which holds totals")
         frame, rows = frame.iloc[:-1], rows[:-1]
     return Table(frame, rows, headers, mark)
+
+
+def _compare_currencies(columns: list[pd.Series]) -> None:
+    texts = [pa.array(column.astype(TEXT)) for column in columns if column.dtype.kind not in "fiu"]
+    found = (pc.struct_field(pc.extract_regex(text, r"(?P<sign>\p{Sc})"), "sign") for text in texts)
+    if len(signs := sorted({sign for each in found for sign in pc.unique(each).to_pylist() if sign})) > 1:
+        warnings.warn(
+            f"the costs must share a unit, but are in {' and '.join(signs)}; nothing was converted",
+            stacklevel=2,
+        )
 
 
 def _distinct_names(typed: list[Hashable], places: Mapping[str, int]) -> list[Hashable]:
