@@ -115,7 +115,7 @@ class Demand:
         fewest = int(np.argmax(counts.cumsum() > _NEGLIGIBLE))
         counts = counts[fewest:] / counts[fewest:].sum()
         k = np.arange(counts.size)
-        mean = counts @ k
+        mean = float(counts @ k)
         deviation = math.sqrt(units * (counts @ (k - mean) ** 2))
         # By Bernstein's inequality, less than 1e-17 lies further from the mean than this.
         reach = math.ceil(9 * deviation + 27 * counts.size)
@@ -125,7 +125,7 @@ class Demand:
         start = max(round(units * mean) - reach, 0)
         # The transform wraps the totals around, but only one window of them has any probability.
         totals = np.roll(fft.irfft(fft.rfft(counts, size) ** units, size), -(start % size))
-        self.least, self.mean = start + units * fewest, float(units * (mean + fewest))
+        self.least, self.mean = start + units * fewest, units * (mean + fewest)
         self.covered = np.minimum(np.maximum.accumulate(totals.cumsum() / totals.sum()), 1.0)
         self.error = error * math.sqrt(units) + 4e-16 * units
 
