@@ -60,6 +60,8 @@ def limiting_decay(log_pdf: _Function, typical: float) -> float:
     t = last * 1.25 ** np.arange(-4, 1)
     slopes = -np.diff(log_pdf(t)) / np.diff(t)
     changes = np.diff(slopes)
+    if last >= 1e9 * typical and not slopes[-1] * last > 1e3:  # A power law, whose digits may be failing.
+        return 0.0
     if abs(changes[-1]) <= 1e-12 * slopes[-1]:
         return float(slopes[-1])
     ratios = changes[1:] / changes[:-1]

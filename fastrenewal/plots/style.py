@@ -1,5 +1,6 @@
 """The look that all plots share. Titles, labels and legends are plain text, so "$" is a dollar."""
 
+import io
 import textwrap
 from typing import Any
 
@@ -14,10 +15,19 @@ _DASHES = ("-", "--", ":", "-.")
 _PANEL_WIDTH, _PANEL_HEIGHT = 4.8, 3.8  # Inches.
 
 
+class _Figure(Figure):
+    """A figure that a notebook shows even if pyplot was never imported."""
+
+    def _repr_png_(self) -> bytes:
+        image = io.BytesIO()
+        self.savefig(image, format="png")
+        return image.getvalue()
+
+
 def panels(title: str, columns: int = 1, rows: int = 1) -> tuple[Figure, list[Axes]]:
     """Return a titled figure and its panels, row by row."""
     width = _PANEL_WIDTH * max(columns, 1.8)
-    figure = Figure(figsize=(width, _PANEL_HEIGHT * rows + 0.5), layout="constrained")
+    figure = _Figure(figsize=(width, _PANEL_HEIGHT * rows + 0.5), layout="constrained")
     figure.suptitle(textwrap.fill(title, int(9 * width), max_lines=2), parse_math=False)
     return figure, [plain(axes) for axes in figure.subplots(rows, columns, squeeze=False).flat]
 

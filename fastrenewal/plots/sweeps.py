@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from .._figures import figure as rounded
 from . import style
@@ -48,6 +49,12 @@ def sweep(table: pd.DataFrame, value: str | None = None) -> Figure:
         _heat_map(figure, axes, table.drop_duplicates([x, y]), x, y, value)
     else:
         _lines(axes, table.sort_values(x), x, y, value)
+    for axis in axes.xaxis, axes.yaxis:
+        low, high = axis.get_view_interval()
+        if axis.get_scale() == "log" and high < 1000 * low:  # Powers of ten alone would be too few.
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            axis.set_major_formatter("{x:g}")
+            axis.set_minor_formatter("")
     if axes.get_legend_handles_labels()[0]:
         style.legend(axes, loc="upper right" if axes.collections else "best")  # "best" is slow on a mesh.
     return figure
