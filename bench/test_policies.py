@@ -7,17 +7,14 @@ a call, because one stray Newton step fails its whole call. The search itself is
 the rest is tables, the mean life, checks and fresh result arrays, much of which one thread does alone.
 """
 
-import warnings
 from contextlib import suppress
 
 import numpy as np
 import pytest
-import voles
-from relife.lifetime_models import Weibull as RelifeWeibull
-from relife.policies import AgeReplacementPolicy
 
 import fastrenewal as fr
 from comparison import Figure
+from peers import relife_age, voles_block
 
 ASSETS = 500_000
 POLICIES = {"block": fr.block_replacement, "age": fr.age_replacement, "minimal repair": fr.minimal_repair}
@@ -26,27 +23,6 @@ POLICIES = {"block": fr.block_replacement, "age": fr.age_replacement, "minimal r
 def fleet(least=1.5, most=4):
     random = np.random.default_rng(0)
     return random.uniform(least, most, ASSETS), random.uniform(1, 100, ASSETS), random.uniform(3, 20, ASSETS)
-
-
-def voles_argmin(shape, scale, cost):
-    t = np.linspace(0, 3, 1009)
-    power = t**shape
-    survival = np.exp(-power)
-    density = np.append(0, shape * power[1:] / t[1:] * survival[1:])
-    H = voles.solve_VIE_2(
-        kernel_values=density, g_values=1 - survival, time_step=t[1], coll_divs=4, quadrature="collocation"
-    )
-    return scale * t[1 + np.argmin((1 + cost * H[1:]) / t[1:])]
-
-
-def voles_block(shapes, scales, costs):
-    return np.array([voles_argmin(*row) for row in zip(shapes, scales, costs, strict=True)])
-
-
-def relife_age(shapes, scales, costs):
-    with warnings.catch_warnings(action="ignore"):
-        policy = AgeReplacementPolicy(RelifeWeibull(shapes, 1 / scales))
-        return np.ravel(policy.compute_optimal_ar(cp=np.ones_like(costs), cf=costs))
 
 
 def sample_for(peer, size, columns):

@@ -9,53 +9,15 @@ points, which also pay for the error estimate.
 
 import numpy as np
 import pytest
-import voles
 from relife.lifetime_models import Weibull as RelifeWeibull
 from relife.stochastic_processes import RenewalProcess
 from scipy import special
 
 import fastrenewal as fr
 from comparison import Figure
+from peers import Erlang2, error, gamma_renewals, voles_graded, voles_on_grid
 
 TOL = 1e-10
-
-
-def gamma_renewals(shape, t):
-    return special.gammainc(shape * np.arange(1, 200)[:, None], t).sum(axis=0)
-
-
-def error(values, exact):
-    return float(np.max(abs(values - exact) / np.maximum(1, exact)))
-
-
-def voles_on_grid(life, horizon, n):
-    t = np.linspace(0, horizon, n + 1)
-    values = voles.solve_VIE_2(
-        kernel_values=life.pdf(t),
-        g_values=life.cdf(t),
-        time_step=horizon / n,
-        coll_divs=4,
-        quadrature="collocation",
-    )
-    return t, values
-
-
-def voles_graded(pdf, cdf, horizon, exponent):
-    return voles.function_solve_VIE_2(
-        kernel=pdf,
-        g=cdf,
-        mesh_breakpoints=horizon * np.linspace(0, 1, 161) ** 10,
-        coll_nodes=voles.lobatto_nodes(5),
-        kernel_singularity={0.0: exponent},
-        return_function=True,
-    )[1]
-
-
-class Erlang2:
-    """The closed forms, which are the quickest way to feed the peer."""
-
-    pdf = staticmethod(lambda t: t * np.exp(-t))
-    cdf = staticmethod(lambda t: 1 - (1 + t) * np.exp(-t))
 
 
 def test_smooth_gamma(race, report):

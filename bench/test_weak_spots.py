@@ -12,8 +12,7 @@ import numpy as np
 
 import fastrenewal as fr
 from comparison import Figure
-from test_policies import relife_age, voles_argmin
-from test_renewal import Erlang2, error, gamma_renewals, voles_on_grid
+from peers import Erlang2, error, gamma_renewals, relife_age, voles_argmin, voles_on_grid
 
 
 def test_a_rough_renewal_function(race, report):
