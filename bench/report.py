@@ -54,7 +54,7 @@ def run_benchmarks(cpu_info):
     with tempfile.TemporaryDirectory() as folder:
         path, files = Path(folder) / "figures.json", [f"bench/test_{name}.py" for name in MODULES]
         command = [sys.executable, "-m", "pytest", "-q", "--benchmark-quiet", *files, f"--figures={path}"]
-        status = subprocess.call(command, cwd=ROOT, env=widest_blas | dict(os.environ))
+        status = subprocess.call(command, cwd=ROOT, env=os.environ | widest_blas)
         sections = {}
         for text, fields in json.loads(path.read_text()):
             sections.setdefault(text, []).append(Figure(**fields))

@@ -3,7 +3,7 @@
 500,000 assets, each with its own shape, scale and cost ratio in [3, 20]; Weibull shapes are in [1.5, 4]
 unless stated. The time includes building and checking every table. Our error is against solves of single
 assets. The block baseline is voles on 1,008 steps over three scales, and an argmin. relife gets 5,000 assets
-a call, because one stray Newton step fails its whole call. The search itself is under a third of our time:
+a call, because one stray Newton step fails its whole call. The search itself is about 40 % of our time:
 the rest is tables, the mean life, checks and fresh result arrays, much of which one thread does alone.
 """
 

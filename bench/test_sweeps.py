@@ -90,7 +90,7 @@ def test_dask(report, tmp_path):
     keep_memory = {"distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None}
     with dask.config.set(keep_memory), Client(**cluster) as client:
         remote, client_cpu = min(run(executor=client) for _ in range(3))
-        tiny = {"shape": np.linspace(1, 2, 16), "n": 1000}  # Sixteen chunks of one point.
+        tiny = {"shape": np.linspace(2, 3, 16), "n": 1000}  # Sixteen chunks of one point.
         busy, idle = (
             min(timeit.repeat(partial(fr.sweep, "scheme", tiny, executor=each), number=1))
             for each in (client, None)

@@ -16,7 +16,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from .._checks import Array
 from .._progress import progress
-from ..policies.curves import LEAST_SAVING, Operation
+from ..policies.curves import LEAST_SAVING
+from ..policies.operation import Operation
 from .rows import AGE, FleetCurves
 
 _CLOSE_ROWS = 16

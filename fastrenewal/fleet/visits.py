@@ -13,7 +13,8 @@ import numpy as np
 import fastrenewal_kernels as kernels
 
 from .._checks import Array
-from ..policies.curves import LEAST_SAVING, Operation
+from ..policies.curves import LEAST_SAVING
+from ..policies.operation import Operation
 from .rows import BLOCK, SEARCHED_LIVES, FleetCurves
 
 _SAMPLES_A_LIFE = 12

@@ -87,7 +87,7 @@ class Atlas:
 
     def errors_above(self, x: Array, allowed: Values) -> Values:
         """Say where the error at x is above what is allowed, without a search if it is so nowhere."""
-        return np.any(self.errors.max() > allowed) and self.errors[self.cell_of(x)] > allowed
+        return self.errors.max() > np.min(allowed) and self.errors[self.cell_of(x)] > allowed
 
     def single_law(self) -> tuple[Piecewise, Piecewise, Piecewise]:
         """Return N, L and ψ, from an atlas of one law."""

@@ -17,7 +17,7 @@ from .operation import Operation
 from .surface import Optima
 
 LEAST_SAVING = 1e-9
-_CHUNK = 16_384
+_CHUNK = 32_000
 _Rows = np.ndarray | slice
 
 
@@ -50,19 +50,14 @@ class Curves:
         optima = Optima(atlas, wanted, int(np.count_nonzero(self._may_pay)), self.threads)
 
         def work(part: _Rows) -> None:
-            x, ratio, scale = self.family.x[part], ratios[part], self.family.scale[part]
-            interval, failures, length, condition = optima(x, ratio)
-            planned, failing = self._rates(failures, length * scale)
-            pays = ratio * planned + failing < self.limit[part] * (1 - LEAST_SAVING)
-            result.interval[part] = np.where(pays, interval * scale, math.inf)
-            result.planned_rate[part] = np.where(pays, planned, 0.0)
-            result.failure_rate[part] = np.where(pays, failing, self.limit[part])
-            # Errors are estimated for the worst point of the worst panel, and are seldom a tenth of that.
-            result.doubtful[part] = atlas.errors_above(
-                x, 1e-9 / np.maximum(np.where(pays, condition, 0) / 1e4, 1)
-            )
-            if atlas.undecided.any():  # A curve that still falls at the horizon has an infinite condition.
-                result.doubtful[part] |= atlas.undecided[atlas.cell_of(x)] & np.isinf(condition)
+            x, ratio = self.family.x[part], kernels.jit.as_kernel_array(ratios[part])
+            found = optima(x, ratio)
+            # A curve that still falls at the horizon has an infinite condition.
+            undecided = atlas.undecided.any() and atlas.undecided[atlas.cell_of(x)] & np.isinf(found[3])
+            scale, limit = map(kernels.jit.as_kernel_array, (self.family.scale[part], self.limit[part]))
+            kernels.curves.choose(found, ratio, scale, limit, self.policy.kappa, LEAST_SAVING)
+            result.interval[part], result.planned_rate[part], result.failure_rate[part], allowed = found
+            result.doubtful[part] = undecided | atlas.errors_above(x, allowed)
 
         self._spread(work, size if everyone else np.flatnonzero(self._may_pay))
         return result
@@ -172,12 +167,8 @@ class Curves:
             parts: list[_Rows] = [*kernels.threads.chunks(rows, _CHUNK)]
         else:
             parts = [rows[part] for part in kernels.threads.chunks(rows.size, _CHUNK)]
-
-        def quietly(part: _Rows) -> None:
-            with np.errstate(all="ignore"):
-                work(part)
-
-        kernels.threads.spread(quietly, parts, self.threads)
+        with np.errstate(all="ignore"):
+            kernels.threads.spread(work, parts, self.threads)
 
 
 def _coverage(ratios: Array) -> Coverage:

@@ -57,4 +57,4 @@ class Family:
 
 def flatten(values: Values, shape: tuple[int, ...]) -> np.ndarray:
     """Broadcast to `shape` and flatten, without a copy where none is needed."""
-    return np.broadcast_to(values, shape).reshape(-1)
+    return np.reshape(values if np.shape(values) == shape else np.broadcast_to(values, shape), -1)

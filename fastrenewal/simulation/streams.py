@@ -1,7 +1,7 @@
 """Samples cut into chunks, each with random numbers of its own, so that threads cannot change a result."""
 
 from collections.abc import Callable
-from concurrent.futures import CancelledError, ThreadPoolExecutor
+from concurrent.futures import CancelledError
 from numbers import Integral
 from threading import Event, Lock
 from typing import TypeVar
@@ -48,33 +48,21 @@ class Run:
         self, work: Callable[[Stream, slice], _Result], collect: Callable[[_Result], object] = id
     ) -> None:
         """Call `work` on each chunk of the samples, and hand the results to `collect` in order."""
-        indices = range(-(-self.samples // self._length))
-        unclaimed, stopped, deliver = iter(indices), Event(), _in_order(collect)
+        stopped, deliver = Event(), _in_order(collect)
 
-        def take_chunks() -> None:
-            try:
-                for index in unclaimed:
-                    stream = Stream(self._root, index, stopped)
-                    stream.check_wanted()
-                    chunk = slice(index * self._length, min((index + 1) * self._length, self.samples))
-                    with np.errstate(all="ignore"):
-                        deliver(index, work(stream, chunk))
-                    advance(chunk.stop - chunk.start)
-            except CancelledError:
-                pass  # The thread that stopped the run raises the reason.
-            except BaseException:
-                stopped.set()
-                raise
+        # The last chunks are short, so that the threads finish together.
+        short, whole = self._length // 4, max(self.samples // self._length - 2, 0)
 
-        # Not `spread`, which keeps every result and cannot stop work that has begun.
-        with progress("Simulating", self.samples) as advance, ThreadPoolExecutor(self._threads) as pool:
-            try:
-                others = [pool.submit(take_chunks) for _ in indices[1 : self._threads]]
-                take_chunks()
-                for other in others:
-                    other.result()
-            finally:
-                stopped.set()
+        def start_of(index: int) -> int:
+            return short * (index + 3 * min(index, whole))
+
+        def take(index: int) -> None:
+            chunk = slice(start_of(index), min(start_of(index + 1), self.samples))
+            deliver(index, work(Stream(self._root, index, stopped), chunk))
+            advance(chunk.stop - chunk.start)
+
+        with progress("Simulating", self.samples) as advance, np.errstate(all="ignore"):
+            kernels.threads.share(take, -(-self.samples // short) - 3 * whole, self._threads, stopped)
 
 
 def _in_order(collect: Callable[[_Result], object]) -> Callable[[int, _Result], None]:

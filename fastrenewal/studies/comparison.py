@@ -12,6 +12,7 @@ from .._checks import Array
 from .._progress import progress
 from ..lifetimes.base import Lifetime
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
+from ..policies.curves import LEAST_SAVING
 from ..policies.optimise import block_replacement
 from ..policies.result import Replacement
 from .common import EXACT, choose_horizon, labelled, reference
@@ -19,7 +20,6 @@ from .methods import Method, approximations
 
 _POINTS = 300
 _ZOOMS, _ZOOM_POINTS = 4, 65  # Each narrows a valley 32-fold in one call, since calls can be dear.
-_LEAST_SAVING = 1e-9  # As in block_replacement.
 
 
 def compare_methods(
@@ -127,7 +127,7 @@ def _choice(method: Method, t: Array, cost_ratio: float, baseline: float) -> tup
     def cost_rate(intervals: Array) -> Array:
         return (1 + cost_ratio * method(intervals)) / intervals
 
-    costs, worthwhile = cost_rate(t), baseline * (1 - _LEAST_SAVING)
+    costs, worthwhile = cost_rate(t), baseline * (1 - LEAST_SAVING)
     if np.isnan(costs).all():
         return math.nan, math.nan, []
     inner = costs[1:-1]

@@ -247,6 +247,23 @@ def optima(atlas: Atlas, x: Array, ratios: Array) -> Array:
 
 
 @kernel
+def choose(found: Array, ratios: Array, scales: Array, limits: Array, kappa: float, least: float) -> None:
+    """Set each result of `optima` against running to failure, at its limit; it must save the share `least`.
+
+    The rows become the interval, the planned rate, the failure rate, and the error that the tables may have.
+    """
+    for row in range(ratios.size):
+        failures, cycles_per_time = found[1, row], 1 / (found[2, row] * scales[row])
+        planned, failing = max(1 - kappa * failures, 0.0) * cycles_per_time, failures * cycles_per_time
+        pays = ratios[row] * planned + failing < limits[row] * (1 - least)
+        found[0, row] = found[0, row] * scales[row] if pays else math.inf
+        found[1, row] = planned if pays else 0.0
+        found[2, row] = failing if pays else limits[row]
+        # The interval needs 1e-6. Errors are estimated for the worst point, and are seldom a tenth of that.
+        found[3, row] = min(1e-9, 1e-5 / found[3, row]) if pays else 1e-9
+
+
+@kernel
 def bands(atlas: Atlas, x: Array, ratios: Array, intervals: Array, levels: Array) -> Array:
     """Return the ends of the stretch around each interval where R ≤ level, and the horizon.
 

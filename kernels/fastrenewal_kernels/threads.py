@@ -1,8 +1,10 @@
 """Work spread over threads that end with the call."""
 
+import _thread
+import contextvars
 import os
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from threading import Event
 from typing import TypeVar
 
 _Item = TypeVar("_Item")
@@ -16,16 +18,51 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
-def spread(work: Callable[[_Item], _Result], items: Iterable[_Item], threads: int) -> list[_Result]:
-    """Return ``work(item)`` for each item, in order, from up to `threads` threads.
+def share(work: Callable[[int], None], count: int, threads: int, stopped: Event | None = None) -> None:
+    """Call ``work(i)`` for each i below `count`, on this thread and up to ``threads - 1`` others.
 
+    After an error or Ctrl-C no more work begins, and `stopped` is set for the work under way to see.
     The threads end with the call, so there is no pool for a fork or a second caller to break.
     """
-    items = list(items)
-    if threads == 1 or len(items) <= 1:
-        return [work(item) for item in items]
-    with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(work, items))
+    unclaimed, stop = iter(range(count)), stopped or Event()
+    errors: list[BaseException] = []
+
+    def take_turns() -> None:
+        try:
+            while not stop.is_set() and (index := next(unclaimed, -1)) >= 0:
+                work(index)
+        except BaseException as error:
+            errors.append(error)
+            stop.set()
+
+    def assist(running: _thread.LockType) -> None:
+        take_turns()
+        running.release()
+
+    locks = []
+    try:
+        for _ in range(min(threads, count) - 1):
+            (running := _thread.allocate_lock()).acquire()
+            # `threading` would wait until the thread runs, which on an idle core takes half a millisecond.
+            _thread.start_new_thread(contextvars.copy_context().run, (assist, running))
+            locks.append(running)
+        take_turns()
+        for running in locks:
+            running.acquire()
+    finally:
+        stop.set()
+    if errors:
+        raise errors[0]
+
+
+def spread(work: Callable[[_Item], _Result], items: Iterable[_Item], threads: int) -> list[_Result]:
+    """Return ``work(item)`` for each item, in order, from up to `threads` threads."""
+    listed = list(items)
+    if threads == 1 or len(listed) <= 1:
+        return [work(item) for item in listed]
+    results: dict[int, _Result] = {}
+    share(lambda index: results.update({index: work(listed[index])}), len(listed), threads)
+    return [results[index] for index in range(len(listed))]
 
 
 def chunks(size: int, length: int) -> list[slice]:
