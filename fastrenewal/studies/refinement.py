@@ -1,9 +1,6 @@
 """How the error and the time of each grid scheme change with the number of steps."""
 
-import math
-import time
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,13 +8,10 @@ import pandas as pd
 from .. import _checks as checks
 from .._accuracy import noting
 from .._progress import progress
-from ..lifetimes.base import Lifetime
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
-from ..solvers.grid import GridSolution, renewal_on_grid
-from .common import choose_horizon, choose_schemes, labelled, reference
+from .common import choose_horizon, choose_schemes, labelled, reference, timed_solve
 
 _TRUSTED = 5  # An error gives an order only if it is this many times that of the reference.
-_ONE_RUN_SUFFICES = 100_000  # Steps. Quicker solves are timed as the best of three.
 
 
 def grid_refinement(
@@ -72,7 +66,9 @@ def grid_refinement(
             for size in sizes:
                 notes: list[str] = []
                 with noting(notes):
-                    grid, seconds = _timed(life, horizon, size, scheme=scheme, engine=engine, threads=threads)
+                    grid, seconds = timed_solve(
+                        life, horizon, size, scheme=scheme, engine=engine, threads=threads
+                    )
                 errors = np.abs(grid.values - exact(grid.t))
                 note = "; ".join(dict.fromkeys(notes))
                 rows.append((scheme, size, horizon / size, errors.max(), errors[-1], seconds, floor, note))
@@ -93,18 +89,6 @@ def _sizes(n: int | Iterable[int]) -> list[int]:
     largest = checks.whole("n", n)
     ladder = (digit * 10**power for power in range(2, len(str(largest))) for digit in (1, 3))
     return [*(size for size in ladder if size < largest), largest]
-
-
-def _timed(life: Lifetime, horizon: float, n: int, **options: Any) -> tuple[GridSolution, float]:
-    if n >= _ONE_RUN_SUFFICES:
-        with noting([]):  # Load the kernels, on a grid large enough to take the same path.
-            renewal_on_grid(life, horizon, 10_000, **options)
-    best = math.inf
-    for _ in range(1 if n >= _ONE_RUN_SUFFICES else 3):
-        started = time.perf_counter()
-        grid = renewal_on_grid(life, horizon, n, **options)
-        best = min(best, time.perf_counter() - started)
-    return grid, best
 
 
 def _orders(table: pd.DataFrame, column: str) -> pd.Series:

@@ -1,7 +1,6 @@
 """What a sweep can compute. A job turns a batch of laws and arguments into columns of results."""
 
 import math
-import time
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import partial
@@ -20,11 +19,10 @@ from ..policies.family import Family, flatten
 from ..policies.optimise import checked_ratios
 from ..policies.result import saving
 from ..solvers.counts import Demand, is_service_level
-from ..solvers.grid import renewal_on_grid
 from ..solvers.renewal import renewal
 from ..solvers.schemes import SCHEMES
 from ..solvers.toeplitz import ENGINES
-from ..studies.common import choose_horizon, reference
+from ..studies.common import choose_horizon, reference, timed_solve
 
 Arguments = Mapping[str, Any]  # Each is one value for all the points, or an array with one for each.
 Check = Callable[[str, Any], Any]
@@ -121,12 +119,8 @@ def _scheme(life: Lifetime, arguments: Arguments, size: int) -> Results:
         options = {name: value[row] if np.ndim(value) else value for name, value in arguments.items()}
         horizon, n = choose_horizon(law, options.pop("horizon", None), lives=10), options.pop("n")
         exact, floor = reference(law, horizon)
-        with noting([]):  # Load the kernels, on a grid large enough to take the same path.
-            renewal_on_grid(law, horizon, min(n, 10_000), threads=1, **options)
         with noting(notes := list[str]()):
-            started = time.perf_counter()
-            grid = renewal_on_grid(law, horizon, n, threads=1, **options)
-            results.columns["seconds"][row] = time.perf_counter() - started
+            grid, results.columns["seconds"][row] = timed_solve(law, horizon, n, threads=1, **options)
         error = results.columns["error"][row] = abs(grid.values - exact(grid.t)).max()
         if error < 5 * floor:
             notes.append("the error is as small as that of the reference")
