@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -27,5 +28,11 @@ def python(tmp_path):
 
 @pytest.fixture
 def command(python):
-    """Run the command line as a user does."""
-    return lambda *arguments: python("-m", "fastrenewal", *arguments)
+    """Run the command line as a user does. Whether it must compile depends on the tests before it."""
+
+    def run(*arguments):
+        done = python("-m", "fastrenewal", *arguments)
+        done.stderr = re.sub("(?m)^compiling kernels.*\n", "", done.stderr)
+        return done
+
+    return run
