@@ -14,6 +14,11 @@ Array = NDArray[np.float64]
 Values = Any  # A float, or an array of floats where the arguments were arrays.
 
 
+def plain(values: Values) -> Values:
+    """Return a float in place of an array without dimensions."""
+    return values if np.ndim(values) else float(values)
+
+
 def real(name: str, value: Any) -> Values:
     """Return a float, or a float64 array, refusing text, complex numbers and the like."""
     if type(value) in (float, int):
@@ -25,7 +30,7 @@ def real(name: str, value: Any) -> Values:
     numeric_objects = array.dtype == object and all(isinstance(item, Real) for item in array.flat)
     if array.dtype.kind not in "fiu" and not numeric_objects:
         raise TypeError(f"{name} must be a number or an array of numbers, got {value!r}")
-    return array.astype(np.float64, copy=False) if array.ndim else float(array)
+    return plain(array.astype(np.float64, copy=False))
 
 
 def require(name: str, value: Any, holds: Callable[[Values], Any], wanted: str) -> Values:
@@ -61,6 +66,11 @@ def finite(name: str, value: Any) -> Values:
 def probability(name: str, value: Any) -> Values:
     """Require numbers in [0, 1]."""
     return require(name, value, lambda x: (x >= 0) & (x <= 1), "between 0 and 1")
+
+
+def fraction(name: str, value: Any) -> Values:
+    """Require numbers in (0, 1), as a confidence or a service level is."""
+    return require(name, value, lambda x: (x > 0) & (x < 1), "above 0 and below 1, such as 0.95")
 
 
 def single(name: str, value: Any, check: Callable[[str, Any], Values] = positive) -> float:

@@ -36,7 +36,7 @@ def exact(life, t, **options):
 @pytest.fixture(params=[np.longdouble, np.float64])
 def precision(request, monkeypatch):
     """Sum the power series as on platforms with and without a wider float."""
-    monkeypatch.setattr(_terms, "_Wide", request.param)
+    monkeypatch.setattr(_terms, "Wide", request.param)
 
 
 @pytest.mark.parametrize("method", METHODS)

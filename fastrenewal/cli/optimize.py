@@ -10,9 +10,8 @@ import typer
 
 import fastrenewal as fr
 
-from .. import tables
 from .._figures import figure, percent
-from .options import Out, Plot, check_outputs, takes_lifetime
+from .options import Out, Plot, check_outputs, takes_lifetime, write_outputs
 from .terminal import say, show_table
 
 if TYPE_CHECKING:
@@ -60,11 +59,10 @@ def optimize(
     costs = {name: (repair_cost if name == _REPAIR else None) or failure_cost for name in chosen}
     results = {name: solvers[name](life, preventive_cost, cost) for name, cost in costs.items()}
     table = fr.studies.policy_table(results, tolerance)
-    if out:
-        tables.write_table(table, out)
-    if plot:
-        named = {_TITLES[name]: result for name, result in results.items()}
-        fr.plots.save(fr.plots.cost_curves(named, tolerance=tolerance, title=repr(life)), plot)
+    named = {_TITLES[name]: result for name, result in results.items()}
+    write_outputs(
+        table, out, lambda: fr.plots.cost_curves(named, tolerance=tolerance, title=repr(life)), plot
+    )
 
     _paragraph(f"{life!r} has a mean life of {figure(life.mean())}. Times and costs are in your own units.")
     say()

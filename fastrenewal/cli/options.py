@@ -6,13 +6,18 @@ import inspect
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import fastrenewal as fr
 
 from .. import lifetimes, tables
+from ..plots.files import file_format
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 Out = Annotated[
     Path | None, typer.Option(help="Write the table to this .csv, .tsv, .xlsx, .parquet or .json file.")
@@ -77,7 +82,17 @@ def check_outputs(out: Path | None, plot: Path | None, *inputs: Path | None) -> 
         tables.check_table_destination(out, *inputs)
     if plot:
         tables.check_destination(plot, out, *inputs)
-        fr.plots.files.file_format(plot)
+        file_format(plot)
+
+
+def write_outputs(
+    table: "DataFrame", out: Path | None, draw: Callable[[], "Figure"], plot: Path | None
+) -> None:
+    """Write the table and the plot, each only if it was asked for."""
+    if out:
+        tables.write_table(table, out)
+    if plot:
+        fr.plots.save(draw(), plot)
 
 
 @contextmanager

@@ -7,9 +7,8 @@ import typer
 
 import fastrenewal as fr
 
-from .. import tables
 from .._figures import figure
-from .options import Out, Plot, check_outputs, takes_lifetime
+from .options import Out, Plot, check_outputs, takes_lifetime, write_outputs
 from .terminal import say, show_table
 
 _MOST_ROWS_BESIDE_A_FILE = 50
@@ -34,10 +33,7 @@ def renewal(
     function = fr.renewal(life, _round_horizon(life) if horizon is None else horizon, tol=tol, age=age)
     table = fr.studies.renewal_table(function, points)
     subject = f"{life!r}, from age {age:g}" if age else repr(life)
-    if out:
-        tables.write_table(table, out)
-    if plot:
-        fr.plots.save(fr.plots.renewal(function, title=subject), plot)
+    write_outputs(table, out, lambda: fr.plots.renewal(function, title=subject), plot)
 
     say(subject)
     if not out or len(table) <= _MOST_ROWS_BESIDE_A_FILE:
@@ -48,5 +44,4 @@ def renewal(
 
 
 def _round_horizon(life: "fr.Lifetime") -> float:
-    mean = life.mean()
-    return float(f"{5 * (mean if math.isfinite(mean) else life.ppf(0.5)):.1g}")
+    return float(f"{5 * life._mean_or_median():.1g}")

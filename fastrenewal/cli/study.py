@@ -8,9 +8,8 @@ import typer
 
 import fastrenewal as fr
 
-from .. import tables
 from .._figures import figure
-from .options import Out, Plot, Threads, check_outputs, takes_lifetime
+from .options import Out, Plot, Threads, check_outputs, takes_lifetime, write_outputs
 from .terminal import notify, say, show_table
 
 if TYPE_CHECKING:
@@ -52,10 +51,7 @@ def grid_refinement(
     table = fr.studies.grid_refinement(
         life, horizon, n, schemes=schemes or None, engine=engine, threads=threads
     )
-    if out:
-        tables.write_table(table, out)
-    if plot:
-        fr.plots.save(fr.plots.grid_refinement(table), plot)
+    write_outputs(table, out, lambda: fr.plots.grid_refinement(table), plot)
     _show(
         table, scheme=str, n="{:,}".format, error=_error, order=_order, seconds=lambda time: figure(time, 2)
     )
@@ -81,10 +77,7 @@ def asymptote_error(
     table = fr.studies.asymptote_error(
         life, horizon, n, tol=tol, schemes=schemes or None, points=points, threads=threads
     )
-    if out:
-        tables.write_table(table, out)
-    if plot:
-        fr.plots.save(fr.plots.asymptote_error(table), plot)
+    write_outputs(table, out, lambda: fr.plots.asymptote_error(table), plot)
     ends = table.groupby("method", sort=False).tail(1).rename(columns={"error": "error_at_horizon"})
     _show(ends, method=str, settling_time=lambda time: figure(time) or "none", error_at_horizon=_error)
     settled = ends.settling_time.iloc[0]
@@ -109,11 +102,14 @@ def compare_methods(
     """Compare all methods, and the block interval that each would choose."""
     check_outputs(out, plot)
     table = fr.studies.compare_methods(life, cost_ratio, horizon=horizon, n=n)
-    if out:
-        tables.write_table(table, out)
-    if plot:
-        curves = fr.studies.method_curves(life, cost_ratio, horizon=horizon, n=n)
-        fr.plots.save(fr.plots.compare_methods(table, curves), plot)
+    write_outputs(
+        table,
+        out,
+        lambda: fr.plots.compare_methods(
+            table, fr.studies.method_curves(life, cost_ratio, horizon=horizon, n=n)
+        ),
+        plot,
+    )
     costs = dict.fromkeys(["interval", "cost_rate", "true_cost_rate"], lambda value: figure(value, 7))
     _show(table, method=str, error=_error, **costs, extra_cost=_share)
     _show_notes(table.method, table.note)
@@ -138,10 +134,7 @@ def compare_convolutions(
     """Measure the error and time of each way to find the law of a sum of lives."""
     check_outputs(out, plot)
     table = fr.studies.compare_convolutions(life, n or (2, 3, 5), samples=samples, seed=seed, threads=threads)
-    if out:
-        tables.write_table(table, out)
-    if plot:
-        fr.plots.save(fr.plots.compare_convolutions(table), plot)
+    write_outputs(table, out, lambda: fr.plots.compare_convolutions(table), plot)
     _show(
         table, n=str, method=str, error=_error, coverage="{:.1%}".format, seconds=lambda time: figure(time, 2)
     )
@@ -178,10 +171,7 @@ def model_equivalence(
             models |= {f"{name}, cv {guess}": rivals[name] for name in ("weibull", "gamma")}
     ratios = list(dict.fromkeys(cost_ratios or [10]))
     table = fr.studies.model_equivalence(models, ratios, policy=policy, tolerance=tolerance)
-    if out:
-        tables.write_table(table, out)
-    if plot:
-        fr.plots.save(fr.plots.model_equivalence(table), plot)
+    write_outputs(table, out, lambda: fr.plots.model_equivalence(table), plot)
     if cv is None:
         say("With the mean alone, plan with the cosine model. Its rivals here have cvs typical of wear.")
     say("A row plans with one model. A numbered column gives its extra cost if that model is the true one.")

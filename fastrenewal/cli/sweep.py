@@ -10,6 +10,7 @@ import fastrenewal as fr
 
 from .. import sweeps, tables
 from .._figures import figure
+from ..plots.files import file_format
 from .options import Plot, Scheduler, Threads, cluster
 from .terminal import notify, say, show_table
 
@@ -37,7 +38,7 @@ def sweep(
     if value and value not in checked.results:
         raise ValueError(f"--value must be one of {', '.join(checked.results)}, got {value!r}")
     if plot:
-        fr.plots.files.file_format(plot)
+        file_format(plot)
         if not (out and plot.resolve().parent == out.resolve()):
             tables.check_destination(plot, spec)
         elif not plot.name.startswith("_"):

@@ -67,8 +67,9 @@ class Fits:
             messages[row] = "; ".join(filter(None, [messages[row], *notes]))
         self._explain_missing(messages, np.flatnonzero(~self._recorded & np.isnan(intervals)))
 
+        failures = self._by_row({name: fit.failures for name, fit in self._fits.items()})
         results = {
-            "failures": self._by_row({name: fit.failures for name, fit in self._fits.items()}),
+            "failures": pd.array(failures, "Int64"),
             "shape_low": self._by_row({name: low for name, (low, _) in self._shape_intervals.items()}),
             "shape_high": self._by_row({name: high for name, (_, high) in self._shape_intervals.items()}),
             "message": messages,

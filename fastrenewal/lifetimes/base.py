@@ -114,6 +114,11 @@ class Lifetime(ABC):
         """Return a time of the order of one life, where adaptive meshes start."""
         return vars(self)["scale"] if self._has_scale else self.ppf(0.5)
 
+    def _mean_or_median(self) -> float:
+        """Return the unit of default horizons: the mean life, or the median where the mean is infinite."""
+        mean = self.mean()
+        return mean if math.isfinite(mean) else self.ppf(0.5)
+
     def _standardised(self) -> tuple["Lifetime", Values]:
         """Return a law with fewer free parameters, and the factor that turns its times into ours."""
         return (self._replace(scale=1.0), vars(self)["scale"]) if self._has_scale else (self, 1.0)

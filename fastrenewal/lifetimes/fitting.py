@@ -70,7 +70,9 @@ class WeibullFit:
 
     def quantile_interval(self, share: float, confidence: float = 0.95) -> tuple[float, float]:
         """Return a two-sided confidence interval for the age by which `share` of the units have failed."""
-        return self._likelihood.age_range(-math.log1p(-fraction("share", share)), _drop(confidence))
+        return self._likelihood.age_range(
+            -math.log1p(-checks.single("share", share, checks.fraction)), _drop(confidence)
+        )
 
 
 def fit_weibull(
@@ -177,18 +179,9 @@ def beyond_records(fit: WeibullFit, name: str, age: float) -> str:
     return f"the {name} ({age:.6g}) is extrapolated far beyond the records, which {limit}"
 
 
-def fraction(name: str, value: float) -> float:
-    """Require one number strictly between 0 and 1."""
-    return checks.require(name, checks.single(name, value, checks.real), _is_fraction, "above 0 and below 1")
-
-
-def _is_fraction(value: float) -> bool:
-    return 0 < value < 1
-
-
 def _drop(confidence: float) -> float:
     """Return half the chi-squared quantile with one degree of freedom."""
-    return float(special.erfinv(fraction("confidence", confidence)) ** 2)
+    return float(special.erfinv(checks.single("confidence", confidence, checks.fraction)) ** 2)
 
 
 def _none_as_nan(values: ArrayLike | None) -> ArrayLike:

@@ -1,4 +1,3 @@
-from . import files as files
 from .comparisons import compare_convolutions as compare_convolutions
 from .comparisons import model_equivalence as model_equivalence
 from .costs import cost_curves as cost_curves

@@ -8,16 +8,16 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from . import style
-from .studies import _TINY, _lines, _title
+from .methods import TINY, heading, lines
 
 
 def compare_convolutions(table: pd.DataFrame, *, title: str | None = None) -> Figure:
     """Draw `studies.compare_convolutions`: each method's error and time against the number of lives."""
-    figure, (error, time) = style.panels(_title(table, "Convolutions", title), columns=2)
-    for name, rows, look in _lines(table.sort_values("n", kind="stable"), "method"):
+    figure, (error, time) = style.panels(heading(table, "Convolutions", title), columns=2)
+    for name, rows, look in lines(table.sort_values("n", kind="stable"), "method"):
         if rows.error.isna().all():
             look["label"] = f"{name}: no answer"
-        errors, partial = rows.error.clip(lower=_TINY), rows.coverage < 1
+        errors, partial = rows.error.clip(lower=TINY), rows.coverage < 1
         for axes, values in ((error, errors), (time, rows.seconds)):
             axes.semilogy(rows.n, values, marker="o", markersize=5, **look)
             axes.plot(rows.n[partial], values[partial], "o", color="white", markersize=3, zorder=4)

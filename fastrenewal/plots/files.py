@@ -1,10 +1,12 @@
 """A figure to a file."""
 
 from pathlib import Path
-
-from matplotlib.figure import Figure
+from typing import TYPE_CHECKING
 
 from .. import tables
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _FORMATS = ("png", "svg", "pdf")
 
@@ -17,7 +19,7 @@ def file_format(path: str | Path) -> str:
     return suffix
 
 
-def save(figure: Figure, path: str | Path) -> None:
+def save(figure: "Figure", path: str | Path) -> None:
     """Write a figure to a .png, .svg or .pdf file, whole or not at all."""
     with tables.replacing(Path(path)) as temporary:
         figure.savefig(temporary, format=file_format(path), dpi=150)

@@ -1,7 +1,6 @@
 """A plot for each study, drawn from its table."""
 
 import math
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -10,15 +9,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from . import style
-
-_TINY = 1e-16  # Where a logarithmic axis shows an error of zero.
+from .methods import TINY, heading, lines
 
 
 def grid_refinement(table: pd.DataFrame, *, title: str | None = None) -> Figure:
     """Draw `studies.grid_refinement`: error and observed order against n, and error against time."""
-    figure, (error, order, work) = style.panels(_title(table, "Grid refinement", title), columns=3)
-    for _, rows, look in _lines(table, "scheme"):
-        errors = rows.error.clip(lower=_TINY)
+    figure, (error, order, work) = style.panels(heading(table, "Grid refinement", title), columns=3)
+    for _, rows, look in lines(table, "scheme"):
+        errors = rows.error.clip(lower=TINY)
         error.loglog(rows.n, errors, marker="o", markersize=4, **look)
         order.semilogx(rows.n, rows.order, marker="o", markersize=4, **look)
         work.loglog(rows.seconds, errors, marker="o", markersize=4, **look)
@@ -35,12 +33,12 @@ def grid_refinement(table: pd.DataFrame, *, title: str | None = None) -> Figure:
 
 def asymptote_error(table: pd.DataFrame, *, title: str | None = None) -> Figure:
     """Draw `studies.asymptote_error`: each method's distance from the asymptote, and where it settles."""
-    figure, (axes,) = style.panels(_title(table, "Distance from Smith's asymptote", title))
+    figure, (axes,) = style.panels(heading(table, "Distance from Smith's asymptote", title))
     tol = table.attrs.get("tol")
-    for name, rows, look in _lines(table, "method"):
+    for name, rows, look in lines(table, "method"):
         settled = rows.settling_time.iloc[0]
         look["label"] = f"{name}: " + ("does not settle" if math.isnan(settled) else f"from {settled:.4g}")
-        axes.semilogy(rows.t, rows.error.abs().clip(lower=_TINY), **look)
+        axes.semilogy(rows.t, rows.error.abs().clip(lower=TINY), **look)
         if tol:
             axes.plot(settled, tol, "o", color=look["color"], zorder=look.get("zorder"))
     if tol:
@@ -60,8 +58,8 @@ def compare_methods(
     With `curves` from `studies.method_curves`, also draw the errors and the claimed cost rates over time.
     """
     ratio = table.attrs.get("cost_ratio")
-    heading = _title(table, f"Methods at cost ratio {ratio:g}" if ratio else "Methods", title)
-    figure, (error, extra, *over_time) = style.panels(heading, columns=2, rows=1 if curves is None else 2)
+    subject = heading(table, f"Methods at cost ratio {ratio:g}" if ratio else "Methods", title)
+    figure, (error, extra, *over_time) = style.panels(subject, columns=2, rows=1 if curves is None else 2)
     others = table[table.method != "exact"]
     _bars(error, others, "error", others.error.map("{:.1e}".format))
     verdicts = [
@@ -79,22 +77,22 @@ def compare_methods(
 def _bars(axes: Axes, table: pd.DataFrame, column: str, texts: Any) -> None:
     values = table[column].to_numpy()
     known = np.isfinite(values)
-    widths = np.where(known, np.maximum(values, _TINY), _TINY)
+    widths = np.where(known, np.maximum(values, TINY), TINY)
     colours = [style.line(index)["color"] for index in range(len(table))]
     bars = axes.barh(table.method, widths, color=colours, height=0.6, log=True)
     texts = ["no answer" if math.isnan(value) else text for value, text in zip(values, texts, strict=True)]
     axes.bar_label(bars, texts, padding=3, fontsize="small", parse_math=False)
-    axes.set_xlim(_TINY, widths.max() * (widths.max() / _TINY) ** 0.45 * 10)  # Room for the labels.
+    axes.set_xlim(TINY, widths.max() * (widths.max() / TINY) ** 0.45 * 10)  # Room for the labels.
     axes.invert_yaxis()
     axes.grid(False, axis="y")
 
 
 def _curves(error: Axes, cost: Axes, table: pd.DataFrame, curves: pd.DataFrame) -> None:
     chosen = table.set_index("method")
-    for name, rows, look in _lines(curves, "method"):
+    for name, rows, look in lines(curves, "method"):
         if rows.H.notna().any():
             if name != "exact":
-                error.semilogy(rows.t, rows.error.abs().clip(lower=_TINY), **look)
+                error.semilogy(rows.t, rows.error.abs().clip(lower=TINY), **look)
             cost.plot(rows.t, rows.cost_rate, **look)
             cost.plot(chosen.interval[name], chosen.cost_rate[name], "o", color=look["color"], markersize=4)
     exact = curves[curves.method == "exact"]
@@ -105,14 +103,6 @@ def _curves(error: Axes, cost: Axes, table: pd.DataFrame, curves: pd.DataFrame) 
     style.legend(cost, loc="upper left", ncols=2)
 
 
-def _lines(table: pd.DataFrame, column: str) -> Iterator[tuple[str, pd.DataFrame, dict[str, Any]]]:
-    """Yield each method's name, rows and look. The exact one is a thin black line on top."""
-    others = [name for name in table[column].unique() if name != "exact"]
-    for name, rows in table.groupby(column, sort=False):
-        exact = {"color": style.INK, "linewidth": 1, "zorder": 3}
-        yield name, rows, {"label": name} | (style.line(others.index(name)) if name in others else exact)
-
-
 def _shade_unknown(axes: Axes, floor: float) -> None:
     low, high = axes.get_ylim()
     if floor > low:
@@ -120,9 +110,3 @@ def _shade_unknown(axes: Axes, floor: float) -> None:
             low, floor, color=style.GREY, alpha=0.15, linewidth=0, label="error bound of the exact H"
         )
         axes.set_ylim(low, high)
-
-
-def _title(table: pd.DataFrame, subject: str, title: str | None) -> str:
-    if title is not None:
-        return title
-    return f"{subject}: {table.attrs['life']}" if "life" in table.attrs else subject

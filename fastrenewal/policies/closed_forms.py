@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks as checks
-from .._checks import Array, Values
+from .._checks import Array, Values, plain
 from ..lifetimes import numerics
 from .curves import LEAST_SAVING
 
@@ -36,7 +36,7 @@ class CosineOptimum:
         # In t = tan(x/2) the cost is (γ + (2 − γ)·t²)/(2t), which also covers γ ≥ 1.
         reach = level + np.sqrt(np.maximum(level**2 - gamma * (2 - gamma), 0.0))
         high = np.where(level < 1, np.arctan2(reach, 2 - gamma), math.inf)
-        return _plain(2 * self._mean * np.arctan2(gamma, reach)), _plain(2 * self._mean * high)
+        return plain(2 * self._mean * np.arctan2(gamma, reach)), plain(2 * self._mean * high)
 
     def cost_ratio_band(self, tolerance: float = 0.05) -> tuple[Values, Values]:
         """Return the ends of the true failure_cost/preventive_cost at which the interval stays that close."""
@@ -49,7 +49,7 @@ class CosineOptimum:
         sine, cosine = np.sin(age), np.where(np.isinf(self.interval), 0.0, np.cos(age))
         with np.errstate(all="ignore"):
             low = np.where(latest < 1, (1 + latest**-2) / 2, cosine / (cosine + level * sine - 1))
-            return _plain(low), _plain((1 + earliest**-2) / 2)
+            return plain(low), plain((1 + earliest**-2) / 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +71,7 @@ class WeibullRepairOptimum:
         no_wear = np.where(self._shape == 1, self._scale / (self._cost_ratio * tolerance), math.inf)
         with np.errstate(all="ignore"):
             low = np.where(self._shape > 1, self.interval * np.exp(shorter), no_wear)
-            return _plain(low), _plain(self.interval * np.exp(longer))
+            return plain(low), plain(self.interval * np.exp(longer))
 
     def cost_ratio_band(self, tolerance: float = 0.05) -> tuple[Values, Values]:
         """Return the ends of the true failure_cost/preventive_cost at which the interval stays that close.
@@ -80,7 +80,7 @@ class WeibullRepairOptimum:
         """
         with np.errstate(over="ignore"):
             low, high = (self._cost_ratio * np.exp(self._shape * end) for end in self._log_band(tolerance))
-        return _plain(low), _plain(high)
+        return plain(low), plain(high)
 
     def _log_band(self, tolerance: float) -> tuple[Array, Array]:
         """Return ln x at the ends of the band; ∓∞ where no interval pays."""
@@ -117,7 +117,7 @@ def cosine_age_replacement(
     cost = np.sqrt(capped * (2 - capped))
     pays = cost < 1 - LEAST_SAVING
     age, cost = np.where(pays, np.arctan2(cost, 1 - capped), math.inf), np.where(pays, cost, 1.0)
-    return CosineOptimum(_plain(mean * age), _plain(cost * failure / mean), mean, gamma, cost)
+    return CosineOptimum(plain(mean * age), plain(cost * failure / mean), mean, gamma, cost)
 
 
 def weibull_minimal_repair(
@@ -143,7 +143,7 @@ def weibull_minimal_repair(
     with np.errstate(all="ignore"):
         interval = np.where(wears, scale * (ratio * (shape - 1)) ** (-1 / shape), math.inf)
         cost = np.where(wears, planned / interval * shape / (shape - 1), (shape == 1) * failure / scale)
-    return WeibullRepairOptimum(_plain(interval), _plain(cost), shape, scale, ratio)
+    return WeibullRepairOptimum(plain(interval), plain(cost), shape, scale, ratio)
 
 
 def _positive(**arguments: ArrayLike) -> list[Array]:
@@ -151,7 +151,3 @@ def _positive(**arguments: ArrayLike) -> list[Array]:
     values = {name: checks.positive(name, value) for name, value in arguments.items()}
     shape = checks.common_shape(**{name: np.shape(value) for name, value in values.items()})
     return [np.full(shape, value) for value in values.values()]
-
-
-def _plain(values: Array) -> Values:
-    return values if np.ndim(values) else float(values)

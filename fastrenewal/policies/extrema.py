@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from .._accuracy import warn_accuracy
-from .._checks import Array, Values
+from .._checks import Array, Values, plain
 from ..lifetimes.base import Lifetime
 from ..lifetimes.scipy_law import LifetimeLike, as_lifetime
 from .atlas import Atlas, Coverage
@@ -103,8 +103,7 @@ def classical_cost_ratio(life: LifetimeLike) -> Values:
     life = as_lifetime("life", life)
     with np.errstate(all="ignore"):
         margin = 1 - np.divide(life.var(), life.mean()) / life.mean()
-        ratios: Array = np.where(margin > 1e-14, 2 / margin, math.inf)
-    return ratios if ratios.ndim else float(ratios)
+        return plain(np.where(margin > 1e-14, 2 / margin, math.inf))
 
 
 def _critical(life: Lifetime) -> float:

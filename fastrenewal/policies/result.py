@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks as checks
 from .._accuracy import warn_accuracy
-from .._checks import Array, Values
+from .._checks import Array, Values, plain
 from .curves import Curves
 from .extrema import Extremum, turning_points
 from .family import flatten
@@ -54,7 +54,7 @@ class Replacement:
     @property
     def saving(self) -> Values:
         """The share of the run-to-failure cost that is saved; NaN where that cost is infinite."""
-        return _unwrap(saving(self.cost_rate, self.run_to_failure_cost_rate))
+        return plain(saving(self.cost_rate, self.run_to_failure_cost_rate))
 
     @property
     def status(self) -> Any:
@@ -125,6 +125,12 @@ def saving(cost_rate: Values, baseline: Values) -> Array:
     return np.where(baseline == math.inf, math.nan, share)
 
 
+def extra_cost(paid: Values, least: Values) -> Values:
+    """Return paid/least − 1, which is infinite where the best plan costs nothing in the long run."""
+    with np.errstate(all="ignore"):
+        return plain(np.where(paid <= least, 0.0, np.divide(paid, least) - 1))
+
+
 def wrap(
     curves: Curves, best: Operation, ratios: Array, failure_costs: Array, shape: tuple[int, ...]
 ) -> Replacement:
@@ -137,12 +143,8 @@ def wrap(
     return Replacement(*fields, curves, ratios, failure_costs)  # type: ignore[call-arg]
 
 
-def _unwrap(values: Array) -> Values:
-    return values if values.ndim else float(values)
-
-
 def _shaped(flat: Array, shape: tuple[int, ...]) -> Values:
-    return _unwrap(flat.reshape(shape))
+    return plain(flat.reshape(shape))
 
 
 def _report(what: str, doubtful: np.ndarray, shape: tuple[int, ...]) -> None:

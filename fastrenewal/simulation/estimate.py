@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Values
+from .._checks import Values, plain
 from .streams import Run, Stream
 
 
@@ -67,8 +67,3 @@ def average(run: Run, summarise: Callable[[Stream, int], Moments]) -> Estimate:
         raise ValueError("life must yield finite times, but a simulated life was infinite")
     error = total.spread / math.sqrt(total.count * (total.count - 1))
     return Estimate(plain(total.mean), plain(error), total.count)
-
-
-def plain(values: Values) -> Values:
-    """Return a float in place of an array without dimensions."""
-    return values if np.ndim(values) else float(values)

@@ -10,11 +10,11 @@ import fastrenewal_kernels as kernels
 
 from .. import _checks as checks
 from .._accuracy import warn_accuracy
-from .._checks import Array
+from .._checks import Array, plain
 from ..lifetimes.base import Lifetime, Seed
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from .draws import add_lives, draw, units
-from .estimate import Estimate, Moments, average, plain
+from .estimate import Estimate, Moments, average
 from .streams import Run, Stream
 
 

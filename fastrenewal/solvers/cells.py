@@ -9,7 +9,8 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 import fastrenewal_kernels as kernels
-from fastrenewal._checks import Array
+
+from .._checks import Array
 
 Level = Callable[[Array], Array]  # F plus a constant: F itself, or −S, which keeps its digits in the tail.
 

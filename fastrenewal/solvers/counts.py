@@ -88,7 +88,7 @@ def spares(life: LifetimeLike, t: float, service_level: float, units: int = 1) -
 
 def stock_for(life: LifetimeLike, t: float, service_level: float, units: int) -> tuple[int, "Demand"]:
     """Return the answer of `spares`, and the demand that it covers."""
-    level = checks.single("service_level", service_level, is_service_level)
+    level = checks.single("service_level", service_level, checks.fraction)
     demand = Demand(
         single_lifetime("life", life),
         checks.single("t", t, checks.non_negative),
@@ -100,11 +100,6 @@ def stock_for(life: LifetimeLike, t: float, service_level: float, units: int) ->
             f"the service level {level} is within {demand.error:.0e} of a step, so the stock may be off"
         )
     return int(stock), demand
-
-
-def is_service_level(name: str, value: object) -> checks.Values:
-    """Require probabilities that a finite stock can reach."""
-    return checks.require(name, value, lambda p: (p > 0) & (p < 1), "above 0 and below 1, such as 0.95")
 
 
 class Demand:

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fastrenewal import _checks
-from fastrenewal._accuracy import warn_accuracy
-from fastrenewal._checks import Array
-from fastrenewal.lifetimes.scipy_law import LifetimeLike, single_lifetime
-from fastrenewal.solvers.schemes import SCHEMES, discretise
-from fastrenewal.solvers.toeplitz import ENGINES, drop_negligible
+from .. import _checks as checks
+from .._accuracy import warn_accuracy
+from .._checks import Array
+from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
+from .schemes import SCHEMES, discretise
+from .toeplitz import ENGINES, drop_negligible
 
 _SMALLEST_PIVOT = 1e-200  # H grows like 1/pivot, and sums of it must not overflow.
 
@@ -81,10 +81,10 @@ def renewal_on_grid(
     array([0. , 0.5, 1. , 1.5, 2. ])
     """
     life = single_lifetime("life", life)
-    horizon, n = _checks.single("horizon", horizon), _checks.whole("n", n)
-    shares = SCHEMES[_checks.choice("scheme", scheme, SCHEMES)]
-    solve = ENGINES[_checks.choice("engine", engine, ENGINES)]
-    threads = _checks.thread_count(threads)
+    horizon, n = checks.single("horizon", horizon), checks.whole("n", n)
+    shares = SCHEMES[checks.choice("scheme", scheme, SCHEMES)]
+    solve = ENGINES[checks.choice("engine", engine, ENGINES)]
+    threads = checks.thread_count(threads)
     step = horizon / n
     if step < sys.float_info.min:
         raise ValueError(f"horizon must be long enough to cut into {n} steps, got {horizon}")

@@ -11,10 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 
 import fastrenewal_kernels as kernels
-from fastrenewal._accuracy import warn_accuracy
-from fastrenewal._checks import Array
-from fastrenewal.lifetimes.base import Lifetime
-from fastrenewal.solvers.cells import Cells
+
+from .._accuracy import warn_accuracy
+from .._checks import Array
+from ..lifetimes.base import Lifetime
+from .cells import Cells
 
 Scheme = Callable[[Cells], Array]  # Returns the shares A_k.
 
@@ -54,7 +55,7 @@ def discretise(life: Lifetime, step: float, n: int, scheme: Scheme, threads: int
         rest[1:][run] = cells.mass - share[run]
         return cells.error
 
-    runs = _runs(0, middle) + _runs(middle, n)
+    runs = kernels.threads.chunks(middle, _RUN) + kernels.threads.chunks(n, _RUN, start=middle)
     error = max(kernels.threads.spread(fill, runs, threads if n > 2 * _RUN else 1))
     if error > _WORST_CELL_ERROR:
         warn_accuracy(
@@ -70,7 +71,3 @@ def discretise(life: Lifetime, step: float, n: int, scheme: Scheme, threads: int
         # H is as sensitive to the total mass as it is large, and a law's F + S may miss 1.
         weights[middle] += (0.5 - cdf[middle]) + (0.5 - middle_survival)
     return System(float(pivot), weights, cdf)
-
-
-def _runs(start: int, stop: int) -> list[slice]:
-    return [slice(first, min(first + _RUN, stop)) for first in range(start, stop, _RUN)]

@@ -11,7 +11,8 @@ from threading import Event
 import numpy as np
 
 import fastrenewal_kernels as kernels
-from fastrenewal._checks import Array
+
+from .._checks import Array
 
 Engine = Callable[[Array, Array, int], Array]
 

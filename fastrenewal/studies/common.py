@@ -21,10 +21,7 @@ _LONG_SOLVE = 300_000  # Steps.
 
 def choose_horizon(life: Lifetime, horizon: float | None, lives: float) -> float:
     """Check a horizon, or default to so many mean lives (median lives, if the mean is infinite)."""
-    if horizon is not None:
-        return checks.single("horizon", horizon)
-    mean = life.mean()
-    return lives * (mean if math.isfinite(mean) else life.ppf(0.5))
+    return lives * life._mean_or_median() if horizon is None else checks.single("horizon", horizon)
 
 
 def choose_schemes(schemes: str | Iterable[str] | None) -> list[str]:

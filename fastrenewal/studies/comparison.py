@@ -14,7 +14,7 @@ from ..lifetimes.base import Lifetime
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..policies.curves import LEAST_SAVING
 from ..policies.optimise import block_replacement
-from ..policies.result import Replacement
+from ..policies.result import Replacement, extra_cost
 from .common import EXACT, choose_horizon, labelled, reference
 from .methods import Method, approximations
 
@@ -72,7 +72,9 @@ def compare_methods(
                 paid = math.nan if math.isnan(interval) else best.cost_rate_at(interval)
             note = "; ".join(method.notes[:1] + remarks)
             accuracy = errors.max(), errors.notna().mean()
-            rows.append((method.name, *accuracy, interval, claimed, paid, _extra(paid, best.cost_rate), note))
+            rows.append(
+                (method.name, *accuracy, interval, claimed, paid, extra_cost(paid, best.cost_rate), note)
+            )
             advance(1)
     columns = ["method", "error", "coverage", "interval", "cost_rate", "true_cost_rate", "extra_cost", "note"]
     return labelled(pd.DataFrame(rows, columns=columns), life, cost_ratio=cost_ratio, horizon=float(t[-1]))
@@ -149,8 +151,3 @@ def _bottom(cost_rate: Callable[[Array], Array], low: float, high: float) -> tup
         lowest = int(costs.argmin())
         low, high = t[max(lowest - 1, 0)], t[min(lowest + 1, t.size - 1)]
     return float(t[lowest]), float(costs[lowest])
-
-
-def _extra(paid: float, least: float) -> float:
-    with np.errstate(divide="ignore"):
-        return 0.0 if paid <= least else float(np.divide(paid, least) - 1)

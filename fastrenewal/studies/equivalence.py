@@ -7,11 +7,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .. import _checks as checks
-from .._checks import Array
 from .._progress import progress
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..policies.cycles import POLICIES
 from ..policies.optimise import optimise
+from ..policies.result import extra_cost
 
 
 def model_equivalence(
@@ -72,7 +72,7 @@ def model_equivalence(
     paid = np.stack([best.cost_rate_at(intervals) for best in optima], axis=1)
     low, high = np.swapaxes(bands, 0, 1)
     names = np.fromiter(lives, dtype=object)[:, None]
-    extra = np.where(intervals[:, None] == intervals, 0.0, _excess(paid, least))
+    extra = np.where(intervals[:, None] == intervals, 0.0, extra_cost(paid, least))
     columns = {
         "cost_ratio": ratios,
         "assumed_model": names[:, None],
@@ -95,9 +95,3 @@ def model_equivalence(
     )
     table.attrs = {"policy": policy, "tolerance": tolerance}
     return table
-
-
-def _excess(paid: Array, least: Array) -> Array:
-    """Return paid/least − 1, which is infinite where the best plan costs nothing in the long run."""
-    with np.errstate(all="ignore"):
-        return np.where(paid <= least, 0.0, paid / least - 1)

@@ -18,7 +18,7 @@ from ..policies.cycles import POLICIES, Policy
 from ..policies.family import Family, flatten
 from ..policies.optimise import checked_ratios
 from ..policies.result import saving
-from ..solvers.counts import Demand, is_service_level
+from ..solvers.counts import Demand
 from ..solvers.renewal import renewal
 from ..solvers.schemes import SCHEMES
 from ..solvers.toeplitz import ENGINES
@@ -158,7 +158,7 @@ JOBS = {
     ),
     "spares": Job(
         _spares,
-        required={"t": checks.non_negative, "service_level": is_service_level},
+        required={"t": checks.non_negative, "service_level": checks.fraction},
         optional={"units": _whole},
         results=("spares", "expected_failures"),
         chunk_sizes=(16, 512),

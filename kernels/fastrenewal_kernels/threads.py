@@ -65,6 +65,6 @@ def spread(work: Callable[[_Item], _Result], items: Iterable[_Item], threads: in
     return [results[index] for index in range(len(listed))]
 
 
-def chunks(size: int, length: int) -> list[slice]:
-    """Cut ``range(size)`` into slices of at most `length`."""
-    return [slice(start, min(start + length, size)) for start in range(0, size, length)]
+def chunks(stop: int, length: int, start: int = 0) -> list[slice]:
+    """Cut ``range(start, stop)`` into slices of at most `length`."""
+    return [slice(first, min(first + length, stop)) for first in range(start, stop, length)]

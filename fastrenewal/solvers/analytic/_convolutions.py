@@ -11,7 +11,7 @@ from ..._accuracy import warn_accuracy
 from ..._checks import Array, Values
 from ...lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ...lifetimes.splines import SplineExponential
-from ._terms import Terms, _Wide, cdf_terms, common_step, convolved, series_parts, summed
+from ._terms import Terms, Wide, cdf_terms, common_step, convolved, series_parts, summed
 
 _INSTEAD = "fr.cold_standby"
 _MOST_LIVES = 500
@@ -49,18 +49,18 @@ def spline_convolution(life: SplineExponential, n: int, t: ArrayLike) -> Values:
         raise TypeError(f"life must be a SplineExponential, as fit_spline_exponential returns, got {life!r}")
     n, t = _count(n), np.asarray(checks.non_negative("t", t))
     fast = max(life.rate1, life.rate2)
-    weights = _extra_phases(n, min(life.rate1, life.rate2) / _Wide(fast), fast * t.max(initial=0.0))
+    weights = _extra_phases(n, min(life.rate1, life.rate2) / Wide(fast), fast * t.max(initial=0.0))
     by_second_rate = weights if life.rate2 < life.rate1 else weights[::-1]  # Row i is that of G_{n−i,i}.
     total, error = np.zeros(t.size), np.zeros(t.size)
     with np.errstate(all="ignore"):
         for j in range(n + 1):
             factors = np.array(
-                [(-1) ** (j - i) * math.comb(n, j) * math.comb(j, i) for i in range(j + 1)], _Wide
+                [(-1) ** (j - i) * math.comb(n, j) * math.comb(j, i) for i in range(j + 1)], Wide
             )
-            factors *= np.exp(-j * _Wide(life.rate1) * life.knot)
+            factors *= np.exp(-j * Wide(life.rate1) * life.knot)
             # Most of the cancellation happens here, in the wider type.
             shares, sizes = factors @ by_second_rate[: j + 1], abs(factors) @ by_second_rate[: j + 1]
-            rounding = (16 + n) * (np.finfo(float).eps * abs(shares) + np.finfo(_Wide).eps * sizes)
+            rounding = (16 + n) * (np.finfo(float).eps * abs(shares) + np.finfo(Wide).eps * sizes)
             columns, phases = np.array([shares, rounding], float), n + np.arange(shares.size)
             for at in np.flatnonzero(t > j * life.knot):
                 term, slack = columns @ special.gammainc(phases, fast * (t.flat[at] - j * life.knot))

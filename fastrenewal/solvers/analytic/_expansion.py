@@ -18,7 +18,6 @@ from ._moments import expansion_coefficients
 from ._range import warn_outside_range
 
 _EPSILON = np.finfo(float).eps
-_GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(16)
 
 
 def moment_expansion(life: LifetimeLike, t: ArrayLike, order: int = 6) -> Values:
@@ -84,12 +83,9 @@ def _exact_terms(form: GammaForm, t: Array, factors: Array, unit: float) -> Arra
 
 
 def _integrated_cdf(life: Lifetime, t: Array) -> Array:
-    """Return ∫₀ᵗ F by Gauss quadrature, on panels that resolve F and end at each of the times."""
+    """Return ∫₀ᵗ F, from panels that resolve F."""
     breaks = mesh(life._typical(), t.max(initial=life._typical()), life._kinks())
-    ends = np.union1d(tabulate(life._cdf, breaks, 1e-12, 1.0, kinks=life._kinks()).breaks, t)
-    halves = np.diff(ends) / 2
-    pieces = life.cdf(ends[:-1, None] + halves[:, None] * (1 + _GAUSS_NODES)) @ _GAUSS_WEIGHTS * halves
-    return np.append(0.0, np.cumsum(pieces))[np.searchsorted(ends, t)]
+    return tabulate(life._cdf, breaks, 1e-12, 1.0, kinks=life._kinks()).integral_to(t)
 
 
 def _numerical_derivatives(life: Lifetime, t: Array, factors: Array, unit: float) -> Array:

@@ -20,7 +20,7 @@ from ._forms import GammaForm, components, gamma_form
 
 Parts = list[tuple[float, GammaForm]]
 
-_Wide: Any = np.longdouble  # Three more digits to cancel on x86 Linux; the same as a float on some platforms.
+Wide: Any = np.longdouble  # Three more digits to cancel on x86 Linux; the same as a float on some platforms.
 _STIRLING = ((1, 12), (-1, 360), (1, 1260), (-1, 1680), (1, 1188), (-691, 360360), (1, 156), (-3617, 122400))
 _SOLVER = "fr.renewal"  # What messages advise in place of a series, by default.
 _MOST_TERMS = 4096
@@ -66,11 +66,11 @@ def common_step(parts: Parts, instead: str = _SOLVER) -> float:
 
 def cdf_terms(parts: Parts, step: float, time: float, count: int) -> Terms:
     """Return a_k·e_k(time) for k < count, from P(a, z) = Σ (−1)ʲ·z^(a+j)/(j!·(a + j)·Γ(a))."""
-    values, sizes = np.zeros(count, _Wide), np.zeros(count, _Wide)
+    values, sizes = np.zeros(count, Wide), np.zeros(count, Wide)
     for weight, (shape, power, scale, _) in parts:
         start, stride = round(shape * power / step), round(power / step)
         places = np.arange(start, count, stride)
-        j, z = np.arange(places.size), _Wide(time / scale) ** power
+        j, z = np.arange(places.size), Wide(time / scale) ** power
         leading = weight * np.exp(shape * np.log(z) - special.gammaln(shape))
         terms = leading * np.cumprod(np.where(j > 0, -z / np.maximum(j, 1), 1.0)) * stride / places
         values[places] += terms
@@ -81,11 +81,11 @@ def cdf_terms(parts: Parts, step: float, time: float, count: int) -> Terms:
 def convolved(one: Terms, other: Terms | None, step: float, widening: float = 8) -> Terms:
     """Return the terms of one ∗ d(other); with no other, those of the H that solves H = one + one ∗ dH."""
     count = one.values.size
-    result = Terms(np.zeros(count, _Wide), np.zeros(count, _Wide))
+    result = Terms(np.zeros(count, Wide), np.zeros(count, Wide))
     if other is None:
         result = other = Terms(one.values.copy(), one.sizes.copy())
     present = np.flatnonzero(one.sizes)
-    logs = _log_factorial(_Wide(step) * np.arange(count))
+    logs = _log_factorial(Wide(step) * np.arange(count))
     for k in range(2, count):
         j = present[: np.searchsorted(present, k)]
         weights = np.exp(logs[j] + logs[k - j] - logs[k])
@@ -100,7 +100,7 @@ def _log_factorial(x: Array) -> Array:
     """Return ln Γ(x + 1) in the precision of `x`, from Stirling's series; SciPy stops at float64."""
     if np.finfo(x.dtype).eps > 1e-16:
         return special.gammaln(x.astype(float) + 1)
-    y, one = x + 13, _Wide(1)
+    y, one = x + 13, Wide(1)
     tail = polyval(y**-2, [one * above / below for above, below in _STIRLING]) / y
     shifts = np.prod((x[:, None] + np.arange(1, 13)) / y[:, None], axis=1)
     return (x + 0.5) * np.log(y) - y + np.log(8 * np.arctan(one) / shifts**2) / 2 + tail
@@ -116,14 +116,14 @@ def summed(
     # Terms may be zero for this long before the series goes on.
     gap = max(round(form.power * max(form.shape, 1) / step) for _, form in parts)
     margin = 32 / min(step, 1.0) ** 2  # Empirical: a fine step has more terms to round.
-    count, epsilon = 64 + 2 * gap, np.finfo(_Wide).eps
+    count, epsilon = 64 + 2 * gap, np.finfo(Wide).eps
     with np.errstate(all="ignore"):
         while count <= _MOST_TERMS:
             values, sizes = np.sum(terms_at(last, count), axis=0)
             if not sizes.sum() < 1e30:
                 break
             if sizes[-gap - 4 :].sum() <= epsilon * sizes.sum() / 16:
-                z = (t.astype(_Wide) / last) ** step
+                z = (t.astype(Wide) / last) ** step
                 return _checked(t, polyval(z, values), margin * epsilon * polyval(z, sizes), instead)
             count *= 2
     raise _out_of_range(last, instead)
