@@ -15,6 +15,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import fastrenewal as fr
+from fastrenewal.sweeps.spec import Spec
 
 SMALL = {
     "shape": {"start": 1.1, "stop": 6, "num": 250},
@@ -132,6 +133,15 @@ def test_a_mistake_in_the_spec_is_named(command, tmp_path, spec, words):
     done = command("sweep", "spec.toml", "--out", "results")
     assert (done.returncode, len(done.stderr.splitlines()), (tmp_path / "results").exists()) == (2, 1, False)
     assert words in done.stderr
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1251"])
+@pytest.mark.parametrize("newline", ["\r\n", "\r"])
+def test_a_spec_reads_as_editors_save_it(tmp_path, encoding, newline):
+    lines = ["# Насос", 'job =\N{NO-BREAK SPACE}"renewal"', "[grid]", "shape = 2", "t = [1, 5]"]
+    (tmp_path / "spec.toml").write_bytes(newline.join(lines).encode(encoding))
+    spec = Spec.read(tmp_path / "spec.toml")
+    assert (spec.job, spec.described()["grid"]) == ("renewal", {"shape": [2], "t": [1, 5]})
 
 
 def test_a_folder_reads_lazily_and_through_pandas(tmp_path):

@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import re
 import tomllib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -54,9 +55,7 @@ class Spec:
         """Read a TOML file."""
         content = path.read_bytes()
         try:
-            given = tomllib.loads(
-                content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-            )
+            given = tomllib.loads(_text(content))
             for key in given:
                 known(key, ("job", "distribution", "grid"), "key")
             if missing := [key for key in ("job", "grid") if key not in given]:
@@ -96,3 +95,12 @@ class Spec:
         """Return the spec as JSON can hold it, and as `of` reads it."""
         grid = {name: axis.described() for name, axis in self.axes.items()}
         return {"job": self.job, "distribution": self.distribution, "grid": grid}
+
+
+def _text(content: bytes) -> str:
+    """Decode a spec as editors save it. Only comments can go beyond ASCII, so the code page is no matter."""
+    try:
+        text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except UnicodeDecodeError:
+        text = content.decode("latin-1")
+    return re.sub("\r\n?", "\n", text).replace("\N{NO-BREAK SPACE}", " ")
