@@ -232,6 +232,15 @@ def test_a_fleet_from_records(caplog):
     assert "'stray'" in caplog.text
 
 
+def test_names_that_look_alike_are_one_asset():
+    spellings = ["Lüfter A", "Lüfter\N{NO-BREAK SPACE}A", "Lu\N{COMBINING DIAERESIS}fter A", "Lüfter  A"]
+    records = pd.DataFrame({"asset": [*spellings, "lüfter a"], "time": [3, 4, 5, 7, 9], "event": 1})
+    assert list(fit_records(records)) == ["Lüfter A", "lüfter a"]
+    typed = spellings[:0:-1]
+    plan = fr.plan_fleet(pd.DataFrame({"asset": typed, "cp": 1, "cf": 20}), records=records)
+    assert (plan.asset.tolist(), plan.failures.tolist()) == (typed, [4, 4, 4])
+
+
 def test_command_fits_the_example(command, tmp_path):
     done = command("fit", EXAMPLES / "simulated_records.csv", "--out", "fits.csv")
     assert done.returncode == 0, done.stderr

@@ -1,6 +1,8 @@
 """A records table as one Weibull fit for each asset, or the cause of there being none."""
 
 import math
+import unicodedata
+from collections.abc import Iterable
 from typing import Unpack
 
 import numpy as np
@@ -16,19 +18,8 @@ from ..tables.reading import Source
 from .assets import COLUMNS as FLEET_COLUMNS
 
 _TIMES = (
-    *(
-        "hours",
-        "hrs",
-        "days",
-        "weeks",
-        "months",
-        "years",
-        "miles",
-        "km",
-        "kilometres",
-        "kilometers",
-        "cycles",
-    ),
+    *("hours", "hrs", "days", "weeks", "months", "years"),
+    *("miles", "km", "kilometres", "kilometers", "cycles"),
     *("age", "life", "lifetime", "duration", "mileage", "time to failure", "ttf", "failure time"),
     *("run time", "operating time", "operating hours", "running hours"),
 )
@@ -53,9 +44,12 @@ Outcome = WeibullFit | str  # A fit, or why there is none.
 
 
 class Histories:
-    """The records of a table, by asset; without a column ``asset``, all belong to the asset ""."""
+    """The records of a table, by asset; without a column ``asset``, all belong to the asset "".
 
-    def __init__(self, table: Table) -> None:
+    A name that looks like one of the `known` names takes its spelling.
+    """
+
+    def __init__(self, table: Table, known: Iterable[str] = ()) -> None:
         self._table = table
         if not len(table.frame):
             raise ValueError("the records table has no rows")
@@ -67,7 +61,9 @@ class Histories:
             notice(f"not used in the records: column {', '.join(map(repr, self._unused))}")
         self._faults += faults(self._columns)
         self._bad = np.any([broken for _, broken, _ in self._faults], axis=0)
-        names = table.text("asset") if "asset" in table else pd.Series("", table.frame.index)
+        names = (
+            one_spelling(table.text("asset"), known) if "asset" in table else pd.Series("", table.frame.index)
+        )
         self.rows: dict[str, np.ndarray] = names.groupby(names.to_numpy(object), sort=False).indices
         if "asset" in table and "" in self.rows:
             raise ValueError(f"row {table.row_numbers[self.rows[''][0]]} of the records: asset is missing")
@@ -130,6 +126,17 @@ class Histories:
         words = self._table.text(name)
         places, distinct = pd.factorize(words)
         return np.array([event_code(word) for word in distinct])[places], words
+
+
+def one_spelling(names: pd.Series, known: Iterable[str] = ()) -> pd.Series:
+    """Give names that look alike their first spelling, lest a no-break space split an asset's records."""
+    places, distinct = pd.factorize(names)
+    first: dict[str, str] = {}
+    spellings = [
+        first.setdefault(" ".join(unicodedata.normalize("NFC", name).split()), name)
+        for name in (*known, *distinct)
+    ]
+    return pd.Series(np.array(spellings[len(spellings) - len(distinct) :], object)[places], names.index)
 
 
 def fit_records(source: Source, **options: Unpack[ReaderOptions]) -> dict[str, Outcome]:

@@ -14,7 +14,7 @@ from ..tables.columns import UnmatchedChoiceError, Vocabulary
 from ..tables.reading import Source
 from . import assets, histories
 from .draft import set_aside
-from .histories import Histories, Outcome, shape_doubt
+from .histories import Histories, Outcome, one_spelling, shape_doubt
 
 _FITTED = ("shape", "scale")
 _FLEET_COLUMNS = [replace(each, required=False) if each.name in _FITTED else each for each in assets.COLUMNS]
@@ -29,9 +29,8 @@ _SHOWN_STRAYS = 5
 class Fits:
     """What the records say of each row of a fleet table."""
 
-    def __init__(self, fleet: Table, outcomes: dict[str, Outcome]) -> None:
-        self._fleet, self._outcomes = fleet, outcomes
-        self._names = fleet.text("asset")
+    def __init__(self, fleet: Table, names: pd.Series, outcomes: dict[str, Outcome]) -> None:
+        self._fleet, self._names, self._outcomes = fleet, names, outcomes
         self._recorded = self._names.isin(list(outcomes)).to_numpy(bool)
         self._fits = {name: fit for name, fit in outcomes.items() if isinstance(fit, WeibullFit)}
         self._shape_intervals = {name: fit.shape_interval(_CONFIDENCE) for name, fit in self._fits.items()}
@@ -116,16 +115,17 @@ def read_fleet(table: Source, records: Source, options: ReaderOptions) -> tuple[
     fleet, unused = _read(table, _FLEET_COLUMNS, options | {"columns": for_fleet}, _SHARED)
     record_options = options | ReaderOptions(columns=for_records, sheet=None)
     table_of_records, _ = _read(records, _RECORD_COLUMNS, record_options, _SHARED - unused)
-    recorded = Histories(table_of_records)
+    names = one_spelling(fleet.text("asset"))
+    wanted = set(names)
+    recorded = Histories(table_of_records, known=wanted)
     times = {name: header for name, header in fleet.headers.items() if name in ("scale", "current_interval")}
     vocabulary.compare_units(times | {"time": table_of_records.headers["time"]})
 
-    wanted = set(fleet.text("asset"))
     if strays := [name for name in recorded.rows if name not in wanted]:
         more = f" and {len(strays) - _SHOWN_STRAYS:,} more" if len(strays) > _SHOWN_STRAYS else ""
         listed = ", ".join(map(repr, strays[:_SHOWN_STRAYS]))
         notice(f"not in the fleet, so their records are not used: {listed}{more}")
-    fits = Fits(fleet, recorded.fit([name for name in recorded.rows if name in wanted]))
+    fits = Fits(fleet, names, recorded.fit([name for name in recorded.rows if name in wanted]))
     return fits.table(), fits
 
 
