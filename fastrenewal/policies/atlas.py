@@ -12,9 +12,9 @@ from .._piecewise import Piecewise, tabulate
 from ..lifetimes.base import Lifetime
 from .cycles import TOLERANCE, Policy
 from .family import Family
+from .parameters import Parameters, Span
 
 _WIDEST_CELL = 0.36  # In x, which is mostly the logarithm of a shape.
-_FEW_LAWS = 16
 _CELL_TOLERANCE = 5e-11
 
 
@@ -61,12 +61,11 @@ class Atlas:
         self, policy: Policy, family: Family, x: Array, coverage: Coverage, threads: int = 1
     ) -> None:
         self._policy, self._family, self._coverage = policy, family, coverage
-        ranges = _split(np.sort(x), _WIDEST_CELL if family.smooth else math.inf)
+        self._parameters = Parameters(x)
+        ranges = self._parameters.split(x.min(), x.max(), _WIDEST_CELL if family.smooth else math.inf)
         cells = [cell for found in kernels.threads.spread(self._cover, ranges, threads) for cell in found]
         self.errors = np.array([cell.error for cell in cells])
-        self.final = np.array(
-            [cell.final for cell in cells]
-        )  # Whether the horizon is the policy's last time.
+        self.final = np.array([cell.final for cell in cells])
         self.cut_short = np.array([cell.cut_short for cell in cells])
         self.undecided = np.array([cell.undecided for cell in cells])
         self.arrays = kernels.curves.Atlas(
@@ -97,16 +96,18 @@ class Atlas:
         return failures, length, psi
 
     @np.errstate(all="ignore")
-    def _cover(self, x: Array) -> list[_Cell]:
-        low, high, nodes = float(x[0]), float(x[-1]), (kernels.panels.NODES + 1) / 2
-        if self._family.smooth and _has_more_than(x, _FEW_LAWS):
+    def _cover(self, span: Span) -> list[_Cell]:
+        (low, high, many), nodes = span, (kernels.panels.NODES + 1) / 2
+        if self._family.smooth and many:
             laws = [self._family.law(node) for node in (low + nodes * (high - low)).tolist()]
             if laws[0]._kinks() == laws[-1]._kinks():  # A moving kink is smooth in neither direction.
                 cell = self._cell(low, high, laws)
                 if cell.error < math.inf:
                     return [cell]
-                return [cell for half in _split(x, 0.6 * (high - low)) for cell in self._cover(half)]
-        return [self._cell(value, value, [self._family.law(value)]) for value in np.unique(x).tolist()]
+                halves = self._parameters.split(low, high, 0.6 * (high - low))
+                return [cell for half in halves for cell in self._cover(half)]
+        values = self._parameters.between(low, high).tolist()
+        return [self._cell(value, value, [self._family.law(value)]) for value in values]
 
     def _horizon(self, laws: list[Lifetime]) -> tuple[float, bool]:
         ends, coverage = laws[:: max(len(laws) - 1, 1)], self._coverage
@@ -143,19 +144,6 @@ class Atlas:
         psi = series[2] - 2 * series[0]
         series = np.array([series[0], series[1] * unit, psi, psi @ at_nodes]).transpose(2, 0, 1, 3)
         return _Cell(low, high, table.breaks, series, error, final, cut_short, undecided)
-
-
-def _split(x: Array, widest: float) -> list[Array]:
-    """Cut sorted values into equal ranges of at most `widest`, and leave out the empty ones."""
-    count = min(math.ceil((x[-1] - x[0]) / widest), x.size)
-    return [
-        part for part in np.split(x, x.searchsorted(np.linspace(x[0], x[-1], count + 1)[1:-1])) if part.size
-    ]
-
-
-def _has_more_than(x: Array, count: int) -> bool:
-    """Say whether sorted values take more than `count` distinct ones; a sample mostly settles it."""
-    return any(np.count_nonzero(np.diff(values)) >= count for values in (x[:: x.size // 256 + 1], x))
 
 
 def _psi_range(series: Array) -> Array:

@@ -10,6 +10,7 @@ from .._checks import Array
 from .atlas import Atlas, Coverage
 
 _TOLERANCE = 1e-10
+_NEGLIGIBLE = 1e-12  # The share of a result that the terms left out may add up to.
 _ROWS_A_NODE = 32  # Sampling may cost this share of searching every row.
 _STRIP = 0.125  # The narrowest useful strip, in the logarithm of the ratio.
 
@@ -41,11 +42,12 @@ class Optima:
         results[:, rest] = kernels.curves.optima(self._atlas, x[rest], ratios[rest])
         return results
 
+    @np.errstate(all="ignore")
     def _fit(self, start: float, step: float, strips: int, threads: int) -> "kernels.surface.Surface":
         atlas, nodes = self._atlas, (kernels.panels.NODES + 1) / 2
         ratios = np.exp(start + step * (np.arange(strips)[:, None] + nodes))
 
-        def fit_cell(cell: int) -> tuple[Array, Array]:
+        def fit_cell(cell: int) -> tuple[Array, Array, np.ndarray]:
             low, high, terms = atlas.lows[cell], atlas.highs[cell], atlas.terms[cell]
             x = np.minimum(low + (high - low) * nodes[:terms], high)
             grid = [each.flatten() for each in np.broadcast_arrays(x[:, None], ratios[:, None, :])]
@@ -55,11 +57,22 @@ class Optima:
             if terms > 1:
                 series = kernels.panels.FROM_VALUES.T @ series
                 tails += abs(series[:, :, -2:]).sum(axis=(2, 3))
-            smooth = (tails <= _TOLERANCE * found[:, :3].min(axis=(2, 3))).all(axis=1)
-            return series.reshape(-1, nodes.size), np.where(smooth, found[:, 3].max(axis=(1, 2)), math.nan)
+            sizes = found[:, :3].min(axis=(2, 3))
+            smooth = (tails <= _TOLERANCE * sizes).all(axis=1)
+            conditions = np.where(smooth, found[:, 3].max(axis=(1, 2)), math.nan)
+            return series.reshape(-1, nodes.size), conditions, _needed_terms(series, sizes) * smooth[:, None]
 
-        series, conditions = zip(
+        series, conditions, needed = zip(
             *kernels.threads.spread(fit_cell, range(atlas.terms.size), threads), strict=True
         )
         cells = atlas.lows, atlas.highs, atlas.terms, np.cumsum([0, *map(len, series)], dtype=np.int64)
-        return kernels.surface.Surface(*cells, start, step, np.array(conditions), np.concatenate(series))
+        return kernels.surface.Surface(
+            *cells, start, step, np.array(conditions), np.array(needed), np.concatenate(series)
+        )
+
+
+def _needed_terms(series: Array, sizes: Array) -> np.ndarray:
+    """Count the terms in x and in y that matter; the axes of `series` are (strip, function, x, y)."""
+    shares = (abs(series) / sizes[..., None, None]).max(axis=1)
+    tails = (shares.sum(axis=other)[:, ::-1].cumsum(axis=1) for other in (2, 1))
+    return np.column_stack([np.sum(tail > _NEGLIGIBLE, axis=1, dtype=np.int64) for tail in tails])
