@@ -5,6 +5,7 @@ unless stated. The time includes building and checking every table. Our error is
 assets. The block baseline is voles on 1,008 steps over three scales, and an argmin. relife gets 5,000 assets
 a call, because one stray Newton step fails its whole call. The search itself is about 40 % of our time:
 the rest is tables, the mean life, checks and fresh result arrays, much of which one thread does alone.
+A second thread therefore gains little or nothing, unless the bands are wanted too.
 """
 
 from contextlib import suppress
