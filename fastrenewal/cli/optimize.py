@@ -10,7 +10,7 @@ import typer
 
 import fastrenewal as fr
 
-from .._figures import figure, percent
+from .._figures import figure, percent, stretch
 from .options import Out, Plot, check_outputs, takes_lifetime, write_outputs
 from .terminal import say, show_table
 
@@ -129,7 +129,7 @@ def _show_summary(table: "DataFrame", tolerance: float) -> None:
         (
             row.policy,
             "never" if math.isinf(row.interval) else figure(row.interval),
-            _span(row.interval_low, row.interval_high) if math.isfinite(row.interval_low) else "",
+            _span(row.interval_low, row.interval_high),
             figure(row.cost_rate),
             percent(row.saving),
         )
@@ -143,9 +143,7 @@ def _show_summary(table: "DataFrame", tolerance: float) -> None:
 
 
 def _span(low: float, high: float) -> str:
-    if math.isinf(high):
-        return f"{figure(low)} or more"
-    return f"{figure(low)} to {figure(high)}" if low else f"up to {figure(high)}"
+    return f"up to {figure(high)}" if low == 0 and high < math.inf else stretch(low, high)
 
 
 def _advice(row: Any, tolerance: float) -> Iterator[str]:

@@ -87,15 +87,8 @@ _SHAPES = {
 }
 _MAGNITUDES = (1e-120, 1e120)  # Within these, no cost rate or total overflows.
 _NOT_GIVEN = ("-", "–", "—", "n/a", "N/A", "NA")
-_LOOK_ALIKES = {
-    "location",
-    "threshold",
-    "gamma",
-    "γ",
-    "strategy",
-    "law",
-    "setupcost",
-}  # But they change no plan.
+# Headers that seem to matter, but change no plan.
+_LOOK_ALIKES = {"location", "threshold", "gamma", "γ", "strategy", "law", "setupcost"}
 _MOST_UNITS = 1e15
 _WIDEST_CURRENT = 1e12
 

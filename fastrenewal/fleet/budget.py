@@ -39,7 +39,7 @@ def allocate(curves: FleetCurves, free: Operation, budget: float) -> Allocation:
     """Plan within `budget`, given the optimum `free` of each row without one."""
     rows, everyone = curves.rows, np.arange(len(curves.rows))
     if rows.spending(free).sum() <= budget:
-        return Allocation(free, _total(curves, free), 0.0)
+        return Allocation(free, rows.total_cost_rate(free), 0.0)
     if budget == 0 and np.isinf(curves.limit).any():
         return Allocation(curves.operate(everyone, np.full(len(rows), math.inf)), math.inf, math.inf)
 
@@ -48,13 +48,16 @@ def allocate(curves: FleetCurves, free: Operation, budget: float) -> Allocation:
     sharing, plan = _Sharing(curves, free, priced.nearest_to_jumping(), target), priced.plan
     # Sharing among the close rows is cheap; moving all the others too is worth it only for a real gap.
     for improve, gap in ((sharing.among_close, 1e-9), (partial(sharing.with_others, priced.price), 1e-7)):
-        if _total(curves, plan) > priced.bound * (1 + gap):
+        if rows.total_cost_rate(plan) > priced.bound * (1 + gap):
             trial = plan[everyone]
             improve(trial)
-            if _total(curves, trial) < _total(curves, plan) and rows.spending(trial).sum() <= budget:
+            if (
+                rows.total_cost_rate(trial) < rows.total_cost_rate(plan)
+                and rows.spending(trial).sum() <= budget
+            ):
                 plan = trial
     bound = priced.bound - priced.price * (budget - target)
-    return Allocation(plan, min(bound, _total(curves, plan)), priced.price)
+    return Allocation(plan, min(bound, rows.total_cost_rate(plan)), priced.price)
 
 
 class _Pricing:
@@ -68,7 +71,7 @@ class _Pricing:
         if rows.spending(self.plan).sum() > budget:
             self._search()
         unspent = budget - rows.spending(self.plan).sum()
-        self.bound = float(_total(curves, self.plan) - self.price * unspent)
+        self.bound = float(rows.total_cost_rate(self.plan) - self.price * unspent)
         # Like rows jump at the same price, and as many as fit stay as they were just below it.
         extra = rows.spending(self._over) - rows.spending(self.plan)
         fitting = np.flatnonzero(np.maximum(extra, 0).cumsum() <= unspent)
@@ -131,7 +134,10 @@ class _Sharing:
         offsets = np.geomspace(1e-3, 4, 20)
         markups = np.maximum((1 + price) * np.exp([*offsets[::-1], 0, *-offsets]), 1)
         spendings, costs = np.transpose(
-            [(rest.rows.spending(each).sum(), _total(rest, each)) for each in map(rest.optimum, markups)]
+            [
+                (rest.rows.spending(each).sum(), rest.rows.total_cost_rate(each))
+                for each in map(rest.optimum, markups)
+            ]
         )
 
         def costs_of(amounts: Array) -> Array:
@@ -186,7 +192,3 @@ def _cheapest_split(costs: Array) -> np.ndarray:
         columns.append(choice[left])
         left -= choice[left]
     return np.array(columns[::-1])
-
-
-def _total(curves: FleetCurves, operation: Operation) -> float:
-    return float((curves.rows.count * curves.rows.cost_rate(operation)).sum())

@@ -70,7 +70,7 @@ class Draft:
         self._columns = {"base_interval": base, "multiple": multiple}
         setup_cost_rate = sum(setup_cost / each.base_interval for each in plans)
         excess = sum(each.cost_rate - each.lower_bound for each in plans)
-        bound = self._total(self._rows.cost_rate(self._operation)) + setup_cost_rate - excess
+        bound = self._rows.total_cost_rate(self._operation) + setup_cost_rate - excess
         self._figures = {"setup_cost_rate": setup_cost_rate, "lower_bound": bound}
         return plans
 
@@ -80,7 +80,7 @@ class Draft:
             found = allocate(FleetCurves(self._rows, self._threads), self._operation, budget)
         self._note_dropped(np.isinf(found.operation.interval), "the budget leaves nothing for this row")
         self._operation = found.operation
-        cost_rate = self._total(self._rows.cost_rate(self._operation))
+        cost_rate = self._rows.total_cost_rate(self._operation)
         gap = cost_rate - found.dual_bound if cost_rate > found.dual_bound else 0.0
         self._figures = {
             "budget": budget,
@@ -121,21 +121,21 @@ class Draft:
     def _totals(self, cost_rate: Array) -> dict[str, float]:
         setup_cost_rate = self._figures.get("setup_cost_rate", 0.0)
         total, baseline = (
-            self._total(cost_rate) + setup_cost_rate,
-            self._total(self._outcome.run_to_failure_cost_rate),
+            self._rows.total(cost_rate) + setup_cost_rate,
+            self._rows.total(self._outcome.run_to_failure_cost_rate),
         )
         totals = {
             "cost_rate": total,
             "run_to_failure_cost_rate": baseline,
             "saving": float(saving(total, baseline)),
-            "planned_rate": self._total(self._operation.planned_rate),
-            "failure_rate": self._total(self._operation.failure_rate),
+            "planned_rate": self._rows.total(self._operation.planned_rate),
+            "failure_rate": self._rows.total(self._operation.failure_rate),
             "planned_spending": self._rows.spending(self._operation).sum() + setup_cost_rate,
         }
         given = ~np.isnan(self._rows.current_interval)
         if given.any():
-            current = self._total(np.where(given, self._outcome.current_cost_rate, 0.0))
-            planned = self._total(np.where(given, cost_rate, 0.0))
+            current = self._rows.total(np.where(given, self._outcome.current_cost_rate, 0.0))
+            planned = self._rows.total(np.where(given, cost_rate, 0.0))
             totals |= {"current_cost_rate": current, "saving_vs_current": float(saving(planned, current))}
         return totals | self._figures
 
@@ -159,9 +159,6 @@ class Draft:
 
     def _note_dropped(self, never: np.ndarray, reason: str) -> None:
         self._notes.append((never & (self._operation.interval < math.inf), reason))
-
-    def _total(self, per_unit: Array) -> float:
-        return float((self._rows.count * per_unit).sum())
 
     def _for_every_row(self, values: Array) -> Array:
         if values.size == self._assets.size:

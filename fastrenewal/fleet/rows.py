@@ -43,6 +43,14 @@ class Rows:
         """Return what one unit of each row costs per unit of time."""
         return self.preventive_cost * operation.planned_rate + self.failure_cost * operation.failure_rate
 
+    def total(self, per_unit: Array) -> float:
+        """Add up a figure over all the units of all the rows."""
+        return float((self.count * per_unit).sum())
+
+    def total_cost_rate(self, operation: Operation) -> float:
+        """Return what the whole fleet costs per unit of time."""
+        return self.total(self.cost_rate(operation))
+
     def spending(self, operation: Operation) -> Array:
         """Return what all the units of each row spend on planned replacements per unit of time."""
         return self.count * self.preventive_cost * operation.planned_rate

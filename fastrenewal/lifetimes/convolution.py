@@ -109,13 +109,6 @@ class Tabulated:
         floor, inherited = 2 * (self.floor + other.floor), self.error + other.error
         return self._fit(lambda t: self.tails_with(other, t), breaks, kinks, self.reach, floor, inherited)
 
-    def times(self, count: int) -> "Tabulated":
-        """Return the sum of `count` such lives, by repeated doubling."""
-        if count == 1:
-            return self
-        half = self.times(count // 2)
-        return half + half + self if count % 2 else half + half
-
 
 def total(terms: Sequence[Tabulated]) -> Tabulated:
     """Add in pairs, which keeps the floor low and the terms of each sum alike in width."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from .._checks import Array, Values
 from .._piecewise import mesh, tabulate
 
 UNDERFLOW = 1e-280  # Below this, a survival probability is about to lose its digits.
+_Term = TypeVar("_Term")
 _Function = Callable[[Array], Array]
 _LAGUERRE = tuple(zip(*np.polynomial.laguerre.laggauss(10), strict=True))
 
@@ -30,6 +32,15 @@ def far_hazard(log_pdf_change: Callable[[Array, Array], Array], t: Array) -> Arr
     decay = -log_pdf_change(t, 1e-5 * t) / (1e-5 * t)
     hazard = decay / sum(weight * np.exp(x + log_pdf_change(t, x / decay)) for x, weight in _LAGUERRE)
     return np.where(hazard > 0, hazard, math.inf)  # No density is left past the end of a bounded life.
+
+
+def repeated(combine: Callable[[_Term, _Term], _Term], term: _Term, count: int) -> _Term:
+    """Combine `count` copies of a term by repeated doubling."""
+    if count == 1:
+        return term
+    half = repeated(combine, term, count // 2)
+    double = combine(half, half)
+    return combine(double, term) if count % 2 else double
 
 
 def tail_mass(pdf: _Function, t: Array, end: Values) -> Array:

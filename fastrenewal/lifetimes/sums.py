@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 from functools import cached_property, reduce
+from operator import add
 
 import numpy as np
 from scipy import special
@@ -14,6 +15,7 @@ from .._checks import Array, Values
 from .._progress import progress
 from .base import Lifetime
 from .convolution import Tabulated, total
+from .numerics import repeated
 from .scipy_law import LifetimeLike, listed, single_lifetime
 
 
@@ -36,7 +38,7 @@ class Sum(Lifetime):
         sums = []
         with progress("Convolving", len(groups)) as advance:
             for group in groups:
-                sums.append(total([Tabulated.of(life, floor).times(count) for life, count in group]))
+                sums.append(total([repeated(add, Tabulated.of(life, floor), count) for life, count in group]))
                 advance(1)
         table = total(sums)
         if table.error > (1e-11 if sum(count for _, count in self.terms) <= 100 else 1e-9):
@@ -118,7 +120,7 @@ class Sum(Lifetime):
         ]
         if not all(np.isfinite(moments).all() for moments, _ in terms):
             return math.inf
-        return reduce(_add_moments, [_repeat_moments(*term) for term in terms])[k] * np.power(unit, k)
+        return reduce(_add_moments, [repeated(_add_moments, *term) for term in terms])[k] * np.power(unit, k)
 
     def _var(self) -> Values:
         return math.fsum(count * life.var() for life, count in self.terms)
@@ -136,14 +138,6 @@ def _add_moments(first: Array, second: Array) -> Array:
     return np.array(
         [special.binom(k, range(k + 1)) @ (first[: k + 1] * second[k::-1]) for k in range(first.size)]
     )
-
-
-def _repeat_moments(moments: Array, count: int) -> Array:
-    if count == 1:
-        return moments
-    half = _repeat_moments(moments, count // 2)
-    double = _add_moments(half, half)
-    return _add_moments(double, moments) if count % 2 else double
 
 
 def convolve(lives: Iterable[LifetimeLike]) -> Lifetime:

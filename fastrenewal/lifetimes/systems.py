@@ -52,9 +52,8 @@ class KOutOfN(Lifetime):
 
     def __init__(self, life: Lifetime, k: int, n: int) -> None:
         self._set(life=life, k=k, n=n, _deepest=life._deepest**k * min(math.comb(n, k), 10**20))
-        steepest = (
-            n if k in (1, n) else min(n, n**1.5 / math.sqrt((k - 1) * (n - k)))
-        )  # Bounds the beta density.
+        # A bound on the beta density.
+        steepest = n if k in (1, n) else min(n, n**1.5 / math.sqrt((k - 1) * (n - k)))
         self._set(_error=life._error * steepest)
 
     @property

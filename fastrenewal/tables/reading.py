@@ -54,9 +54,8 @@ class Table:
         """Return a column as trimmed text, with "" for an empty cell."""
         column = self.frame[name]
         text = column.astype(TEXT).fillna("").str.strip()
-        return (
-            text.str.removesuffix(".0") if column.dtype.kind == "f" else text
-        )  # A gap makes pandas' ids floats.
+        # A gap makes pandas' ids floats.
+        return text.str.removesuffix(".0") if column.dtype.kind == "f" else text
 
     def numbers(self, name: str) -> Array:
         """Return a column as floats, with NaN for a cell that is empty or no number."""

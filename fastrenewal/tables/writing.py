@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from .._progress import progress
+from .cells import TEXT
 from .files import check_destination, replacing
 from .guard import GUARDED
 from .workbook_writer import write_workbook
@@ -49,7 +50,7 @@ def _blocks(frame: pd.DataFrame) -> Iterator[pd.DataFrame]:
 
 
 def _text(column: pd.Series) -> pa.Array:
-    return pa.array(column.astype("string[pyarrow]")).cast(pa.string())
+    return pa.array(column.astype(TEXT)).cast(pa.string())
 
 
 def _write_delimited(separator: str, frame: pd.DataFrame, blocks: Iterator[pd.DataFrame], path: Path) -> None:

@@ -15,8 +15,8 @@ import numpy as np
 
 from .jit import Array, Indices, inline, kernel, subroutine
 from .panels import NODES, ORDER, clenshaw, locate
+from .search import first_reaching
 from .simd import Lanes, fill, load, store
-from .surface import cell_of
 
 FAILURES, LENGTH, PSI, PSI_AT_NODES = range(4)  # The series that a panel holds.
 _WEIGHTS, _SERIES, _SAMPLES = range(3)  # The rows of the scratch array.
@@ -48,7 +48,7 @@ class _Curve(NamedTuple):
 
 @inline
 def _curve(atlas: Atlas, x: float, ratio: float, scratch: Array) -> _Curve:
-    cell = cell_of(atlas.highs, x)
+    cell = first_reaching(atlas.highs, x)
     terms = atlas.terms[cell]
     u = 2 * (x - atlas.lows[cell]) / (atlas.highs[cell] - atlas.lows[cell]) - 1 if terms > 1 else 0.0
     current, following = 1.0, u

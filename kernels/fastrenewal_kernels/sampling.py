@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from .elementary import as_float, exp, log
 from .jit import Array, Indices, inline, kernel
+from .search import first_reaching
 
 State = NDArray[np.uint64]
 LANES = 256
@@ -98,10 +99,5 @@ def tally(clocks: Array, times: Array, counts: Indices) -> int:
         counts[0] += kept
         return kept
     for clock in clocks[:kept]:
-        first, span = 0, times.size
-        while span > 1:  # Bisection without a branch, which random clocks would mispredict.
-            half = span >> 1
-            first += half * (times[first + half - 1] < clock)
-            span -= half
-        counts[first] += 1
+        counts[first_reaching(times, clock)] += 1
     return kept

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import Array, Indices, inline, kernel, subroutine
+from .jit import Array, Indices, kernel, subroutine
 from .panels import ORDER
+from .search import first_reaching
 from .simd import fill, load, store
 
 _LANES = 16  # Rows of one patch that are evaluated side by side.
@@ -23,17 +24,6 @@ class Surface(NamedTuple):
     labels: Array  # A number for each (cell, strip), which is passed on.
     needed: Indices  # For each (cell, strip), how many terms in x and in y matter.
     series: Array  # Rows in the order (cell, strip, function, term in x).
-
-
-@inline
-def cell_of(highs: Array, x: float) -> int:
-    """Return the first cell that reaches `x`, without a branch for rows in no order to mispredict."""
-    cell, size = 0, highs.size
-    while size > 1:
-        half = size >> 1
-        cell += half * (highs[cell + half - 1] < x)
-        size -= half
-    return cell
 
 
 @subroutine
@@ -69,7 +59,8 @@ def read(surface: Surface, x: Array, y: Array) -> Array:
     patches, order = np.empty(x.size, np.int32), np.empty(x.size, np.int32)
     ends = np.zeros(labels.size + 1, np.int64)
     for row in range(x.size):
-        patch = cell_of(highs, x[row]) * strips + min(max(int((y[row] - start) * (1 / step)), 0), strips - 1)
+        strip = min(max(int((y[row] - start) * (1 / step)), 0), strips - 1)
+        patch = first_reaching(highs, x[row]) * strips + strip
         patches[row] = patch
         ends[patch + 1] += 1
     for patch in range(labels.size):

@@ -9,6 +9,7 @@ from scipy import special
 from ... import _checks as checks
 from ..._accuracy import warn_accuracy
 from ..._checks import Array, Values
+from ...lifetimes.numerics import repeated
 from ...lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ...lifetimes.splines import SplineExponential
 from ._terms import Terms, Wide, cdf_terms, common_step, convolved, series_parts, summed
@@ -134,21 +135,15 @@ def series_convolution(life: LifetimeLike, n: int, t: ArrayLike) -> Values:
     step = common_step(parts, _INSTEAD)
     leading_zeros = n * min(round(form.shape * form.power / step) for _, form in parts)
 
+    def of_sum(many: Terms, few: Terms) -> Terms:
+        return convolved(few, many, step, widening=1)
+
     def terms_at(time: float, count: int) -> list[Terms]:
-        values, sizes = _power(cdf_terms(parts, step, time, leading_zeros + count), n, step)
+        values, sizes = repeated(of_sum, cdf_terms(parts, step, time, leading_zeros + count), n)
         # Each factor adds its rounding error, and the log-factorials of a longer step have more of it.
         return [Terms(values, n * max(step, 1.0) * sizes)]
 
-    return np.minimum(summed(terms_at, parts, t, _INSTEAD), 1.0)[()]
-
-
-def _power(terms: Terms, n: int, step: float) -> Terms:
-    """Return the n-fold convolution of a series, by squaring."""
-    if n == 1:
-        return terms
-    half = _power(terms, n // 2, step)
-    double = convolved(half, half, step, widening=1)
-    return convolved(terms, double, step, widening=1) if n % 2 else double
+    return np.minimum(summed(terms_at, parts, step, t, _INSTEAD), 1.0)[()]
 
 
 def _count(n: int) -> int:

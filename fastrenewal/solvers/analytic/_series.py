@@ -57,4 +57,4 @@ def power_series(life: LifetimeLike, t: ArrayLike, *, first: LifetimeLike | None
         delay = cdf_terms(first_parts, step, time, count)
         return [delay, convolved(delay, renewals, step)]
 
-    return summed(terms_at, parts + first_parts, t)[()]
+    return summed(terms_at, parts + first_parts, step, t)[()]

@@ -107,10 +107,14 @@ def _log_factorial(x: Array) -> Array:
 
 
 def summed(
-    terms_at: Callable[[float, int], Sequence[Terms]], parts: Parts, t: Array, instead: str = _SOLVER
+    terms_at: Callable[[float, int], Sequence[Terms]],
+    parts: Parts,
+    step: float,
+    t: Array,
+    instead: str = _SOLVER,
 ) -> Array:
     """Add up the series that ``terms_at(time, count)`` returns, warning or refusing where they cancel."""
-    last, step = t.max(initial=0.0), common_step(parts)
+    last = t.max(initial=0.0)
     if last == 0:
         return np.zeros_like(t)
     # Terms may be zero for this long before the series goes on.
