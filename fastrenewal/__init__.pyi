@@ -1,4 +1,5 @@
 from ._accuracy import AccuracyWarning as AccuracyWarning
+from ._core.reading import InputWarning as InputWarning
 from .lifetimes.base import Lifetime as Lifetime
 from .lifetimes.hazard_laws import Exponential as Exponential
 from .lifetimes.hazard_laws import Rayleigh as Rayleigh

@@ -18,10 +18,15 @@ def warn_accuracy(message: str) -> None:
     if (notes := _notes.get()) is not None:
         notes.append(message)
         return
-    frame, level = inspect.currentframe(), 1
+    warnings.warn(message, AccuracyWarning, stacklevel=user_stack_level())
+
+
+def user_stack_level() -> int:
+    """Return the ``stacklevel`` at which the caller's warning points at the user's own code."""
+    frame, level = inspect.currentframe(), 0
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "fastrenewal":
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, AccuracyWarning, stacklevel=level)
+    return level
 
 
 @contextmanager

@@ -1,4 +1,3 @@
-import logging
 import math
 import pickle
 from pathlib import Path
@@ -9,8 +8,8 @@ import pytest
 from scipy import optimize, stats
 
 import fastrenewal as fr
-from fastrenewal.fleet.histories import fit_records
 from fastrenewal.lifetimes.empirical import plotting_positions
+from fastrenewal.records.fits import fit_records
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*far beyond the records")
 EXAMPLES = Path(__file__).parents[1] / "examples"
@@ -191,7 +190,7 @@ def test_a_column_of_events_is_never_overlooked_or_inverted():
     times, expected = {"hours": [3, 5, 8, 9]}, fr.fit_weibull([3, 5, 8, 9], [1, 0, 1, 1]).shape
     for events in ({"censored": [0, 1, 0, 0]}, {"censored": list("FSFF")}, {"Status": list("ynyy")}):
         assert fit_records(pd.DataFrame(times | events))[""].shape == expected
-    with pytest.raises(ValueError, match="--column 'event=delta'"):
+    with pytest.raises(ValueError, match="--column event=delta --failed 1"):
         fit_records(pd.DataFrame(times | {"delta": [1, 0, 1, 1]}))
 
 
@@ -202,7 +201,7 @@ def test_last_working_is_ignored_on_a_survivor():
     )
 
 
-def test_a_fleet_from_records(caplog):
+def test_a_fleet_from_records():
     sound = simulate("censored", 0)
     records = pd.concat(
         [
@@ -215,7 +214,7 @@ def test_a_fleet_from_records(caplog):
     ).rename(columns={"asset": "Kind", "time": "t"})
     fleet = pd.DataFrame({"asset": ["sound", "few", "young", "typo", "unfailed", "own", "none"]})
     fleet = fleet.assign(shape=[9, *[None] * 4, 3, None], scale=[9, *[None] * 4, 7, None], cp=1, cf=20)
-    with caplog.at_level(logging.INFO, "fastrenewal"):
+    with pytest.warns(fr.InputWarning, match="match no asset of the fleet: 'stray'"):
         plan = fr.plan_fleet(fleet, records=records, columns={"asset": "Kind", "time": "t"}).set_index(
             "asset"
         )
@@ -229,16 +228,16 @@ def test_a_fleet_from_records(caplog):
     assert "no failure" in plan.message["unfailed"]
     assert "has no records" in plan.message["none"]
     assert plan.index[plan.status == "invalid"].tolist() == ["typo", "unfailed", "none"]
-    assert "'stray'" in caplog.text
 
 
 def test_names_that_look_alike_are_one_asset():
     spellings = ["Lüfter A", "Lüfter\N{NO-BREAK SPACE}A", "Lu\N{COMBINING DIAERESIS}fter A", "Lüfter  A"]
     records = pd.DataFrame({"asset": [*spellings, "lüfter a"], "time": [3, 4, 5, 7, 9], "event": 1})
-    assert list(fit_records(records)) == ["Lüfter A", "lüfter a"]
+    with pytest.warns(fr.InputWarning, match="took 'lüfter a' in the records to be 'Lüfter A'"):
+        assert list(fit_records(records)) == ["Lüfter A"]
     typed = spellings[:0:-1]
     plan = fr.plan_fleet(pd.DataFrame({"asset": typed, "cp": 1, "cf": 20}), records=records)
-    assert (plan.asset.tolist(), plan.failures.tolist()) == (typed, [4, 4, 4])
+    assert (plan.asset.tolist(), plan.failures.tolist()) == (typed, [5, 5, 5])
 
 
 def test_command_fits_the_example(command, tmp_path):

@@ -211,18 +211,3 @@ def test_a_users_own_columns_with_the_names_of_results_are_kept():
     plan = fr.plan_fleet(fr.plan_fleet(table.assign(current_interval="n/a")))
     assert (set(plan.input_status), set(plan.input_message)) == ({"in service"}, {"call the vendor"})
     assert "invalid" not in set(plan.status)
-
-
-@pytest.mark.parametrize(
-    ("costs", "with_records"),
-    [
-        ({"preventive_cost (k$)": 1, "failure_cost ($)": 5000}, False),
-        ({"preventive_cost": "€100", "failure_cost": "¥50000"}, False),
-        ({"preventive_cost": 1, "failure_cost": 5, "current_interval (days)": 3}, True),
-    ],
-)
-def test_unlike_units_warn(costs, with_records):
-    records = pd.DataFrame({"asset": 1, "time (hours)": [3, 4, 5, 6]}) if with_records else None
-    with pytest.warns(UserWarning, match="share a unit"):
-        plan = fr.plan_fleet(pd.DataFrame({"asset": [1.0], "shape": 2, "scale": 1} | costs), records=records)
-    assert ("failures" in plan and plan.failures[0] == 4) == with_records

@@ -10,7 +10,7 @@ import typer
 
 import fastrenewal as fr
 from fastrenewal.cli import app
-from fastrenewal.fleet.histories import fit_records, fits_table
+from fastrenewal.records.fits import fit_records, fits_table
 from fastrenewal.sweeps.jobs import JOBS
 from fastrenewal.tables import ReaderOptions
 
@@ -61,6 +61,7 @@ def columns():
     plans = [
         fr.plan_fleet(fleet, budget=20),
         fr.plan_fleet(fleet, setup_cost=500),
+        fr.plan_fleet(fleet, unit={"failure_cost": "EUR"}, time_unit="days", policy="age"),
         fr.plan_fleet(EXAMPLES / "illustrative_costs.csv", records=EXAMPLES / "simulated_records.csv"),
     ]
     fits = fits_table(fit_records(EXAMPLES / "simulated_records.csv"), 0.95)

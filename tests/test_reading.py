@@ -12,8 +12,10 @@ import pytest
 import xlsxwriter
 from numpy.testing import assert_array_equal
 
+import fastrenewal as fr
 from fastrenewal.cli.reading import reader_options
-from fastrenewal.fleet.assets import COLUMNS
+from fastrenewal.fleet.columns import COLUMNS
+from fastrenewal.reports.reading import collecting
 from fastrenewal.tables import GUARDED, Column, limits, read_table
 
 NAMES = ["asset", "shape", "scale", "preventive_cost", "failure_cost"]
@@ -115,9 +117,37 @@ def test_a_file_as_people_save_it_equals_a_clean_one(read, name):
         ),
     ],
 )
-def test_two_rows_tell_the_code_page(read, caplog, page, name):
-    assert read(f"{HEADER}\n{name},2,1,1,5".encode(page)).frame.asset[0] == name
-    assert page[2:] in caplog.text
+def test_two_rows_tell_the_code_page(read, page, name):
+    with collecting() as reading:
+        assert read(f"{HEADER}\n{name},2,1,1,5".encode(page)).frame.asset[0] == name
+    assert page[2:] in "".join(reading.facts + reading.assumptions)
+
+
+@pytest.mark.parametrize(
+    ("page", "names"),
+    [
+        ("gbk", "给水泵密封 传动皮带"),
+        ("euc-kr", "펌프씰 구동벨트"),
+        ("shift_jis", "ポンプシール 駆動ベルト"),
+        ("big5", "給水泵密封 傳動皮帶"),
+        ("cp1250", "Čerpadlo těsnění Řemen"),
+        ("cp1250", "Łożysko Uszczelnienie wału"),
+        ("cp1253", "Αντλία Ιμάντας"),
+        ("cp1254", "Sızdırmazlık Kayış"),
+        ("cp1255", "משאבה רצועה"),
+        ("cp874", "ปั๊มน้ำ สายพาน"),
+    ],
+)
+def test_another_script_is_read_rightly_or_asked_about(read, page, names):
+    content = "\n".join([HEADER, *(f"{name},2,1,1,5" for name in names.split())]).encode(page)
+    try:
+        with collecting():
+            found = read(content).frame.asset.tolist()
+    except ValueError as error:
+        offered = re.findall(r"--encoding (\S+)", str(error).partition("|")[2])
+        assert names.split() in [read(content, encoding=each).frame.asset.tolist() for each in offered]
+    else:
+        assert found == names.split()
 
 
 @pytest.mark.parametrize(
@@ -166,15 +196,14 @@ def test_a_doubtful_mark_must_be_settled(read, content, point, comma):
     assert [read(content, decimal=mark).numbers("scale")[0] for mark in ".,"] == [point, comma]
 
 
-def test_alpha_must_be_settled(read, caplog):
+def test_alpha_must_be_settled(read):
     content = f"asset,beta,Alpha (h),cp,cf\n{BODY}"
     with pytest.raises(ValueError, match=r"Alpha \(h\).*--column"):
         read(content)
     for pair in ("scale=alpha", "alpha=Scale"):
-        table = read(content, **reader_options(None, [pair], None, None))
+        table = read(content, **reader_options(column=[pair]))
         assert_is_the_fleet(table)
     assert table.headers["scale"] == "Alpha (h)"
-    assert "'beta' as shape" in caplog.text
 
 
 def test_our_name_wins_and_nothing_is_lost(read):
@@ -191,12 +220,8 @@ def test_a_dataframe_has_the_same_names_and_is_left_alone():
 
 
 def test_an_asset_may_be_called_total(read):
-    assert len(read(f"{CLEAN}Total,2,100,1,5").frame) == 4
-
-
-def test_units_that_disagree_are_pointed_out(read):
-    with pytest.warns(UserWarning, match="share a unit"):
-        read("asset,shape,scale (h),cp,cf,current interval (days)\na,2,1,1,5,1")
+    with pytest.warns(fr.InputWarning, match="row 5 .* for data"):
+        assert len(read(f"{CLEAN}Total,2,100,1,5").frame) == 4
 
 
 def test_rows_are_numbered_as_a_spreadsheet_shows_them(read):
@@ -208,14 +233,14 @@ def test_rows_are_numbered_as_a_spreadsheet_shows_them(read):
 def test_the_guard_comes_off(read):
     names = ["=1+1", "'=1", "''@x", " +a", "-b", "\tc", "'tis", "a'=", "'", 'x,"y"\nz']
     file = io.StringIO()
-    csv.writer(file).writerows([["'" * bool(re.match(GUARDED, name)) + name, 1] for name in ["=h", *names]])
+    csv.writer(file).writerows([["'" * bool(re.match(GUARDED, name)) + name, "x"] for name in ["=h", *names]])
     assert read(file.getvalue(), ()).frame["=h"].tolist() == names
 
 
-def test_sheets_are_found_and_chosen(read, caplog):
+def test_sheets_are_found_and_chosen(read):
     content = workbook(Notes=[["Read me"]], Fleet=[NAMES, *ROWS], Old=[NAMES, [7, 1, 1, 1, 1]])
-    assert_is_the_fleet(read(content))
-    assert "sheet 'Fleet'" in caplog.text
+    with pytest.warns(fr.InputWarning, match="only sheet 'Fleet', though 'Old'"):
+        assert_is_the_fleet(read(content))
     for sheet in ("old", "3", 3):
         assert read(content, sheet=sheet).text("asset").tolist() == ["7"]
 
@@ -247,7 +272,11 @@ REFUSED = [
     (bytes(range(256)), {}, "not text"),
     ('{"asset": []}', {}, "list"),
     (CLEAN_FILES["xlsx"], {"sheet": "Other"}, "no sheet 'Other'.*'Fleet'"),
-    (workbook(lambda book, sheet: sheet.write("XFD1048576", 1), Fleet=[NAMES]), {}, "too large"),
+    (
+        workbook(lambda book, sheet: [sheet.write(n, n, 1) for n in range(8000)], Fleet=[NAMES]),
+        {},
+        "too large",
+    ),
     *((CLEAN_FILES[name][:-30], {}, "damaged") for name in ("xlsx", "ods", "parquet", "json")),
 ]
 

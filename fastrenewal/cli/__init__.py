@@ -8,8 +8,9 @@ from typing import Annotated
 import typer
 
 from .. import __version__
+from .._core.reading import ANSWER
+from ..reports.terminal import notify
 from . import fit, fleet, optimize, renewal, spares, study, sweep
-from .terminal import notify
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
@@ -44,16 +45,19 @@ class _Notices(logging.Handler):
 
 
 def main() -> None:
-    """Run a command. What stops it is reported in one line, with exit status 2."""
+    """Run a command. What stops it is reported with exit status 2, in one line unless to a terminal."""
     warnings.showwarning = lambda message, *_, **__: notify(f"warning: {message}")
     notices = logging.getLogger("fastrenewal")
     notices.setLevel(logging.INFO)
     notices.addHandler(_Notices())
+    logging.getLogger("fastrenewal.reading").setLevel(logging.WARNING)  # A result opens with these.
     try:
         app(prog_name="fastrenewal")
     except OSError as error:
         notify(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}")
         sys.exit(2)
     except (ValueError, MemoryError) as error:
-        notify(f"error: {error}")
+        doubt, *answers = str(error).split(ANSWER) if sys.stderr.isatty() else [str(error)]
+        for line in (f"error: {doubt}", *(f"  if {answer}" for answer in answers)):
+            notify(line)
         sys.exit(2)

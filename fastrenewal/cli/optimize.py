@@ -1,8 +1,6 @@
 """``fastrenewal optimize``."""
 
 import math
-import shutil
-import textwrap
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,8 +9,8 @@ import typer
 import fastrenewal as fr
 
 from .._figures import figure, percent, stretch
+from ..reports.terminal import paragraph, say, show_table
 from .options import Out, Plot, check_outputs, takes_lifetime, write_outputs
-from .terminal import say, show_table
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -64,7 +62,7 @@ def optimize(
         table, out, lambda: fr.plots.cost_curves(named, tolerance=tolerance, title=repr(life)), plot
     )
 
-    _paragraph(f"{life!r} has a mean life of {figure(life.mean())}. Times and costs are in your own units.")
+    paragraph(f"{life!r} has a mean life of {figure(life.mean())}. Times and costs are in your own units.")
     say()
     _show_summary(table, tolerance)
     for row in table.itertuples():
@@ -80,14 +78,14 @@ def optimize(
         if row.policy == _REPAIR:
             points.extend(_repair_caveats(row, costs[_REPAIR], assumed=repair_cost is None))
         for point in points:
-            _paragraph(point, "  - ")
+            paragraph(point, "  - ")
     for sentence in _verdict(results, repair_cost is not None):
         say()
-        _paragraph(sentence)
+        paragraph(sentence)
     main_policies = [name for name in chosen if name != _REPAIR] or chosen
     if any(math.isinf(results[name].interval) for name in main_policies):
         say()
-        _paragraph(
+        paragraph(
             f"Where no interval pays but a service life is needed, use the {100 * survival:g}-percent life: "
             f"{100 * survival:g}% of units survive to the age of {figure(life.isf(survival))}. "
             "That limits the risk of a failure; it saves no money."
@@ -118,12 +116,6 @@ def _check_fractions(**fractions: float) -> None:
             )
 
 
-def _paragraph(text: str, bullet: str = "") -> None:
-    width = max(min(shutil.get_terminal_size((100, 24)).columns, 100), 40)
-    for line in textwrap.wrap(text, width, initial_indent=bullet, subsequent_indent=" " * len(bullet)):
-        say(line)
-
-
 def _show_summary(table: "DataFrame", tolerance: float) -> None:
     rows = (
         (
@@ -139,7 +131,7 @@ def _show_summary(table: "DataFrame", tolerance: float) -> None:
         ["policy", "interval", f"within {100 * tolerance:g}%", "cost per unit of time", "saving"], rows
     )
     if (table.saving[table.policy == _REPAIR] > 0).any():  # Else it would pass for the best of the column.
-        _paragraph("The saving of minimal repair is against repairing for ever, so it is not comparable.")
+        paragraph("The saving of minimal repair is against repairing for ever, so it is not comparable.")
 
 
 def _span(low: float, high: float) -> str:

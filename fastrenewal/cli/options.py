@@ -59,21 +59,31 @@ def lifetime(
     return named.law(**life._parameters | {"location": location})
 
 
-def takes_lifetime(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the options of `lifetime` in place of its first parameter, which gets the result."""
-    shared = inspect.signature(lifetime).parameters
-    _, *own = inspect.signature(command).parameters.values()
-    parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in (*shared.values(), *own)]
+def sharing(build: Callable[..., Any], first: bool) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command the options of `build` in place of its first parameter, which gets the result.
 
-    @functools.wraps(command)
-    def run(**options: Any) -> None:
-        life = lifetime(**{name: options.pop(name) for name in shared})
-        command(life, **options)
+    They come `first` in its help, or last.
+    """
+    shared = inspect.signature(build).parameters
 
-    # Typer reads the options from these two.
-    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    run.__annotations__ = {each.name: each.annotation for each in parameters}
-    return run
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        _, *own = inspect.signature(command).parameters.values()
+        ordered = [*shared.values(), *own] if first else [*own, *shared.values()]
+        parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in ordered]
+
+        @functools.wraps(command)
+        def run(**options: Any) -> None:
+            command(build(**{name: options.pop(name) for name in shared}), **options)
+
+        # Typer reads the options from these two.
+        run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        run.__annotations__ = {each.name: each.annotation for each in parameters}
+        return run
+
+    return decorate
+
+
+takes_lifetime = sharing(lifetime, first=True)
 
 
 def check_outputs(out: Path | None, plot: Path | None, *inputs: Path | None) -> None:

@@ -1,37 +1,88 @@
 """The options of every command that reads a table."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from ..tables.options import ReaderOptions
-
-Sheet = Annotated[
-    str | None, typer.Option("--sheet", metavar="NAME", help="A workbook's sheet, by name or number from 1.")
-]
-Columns = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--column",
-        metavar="NAME=HEADER",
-        help="Read a header as one of our columns: scale=alpha. Repeatable.",
-    ),
-]
-Decimal = Annotated[
-    str | None, typer.Option("--decimal", metavar="MARK", help="The file's decimal mark: . or ,")
-]
-Encoding = Annotated[
-    str | None, typer.Option("--encoding", metavar="NAME", help="A text file's encoding, such as cp1250.")
-]
+from .options import sharing
 
 
-def reader_options(sheet: Sheet, column: Columns, decimal: Decimal, encoding: Encoding) -> ReaderOptions:
+def _text(metavar: str, help: str, *flags: str) -> Any:
+    return typer.Option(*flags, metavar=metavar, help=help)
+
+
+def reader_options(
+    sheet: Annotated[str | None, _text("NAME", "A workbook's sheet, by name or number from 1.")] = None,
+    column: Annotated[
+        list[str] | None,
+        _text("NAME=HEADER", "Read a header as one of our columns: scale=alpha. Repeatable.", "--column"),
+    ] = None,
+    ignore: Annotated[
+        list[str] | None, _text("COLUMN", "This column has no bearing on the result. Repeatable.")
+    ] = None,
+    keep_row: Annotated[
+        list[int] | None,
+        _text("ROW", "This row is data, though it looks like a total or a note. Repeatable."),
+    ] = None,
+    decimal: Annotated[str | None, _text("MARK", "The file's decimal mark: . or ,")] = None,
+    encoding: Annotated[str | None, _text("NAME", "A text file's encoding, such as cp1250.")] = None,
+    unit: Annotated[
+        list[str] | None, _text("COLUMN=UNIT", "The unit of one column: scale=hours. Repeatable.")
+    ] = None,
+    time_unit: Annotated[
+        str | None, _text("UNIT", "The unit of the results, and of times that state none.")
+    ] = None,
+    usage_per_year: Annotated[float | None, _text("N", "The hours, km or cycles in a calendar year.")] = None,
+    failed: Annotated[
+        list[str] | None, _text("WORD", "This status is a failure; the others are survivors. Repeatable.")
+    ] = None,
+    survived: Annotated[
+        list[str] | None, _text("WORD", "This status is a survivor; the others are failures. Repeatable.")
+    ] = None,
+    found_failed: Annotated[
+        list[str] | None, _text("WORD", "This status is a failure at some earlier age. Repeatable.")
+    ] = None,
+    all_failed: Annotated[bool, typer.Option("--all-failed", help="Every record is a failure.")] = False,
+    layout: Annotated[
+        str | None, _text("NAME", "How the records are laid out: lives, log, dates or inspections.")
+    ] = None,
+    as_of: Annotated[str | None, _text("DATE", "The day up to which units in service were watched.")] = None,
+    date_order: Annotated[str | None, _text("ORDER", "dmy or mdy, for dates such as 01/02/2024.")] = None,
+    asset: Annotated[str | None, _text("NAME", "The asset of records that name none.")] = None,
+) -> ReaderOptions:
     """Turn the options as typed into the reader's keywords."""
-    columns: dict[str, str] = {}
-    for pair in column or ():
-        name, _, header = map(str.strip, pair.partition("="))
-        if not (name and header):
-            raise ValueError(f"--column must be NAME=HEADER, such as scale=alpha, got {pair!r}")
-        if columns.setdefault(name, header) != header:
-            raise ValueError(f"--column gives {name} twice: {columns[name]} and {header}")
-    return ReaderOptions(sheet=sheet, columns=columns, decimal=decimal, encoding=encoding)
+    return ReaderOptions(
+        sheet=sheet,
+        columns=pairs("--column", "scale=alpha", column),
+        ignore=ignore,
+        keep_row=keep_row,
+        decimal=decimal,
+        encoding=encoding,
+        unit=pairs("--unit", "scale=hours", unit),
+        time_unit=time_unit,
+        usage_per_year=usage_per_year,
+        failed=failed,
+        survived=survived,
+        found_failed=found_failed,
+        all_failed=all_failed,
+        layout=layout,
+        as_of=as_of,
+        date_order=date_order,
+        asset=asset,
+    )
+
+
+def pairs(flag: str, example: str, typed: list[str] | None) -> dict[str, str]:
+    """Read the values of a repeatable option of the form NAME=VALUE."""
+    found: dict[str, str] = {}
+    for pair in typed or ():
+        name, _, value = map(str.strip, pair.partition("="))
+        if not (name and value):
+            raise ValueError(f"{flag} must be a pair such as {example}, got {pair!r}")
+        if found.setdefault(name, value) != value:
+            raise ValueError(f"{flag} gives {name} twice: {found[name]} and {value}")
+    return found
+
+
+reads_tables = sharing(reader_options, first=False)

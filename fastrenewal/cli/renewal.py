@@ -8,8 +8,8 @@ import typer
 import fastrenewal as fr
 
 from .._figures import figure
+from ..reports.terminal import say, show_table
 from .options import Out, Plot, check_outputs, takes_lifetime, write_outputs
-from .terminal import say, show_table
 
 _MOST_ROWS_BESIDE_A_FILE = 50
 

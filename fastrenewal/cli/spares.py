@@ -8,8 +8,8 @@ import fastrenewal as fr
 
 from .. import solvers
 from .._figures import figure
+from ..reports.terminal import say, show_table
 from .options import takes_lifetime
-from .terminal import say, show_table
 
 
 @takes_lifetime

@@ -9,8 +9,8 @@ import typer
 import fastrenewal as fr
 
 from .._figures import figure
+from ..reports.terminal import notify, say, show_table
 from .options import Out, Plot, Threads, check_outputs, takes_lifetime, write_outputs
-from .terminal import notify, say, show_table
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -11,8 +11,8 @@ import fastrenewal as fr
 from .. import sweeps, tables
 from .._figures import figure
 from ..plots.files import file_format
+from ..reports.terminal import notify, say, show_table
 from .options import Plot, Scheduler, Threads, cluster
-from .terminal import notify, say, show_table
 
 _SHOWN_ROWS = 20
 

@@ -8,19 +8,26 @@ import pandas as pd
 
 from .._accuracy import warn_accuracy
 from .._checks import Array
+from .._core.reading import tell
 from .._executors import Executor
 from .._grouping import split_by
 from .._progress import progress
 from ..policies.result import Status, saving
-from ..tables.cells import notice
+from ..reports.wording import LEFT_BY_BUDGET, LEFT_BY_VISITS
 from .alone import plan_alone
 from .assets import Assets
 from .budget import allocate
+from .columns import OCCASIONAL_RESULTS, is_a_plan
+from .plausibility import implausible
 from .rows import AGE, FleetCurves
 from .visits import Group, Visits
 
-_OCCASIONAL_RESULTS = ("current_cost_rate", "saving_vs_current", "base_interval", "multiple")
-_SIGNS_OF_A_PLAN = {"status", "interval", "cost_rate"}
+# The power of the unit of time in each result that has one.
+_TIME_POWERS = dict.fromkeys(
+    ("interval", "interval_low", "interval_high", "base_interval"), 1
+) | dict.fromkeys(
+    ("cost_rate", "run_to_failure_cost_rate", "current_cost_rate", "planned_rate", "failure_rate"), -1
+)
 
 
 def set_aside(frame: pd.DataFrame, results: Iterable[str]) -> pd.DataFrame:
@@ -30,7 +37,7 @@ def set_aside(frame: pd.DataFrame, results: Iterable[str]) -> pd.DataFrame:
         renamed[name] = f"input_{name}"
         while renamed[name] in frame:
             renamed[name] += "_"
-        notice(f"kept the table's own column {name!r} as {renamed[name]!r}")
+        tell(f"kept the table's own column {name!r} as {renamed[name]!r}")
     return frame.rename(columns=renamed)
 
 
@@ -65,7 +72,7 @@ class Draft:
                 advance(members.size)
             shared = curves.operate(np.arange(sharing.size), (base * multiple)[sharing])
         shared.doubtful[best.doubtful] = True
-        self._note_dropped(np.isinf(multiple), "no replacement at the group's visits pays")
+        self._note_dropped(np.isinf(multiple), LEFT_BY_VISITS)
         self._operation[sharing] = shared
         self._columns = {"base_interval": base, "multiple": multiple}
         setup_cost_rate = sum(setup_cost / each.base_interval for each in plans)
@@ -78,7 +85,7 @@ class Draft:
         """Lengthen or drop intervals until the planned spending is at most `budget`."""
         with np.errstate(all="ignore"):
             found = allocate(FleetCurves(self._rows, self._threads), self._operation, budget)
-        self._note_dropped(np.isinf(found.operation.interval), "the budget leaves nothing for this row")
+        self._note_dropped(np.isinf(found.operation.interval), LEFT_BY_BUDGET)
         self._operation = found.operation
         cost_rate = self._rows.total_cost_rate(self._operation)
         gap = cost_rate - found.dual_bound if cost_rate > found.dual_bound else 0.0
@@ -107,13 +114,19 @@ class Draft:
             numbers["current_cost_rate"] = outcome.current_cost_rate
             numbers["saving_vs_current"] = saving(cost_rate, outcome.current_cost_rate)
         results = {name: self._for_every_row(values) for name, values in (numbers | self._columns).items()}
+        if ((to_common := self._assets.units.to_common) != 1).any():
+            results |= {
+                name: results[name] / to_common**power
+                for name, power in _TIME_POWERS.items()
+                if name in results
+            }
         statuses = np.array([Status.OPTIMAL.value, Status.RUN_TO_FAILURE.value, Status.INVALID.value], object)
         status = statuses[np.where(self._assets.valid, np.isinf(results["interval"]), 2)]
-        results = {"status": status, **results, "message": self._messages()}
+        results = {"status": status, **results, "message": self._messages(cost_rate)}
 
         frame = self._assets.frame()
-        if _SIGNS_OF_A_PLAN.issubset(frame.columns):
-            frame = frame.drop(columns=[*results, *_OCCASIONAL_RESULTS], errors="ignore")
+        if is_a_plan(frame.columns):
+            frame = frame.drop(columns=[*results, *OCCASIONAL_RESULTS], errors="ignore")
         plan = set_aside(frame, results).assign(**results)
         plan.attrs = {name: float(value) for name, value in self._totals(cost_rate).items()}
         return plan
@@ -137,16 +150,17 @@ class Draft:
             current = self._rows.total(np.where(given, self._outcome.current_cost_rate, 0.0))
             planned = self._rows.total(np.where(given, cost_rate, 0.0))
             totals |= {"current_cost_rate": current, "saving_vs_current": float(saving(planned, current))}
-        return totals | self._figures
+        return self._assets.units.addable(totals | self._figures)
 
-    def _messages(self) -> np.ndarray:
+    def _messages(self, cost_rate: Array) -> np.ndarray:
         doubts = [
             (self._operation.doubtful, "the interval and its cost rate may miss their stated accuracy"),
             (self._outcome.doubtful_band, "the band may miss its stated accuracy"),
             (self._outcome.doubtful_current, "the current cost rate may miss its stated accuracy"),
         ]
         messages, places = self._assets.causes.copy(), np.flatnonzero(self._assets.valid)
-        for rows, note in (*self._notes, *doubts):
+        absurdities = implausible(self._assets, self._operation.interval, cost_rate)
+        for rows, note in (*absurdities, *self._notes, *doubts):
             earlier = messages[places[rows]]
             messages[places[rows]] = [f"{text}; {note}" if text else note for text in earlier]
         doubtful = places[np.any([rows for rows, _ in doubts], axis=0)]

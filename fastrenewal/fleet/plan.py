@@ -2,8 +2,8 @@
 
 import math
 import os
-import warnings
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Unpack
 
@@ -11,19 +11,25 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks as checks
+from .. import reports
+from .._core.reading import assume, recording
 from .._executors import Executor, check_executor
-from ..tables import ReaderOptions, check_destination, read_table
+from ..lifetimes.named import DISTRIBUTIONS
+from ..policies.cycles import POLICIES
+from ..policies.optimise import optimise
+from ..policies.result import Replacement
+from ..tables import ReaderOptions, check_destination
 from ..tables.reading import Source
-from . import report as reporting
-from .assets import COLUMNS, Assets
-from .draft import Draft
-from .records import read_fleet
+from .assets import Assets
+from .draft import Draft, set_aside
+from .reading import read_fleet
 
 
 def plan_fleet(
     table: Source,
     *,
     records: Source | None = None,
+    policy: str | None = None,
     budget: float | None = None,
     setup_cost: float | None = None,
     tolerance: float = 0.05,
@@ -38,10 +44,13 @@ def plan_fleet(
     ----------
     table : DataFrame or path
         With the columns ``asset, shape, scale, preventive_cost, failure_cost``, and optionally
-        ``distribution, policy, count, group, current_interval``. Other columns pass through.
+        ``distribution, policy, count, group, current_interval, usage_per_year, time_unit, currency``.
+        ``mean_life`` can stand for ``scale``. Other columns pass through, unless they may bear on the plan.
     records : DataFrame or path, optional
         Failure records with a column ``asset``. A row that has records gets the Weibull law fitted to
         them, and the plan gains ``failures, shape_low, shape_high``.
+    policy : {"block", "age", "minimal-repair"}, optional
+        For the rows that name none; block replacement by default.
     budget : float, optional
         The most that the fleet may spend on planned replacements per unit of time; zero is allowed.
     setup_cost : float, optional
@@ -55,9 +64,11 @@ def plan_fleet(
         Where chunks of 250,000 rows are planned, each on one thread.
     threads : int, optional
         By default, every core that the process may use.
-    sheet, columns, decimal, encoding : optional
-        What a file leaves open: a workbook's sheet; a mapping from our names to its headers, such as
-        ``{"scale": "alpha"}``; its decimal mark; its encoding.
+    **reader
+        What a table leaves open, named as on the command line: ``sheet, columns, ignore, keep_row,
+        decimal, encoding, unit, time_unit, usage_per_year, exchange_rate``, and for the records ``failed,
+        survived, found_failed, all_failed, layout, as_of, date_order, asset``. A repeatable option takes a
+        list, or a mapping such as ``columns={"scale": "alpha"}``.
 
     Returns
     -------
@@ -70,7 +81,20 @@ def plan_fleet(
         ``attrs`` holds the totals over all units: ``cost_rate, run_to_failure_cost_rate, saving,
         planned_rate, failure_rate, planned_spending``. Current intervals add ``current_cost_rate,
         saving_vs_current``; `setup_cost` adds ``setup_cost_rate, lower_bound``; `budget` adds ``budget,
-        dual_bound, gap, marginal_saving``.
+        dual_bound, gap, marginal_saving``. A total is NaN if the rows have no common unit.
+
+        Known units add the columns ``time_unit`` and ``currency``, and ``attrs["time_units_per_year"]``,
+        which turns a total into one for a year.
+
+    Raises
+    ------
+    ValueError
+        If a table can be read in several ways that give different plans. It names the option for each.
+
+    Warns
+    -----
+    InputWarning
+        For each assumption about a table that could change the plan.
 
     Examples
     --------
@@ -89,27 +113,47 @@ def plan_fleet(
     tolerance, threads = checks.single("tolerance", tolerance), checks.thread_count(threads)
     check_executor(executor)
     page = None if report is None else _checked_page(report, table, records)
-    fleet, fits = (
-        (read_table(table, COLUMNS, **reader), None)
-        if records is None
-        else read_fleet(table, records, reader)
-    )
-    assets = Assets(fleet)
-    if setup_cost is not None and not ("group" in assets.table and (assets.table.text("group") != "").any()):
-        raise ValueError("setup_cost needs a column group that names the rows which share visits")
+    with recording() as reading:
+        assets, fits = read_fleet(table, records, policy, reader)
+        if setup_cost is not None:
+            if not ("group" in assets.table and (assets.table.text("group") != "").any()):
+                raise ValueError("setup_cost needs a column group that names the rows which share visits")
+            assets.units.require_common("a shared visit", assets.groups())
+        if budget is not None:
+            assets.units.require_common("the budget")
 
-    draft = Draft(assets, tolerance, threads, executor)
-    if setup_cost is not None:
-        draft.share_visits(assets.groups(), setup_cost)
-    if budget is not None:
-        draft.keep_within(budget)
-    plan = draft.table()
-    if fits:
-        fits.annotate(plan)
+        draft = Draft(assets, tolerance, threads, executor)
+        if setup_cost is not None:
+            draft.share_visits(assets.groups(), setup_cost)
+        if budget is not None:
+            draft.keep_within(budget)
+        plan = draft.table()
+        if fits:
+            plan = _with_fits(plan, fits.results(plan))
     if page:
-        source = "The fleet table" if isinstance(table, pd.DataFrame) else Path(table).name
-        reporting.write_report(page, plan, assets, tolerance, source)
+        reports.page.write_page(
+            page,
+            plan,
+            reading,
+            assets.table.title,
+            assets.table.row_numbers,
+            tolerance,
+            partial(_optimum, assets),
+        )
     return plan
+
+
+def _with_fits(plan: pd.DataFrame, results: dict[str, object]) -> pd.DataFrame:
+    own = plan if "shape_low" in plan else set_aside(plan, ["failures"])
+    return own.drop(columns=list(results), errors="ignore").assign(**results)
+
+
+def _optimum(assets: Assets, place: int) -> Replacement:
+    """Return the optimum of one valid row by itself, in the units of its results."""
+    row = assets.rows[int(assets.valid[:place].sum())]
+    scale = row.scale / np.broadcast_to(assets.units.to_common, assets.size)[place]
+    life = list(DISTRIBUTIONS.values())[int(row.distribution)].from_columns(row.shape, scale)
+    return optimise(list(POLICIES)[int(row.policy)], life, row.preventive_cost, row.failure_cost, threads=1)
 
 
 def _checked_page(report: str | os.PathLike[str], *sources: Source | None) -> Path:
@@ -146,6 +190,7 @@ def plan_group(
     table: Source,
     setup_cost: float,
     *,
+    policy: str | None = None,
     tolerance: float = 0.05,
     threads: int | None = None,
     **reader: Unpack[ReaderOptions],
@@ -162,7 +207,7 @@ def plan_group(
         is in the totals and its ``multiple`` is NaN. Invalid rows are left out, with a warning.
     setup_cost : float
         The cost of one visit, beyond the preventive costs of the units that are replaced.
-    tolerance, threads, sheet, columns, decimal, encoding
+    policy, tolerance, threads, **reader
         As for `plan_fleet`.
 
     Examples
@@ -175,12 +220,14 @@ def plan_group(
     """
     setup_cost = checks.single("setup_cost", setup_cost, checks.non_negative)
     tolerance, threads = checks.single("tolerance", tolerance), checks.thread_count(threads)
-    assets = Assets(read_table(table, COLUMNS, **reader))
-    if not assets.valid.all():
-        causes = assets.causes[~assets.valid]
-        warnings.warn(f"the group's cost leaves out invalid rows ({causes.size}); {causes[0]}", stacklevel=2)
-    draft = Draft(assets, tolerance, threads)
-    visits = draft.share_visits(np.zeros(len(assets.rows), int), setup_cost)
-    plan = draft.table()
+    with recording():
+        assets, _ = read_fleet(table, None, policy, reader)
+        assets.units.require_common("a shared visit", np.zeros(len(assets.rows), int))
+        if not assets.valid.all():
+            causes = assets.causes[~assets.valid]
+            assume(f"the group's cost leaves out invalid rows ({causes.size}); {causes[0]}")
+        draft = Draft(assets, tolerance, threads)
+        visits = draft.share_visits(np.zeros(len(assets.rows), int), setup_cost)
+        plan = draft.table()
     base_interval = visits[0].base_interval if visits else math.inf
     return GroupPlan(base_interval, plan.attrs["cost_rate"], plan.attrs["lower_bound"], plan)

@@ -1,144 +1,155 @@
-"""A fleet whose lifetimes come from failure records."""
+"""What failure records say of the rows of a fleet."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import replace
+from functools import partial
+from pathlib import PurePath
 
 import numpy as np
 import pandas as pd
 
+from .._core import lexicon
+from .._core.reading import assume, few, option, question, quoted, tell
 from ..lifetimes.fitting import WeibullFit, beyond_records
-from ..tables import Column, ReaderOptions, Table, read_table
-from ..tables.cells import notice
-from ..tables.columns import UnmatchedChoiceError, Vocabulary
-from ..tables.reading import Source
-from . import assets, histories
-from .draft import set_aside
-from .histories import Histories, Outcome, one_spelling, shape_doubt
+from ..records.fits import fit_assets, shape_doubt
+from ..records.lives import Lives
+from ..tables import Table
+from ..tables.by_row import ByRow
+from ..tables.conversion import Units
+from ..tables.meanings.evidence import Evidence, unread
+from ..tables.names import Roster
 
-_FITTED = ("shape", "scale")
-_FLEET_COLUMNS = [replace(each, required=False) if each.name in _FITTED else each for each in assets.COLUMNS]
-_RECORD_COLUMNS = [
-    replace(each, required=True) if each.name == "asset" else each for each in histories.COLUMNS
-]
-_SHARED = {each.name for each in _FLEET_COLUMNS} & {each.name for each in _RECORD_COLUMNS}
 _CONFIDENCE = 0.95
-_SHOWN_STRAYS = 5
+_NAMES_TRIED = 200
 
 
 class Fits:
-    """What the records say of each row of a fleet table."""
+    """For each row of a fleet: whether it is `recorded`, and the `shape`, `scale` and `units` of its fit."""
 
-    def __init__(self, fleet: Table, names: pd.Series, outcomes: dict[str, Outcome]) -> None:
-        self._fleet, self._names, self._outcomes = fleet, names, outcomes
-        self._recorded = self._names.isin(list(outcomes)).to_numpy(bool)
-        self._fits = {name: fit for name, fit in outcomes.items() if isinstance(fit, WeibullFit)}
-        self._shape_intervals = {name: fit.shape_interval(_CONFIDENCE) for name, fit in self._fits.items()}
-
-    def table(self) -> Table:
-        """Return the fleet with the fitted law in each row that has records."""
-        fleet, columns = self._fleet, {}
-        for name in _FITTED:
-            fitted = self._by_row({asset: getattr(fit, name) for asset, fit in self._fits.items()})
-            columns[name] = np.where(
-                self._recorded, fitted, fleet.numbers(name) if name in fleet else math.nan
+    def __init__(self, fleet: Table, records: Table) -> None:
+        key, records = _join(fleet, records)
+        roster = Roster(key.values)
+        owner = "" if "asset" in records else _owner(records, key.values, roster)
+        lives = Lives(records, partial(_as_in_fleet, roster, owner), as_asked=False)
+        self.table, self._fleet = lives.table, fleet
+        self._names = ByRow(key.codes, key.values).map(lambda name: roster.find(name)[0])
+        wanted = set(self._names.values)
+        if strays := [name for name in lives.rows if name not in wanted]:
+            left_out = sum(lives.rows[name].size for name in strays)
+            assume(
+                f"{records.title}: left out {left_out:,} records that match no asset of the fleet: "
+                f"{few(strays)}"
             )
-        if "distribution" in fleet:
-            columns["distribution"] = fleet.text("distribution").mask(self._recorded, "weibull")
-        return replace(fleet, frame=fleet.frame.assign(**columns))
+        self._outcomes = fit_assets(lives, (name for name in lives.rows if name in wanted))
+        self._fits = {name: fit for name, fit in self._outcomes.items() if isinstance(fit, WeibullFit)}
+        self._shape_intervals = {name: fit.shape_interval(_CONFIDENCE) for name, fit in self._fits.items()}
+        self.recorded = self._names.map(self._outcomes.__contains__).array(bool)
+        self.shape, self.scale = (self._by_row(name) for name in ("shape", "scale"))
+        self.units: Units = self._names.map(lives.units.get)
+        tell(f"rows whose lifetime is fitted to the records: {self.recorded.sum():,} of {len(fleet):,}")
 
-    def annotate(self, plan: pd.DataFrame) -> None:
-        """Add to the fleet's plan how far each fit can be trusted, and why a row has none."""
-        names, messages = self._names.to_numpy(object), plan["message"].to_numpy(object, copy=True)
-        intervals, laws = plan["interval"].to_numpy(), self._cells("distribution")
-        for row in np.flatnonzero(self._recorded):
-            outcome = self._outcomes[names[row]]
-            if isinstance(outcome, str):
-                cause = f"no fit for {names[row]}: {outcome}"
-                messages[row] = messages[row].replace("shape is missing; scale is missing", cause)
-                continue
-            notes = shape_doubt(outcome, self._shape_intervals[names[row]], _CONFIDENCE)
+    def cause(self, row: int) -> str:
+        """Say why a row's records have no fit."""
+        return f"no fit for {self._names.at(row)}: {self._outcomes[self._names.at(row)]}"
+
+    def results(self, plan: pd.DataFrame) -> dict[str, object]:
+        """Return the columns that say how far each fit can be trusted, with the plan's messages."""
+        messages = plan["message"].to_numpy(object, copy=True)
+        laws = self._fleet.text("distribution").to_numpy(object) if "distribution" in self._fleet else None
+        # The plan may be in another unit than the records.
+        intervals = (
+            plan["interval"].to_numpy()
+            * self.scale
+            / pd.to_numeric(plan["scale"], errors="coerce").to_numpy()
+        )
+        for row in np.flatnonzero(~np.isnan(self.scale)):
+            name = self._names.at(row)
+            fit = self._fits[name]
+            notes = shape_doubt(fit, self._shape_intervals[name], _CONFIDENCE)
             # Running to failure has no interval, but its cost rests on the scale.
-            answer = ("scale", outcome.scale) if math.isinf(intervals[row]) else ("interval", intervals[row])
-            notes.append(beyond_records(outcome, *answer))
-            if laws[row].casefold() not in ("", "weibull"):
+            answer = ("scale", fit.scale) if math.isinf(intervals[row]) else ("interval", intervals[row])
+            notes.append(beyond_records(fit, *answer))
+            if laws is not None and laws[row].casefold() not in ("", "weibull"):
                 notes.append(f"the Weibull law fitted to its records replaces the {laws[row]} law")
             messages[row] = "; ".join(filter(None, [messages[row], *notes]))
-        self._explain_missing(messages, np.flatnonzero(~self._recorded & np.isnan(intervals)))
-
-        failures = self._by_row({name: fit.failures for name, fit in self._fits.items()})
-        results = {
-            "failures": pd.array(failures, "Int64"),
-            "shape_low": self._by_row({name: low for name, (low, _) in self._shape_intervals.items()}),
-            "shape_high": self._by_row({name: high for name, (_, high) in self._shape_intervals.items()}),
+        ends = self._names.map(lambda name: self._shape_intervals.get(name, (math.nan, math.nan))).array(
+            float
+        )
+        low, high = ends.reshape(-1, 2).T
+        return {
+            "failures": pd.array(self._by_row("failures"), "Int64"),
+            "shape_low": low,
+            "shape_high": high,
             "message": messages,
         }
-        if "shape_low" not in plan:
-            plan.columns = set_aside(plan, ["failures"]).columns
-        for name, values in results.items():
-            if name in plan:
-                del plan[name]
-            plan[name] = values
 
-    def _explain_missing(self, messages: np.ndarray, rows: np.ndarray) -> None:
-        """Give the true cause for invalid rows that have neither records nor a law of their own."""
-        for name in _FITTED:
-            for row, cell in zip(rows, self._cells(name)[rows], strict=True):
-                if cell:
-                    messages[row] = messages[row].replace(
-                        f"{name} is missing", f"{name} is not a number: {cell!r}"
-                    )
-        for row in rows:
-            messages[row] = messages[row].replace(
-                "scale is missing", "scale is missing, and the asset has no records"
-            )
-
-    def _cells(self, name: str) -> np.ndarray:
-        if name not in self._fleet:
-            return np.full(len(self._names), "", object)
-        return self._fleet.text(name).to_numpy(object)
-
-    def _by_row(self, by_asset: dict[str, float]) -> np.ndarray:
-        return pd.Series(by_asset, dtype=float).reindex(self._names.to_numpy(object)).to_numpy()
+    def _by_row(self, figure: str) -> np.ndarray:
+        return self._names.map(lambda name: getattr(self._fits.get(name), figure, math.nan)).array(float)
 
 
-def read_fleet(table: Source, records: Source, options: ReaderOptions) -> tuple[Table, Fits]:
-    """Read a fleet and its records. A row with records gets their fit; any other keeps its own law.
+def _join(fleet: Table, records: Table) -> tuple[Evidence, Table]:
+    """Return the fleet's column by which the records name its assets, and the records with theirs.
 
-    The option ``columns`` may name either table's columns, and ``sheet`` is the fleet's.
+    If the two columns of assets share no name, another pair of columns may.
     """
-    vocabulary = Vocabulary([*_FLEET_COLUMNS, *_RECORD_COLUMNS], options.get("columns") or {})
-    named = vocabulary.chosen
-    of_records = {each.name for each in _RECORD_COLUMNS}
-    for_fleet = {name: header for name, header in named.items() if name not in of_records - _SHARED}
-    for_records = {name: header for name, header in named.items() if name in of_records}
-    fleet, unused = _read(table, _FLEET_COLUMNS, options | {"columns": for_fleet}, _SHARED)
-    record_options = options | ReaderOptions(columns=for_records, sheet=None)
-    table_of_records, _ = _read(records, _RECORD_COLUMNS, record_options, _SHARED - unused)
-    names = one_spelling(fleet.text("asset"))
-    wanted = set(names)
-    recorded = Histories(table_of_records, known=wanted)
-    times = {name: header for name, header in fleet.headers.items() if name in ("scale", "current_interval")}
-    vocabulary.compare_units(times | {"time": table_of_records.headers["time"]})
+    ours = [
+        Evidence(fleet, fleet.places["asset"]),
+        *(each for each in unread(fleet) if each.numbers is None or each.says("asset")),
+    ]
+    named = "asset" in records
+    theirs = [Evidence(records, records.places["asset"])] if named else list(unread(records))
+    for key in ours if not records.options.get("asset") else ():
+        roster = Roster(key.values)
+        for column in theirs if named or key is ours[0] else ():
+            names = [name for name in column.values[:_NAMES_TRIED] if name]
+            matches = sum(bool(roster.find(name)) for name in names)
+            is_usual = named and key is ours[0]
+            if matches and (
+                is_usual
+                or (
+                    2 * matches > len(names)
+                    and (named or column.numbers is None or column.says("asset", "identifier"))
+                )
+            ):
+                if key is not ours[0]:
+                    tell(f"the records name their assets as the fleet's column {quoted(key.header)} does")
+                return key, records.taking("asset", column.place)
+    return ours[0], records
 
-    if strays := [name for name in recorded.rows if name not in wanted]:
-        more = f" and {len(strays) - _SHOWN_STRAYS:,} more" if len(strays) > _SHOWN_STRAYS else ""
-        listed = ", ".join(map(repr, strays[:_SHOWN_STRAYS]))
-        notice(f"not in the fleet, so their records are not used: {listed}{more}")
-    fits = Fits(fleet, names, recorded.fit([name for name in recorded.rows if name in wanted]))
-    return fits.table(), fits
+
+def _owner(records: Table, names: list[str], roster: Roster) -> str:
+    """Return the asset of records that name none: the option's, the only one, or that of the file's name."""
+    if given := records.options.get("asset"):
+        if len(roster.find(given)) != 1:
+            raise ValueError(f"--asset must be one of the fleet's: {few(names)}, got {given!r}")
+        return roster.find(given)[0]
+    stem = f" {' '.join(lexicon.words(PurePath(records.title).stem))} "
+    spelled = {name: f" {' '.join(lexicon.words(name))} " for name in names if name}
+    owners = (
+        names
+        if len(names) == 1
+        else [name for name, words in spelled.items() if stem in words or words in stem]
+    )
+    if len(owners) != 1:
+        answers = [
+            (f"all are those of {quoted(name)}", option("asset", name)) for name in (owners or names)[:3]
+        ]
+        raise question(
+            "the records have no column asset", [("a column names it", "--column asset=HEADER"), *answers]
+        )
+    (tell if len(names) == 1 else assume)(
+        f"{records.title} names no asset, so its records are taken to be those of {quoted(owners[0])}"
+    )
+    return owners[0]
 
 
-def _read(
-    source: Source, columns: Sequence[Column], options: ReaderOptions, optional: set[str]
-) -> tuple[Table, set[str]]:
-    """Read a table; also return those `optional` names whose given header must be the other table's."""
-    named = dict(options.get("columns") or {})
-    try:
-        return read_table(source, columns, **options), set()
-    except UnmatchedChoiceError as error:
-        if (absent := error.name) not in optional:
-            raise
-    del named[absent]
-    table, unused = _read(source, columns, options | {"columns": named}, optional)
-    return table, unused | {absent}
+def _as_in_fleet(roster: Roster, owner: str, names: pd.Series) -> pd.Series:
+    """Spell each record's asset as the fleet does."""
+    spellings = {}
+    for name in names.unique():
+        found = roster.find(name or owner)
+        if len(found) > 1:
+            raise ValueError(
+                f"asset {quoted(name)} could be the fleet's {few(found)}; spell it as one of them"
+            )
+        spellings[name] = found[0] if found else name
+    return names.map(spellings)

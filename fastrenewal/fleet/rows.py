@@ -36,8 +36,19 @@ class Rows:
     def __len__(self) -> int:
         return self.scale.size
 
-    def __getitem__(self, chosen: np.ndarray | slice) -> Self:
+    def __getitem__(self, chosen: np.ndarray | slice | int) -> Self:
         return type(self)(*(column[chosen] for column in vars(self).values()))
+
+    def mean_lives(self) -> Array:
+        """Return the mean life of each row."""
+        means, laws = np.empty(len(self)), list(DISTRIBUTIONS.values())
+        for members in split_by(self.distribution):
+            means[members] = (
+                laws[self.distribution[members[0]]]
+                .from_columns(self.shape[members], self.scale[members])
+                .mean()
+            )
+        return means
 
     def cost_rate(self, operation: Operation) -> Array:
         """Return what one unit of each row costs per unit of time."""

@@ -1,7 +1,6 @@
 """Failure records as checked arrays."""
 
 import math
-import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from numbers import Real
@@ -9,13 +8,12 @@ from numbers import Real
 import numpy as np
 
 from .._checks import Array
+from .._core import lexicon
 
-_FAILED = "f fail fails failed failure failures broken dead event y yes true"
-_SURVIVED = (
-    "s c rc censored censor rightcensored suspended suspension suspensions suspend susp survived survivor "
-    "surviving running working operating inservice alive ok unfailed notfailed nofailure n no false"
-)
-_EVENTS = dict.fromkeys(_FAILED.split(), 1.0) | dict.fromkeys(_SURVIVED.split(), 0.0)
+_EVENTS = {
+    1.0: ("status.failed", "status.failed_code", "status.yes"),
+    0.0: ("status.survived", "status.survived_code", "status.no"),
+}
 _MOST_UNITS = 1e15
 
 
@@ -26,8 +24,7 @@ def event_code(event: object) -> float:
     try:
         return event_code(float(str(event).replace(",", ".")))
     except ValueError:
-        word = unicodedata.normalize("NFKC", str(event)).casefold()
-        return _EVENTS.get("".join(filter(str.isalnum, word)), math.nan)
+        return next((code for code, topics in _EVENTS.items() if lexicon.spells(event, *topics)), math.nan)
 
 
 def faults(columns: dict[str, Array]) -> Iterator[tuple[str, np.ndarray, str]]:

@@ -1,5 +1,6 @@
 """Running a sweep, into memory or into a folder."""
 
+import logging
 import os
 from collections.abc import Mapping
 from functools import partial
@@ -15,7 +16,6 @@ from .. import _checks as checks
 from .._accuracy import warn_accuracy
 from .._executors import Executor, check_executor, completed
 from .._progress import progress
-from ..tables.cells import notice
 from . import chunks
 from .folder import SweepFolder, claimed
 from .jobs import JOBS
@@ -127,7 +127,7 @@ def _into_folder(spec: Spec, out: Path, executor: Executor | None, threads: int)
     with claimed(out, spec) as folder:
         sound, damaged = folder._tidy()
         if sound or damaged:
-            notice(
+            logging.getLogger("fastrenewal").info(
                 "Resuming: %d of %d chunks are done, %d damaged.", len(sound), folder._chunk_count, damaged
             )
         missing = (folder._points_of(index) for index in range(folder._chunk_count) if index not in sound)

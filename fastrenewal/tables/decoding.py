@@ -1,13 +1,17 @@
 """A text file's bytes as UTF-8.
 
-Only two code pages are told apart, by how their letters fall: Cyrillic fills whole words, while accented
-letters stand among plain ones. General detectors need more text than a short table has.
+chardet names a code page, but a short table gives it little to go on. So its verdict is checked against how
+the letters fall: Cyrillic fills whole words, while accented letters stand among plain ones.
 """
 
 import codecs
 import re
 
-from .cells import notice
+import lazy_loader
+
+from .._core.reading import assume, question, quoted, tell
+
+chardet = lazy_loader.load("chardet")
 
 # UTF-32's mark starts with UTF-16's, so it comes first.
 _MARKS = {
@@ -30,7 +34,17 @@ _GARBLED = {
     "cp1252": re.compile(r"[a-zà-ÿ][‚ƒ„†‡ˆ‰˜¡¢£¤¥¦§¨¯±³¶¸¹¼¾¿Ÿ][a-zà-ÿ]|[‚ƒ†‡ˆ‰][^\x00-\x7f]"),
     "cp1251": re.compile(r"\b[а-я][А-Я]{4}|[а-я][А-Я][а-я][А-Я]|[ЂЃѓЉЊЌЋЏ¤¦©¬®µ][А-яЁё]|[А-я]µ"),
 }
+# What Windows saves around the world, and the older pages that are still met.
+_PAGES = [
+    *(f"cp{number}" for number in (*range(1250, 1259), 874, 932, 949, 850, 866)),
+    "gb18030",
+    "big5",
+    "koi8-r",
+]
+_OTHER_LATIN = {"cp1250", "cp1254", "cp1257"}  # Their letters fall as Western ones do.
 _NAMES = {"cp1252": "Windows-1252 (Western)", "cp1251": "Windows-1251 (Cyrillic)"}
+_FEW_LETTERS = 3  # With no more distinct ones, chardet only guesses.
+_ENOUGH_CONFIDENCE, _CLEAR_LEAD, _NEARLY = 0.1, 2, 0.8
 _REMEDY = "name the right one with --encoding, such as cp1252, cp1251, cp1250 or cp850"
 
 
@@ -65,9 +79,55 @@ def _detect(data: bytes) -> str:
 
 
 def _code_page(data: bytes, first_stray: int) -> str:
-    start = data.rfind(b"\n", 0, first_stray) + 1
-    sample = b"\n".join(line for line in data.splitlines() if not line.isascii())[:_SAMPLE]
+    """Name the code page if the two kinds of evidence agree, or if one is clear; otherwise ask."""
+    nearby = data[max(first_stray - _SAMPLE, 0) : first_stray + 5 * _SAMPLE]
+    cells = [cell for cell in re.split(rb"[\r\n\t,;]", nearby) if not cell.isascii()]
+    sample = b"\n".join(dict.fromkeys(cells))[:_SAMPLE]
     high = bytes(byte for byte in sample if byte > 127)
+    ranked, by_letters = _ranked_pages(sample), _page_by_letters(sample, high)
+    line = data.count(b"\n", 0, first_stray) + 1
+    if sample.decode(errors="replace").count("\ufffd") < len(high) / 2:
+        raise ValueError(
+            f"line {line} is not UTF-8, though other lines are, so no --encoding fits; save the file again"
+        )
+    (text, (page, confidence)), *others = ranked.items() or [("", ("", 0.0))]
+    if by_letters and sample.decode(by_letters, "replace") == text:
+        tell(f"read the text as {_NAMES[by_letters]}; if names look wrong, give --encoding")
+        return by_letters
+    leads = all(confidence > _CLEAR_LEAD * rival for _, (_, rival) in others)
+    is_clear = leads and len(set(high)) >= 2 * _FEW_LETTERS and confidence >= _ENOUGH_CONFIDENCE
+    support = ranked.get(sample.decode(by_letters or "ascii", "replace"), ("", 0.0))[1]
+    is_other_latin = leads and page in _OTHER_LATIN and len(high) > _FEW_LETTERS
+    letters_suffice = (
+        len(set(high)) <= _FEW_LETTERS and not is_other_latin
+    ) or support >= _NEARLY * confidence
+    if by_letters and letters_suffice and not is_clear:
+        page = by_letters
+    elif not is_clear:
+        pages = dict.fromkeys(filter(None, [*(page for page, _ in list(ranked.values())[:3]), by_letters]))
+        raise question(
+            f"line {line} is not UTF-8, and its encoding is unclear; {_REMEDY}",
+            [(f"it has {quoted(cells[0].decode(page, 'replace'))}", f"--encoding {page}") for page in pages],
+        )
+    assume(
+        f"read the text as {_NAMES.get(page, page)}, so that line {line} has "
+        f"{quoted(cells[0].decode(page, 'replace'))}; if that is wrong, give --encoding"
+    )
+    return page
+
+
+def _ranked_pages(sample: bytes) -> dict[str, tuple[str, float]]:
+    """Return chardet's distinct readings, the likeliest first, each with its page and confidence."""
+    ranked: dict[str, tuple[str, float]] = {}
+    for guess in chardet.detect_all(sample, ignore_threshold=True, include_encodings=_PAGES):
+        if guess["encoding"]:
+            page = codecs.lookup(guess["encoding"]).name
+            ranked.setdefault(sample.decode(page, "replace"), (page, guess["confidence"]))
+    return ranked
+
+
+def _page_by_letters(sample: bytes, high: bytes) -> str:
+    """Tell Windows-1251 from Windows-1252, or return "" if the text looks like neither."""
     cyrillic = sum(map(len, _CYRILLIC.findall(sample)))
     western = len(_WESTERN.findall(_CYRILLIC.sub(b" ", sample)))
     unexplained = high.translate(None, _WESTERN_ALONE)
@@ -78,10 +138,5 @@ def _code_page(data: bytes, first_stray: int) -> str:
     ):
         page = "cp1252"
     else:
-        page = ""
-    partly_utf8 = sample.decode(errors="replace").count("\ufffd") < len(high) / 2
-    if not page or partly_utf8 or _GARBLED[page].search(sample.decode(page, "replace")):
-        line = data.count(b"\n", 0, start) + 1
-        raise ValueError(f"line {line} is not UTF-8, and its encoding is unclear; {_REMEDY}")
-    notice(f"read the text as {_NAMES[page]}; if names look wrong, give --encoding")
-    return page
+        return ""
+    return "" if _GARBLED[page].search(sample.decode(page, "replace")) else page

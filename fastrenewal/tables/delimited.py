@@ -6,14 +6,17 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from .cells import Cells, below_header, notice
-from .columns import HEADER_ROWS, Vocabulary
+from .._core.reading import assume
+from .cells import Cells, below_header
+from .columns import Vocabulary
 from .guard import GUARDED
+from .header import HEADER_ROWS, find_header
 from .limits import check_shape
 
 _DELIMITERS = ";\t,|"  # A lone column takes the first, so that its decimal commas survive.
@@ -41,7 +44,8 @@ def read_delimited(data: bytes, vocabulary: Vocabulary) -> Cells:
         table = _read_irregular(data[start:], delimiter, width, header_row + 1)
     body = [pd.Series(pd.arrays.ArrowStringArray(_unguarded(column))) for column in table.columns]
     headers = _unguarded(pa.array(headers, pa.large_string())).to_pylist()
-    return below_header(headers, body, header_row + 1, expects_point=delimiter == "," or width == 1)
+    row_numbers = np.arange(len(table)) + header_row + 1
+    return below_header(headers, body, row_numbers, expects_point=delimiter == "," or width == 1)
 
 
 def _header(lines: list[bytes], delimiter: str, vocabulary: Vocabulary) -> tuple[str, list[str], int, int]:
@@ -49,8 +53,8 @@ def _header(lines: list[bytes], delimiter: str, vocabulary: Vocabulary) -> tuple
     texts = (line[: csv.field_size_limit()].decode(errors="replace") for line in lines)
     reader = csv.reader(texts, delimiter=delimiter, skipinitialspace=True)
     rows, ends = zip(*((row, reader.line_num) for row in reader), strict=True)
-    index = vocabulary.header_row(rows)
-    return delimiter, rows[index], index + 1, ends[index]
+    header = find_header(rows, vocabulary)
+    return delimiter, header.names, header.body, (0, *ends)[header.body]
 
 
 def _read_regular(data: bytes, start: int, delimiter: str, width: int, lines: int) -> pa.Table | None:
@@ -89,7 +93,7 @@ def _read_irregular(data: bytes, delimiter: str, width: int, first_row: int) -> 
         # An empty extra cell is a stray comma, or else an empty last cell that a decimal comma pushed out.
         if may_end_empty:
             raise _too_many_cells(overlong, width, delimiter)
-        notice(f"ignored empty cells beyond the header, first in row {overlong}; check for a stray comma")
+        assume(f"ignored empty cells beyond the header, first in row {overlong}; check for a stray comma")
     return pa.Table.from_batches(batches, schema)
 
 

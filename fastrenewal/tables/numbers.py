@@ -11,7 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from .._checks import Array
-from .cells import TEXT, notice
+from .._core.reading import question, quoted, tell
+from .cells import TEXT, as_text
 
 MARKS = {".": "point", ",": "comma"}
 _CURRENCY = (
@@ -26,6 +27,10 @@ _TIDYING = {
     r"^[ ']+| $|[.,][-–]$": "",
     r"(?i)^(∞|infinity|inf|never|run.to.failure)$": "inf",
 }
+_PRICE = r"^\s*[A-Z]{0,2}\p{Sc} ?[1-9]\d{0,2},\d{3}\s*$"
+_AFFIXES = (
+    r"^(?P<before>[^\d.,+-]*)(?P<number>[+-]?[.,]?\d(?:[\d.,'’\p{Z}]*\d)?(?:[eE][+-]?\d+)?)(?P<after>\D*)$"
+)
 _EITHER = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
 
 
@@ -44,8 +49,29 @@ def to_numbers(column: pd.Series, mark: str | None) -> Array:
     return floats
 
 
+def plain_numbers(column: pd.Series) -> Array | None:
+    """Return the floats of a column that has only plain numbers and empty cells, else None."""
+    if column.dtype.kind in "fiu":
+        return to_numbers(column, None)
+    values = None if column.dtype == object else _plain(_text_cells(column))
+    return None if values is None else values.to_numpy(zero_copy_only=False)
+
+
+def split_affixes(column: pd.Series) -> tuple[pd.Series, pd.Series] | None:
+    """Part cells such as "12 months" into the number and the words around it, or None if no cell has any."""
+    if column.dtype.kind != "O" or _plain(text := _text_cells(column)) is not None:
+        return None
+    parts = pc.extract_regex(pc.utf8_trim_whitespace(text), _AFFIXES)
+    before, number, after = (pc.struct_field(parts, name) for name in ("before", "number", "after"))
+    words = pc.utf8_trim_whitespace(pc.binary_join_element_wise(before, after, pa.scalar(" ", text.type)))
+    return tuple(
+        pd.Series(pd.arrays.ArrowStringArray(each), column.index).fillna("") for each in (number, words)
+    )
+
+
 def decimal_mark(
     numeric: Mapping[str, pd.Series],
+    written: Iterable[pd.Series],
     others: Iterable[pd.Series],
     row_numbers: np.ndarray,
     expects_point: bool,
@@ -53,10 +79,13 @@ def decimal_mark(
     """Return the mark by which to read cells such as 1,000, or None if the `numeric` columns have none.
 
     The evidence is the cells that can be read in only one way: in those columns, or else in the `others`.
+    `written` has the same columns before their units were taken off.
     """
     texts = {name: _text_cells(column) for name, column in numeric.items() if column.dtype.kind == "O"}
     if expects_point and all(_plain(text) is not None for text in texts.values()):
         return None
+    # Money has no third decimal, and where its sign comes first, the comma parts the thousands.
+    priced = expects_point and any(_first(text, _PRICE) >= 0 for text in map(_text_cells, written))
     texts = {name: _tidy(text) for name, text in texts.items()}
     doubts = [
         (name, row)
@@ -64,10 +93,10 @@ def decimal_mark(
         for name, text in texts.items()
         if (row := _first(text, _EITHER.replace("[.,]", f"[{mark}]"))) >= 0
     ]
-    shown = _marks_shown(texts.values())
+    shown = _marks_shown(texts.values()) | ({"."} if priced else set())
     if not doubts:
         if len(shown) > 1:
-            notice("read both the point and the comma as decimal marks; --decimal allows only one")
+            tell("read both the point and the comma as decimal marks; --decimal allows only one")
         return None
     name, row = doubts[0]
     cell = texts[name][row].as_py()
@@ -75,14 +104,15 @@ def decimal_mark(
         return "."
     shown = shown or _marks_shown(_tidy(_text_cells(other)) for other in others if other.dtype.kind == "O")
     if len(shown) != 1:
-        raise ValueError(
-            f"{cell!r} in column {name!r}, row {row_numbers[row]}, may have a decimal mark or a thousands "
-            "separator; give the decimal mark with --decimal . or --decimal ,"
+        raise question(
+            f"{cell!r} in column {quoted(name)}, row {row_numbers[row]}, may have a decimal mark or a "
+            "thousands separator",
+            [(f"it is {_parse(pa.array([cell]), mark)[0].as_py():g}", f"--decimal {mark}") for mark in MARKS],
         )
     mark = shown.pop()
     if mark not in cell or mark == ",":
         value = _parse(pa.array([cell]), mark)[0].as_py()
-        notice(f"read {cell!r} as {value:g}, because other cells have a decimal {MARKS[mark]}")
+        tell(f"read {cell!r} as {value:g}, because other cells have a decimal {MARKS[mark]}")
     return mark
 
 
@@ -96,7 +126,10 @@ def _text_cells(column: pd.Series) -> pa.Array:
     """Return the cells that hold text, and null for the rest: a stored number has no mark to doubt."""
     if column.dtype == object:
         column = column.mask(_is_number(column))
-    return pa.array(column.astype(TEXT))
+    try:
+        return pa.array(column.astype(TEXT))
+    except (ValueError, TypeError):
+        return pa.array(as_text(column))
 
 
 def _plain(text: pa.Array) -> pa.Array | None:

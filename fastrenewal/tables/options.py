@@ -1,6 +1,6 @@
 """What a user may say about a file. The command line imports this, so it loads nothing heavy."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TypedDict
 
 
@@ -13,13 +13,60 @@ class ReaderOptions(TypedDict, total=False):
         A workbook's sheet, by name or by number from 1.
     columns
         For each of our names, the table's header: ``{"scale": "alpha"}``.
+    ignore
+        Headers of columns that have no bearing on the result.
+    keep_row
+        Numbers of rows that hold data, though they look like totals or notes.
     decimal
         The decimal mark, ``"."`` or ``","``.
     encoding
         A text file's encoding, such as ``"cp1250"``.
+    unit
+        For a column of times or costs, its unit, in place of what its header says: ``{"scale": "hours"}``.
+    time_unit
+        The unit of the results, and of times that state none.
+    usage_per_year
+        The hours, km or cycles in a calendar year.
+    exchange_rate
+        What one of each currency is worth in the currency of the results: ``{"SEK": 0.09}``.
+    failed, survived, found_failed
+        The values of the status column that mean a failure, a survivor, and a failure at some time before
+        the record's. If only `failed` or `survived` is given, the other values take the other meaning.
+    all_failed
+        Whether every record is a failure.
+    layout
+        How the records are laid out: ``"lives"``, ``"log"``, ``"dates"`` or ``"inspections"``.
+    as_of
+        The date up to which units that are still in service were watched.
+    date_order
+        ``"dmy"`` or ``"mdy"``, for dates such as 01/02/2024.
+    asset
+        The asset to which records belong if they name none.
     """
 
     sheet: str | int | None
     columns: Mapping[str, str] | None
+    ignore: Sequence[str] | None
+    keep_row: Sequence[int] | None
     decimal: str | None
     encoding: str | None
+    unit: Mapping[str, str] | None
+    time_unit: str | None
+    usage_per_year: float | None
+    exchange_rate: Mapping[str, float] | None
+    failed: Sequence[object] | None
+    survived: Sequence[object] | None
+    found_failed: Sequence[object] | None
+    all_failed: bool
+    layout: str | None
+    as_of: object
+    date_order: str | None
+    asset: str | None
+
+
+def listed(options: ReaderOptions, name: str) -> list[object]:
+    """Return a repeatable option as a list, though it may be absent or a lone value."""
+    given = dict(options).get(name)
+    if given is None:
+        return []
+    return list(given) if isinstance(given, list | tuple | set | frozenset | range) else [given]

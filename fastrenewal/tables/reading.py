@@ -1,146 +1,120 @@
 """A user's table, from a file or a DataFrame."""
 
 import os
-import warnings
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import count
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeAlias, Unpack
 
-import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from .. import _checks as checks
-from .._checks import Array
-from .cells import TEXT, Cells, notice
-from .columns import Column, UnmatchedChoiceError, Vocabulary
+from .._core.reading import few, option, question
+from .columns import Column, Vocabulary, chosen_headers, letters, places_of
 from .formats import from_frame, read_file
-from .margins import ends_in_totals, units_row
-from .numbers import MARKS, decimal_mark, to_numbers
-from .options import ReaderOptions
+from .margins import without_margins
+from .numbers import MARKS
+from .options import ReaderOptions, listed
+from .table import Table
 
 Source: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 _MARK_NAMES = {"dot": "."} | {name: mark for mark, name in MARKS.items()}
 
 
-@dataclass(frozen=True)
-class Table:
-    """A table with its recognised columns under our names.
-
-    Attributes
-    ----------
-    frame
-        The cells as they were given.
-    row_numbers
-        The number by which a message calls each row: the one that a spreadsheet shows.
-    headers
-        The header as typed, by our name.
-    decimal
-        The decimal mark, or None if each cell shows its own.
-    """
-
-    frame: pd.DataFrame
-    row_numbers: np.ndarray
-    headers: Mapping[str, str]
-    decimal: str | None = None
-
-    def __contains__(self, name: str) -> bool:
-        return name in self.frame.columns
-
-    def text(self, name: str) -> pd.Series:
-        """Return a column as trimmed text, with "" for an empty cell."""
-        column = self.frame[name]
-        text = column.astype(TEXT).fillna("").str.strip()
-        # A gap makes pandas' ids floats.
-        return text.str.removesuffix(".0") if column.dtype.kind == "f" else text
-
-    def numbers(self, name: str) -> Array:
-        """Return a column as floats, with NaN for a cell that is empty or no number."""
-        return to_numbers(self.frame[name], self.decimal)
-
-
 def read_table(source: Source, expected: Sequence[Column], **options: Unpack[ReaderOptions]) -> Table:
-    """Read a table and recognise the `expected` columns.
+    """Read a table, recognise the `expected` columns by their headers, and insist on the required ones."""
+    table = open_table(source, expected, options)
+    check_pointers(options, table)
+    with blaming(table.title):
+        return complete(table)
 
-    What was assumed is logged to the logger "fastrenewal" at the level INFO. What cannot be told from the
-    table raises a ValueError that names the option which settles it.
+
+def open_table(
+    source: Source,
+    expected: Sequence[Column],
+    options: ReaderOptions,
+    title: str = "the table",
+    elsewhere: Sequence[Column] = (),
+) -> Table:
+    """Read a table and recognise what its headers show; a DataFrame is called `title` in messages.
+
+    The options may also point at the columns of another table, which are those `elsewhere`.
     """
     if not isinstance(source, pd.DataFrame | str | os.PathLike):
         raise TypeError(f"table must be a DataFrame or the path of a file, got {source!r}")
-    if unknown := options.keys() - ReaderOptions.__annotations__.keys():
-        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-    if not isinstance(chosen := options.get("columns") or {}, Mapping):
-        raise TypeError(f"columns must map our names to the table's headers, got {chosen!r}")
-    if (mark := options.get("decimal")) is not None:
-        mark = checks.choice("decimal", _MARK_NAMES.get(mark, mark), MARKS)
-    vocabulary = Vocabulary(expected, chosen)
-    try:
+    options = _checked(options)
+    names = {column.name: column for column in expected}
+    chosen = chosen_headers([*expected, *elsewhere], options.get("columns") or {})
+    vocabulary = Vocabulary(expected, {name: header for name, header in chosen.items() if name in names})
+    with blaming(title if isinstance(source, pd.DataFrame) else os.fspath(source)):
         if isinstance(source, pd.DataFrame):
             cells = from_frame(source)
         else:
             cells = read_file(Path(source), vocabulary, options.get("sheet"), options.get("encoding"))
-        return _recognise(cells, vocabulary, mark)
-    except ValueError as error:
-        name = "the table" if isinstance(source, pd.DataFrame) else os.fspath(source)
-        message = f"cannot read {name}: {error}"
-        unmatched = isinstance(error, UnmatchedChoiceError) and UnmatchedChoiceError(message, error.name)
-        raise unmatched or ValueError(message) from None
-
-
-def _recognise(cells: Cells, vocabulary: Vocabulary, mark: str | None) -> Table:
-    typed = cells.frame.columns.tolist()
-    places = vocabulary.match(typed)
-    headers = {name: str(typed[place]) for name, place in places.items()}
-    frame = cells.frame.set_axis(_distinct_names(typed, places), axis=1)
-    numeric = [column.name for column in vocabulary.columns if column.numeric and column.name in places]
-    rows = cells.row_numbers
-    mark = mark or decimal_mark(
-        {headers[name]: frame[name] for name in numeric},
-        (column for name, column in frame.items() if name not in places),
-        rows,
-        cells.expects_point,
-    )
-    if renamed := [f"{header!r} as {name}" for name, header in headers.items() if header != name]:
-        notice(f"read column {', '.join(renamed)}")
-
-    labels = headers
-    if units := units_row(frame):
-        notice(f"read row {rows[0]} as units")
-        labels = headers | {name: f"{typed[at]} ({units[at]})" for name, at in places.items() if units[at]}
-        frame, rows = frame.iloc[1:].reset_index(drop=True), rows[1:]
-    vocabulary.compare_units(labels)
-    _compare_currencies(
-        [frame[each.name] for each in vocabulary.columns if each.measures == "money" and each.name in places]
-    )
-    if ends_in_totals(frame, numeric, mark):
-        notice(f"left out row {rows[-1]}, which holds totals")
-        frame, rows = frame.iloc[:-1], rows[:-1]
-    return Table(frame, rows, headers, mark)
-
-
-def _compare_currencies(columns: list[pd.Series]) -> None:
-    texts = [pa.array(column.astype(TEXT)) for column in columns if column.dtype.kind not in "fiu"]
-    found = (pc.struct_field(pc.extract_regex(text, r"(?P<sign>\p{Sc})"), "sign") for text in texts)
-    if len(signs := sorted({sign for each in found for sign in pc.unique(each).to_pylist() if sign})) > 1:
-        warnings.warn(
-            f"the costs must share a unit, but are in {' and '.join(signs)}; nothing was converted",
-            stacklevel=2,
+            title = Path(source).name
+        headers = dict(enumerate(cells.frame.columns))
+        ignored = {place for word in listed(options, "ignore") for place in places_of(headers, [str(word)])}
+        free = {place: header for place, header in headers.items() if place not in ignored}
+        pointed = {name for name, header in vocabulary.chosen.items() if places_of(free, [header])}
+        for name in vocabulary.chosen.keys() - pointed - {column.name for column in elsewhere}:
+            raise _no_such_column(option("column", f"{name}={chosen[name]}"), headers.values())
+        places = vocabulary.match(free)
+        return without_margins(
+            Table(title, cells, names, places, options, frozenset(pointed), frozenset(ignored))
         )
 
 
-def _distinct_names(typed: list[Hashable], places: Mapping[str, int]) -> list[Hashable]:
-    """Give recognised columns our names, and number any other whose header is already taken."""
-    names: dict[int, Hashable] = {place: name for name, place in places.items()}
-    taken = set(names.values())
-    for place, header in enumerate(typed):
-        if place in names:
-            continue
-        names[place] = header
-        if header in taken:
-            names[place] = next(name for n in count(2) if (name := f"{header} {n}") not in taken)
-            notice(f"kept another column {header!r} as {names[place]!r}")
-        taken.add(names[place])
-    return [names[place] for place in range(len(typed))]
+def check_pointers(options: ReaderOptions, *tables: Table) -> None:
+    """Refuse an option that names a column which none of the `tables` has."""
+    headers = dict(enumerate(header for table in tables for header in table.cells.frame.columns))
+    ours = {letters(name) for table in tables for name in table.places}
+    expected = [column for table in tables for column in table.expected.values()]
+    for name, header in chosen_headers(expected, options.get("columns") or {}).items():
+        if not any(name in table.chosen for table in tables):
+            raise _no_such_column(option("column", f"{name}={header}"), headers.values())
+    for word in map(str, listed(options, "ignore")):
+        if not places_of(headers, [word]):
+            raise _no_such_column(option("ignore", word), headers.values())
+    for word, unit in (options.get("unit") or {}).items():
+        if letters(word) not in ours and not places_of(headers, [word]):
+            raise _no_such_column(option("unit", f"{word}={unit}"), headers.values())
+
+
+def complete(table: Table) -> Table:
+    """Return a table that has every required column, or ask which column is the missing one."""
+    vocabulary = Vocabulary(list(table.expected.values()), {})
+    if missing := vocabulary.missing(table.places):
+        headers = table.cells.frame.columns
+        raise question(
+            f"it has no column {', '.join(missing)}; it has {few(headers, 20)}",
+            [(f"one of those is {name}", f"--column {name}=HEADER") for name in missing],
+        )
+    return table
+
+
+@contextmanager
+def blaming(title: str) -> Iterator[None]:
+    """Name the table in an error that arises from it."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"cannot read {title}: {error}") from None
+
+
+def _checked(options: ReaderOptions) -> ReaderOptions:
+    if unknown := options.keys() - ReaderOptions.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    for name in ("columns", "unit", "exchange_rate"):
+        if not isinstance(given := dict(options).get(name) or {}, Mapping):
+            raise TypeError(f"{name} must be a mapping, got {given!r}")
+    if (usage := options.get("usage_per_year")) is not None:
+        checks.single("usage_per_year", usage)
+    for row in listed(options, "keep_row"):
+        checks.whole("keep_row", row)
+    if (mark := options.get("decimal")) is not None:
+        return options | {"decimal": checks.choice("decimal", _MARK_NAMES.get(mark, mark), MARKS)}
+    return options
+
+
+def _no_such_column(given: str, headers: Collection[object]) -> ValueError:
+    return ValueError(f"no column is left for {given}; there are {few(headers, 20)}")

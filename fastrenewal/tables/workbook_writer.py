@@ -3,7 +3,7 @@
 import datetime
 import math
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -17,8 +17,13 @@ _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_575, 16_384, 32_767
 _SHARES = {"saving", "saving_vs_current"}
 
 
-def write_workbook(frame: pd.DataFrame, blocks: Iterator[pd.DataFrame], path: Path) -> None:
-    """Write the table as the first sheet, with its header frozen, and its ``attrs`` as a second."""
+def write_workbook(
+    frame: pd.DataFrame, blocks: Iterator[pd.DataFrame], path: Path, notes: Sequence[str] = ()
+) -> None:
+    """Write the table as the first sheet, with its header frozen, then its ``attrs``, then the `notes`.
+
+    A program reads the first sheet, while a spreadsheet opens on the notes.
+    """
     if len(frame) > _MOST_ROWS or frame.shape[1] > _MOST_COLUMNS:
         raise ValueError(
             f"a sheet holds {_MOST_ROWS:,} rows of {_MOST_COLUMNS:,} columns; write .csv or .parquet"
@@ -33,6 +38,8 @@ def write_workbook(frame: pd.DataFrame, blocks: Iterator[pd.DataFrame], path: Pa
         if totals:
             summary = pd.DataFrame({"total": list(totals), "value": list(totals.values())})
             _add_sheet(book, "Totals", summary, iter([summary]))
+        if notes:
+            _add_notes(book, notes)
         try:
             book.close()
         except xlsxwriter.exceptions.FileCreateError as error:
@@ -63,6 +70,14 @@ def _add_sheet(book: Any, title: str, frame: pd.DataFrame, blocks: Iterator[pd.D
                 sheet.write_datetime(number, index, cell, dates)
             elif text := str(cell):
                 _write_text(sheet, number, index, text)
+
+
+def _add_notes(book: Any, notes: Sequence[str]) -> None:
+    sheet = book.add_worksheet("Read me")
+    sheet.set_column(0, 0, 120, book.add_format({"text_wrap": True, "valign": "top"}))
+    for number, note in enumerate(notes):
+        _write_text(sheet, number, 0, note[:_LONGEST_TEXT])
+    sheet.activate()
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str) -> None:

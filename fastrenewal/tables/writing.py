@@ -3,7 +3,7 @@
 import itertools
 import json
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -23,9 +23,10 @@ _ROWS_AT_ONCE = 20_000
 _PLAIN_NUMBER = r"^[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 
 
-def write_table(frame: pd.DataFrame, path: Path) -> None:
-    """Write `frame` to `path`, whole or not at all."""
+def write_table(frame: pd.DataFrame, path: Path, notes: Sequence[str] = ()) -> None:
+    """Write `frame` to `path`, whole or not at all. A workbook opens on the `notes`."""
     write = _writer(path)
+    write = partial(write_workbook, notes=notes) if write is write_workbook else write
     with replacing(path) as temporary:
         write(frame, _blocks(frame), temporary)
 

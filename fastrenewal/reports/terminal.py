@@ -3,6 +3,7 @@
 import re
 import shutil
 import sys
+import textwrap
 from collections.abc import Iterable, Sequence
 
 from rich.cells import cell_len, set_cell_size
@@ -26,6 +27,13 @@ def say(text: str = "") -> None:
 def notify(text: str) -> None:
     """Print an error or a notice."""
     print(printable(text), file=sys.stderr)
+
+
+def paragraph(text: str, bullet: str = "") -> None:
+    """Print prose, wrapped to the terminal."""
+    width = max(min(shutil.get_terminal_size((100, 24)).columns, 100), 40)
+    for line in textwrap.wrap(text, width, initial_indent=bullet, subsequent_indent=" " * len(bullet)):
+        say(line)
 
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 1) -> None:

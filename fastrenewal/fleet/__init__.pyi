@@ -1,1 +1,0 @@
-from . import histories as histories

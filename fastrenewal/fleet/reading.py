@@ -1,0 +1,74 @@
+"""A fleet table and its records, with every column accounted for."""
+
+from dataclasses import replace
+
+from .._core.reading import assume, option, quoted, tell
+from ..lifetimes.named import DISTRIBUTIONS
+from ..policies.cycles import POLICIES
+from ..records import columns as of_records
+from ..tables import ReaderOptions, Table
+from ..tables.meanings.evidence import Evidence
+from ..tables.meanings.fleet import settle_fleet
+from ..tables.reading import Source, blaming, check_pointers, open_table
+from .assets import Assets, choice_index
+from .columns import COLUMNS, RESULTS, is_a_plan
+from .records import Fits
+
+_FOR_RECORDS = ("failed", "survived", "found_failed", "all_failed", "layout", "as_of", "asset")
+_BESIDE_RECORDS = [
+    replace(each, required=False) if each.name in ("shape", "scale") else each for each in COLUMNS
+]
+
+
+def read_fleet(
+    table: Source, records: Source | None, policy: str | None, options: ReaderOptions
+) -> tuple[Assets, Fits | None]:
+    """Read a fleet. A row with records gets their fit, and any other keeps its own law.
+
+    The options may point at either table's columns; ``sheet`` is the fleet's.
+    """
+    policies = list(POLICIES)
+    if policy is not None:
+        if not isinstance(policy, str) or choice_index(policy, policies) < 0:
+            raise ValueError(f"policy must be one of {', '.join(policies)}, got {policy!r}")
+        policy = policies[choice_index(policy, policies)]
+    if records is None:
+        if idle := [name for name in _FOR_RECORDS if dict(options).get(name) not in (None, False, [], ())]:
+            raise ValueError(f"--{idle[0].replace('_', '-')} applies only to --records")
+        tables = [open_table(table, COLUMNS, options)]
+    else:
+        tables = [
+            open_table(table, _BESIDE_RECORDS, options, elsewhere=of_records.COLUMNS),
+            open_table(records, of_records.COLUMNS, options | {"sheet": None}, "the records", COLUMNS),
+        ]
+    check_pointers(options, *tables)
+    with blaming(tables[0].title):
+        fleet = _settled(tables[0], policy)
+    with blaming(tables[-1].title):
+        fits = None if records is None else Fits(fleet, tables[1])
+    with blaming(fleet.title):
+        return Assets(fleet, fits, policy), fits
+
+
+def _settled(table: Table, policy: str | None) -> Table:
+    default = policy or next(iter(POLICIES))
+    choices = {
+        "policy": sorted(POLICIES, key=lambda name: name != default),
+        "distribution": list(DISTRIBUTIONS),
+    }
+    results = RESULTS if is_a_plan(table.cells.frame.columns) else ()
+    table = settle_fleet(table, choices, results)
+    table.tell_columns()
+    if "policy" not in table:
+        tell(
+            f"{table.title}: no column policy, so the policy of every row is {default} (--policy sets "
+            "another)"
+        )
+    if "count" not in table:
+        tell(f"{table.title}: no column count, so each row is one unit")
+    if "scale" in table and (scale := Evidence(table, table.places["scale"], slice(0))).says("mean_life"):
+        assume(
+            f"{table.title}: column {quoted(scale.header)} is read as the scale, as asked, "
+            f"but a mean life is not the scale: {option('column', f'mean_life={scale.header}')} converts it"
+        )
+    return table

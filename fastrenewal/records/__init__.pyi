@@ -1,0 +1,1 @@
+from . import fits as fits

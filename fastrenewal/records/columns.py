@@ -1,0 +1,30 @@
+"""The columns of a table of failure records."""
+
+from ..tables import Column
+from ..tables.units import TIME
+
+_TIMES = (
+    *("hours", "hrs", "days", "weeks", "months", "years"),
+    *("miles", "km", "kilometres", "kilometers", "cycles"),
+    *("age", "life", "lifetime", "duration", "mileage", "time to failure", "ttf", "failure time"),
+    *("run time", "operating time", "operating hours", "running hours"),
+)
+_ENTRIES = ("entry time", "entry age", "age at entry", "left truncation")
+_LAST_CHECKS = ("last seen working", "last inspection", "last inspected", "last ok")
+ASSET_HEADERS = ("asset name", "name", "asset type", "component", "equipment", "part", "item", "asset id")
+
+COLUMNS = (
+    Column("time", _TIMES, required=True, measures=TIME, about=("time",), may_say=("failure",)),
+    Column("event", ("status", "state", "outcome", "failed", "failure", "event type", "f/s"), numeric=False),
+    Column("censored", ("suspended", "is censored", "right censored"), numeric=False),
+    Column("entry", _ENTRIES, ambiguous=("start", "start time", "start age"), measures=TIME),
+    Column("count", ("quantity", "qty", "frequency", "freq", "number in state", "n")),
+    Column("last_working", _LAST_CHECKS, measures=TIME),
+    Column("asset", ASSET_HEADERS, numeric=False, about=("asset",)),
+    Column("time_unit", numeric=False),
+    Column("usage_per_year"),
+    # These matter only in some layouts, so a header alone does not make them ours.
+    Column("id", numeric=False, by_name=False),
+    Column("date", numeric=False, by_name=False),
+    Column("installed", measures=TIME, by_name=False),
+)

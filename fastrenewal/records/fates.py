@@ -1,0 +1,80 @@
+"""What became of each record's units, and telling the user how that was read."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from .._core.reading import assume, few, question, quoted, tell
+from ..tables import Table
+from ..tables.meanings.evidence import unread
+from ..tables.meanings.status import Fate, Status
+
+
+def with_fates(lives: pd.DataFrame, status: Status | None, table: Table) -> pd.DataFrame:
+    """Add the column ``event``, which is NaN for a value of unknown meaning, and place inexact failures."""
+    if status is None:
+        return _with_open_ends(lives.assign(event=1.0), table, True)
+    failed = status.rows(Fate.failed, Fate.found_failed, Fate.failed_between)
+    survived, unbounded = status.rows(Fate.survived), lives.last_working.isna().to_numpy()
+    lacking = status.rows(Fate.failed_between) & unbounded
+    if lacking.any() and table.options.get("layout") != "inspections":
+        raise question(
+            f"{status.column} marks failures between two inspections, "
+            f"but row {table.row_numbers[lacking.argmax()]} has only one time",
+            [
+                ("another column has the other", "--column last_working=LOWER --column time=UPPER"),
+                ("all units were inspected at the listed times", "--layout inspections"),
+            ],
+        )
+    lives = lives.assign(
+        event=np.select([failed, survived], [1.0, 0.0], math.nan),
+        last_working=lives.last_working.mask(status.rows(Fate.found_failed) & unbounded, 0.0),
+    )
+    return _with_open_ends(lives, table, survived)[~status.rows(Fate.no_replacement)]
+
+
+def _with_open_ends(lives: pd.DataFrame, table: Table, may_survive: np.ndarray | bool) -> pd.DataFrame:
+    """Read a span with no upper end as a survivor at its lower one."""
+    if "last_working" not in table or "time" not in table:
+        return lives
+    has_no_end = (table.text("time") == "").to_numpy(bool) | np.isposinf(lives.time)
+    is_open = has_no_end & lives.last_working.notna() & may_survive
+    return lives.assign(
+        time=lives.time.mask(is_open, lives.last_working), event=lives.event.mask(is_open, 0.0)
+    )
+
+
+def tell_fates(lives: pd.DataFrame, status: Status | None, table: Table) -> None:
+    """Say which values were read as what, and how many units failed and survived."""
+    failed, survived = (lives["count"][lives.event == event].sum() for event in (1, 0))
+    tally = f"{failed:,.0f} failed and {survived:,.0f} survived"
+    if status:
+        fates = (f"{few(values, 6)} as {fate.value}" for fate in Fate if (values := status.values(fate)))
+        tell(f"{table.title}: in column {quoted(status.column.header)}, read {'; '.join(fates)}: {tally}")
+        for assumption in status.assumptions:
+            assume(f"{table.title}: {assumption}")
+    elif survived:
+        tell(f"{table.title}: a life that has no end yet is a survivor, and any other a failure: {tally}")
+    elif table.options.get("all_failed"):
+        tell(f"{table.title}: every record is a failure, as asked: {tally}")
+    else:
+        _conclude_all_failed(table, tally)
+
+
+def _conclude_all_failed(table: Table, tally: str) -> None:
+    if rivals := table.cells.rival_sheets:
+        raise question(
+            f"no column marks survivors, and sheet {few(rivals)} has times too",
+            [
+                ("those are survivors", "put all times on one sheet, beside a column event (1 or 0)"),
+                ("not", "--all-failed"),
+            ],
+        )
+    conclusion = f"{table.title}: no column marks survivors, so every record is a failure: {tally}"
+    if others := [column.header for column in unread(table)]:
+        assume(
+            f"{conclusion}; if one of {few(others)} does, give --column event=HEADER, or else --all-failed"
+        )
+    else:
+        tell(conclusion)

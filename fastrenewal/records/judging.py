@@ -1,0 +1,217 @@
+"""Accounting for every column of a table of records: its layout, its status, and all the rest."""
+
+import numpy as np
+
+from .. import _checks as checks
+from .._core.reading import assume, few, question, quoted
+from ..tables import Table
+from ..tables.dates import SERIAL_DAYS
+from ..tables.meanings.evidence import Evidence, Meaning, Rule, ask_about, settle, unread
+from ..tables.meanings.layouts import find_time
+from ..tables.meanings.records import Records, evident_status, meaning_of_yes
+from ..tables.meanings.shared import unit_of_time
+from ..tables.meanings.status import Fate, Status, is_named_by_user, key, read_status, ways_to_read
+from ..tables.options import listed
+
+LAYOUTS = ("lives", "log", "dates", "inspections")
+
+
+def judge(table: Table) -> tuple[Table, Status | None]:
+    """Return the table with every column that bears on the fit, and its status; or ask."""
+    if (layout := table.options.get("layout")) is not None:
+        checks.choice("layout", layout, LAYOUTS)
+    table = _with_times(_checked_headers(table), layout)
+    table, status = _with_status(table)
+    survived = None if status is None else status.rows(Fate.survived)
+    has_ages = layout != "dates" and "time" in table
+
+    def known(column: Evidence) -> Records:
+        return Records(column.table, column.table.numbers("time") if has_ages else None, survived)
+
+    def rules(column: Evidence) -> list[Meaning]:
+        records = known(column)
+        usual: list[Rule] = [
+            unit_of_time,
+            records.status,
+            records.count,
+            records.running_totals,
+            records.dated_log,
+        ]
+        usual += [records.earlier_age, records.later_age, records.rival_time]
+        # The first rank of rules that has anything to say decides.
+        ranks: list[list[Rule]] = [[records.failures_found], usual, [records.second_list]]
+        if layout == "log":
+            ranks = [[unit_of_time, records.status, records.unit_in_log]]
+        return next(filter(None, ([each for rule in rank for each in rule(column)] for rank in ranks)), [])
+
+    table = settle(table, [rules])
+    if "asset" in table and not layout:
+        _doubt_assets(known(asset := Evidence(table, table.places["asset"])), asset)
+    if has_ages and not layout:
+        _doubt_day_numbers(table)
+    return table, status
+
+
+def _checked_headers(table: Table) -> Table:
+    """Give up the columns whose values belie their headers."""
+    for name in {
+        "time",
+        "event",
+        "censored",
+        "count",
+        "entry",
+        "last_working",
+    } & table.places.keys() - table.chosen:
+        column = Evidence(table, table.places[name])
+        if name == "count" and column.is_numbering and column.figures.min() <= 1 and len(table) >= 5:
+            raise ask_about(
+                column, [Meaning("it counts units", column.as_column("count"))], "may number the rows"
+            )
+        is_counts = (
+            name in ("event", "censored")
+            and column.says("failure", "survivor")
+            and column.figures.max(initial=0) > 2
+        )
+        is_dated = name in ("time", "event") and column.is_dates
+        if (is_counts and not is_named_by_user(column)) or is_dated:
+            table = table.releasing(name)
+    if "event" in table and "censored" in table:
+        table = table.releasing("event" if "censored" in table.chosen else "censored")
+    return table
+
+
+def _with_times(table: Table, layout: str | None) -> Table:
+    """Find the columns from which the layout takes its lives."""
+    dates = [column for column in unread(table) if column.may_be_dates]
+    if layout == "log" and "time" not in table.chosen:
+        if "date" not in table and dates and not _has_readings(table, dates[0]):
+            table = _only(table, "date", dates)
+        if "date" in table:
+            return table.releasing("time")
+    if layout == "dates":
+        if "installed" not in table:
+            starts = [column for column in unread(table) if column.is_dates or column.numbers is not None]
+            table = _only(
+                table, "installed", [column for column in starts if column.says("installed")] or starts
+            )
+        if Evidence(table, table.places["installed"]).is_dates and "time" not in table.chosen:
+            table = _only(
+                table.releasing("time"), "time", [column for column in unread(table) if column.is_dates]
+            )
+    if "time" not in table:
+        table = find_time(table)
+    if layout != "dates" and Evidence(table, table.places["time"]).is_dates:
+        return (
+            table.taking("date", table.places["time"])
+            if layout == "log"
+            else find_time(table.releasing("time"))
+        )
+    return table
+
+
+def _has_readings(table: Table, dates: Evidence) -> bool:
+    """Tell whether a dated log's times are a meter's readings, which rise, or something else."""
+    if "time" not in table:
+        return False
+    records = Records(table, table.numbers("time"), None)
+    owners = [Evidence(table, table.places[name]) for name in ("id", "asset") if name in table]
+    return any(
+        records.rise_with(dates, owner)
+        for owner in (*owners, *(each for each in unread(table) if each.says("individual")), None)
+    )
+
+
+def _only(table: Table, name: str, candidates: list[Evidence]) -> Table:
+    if len(candidates) != 1:
+        answers = [(f"it is {column}", column.as_column(name)) for column in candidates[:4]]
+        raise question(
+            f"this layout needs one column {name}", answers or [("it has one", f"--column {name}=HEADER")]
+        )
+    return table.taking(name, candidates[0].place)
+
+
+def _with_status(table: Table) -> tuple[Table, Status | None]:
+    """Find the column that tells failures from survivors, if there is one, and read it."""
+    options = table.options
+    is_named = any(listed(options, name) for name in ("failed", "survived", "found_failed"))
+    if options.get("all_failed"):
+        if is_named:
+            raise ValueError("--all-failed cannot be combined with --failed or --survived")
+        table = table.releasing("event").releasing("censored")
+        for column in filter(evident_status, unread(table)):
+            assume(
+                f"{table.title}: every record is read as a failure, as asked, though {column} marks survivors"
+            )
+        return table, None
+    name = "censored" if "censored" in table else "event"
+    if name not in table and is_named:
+        columns = [column for column in unread(table) if is_named_by_user(column)]
+        if len(columns) != 1:
+            answers = [(f"it is {column}", column.as_column("event")) for column in columns[:4]]
+            raise question(
+                "it is unclear which column has the values that --failed or --survived name",
+                answers or [("there is one", "--column event=HEADER")],
+            )
+        table = table.taking("event", columns[0].place)
+    if name not in table:
+        found = sorted(
+            filter(None, map(evident_status, unread(table))), key=lambda status: len(status.assumptions)
+        )
+        return (table.taking("event", found[0].column.place), found[0]) if found else (table, None)
+
+    column = Evidence(table, table.places[name])
+    status = read_status(column, Fate.survived if name == "censored" else Fate.failed)
+    if status.values(None) or len(status.fates) < len(column.values):
+        _ask_unless_stray(table, status)
+    codes = [value for value in status.fates if key(value) in ("0", "1")]
+    is_plain = (
+        name in table.chosen
+        or name == "censored"
+        or meaning_of_yes(column)
+        or column.header.casefold() == "event"
+    )
+    if codes and not (is_named or is_plain):
+        status.assumptions.append(
+            f"read 1 in column {quoted(column.header)} as failed and 0 as survived; "
+            "if it is the other way round, give --failed 0"
+        )
+    return table, status
+
+
+def _ask_unless_stray(table: Table, status: Status) -> None:
+    """Ask about unknown values, unless they are slips that leave some asset's records whole."""
+    unknown, column = status.rows(None), status.column
+    if "asset" in table and unknown.mean() < 0.25:
+        assets = table.text("asset")
+        if assets[unknown].nunique() < assets.nunique():
+            return
+    row, values = table.row_numbers[unknown.argmax()], status.values(None)
+    cause = "is missing" if values[:1] == [""] else f"is {few(values[:1])}"
+    doubt = f"has values whose meaning is not known; row {row} of the records: event {cause}"
+    raise ask_about(column, ways_to_read(status), doubt)
+
+
+def _doubt_assets(records: Records, asset: Evidence) -> None:
+    """Doubt a column of assets that may name single machines, with running totals."""
+    if not (meanings := list(records.running_totals(asset))):
+        return
+    remedies = [Meaning(meanings[0].says, "--layout log"), meanings[1]]
+    if asset.says("individual"):
+        raise question(
+            f"the times rise within each value of {asset}", [(each.says, each.remedy) for each in remedies]
+        )
+    assume(
+        f"{asset.table.title}: read each row as one whole life; if the times are running totals within each "
+        f"of {asset}, give --layout log"
+    )
+
+
+def _doubt_day_numbers(table: Table) -> None:
+    times = table.numbers("time")
+    times = times[np.isfinite(times)]
+    if times.size > 2 and SERIAL_DAYS[0] < 0.85 * times.max() < times.min() < times.max() < SERIAL_DAYS[1]:
+        assume(
+            f"{table.title}: read column {quoted(table.headers['time'])} as ages, "
+            "though its values look like a spreadsheet's day numbers; "
+            "dates need --layout dates or --layout log"
+        )

@@ -1,0 +1,102 @@
+"""A table of records as lives: checked, by asset, and each asset's in one unit of time."""
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+import pandas as pd
+
+from .._checks import Array
+from .._core.reading import option, quoted
+from ..lifetimes.observations import Observations, faults
+from ..tables import Table
+from .fates import tell_fates, with_fates
+from .judging import judge
+from .layouts import DERIVATIONS, is_dated
+from .units import in_one_unit
+
+_WHEN_EMPTY = {"time": math.nan, "entry": 0.0, "count": 1.0, "last_working": math.nan}
+_SHOWN_FAULTS = 3
+
+
+class Lives:
+    """The lives in a table. `name_asset` turns the column of assets into the names to go by.
+
+    Attributes
+    ----------
+    rows
+        For each asset, the positions of its lives.
+    units
+        For each asset, the unit of its times, if that is known. With `as_asked`, it is the option's.
+    """
+
+    def __init__(self, table: Table, name_asset: Callable[[pd.Series], pd.Series], as_asked: bool) -> None:
+        if not len(table):
+            raise ValueError("the records table has no rows")
+        table, status = judge(table)
+        self.table = table
+        assets = name_asset(self._names()).to_numpy(object)
+        lives = pd.DataFrame({name: self._numbers(name, empty) for name, empty in _WHEN_EMPTY.items()})
+        lives = with_fates(lives.assign(asset=assets), status, table)
+        if derive := DERIVATIONS.get(table.options.get("layout") or ""):
+            lives = derive(lives, table)
+        lives, self.units = in_one_unit(lives, table, assets, as_asked)
+        table.tell_columns()
+        tell_fates(lives, status, table)
+
+        self._origin = lives.index.to_numpy()
+        self._columns = {name: lives[name].to_numpy() for name in ("event", *_WHEN_EMPTY)}
+        self._faults = [*self._unread_cells(), *faults(self._columns)]
+        self._bad = np.any([broken for _, broken, _ in self._faults], axis=0)
+        found = lives.groupby("asset", sort=False).indices
+        self.rows: dict[str, np.ndarray] = {asset: found.get(asset, np.empty(0, int)) for asset in self.units}
+
+    def observations(self, asset: str) -> Observations:
+        """Return an asset's lives. A bad record raises a ValueError that names it."""
+        rows = self.rows[asset]
+        if (bad := rows[self._bad[rows]]).size:
+            more = [f"and {bad.size - _SHOWN_FAULTS:,} more bad records"] if bad.size > _SHOWN_FAULTS else []
+            raise ValueError("; ".join([*map(self._fault, bad[:_SHOWN_FAULTS]), *more]))
+        return Observations.of(**{name: values[rows] for name, values in self._columns.items()})
+
+    def _names(self) -> pd.Series:
+        if "asset" not in self.table:
+            return pd.Series("", range(len(self.table)))
+        names = self.table.text("asset")
+        if (nameless := (names == "").to_numpy(bool)).any():
+            raise ValueError(
+                f"row {self.table.row_numbers[nameless.argmax()]} of the records: asset is missing"
+            )
+        return names
+
+    def _numbers(self, name: str, empty: float) -> Array:
+        if name not in self.table:
+            return np.full(len(self.table), empty)
+        values = self.table.numbers(name)
+        return np.where(np.isnan(values), empty, values)
+
+    def _unread_cells(self) -> Iterator[tuple[str, np.ndarray, str]]:
+        """Yield, as `faults` does, the cells that should be numbers and are not."""
+        table = self.table
+        for name in filter(table.__contains__, _WHEN_EMPTY):
+            if (unread := np.isnan(table.numbers(name))).any() and not (name == "time" and is_dated(table)):
+                needed = self._columns["event"] == 1 if name == "last_working" else True
+                yield (
+                    name,
+                    (unread & (table.text(name) != "").to_numpy(bool))[self._origin] & needed,
+                    "a number",
+                )
+
+    def _fault(self, life: int) -> str:
+        name, wanted = next((name, wanted) for name, broken, wanted in self._faults if broken[life])
+        table, row = self.table, self._origin[life]
+        name = name if name in table else {"event": "censored", "time": "date"}[name]
+        text = table.row(row)[table.places[name]]
+        if name in ("time", "date") and table.options.get("layout") in ("log", "dates"):
+            wanted = (
+                "a date or a reading after the start of its life, which must be given, and before --as-of"
+            )
+        if name in ("event", "censored"):
+            wanted += f" (or be named by {option('failed', text)} or {option('survived', text)})"
+        cause = f"must be {wanted}, got {quoted(text)}" if text else "is missing"
+        return f"row {table.row_numbers[row]} of the records: {name} {cause}"

@@ -1,0 +1,62 @@
+"""The unit of time of each asset's records."""
+
+import numpy as np
+import pandas as pd
+
+from .._core.reading import assume, quoted
+from ..tables import Table
+from ..tables.by_row import ByRow
+from ..tables.conversion import (
+    Units,
+    asked_unit,
+    check_strange_units,
+    convert_times,
+    stated_units,
+    usage_per_year,
+)
+from ..tables.units import Unit
+from .layouts import is_dated
+
+_AGES = ("time", "entry", "last_working")
+
+
+def in_one_unit(
+    lives: pd.DataFrame, table: Table, assets: np.ndarray, as_asked: bool
+) -> tuple[pd.DataFrame, dict[str, Unit | None]]:
+    """Bring the ages of each asset to one unit, and return them with those units.
+
+    That is the commonest that the asset's times state, or with `as_asked`, the option's if there is one.
+    """
+    check_strange_units((table, name) for name in _AGES)
+    asked, owners = asked_unit(table.options), ByRow.of(assets)
+    stated = {name: stated_units(table, name) for name in _AGES}
+    time: Units = ByRow.same(Unit("days")) if is_dated(table) else stated["time"].otherwise(ByRow.same(asked))
+    units = _commonest(owners, time.otherwise(stated["entry"], stated["last_working"]))
+    own = owners.map(units.__getitem__)
+    if others := [unit for unit, mine in own.map(lambda *pair: pair, time).distinct() if unit != mine]:
+        if table.options.get("layout") in ("log", "dates", "inspections"):
+            raise ValueError(
+                f"in this layout, all of an asset's times must be in one unit, such as {others[0]}"
+            )
+        if None in time.distinct():
+            assume(
+                f"{table.title}: times that state no unit are taken to be in {others[0]}, "
+                "like the asset's others"
+            )
+    if as_asked and asked:
+        units = dict.fromkeys(units, asked)
+    target, usage, converted = owners.map(units.__getitem__), usage_per_year(table), {}
+    for name in _AGES:
+        source = (time if name == "time" else stated[name]).otherwise(time, own)
+        needed = np.isin(np.arange(len(table)), lives.index[lives[name] > 0])
+        what = f"column {quoted(table.headers.get(name, name))}", "the fit"
+        factors = np.broadcast_to(convert_times(source, target, usage, needed, what), len(table))
+        converted[name] = lives[name].to_numpy() * factors[lives.index]
+    return lives.assign(**converted), units
+
+
+def _commonest(owners: ByRow[str], units: Units) -> dict[str, Unit | None]:
+    found: dict[str, Unit | None] = dict.fromkeys(owners.values)
+    for asset, unit in owners.map(lambda *pair: pair, units).distinct():
+        found[asset] = found[asset] or unit
+    return found

@@ -1,0 +1,5 @@
+"""Results in words: on the terminal, on a page and in a workbook. Modules load on first use."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

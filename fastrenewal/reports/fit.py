@@ -1,0 +1,65 @@
+"""Fitted lifetimes on the terminal."""
+
+import math
+from typing import TYPE_CHECKING
+
+from .._figures import figure
+from .terminal import notify, say, show_table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_ESTIMATES = {"shape": "shape", "scale": "scale", "b10": "B10 life"}
+_SHOWN_ASSETS = 30
+
+
+def show(table: "pd.DataFrame", confidence: float) -> None:
+    """Print the estimates with their intervals, and then what there is to say of each asset."""
+    (_show_one if len(table) == 1 else _show_many)(table, f"{100 * confidence:g}% interval")
+    # Assets with no fit come first, so that no note crowds them out.
+    notes = table[table.message != ""].sort_values("shape", key=lambda shape: shape.notna(), kind="stable")
+    for asset, shape, message in notes[["asset", "shape", "message"]].head(_SHOWN_ASSETS).to_numpy():
+        notify(f"{'no fit' if math.isnan(shape) else 'warning'}: {about(asset, message)}")
+    if len(notes) > _SHOWN_ASSETS:
+        notify(f"... and {len(notes) - _SHOWN_ASSETS:,} more; see the column message of --out")
+
+
+def about(asset: str, message: str) -> str:
+    """Put an asset's name, if it has one, before a message."""
+    return f"{asset}: {message}" if asset else message
+
+
+def _show_one(table: "pd.DataFrame", heading: str) -> None:
+    row = table.iloc[0]
+    say(about(row.asset, f"{row.failures:,} of {row.units:,} units failed"))
+    unit = f" ({row.time_unit})" if row.get("time_unit") else ""
+    lines = [
+        (label + unit * (name != "shape"), f"{row[name]:.7g}", _interval(row, name))
+        for name, label in _ESTIMATES.items()
+    ]
+    show_table(["Weibull", "estimate", heading], lines)
+    say(f"log-likelihood {row.log_likelihood:.4f}")
+
+
+def _show_many(table: "pd.DataFrame", heading: str) -> None:
+    lines, units = [], ["time_unit"] * ("time_unit" in table)
+    for _, row in table.head(_SHOWN_ASSETS).iterrows():
+        cells = [cell for name in _ESTIMATES for cell in (figure(row[name]), _interval(row, name))]
+        failed = "no fit" if math.isnan(row["shape"]) else f"{row.failures:,} of {row.units:,}"
+        lines.append([row.asset, failed, *cells, *row[units]])
+    show_table(
+        [
+            "asset",
+            "failed",
+            *(cell for name in _ESTIMATES.values() for cell in (name, heading)),
+            *["unit"] * len(units),
+        ],
+        lines,
+    )
+    if len(table) > _SHOWN_ASSETS:
+        say(f"... and {len(table) - _SHOWN_ASSETS:,} more assets; --out writes them all")
+
+
+def _interval(row: "pd.Series", name: str) -> str:
+    low, high = row[f"{name}_low"], row[f"{name}_high"]
+    return "" if math.isnan(low) else f"{figure(low)} to {figure(high)}"

@@ -1,0 +1,134 @@
+"""A plan as one web page, which never has more than a fixed number of rows, whatever the fleet's size."""
+
+import base64
+import io
+import math
+from collections.abc import Callable
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from .. import __version__, _figures, tables
+from .._accuracy import noting
+from .._core.reading import Reading
+from ..plots import costs, style
+from ..policies.result import Replacement
+from . import wording
+
+_RANKED, _CURVES, _FLAGGED = 50, 6, 50
+
+
+def write_page(
+    path: Path,
+    plan: pd.DataFrame,
+    reading: Reading,
+    title: str,
+    row_numbers: np.ndarray,
+    tolerance: float,
+    optimum_of: Callable[[int], Replacement],
+) -> None:
+    """Write the page, whole or not at all. `optimum_of` plans the row at a position by itself."""
+    valid, verdicts = (plan["status"] != "invalid").to_numpy(), wording.verdicts(plan)
+    places = np.flatnonzero(valid)
+    counts = (
+        pd.to_numeric(plan["count"], errors="coerce").fillna(1).to_numpy(float)
+        if "count" in plan
+        else np.ones(len(plan))
+    )
+    against_current = (
+        "current_cost_rate" in plan and bool(places.size) and plan["current_cost_rate"][valid].notna().all()
+    )
+    share = "saving_vs_current" if against_current else "saving"
+    # Money can be ranked only if the rows count it, and time, alike.
+    in_money = not math.isnan(plan.attrs["cost_rate"]) and (
+        "time_unit" not in plan or set(plan["time_unit"][valid]) == {reading.time_unit}
+    )
+    heading, factor = wording.year(plan.attrs, reading)
+    period, factor = (heading, factor) if heading == "a year" else (wording.per(reading.time_unit), 1.0)
+    with np.errstate(invalid="ignore"):
+        baseline = plan["current_cost_rate" if against_current else "run_to_failure_cost_rate"].to_numpy()
+        saved = (
+            factor * counts * (baseline - plan["cost_rate"].to_numpy())
+            if in_money
+            else plan[share].to_numpy(copy=True)
+        )
+    saved[np.isinf(saved) | (plan["cost_rate"] == 0).to_numpy()] = math.nan  # Sorts last.
+    largest = np.nanmax(saved, initial=0.0)
+
+    def line(place: int) -> dict[str, Any]:
+        row = plan.iloc[place].to_dict()
+        return wording.row_words(row) | {
+            "row": row_numbers[place],
+            "status": verdicts.iloc[place],
+            "message": row["message"],
+            "saved": _figures.figure(saved[place]),
+            "bar": saved[place] / largest if saved[place] > 0 else 0.0,
+        }
+
+    order = places[np.argsort(-saved[places], kind="stable")[:_RANKED]]
+    ranked = [line(place) for place in order]
+    for each, place in zip(ranked[:_CURVES], order, strict=False):
+        each["curve"] = _curve(optimum_of, place, plan.iloc[place].to_dict(), tolerance)
+    noted = np.flatnonzero((plan["message"] != "").to_numpy(bool))
+    flagged = noted[np.argsort(valid[noted], kind="stable")]
+    policies = plan["policy"][valid].drop_duplicates().head(100).tolist() if "policy" in plan else [""]
+
+    page = _template().render(
+        version=__version__,
+        title=title,
+        reading=reading,
+        tolerance=f"{100 * tolerance:g}%",
+        heading=wording.totals_heading(plan, reading).rstrip(":"),
+        totals=wording.totals(plan, reading) if places.size else [],
+        figures=plan.attrs,
+        per=wording.per(reading.time_unit),
+        year=heading,
+        period=period,
+        verdicts=verdicts.value_counts().to_dict(),
+        visits=wording.visits(plan),
+        rows=len(plan),
+        planned=places.size,
+        units=counts[valid].sum(),
+        policies={wording.policy_name(policy) for policy in policies},
+        fitted="shape_low" in plan,
+        against_current=against_current,
+        share=share,
+        in_money=in_money,
+        ranked=ranked,
+        flagged=[line(place) for place in flagged[:_FLAGGED]],
+        flagged_count=flagged.size,
+    )
+    with tables.replacing(path) as temporary:
+        temporary.write_text(page, encoding="utf-8", errors="replace")
+
+
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
+    environment.filters |= {"percent": _figures.percent}
+    return environment.from_string(resources.files(__package__).joinpath("page.html").read_text("utf-8"))
+
+
+def _curve(
+    optimum_of: Callable[[int], Replacement], place: int, row: dict[str, Any], tolerance: float
+) -> str:
+    """Draw a row's cost curve as a data URL. Of the user's text, only a unit's name goes into it."""
+    figure = Figure(figsize=(4.6, 3.1), layout="constrained")
+    axes = style.plain(figure.add_subplot())
+    with noting([]):  # The row's message has the warnings.
+        best = optimum_of(place)
+        moved = not math.isclose(row["interval"], best.interval, rel_tol=1e-4)
+        marks = {
+            "today": wording.number(row.get("current_interval")),
+            "planned": row["interval"] if moved else math.nan,
+        }
+        costs.draw_cost_curve(axes, best, tolerance=tolerance, marks=marks)
+    if unit := "".join(filter(str.isprintable, str(row.get("time_unit") or "")))[:30]:
+        style.label(axes, f"interval, {unit}", f"cost {wording.per(unit)}", "")
+    image = io.BytesIO()
+    figure.savefig(image, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Type", "Format"]))
+    return "data:image/svg+xml;base64," + base64.b64encode(image.getvalue()).decode()

@@ -1,0 +1,104 @@
+"""A fleet's plan on the terminal, and in the notes of its workbook."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from .._core.reading import Reading
+from . import reading as how_read
+from . import wording
+from .terminal import notify, say, show_table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SHOWN_ROWS = 30
+_SHOWN_MESSAGES = 10
+
+
+def show(plan: "pd.DataFrame", reading: Reading, tolerance: float, out: Path | None) -> None:
+    """Print how the files were read, the first rows, the totals, and the rows that need attention."""
+    how_read.show(reading)
+    _show_rows(plan.head(_SHOWN_ROWS), tolerance)
+    if len(plan) > _SHOWN_ROWS:
+        say(
+            f"... and {len(plan) - _SHOWN_ROWS:,} more rows; "
+            + (f"see {out}" if out else "--out writes them all")
+        )
+    say()
+    for group in wording.visits(plan)[:_SHOWN_MESSAGES]:
+        every = (
+            "is never visited"
+            if group["every"] == "never"
+            else f"is visited every {group['every']}, for {group['rows']} rows"
+        )
+        say(f"Group {group['group']} {every}.")
+    for line in _summary(plan, reading):
+        say(line)
+    invalid = plan["status"] == "invalid"
+    noted = plan[["asset", "message"]][~invalid & (plan["message"] != "")]
+    _notify_first(
+        [f"{asset}: {note}" for asset, note in noted.head(_SHOWN_MESSAGES).to_numpy()], len(noted), "notes"
+    )
+    _notify_first(plan["message"][invalid].head(_SHOWN_MESSAGES).tolist(), invalid.sum(), "invalid rows")
+
+
+def notes(plan: "pd.DataFrame", reading: Reading) -> list[str]:
+    """Return the lines with which the plan's workbook opens."""
+    heading = wording.year(plan.attrs, reading)[0]
+    lines = [
+        f"{each.label}: {each.value} {wording.per(reading.time_unit)}"
+        + f", {each.yearly} {heading}" * bool(each.yearly)
+        + f" ({each.remark})" * bool(each.remark)
+        for each in wording.totals(plan, reading)
+        if each.name != "marginal_saving"
+    ]
+    return [
+        *how_read.notes(reading),
+        f"The sheet Plan has the rows: {wording.tally(plan)}",
+        "",
+        wording.totals_heading(plan, reading),
+        *lines,
+    ]
+
+
+def _show_rows(top: "pd.DataFrame", tolerance: float) -> None:
+    columns = {
+        "asset": "asset",
+        "policy": "policy",
+        "status": "status",
+        "count": "count",
+        "interval": "interval",
+    }
+    if "setup_cost_rate" in top.attrs:
+        columns["visits"] = "visits"
+    columns |= {"band": f"within {100 * tolerance:g}%", "cost_rate": "cost of one", "saving": "saving"}
+    if "current_cost_rate" in top.attrs:
+        columns["saving_vs_current"] = "vs current"
+    rows = (
+        wording.row_words(row) | {"status": verdict}
+        for row, verdict in zip(top.to_dict("records"), wording.verdicts(top), strict=True)
+    )
+    show_table(list(columns.values()), ([row[name] for name in columns] for row in rows), text_columns=3)
+
+
+def _summary(plan: "pd.DataFrame", reading: Reading) -> list[str]:
+    if (plan["status"] == "invalid").all():
+        return [wording.tally(plan)]
+    lines = [(each.label, each.value, each.yearly, each.remark) for each in wording.totals(plan, reading)]
+    if lines:
+        lines.insert(0, ("", wording.per(reading.time_unit), wording.year(plan.attrs, reading)[0], ""))
+    label, value, yearly = (max((len(line[at]) for line in lines), default=0) for at in range(3))
+    shown = (
+        f"  {line[0]:{label}}  {line[1]:>{value}}"
+        + f"  {line[2]:>{yearly or 1}}" * bool(yearly)
+        + f"  {line[3]}"
+        for line in lines
+    )
+    return [wording.tally(plan), wording.totals_heading(plan, reading), *shown]
+
+
+def _notify_first(first: list[str], count: int, what: str) -> None:
+    for message in first:
+        notify(message)
+    if count > len(first):
+        notify(f"... and {count - len(first):,} more {what}; see the plan's column message")

@@ -1,0 +1,202 @@
+"""What the terminal, the page and the workbook say of a plan, worded once so that they agree."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from .._core.reading import Reading
+from .._figures import figure, percent, stretch
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+LEFT_BY_BUDGET = "the budget leaves nothing for this row"
+LEFT_BY_VISITS = "no replacement at the group's visits pays"
+_HOURS_A_YEAR = 8766
+
+
+@dataclass(frozen=True)
+class Total:
+    """One of a plan's totals as text, for one unit of time and for a year."""
+
+    name: str
+    label: str
+    value: str
+    yearly: str
+    remark: str
+
+
+def per(time_unit: str) -> str:
+    """Return "per day", "per thousand km" or "per unit of time"."""
+    return f"per {time_unit if ' ' in time_unit else time_unit.removesuffix('s') or 'unit of time'}"
+
+
+def verdicts(plan: "pd.DataFrame") -> "pd.Series":
+    """Return each row's status, with "unfunded" where a replacement would pay but for the budget."""
+    if "budget" not in plan.attrs:
+        return plan["status"]
+    return plan["status"].mask(plan["message"].str.contains(LEFT_BY_BUDGET, regex=False), "unfunded")
+
+
+def tally(plan: "pd.DataFrame") -> str:
+    """Count the rows of each status, and the planned ones that have a message."""
+    counts = ", ".join(f"{count:,} {verdict}" for verdict, count in verdicts(plan).value_counts().items())
+    noted = int(((plan["message"] != "") & (plan["status"] != "invalid")).sum())
+    return (counts or "No rows.") + f"; read the message of {noted:,} before you act" * bool(noted)
+
+
+def row_words(row: Mapping[str, Any]) -> dict[str, str]:
+    """Return a row of a plan as text, with the unit beside each result."""
+    time_unit, currency = _text(row.get("time_unit")), _text(row.get("currency"))
+    count, interval = number(row.get("count")), row["interval"]
+    has_cost = row["cost_rate"] != 0  # Against a cost of zero, a saving means nothing.
+
+    def timed(text: str) -> str:
+        return f"{text} {time_unit}".strip() if text else ""
+
+    def length(value: float) -> str:
+        return "never" if value == math.inf else timed(figure(value))
+
+    band = stretch(row["interval_low"], row["interval_high"])
+    rate_unit = f" {currency}/{per(time_unit).removeprefix('per ')}" if time_unit else f" {currency}"
+    multiple, base = row.get("multiple", math.nan), row.get("base_interval", math.nan)
+    return {
+        "asset": _text(row["asset"]),
+        "policy": policy_name(row.get("policy")),
+        "count": "" if row["status"] == "invalid" else f"{1 if math.isnan(count) else count:,.0f}",
+        "interval": length(interval),
+        "band": band.replace(" or more", f" {time_unit} or more").replace("  ", " ")
+        if "more" in band
+        else timed(band),
+        "current": length(number(row.get("current_interval"))),
+        "visits": ""
+        if math.isnan(multiple)
+        else "never"
+        if multiple == math.inf
+        else f"{multiple:.0f} x {length(base)}",
+        "cost_rate": figure(row["cost_rate"])
+        and (figure(row["cost_rate"]) + rate_unit.replace(" /", "/")).rstrip(),
+        "saving": percent(row["saving"]) * has_cost,
+        "saving_vs_current": percent(row.get("saving_vs_current", math.nan)) * has_cost,
+    }
+
+
+def policy_name(cell: object) -> str:
+    """Return the policy that a cell names, in one spelling."""
+    name = re.sub(r"[\s_-]+", "-", _text(cell).casefold()).removesuffix("replacement").strip("-")
+    return name.replace("minimalrepair", "minimal-repair") or "block"
+
+
+def year(totals: Mapping[str, float], reading: Reading) -> tuple[str, float]:
+    """Return the heading of the yearly totals and their factor, or "" and NaN if there are none."""
+    if reading.time_unit != "years" and "time_units_per_year" in totals:
+        return "a year", totals["time_units_per_year"]
+    if reading.time_unit == "hours":
+        return "a year, if run day and night", _HOURS_A_YEAR
+    return "", math.nan
+
+
+def totals(plan: "pd.DataFrame", reading: Reading) -> list[Total]:
+    """Return the totals that the plan has, with what each means."""
+    figures, factor = dict(plan.attrs), year(plan.attrs, reading)[1]
+    has_setup, is_free = "setup_cost_rate" in figures, bool((plan["cost_rate"] == 0).any())
+
+    def saves(name: str, words: str = "") -> str:
+        share = figures.get(name, math.nan)
+        if math.isnan(share) or is_free:
+            return "no saving is given, for a row costs nothing" * is_free
+        return f"the plan {'saves' if share >= 0 else 'adds'} {percent(abs(share))}{words}"
+
+    some = (
+        "current_cost_rate" in plan and (plan["current_cost_rate"].isna() & plan["cost_rate"].notna()).any()
+    )
+    scope = " on the rows that have one" * bool(some)
+    if has_setup:
+        figures["cost_without_setup"] = figures["cost_rate"] - figures["setup_cost_rate"]
+    lines = [
+        ("cost_rate", "cost", "with the set-up costs" * has_setup),
+        (
+            "run_to_failure_cost_rate",
+            "cost if run to failure",
+            saves("saving")
+            or "repairs alone would grow without limit" * (figures["run_to_failure_cost_rate"] == math.inf),
+        ),
+        ("cost_without_setup", "cost without set-up costs", ""),
+        (
+            "current_cost_rate",
+            "cost at current intervals",
+            "today's set-up costs are not known; with none on either side, "
+            f"{saves('saving_vs_current', scope)}"
+            if has_setup
+            else saves("saving_vs_current", scope),
+        ),
+        ("planned_rate", "planned replacements", ""),
+        ("failure_rate", "expected failures", ""),
+        ("planned_spending", "planned spending", ""),
+        ("setup_cost_rate", "set-up costs", "part of the cost and of the planned spending"),
+        ("lower_bound", "lower bound", "no plan of shared visits costs less"),
+        ("budget", "budget", ""),
+        ("dual_bound", "dual bound", "no plan within the budget costs less"),
+        ("gap", "gap to the bound", ""),
+        ("marginal_saving", "one more unit of budget saves", "at the margin"),
+    ]
+    return [
+        Total(
+            name,
+            label,
+            figure(figures[name]),
+            figure(figures[name] * factor) * (name != "marginal_saving"),
+            remark,
+        )
+        for name, label, remark in lines
+        if not math.isnan(figures.get(name, math.nan))
+    ]
+
+
+def totals_heading(plan: "pd.DataFrame", reading: Reading) -> str:
+    """Say what the totals cover, or why there are none."""
+    if math.isnan(plan.attrs["failure_rate"]):
+        return "No totals: the rows have no common unit of time."
+    money = (
+        "; costs have no common currency"
+        if math.isnan(plan.attrs["cost_rate"])
+        else f", with costs in {reading.currency}" * bool(reading.currency)
+    )
+    return f"Totals for {'the valid rows' if (plan['status'] == 'invalid').any() else 'the fleet'}{money}:"
+
+
+def visits(plan: "pd.DataFrame") -> list[dict[str, str]]:
+    """Return the groups that share visits: each one's name, base interval and rows."""
+    if "setup_cost_rate" not in plan.attrs or "group" not in plan:
+        return []
+    sharing = plan[plan["multiple"].notna()]
+    names = sharing["group"].astype(str).str.casefold().str.replace(r"\s+", "", regex=True)
+    groups = []
+    for _, rows in sharing.groupby(names.to_numpy(), sort=False):
+        first = rows.iloc[0].to_dict()
+        every = row_words(first | {"interval": first["base_interval"]})["interval"]
+        groups.append(
+            {
+                "group": _text(first["group"]),
+                "every": every,
+                "rows": f"{(rows['multiple'] < math.inf).sum():,} of {len(rows):,}",
+            }
+        )
+        if len(groups) == 50:
+            break
+    return groups
+
+
+def _text(cell: object) -> str:
+    text = "" if cell is None else str(cell).strip()
+    return "" if text in ("nan", "<NA>") and not isinstance(cell, str) else text
+
+
+def number(cell: Any) -> float:
+    """Return a cell as a float, or NaN."""
+    try:
+        return float(cell)
+    except (TypeError, ValueError):
+        return math.nan

@@ -1,0 +1,218 @@
+"""Which values of a column mean a failure, and which a survivor."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from enum import Enum
+
+import numpy as np
+
+from ..._core import lexicon
+from ..._core.reading import few, option
+from ..columns import letters
+from ..options import ReaderOptions, listed
+from .evidence import Evidence, Meaning
+
+_MOST_VALUES = 500
+
+
+class Fate(Enum):
+    """What became of a record's units. The names are those of the lexicon's topics and of the options."""
+
+    failed = "failed"
+    survived = "survived"
+    found_failed = "found failed"
+    failed_between = "failed between two inspections"
+    no_replacement = "no replacement"
+
+    @property
+    def opposite(self) -> "Fate":
+        """A failure for a survivor, and the reverse."""
+        return Fate.failed if self is Fate.survived else Fate.survived
+
+
+_NAMED = (Fate.failed, Fate.survived, Fate.found_failed)
+_IN_ANY_TABLE = (*_NAMED, Fate.failed_between)
+_BLANKS = {"blank", "empty"}
+
+
+@dataclass
+class Status:
+    """The fate of each of a column's values, None where it is unknown, and what was assumed on the way."""
+
+    column: Evidence
+    fates: dict[str, Fate | None]
+    assumptions: list[str] = field(default_factory=list)
+
+    def values(self, fate: Fate | None) -> list[str]:
+        """Return the values that have a fate."""
+        return [value for value, each in self.fates.items() if each is fate]
+
+    def rows(self, *fates: Fate | None) -> np.ndarray:
+        """Return a mask of the rows that have one of the `fates`."""
+        return np.array([self.fates.get(value) in fates for value in self.column.values], bool)[
+            self.column.codes
+        ]
+
+    def settle(self, values: list[str], fate: Fate, why: str = "") -> None:
+        """Give values a fate. With a reason, that is an assumption."""
+        self.fates |= dict.fromkeys(values, fate)
+        if values and why:
+            remedy = option(fate.opposite.name, values[0])
+            self.assumptions.append(
+                f"read {few(values)} in column {self.column.header!r} as {fate.value}, {why}; "
+                f"if that is wrong, give {remedy}"
+            )
+
+
+def key(value: object) -> str:
+    """Return what all spellings of a value share: 1, 1.0 and "1,0" are one, and so are "PM" and "p.m."."""
+    text = str(value).strip()
+    try:
+        number = float(text.replace(",", ".").replace("−", "-"))
+    except ValueError:
+        return letters(text) or text
+    return f"{number:g}" if math.isfinite(number) else letters(text)
+
+
+def plain_fate(value: str) -> Fate | None:
+    """Return the fate that a word names wherever it stands."""
+    return next((fate for fate in _IN_ANY_TABLE if lexicon.spells(value, f"status.{fate.name}")), None)
+
+
+def is_named_by_user(column: Evidence) -> bool:
+    """Tell whether the column has every value to which an option gives a meaning."""
+    given = [word for fate in _NAMED for word in listed(column.table.options, fate.name)]
+    return (
+        bool(given) and len(column.values) <= _MOST_VALUES and all(_matching(column, word) for word in given)
+    )
+
+
+def read_status(column: Evidence, yes: Fate | None) -> Status:
+    """Read a column as the status. `yes` is what 1 or yes means in it, if that is known."""
+    values = column.values[:_MOST_VALUES]
+    status = Status(column, {value: plain_fate(value) for value in values})
+    is_modes = column.says("mode")
+    for value in status.values(None):
+        status.fates[value] = _coded_fate(value, None if is_modes else yes, is_modes)
+    if column.table.options.get("layout") == "log":
+        status.settle(
+            [each for each in status.values(None) if lexicon.spells(each, "status.no_replacement")],
+            Fate.no_replacement,
+        )
+    if not _follow_options(status, column.table.options):
+        _read_blanks(status, yes)
+        if is_modes:
+            _read_modes(status)
+    return status
+
+
+def ways_to_read(status: Status, prefix: str = "") -> Iterator[Meaning]:
+    """Yield the meanings that the unknown values may have, each with all the options that it needs."""
+
+    def meaning(says: str, **named: list[str]) -> Meaning:
+        options = (
+            option(name.replace("_", "-"), value) for name, values in named.items() for value in values[:8]
+        )
+        return Meaning(says, " ".join(filter(None, [prefix, *options])))
+
+    values, unknown = list(status.fates), status.values(None)
+    keys = {key(value): value for value in values}
+    failed, survived = status.values(Fate.failed), status.values(Fate.survived)
+    if keys.keys() == {"-1", "0", "1"}:
+        low, zero, one = ([keys[each]] for each in ("-1", "0", "1"))
+        yield meaning(
+            "-1 is found failed, 0 failed and 1 survived", found_failed=low, failed=zero, survived=one
+        )
+        yield meaning("1 is failed, and the others survived", failed=one)
+    elif len(unknown) < len(values) and not all(key(each).isdigit() for each in values):
+        if survived:
+            yield meaning(f"{few(unknown)} failed", survived=survived)
+        else:
+            yield Meaning(f"{few(unknown)} failed", "--all-failed")
+        yield meaning(
+            f"{few(unknown)} survived", failed=failed, survived=[] if failed else [*survived, *unknown]
+        )
+        if len(unknown) > 1:
+            yield Meaning(
+                "only some of them did", f"{prefix} --failed WORD for each value that is a failure".strip()
+            )
+    elif len(values) == 2:
+        for first, second in (values, values[::-1]):
+            yield meaning(f"{few([first])} is a failure and {few([second])} a survivor", failed=[first])
+    elif len(values) > 2:
+        for value in sorted(values, key=lambda each: key(each) not in ("", "0"))[:3]:
+            yield meaning(f"only {few([value])} is a survivor", survived=[value])
+        yield Meaning("several values are survivors", f"{prefix} --survived WORD for each".strip())
+
+
+def _matching(column: Evidence, word: object) -> list[str]:
+    wanted = key(word)
+    found = [value for value in column.values[:_MOST_VALUES] if key(value) == wanted]
+    return found or [""] * (wanted in _BLANKS and "" in column.values)
+
+
+def _coded_fate(value: str, yes: Fate | None, is_modes: bool) -> Fate | None:
+    if key(value) == "1" or lexicon.spells(value, "status.yes"):
+        return yes
+    if key(value) == "0" or lexicon.spells(value, "status.no"):
+        return yes and yes.opposite
+    if is_modes and lexicon.spells(value, "status.nothing"):
+        return Fate.survived
+    if is_modes and len(value) == 1:  # Modes are often lettered.
+        return None
+    return next((fate for fate in _IN_ANY_TABLE if lexicon.spells(value, f"status.{fate.name}_code")), None)
+
+
+def _follow_options(status: Status, options: ReaderOptions) -> bool:
+    """Give the values the meanings that the user named, if there are any."""
+    column = status.column
+    named: dict[str, Fate] = {}
+    words = {fate: listed(options, fate.name) for fate in _NAMED}
+    for fate, word in [(each, word) for each in _NAMED for word in words[each]]:
+        if not (values := _matching(column, word)):
+            status.assumptions.append(f"no record has {few([word])} in column {column.header!r}")
+        for value in values:
+            if named.setdefault(value, fate) is not fate:
+                raise ValueError(f"the options give {few([value])} two meanings")
+    if not any(words.values()):
+        return False
+    if not named:
+        raise ValueError(f"{column} has none of the values that --failed or --survived name")
+    rest = [value for value in status.fates if value not in named]
+    if bool(words[Fate.failed]) != bool(words[Fate.survived]):
+        other = Fate.survived if words[Fate.failed] else Fate.failed
+        special = {
+            Fate.no_replacement,
+            *((Fate.found_failed, Fate.failed_between) if other is Fate.failed else ()),
+        }
+        rest = [value for value in rest if status.fates[value] not in special]
+        against = [value for value in rest if plain_fate(value) not in (None, other)]
+        status.settle(rest, other)
+        status.settle(against, other, "since the options do not name it")
+    status.fates |= named
+    keys = {key(value): fate for value, fate in status.fates.items()}
+    if keys.keys() == {"-1", "0", "1"} and (keys["0"], keys["1"]) == (Fate.failed, Fate.survived):
+        status.settle(
+            [each for each in rest if key(each) == "-1"], Fate.found_failed, "as is usual beside 0 and 1"
+        )
+    return True
+
+
+def _read_blanks(status: Status, yes: Fate | None) -> None:
+    """Under a header such as "suspension", a mark says so, and a blank says the opposite."""
+    marks = [value for value in status.fates if value not in ("", "-")]
+    is_explicit = status.column.says("failure", "survivor") and not status.column.says("mode")
+    are_marks = all(status.fates[mark] is yes or mark in ("+", "*", "✓", "✔") for mark in marks)
+    if yes and is_explicit and are_marks and 0 < len(marks) < len(status.fates):
+        status.settle(marks, yes)
+        status.settle(status.values(None), yes.opposite, f"since only {few(marks)} is marked")
+
+
+def _read_modes(status: Status) -> None:
+    """Beside a word for survivors, the other values of a column of failure modes are failures."""
+    unknown = status.values(None)
+    if status.values(Fate.survived) and all(
+        letters(each) and not lexicon.mentions(each, "status.doubtful") for each in unknown
+    ):
+        status.settle(unknown, Fate.failed, "since they seem to be failure modes")

@@ -1,0 +1,187 @@
+"""Units of time and money: reading them from text, and the factors between them."""
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+from .._core import lexicon
+
+TIME, MONEY = "time", "money"
+DAYS_A_YEAR = 365.25
+CALENDAR, CLOCK = "calendar", "clock"
+# The kind of each unit of time, and its size in years, hours or km. Any other is a kind of its own.
+# Hours are not calendar time: a machine counts them only while it runs.
+_SIZES = {
+    "days": (CALENDAR, 1 / DAYS_A_YEAR),
+    "weeks": (CALENDAR, 7 / DAYS_A_YEAR),
+    "months": (CALENDAR, 1 / 12),
+    "quarters": (CALENDAR, 1 / 4),
+    "years": (CALENDAR, 1.0),
+    "seconds": (CLOCK, 1 / 3600),
+    "minutes": (CLOCK, 1 / 60),
+    "hours": (CLOCK, 1.0),
+    "km": ("distance", 1.0),
+    "miles": ("distance", 1.609344),
+}
+# Signs that several currencies share.
+_SHARED_SIGNS = {
+    "$": {"USD", "CAD", "AUD", "NZD", "MXN", "SGD", "HKD", "ARS", "CLP", "TWD"},
+    "¥": {"JPY", "CNY"},
+    "kr": {"SEK", "NOK", "DKK", "ISK"},
+}
+_MULTIPLES = {1.0: "", 1e3: "thousand ", 1e6: "million "}
+_BRACKETS = re.compile(r"[(\[{（]([^()\[\]{}（）]*)[)\]}）][\s*:]*$")
+_POWER_OF_TEN = re.compile(r"(?:10\^|1e\+?)(\d)\b")
+_TOKEN = re.compile(r"[a-z]{0,2}\$|[¢-¥₠-₿]|\d+s?|[万千]|[^\W\d_]+")
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A `multiple` of a `word`, such as hours or EUR. A word that we do not know is not `known`."""
+
+    word: str
+    multiple: float = 1.0
+    known: bool = True
+
+    def __str__(self) -> str:
+        return (_MULTIPLES.get(self.multiple, f"{self.multiple:.0f} ") + self.word).strip()
+
+    @property
+    def kind(self) -> str:
+        """What the unit measures. Units of one kind convert by themselves."""
+        return _SIZES.get(self.word, (self.word,))[0]
+
+    @property
+    def size(self) -> float:
+        """The size among units of its kind."""
+        return self.multiple * _SIZES.get(self.word, ("", 1.0))[1]
+
+    @property
+    def counted_in(self) -> str:
+        """The word in which a year's usage is given."""
+        return "hours" if self.kind == CLOCK else self.word
+
+    @property
+    def usage(self) -> float:
+        """The size in the word that it is `counted_in`."""
+        return self.size if self.kind == CLOCK else self.multiple
+
+
+@lru_cache(4096)
+def parse_unit(text: str, quantity: str) -> Unit | None:
+    """Return the unit of `quantity` that text such as "k€" or "1000 operating hours" names, if it names one.
+
+    A lone word that is not in the lexicon, perhaps beside a known one, gives a unit that is not `known`.
+    """
+    found, multiple, strange = [], 1.0, []
+    tokens = _tokens(text)
+    for token in tokens:
+        times, word = _split_prefix(token, quantity)
+        if word:
+            found.append(word)
+            multiple *= times
+        elif size := _multiple(token):
+            multiple *= size
+        elif not lexicon.spells(token, "units.remark"):
+            strange.append(token)
+    words = set(found) - set(_SHARED_SIGNS) or set(found)
+    if len(words) > 1:
+        return None
+    if len(strange) == 1 and len(tokens) <= 2 + (multiple != 1) and not strange[0].isdigit():
+        return Unit(" ".join(text.split()), known=False)
+    if words:
+        return Unit(words.pop(), multiple)
+    return Unit("", multiple) if multiple != 1 and not strange else None
+
+
+def known_unit(text: object, quantity: str) -> Unit | None:
+    """Return the unit that the text is, and nothing more."""
+    unit = parse_unit(str(text), quantity)
+    if not (unit and unit.known and unit.word):
+        return None
+    return unit if all(is_unit_word(token, quantity) for token in _tokens(str(text))) else None
+
+
+def is_unit_word(token: str, quantity: str) -> bool:
+    """Tell whether a word can be part of a unit's name."""
+    return bool(_split_prefix(token, quantity)[1] or _multiple(token)) or lexicon.spells(
+        token, "units.remark"
+    )
+
+
+def split_brackets(header: object) -> tuple[str, str]:
+    """Return a header without its closing brackets, and what they hold."""
+    brackets = _BRACKETS.search(str(header))
+    return (str(header)[: brackets.start()], brackets[1]) if brackets else (str(header), "")
+
+
+def header_unit(header: str, quantity: str) -> Unit | None:
+    """Return the unit in a header: in its brackets, or among its words, as in cost_keur or "Scale, h"."""
+    name, brackets = split_brackets(header)
+    bracketed = parse_unit(brackets, quantity)
+    if bracketed and bracketed.known:
+        return bracketed
+    tokens = _tokens(" ".join(re.split(r"(?<=[a-z]{2})(?=[A-Z])", name)))
+    # A short word, such as the d of "durée d'usage", is a unit only at the end.
+    for at in reversed(range(len(tokens))):
+        if _split_prefix(tokens[at], quantity)[1] and (
+            len(tokens[at]) > 2 or at == len(tokens) - 1 or tokens[at] == "km"
+        ):
+            start = at - 1 if at and _multiple(tokens[at - 1]) else at
+            return parse_unit(" ".join(tokens[start : at + 1]), quantity)
+    return bracketed
+
+
+def same_currency(one: Unit, other: Unit) -> bool:
+    """Tell whether two units may be of one currency, as $ and USD may."""
+    words = {one.word, other.word}
+    return (
+        len(words) == 1
+        or "" in words
+        or any(words - {sign} <= codes and sign in words for sign, codes in _SHARED_SIGNS.items())
+    )
+
+
+def _tokens(text: str) -> list[str]:
+    text = re.sub(r"10([³⁴⁵⁶⁹])", r"10^\1", text)
+    text = unicodedata.normalize("NFKC", text).casefold()
+    text = _POWER_OF_TEN.sub(lambda power: f" {10 ** int(power[1])} ", text)
+    return _TOKEN.findall(re.sub(r"(?<=\d)[ ,.'](?=000)", "", text))
+
+
+def _multiple(token: str) -> float:
+    if re.fullmatch("10+", token):
+        return float(token)
+    return _multiples().get(token, 0.0)
+
+
+def _split_prefix(token: str, quantity: str) -> tuple[float, str]:
+    """Read a word that may start with a multiple, as kEUR and Mcycles do; the word is "" if unknown."""
+    words = _spellings(quantity)
+    if token in words:
+        return 1.0, words[token]
+    rest = token[1:]
+    prefixed = token[0] in ("kmt" if quantity == MONEY else "km") and (
+        len(rest) > 2 or rest == "$" or token == "kh"
+    )
+    return (_multiple(token[0]), words.get(rest, "")) if prefixed else (math.nan, "")
+
+
+@cache
+def _multiples() -> dict[str, float]:
+    sizes = [name for name in lexicon.topics("units") if name.startswith("1e")]
+    return {word: float(size) for size in sizes for word in lexicon.entries(f"units.{size}")}
+
+
+@cache
+def _spellings(quantity: str) -> dict[str, str]:
+    spellings = {
+        spelling: word
+        for word in lexicon.topics(quantity)
+        for entry in lexicon.entries(f"{quantity}.{word}")
+        for spelling in (entry, "".join(lexicon.words(entry)) if entry.isalpha() else entry)
+    }
+    codes = lexicon.entries("units.currencies") if quantity == MONEY else ()
+    return spellings | {code: code.upper() for code in codes}
