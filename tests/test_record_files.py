@@ -180,7 +180,12 @@ def test_what_might_bear_on_the_fit_is_asked_about(columns, offer):
         {},
         {"notes": ["leak", "", "bearing running hot", "", "", "see photo"]},
         {"site": ["North", "South"] * 3, "shift": ["AM", "PM"] * 3, "side": ["Left", "Right"] * 3},
-        {"serial": [10231, 10877, 10412, 10013, 10544, 10950], "No.": range(1, 7), "year": 2021},
+        {
+            "serial": [10231, 10877, 10412, 10013, 10544, 10950],
+            "No.": range(1, 7),
+            "Part number": [31, 7, 12, 7, 90, 4],
+            "year": 2021,
+        },
         {"Seriennummer": ["A17", "B2", "C55", "D1", "E9", "F3"], "Standort": ["Nord", "Süd"] * 3},
         {
             "failure mode": ["leak", "crack"] * 3,

@@ -17,6 +17,7 @@ from .evidence import FEW_VALUES, Evidence, Meaning
 from .status import Fate, Status, key, plain_fate, read_status, ways_to_read
 
 _FEW_ROWS = 100
+_LEAST_CODE = 1000  # Numbers that are all so large are codes, and count nothing.
 _NOTES_READ = 5000
 _LEAST_ENTRY = 0.1  # Of the time. A column that never reaches this share is no entry age.
 _BY_CHANCE = 0.05
@@ -93,6 +94,8 @@ class Records:
         says, remedy = "it is the number of units in each record", column.as_column("count")
         if column.says("failure") and self.survived is None and not self.table.options.get("all_failed"):
             return  # See `failures_found`.
+        if column.is_aside and not column.says("count"):
+            return
         others = ("count", "number", "status", "failure", "asset")
         if (
             column.says_only("count", *others) or column.says_only("number", *others)
@@ -101,13 +104,11 @@ class Records:
             is_sure &= column.figures.min() <= 1 or column.says("count")
             yield Meaning(says, remedy, "count" * bool(is_sure), assumed=True)
             return
-        is_other = column.is_aside or column.says(
-            "time", "not_a_life", "mode", "individual", "entry", "installed"
-        )
+        is_other = column.says("time", "not_a_life", "mode", "individual", "entry", "installed")
         if (is_other and not column.says("count")) or column.is_measurement or column.is_numbering:
             return
         is_grouped = len(self.table) <= _FEW_ROWS or (column.figures.min() <= 3 and self._are_distinct)
-        if is_grouped and np.ptp(column.figures) > 0:
+        if is_grouped and np.ptp(column.figures) > 0 and column.figures.min() < _LEAST_CODE:
             yield Meaning(says, remedy)
 
     def failures_found(self, column: Evidence) -> Iterator[Meaning]:
@@ -363,7 +364,7 @@ class Records:
             )
         if column.is_dates:
             return is_partly_blank and not column.says("installed")
-        if column.is_aside and not _is_about_status(column):
+        if (column.is_aside or column.says("individual")) and not _is_about_status(column):
             return False
         if column.numbers is not None:
             return (
