@@ -38,22 +38,24 @@ plugins:
 
 nav:
   - Start: index.md
-  - Use:
+  - From records to a decision: start.md
+  - For planners:
       - Replacement policies: policies.md
       - Fleets: fleets.md
-      - Files: files.md
       - Fitting: fitting.md
-      - Lifetimes: lifetimes.md
+      - Files: files.md
       - Systems and spares: systems.md
+  - For programmers:
+      - Lifetimes: lifetimes.md
+      - Adding a law: extending.md
       - Sweeps and clusters: sweeps.md
-  - Methods:
+      - API: api.md
+      - Performance: performance.md
+      - Architecture: architecture.md
+  - For researchers:
       - The renewal function: renewal.md
       - How the optimum is found: optimisation.md
       - Grid schemes: grid-schemes.md
       - Analytic methods: analytic-methods.md
       - Simulation: simulation.md
       - Studies and plots: studies.md
-  - Reference:
-      - API: api.md
-      - Performance: performance.md
-      - Architecture: architecture.md

@@ -10,7 +10,6 @@ import typer
 
 import fastrenewal as fr
 from fastrenewal.cli import app
-from fastrenewal.records.fits import fit_records, fits_table
 from fastrenewal.sweeps.jobs import JOBS
 from fastrenewal.tables import ReaderOptions
 
@@ -64,7 +63,7 @@ def columns():
         fr.plan_fleet(fleet, unit={"failure_cost": "EUR"}, time_unit="days", policy="age"),
         fr.plan_fleet(EXAMPLES / "illustrative_costs.csv", records=EXAMPLES / "simulated_records.csv"),
     ]
-    fits = fits_table(fit_records(EXAMPLES / "simulated_records.csv"), 0.95)
+    fits = fr.fit_records(EXAMPLES / "simulated_records.csv", time_unit="days")
     yield from (f"fit column {name}" for name in fits.columns)
     yield from (f"plan column {name}" for plan in plans for name in plan.columns)
     yield from (f"plan total {name}" for plan in plans for name in plan.attrs)
@@ -80,6 +79,7 @@ def columns():
         "compare_convolutions": fr.studies.compare_convolutions(life, samples=1000),
         "model_equivalence": fr.studies.model_equivalence(fr.matched_models(1, 0.5)),
         "renewal_table": fr.studies.renewal_table(fr.renewal(life, 1)),
+        "spares_table": fr.studies.spares_table(life, 1, 0.9),
         "policy_table": fr.studies.policy_table({"age": fr.age_replacement(life, 1, 5)}),
     }
     yield from (f"studies.{name} column {each}" for name, table in tables.items() for each in table.columns)

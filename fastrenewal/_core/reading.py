@@ -10,7 +10,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from itertools import islice
 
-from .._accuracy import user_stack_level
+from .accuracy import user_stack_level
 
 ANSWER = " | if "  # What comes before each answer to a question.
 _LONGEST_QUOTE = 40

@@ -7,13 +7,10 @@ import typer
 
 import fastrenewal as fr
 
-from .. import records, reports, tables
-from ..reports.terminal import notify
+from .. import reports, tables
 from ..tables.options import ReaderOptions
 from .options import Out, Plot, check_outputs
 from .reading import reads_tables
-
-_MOST_PANELS = 12
 
 
 @reads_tables
@@ -36,24 +33,13 @@ def fit(
     if not 0 < confidence < 1:
         raise ValueError(f"--confidence must be above 0 and below 1, such as 0.95, got {confidence:g}")
     with reports.reading.collecting() as reading:
-        lives = records.fits.read_lives(file, **reader)
-    outcomes = records.fits.fit_assets(lives, lives.rows)
-    fits = {asset: each for asset, each in outcomes.items() if not isinstance(each, str)}
-    if not fits:
-        asset, cause = next(iter(outcomes.items()))
-        raise ValueError(
-            ("no asset has a fit; " if len(outcomes) > 1 else "") + reports.fit.about(asset, str(cause))
-        )
-    table = records.fits.fits_table(outcomes, confidence, lives)
+        table = fr.fit_records(file, confidence=confidence, plot=plot, **reader)
+    fitted = table["shape"].notna()
+    shown = table.assign(asset="") if table.asset.tolist() == [file.stem] else table
+    if not fitted.any():
+        raise ValueError(reports.fit.why_none(shown))
     if out:
-        tables.write_table(
-            table.assign(asset=file.stem) if "" in fits else table, out, reports.reading.notes(reading)
-        )
-    if plot:
-        drawn = dict(list(fits.items())[:_MOST_PANELS])
-        fr.plots.save(fr.plots.probability_plot(drawn, confidence=confidence, title=file.name), plot)
-        if len(drawn) < len(fits):
-            notify(f"the plot shows the first {len(drawn)} of {len(fits):,} fits")
+        tables.write_table(table, out, reports.reading.notes(reading))
     reports.reading.show(reading)
-    reports.fit.show(table, confidence)
-    raise typer.Exit(0 if len(fits) == len(outcomes) else 1)
+    reports.fit.show(shown, confidence)
+    raise typer.Exit(0 if fitted.all() else 1)

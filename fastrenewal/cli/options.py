@@ -56,7 +56,7 @@ def lifetime(
         return life
     if "location" not in named.parameters:
         raise ValueError(f"the {name} distribution takes no --location, got {location:g}")
-    return named.law(**life._parameters | {"location": location})
+    return named.law(**lifetimes.batches.parameters_of(life) | {"location": location})
 
 
 def sharing(build: Callable[..., Any], first: bool) -> Callable[[Callable[..., None]], Callable[..., None]]:

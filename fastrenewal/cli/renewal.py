@@ -1,17 +1,13 @@
 """``fastrenewal renewal``."""
 
-import math
 from typing import Annotated
 
 import typer
 
 import fastrenewal as fr
 
-from .._figures import figure
-from ..reports.terminal import say, show_table
+from .. import lifetimes, reports
 from .options import Out, Plot, check_outputs, takes_lifetime, write_outputs
-
-_MOST_ROWS_BESIDE_A_FILE = 50
 
 
 @takes_lifetime
@@ -35,13 +31,8 @@ def renewal(
     subject = f"{life!r}, from age {age:g}" if age else repr(life)
     write_outputs(table, out, lambda: fr.plots.renewal(function, title=subject), plot)
 
-    say(subject)
-    if not out or len(table) <= _MOST_ROWS_BESIDE_A_FILE:
-        digits = min(max(round(-math.log10(tol)), 3), 15)
-        rows = ([figure(value, digits) for value in row] for row in table.itertuples(index=False))
-        show_table(list(table.columns), rows, text_columns=0)
-    say(f"Estimated error of H: {function.error:.0e} times max(1, H).")
+    reports.renewal.show(subject, table, function.error, tol, is_saved=bool(out))
 
 
 def _round_horizon(life: "fr.Lifetime") -> float:
-    return float(f"{5 * life._mean_or_median():.1g}")
+    return float(f"{5 * lifetimes.traits.mean_or_median(life):.1g}")

@@ -1,19 +1,13 @@
 """``fastrenewal study``."""
 
-import math
-from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 
 import fastrenewal as fr
 
-from .._figures import figure
-from ..reports.terminal import notify, say, show_table
+from .. import reports
 from .options import Out, Plot, Threads, check_outputs, takes_lifetime, write_outputs
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 app = typer.Typer(
     no_args_is_help=True, rich_markup_mode=None, help="Measure and compare the methods on one lifetime."
@@ -52,11 +46,7 @@ def grid_refinement(
         life, horizon, n, schemes=schemes or None, engine=engine, threads=threads
     )
     write_outputs(table, out, lambda: fr.plots.grid_refinement(table), plot)
-    _show(
-        table, scheme=str, n="{:,}".format, error=_error, order=_order, seconds=lambda time: figure(time, 2)
-    )
-    say(f"Errors are measured against an H that is good to {table.reference_error.max():.0e}.")
-    _show_notes((f"{row.scheme}, n = {row.n}" for row in table.itertuples()), table.note)
+    reports.studies.show_grid_refinement(table)
 
 
 @app.command()
@@ -78,13 +68,7 @@ def asymptote_error(
         life, horizon, n, tol=tol, schemes=schemes or None, points=points, threads=threads
     )
     write_outputs(table, out, lambda: fr.plots.asymptote_error(table), plot)
-    ends = table.groupby("method", sort=False).tail(1).rename(columns={"error": "error_at_horizon"})
-    _show(ends, method=str, settling_time=lambda time: figure(time) or "none", error_at_horizon=_error)
-    settled = ends.settling_time.iloc[0]
-    if math.isnan(settled):
-        say(f"H is not seen to settle within {tol:g} of the asymptote; try a longer --horizon.")
-    else:
-        say(f"The asymptote is good to {tol:g} from t = {figure(settled)}.")
+    reports.studies.show_asymptote_error(table, tol)
 
 
 @app.command()
@@ -110,9 +94,7 @@ def compare_methods(
         ),
         plot,
     )
-    costs = dict.fromkeys(["interval", "cost_rate", "true_cost_rate"], lambda value: figure(value, 7))
-    _show(table, method=str, error=_error, **costs, extra_cost=_share)
-    _show_notes(table.method, table.note)
+    reports.studies.show_compare_methods(table)
 
 
 @app.command()
@@ -135,10 +117,7 @@ def compare_convolutions(
     check_outputs(out, plot)
     table = fr.studies.compare_convolutions(life, n or (2, 3, 5), samples=samples, seed=seed, threads=threads)
     write_outputs(table, out, lambda: fr.plots.compare_convolutions(table), plot)
-    _show(
-        table, n=str, method=str, error=_error, coverage="{:.1%}".format, seconds=lambda time: figure(time, 2)
-    )
-    _show_notes((f"{row.method}, n = {row.n}" for row in table.itertuples()), table.note)
+    reports.studies.show_compare_convolutions(table)
 
 
 @app.command()
@@ -172,49 +151,4 @@ def model_equivalence(
     ratios = list(dict.fromkeys(cost_ratios or [10]))
     table = fr.studies.model_equivalence(models, ratios, policy=policy, tolerance=tolerance)
     write_outputs(table, out, lambda: fr.plots.model_equivalence(table), plot)
-    if cv is None:
-        say("With the mean alone, plan with the cosine model. Its rivals here have cvs typical of wear.")
-    say("A row plans with one model. A numbered column gives its extra cost if that model is the true one.")
-    say(f"A * marks more than {100 * tolerance:g}%.")
-    for ratio, rows in table.groupby("cost_ratio", sort=False):
-        say()
-        say(f"Policy {policy}, mean life {figure(mean)}, cost ratio {ratio:g}")
-        _show_losses(rows)
-
-
-def _show_losses(table: "DataFrame") -> None:
-    """Print the extra costs at one cost ratio as a matrix, and name the model that risks least."""
-    plans, lines = table.groupby("assumed_model", sort=False), []
-    for number, (name, rows) in enumerate(plans, 1):
-        interval = rows.interval.iloc[0]
-        losses = (_loss(row.extra_cost) + (" " if row.equivalent else "*") for row in rows.itertuples())
-        lines.append([f"{number} {name}", "never" if math.isinf(interval) else figure(interval), *losses])
-    show_table(["model", "interval", *(f"{number} " for number in range(1, len(lines) + 1))], lines)
-    worst = plans.extra_cost.max()
-    if math.isfinite(worst.min()):
-        say(f"The safest choice is {worst.idxmin()}: its extra cost is at most {worst.min():.1%}.")
-
-
-def _loss(share: float) -> str:
-    return "unbounded" if math.isinf(share) else f"{share:,.1%}"
-
-
-def _show(table: "DataFrame", **formats: Callable[[Any], str]) -> None:
-    """Print the named columns of a study, each in its format."""
-    horizon = table.attrs.get("horizon")
-    say(table.attrs["life"] + (f" on [0, {figure(horizon)}]" if horizon else ""))
-    columns = [map(write, table[name]) for name, write in formats.items()]
-    show_table([name.replace("_", " ") for name in formats], zip(*columns, strict=True))
-
-
-def _show_notes(subjects: Iterable[str], notes: Iterable[str]) -> None:
-    for subject, note in zip(subjects, notes, strict=True):
-        if note:
-            notify(f"{subject}: {note}")
-
-
-def _blank_if_nan(pattern: str) -> Callable[[float], str]:
-    return lambda value: "" if math.isnan(value) else pattern.format(value)
-
-
-_error, _order, _share = map(_blank_if_nan, ("{:.1e}", "{:.2f}", "{:.3%}"))
+    reports.studies.show_model_equivalence(table, mean, cv, policy, tolerance)

@@ -1,6 +1,5 @@
 """``fastrenewal sweep``."""
 
-from collections import Counter
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,13 +7,10 @@ import typer
 
 import fastrenewal as fr
 
-from .. import sweeps, tables
-from .._figures import figure
+from .. import reports, sweeps, tables
 from ..plots.files import file_format
-from ..reports.terminal import notify, say, show_table
+from ..reports.terminal import notify
 from .options import Plot, Scheduler, Threads, cluster
-
-_SHOWN_ROWS = 20
 
 
 def sweep(
@@ -48,26 +44,16 @@ def sweep(
     lengths = " x ".join(f"{len(axis):,} {name}" for name, axis in checked.axes.items())
     notify(f"{checked.points:,} points: {lengths}")
     with cluster(scheduler) as executor:
-        result: Any = sweeps.running.run(checked, out, executor, threads)
+        result: Any = fr.sweep(
+            checked.job,
+            checked.axes,
+            distribution=checked.distribution,
+            out=out,
+            executor=executor,
+            threads=threads,
+        )
 
     stored = isinstance(result, fr.SweepFolder)
-    top = (next(result.chunks()) if stored else result).head(_SHOWN_ROWS).drop(columns="message")
-    cells = (
-        [cell if isinstance(cell, str) else figure(cell) for cell in row] for row in top.to_numpy(object)
-    )
-    show_table(list(top.columns), cells, text_columns=0)
-    if checked.points > _SHOWN_ROWS:
-        say(
-            f"... and {checked.points - _SHOWN_ROWS:,} more rows; "
-            + (f"see {out}" if out else "--out stores them")
-        )
-    statuses: Counter[str] = Counter()
-    causes: list[str] = []
-    for part in result.chunks(["status", "message"]) if stored else [result]:
-        statuses += part.status.value_counts().to_dict()
-        causes = causes or part.message[part.status == "invalid"].head(1).tolist()
-    say(", ".join(f"{count:,} {status}" for status, count in statuses.items()))
-    if causes:
-        notify(f"The first invalid point: {causes[0]}")
+    reports.sweep.show(result.chunks if stored else lambda *_: iter([result]), checked.points, out)
     if plot:
         fr.plots.save(fr.plots.sweep(result.overview() if stored else result, value), plot)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from .._checks import Array
+from .._core.checks import Array
 from .._core.reading import quoted, tell
 from ..lifetimes.named import DISTRIBUTIONS
 from ..policies.cycles import POLICIES
@@ -17,8 +17,8 @@ from ..tables.by_row import ByRow
 from ..tables.columns import letters
 from ..tables.markup import NEVER_CALCULATED
 from ..tables.names import likeness
+from .asset_arrays import AssetArrays
 from .records import Fits
-from .rows import Rows
 from .units import FleetUnits
 
 # Beyond these, a life is all but fixed or is spread over a hundred orders of magnitude.
@@ -62,7 +62,7 @@ class Assets:
                 given[name] = self._shown[name] = given[name] * factors
         self.mean_life = given.pop("mean_life")
         with np.errstate(all="ignore"):
-            rows = Rows(policies, distribution, shape, count=count, **given)
+            rows = AssetArrays(policies, distribution, shape, count=count, **given)
             self._reject_shapes(rows)
             rows = self._with_scales(rows)
             self._reject_extremes(rows)
@@ -119,7 +119,7 @@ class Assets:
             scale = self._shown["scale"] = np.where(recorded, fits.scale, scale)
         return np.where(recorded, 0, distribution), shape, scale, mean_life
 
-    def _with_scales(self, rows: Rows) -> Rows:
+    def _with_scales(self, rows: AssetArrays) -> AssetArrays:
         """Give a row that has a mean life and no scale the scale at which its law has that mean."""
         if not (needed := self.valid & np.isnan(rows.scale)).any():
             return rows
@@ -148,7 +148,7 @@ class Assets:
             outside, lambda row: f"{name} must be between {ends[0]:g} and {ends[1]:g}, got {values[row]:g}"
         )
 
-    def _reject_shapes(self, rows: Rows) -> None:
+    def _reject_shapes(self, rows: AssetArrays) -> None:
         for law, ends in _SHAPES.items():
             self._within(
                 f"shape of a {law} life",
@@ -157,7 +157,7 @@ class Assets:
                 rows.distribution == list(DISTRIBUTIONS).index(law),
             )
 
-    def _reject_extremes(self, rows: Rows) -> None:
+    def _reject_extremes(self, rows: AssetArrays) -> None:
         self._reject(
             self.valid & (rows.count % 1 != 0), lambda row: f"count must be whole, got {rows.count[row]}"
         )

@@ -14,11 +14,12 @@ import numpy as np
 import scipy  # Its submodules load on first use, and most plans have no budget.
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .._checks import Array
-from .._progress import progress
+from .._core.checks import Array
+from .._core.progress import progress
 from ..policies.curves import LEAST_SAVING
-from ..policies.operation import Operation
-from .rows import AGE, FleetCurves
+from ..policies.schedule import Schedule
+from .asset_arrays import AGE
+from .cost_curves import FleetCostCurves
 
 _CLOSE_ROWS = 16
 _MARGIN = 1e-11  # Of the budget, left unspent so that rounding cannot pass it.
@@ -30,18 +31,18 @@ _GRIDS = (2048, 512, 512, 512, 512, 512, 512)
 class Allocation:
     """A plan within a budget, a cost that no such plan can beat, and the price that proves it."""
 
-    operation: Operation
+    schedule: Schedule
     dual_bound: float
     price: float
 
 
-def allocate(curves: FleetCurves, free: Operation, budget: float) -> Allocation:
+def allocate(curves: FleetCostCurves, free: Schedule, budget: float) -> Allocation:
     """Plan within `budget`, given the optimum `free` of each row without one."""
     rows, everyone = curves.rows, np.arange(len(curves.rows))
     if rows.spending(free).sum() <= budget:
         return Allocation(free, rows.total_cost_rate(free), 0.0)
     if budget == 0 and np.isinf(curves.limit).any():
-        return Allocation(curves.operate(everyone, np.full(len(rows), math.inf)), math.inf, math.inf)
+        return Allocation(curves.schedule_at(everyone, np.full(len(rows), math.inf)), math.inf, math.inf)
 
     target = budget * (1 - _MARGIN)
     priced = _Pricing(curves, target)
@@ -63,7 +64,7 @@ def allocate(curves: FleetCurves, free: Operation, budget: float) -> Allocation:
 class _Pricing:
     """The least `price` at which the rows' own optima fit a budget, their `plan` and the dual `bound`."""
 
-    def __init__(self, curves: FleetCurves, budget: float) -> None:
+    def __init__(self, curves: FleetCostCurves, budget: float) -> None:
         self._curves, self._budget, rows = curves, budget, curves.rows
         self._over = self.plan = curves.optimum()
         self._last_planned = self.plan[np.arange(len(rows))]
@@ -116,21 +117,21 @@ class _Pricing:
 class _Sharing:
     """Improves a plan in place, by giving a few `close` rows any interval that the budget allows."""
 
-    def __init__(self, curves: FleetCurves, free: Operation, close: np.ndarray, budget: float) -> None:
+    def __init__(self, curves: FleetCostCurves, free: Schedule, close: np.ndarray, budget: float) -> None:
         self._curves, self._free, self._close, self._budget = curves, free, close, budget
         self._others = np.delete(np.arange(len(curves.rows)), close)
 
-    def among_close(self, plan: Operation) -> None:
+    def among_close(self, plan: Schedule) -> None:
         """Make the best use of what the other rows leave."""
         money = self._budget - self._curves.rows.spending(plan)[self._others].sum()
         shares = _divide(lambda amounts: self._spend(amounts)[1], np.zeros(self._close.size), money)
-        plan[self._close] = self._curves.operate(self._close, self._spend(shares[:, None])[0][:, 0])
+        plan[self._close] = self._curves.schedule_at(self._close, self._spend(shares[:, None])[0][:, 0])
 
-    def with_others(self, price: float, plan: Operation) -> None:
+    def with_others(self, price: float, plan: Schedule) -> None:
         """Let the other rows bid as one, with the costs that they have at prices around `price`."""
         if np.isinf(self._free.interval[self._others]).all():
             return
-        rest = FleetCurves(self._curves.rows[self._others], self._curves.threads)
+        rest = FleetCostCurves(self._curves.rows[self._others], self._curves.threads)
         offsets = np.geomspace(1e-3, 4, 20)
         markups = np.maximum((1 + price) * np.exp([*offsets[::-1], 0, *-offsets]), 1)
         spendings, costs = np.transpose(
@@ -159,7 +160,7 @@ class _Sharing:
         low, high = shortest[aged[0], 0], intervals[aged]
         for _ in range(40 if high.size else 0):
             middle = low * np.sqrt(high / low)
-            fits = curves.operate(close[aged[0]], middle).planned_rate <= rates[aged]
+            fits = curves.schedule_at(close[aged[0]], middle).planned_rate <= rates[aged]
             low, high = np.where(fits, low, middle), np.where(fits, middle, high)
         intervals[aged] = high
         costs = curves.trial_cost_rate(close[:, None], intervals)

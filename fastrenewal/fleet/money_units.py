@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from .._checks import Array
+from .._core.checks import Array
 from .._core.reading import assume, listing, option, question, quoted, tell
 from ..tables import Table
 from ..tables.by_row import ByRow

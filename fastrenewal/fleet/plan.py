@@ -10,10 +10,10 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
-from .. import _checks as checks
 from .. import reports
+from .._core import checks
+from .._core.executors import Executor, check_executor
 from .._core.reading import assume, recording
-from .._executors import Executor, check_executor
 from ..lifetimes.named import DISTRIBUTIONS
 from ..policies.cycles import POLICIES
 from ..policies.optimise import optimise
@@ -21,7 +21,7 @@ from ..policies.result import Replacement
 from ..tables import ReaderOptions, check_destination
 from ..tables.reading import Source
 from .assets import Assets
-from .draft import Draft, set_aside
+from .planner import Planner, set_aside
 from .reading import read_fleet
 
 
@@ -122,12 +122,12 @@ def plan_fleet(
         if budget is not None:
             assets.units.require_common("the budget")
 
-        draft = Draft(assets, tolerance, threads, executor)
+        planner = Planner(assets, tolerance, threads, executor)
         if setup_cost is not None:
-            draft.share_visits(assets.groups(), setup_cost)
+            planner.share_visits(assets.groups(), setup_cost)
         if budget is not None:
-            draft.keep_within(budget)
-        plan = draft.table()
+            planner.keep_within(budget)
+        plan = planner.table()
         if fits:
             plan = _with_fits(plan, fits.results(plan))
     if page:
@@ -226,8 +226,8 @@ def plan_group(
         if not assets.valid.all():
             causes = assets.causes[~assets.valid]
             assume(f"the group's cost leaves out invalid rows ({causes.size}); {causes[0]}")
-        draft = Draft(assets, tolerance, threads)
-        visits = draft.share_visits(np.zeros(len(assets.rows), int), setup_cost)
-        plan = draft.table()
+        planner = Planner(assets, tolerance, threads)
+        visits = planner.share_visits(np.zeros(len(assets.rows), int), setup_cost)
+        plan = planner.table()
     base_interval = visits[0].base_interval if visits else math.inf
     return GroupPlan(base_interval, plan.attrs["cost_rate"], plan.attrs["lower_bound"], plan)

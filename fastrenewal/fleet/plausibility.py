@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._checks import Array
+from .._core.checks import Array
 from ..lifetimes.named import DISTRIBUTIONS
+from .asset_arrays import MINIMAL_REPAIR
 from .assets import Assets
-from .rows import MINIMAL_REPAIR
 
 # Shapes beyond which a life varies by under 6 %, or, for a lognormal, spans many orders of magnitude.
 _HIGHEST_SHAPES = {"weibull": 20, "gamma": 300, "lognormal": 3}

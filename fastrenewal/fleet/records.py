@@ -9,7 +9,7 @@ import pandas as pd
 
 from .._core import lexicon
 from .._core.reading import assume, few, option, question, quoted, tell
-from ..lifetimes.fitting import WeibullFit, beyond_records
+from ..fitting.weibull import WeibullFit, beyond_records
 from ..records.fits import fit_assets, shape_doubt
 from ..records.lives import Lives
 from ..tables import Table

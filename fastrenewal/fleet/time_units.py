@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from .._checks import Array
+from .._core.checks import Array
 from .._core.reading import assume, question, quoted, tell
 from ..tables import Table
 from ..tables.by_row import ByRow

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._checks import Array
+from .._core.checks import Array
 from .._core.reading import assume, listing, question, recording, tell
 from ..tables import Table
 from ..tables.conversion import Units, row_units, unconvertible
 from ..tables.units import MONEY, TIME
+from .asset_arrays import AssetArrays
 from .money_units import MoneyUnits
 from .records import Fits
-from .rows import Rows
 from .time_units import TIMES, TimeUnits
 
 _COUNTS = ("planned_rate", "failure_rate")
@@ -44,7 +44,7 @@ class FleetUnits:
         self.factors, self.to_common = self._time.factors | self._money.factors, self._time.to_common
         self._tell()
 
-    def in_common(self, rows: Rows) -> Rows:
+    def in_common(self, rows: AssetArrays) -> AssetArrays:
         """Return rows that are in the units of their results in the common unit of time."""
         if ((factors := self.to_common) == 1).all():
             return rows

@@ -12,10 +12,11 @@ import numpy as np
 
 import fastrenewal_kernels as kernels
 
-from .._checks import Array
+from .._core.checks import Array
 from ..policies.curves import LEAST_SAVING
-from ..policies.operation import Operation
-from .rows import BLOCK, SEARCHED_LIVES, FleetCurves
+from ..policies.schedule import Schedule
+from .asset_arrays import BLOCK
+from .cost_curves import SEARCHED_LIVES, FleetCostCurves
 
 _SAMPLES_A_LIFE = 12
 _VALUES_AT_ONCE = 100_000
@@ -36,7 +37,7 @@ class Visits:
 class Group:
     """Some rows of `curves` under calendar policies; `best` is the optimum of each row of `curves`."""
 
-    def __init__(self, curves: FleetCurves, best: Operation, members: np.ndarray) -> None:
+    def __init__(self, curves: FleetCostCurves, best: Schedule, members: np.ndarray) -> None:
         self._curves, self._pays = curves, best.interval[members] < math.inf
         never = curves.rows.count[members] * curves.run_to_failure_cost_rate[members]
         self._rows, self._never = members[self._pays], never[self._pays]

@@ -1,1 +1,3 @@
+from . import batches as batches
 from . import named as named
+from . import traits as traits

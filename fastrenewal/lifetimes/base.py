@@ -3,28 +3,39 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._accuracy import warn_accuracy
-from .._checks import Array, Values
-from . import numerics
+from .._core import checks
+from .._core.accuracy import warn_accuracy
+from .._core.bisection import first_time
+from .._core.checks import Array, Values
+from .batches import Parametric, for_each_law, with_parameters
+from .moments import moment_about
+from .tails import UNDERFLOW, far_hazard, limiting_decay
 
 Seed = int | np.random.SeedSequence | np.random.Generator | None
 
 
-class Lifetime(ABC):
+class Lifetime(Parametric, ABC):
     """The law of a time to failure: continuous, on [0, ∞), immutable and picklable.
 
     Parameters may be arrays; they broadcast against each other and against the times, as in SciPy.
     ``cdf`` and ``sf`` each keep their relative accuracy in their own tail.
 
-    To add a law, subclass this, store the parameters with ``_set`` and define ``_cdf``, ``_sf`` and
-    ``_pdf`` for arrays of times ``t >= 0``. It then works in every solver and policy. The other
-    methods with a leading underscore have general defaults, which a closed form may replace.
+    To add a law, subclass this, store the parameters with ``_set``, and define the first three hooks below.
+    It then works in every solver and policy. The other hooks have working defaults, which a closed form
+    may replace. They take and return arrays, and times are finite and not negative.
+
+    - ``_cdf(t)``, ``_sf(t)``, ``_pdf(t)``
+    - ``_kinks()``: the times at which the density jumps or bends; by default there are none
+    - ``_hazard(t)``, ``_cumulative_hazard(t)``, ``_limiting_hazard()``
+    - ``_ppf(q)``, ``_isf(q)``, ``_moment(k)``, ``_sample(size, generator)``
+
+    Set ``_has_scale = True`` if time enters only as t / ``self.scale``: rows that differ in scale then
+    share their tables.
 
     Examples
     --------
@@ -110,18 +121,50 @@ class Lifetime(ABC):
         """Return the times above zero where the density is known to jump, bend or be singular."""
         return ()
 
+    def _hazard(self, t: Array) -> Array:
+        survival = self._sf(t)
+        hazard, far = self._pdf(t) / survival, survival < UNDERFLOW
+        return np.where(far, far_hazard(self._log_pdf_change, t), hazard) if far.any() else hazard
+
+    def _cumulative_hazard(self, t: Array) -> Array:
+        survival = self._sf(t)
+        total = np.where(survival > 0.5, -np.log1p(-self._cdf(t)), -np.log(survival))
+        far = survival < UNDERFLOW
+        if not far.any():
+            return total
+        by_density = np.log(self._hazard(t)) - self._log_pdf(t)
+        return np.where(
+            far & ~np.isnan(by_density), by_density, total
+        )  # NaN: the density's formula overflowed.
+
+    def _limiting_hazard(self) -> Values:
+        def limit(life: Lifetime) -> float:
+            bounded = life.isf(0) < math.inf
+            return math.inf if bounded else limiting_decay(life._log_pdf, life._typical())
+
+        return for_each_law(self, limit)
+
+    def _ppf(self, q: Array) -> Array:
+        return self._quantile(q, 1 - q)
+
+    def _isf(self, q: Array) -> Array:
+        return self._quantile(1 - q, q)
+
+    def _moment(self, k: int) -> Values:
+        return for_each_law(self, lambda life: life._moment_about(0.0, k))
+
+    def _sample(self, size: tuple[int, ...], generator: np.random.Generator) -> Array:
+        return self._ppf(generator.random(size))
+
+    # The rest serves the built-in laws, and is reached from outside through traits.py.
+
     def _typical(self) -> float:
         """Return a time of the order of one life, where adaptive meshes start."""
         return vars(self)["scale"] if self._has_scale else self.ppf(0.5)
 
-    def _mean_or_median(self) -> float:
-        """Return the unit of default horizons: the mean life, or the median where the mean is infinite."""
-        mean = self.mean()
-        return mean if math.isfinite(mean) else self.ppf(0.5)
-
     def _standardised(self) -> tuple["Lifetime", Values]:
         """Return a law with fewer free parameters, and the factor that turns its times into ours."""
-        return (self._replace(scale=1.0), vars(self)["scale"]) if self._has_scale else (self, 1.0)
+        return (with_parameters(self, scale=1.0), vars(self)["scale"]) if self._has_scale else (self, 1.0)
 
     def _never_wears(self) -> Values:
         """Say where the hazard is known never to rise, so that no planned replacement can pay."""
@@ -135,29 +178,11 @@ class Lifetime(ABC):
         middle, reach = t + step / 2, np.maximum(step / 2, 1e-5 * t)
         return (self._log_pdf(middle + reach) - self._log_pdf(middle - reach)) * (step / (2 * reach))
 
-    def _hazard(self, t: Array) -> Array:
-        survival = self._sf(t)
-        hazard, far = self._pdf(t) / survival, survival < numerics.UNDERFLOW
-        return np.where(far, numerics.far_hazard(self._log_pdf_change, t), hazard) if far.any() else hazard
+    def _var(self) -> Values:
+        return for_each_law(self, lambda life: life._moment_about(life.mean(), 2))
 
-    def _cumulative_hazard(self, t: Array) -> Array:
-        survival = self._sf(t)
-        total = np.where(survival > 0.5, -np.log1p(-self._cdf(t)), -np.log(survival))
-        far = survival < numerics.UNDERFLOW
-        return np.where(far, np.log(self._hazard(t)) - self._log_pdf(t), total) if far.any() else total
-
-    def _limiting_hazard(self) -> Values:
-        def limit(life: Lifetime) -> float:
-            bounded = life.isf(0) < math.inf
-            return math.inf if bounded else numerics.limiting_decay(life._log_pdf, life._typical())
-
-        return self._each(limit)
-
-    def _ppf(self, q: Array) -> Array:
-        return self._quantile(q, 1 - q)
-
-    def _isf(self, q: Array) -> Array:
-        return self._quantile(1 - q, q)
+    def _moment_about(self, centre: float, k: int) -> float:
+        return moment_about(centre, k, self._cdf, self._sf, self._typical(), self._kinks())
 
     def _quantile(self, failed: Array, surviving: Array) -> Array:
         early = failed <= 0.5
@@ -166,67 +191,11 @@ class Lifetime(ABC):
             by_cdf = early.any() and self._cdf(t) >= np.maximum(failed, 5e-324)
             return np.where(early, by_cdf, early.all() or self._sf(t) <= surviving)
 
-        times = numerics.first_time(reached, np.broadcast_shapes(failed.shape, self._batch_shape))
+        times = first_time(reached, np.broadcast_shapes(failed.shape, self._batch_shape))
         if np.any(surviving == 0):  # S is zero either past a last kink, or by underflow.
-            bounded = times <= self._each(lambda life: max(life._kinks(), default=0.0)) * (1 + 1e-12)
+            bounded = times <= for_each_law(self, lambda life: max(life._kinks(), default=0.0)) * (1 + 1e-12)
             times = np.where((surviving == 0) & ~bounded, math.inf, times)
         return times
-
-    def _moment(self, k: int) -> Values:
-        return self._each(lambda life: life._moment_about(0.0, k))
-
-    def _var(self) -> Values:
-        return self._each(lambda life: life._moment_about(life.mean(), 2))
-
-    def _moment_about(self, centre: float, k: int) -> float:
-        return numerics.moment_about(centre, k, self._cdf, self._sf, self._typical(), self._kinks())
-
-    def _sample(self, size: tuple[int, ...], generator: np.random.Generator) -> Array:
-        return self._ppf(generator.random(size))
-
-    # Parameters, and laws with arrays of them.
-
-    def _set(self, **parameters: Any) -> None:
-        """Store parameters as attributes, in the order of the constructor's arguments.
-
-        They make up the law's identity, except those with a leading underscore, which must derive from them.
-        """
-        for name, value in parameters.items():
-            vars(self)[name] = _frozen(value)
-        self._note_shapes(parameters)
-
-    def _note_shapes(self, parameters: dict[str, Any]) -> None:
-        shapes = {name: _shape_of(value) for name, value in parameters.items() if type(value) is not float}
-        if shapes:
-            vars(self)["_batch_shape"] = checks.common_shape(earlier=self._batch_shape, **shapes)
-
-    _batch_shape: tuple[int, ...] = ()
-
-    @property
-    def _parameters(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if not name.startswith("_")}
-
-    def _replace(self, **parameters: Any) -> Self:
-        other = object.__new__(type(self))
-        vars(other).update(vars(self))
-        vars(other).pop("_batch_shape", None)
-        vars(other).update(parameters)  # They are ours already, so they need no copy.
-        other._note_shapes(other._parameters)
-        return other
-
-    def _map_arrays(self, function: Callable[[Array], Values]) -> Self:
-        """Return this law with `function` applied to each array of parameters, its parts' included."""
-        return self._replace(**{name: _mapped(value, function) for name, value in self._parameters.items()})
-
-    def _item(self, index: tuple[int, ...]) -> Self:
-        return self._map_arrays(lambda array: float(np.broadcast_to(array, self._batch_shape)[index]))
-
-    def _each(self, function: Callable[[Self], float]) -> Values:
-        """Apply a function of a single law to each law of the batch."""
-        if not self._batch_shape:
-            return function(self)
-        results = [function(self._item(index)) for index in np.ndindex(self._batch_shape)]
-        return np.reshape(results, self._batch_shape)
 
     def _check_depth(self, t: Any) -> None:
         if self._deepest and np.any((self.sf(t) < self._deepest) & np.less(t, self.isf(0))):
@@ -245,56 +214,9 @@ class Lifetime(ABC):
                 outside = np.where(t == math.inf, at_infinity(), outside)
             return np.where(inside, function(np.where(inside, t, 0.0)), outside)[()]
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        raise AttributeError(f"{type(self).__name__} is immutable; make a new one to change {name}")
-
-    def __delattr__(self, name: str) -> None:
-        self.__setattr__(name, None)
-
-    def __repr__(self) -> str:
-        listed = ", ".join(f"{name}={value!r}" for name, value in self._parameters.items())
-        return f"{type(self).__name__}({listed})"
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Lifetime) and _key(self) == _key(other)
-
-    def __hash__(self) -> int:
-        return hash(_key(self))
-
 
 def _quietly(function: Callable[..., Any], *arguments: Any) -> Values:
     """Call a formula in which overflow and division by zero stand for their limits."""
     with np.errstate(all="ignore"):
         result = np.asarray(function(*arguments), dtype=np.float64)
     return result if result.ndim else float(result)
-
-
-def _frozen(parameter: Any) -> Any:
-    if isinstance(parameter, tuple):
-        return tuple(map(_frozen, parameter))
-    if isinstance(parameter, np.ndarray):
-        parameter = parameter.copy()
-        parameter.flags.writeable = False
-    return parameter
-
-
-def _shape_of(parameter: Any) -> tuple[int, ...]:
-    if isinstance(parameter, tuple):
-        return checks.common_shape(**{f"item {i}": _shape_of(item) for i, item in enumerate(parameter)})
-    return parameter._batch_shape if isinstance(parameter, Lifetime) else getattr(parameter, "shape", ())
-
-
-def _mapped(parameter: Any, function: Callable[[Array], Values]) -> Any:
-    if isinstance(parameter, tuple):
-        return tuple(_mapped(item, function) for item in parameter)
-    if isinstance(parameter, Lifetime):
-        return parameter._map_arrays(function) if parameter._batch_shape else parameter
-    return function(parameter) if isinstance(parameter, np.ndarray) else parameter
-
-
-def _key(parameter: Any) -> Any:
-    if isinstance(parameter, tuple):
-        return tuple(map(_key, parameter))
-    if isinstance(parameter, Lifetime):
-        return type(parameter), _key(tuple(parameter._parameters.values()) or id(parameter))
-    return (parameter.shape, parameter.tobytes()) if isinstance(parameter, np.ndarray) else parameter

@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from .._checks import Array
-from .._piecewise import Piecewise, mesh, tabulate
+from .._core.checks import Array
+from .._core.piecewise import Piecewise, mesh, tabulate
 from .base import Lifetime
 
 _TOLERANCE = 2e-14

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .. import _checks as checks
-from .._checks import Array, Values
+from .._core import checks
+from .._core.checks import Array, Values
 from .base import Lifetime
+from .batches import with_parameters
 
 _ROOT_TWO = math.sqrt(2)
 _GAUSS = tuple(zip(*np.polynomial.legendre.leggauss(10), strict=True))
@@ -97,7 +98,7 @@ class Weibull(HazardLaw):
 
     def _standardised(self) -> tuple[Lifetime, Values]:
         location = self.location / self.scale if np.any(self.location) else 0.0
-        return self._replace(scale=1.0, location=location), self.scale
+        return with_parameters(self, scale=1.0, location=location), self.scale
 
     def _never_wears(self) -> Values:
         return (self.shape <= 1) & (self.location == 0)
@@ -202,7 +203,7 @@ class TruncatedNormal(HazardLaw):
         return np.where(cumulative_hazard > 0, t, 0.0)
 
     def _standardised(self) -> tuple[Lifetime, Values]:
-        return self._replace(mu=self.mu / self.sigma, sigma=1.0), self.sigma
+        return with_parameters(self, mu=self.mu / self.sigma, sigma=1.0), self.sigma
 
     def _moment(self, k: int) -> Values:
         if np.any(self.mu < -self.sigma):  # The recurrence would cancel.

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from scipy import optimize
 
-from .. import _checks as checks
+from .._core import checks
 from .base import Lifetime
 from .hazard_laws import TruncatedNormal, Weibull
 from .laws import Cosine, Gamma

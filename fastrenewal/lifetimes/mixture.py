@@ -7,8 +7,8 @@ from functools import reduce
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._checks import Array, Values
+from .._core import checks
+from .._core.checks import Array, Values
 from .base import Lifetime
 from .scipy_law import LifetimeLike, as_lifetime, listed
 

@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from .._checks import Values
+from .._core.checks import Values
 from .base import Lifetime
 from .hazard_laws import Exponential, Rayleigh, TruncatedNormal, Weibull
 from .laws import Cosine, Gamma, Lognormal, Maxwell

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._checks import Array, Values
+from .._core.checks import Array, Values
 from .base import Lifetime
 from .hazard_laws import HazardLaw
 

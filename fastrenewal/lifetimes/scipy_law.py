@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks as checks
-from .._checks import Array, Values
+from .._core import checks
+from .._core.checks import Array, Values
 from .base import Lifetime
-from .numerics import tail_mass
+from .batches import law_at, map_arrays, with_parameters
+from .tails import tail_mass
 
 LifetimeLike = Any  # A `Lifetime`, or a frozen continuous ``scipy.stats`` law on [0, ∞).
 
@@ -41,7 +42,7 @@ class ScipyLaw(Lifetime):
         tail = survival < 1e-3
         if tail.any() and self._sf_is_one_minus_cdf:
             tail &= t < self._support()[1]
-            law = self._map_arrays(lambda array: np.broadcast_to(array, tail.shape)[tail])
+            law = map_arrays(self, lambda array: np.broadcast_to(array, tail.shape)[tail])
             better = tail_mass(law._pdf, np.broadcast_to(t, tail.shape)[tail], law._support()[1])
             # A kink in the tail would spoil the quadrature, and show as a disagreement.
             survival[tail] = np.where(abs(better - survival[tail]) < 2e-15, better, survival[tail])
@@ -50,7 +51,7 @@ class ScipyLaw(Lifetime):
     @cached_property
     def _sf_is_one_minus_cdf(self) -> bool:
         """Whether the tail has lost its digits, which leaves it on multiples of 2⁻⁵³."""
-        law = self._item((0,) * len(self._batch_shape))
+        law = law_at(self, (0,) * len(self._batch_shape))
         far = law._isf(np.array([1e-7, 1e-8]))
         steps = law.family.sf(np.linspace(far[0], far[1], 7)[1:-1], *law.arguments) * 2.0**53
         return bool(np.all(abs(steps - steps.round()) < 1e-3))
@@ -66,7 +67,7 @@ class ScipyLaw(Lifetime):
 
     def _standardised(self) -> tuple[Lifetime, Values]:
         *shapes, location, scale = self.arguments
-        return self._replace(arguments=(*shapes, location / scale, 1.0)), scale
+        return with_parameters(self, arguments=(*shapes, location / scale, 1.0)), scale
 
     def _ppf(self, q: Array) -> Array:
         return self.family.ppf(q, *self.arguments)

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .. import _checks as checks
-from .._checks import Array, Values
+from .._core import checks
+from .._core.checks import Array, Values
 from .base import Lifetime
+from .batches import with_parameters
 from .hazard_laws import HazardLaw
 
 
@@ -49,7 +50,9 @@ class SplineExponential(HazardLaw):
         return (self.knot,)
 
     def _standardised(self) -> tuple[Lifetime, Values]:
-        return self._replace(rate1=1.0, rate2=self.rate2 / self.rate1, knot=self._at_knot), 1 / self.rate1
+        return with_parameters(
+            self, rate1=1.0, rate2=self.rate2 / self.rate1, knot=self._at_knot
+        ), 1 / self.rate1
 
     def _never_wears(self) -> Values:
         return self.rate2 <= self.rate1
@@ -114,7 +117,7 @@ class SplineWeibull(HazardLaw):
         return (self.knot,)
 
     def _standardised(self) -> tuple[Lifetime, Values]:
-        return self._replace(scale=1.0, knot=self.knot / self.scale), self.scale
+        return with_parameters(self, scale=1.0, knot=self.knot / self.scale), self.scale
 
     def _never_wears(self) -> Values:
         return (self.shape1 <= 1) & (self.shape2 <= self.shape1)

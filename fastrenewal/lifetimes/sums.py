@@ -9,13 +9,13 @@ from operator import add
 import numpy as np
 from scipy import special
 
-from .. import _checks as checks
-from .._accuracy import warn_accuracy
-from .._checks import Array, Values
-from .._progress import progress
+from .._core import checks
+from .._core.accuracy import warn_accuracy
+from .._core.checks import Array, Values
+from .._core.doubling import repeated
+from .._core.progress import progress
 from .base import Lifetime
 from .convolution import Tabulated, total
-from .numerics import repeated
 from .scipy_law import LifetimeLike, listed, single_lifetime
 
 

@@ -7,12 +7,12 @@ from functools import reduce
 import numpy as np
 from scipy import special
 
-from .. import _checks as checks
-from .._checks import Array, Values
+from .._core import checks
+from .._core.checks import Array, Values
 from .base import Lifetime
 from .hazard_laws import HazardLaw
-from .numerics import UNDERFLOW
 from .scipy_law import LifetimeLike, as_lifetime, listed
+from .tails import UNDERFLOW
 
 
 class Series(HazardLaw):

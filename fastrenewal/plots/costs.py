@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .. import _checks as checks
-from .. import _figures
+from .._core import checks, rounding
+from ..lifetimes.traits import typical_life
 from . import style
 
 if TYPE_CHECKING:
@@ -68,24 +68,24 @@ def draw_cost_curve(
     axes.plot(t, costs, color=colour)
 
     if math.isfinite(result.interval):
-        best = f"best: {_figures.figure(result.interval)}"
+        best = f"best: {rounding.figure(result.interval)}"
         axes.plot(result.interval, result.cost_rate, "o", color=colour, label=best)
     if low < horizon:
-        band = f"within {100 * tolerance:g}%: {_figures.stretch(low, high)}"
+        band = f"within {100 * tolerance:g}%: {rounding.stretch(low, high)}"
         axes.axvspan(low, min(high, horizon), color=colour, alpha=0.15, linewidth=0, label=band)
     others = [time for time in marked if not math.isclose(time, result.interval, rel_tol=1e-5)]
     if others:
         rings = result.cost_rate_at(others)
         axes.plot(others, rings, "o", color=colour, markerfacecolor="white", label="local minimum")
     for (name, interval), marker_colour in zip(marks.items(), style.COLOURS[1:], strict=False):
-        label = f"{name}: {_figures.figure(interval)}"
+        label = f"{name}: {rounding.figure(interval)}"
         axes.plot(
             interval, result.cost_rate_at(interval), "D", color=marker_colour, markersize=5, label=label
         )
     least = costs.min()
     if math.isfinite(limit):
         verdict = ", the best" if math.isinf(result.interval) else ""
-        axes.axhline(limit, label=f"run to failure: {_figures.figure(limit)}{verdict}", **style.GUIDE)
+        axes.axhline(limit, label=f"run to failure: {rounding.figure(limit)}{verdict}", **style.GUIDE)
     top = max(2.2 * least, 1.4 * limit if limit < _HIGHEST_LIMIT * least else 0.0)
     axes.set(xlim=(0, horizon), ylim=(0, top if math.isfinite(top) else None))
     axes.locator_params(axis="x", nbins=5)
@@ -95,4 +95,4 @@ def draw_cost_curve(
 
 def _typical_life(result: "Replacement") -> float:
     family = result._curves.family
-    return float(family.law(family.x[0])._typical() * family.scale[0])
+    return float(typical_life(family.law(family.x[0])) * family.scale[0])

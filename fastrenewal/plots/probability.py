@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from ..lifetimes.empirical import plotting_positions
-from ..lifetimes.fitting import WeibullFit
+from ..fitting.empirical import plotting_positions
+from ..fitting.weibull import WeibullFit
 from . import style
 
 _PERCENTS = np.array([*10.0 ** np.arange(-12, 0), 1, 2, 5, 10, 20, 40, 63.2, 90, 99.9])

@@ -9,7 +9,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from .._figures import figure as rounded
+from .._core.rounding import figure as rounded
 from . import style
 
 _FIRST_RESULTS = ("interval", "H", "spares", "error")

@@ -1,1 +1,5 @@
-"""Replacement policies and their optimal intervals."""
+"""Replacement policies and their optima. Modules load on first use."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -7,9 +7,10 @@ import numpy as np
 
 import fastrenewal_kernels as kernels
 
-from .._checks import Array, Values
-from .._piecewise import Piecewise, tabulate
+from .._core.checks import Array, Values
+from .._core.piecewise import Piecewise, tabulate
 from ..lifetimes.base import Lifetime
+from ..lifetimes.traits import typical_life
 from .cycles import TOLERANCE, Policy
 from .family import Family
 from .parameters import Parameters, Span
@@ -122,7 +123,7 @@ class Atlas:
         cut_short = final and not self._policy.known_beyond(laws[-1], horizon)
         undecided = cut_short and self._policy.may_pay_beyond(laws[-1], horizon)
         cycles = self._policy.cycles(laws, horizon)
-        unit = laws[0]._typical()
+        unit = typical_life(laws[0])
 
         def values(t: Array) -> Array:
             failures, length, marginal = np.array([cycle.terms(t) for cycle in cycles]).swapaxes(0, 1)

@@ -10,9 +10,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._checks import Array, Values, plain
-from ..lifetimes import numerics
+from .._core import checks
+from .._core.bisection import first_time
+from .._core.checks import Array, Values, plain
 from .curves import LEAST_SAVING
 
 
@@ -91,7 +91,7 @@ class WeibullRepairOptimum:
                 return (b - 1) * np.expm1(-sign * u) + np.expm1(sign * (b - 1) * u) >= b * tolerance
 
             with np.errstate(all="ignore"):
-                return sign * np.where(b > 1, numerics.first_time(outside, b.shape), math.inf)
+                return sign * np.where(b > 1, first_time(outside, b.shape), math.inf)
 
         return end(-1), end(1)
 

@@ -8,20 +8,25 @@ import numpy as np
 
 import fastrenewal_kernels as kernels
 
-from .._checks import Array
+from .._core.checks import Array
 from ..lifetimes.base import Lifetime
+from ..lifetimes.batches import batch_shape, map_arrays
+from ..lifetimes.traits import never_wears
 from .atlas import Atlas, Coverage
 from .cycles import Policy
 from .family import Family, flatten
-from .operation import Operation
+from .schedule import Schedule
 from .surface import Optima
 
 LEAST_SAVING = 1e-9
+_BAND_ERROR = 1e-8  # Tables that are rougher leave a band in doubt, and longer ones would not help.
+# Multiples of the search horizon: most bands end within the first, and the last is the end of the floats.
+_STRETCHES = (1.0, 2.0, *(8.0**power for power in (1, 2, 3, 5, 8, 13, 34, 100, 330)))
 _CHUNK = 32_000
 _Rows = np.ndarray | slice
 
 
-class Curves:
+class CostCurves:
     """One policy for a flat batch of laws. A ratio here is preventive_cost/failure_cost.
 
     Tables are kept between calls, and rebuilt when a call asks for more than they cover.
@@ -32,14 +37,14 @@ class Curves:
         self.family = Family.of(life, shape)
         standard = self.family.standard
         self.limit = self._limits(shape)  # The failure rate when nothing is planned.
-        self._may_pay = ~flatten(standard._never_wears(), shape) & (self.limit > 0)
+        self._may_pay = ~flatten(never_wears(standard), shape) & (self.limit > 0)
         self._kept: dict[bool, tuple[Coverage, Atlas]] = {}
 
-    def optimum(self, ratios: Array) -> Operation:
+    def optimum(self, ratios: Array) -> Schedule:
         """Find each row's global minimum, or run it to failure."""
         size = ratios.size
         interval, planned_rate, failure_rate = np.empty((3, size))
-        result = Operation(interval, planned_rate, failure_rate, np.zeros(size, bool))
+        result = Schedule(interval, planned_rate, failure_rate, np.zeros(size, bool))
         everyone = bool(self._may_pay.all())
         if not everyone:
             interval[:], planned_rate[:], failure_rate[:] = math.inf, 0.0, self.limit
@@ -71,20 +76,16 @@ class Curves:
             x, scale, level = self.family.x[part], self.family.scale[part], levels[part]
             columns = x, ratios[part], intervals[part] / scale, level * scale
             start, end, horizon = _call(kernels.curves.bands, atlas, *columns)
-            cell = atlas.cell_of(x)
-            # Beyond the first life, the distance of R from its limit is bounded by that over the last life.
-            stays_inside = (self.limit[part] <= level) & (start <= horizon / 2) & (stretch >= 2)
-            settled[part] = (end < math.inf) | stays_inside | atlas.final[cell] | (atlas.errors[cell] > 1e-8)
-            unknown = atlas.cut_short[cell] & (end == math.inf) & ~stays_inside
-            start = np.where(atlas.final[cell], np.minimum(start, horizon), start)
-            end = np.where(atlas.final[cell] & (self.limit[part] > level), np.minimum(end, horizon), end)
-            low[part], high[part], doubtful[part] = (
-                start * scale,
-                end * scale,
-                unknown | (atlas.errors[cell] > 1e-8),
-            )
+            cell, limit_is_inside = atlas.cell_of(x), self.limit[part] <= level
+            is_open = _stays_inside(limit_is_inside, start, horizon, stretch)
+            is_last, is_rough = atlas.final[cell], atlas.errors[cell] > _BAND_ERROR
+            settled[part] = (end < math.inf) | is_open | is_last | is_rough
+            doubtful[part] = is_rough | (atlas.cut_short[cell] & (end == math.inf) & ~is_open)
+            # Past the last table, the cost is that of running to failure.
+            low[part] = np.where(is_last, np.minimum(start, horizon), start) * scale
+            high[part] = np.where(is_last & ~limit_is_inside, np.minimum(end, horizon), end) * scale
 
-        for stretch in (1.0, 2.0, *(8.0**power for power in (1, 2, 3, 5, 8, 13, 34, 100, 330))):
+        for stretch in _STRETCHES:
             if settled.all():
                 break
             rows = np.flatnonzero(~settled)
@@ -96,11 +97,11 @@ class Curves:
             self._spread(lambda part, atlas=atlas: work(atlas, part), rows)  # type: ignore[misc]
         return low, high, doubtful | ~settled
 
-    def operate(self, ratios: Array, intervals: Array, rows: np.ndarray) -> Operation:
+    def schedule_at(self, ratios: Array, intervals: Array, rows: np.ndarray) -> Schedule:
         """Run the given rows, which may repeat, at the given intervals; each has its own ratio."""
         standard = intervals / self.family.scale[rows]
         size, finite = rows.size, np.flatnonzero(standard < math.inf)
-        result = Operation(intervals, np.zeros(size), self.limit[rows], np.zeros(size, bool))
+        result = Schedule(intervals, np.zeros(size), self.limit[rows], np.zeros(size, bool))
         if not finite.size:
             return result
         asked = standard[finite]
@@ -122,12 +123,12 @@ class Curves:
         self._spread(work, finite)
         return result
 
-    def cost_rates(self, operation: Operation, ratios: Array, failure_costs: Array) -> Array:
-        """Return two rows, in money: the cost rates of an operation, and those of running to failure."""
+    def cost_rates(self, schedule: Schedule, ratios: Array, failure_costs: Array) -> Array:
+        """Return two rows, in money: the cost rates of a schedule, and those of running to failure."""
         rates = np.empty((2, ratios.size))
 
         def work(part: _Rows) -> None:
-            rates[0, part] = operation[part].cost_rate(ratios[part]) * failure_costs[part]
+            rates[0, part] = schedule[part].cost_rate(ratios[part]) * failure_costs[part]
             rates[1, part] = self.limit[part] * failure_costs[part]
 
         self._spread(work, ratios.size)
@@ -135,13 +136,13 @@ class Curves:
 
     def _limits(self, shape: tuple[int, ...]) -> Array:
         life, scale = self.family.standard, self.family.scale
-        if math.prod(life._batch_shape) < scale.size:
+        if math.prod(batch_shape(life)) < scale.size:
             with np.errstate(all="ignore"):
                 return flatten(self.policy.failure_rate(life), shape) / scale
-        flat, limits = life._map_arrays(lambda array: flatten(array, shape)), np.empty(scale.size)
+        flat, limits = map_arrays(life, lambda array: flatten(array, shape)), np.empty(scale.size)
 
         def work(part: _Rows) -> None:  # A law's mean can cost as much as its optimum.
-            limits[part] = self.policy.failure_rate(flat._map_arrays(lambda array: array[part])) / scale[part]
+            limits[part] = self.policy.failure_rate(map_arrays(flat, lambda array: array[part])) / scale[part]
 
         self._spread(work, scale.size)
         return limits
@@ -169,6 +170,11 @@ class Curves:
             parts = [rows[part] for part in kernels.threads.chunks(rows.size, _CHUNK)]
         with np.errstate(all="ignore"):
             kernels.threads.spread(work, parts, self.threads)
+
+
+def _stays_inside(limit_is_inside: np.ndarray, start: Array, horizon: Array, stretch: float) -> np.ndarray:
+    """Say where a band has no end: beyond the first life, R strays no further than it did over the last."""
+    return limit_is_inside & (start <= horizon / 2) & (stretch >= 2)
 
 
 def _coverage(ratios: Array) -> Coverage:

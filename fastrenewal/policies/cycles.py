@@ -12,9 +12,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._checks import Array, Values
-from .._piecewise import mesh
+from .._core.checks import Array, Values
+from .._core.piecewise import mesh
 from ..lifetimes.base import Lifetime
+from ..lifetimes.traits import cdf_error, hazard_is_known, typical_life
 from ..solvers import equation
 
 TOLERANCE = 1e-11  # Of N and L; the interval needs their slopes, and a flat minimum amplifies errors.
@@ -42,7 +43,7 @@ class Policy(ABC):
 
     def failure_rate(self, life: Lifetime) -> Values:
         """Return the failures per unit of time when nothing is ever planned."""
-        return 1 / life._moment(1)
+        return np.divide(1, life.mean())
 
     @abstractmethod
     def search_horizon(self, life: Lifetime, largest_ratio: float) -> float:
@@ -86,7 +87,7 @@ class Block(Policy):
         D = t/μ − H is from then on an average of its own past, so it sets no record. An interval T
         saves (D − r)·μ/T, and D < 1, which bounds the search for a heavy tail too.
         """
-        return min(float(life._isf(np.array(_NEGLIGIBLE))), 1e10 * life.mean(), 1e250)
+        return min(life.isf(_NEGLIGIBLE), 1e10 * life.mean(), 1e250)
 
 
 class Age(Policy):
@@ -108,7 +109,7 @@ class Age(Policy):
 
     def search_horizon(self, life: Lifetime, largest_ratio: float) -> float:
         """Return the end of the life: an interval T saves at most the share S(T)."""
-        return min(float(life._isf(np.array(_NEGLIGIBLE))), 1e250)
+        return min(life.isf(_NEGLIGIBLE), 1e250)
 
     def last_time(self, life: Lifetime) -> float:
         """Return the age by which the whole mean life has been lived."""
@@ -131,8 +132,8 @@ class MinimalRepair(Policy):
         return [self._cycle(life, horizon) for life in lives]
 
     def _cycle(self, life: Lifetime, horizon: float) -> Cycle:
-        breaks = mesh(life._typical(), horizon, life._kinks())
-        return Cycle(lambda t: (life._cumulative_hazard(t), t, t * life._hazard(t)), breaks, life._error)
+        breaks = mesh(typical_life(life), horizon, life._kinks())
+        return Cycle(lambda t: (life._cumulative_hazard(t), t, t * life._hazard(t)), breaks, cdf_error(life))
 
     def failure_rate(self, life: Lifetime) -> Values:
         """Return the limit of the hazard."""
@@ -162,19 +163,16 @@ class MinimalRepair(Policy):
 
 def _time_of_repairs(life: Lifetime, count: float) -> float:
     """Return roughly when Λ passes `count`, but well before it overflows."""
-    low = life._typical()
+    low = typical_life(life)
     for factor in (2.0, 2 ** (1 / 256), 2 ** (1 / 256**2)):
         t = low * factor ** np.arange(257)
-        # Some laws take the logarithm of a density that is about to underflow.
-        survival = life._sf(t)
-        known = ((survival > 1e-250) | np.isfinite(life._log_pdf(1.5 * t))) & (survival >= life._deepest)
-        short = np.flatnonzero(known & (life._cumulative_hazard(t) < count))
+        short = np.flatnonzero(hazard_is_known(life, t) & (life._cumulative_hazard(t) < count))
         low = t[short.max(initial=0)]
     return float(low)
 
 
 def _just_before_the_end(life: Lifetime) -> float:
-    return float(life._isf(np.zeros(()))) * (1 - 1e-13)
+    return life.isf(0) * (1 - 1e-13)
 
 
 POLICIES: dict[str, Policy] = {policy.name: policy for policy in (Block(), Age(), MinimalRepair())}

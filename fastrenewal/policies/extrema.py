@@ -7,10 +7,12 @@ from typing import Literal
 
 import numpy as np
 
-from .._accuracy import warn_accuracy
-from .._checks import Array, Values, plain
+from .._core.accuracy import warn_accuracy
+from .._core.checks import Array, Values, plain
 from ..lifetimes.base import Lifetime
+from ..lifetimes.batches import for_each_law
 from ..lifetimes.scipy_law import LifetimeLike, as_lifetime
+from ..lifetimes.traits import never_wears
 from .atlas import Atlas, Coverage
 from .cycles import POLICIES, Policy
 from .family import Family
@@ -30,7 +32,7 @@ class Extremum:
 def turning_points(policy: Policy, life: Lifetime, ratio: float) -> Iterator[tuple[float, float, bool]]:
     """Yield a standard law's turning points: the interval, its cost rate, and whether it is a minimum."""
     weight = 1 - policy.kappa * ratio
-    if weight <= 0 or life._never_wears():
+    if weight <= 0 or never_wears(life):
         return
     family, target = Family.of(life, (1,)), ratio / weight
     with np.errstate(all="ignore"):
@@ -92,7 +94,7 @@ def critical_cost_ratio(life: LifetimeLike) -> Values:
     >>> round(fr.critical_cost_ratio(fr.Weibull(2)), 6), round(fr.classical_cost_ratio(fr.Weibull(2)), 6)
     (2.659996, 2.751938)
     """
-    return as_lifetime("life", life)._each(_critical)
+    return for_each_law(as_lifetime("life", life), _critical)
 
 
 def classical_cost_ratio(life: LifetimeLike) -> Values:
@@ -109,7 +111,7 @@ def classical_cost_ratio(life: LifetimeLike) -> Values:
 def _critical(life: Lifetime) -> float:
     family = Family.of(life, (1,))
     mean = family.standard.mean()
-    if life._never_wears() or mean == math.inf:
+    if never_wears(life) or mean == math.inf:
         return math.inf
     atlas = Atlas(POLICIES["block"], family, family.x, Coverage(1e-10, 1.0))
     failures, length, _ = atlas.single_law()

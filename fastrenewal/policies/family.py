@@ -6,8 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._checks import Array, Values
+from .._core.checks import Array, Values
 from ..lifetimes.base import Lifetime
+from ..lifetimes.batches import map_arrays
+from ..lifetimes.traits import standardised
 
 
 @dataclass(frozen=True)
@@ -28,9 +30,9 @@ class Family:
     @classmethod
     def of(cls, life: Lifetime, shape: tuple[int, ...]) -> "Family":
         """Broadcast the law's parameters to `shape`, and flatten them."""
-        standard, scale = life._standardised()
+        standard, scale = standardised(life)
         arrays: list[Array] = []
-        standard._map_arrays(lambda array: arrays.append(array))
+        map_arrays(standard, lambda array: arrays.append(array))
         columns = tuple(float(a.flat[0]) if a.size and a.min() == a.max() else None for a in arrays)
         varying = [flatten(a, shape) for a, value in zip(arrays, columns, strict=True) if value is None]
         decode, distinct = None, np.empty((1, 0))
@@ -52,7 +54,7 @@ class Family:
         """Return the single standard law at `x`."""
         free = iter([self._decode(x)] if self._decode else self._distinct[int(x)].tolist())
         values = (next(free) if value is None else value for value in self._columns)
-        return self.standard._map_arrays(lambda _: next(values)) if self._columns else self.standard
+        return map_arrays(self.standard, lambda _: next(values)) if self._columns else self.standard
 
 
 def flatten(values: Values, shape: tuple[int, ...]) -> np.ndarray:

@@ -1,12 +1,15 @@
 """The best replacement interval under each policy."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._checks import Values
+from .._core import checks
+from .._core.checks import Values
+from ..lifetimes.batches import batch_shape
 from ..lifetimes.scipy_law import LifetimeLike, as_lifetime
-from .curves import Curves
+from .curves import CostCurves
 from .cycles import POLICIES
 from .family import flatten
 from .result import Replacement, wrap
@@ -82,6 +85,33 @@ def minimal_repair(
     return optimise("minimal-repair", life, preventive_cost, failure_cost, threads)
 
 
+def compare_policies(
+    life: LifetimeLike,
+    preventive_cost: ArrayLike,
+    failure_cost: ArrayLike,
+    *,
+    repair_cost: ArrayLike | None = None,
+    policies: Iterable[str] = ("age", "block", "minimal-repair"),
+    threads: int | None = None,
+) -> dict[str, Replacement]:
+    """Find the best interval under each of several policies, by name.
+
+    Minimal repair prices a failure at `repair_cost`, or else at `failure_cost`. The other arguments, the
+    results and their accuracy are those of `block_replacement`.
+
+    Examples
+    --------
+    >>> import fastrenewal as fr
+    >>> results = fr.compare_policies(fr.Weibull(2.5, 1000), 100, 500, repair_cost=200)
+    >>> {name: round(best.interval) for name, best in results.items()}
+    {'age': 493, 'block': 478, 'minimal-repair': 644}
+    """
+    costs = {checks.choice("policies", name, POLICIES): failure_cost for name in policies}
+    if repair_cost is not None and "minimal-repair" in costs:
+        costs["minimal-repair"] = repair_cost
+    return {name: optimise(name, life, preventive_cost, cost, threads) for name, cost in costs.items()}
+
+
 def checked_ratios(preventive_cost: Values, failure_cost: Values) -> Values:
     """Divide two positive costs, refusing a ratio at which the tables would overflow."""
     with np.errstate(over="ignore"):
@@ -101,8 +131,8 @@ def optimise(
     planned = checks.positive("preventive_cost", preventive_cost)
     failure = checks.positive("failure_cost", failure_cost)
     shape = checks.common_shape(
-        life=life._batch_shape, preventive_cost=np.shape(planned), failure_cost=np.shape(failure)
+        life=batch_shape(life), preventive_cost=np.shape(planned), failure_cost=np.shape(failure)
     )
     ratios = flatten(checked_ratios(planned, failure), shape)
-    curves = Curves(POLICIES[policy], life, shape, checks.thread_count(threads))
+    curves = CostCurves(POLICIES[policy], life, shape, checks.thread_count(threads))
     return wrap(curves, curves.optimum(ratios), ratios, flatten(np.array(failure), shape), shape)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import Array
+from .._core.checks import Array
 
 _FEW = 16
 _SAMPLE = 2048

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._accuracy import warn_accuracy
-from .._checks import Array, Values, plain
-from .curves import Curves
+from .._core import checks
+from .._core.accuracy import warn_accuracy
+from .._core.checks import Array, Values, plain
+from .curves import CostCurves
 from .extrema import Extremum, turning_points
 from .family import flatten
-from .operation import Operation
+from .schedule import Schedule
 from .sensitivity import ratio_limit
 
 
@@ -47,7 +47,7 @@ class Replacement:
     run_to_failure_cost_rate: Values
     planned_rate: Values
     failure_rate: Values
-    _curves: Curves = field(repr=False)
+    _curves: CostCurves = field(repr=False)
     _ratios: Array = field(repr=False)
     _failure_costs: Array = field(repr=False)
 
@@ -70,9 +70,9 @@ class Replacement:
         intervals = checks.require("interval", interval, lambda t: t > 0, "positive")
         shape = checks.common_shape(interval=np.shape(intervals), result=np.shape(self.interval))
         rows = flatten(np.arange(self._ratios.size).reshape(np.shape(self.interval)), shape)
-        operation = self._curves.operate(self._ratios[rows], flatten(intervals, shape), rows)
-        _report("cost rate", operation.doubtful, shape)
-        return _shaped(operation.cost_rate(self._ratios[rows]) * self._failure_costs[rows], shape)
+        schedule = self._curves.schedule_at(self._ratios[rows], flatten(intervals, shape), rows)
+        _report("cost rate", schedule.doubtful, shape)
+        return _shaped(schedule.cost_rate(self._ratios[rows]) * self._failure_costs[rows], shape)
 
     def band(self, tolerance: float = 0.05) -> tuple[Values, Values]:
         """Return the ends (low, high) of the intervals that cost at most 1 + `tolerance` times the best.
@@ -132,7 +132,7 @@ def extra_cost(paid: Values, least: Values) -> Values:
 
 
 def wrap(
-    curves: Curves, best: Operation, ratios: Array, failure_costs: Array, shape: tuple[int, ...]
+    curves: CostCurves, best: Schedule, ratios: Array, failure_costs: Array, shape: tuple[int, ...]
 ) -> Replacement:
     """Turn flat optima into a result of the given shape, warning of any in doubt."""
     _report("optimum", best.doubtful, shape)

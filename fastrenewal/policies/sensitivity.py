@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from .._checks import Array
-from .curves import Curves
+from .._core.checks import Array
+from .curves import CostCurves
 
 _REACH = 1e12  # An end that lies further from the assumed ratio than this factor counts as open.
 
 
 def ratio_limit(
-    curves: Curves, ratios: Array, planned: Array, failing: Array, factor: float, upward: bool
+    curves: CostCurves, ratios: Array, planned: Array, failing: Array, factor: float, upward: bool
 ) -> tuple[Array, np.ndarray]:
     """Return the ratio r at which a fixed interval costs `factor` times the optimum, and the doubts.
 

@@ -6,7 +6,7 @@ import numpy as np
 
 import fastrenewal_kernels as kernels
 
-from .._checks import Array
+from .._core.checks import Array
 from .atlas import Atlas, Coverage
 
 _TOLERANCE = 1e-10

@@ -1,14 +1,19 @@
 """One Weibull fit for each asset in a table of records, or the cause of there being none."""
 
+import os
 from collections.abc import Iterable
 from functools import partial
+from itertools import islice
+from pathlib import Path
 from typing import Unpack
 
 import pandas as pd
 
+from .. import plots
+from .._core import checks
+from .._core.progress import progress
 from .._core.reading import assume, few, listing, recording, tell
-from .._progress import progress
-from ..lifetimes.fitting import WeibullFit, extrapolations, fit_observations
+from ..fitting.weibull import WeibullFit, extrapolations, fit_observations
 from ..tables import ReaderOptions
 from ..tables.by_row import ByRow
 from ..tables.names import likeness, tidy
@@ -17,6 +22,7 @@ from .columns import COLUMNS
 from .lives import Lives
 
 _ESTIMATES = ("shape", "scale", "b10")
+_MOST_PANELS = 12
 _ABSURD_SHAPE = 50
 
 Outcome = WeibullFit | str  # A fit, or why there is none.
@@ -59,10 +65,62 @@ def fit_assets(lives: Lives, assets: Iterable[str]) -> dict[str, Outcome]:
     return outcomes
 
 
-def fit_records(source: Source, **options: Unpack[ReaderOptions]) -> dict[str, Outcome]:
-    """Read a table of records, and fit each asset in it."""
-    lives = read_lives(source, **options)
-    return fit_assets(lives, lives.rows)
+def fit_records(
+    source: Source,
+    *,
+    confidence: float = 0.95,
+    plot: str | os.PathLike[str] | None = None,
+    **reader: Unpack[ReaderOptions],
+) -> pd.DataFrame:
+    """Fit a Weibull law to each asset in a table of failure records, as `fit_weibull` does.
+
+    Parameters
+    ----------
+    source : DataFrame or path
+        With a column ``time``, and optionally ``event, count, entry, last_working, asset``. Records that
+        name no asset take the name of their file.
+    confidence : float
+        The level of the two-sided intervals.
+    plot : path, optional
+        A .png, .svg or .pdf file for the probability plots of the first 12 fits.
+    **reader
+        What the table leaves open, as for `plan_fleet`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each ``asset``: its ``shape, scale, b10``, each with its interval as ``_low`` and
+        ``_high``, then ``failures, units, log_likelihood, message``, and ``time_unit`` if that is known. An
+        asset that has no fit has only a message, which says why.
+
+    Raises
+    ------
+    ValueError
+        If the table can be read in several ways that give different fits. It names the option for each.
+
+    Examples
+    --------
+    >>> import fastrenewal as fr
+    >>> records = pd.DataFrame({"hours": [120, 340, 610, 800], "event": list("FFFS"), "count": [1, 1, 1, 3]})
+    >>> fr.fit_records(records)[["shape", "scale", "time_unit"]].round(2)
+       shape    scale time_unit
+    0   1.19  1059.14     hours
+    """
+    confidence = checks.single("confidence", confidence, checks.fraction)
+    lives = read_lives(source, **reader)
+    outcomes = fit_assets(lives, lives.rows)
+    table = _fits_table(outcomes, confidence, lives)
+    fits = {asset: each for asset, each in outcomes.items() if isinstance(each, WeibullFit)}
+    if plot and fits:
+        drawn = dict(islice(fits.items(), _MOST_PANELS))
+        plots.save(plots.probability_plot(drawn, confidence=confidence, title=lives.table.title), Path(plot))
+        if len(drawn) < len(fits):
+            tell(f"the plot shows the first {len(drawn)} of {len(fits):,} fits")
+    return (
+        table.assign(asset=Path(source).stem)
+        if "" in outcomes and not isinstance(source, pd.DataFrame)
+        else table
+    )
 
 
 def shape_doubt(fit: WeibullFit, interval: tuple[float, float], confidence: float) -> list[str]:
@@ -84,7 +142,7 @@ def shape_doubt(fit: WeibullFit, interval: tuple[float, float], confidence: floa
     ]
 
 
-def fits_table(outcomes: dict[str, Outcome], confidence: float, lives: Lives | None = None) -> pd.DataFrame:
+def _fits_table(outcomes: dict[str, Outcome], confidence: float, lives: Lives) -> pd.DataFrame:
     """Return one row for each asset: its estimates with their intervals, a message, and any unit of time."""
     rows = []
     with progress("Finding confidence intervals", len(outcomes)) as advance:
@@ -96,7 +154,7 @@ def fits_table(outcomes: dict[str, Outcome], confidence: float, lives: Lives | N
     table = pd.DataFrame(
         rows, columns=["asset", *estimates, "failures", "units", "log_likelihood", "message"]
     )
-    if lives and any(lives.units.values()):
+    if any(lives.units.values()):
         table["time_unit"] = [str(lives.units[asset] or "") for asset in outcomes]
     return table.astype({"failures": "Int64", "units": "Int64"})
 

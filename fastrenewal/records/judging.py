@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .. import _checks as checks
+from .._core import checks
 from .._core.reading import assume, few, question, quoted
 from ..tables import Table
 from ..tables.dates import SERIAL_DAYS

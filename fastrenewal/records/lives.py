@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import pandas as pd
 
-from .._checks import Array
+from .._core.checks import Array
 from .._core.reading import option, quoted
-from ..lifetimes.observations import Observations, faults
+from ..fitting.observations import Observations, faults
 from ..tables import Table
 from .fates import tell_fates, with_fates
 from .judging import judge

@@ -2,3 +2,6 @@ from . import fit as fit
 from . import page as page
 from . import plan as plan
 from . import reading as reading
+from . import renewal as renewal
+from . import studies as studies
+from . import sweep as sweep

@@ -3,7 +3,7 @@
 import math
 from typing import TYPE_CHECKING
 
-from .._figures import figure
+from .._core.rounding import figure
 from .terminal import notify, say, show_table
 
 if TYPE_CHECKING:
@@ -19,19 +19,24 @@ def show(table: "pd.DataFrame", confidence: float) -> None:
     # Assets with no fit come first, so that no note crowds them out.
     notes = table[table.message != ""].sort_values("shape", key=lambda shape: shape.notna(), kind="stable")
     for asset, shape, message in notes[["asset", "shape", "message"]].head(_SHOWN_ASSETS).to_numpy():
-        notify(f"{'no fit' if math.isnan(shape) else 'warning'}: {about(asset, message)}")
+        notify(f"{'no fit' if math.isnan(shape) else 'warning'}: {_about(asset, message)}")
     if len(notes) > _SHOWN_ASSETS:
         notify(f"... and {len(notes) - _SHOWN_ASSETS:,} more; see the column message of --out")
 
 
-def about(asset: str, message: str) -> str:
+def why_none(table: "pd.DataFrame") -> str:
+    """Say why no asset has a fit."""
+    return "no asset has a fit; " * (len(table) > 1) + _about(table.asset.iloc[0], table.message.iloc[0])
+
+
+def _about(asset: str, message: str) -> str:
     """Put an asset's name, if it has one, before a message."""
     return f"{asset}: {message}" if asset else message
 
 
 def _show_one(table: "pd.DataFrame", heading: str) -> None:
     row = table.iloc[0]
-    say(about(row.asset, f"{row.failures:,} of {row.units:,} units failed"))
+    say(_about(row.asset, f"{row.failures:,} of {row.units:,} units failed"))
     unit = f" ({row.time_unit})" if row.get("time_unit") else ""
     lines = [
         (label + unit * (name != "shape"), f"{row[name]:.7g}", _interval(row, name))

@@ -13,8 +13,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from .. import __version__, _figures, tables
-from .._accuracy import noting
+from .. import __version__, tables
+from .._core import rounding
+from .._core.accuracy import noting
 from .._core.reading import Reading
 from ..plots import costs, style
 from ..policies.result import Replacement
@@ -66,7 +67,7 @@ def write_page(
             "row": row_numbers[place],
             "status": verdicts.iloc[place],
             "message": row["message"],
-            "saved": _figures.figure(saved[place]),
+            "saved": rounding.figure(saved[place]),
             "bar": saved[place] / largest if saved[place] > 0 else 0.0,
         }
 
@@ -109,7 +110,7 @@ def write_page(
 
 def _template() -> jinja2.Template:
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
-    environment.filters |= {"percent": _figures.percent}
+    environment.filters |= {"percent": rounding.percent}
     return environment.from_string(resources.files(__package__).joinpath("page.html").read_text("utf-8"))
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from .._core.reading import Reading
-from .._figures import figure, percent, stretch
+from .._core.rounding import figure, percent, stretch
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from .. import _checks as checks
-from .._checks import Array
+from .._core import checks
+from .._core.checks import Array
 from ..lifetimes.base import Lifetime, Seed
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..policies.cycles import POLICIES

@@ -9,7 +9,7 @@ import numpy as np
 
 import fastrenewal_kernels as kernels
 
-from .._checks import Array
+from .._core.checks import Array
 from ..lifetimes.base import Lifetime, Seed
 from ..lifetimes.hazard_laws import Exponential, Rayleigh, Weibull
 from ..lifetimes.mixture import Mixture

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Values, plain
+from .._core.checks import Values, plain
 from .streams import Run, Stream
 
 

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 import fastrenewal_kernels as kernels
 
-from .. import _checks as checks
-from .._accuracy import warn_accuracy
-from .._checks import Array, plain
+from .._core import checks
+from .._core.accuracy import warn_accuracy
+from .._core.checks import Array, plain
 from ..lifetimes.base import Lifetime, Seed
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from .draws import add_lives, draw, units

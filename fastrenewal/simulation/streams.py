@@ -10,8 +10,8 @@ import numpy as np
 
 import fastrenewal_kernels as kernels
 
-from .. import _checks as checks
-from .._progress import progress
+from .._core import checks
+from .._core.progress import progress
 from ..lifetimes.base import Seed
 
 _Result = TypeVar("_Result")

@@ -1,5 +1,1 @@
-"""Renewal functions and what derives from them. Modules load on first use."""
-
-import lazy_loader
-
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+"""Renewal functions and what derives from them."""

@@ -5,10 +5,10 @@ import math
 import numpy as np
 from scipy import fft
 
-from .. import _checks as checks
-from .._accuracy import warn_accuracy
-from .._checks import Array
-from .._progress import progress
+from .._core import checks
+from .._core.accuracy import warn_accuracy
+from .._core.checks import Array
+from .._core.progress import progress
 from ..lifetimes.base import Lifetime
 from ..lifetimes.convolution import Tabulated
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime

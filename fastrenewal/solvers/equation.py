@@ -9,17 +9,18 @@ from numpy.typing import ArrayLike
 
 import fastrenewal_kernels as kernels
 
-from .. import _checks as checks
-from .._accuracy import warn_accuracy
-from .._checks import Array
-from .._piecewise import Piecewise, mesh, tabulate
-from .._progress import progress
+from .._core import checks
+from .._core.accuracy import warn_accuracy
+from .._core.checks import Array
+from .._core.piecewise import Piecewise, mesh, tabulate
+from .._core.progress import progress
 from ..lifetimes.base import Lifetime
+from ..lifetimes.traits import cdf_error, typical_life
 
 _MOST_PANELS = 200_000
 _MOST_STOPS = 200
 # Shares of the tolerance: the tables and panels aim this far below it, and the estimate is
-# this many times the sum of their errors. tests/test_renewal.py holds them to the true error.
+# this many times the sum of their errors. The tests hold them to the true error.
 _TABLE_MARGIN, _PANEL_MARGIN, _SAFETY = 20, 20, 3
 _ROUNDING = 4e-15
 
@@ -90,7 +91,7 @@ def tabulate_survival(life: Lifetime, horizon: float, tol: float) -> Survival:
 
 def tabulate_survivals(lives: Sequence[Lifetime], horizon: float, tol: float) -> list[Survival]:
     """Tabulate like laws with the same kinks on common panels, which is quicker than one by one."""
-    kinks, typical = lives[0]._kinks(), lives[0]._typical()
+    kinks, typical = lives[0]._kinks(), typical_life(lives[0])
     breaks, floor, tol = mesh(typical, horizon, kinks), 1.0, table_tolerance(tol)
     while True:
         # An error in S near time t recurs about t/mean times, so the tail must be the finer.
@@ -103,7 +104,7 @@ def tabulate_survivals(lives: Sequence[Lifetime], horizon: float, tol: float) ->
             break
         floor = min(means) / min(typical, horizon)
     return [
-        Survival(table, kinks, 2 * horizon / mean, joint.error + life._error)  # Erickson's bound.
+        Survival(table, kinks, 2 * horizon / mean, joint.error + cdf_error(life))  # Erickson's bound.
         for life, table, mean in zip(lives, tables, means, strict=True)
     ]
 

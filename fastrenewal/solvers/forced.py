@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._checks import Array, Values
-from .._piecewise import Piecewise, mesh, tabulate
+from .._core import checks
+from .._core.checks import Array, Values
+from .._core.piecewise import Piecewise, mesh, tabulate
 from ..lifetimes.base import Lifetime
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
+from ..lifetimes.traits import typical_life
 from . import equation
 
 _Forcing = Callable[[Any], Any]
@@ -124,7 +125,7 @@ def _at_zero(forcing: _Forcing) -> float:
 
 
 def _table(forcing: _Forcing, life: Lifetime, horizon: float, tol: float, floor: float) -> Piecewise:
-    breaks = mesh(life._typical(), horizon, life._kinks())
+    breaks = mesh(typical_life(life), horizon, life._kinks())
     probes = _PROBES * horizon
     while True:
         table = tabulate(forcing, breaks, tol, floor, kinks=life._kinks(), one_sided=True)
@@ -158,7 +159,7 @@ def _solve_bounded(forcing: _Forcing, life: Lifetime, horizon: float, tol: float
 
 def _solve_singular(forcing: _Forcing, life: Lifetime, horizon: float, tol: float) -> tuple[Piecewise, float]:
     """Solve with the integral of the forcing, which is bounded, and differentiate."""
-    t = min(life._typical(), horizon) * 0.1 ** np.arange(250)
+    t = min(typical_life(life), horizon) * 0.1 ** np.arange(250)
     masses = t * abs(forcing(t))
     negligible = t[(masses < 1e-18 * masses[:13].min()) & (t < 1e-20 * t[0])]
     if not negligible.size:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import _checks as checks
-from .._accuracy import warn_accuracy
-from .._checks import Array
+from .._core import checks
+from .._core.accuracy import warn_accuracy
+from .._core.checks import Array
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from .schemes import SCHEMES, discretise
 from .toeplitz import ENGINES, drop_negligible

@@ -7,13 +7,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._accuracy import warn_accuracy
-from .._checks import Array, Values
-from .._piecewise import Piecewise, mesh, tabulate
+from .._core import checks
+from .._core.accuracy import warn_accuracy
+from .._core.checks import Array, Values
+from .._core.piecewise import Piecewise, mesh, tabulate
 from ..lifetimes.base import Lifetime
 from ..lifetimes.residual import Residual
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
+from ..lifetimes.traits import cdf_error, typical_life
 from . import equation
 
 
@@ -154,12 +155,14 @@ def renewal(
         survival = equation.tabulate_survival(life, horizon, aim)
         first_cdf = survival.table.complement() if first is life else _first_cdf(first, survival, aim)
         renewals = equation.solve(survival, first_cdf, first._kinks(), aim)
-        return RenewalFunction(horizon, renewals.error + first._error, life, first, tol, first_cdf, renewals)
+        return RenewalFunction(
+            horizon, renewals.error + cdf_error(first), life, first, tol, first_cdf, renewals
+        )
 
     return equation.to_tolerance(attempt, tol)
 
 
 def _first_cdf(first: Lifetime, survival: equation.Survival, tol: float) -> Piecewise:
-    breaks = mesh(first._typical(), survival.table.breaks[-1], first._kinks())
+    breaks = mesh(typical_life(first), survival.table.breaks[-1], first._kinks())
     floor = 1 / survival.most_renewals
     return tabulate(first._cdf, breaks, equation.table_tolerance(tol), floor, kinks=first._kinks())

@@ -12,8 +12,8 @@ import numpy as np
 
 import fastrenewal_kernels as kernels
 
-from .._accuracy import warn_accuracy
-from .._checks import Array
+from .._core.accuracy import warn_accuracy
+from .._core.checks import Array
 from ..lifetimes.base import Lifetime
 from .cells import Cells
 

@@ -6,3 +6,4 @@ from .equivalence import model_equivalence as model_equivalence
 from .policies import policy_table as policy_table
 from .refinement import grid_refinement as grid_refinement
 from .tabulation import renewal_table as renewal_table
+from .tabulation import spares_table as spares_table

@@ -6,13 +6,14 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from .. import _checks as checks
-from .._accuracy import warn_accuracy
-from .._checks import Array
-from .._progress import progress
+from .._core import checks
+from .._core.accuracy import warn_accuracy
+from .._core.checks import Array
+from .._core.progress import progress
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..solvers.grid import renewal_on_grid
-from .common import EXACT, choose_horizon, choose_schemes, labelled, reference
+from .measuring import EXACT, reference
+from .settings import choose_horizon, choose_schemes, labelled
 
 _FEWEST_PROBES = 100_000  # Times at which the exact H is looked at, however coarse the schemes' grid.
 

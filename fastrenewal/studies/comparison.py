@@ -6,17 +6,18 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from .. import _checks as checks
-from .._accuracy import noting, warn_accuracy
-from .._checks import Array
-from .._progress import progress
+from .._core import checks
+from .._core.accuracy import noting, warn_accuracy
+from .._core.checks import Array
+from .._core.progress import progress
 from ..lifetimes.base import Lifetime
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..policies.curves import LEAST_SAVING
 from ..policies.optimise import block_replacement
 from ..policies.result import Replacement, extra_cost
-from .common import EXACT, choose_horizon, labelled, reference
+from .measuring import EXACT, reference
 from .methods import Method, approximations
+from .settings import choose_horizon, labelled
 
 _POINTS = 300
 _ZOOMS, _ZOOM_POINTS = 4, 65  # Each narrows a valley 32-fold in one call, since calls can be dear.

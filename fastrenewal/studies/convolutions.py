@@ -9,16 +9,18 @@ from time import perf_counter
 import numpy as np
 import pandas as pd
 
-from .. import _checks as checks
-from .._accuracy import noting
-from .._checks import Array
-from .._progress import progress
+from .. import analytic
+from .._core import checks
+from .._core.accuracy import noting
+from .._core.checks import Array
+from .._core.progress import progress
 from ..lifetimes.base import Lifetime
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..lifetimes.sums import cold_standby
+from ..lifetimes.traits import cdf_error
 from ..simulation.draws import simulate_sum
-from ..solvers import analytic
-from .common import EXACT, labelled
+from .measuring import EXACT
+from .settings import labelled
 
 _POINTS = 200
 _Method = Callable[[Lifetime, int, Array], Array]
@@ -74,7 +76,7 @@ def compare_convolutions(
             for name, method in methods.items():
                 values, seconds, note = _attempt(partial(method, life, count), t)
                 error = abs(values - total.cdf(t[: values.size])).max() if values.size else math.nan
-                error = total._error if name == EXACT else error
+                error = cdf_error(total) if name == EXACT else error
                 rows.append((count, name, error, values.size / t.size, seconds, note))
                 advance(1)
     table = pd.DataFrame(rows, columns=["n", "method", "error", "coverage", "seconds", "note"])

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
-from .._progress import progress
+from .._core import checks
+from .._core.progress import progress
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..policies.cycles import POLICIES
 from ..policies.optimise import optimise

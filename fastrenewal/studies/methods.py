@@ -8,8 +8,8 @@ from functools import cache, partial
 import numpy as np
 
 from .. import analytic
-from .._accuracy import noting
-from .._checks import Array
+from .._core.accuracy import noting
+from .._core.checks import Array
 from ..lifetimes.base import Lifetime
 from ..lifetimes.hazard_laws import TruncatedNormal
 from ..lifetimes.mixture import Mixture

@@ -5,11 +5,12 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from .. import _checks as checks
-from .._accuracy import noting
-from .._progress import progress
+from .._core import checks
+from .._core.accuracy import noting
+from .._core.progress import progress
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
-from .common import choose_horizon, choose_schemes, labelled, reference, timed_solve
+from .measuring import reference, timed_solve
+from .settings import choose_horizon, choose_schemes, labelled
 
 _TRUSTED = 5  # An error gives an order only if it is this many times that of the reference.
 

@@ -1,10 +1,12 @@
-"""A renewal function as a table."""
+"""A renewal function, or a stock of spares, as a table."""
 
 import numpy as np
 import pandas as pd
 
-from .. import _checks as checks
-from .._progress import progress
+from .._core import checks
+from .._core.progress import progress
+from ..lifetimes.scipy_law import LifetimeLike
+from ..solvers.counts import stock_for
 from ..solvers.renewal import RenewalFunction
 
 
@@ -21,4 +23,20 @@ def renewal_table(function: RenewalFunction, points: int = 100) -> pd.DataFrame:
         for name, curve in curves.items():
             table[name] = curve(t)
             advance(1)
+    return table
+
+
+def spares_table(life: LifetimeLike, t: float, service_level: float, units: int = 1) -> pd.DataFrame:
+    """Tabulate the stocks within two of that of `fastrenewal.spares`, whose arguments these are.
+
+    Returns
+    -------
+    DataFrame
+        Each ``stock``, and the ``probability`` that it lasts until `t`. ``attrs`` has the answer as
+        ``spares``, and the ``expected_failures`` of all units.
+    """
+    stock, demand = stock_for(life, t, service_level, units)
+    nearby = range(max(stock - 2, 0), stock + 3)
+    table = pd.DataFrame({"stock": nearby, "probability": map(demand.probability_covered, nearby)})
+    table.attrs = {"spares": float(stock), "expected_failures": demand.mean}
     return table

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks as checks
+from .._core import checks
 
 _WHOLE = ("n", "units")
 _WORDS = ("scheme", "engine")
@@ -79,6 +79,8 @@ Axis = Listed | Range
 
 def parse_axis(name: str, given: Any) -> Axis:
     """Read an axis. A value that the job cannot take is no error here: it makes its points invalid."""
+    if isinstance(given, Listed | Range):
+        return given
     if isinstance(given, Mapping) and name not in _WORDS:
         return _range(name, given)
     if isinstance(given, Iterable) and not isinstance(given, str | Mapping | np.ndarray):

@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks as checks
-from .._accuracy import noting
-from .._checks import Array
-from .._grouping import split_by
+from .._core import checks
+from .._core.accuracy import noting
+from .._core.checks import Array
+from .._core.grouping import split_by
 from ..lifetimes.base import Lifetime
-from ..policies.curves import Curves
+from ..lifetimes.batches import batch_shape, law_at
+from ..policies.curves import CostCurves
 from ..policies.cycles import POLICIES, Policy
 from ..policies.family import Family, flatten
 from ..policies.optimise import checked_ratios
@@ -22,7 +23,8 @@ from ..solvers.counts import Demand
 from ..solvers.renewal import renewal
 from ..solvers.schemes import SCHEMES
 from ..solvers.toeplitz import ENGINES
-from ..studies.common import choose_horizon, reference, timed_solve
+from ..studies.measuring import reference, timed_solve
+from ..studies.settings import choose_horizon
 
 Arguments = Mapping[str, Any]  # Each is one value for all the points, or an array with one for each.
 Check = Callable[[str, Any], Any]
@@ -52,7 +54,7 @@ class Job:
 def _optimise(policy: Policy, life: Lifetime, arguments: Arguments, size: int) -> Results:
     failure_cost = arguments["failure_cost"]
     ratios = flatten(checked_ratios(arguments["preventive_cost"], failure_cost), (size,))
-    curves = Curves(policy, life, (size,), threads=1)
+    curves = CostCurves(policy, life, (size,), threads=1)
     best = curves.optimum(ratios)
     rate = best.cost_rate(ratios)
     columns = {
@@ -115,7 +117,7 @@ def _spares(life: Lifetime, arguments: Arguments, size: int) -> Results:
 def _scheme(life: Lifetime, arguments: Arguments, size: int) -> Results:
     results = Results({"error": np.empty(size), "seconds": np.empty(size)})
     for row in range(size):
-        law = life._item((row,)) if life._batch_shape else life
+        law = law_at(life, (row,)) if batch_shape(life) else life
         options = {name: value[row] if np.ndim(value) else value for name, value in arguments.items()}
         horizon, n = choose_horizon(law, options.pop("horizon", None), lives=10), options.pop("n")
         exact, floor = reference(law, horizon)

@@ -12,10 +12,10 @@ import pyarrow as pa
 
 import fastrenewal_kernels as kernels
 
-from .. import _checks as checks
-from .._accuracy import warn_accuracy
-from .._executors import Executor, check_executor, completed
-from .._progress import progress
+from .._core import checks
+from .._core.accuracy import warn_accuracy
+from .._core.executors import Executor, check_executor, completed
+from .._core.progress import progress
 from . import chunks
 from .folder import SweepFolder, claimed
 from .jobs import JOBS
@@ -89,17 +89,13 @@ def sweep(
     2    2.0           2.0       inf  run-to-failure
     3    2.0          10.0    0.3343         optimal
     """
-    return run(Spec.of(job, grid, distribution), None if out is None else Path(out), executor, threads)
-
-
-def run(
-    spec: Spec, out: Path | None, executor: Executor | None, threads: int | None
-) -> pd.DataFrame | SweepFolder:
-    """Run a checked spec."""
+    spec = Spec.of(job, grid, distribution)
     check_executor(executor)
     threads = checks.thread_count(1 if JOBS[spec.job].timed and threads is None else threads)
     result, doubts = (
-        _into_folder(spec, out, executor, threads) if out else _into_memory(spec, executor, threads)
+        _into_folder(spec, Path(out), executor, threads)
+        if out is not None
+        else _into_memory(spec, executor, threads)
     )
     if doubts:
         warn_accuracy(f"{doubts:,} of the points may miss the stated accuracy; see the column message")

@@ -6,9 +6,8 @@ from itertools import combinations
 
 import numpy as np
 
-from .. import _checks as checks
-from .._checks import Array
-from .._core import lexicon
+from .._core import checks, lexicon
+from .._core.checks import Array
 from .._core.reading import assume, option, question, quoted
 from .by_row import ByRow
 from .columns import letters, places_of

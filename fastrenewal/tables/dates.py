@@ -7,8 +7,8 @@ from datetime import date, datetime
 import numpy as np
 import pandas as pd
 
-from .. import _checks as checks
-from .._checks import Array
+from .._core import checks
+from .._core.checks import Array
 from .._core.reading import question, quoted
 from .by_row import ByRow
 from .cells import as_text

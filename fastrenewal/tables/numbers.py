@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from .._checks import Array
+from .._core.checks import Array
 from .._core.reading import question, quoted, tell
 from .cells import TEXT, as_text
 

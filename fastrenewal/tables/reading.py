@@ -8,7 +8,7 @@ from typing import TypeAlias, Unpack
 
 import pandas as pd
 
-from .. import _checks as checks
+from .._core import checks
 from .._core.reading import few, option, question
 from .columns import Column, Vocabulary, chosen_headers, letters, places_of
 from .formats import from_frame, read_file

@@ -8,7 +8,7 @@ from itertools import count
 import numpy as np
 import pandas as pd
 
-from .._checks import Array
+from .._core.checks import Array
 from .._core.reading import few, quoted, tell
 from .by_row import ByRow
 from .cells import Cells, as_text

@@ -7,8 +7,8 @@ from enum import Enum, auto
 
 import numpy as np
 
-from .._checks import Array
 from .._core import lexicon
+from .._core.checks import Array
 from .cells import as_text
 from .table import Table
 

@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from .._progress import progress
+from .._core.progress import progress
 from .cells import TEXT
 from .files import check_destination, replacing
 from .guard import GUARDED

@@ -8,7 +8,7 @@ a million lives once the solution is smooth.
 import numpy as np
 
 from .convolution import Factor, chebyshev_moments, convolution_at, extend_rules, first_piece
-from .jit import Array, kernel, subroutine
+from .jit import Array, inline, kernel, subroutine
 from .panels import (
     EPSILON,
     GAUSS_WEIGHTS,
@@ -25,6 +25,8 @@ from .simd import load, store
 # Chebyshev–Lobatto points on (0, 1]; continuity takes the place of the left end.
 _COLLOCATION = (1 - np.cos(np.pi * np.arange(1, ORDER + 1) / ORDER)) / 2
 _NARROWEST = 1e-280
+_LONG = 8  # Mean lives. A longer panel can hold a whole transient between two of its points.
+_CAUTION = 0.85  # The share of the ideal width that is tried, since a rejected panel is wasted.
 
 Problem = tuple[Factor, Factor, Factor, Table]  # S, its derivative, the forcing, the forcing's integral.
 # The breaks; the series of g and its rules; the same for G; the errors summed up to each break.
@@ -97,6 +99,52 @@ def _leak(problem: Problem, solution: Solution, panel: int) -> float:
     return abs(change) - 16 * EPSILON * size
 
 
+@inline
+def _panel_end(start: float, width: float, stop: float) -> float:
+    """End a panel at the next stop if it would pass it, or leave only a sliver before it."""
+    end = start + width
+    return stop if end + 0.1 * (end - start) > stop else end
+
+
+@inline
+def _least_width(start: float) -> float:
+    """Return the width below which floats cannot tell a panel's points apart."""
+    return max(1024 * EPSILON * start, _NARROWEST)
+
+
+@inline
+def _truncation_error(series: Array, width: float) -> float:
+    """Estimate the error of G from the last terms of g, which integration divides by about 2·ORDER."""
+    return (abs(series[-1]) + abs(series[-2])) * width / (2 * ORDER)
+
+
+@inline
+def _rounding_noise(size: float, width: float, mean_life: float) -> float:
+    """Return what rounding the equation's terms does to G: it recurs with every life in the panel."""
+    return 8 * EPSILON * size * width / mean_life
+
+
+@inline
+def _width_after_error(width: float, ideal: float, last_ideal: float) -> float:
+    """Follow the trend: away from a singularity, the ideal width grows by a steady factor."""
+    trend = min(max(ideal / last_ideal, 1.0), 4.0) if last_ideal else 1.0
+    return min(ideal * trend, 8 * width)
+
+
+@inline
+def _width_after_noise(width: float, ideal: float, mean_life: float, tol: float) -> float:
+    """Grow boldly where the error is only rounding, and so says nothing of the ideal width."""
+    if width > _LONG * mean_life:  # Settled: only the digits of the panel's left end limit its length.
+        return width * min(max(tol / EPSILON / 8, 4.0), 256.0)
+    return min(max(ideal, 4 * width), 16 * width)
+
+
+@inline
+def _width_after_rejection(width: float, ideal: float, rejections: int) -> float:
+    """Shrink faster with each rejection, for near a singularity the error falls slower than it should."""
+    return min(max(ideal, width / 8), width * 0.7**rejections) if ideal > 0 else width / 8
+
+
 @kernel
 def march(
     problem: Problem, solution: Solution, count: int, stops: Array, tol: float, floor: float, unit: float
@@ -117,39 +165,33 @@ def march(
         start = breaks[count]
         while stops[next_stop] <= start:
             next_stop += 1
-        narrowest = max(1024 * EPSILON * start, _NARROWEST)
-        end = start + max(width, narrowest)
-        breaks[count + 1] = stops[next_stop] if end + 0.1 * (end - start) > stops[next_stop] else end
+        narrowest = _least_width(start)
+        breaks[count + 1] = _panel_end(start, max(width, narrowest), stops[next_stop])
         width = breaks[count + 1] - start
 
         mean_life, size = _collocate(problem, solution, count, matrix)
         new_level = integrate_panel(rates[count], width, level, values[count])
         extend_rules((breaks, values, value_rules), count)
-        error = (abs(rates[count, -1]) + abs(rates[count, -2])) * width / (2 * ORDER)
-        noise = 8 * EPSILON * size * width / mean_life
-        if width > 8 * mean_life:
+        error, noise = _truncation_error(rates[count], width), _rounding_noise(size, width, mean_life)
+        if width > _LONG * mean_life:
             # A dying transient makes the series converge slowly, or hides between two collocation points.
             error = max(error, 8 * error - noise, _leak(problem, solution, count) / mean_life)
 
         height = abs(level + value_at(forcing[:2], start))
         magnitude = max(floor, min(height, unit + abs(new_level - level)))
         headroom = max(tol * magnitude, noise) / max(error, 1e-300)
-        ideal = width * 0.85 * headroom ** (1 / ORDER)
+        ideal = width * _CAUTION * headroom ** (1 / ORDER)
         if headroom >= 1 or width <= 2 * narrowest:
             errors[count + 1] = errors[count] + error + EPSILON * abs(new_level - level)
             worst = max(worst, errors[count + 1] / max(unit, height))
             extend_rules((breaks, rates, rate_rules), count)
             level, count = new_level, count + 1
-            # Away from a singularity, the ideal width grows by a steady factor from panel to panel.
-            trend = min(max(ideal / last_ideal, 1.0), 4.0) if last_ideal and not rejections else 1.0
             if error > noise:
-                width = min(ideal * trend, 8 * width)
-            elif width > 8 * mean_life:  # Settled: only the digits of the panel's left end limit its length.
-                width *= min(max(tol / EPSILON / 8, 4.0), 256.0)
+                width = _width_after_error(width, ideal, 0.0 if rejections else last_ideal)
             else:
-                width = min(max(ideal, 4 * width), 16 * width)
+                width = _width_after_noise(width, ideal, mean_life, tol)
             rejections, last_ideal = 0, ideal
         else:
             rejections += 1
-            width = min(max(ideal, width / 8), width * 0.7**rejections) if ideal > 0 else width / 8
+            width = _width_after_rejection(width, ideal, rejections)
     return count, worst

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..._checks import Array
 from ..._core import lexicon
+from ..._core.checks import Array
 from ..._core.reading import assume, few, option, question, quoted
 from ..cells import as_text
 from ..columns import Column

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..._checks import Array
 from ..._core import lexicon
+from ..._core.checks import Array
 from ..._core.reading import option, quoted
 from ..dates import SERIAL_DAYS, to_days
 from ..table import Table

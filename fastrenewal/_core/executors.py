@@ -1,0 +1,64 @@
+"""Chunks of work on local threads, a concurrent.futures executor or a Dask cluster."""
+
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack, contextmanager
+from itertools import islice
+from typing import Any, TypeVar
+
+from . import checks
+
+Executor = Any  # A ``dask.distributed.Client`` or a ``concurrent.futures.Executor``.
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+
+
+def check_executor(executor: Executor | None) -> None:
+    """Refuse what can take no tasks."""
+    if executor is not None and not callable(getattr(executor, "submit", None)):
+        raise TypeError(
+            f"executor must be a dask.distributed Client or a concurrent.futures executor, got {executor!r}"
+        )
+
+
+@contextmanager
+def completed(
+    task: Callable[[_Item], _Result], items: Iterable[_Item], executor: Executor | None, threads: int
+) -> Iterator[Iterator[tuple[_Item, _Result]]]:
+    """Yield an iterator of (item, result) in the order of completion; leaving cancels what has not begun.
+
+    Without an executor, `threads` local threads do the work. Each worker has one task and at most one
+    more in waiting, so results never pile up.
+    """
+    with ExitStack() as stack:
+        if executor is None:
+            pool, capacity = stack.enter_context(ThreadPoolExecutor(threads)), lambda: threads
+        elif hasattr(executor, "get_executor"):
+            # A cluster can grow and shrink. Tasks are not pure: Dask must not hash or share them.
+            pool, capacity = executor.get_executor(pure=False), lambda: 2 * sum(executor.nthreads().values())
+        else:
+            pool, capacity = (
+                executor,
+                lambda: 2 * getattr(executor, "_max_workers", checks.thread_count(None)),
+            )
+        waiting = iter(items)
+        running: dict[Future[_Result], _Item] = {}
+
+        def refill() -> None:
+            for item in islice(waiting, max(max(capacity(), 1) - len(running), 0)):
+                running[pool.submit(task, item)] = item
+
+        def results() -> Iterator[tuple[_Item, _Result]]:
+            refill()
+            while running:
+                done = [(running.pop(each), each) for each in wait(running, 1.0, FIRST_COMPLETED).done]
+                refill()
+                while done:
+                    item, future = done.pop()
+                    yield item, future.result()
+
+        try:
+            yield results()
+        finally:
+            for future in running:
+                future.cancel()

@@ -1,0 +1,10 @@
+from .derivative_expansion import moment_expansion as moment_expansion
+from .laplace_poles import residues as residues
+from .moment_approximations import smith_asymptote as smith_asymptote
+from .moment_approximations import three_moment as three_moment
+from .moment_approximations import two_moment as two_moment
+from .normal_sums import normal_mixture as normal_mixture
+from .renewal_series import power_series as power_series
+from .spline_fit import fit_spline_exponential as fit_spline_exponential
+from .sum_formulas import series_convolution as series_convolution
+from .sum_formulas import spline_convolution as spline_convolution

@@ -1,0 +1,1 @@
+"""Lifetimes from observations, by maximum likelihood."""

@@ -1,0 +1,67 @@
+"""The far tail of a law, where its survival function and its density underflow."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from .._core.accuracy import warn_accuracy
+from .._core.checks import Array, Values
+
+UNDERFLOW = 1e-280  # Below this, a survival probability is about to lose its digits.
+_Function = Callable[[Array], Array]
+_LAGUERRE = tuple(zip(*np.polynomial.laguerre.laggauss(10), strict=True))
+
+
+def far_hazard(log_pdf_change: Callable[[Array, Array], Array], t: Array) -> Array:
+    """Return f/S where both underflow, from S/f = ∫ f(t + x)/f(t) dx by Gauss–Laguerre quadrature."""
+    decay = -log_pdf_change(t, 1e-5 * t) / (1e-5 * t)
+    hazard = decay / sum(weight * np.exp(x + log_pdf_change(t, x / decay)) for x, weight in _LAGUERRE)
+    return np.where(hazard > 0, hazard, math.inf)  # No density is left past the end of a bounded life.
+
+
+def tail_mass(pdf: _Function, t: Array, end: Values) -> Array:
+    """Integrate a density from each time to the end of its support, by a double-exponential rule."""
+    reach = np.minimum(1e-5 * t / abs(np.log(pdf(t * (1 - 1e-5)) / pdf(t))), np.minimum(t, end - t))
+    nearness, mass = reach / (end - t), np.zeros(t.shape)
+    for u in np.array_split(np.arange(-64, 81)[:, None] / 16, max(1, min(t.size // 1000, 145))):
+        x = np.exp(math.pi / 2 * np.sinh(u))
+        squeeze = 1 / (1 + nearness * x)  # Maps an endless range onto a bounded one.
+        mass += np.nansum(pdf(t + reach * x * squeeze) * x * squeeze**2 * np.cosh(u), axis=0)
+    return mass * reach * (math.pi / 2 / 16)
+
+
+def limiting_decay(log_pdf: _Function, typical: float) -> float:
+    """Return the limit of −(ln f)′, which is that of the hazard, from the farthest usable times."""
+    last = typical
+    for factor in 2.0 ** (256.0 ** -np.arange(6)):
+        t = last * factor ** np.arange(257)
+        logs = log_pdf(t) + math.log(typical)
+        # Between these, the logarithm may be that of a subnormal number.
+        usable = np.flatnonzero(np.isfinite(logs) & ~((logs < -650) & (logs > -800))).max(initial=0)
+        last = t[usable]
+        if logs[usable] < -800 or usable == 256:
+            break
+    else:
+        if logs[usable] > -600 and last < 1e9 * typical:  # It ends before it underflows: a bounded life.
+            return math.inf
+    t = last * 1.25 ** np.arange(-4, 1)
+    slopes = -np.diff(log_pdf(t)) / np.diff(t)
+    changes = np.diff(slopes)
+    if last >= 1e9 * typical and not slopes[-1] * last > 1e3:  # A power law, whose digits may be failing.
+        return 0.0
+    if abs(changes[-1]) <= 1e-12 * slopes[-1]:
+        return float(slopes[-1])
+    ratios = changes[1:] / changes[:-1]
+    limits = slopes[2:] + changes[1:] * ratios / (1 - ratios)  # Aitken's extrapolation.
+    if not abs(ratios[1]) < 1:
+        limit, confirmed = math.inf, not ratios[1] < 0.99 * ratios[0]
+    elif limits[1] < 0.1 * slopes[-1]:
+        limit, confirmed = 0.0, abs(ratios[1] / ratios[0] - 1) < 0.01
+    else:
+        limit, confirmed = float(limits[1]), abs(limits[1] / limits[0] - 1) < 1e-9
+    if not confirmed:
+        warn_accuracy(
+            f"the density underflows before the hazard settles, so its limit, {limit:g}, is a guess"
+        )
+    return limit

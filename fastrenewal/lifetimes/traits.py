@@ -1,0 +1,41 @@
+"""What solvers need to know of a law besides its functions. The built-in laws know these exactly."""
+
+import math
+
+import numpy as np
+
+from .._core.checks import Array, Values
+from .base import Lifetime
+
+
+def typical_life(life: Lifetime) -> float:
+    """Return a time of the order of one life, where adaptive meshes start."""
+    return life._typical()
+
+
+def mean_or_median(life: Lifetime) -> float:
+    """Return the unit of default horizons: the mean life, or the median where the mean is infinite."""
+    mean = life.mean()
+    return mean if math.isfinite(mean) else life.ppf(0.5)
+
+
+def standardised(life: Lifetime) -> tuple[Lifetime, Values]:
+    """Return a law with fewer free parameters, and the factor that turns its times into those of `life`."""
+    return life._standardised()
+
+
+def never_wears(life: Lifetime) -> Values:
+    """Say where the hazard is known never to rise, so that no planned replacement can pay."""
+    return life._never_wears()
+
+
+def cdf_error(life: Lifetime) -> float:
+    """Return the absolute error of the cdf, where it is more than rounding."""
+    return life._error
+
+
+def hazard_is_known(life: Lifetime, t: Array) -> np.ndarray:
+    """Say at which times, however deep in the tail, the law's hazard can be trusted."""
+    survival = life._sf(t)
+    # Some laws take the logarithm of a density that is about to underflow.
+    return ((survival > 1e-250) | np.isfinite(life._log_pdf(1.5 * t))) & (survival >= life._deepest)

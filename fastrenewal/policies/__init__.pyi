@@ -1,0 +1,1 @@
+from . import extrema as extrema

@@ -1,0 +1,35 @@
+"""Expected failures, and the spares that cover them, on the terminal."""
+
+import math
+from typing import TYPE_CHECKING
+
+from .._core.rounding import figure
+from .terminal import say, show_table
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_MOST_ROWS_BESIDE_A_FILE = 50
+
+
+def show(subject: str, table: "DataFrame", error: float, tol: float, is_saved: bool) -> None:
+    """Print a renewal function's table to the digits that it has, unless it is long and in a file."""
+    say(subject)
+    if not is_saved or len(table) <= _MOST_ROWS_BESIDE_A_FILE:
+        digits = min(max(round(-math.log10(tol)), 3), 15)
+        rows = ([figure(value, digits) for value in row] for row in table.itertuples(index=False))
+        show_table(list(table.columns), rows, text_columns=0)
+    say(f"Estimated error of H: {error:.0e} times max(1, H).")
+
+
+def show_spares(table: "DataFrame", time: float, units: int) -> None:
+    """Print the stock to hold, and the chance that it and its neighbours last."""
+    stock = int(table.attrs["spares"])
+    say(f"Stock {stock:,} spare{'s' * (stock != 1)}, besides the {units:,} installed.")
+    say(
+        f"The expected number of failures by time {figure(time)} is "
+        f"{figure(table.attrs['expected_failures'])}."
+    )
+    say()
+    rows = [(f"{row.stock:,}", f"{row.probability:.4%}") for row in table.itertuples()]
+    show_table(["stock", "chance that it lasts"], rows, text_columns=0)

@@ -1,1 +1,0 @@
-from . import counts as counts
