@@ -59,13 +59,14 @@ class Timings:
 
 
 class Stopwatch:
-    """Runs a function when called, and remembers its best time."""
+    """Runs a function on what `draw` returns, and remembers its best time."""
 
-    def __init__(self, function: Callable[[], object]) -> None:
-        self._function = function
+    def __init__(self, function: Callable[..., object], draw: Callable[[], tuple] = tuple) -> None:
+        self._function, self._draw = function, draw
         self.best = math.inf
 
     def __call__(self) -> None:
+        arguments = self._draw()
         start = time.perf_counter()
-        self._function()
+        self._function(*arguments)
         self.best = min(self.best, time.perf_counter() - start)

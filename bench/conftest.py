@@ -18,10 +18,13 @@ def pytest_addoption(parser):
 
 @pytest.fixture
 def race(benchmark):
-    """Time two calls by turns, so that a busy spell slows both, with BLAS on one thread."""
+    """Time two calls by turns, so that a busy spell slows both, with BLAS on one thread.
 
-    def run(ours, baseline, *, rounds=9):
-        ours, baseline = Stopwatch(ours), Stopwatch(baseline)
+    Each call gets new arguments from `draw`, or the baseline from `draw_baseline`.
+    """
+
+    def run(ours, baseline, *, rounds=9, draw=tuple, draw_baseline=None):
+        ours, baseline = Stopwatch(ours, draw), Stopwatch(baseline, draw_baseline or draw)
         with threadpool_limits(1):
             benchmark.pedantic(ours, setup=baseline, rounds=rounds, warmup_rounds=1)
         return Timings(ours.best, baseline.best)

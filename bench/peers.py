@@ -1,6 +1,7 @@
 """How the peers are called, and how both sides' errors are measured."""
 
 import warnings
+from contextlib import suppress
 
 import numpy as np
 import voles
@@ -62,7 +63,17 @@ def voles_block(shapes, scales, costs):
     return np.array([voles_argmin(*row) for row in zip(shapes, scales, costs, strict=True)])
 
 
-def relife_age(shapes, scales, costs):
+def relife_age(shapes, scales, costs, **options):
     with warnings.catch_warnings(action="ignore"):
         policy = AgeReplacementPolicy(RelifeWeibull(shapes, 1 / scales))
-        return np.ravel(policy.compute_optimal_ar(cp=np.ones_like(costs), cf=costs))
+        return np.ravel(policy.compute_optimal_ar(cp=np.ones_like(costs), cf=costs, **options))
+
+
+def rows_that_relife_solves(draw, **options):
+    """Draw until relife gets through the rows: one stray Newton step fails its whole call."""
+    for _ in range(200):
+        rows = draw()
+        with suppress(ValueError, RuntimeError):
+            relife_age(*rows, **options)
+            return rows
+    raise AssertionError("relife fails on every sample")

@@ -17,20 +17,24 @@ from fastrenewal_kernels.threads import usable_cores
 
 ROOT = Path(__file__).parents[1]
 PLOTS = ROOT / "docs" / "performance"
-MODULES = "renewal", "policies", "grid", "fleet", "simulation", "sweeps", "start_up", "weak_spots"
+MODULES = "everyday", "policies", "renewal", "grid", "fleet", "simulation", "sweeps", "start_up", "weak_spots"
+_THOUSAND = "1,000 mixed Weibull block intervals with bands, {}, against voles"
 HEADLINES = {
-    "H, Gamma(2) on [0, 20], against voles": "H to 1e-10, smooth law, against voles",
-    "H, Gamma(0.5) on [0, 10], against voles": "H to 1e-10, singular density, against voles",
-    "block, against voles": "block intervals of 500,000 assets, against voles and an argmin",
-    "age, against relife": "age intervals of 500,000 assets, against relife",
+    "one block interval, warm, against voles": "the block interval of one asset, against voles",
+    _THOUSAND.format("warm"): "1,000 unlike assets with their bands, against voles",
+    _THOUSAND.format("cold"): "the same as a process's first call",
+    "500,000 block intervals, against voles": "500,000 assets, against voles",
+    "ten age intervals, against relife": "the age intervals of ten assets, against relife",
+    "500,000 age intervals, against relife": "500,000 assets, against relife",
+    "H, Gamma(2) on [0, 20], warm, against voles": "H to 1e-10 for a smooth law, against voles",
     "simulate_sum against NumPy": "simulated sums of Weibull lives, against NumPy",
 }
 INTRODUCTION = """# Performance
 
-`make bench` runs bench/ beside the peers and writes this page, in up to ten minutes on an idle Linux machine.
-`pytest bench/test_grid.py` runs one part. A benchmark times a whole call and its baseline by turns in one
-process, and compares their best times. BLAS runs on one thread, and compilation is left out. A "must" is the
-least that we accept, and an "aim" is what we hope for. Ratios move by about 15 % from run to run. On a
+`make bench` runs bench/ beside the peers and writes this page, in about twenty minutes on an idle Linux
+machine. `pytest bench/test_grid.py` runs one part. A benchmark times a whole call and its baseline by turns
+in one process, and compares their best times. BLAS runs on one thread, and compilation is left out. A "must"
+is the least that we accept, and an "aim" is what we hope for. Ratios move by about 15 % from run to run. On a
 virtual machine, two threads against one moves by twice that for a call shorter than 0.1 s.
 
 Measured on {cores} cores of {cpu}, with Python {python}, {packages}.
@@ -87,7 +91,8 @@ def studies():
 def write_headlines(figures):
     speedups = {each.case: each.value for each in figures}
     table = markdown(
-        ["job", "times faster"], [(job, f"{speedups[case]:.3g}") for case, job in HEADLINES.items()]
+        ["job", "times faster"],
+        [(job, f"{float(f'{speedups[case]:.2g}'):,g}") for case, job in HEADLINES.items()],
     )
     readme = ROOT / "README.md"
     between = r"(?s)(?<=<!-- headline -->\n).*(?=<!-- /headline -->)"

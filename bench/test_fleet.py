@@ -1,8 +1,8 @@
 """Fleets.
 
 Block replacement of Weibull assets, each with its own shape in [1.5, 4], scale, cost ratio in [3, 20] and
-current interval. Times are wall-clock, on every core, and include the bands. The million rows go through
-`fastrenewal fleet`, from CSV to CSV.
+current interval. Times are wall-clock, on every core unless stated, and include the bands. The million rows
+go through `fastrenewal fleet`, from CSV to CSV.
 """
 
 import os
@@ -13,6 +13,7 @@ import timeit
 
 import numpy as np
 import pandas as pd
+import pyarrow.csv
 
 import fastrenewal as fr
 from comparison import Figure
@@ -51,6 +52,34 @@ def test_a_million_rows_from_file_to_file(report, tmp_path):
     detail = f"{seconds:.2f} s against {tenth:.2f} s; start-up {start_up:.2f} s"
     report(Figure("10⁶ rows against 10⁵", seconds / tenth, "×", 10, lower_is_better=True, detail=detail))
     report(Figure("10⁶ rows, peak memory", memory, "GB", must=1, lower_is_better=True))
+
+
+def test_a_million_rows_against_arrow(race, report, tmp_path):
+    plan_file(tmp_path, 1_000_000)
+    plan = pyarrow.csv.read_csv(tmp_path / "plan.csv")
+    command = [
+        sys.executable,
+        "-m",
+        "fastrenewal",
+        "fleet",
+        "fleet.csv",
+        "--out",
+        "plan.csv",
+        "--threads",
+        "1",
+    ]
+
+    def read_and_write():
+        pyarrow.csv.read_csv(tmp_path / "fleet.csv", pyarrow.csv.ReadOptions(use_threads=False))
+        pyarrow.csv.write_csv(plan, tmp_path / "copy.csv")
+
+    times = race(
+        lambda: subprocess.run(command, cwd=tmp_path, capture_output=True, check=True),
+        read_and_write,
+        rounds=3,
+    )
+    case = "10⁶ rows on one thread, against pyarrow reading that input and writing that output"
+    report(Figure(case, 1 / times.speedup, "× the time", 2.5, 1.5, lower_is_better=True, detail=str(times)))
 
 
 def test_a_group_of_a_thousand(report):

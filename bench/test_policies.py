@@ -1,46 +1,36 @@
-"""Optimal intervals.
+"""Optimal intervals of large fleets.
 
-500,000 assets, each with its own shape, scale and cost ratio in [3, 20]; Weibull shapes are in [1.5, 4]
-unless stated. The time includes building and checking every table. Our error is against solves of single
-assets. The block baseline is voles on 1,008 steps over three scales, and an argmin. relife gets 5,000 assets
-a call, because one stray Newton step fails its whole call. The search itself is about 40 % of our time:
-the rest is tables, the mean life, checks and fresh result arrays, much of which one thread does alone.
-A second thread therefore gains little or nothing, unless the bands are wanted too.
+Every timed call gets new rows, with its family's tables in memory. Each asset has its own shape, scale and
+cost ratio in [3, 20], and Weibull shapes are in [1.5, 4] unless the rows are mixed. Our error is against
+tables of single laws. relife gets 5,000 assets a call, because one stray Newton step fails its whole call.
+Two cores of a virtual machine may give less than 2× to anything, so the gain of two separate processes stands
+beside that of two threads.
 """
 
-from contextlib import suppress
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import numpy as np
 import pytest
 
 import fastrenewal as fr
-from comparison import Figure
-from peers import relife_age, voles_block
+from comparison import Figure, Stopwatch
+from fleets import mixed, similar
+from peers import relife_age, rows_that_relife_solves, voles_block
 
-ASSETS = 500_000
-POLICIES = {"block": fr.block_replacement, "age": fr.age_replacement, "minimal repair": fr.minimal_repair}
-
-
-def fleet(least=1.5, most=4):
-    random = np.random.default_rng(0)
-    return random.uniform(least, most, ASSETS), random.uniform(1, 100, ASSETS), random.uniform(3, 20, ASSETS)
+ASSETS, MILLION = 500_000, 1_000_000
+POLICIES = {"block": fr.block_replacement, "age": fr.age_replacement}
 
 
-def sample_for(peer, size, columns):
-    """Return the first run of rows that the peer gets through: one stray step fails relife's call."""
-    for start in range(0, ASSETS, size):
-        rows = [column[start : start + size] for column in columns]
-        with suppress(ValueError):
-            peer(*rows)
-            return rows
-    raise AssertionError("the peer fails on every sample")
+def optima(name, shapes, scales, costs, law="Weibull", threads=1):
+    return POLICIES[name](getattr(fr, law)(shapes, scales), 1, costs, threads=threads)
 
 
-def largest_error(policy, law, shapes, scales, costs, rows=200):
-    """Compare rows of the batch with solves of their own, which share no interpolant."""
-    batch, worst = policy(law(shapes, scales), 1, costs), 0.0
-    for row in range(rows):
-        alone = policy(law(shapes[row], scales[row]), 1, costs[row])
+def largest_error(name, law, shapes, scales, costs):
+    batch, worst = optima(name, shapes, scales, costs, law), 0.0
+    for row, cost in enumerate(costs):
+        alone = POLICIES[name](fr.Mixture([getattr(fr, law)(shapes[row], scales[row])], [1]), 1, cost)
         pairs = (alone.interval, batch.interval[row]), (alone.cost_rate, batch.cost_rate[row])
         worst = max(worst, *(0 if ours == other else abs(other / ours - 1) for ours, other in pairs))
     return worst
@@ -51,50 +41,46 @@ def largest_error(policy, law, shapes, scales, costs, rows=200):
     [("block", voles_block, 1000, 100, 500), ("age", relife_age, 5000, 30, 200)],
 )
 def test_against_a_peer(race, report, name, peer, sample, must, aim):
-    policy, (shapes, scales, costs) = POLICIES[name], fleet()
-    few = sample_for(peer, sample, (shapes, scales, costs))
-    error = largest_error(policy, fr.Weibull, shapes, scales, costs)
+    draw = partial(similar, sample)
+    draw = partial(rows_that_relife_solves, draw) if name == "age" else draw
+    error, few = largest_error(name, "Weibull", *similar(200)), draw()
     assert error < 1e-9
-    exact = policy(fr.Weibull(*few[:2]), 1, few[2]).interval
+    exact = optima(name, *few).interval
     off = np.mean(~(abs(peer(*few) / exact - 1) < 0.01)[np.isfinite(exact)])
-    times = race(lambda: policy(fr.Weibull(shapes, scales), 1, costs, threads=1), lambda: peer(*few))
+    times = race(partial(optima, name), peer, draw=partial(similar, ASSETS), draw_baseline=draw)
     ours, theirs = times.ours / ASSETS, times.baseline / sample
     detail = f"{ours * 1e9:.0f} ns against {theirs * 1e6:.1f} µs; "
     detail += f"our error {error:.0e}, {off:.1%} of theirs over 1 %"
-    report(
-        Figure(f"{name}, against {peer.__name__.split('_')[0]}", theirs / ours, "×", must, aim, detail=detail)
+    case = f"500,000 {name} intervals, against {peer.__name__.split('_')[0]}"
+    report(Figure(case, theirs / ours, "×", must, aim, detail=detail))
+
+
+@pytest.mark.parametrize("name", POLICIES)
+@pytest.mark.parametrize("law", ["Weibull", "Gamma", "Lognormal"])
+def test_bands_of_a_million_mixed_rows(race, report, name, law):
+    error, solve = largest_error(name, law, *mixed(50, law)), partial(optima, name, law=law)
+    assert error < 1e-8
+    times = race(lambda *rows: solve(*rows).band(), solve, rounds=4, draw=partial(mixed, MILLION, law))
+    case, detail = f"10⁶ mixed {law} {name} optima with bands, against none", f"{times}; error {error:.0e}"
+    report(Figure(case, 1 / times.speedup, "× the time", 4, 2.5, lower_is_better=True, detail=detail))
+
+
+def best_time(name):
+    watch = Stopwatch(partial(optima, name), partial(mixed, MILLION))
+    for _ in range(5):
+        watch()
+    return watch.best
+
+
+@pytest.mark.parametrize("name", POLICIES)
+def test_two_threads(race, report, name):
+    times = race(
+        partial(optima, name, threads=2), partial(optima, name), rounds=15, draw=partial(mixed, MILLION)
     )
-
-
-@pytest.mark.parametrize("name", ["block", "age"])
-@pytest.mark.parametrize(
-    ("law", "least", "most"),
-    [("Weibull", 1.5, 4), ("Weibull", 0.5, 20), ("Gamma", 1.5, 4), ("Lognormal", 0.2, 0.8)],
-)
-def test_other_fleets_and_their_bands(race, report, name, law, least, most):
-    policy, build, (shapes, scales, costs) = POLICIES[name], getattr(fr, law), fleet(least, most)
-    error = largest_error(policy, build, shapes, scales, costs, rows=50)
-    assert error < 1e-9
-
-    def optimum():
-        return policy(build(shapes, scales), 1, costs, threads=1)
-
-    times = race(optimum, lambda: optimum().band(), rounds=3)
-    detail = f"{times.baseline / ASSETS * 1e9:.0f} ns with the band; error {error:.0e}"
-    report(
-        Figure(f"{name}, {law} of {least} to {most}", times.ours / ASSETS * 1e9, "ns an asset", detail=detail)
+    with ProcessPoolExecutor(2, multiprocessing.get_context("fork")) as pool:
+        processes = 2 * times.baseline / max(pool.map(best_time, [name] * 2))
+    case, detail = (
+        f"10⁶ mixed {name} optima, two threads against one",
+        f"{times}; two processes gain {processes:.2f}×",
     )
-
-
-@pytest.mark.parametrize("name", ["block", "age"])
-@pytest.mark.parametrize("bands", [False, True])
-def test_two_threads(race, report, name, bands):
-    shapes, scales, costs = fleet()
-
-    def run(threads):
-        best = POLICIES[name](fr.Weibull(shapes, scales), 1, costs, threads=threads)
-        return bands and best.band()
-
-    times = race(lambda: run(2), lambda: run(1))
-    case = f"{name}{' with bands' if bands else ''}, two threads against one"
-    report(Figure(case, times.speedup, "×", aim=1.7, detail=str(times)))
+    report(Figure(case, times.speedup, "×", 1.6, 1.9, detail=detail))

@@ -3,8 +3,8 @@
 `fr.renewal` at tol = 1e-10, on one thread, with a new lifetime in every call. Errors are relative to
 max(1, H); for the gamma laws, against closed forms. voles is called with fourth-order collocation, on the
 coarsest grid that reaches 1e-10 or else the finest tried, and on a graded mesh for a singular density.
-For a smooth law, about 40 % of our time is Python, and the rest is some eight panels of 16 collocation
-points, which also pay for the error estimate.
+The usual laws come from their family's table, which a *cold* call reads from its file first. *By the solver*
+is what any other law costs: a subclass of the same law, which no table serves.
 """
 
 import numpy as np
@@ -15,19 +15,40 @@ from scipy import special
 
 import fastrenewal as fr
 from comparison import Figure
+from fastrenewal.policies import lattice
+from fleets import RANDOM
 from peers import Erlang2, error, gamma_renewals, voles_graded, voles_on_grid
 
 TOL = 1e-10
+SOLVED = {law: type(law, (getattr(fr, law),), {}) for law in ("Weibull", "Gamma", "Lognormal")}
 
 
-def test_smooth_gamma(race, report):
+def renewal(route, law, shape, horizon):
+    if route == "cold":
+        lattice.forget()
+    return fr.renewal((SOLVED[law] if route == "by the solver" else getattr(fr, law))(shape), horizon)
+
+
+@pytest.mark.parametrize(
+    ("route", "must", "aim"), [("warm", 6, 20), ("cold", None, None), ("by the solver", 2, 10)]
+)
+def test_smooth_gamma(race, report, route, must, aim):
     t, theirs = voles_on_grid(Erlang2, 20, 6336)
     exact = gamma_renewals(2, t)
-    errors = error(fr.renewal(fr.Gamma(2), 20)(t), exact), error(theirs, exact)
+    errors = error(renewal(route, "Gamma", 2, 20)(t), exact), error(theirs, exact)
     assert errors[0] <= TOL
-    times = race(lambda: fr.renewal(fr.Gamma(2), 20), lambda: voles_on_grid(Erlang2, 20, 6336), rounds=300)
+    times = race(
+        lambda shape: renewal(route, "Gamma", shape, 20),
+        lambda _: voles_on_grid(Erlang2, 20, 6336),
+        rounds=300,
+        draw=lambda: (2 if route == "by the solver" else RANDOM.uniform(1.9, 2.1),),
+    )
     detail = "{}; errors {:.0e} and {:.0e}".format(times, *errors)
-    report(Figure("H, Gamma(2) on [0, 20], against voles", times.speedup, "×", 2, 10, detail=detail))
+    report(
+        Figure(
+            f"H, Gamma(2) on [0, 20], {route}, against voles", times.speedup, "×", must, aim, detail=detail
+        )
+    )
 
 
 def test_singular_gamma(race, report):
@@ -38,11 +59,20 @@ def test_singular_gamma(race, report):
 
     t = np.linspace(0.01, 10, 200)
     exact = gamma_renewals(0.5, t)
-    errors = error(fr.renewal(fr.Gamma(0.5), 10)(t), exact), error(np.ravel(peer()(t)), exact)
+    errors = error(renewal("by the solver", "Gamma", 0.5, 10)(t), exact), error(np.ravel(peer()(t)), exact)
     assert errors[0] <= TOL
-    times = race(lambda: fr.renewal(fr.Gamma(0.5), 10), peer)
+    times = race(lambda: renewal("by the solver", "Gamma", 0.5, 10), peer)
     detail = "{}; errors {:.0e} and {:.0e}".format(times, *errors)
-    report(Figure("H, Gamma(0.5) on [0, 10], against voles", times.speedup, "×", 50, 500, detail=detail))
+    report(
+        Figure(
+            "H, Gamma(0.5) on [0, 10], by the solver, against voles",
+            times.speedup,
+            "×",
+            50,
+            500,
+            detail=detail,
+        )
+    )
 
 
 def coarsest(solve, exact, sizes):
@@ -86,11 +116,16 @@ def test_other_laws(race, report, peer, law, shape):
             return voles_on_grid(life, 10, n)
 
     n, reached = coarsest(solve, exact, sizes)
-    times = race(lambda: fr.renewal(getattr(fr, law)(shape), 10), lambda: solve(n))
+    times = race(lambda: renewal("by the solver", law, shape, 10), lambda: solve(n))
     detail = f"{times}; the peer reaches {reached:.0e} at n = {n}"
-    report(Figure(f"H, {law}({shape}) on [0, 10], against {peer}", times.speedup, "×", detail=detail))
+    report(
+        Figure(
+            f"H, {law}({shape}) on [0, 10], by the solver, against {peer}", times.speedup, "×", detail=detail
+        )
+    )
 
 
 def test_a_million_lives(race, report):
-    times = race(lambda: fr.renewal(fr.Weibull(2), 1e6), lambda: fr.renewal(fr.Weibull(2), 1e2), rounds=300)
+    life = SOLVED["Weibull"](2)
+    times = race(lambda: fr.renewal(life, 1e6), lambda: fr.renewal(life, 1e2), rounds=300)
     report(Figure("H, a million lives against a hundred", 1 / times.speedup, "× the time", detail=str(times)))

@@ -7,7 +7,7 @@ compiles the kernels that it uses, and no others, into an empty cache.
 import os
 import subprocess
 import sys
-import time
+import tempfile
 from functools import partial
 from pathlib import Path
 
@@ -32,9 +32,11 @@ def test_a_small_plan(race, report):
     report(Figure(case, 1 / times.speedup, "× the time", 2, lower_is_better=True, detail=str(times)))
 
 
-def test_the_first_run_ever(report, tmp_path):
-    started = time.perf_counter()
-    done = python(*PLAN, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)})()
-    seconds = time.perf_counter() - started
-    assert b"compiling" in done.stderr
-    report(Figure("a small plan, first run ever", seconds, "s", aim=10, lower_is_better=True))
+def test_the_first_run_ever(race, report, tmp_path):
+    def first_run():
+        done = python(*PLAN, env=os.environ | {"NUMBA_CACHE_DIR": tempfile.mkdtemp(dir=tmp_path)})()
+        assert b"compiling" in done.stderr
+
+    times = race(first_run, python("-c", "import numba, scipy.special, pandas"), rounds=2)
+    case = "its first run ever, against the same"
+    report(Figure(case, 1 / times.speedup, "× the time", 12, 5, lower_is_better=True, detail=str(times)))

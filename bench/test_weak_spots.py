@@ -8,34 +8,19 @@ import subprocess
 import sys
 from functools import partial
 
-import numpy as np
-
 import fastrenewal as fr
 from comparison import Figure
-from peers import Erlang2, error, gamma_renewals, relife_age, voles_argmin, voles_on_grid
+from peers import Erlang2, error, gamma_renewals, voles_on_grid
 
 
 def test_a_rough_renewal_function(race, report):
     t, theirs = voles_on_grid(Erlang2, 20, 208)
-    ours, exact = partial(fr.renewal, fr.Gamma(2), 20, tol=1e-4), gamma_renewals(2, t)
+    ours, exact = partial(fr.renewal, type("Solved", (fr.Gamma,), {})(2), 20, tol=1e-4), gamma_renewals(2, t)
     times = race(ours, partial(voles_on_grid, Erlang2, 20, 208), rounds=300)
     detail = f"{times}; errors {error(ours()(t), exact):.0e} and {error(theirs, exact):.0e}"
-    report(Figure("H to four digits, Gamma(2), against voles", times.speedup, "×", detail=detail))
-
-
-def test_one_block_interval(race, report):
-    ours, theirs = partial(fr.block_replacement, fr.Weibull(2), 1, 10), partial(voles_argmin, 2, 1, 10)
-    times, exact = race(ours, theirs, rounds=100), 0.3342787682829
-    detail = f"{times}; errors {abs(ours().interval / exact - 1):.0e} and {abs(theirs() / exact - 1):.0e}"
-    report(Figure("one block interval, against voles and an argmin", times.speedup, "×", detail=detail))
-
-
-def test_ten_age_intervals(race, report):
-    shapes, scales, costs = np.linspace(1.5, 4, 10), np.ones(10), np.full(10, 8.0)
-    times = race(
-        lambda: fr.age_replacement(fr.Weibull(shapes), 1, costs), partial(relife_age, shapes, scales, costs)
+    report(
+        Figure("H to four digits by the solver, Gamma(2), against voles", times.speedup, "×", detail=detail)
     )
-    report(Figure("ten age intervals, against relife", times.speedup, "×", detail=str(times)))
 
 
 def test_one_call_in_a_new_process(race, report):

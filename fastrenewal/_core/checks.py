@@ -16,7 +16,12 @@ Values = Any  # A float, or an array of floats where the arguments were arrays.
 
 def plain(values: Values) -> Values:
     """Return a float in place of an array without dimensions."""
-    return values if np.ndim(values) else float(values)
+    return values if shape_of(values) else float(values)
+
+
+def shape_of(values: Values) -> tuple[int, ...]:
+    """Return the shape of checked values, sooner than NumPy does for a float."""
+    return getattr(values, "shape", ())
 
 
 def real(name: str, value: Any) -> Values:
@@ -37,7 +42,7 @@ def require(name: str, value: Any, holds: Callable[[Values], Any], wanted: str) 
     """Return `value` as floats, all of which satisfy `holds`; `wanted` says that in words."""
     values = real(name, value)
     good = holds(values)
-    if good is True or np.all(good):
+    if good is True or (good is not False and good.all()):
         return values
     if np.ndim(good) == 0:
         raise ValueError(f"{name} must be {wanted}, got {value}")
@@ -98,6 +103,8 @@ def choice(name: str, value: Any, options: Collection[str]) -> str:
 
 def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
     """Return the shape to which the named shapes broadcast."""
+    if len(distinct := set(shapes.values()) - {()}) <= 1:
+        return distinct.pop() if distinct else ()
     try:
         return np.broadcast_shapes(*shapes.values())
     except ValueError:

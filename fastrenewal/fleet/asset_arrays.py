@@ -1,5 +1,6 @@
 """Valid rows as plain arrays."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from .._core.checks import Array
 from .._core.grouping import split_by
+from ..lifetimes.base import Lifetime
 from ..lifetimes.named import DISTRIBUTIONS
 from ..policies.cycles import POLICIES
 from ..policies.schedule import Schedule
@@ -35,14 +37,18 @@ class AssetArrays:
 
     def mean_lives(self) -> Array:
         """Return the mean life of each row."""
-        means, laws = np.empty(len(self)), list(DISTRIBUTIONS.values())
+        return self._of_each_law(self.scale, lambda life: life.mean())
+
+    def variations(self) -> Array:
+        """Return the coefficient of variation of each row's life."""
+        return self._of_each_law(np.ones(len(self)), lambda life: np.sqrt(life.var()) / life.mean())
+
+    def _of_each_law(self, scale: Array, figure: Callable[[Lifetime], Array]) -> Array:
+        figures, laws = np.empty(len(self)), list(DISTRIBUTIONS.values())
         for members in split_by(self.distribution):
-            means[members] = (
-                laws[self.distribution[members[0]]]
-                .from_columns(self.shape[members], self.scale[members])
-                .mean()
-            )
-        return means
+            law = laws[self.distribution[members[0]]]
+            figures[members] = figure(law.from_columns(self.shape[members], scale[members]))
+        return figures
 
     def cost_rate(self, schedule: Schedule) -> Array:
         """Return what one unit of each row costs per unit of time."""

@@ -16,8 +16,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from .._core.checks import Array
 from .._core.progress import progress
-from ..policies.curves import LEAST_SAVING
-from ..policies.schedule import Schedule
+from ..policies.schedule import LEAST_SAVING, Schedule
 from .asset_arrays import AGE
 from .cost_curves import FleetCostCurves
 

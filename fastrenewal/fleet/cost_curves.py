@@ -8,35 +8,34 @@ import numpy as np
 from .._core.checks import Array
 from .._core.grouping import split_by
 from ..lifetimes.named import DISTRIBUTIONS
-from ..policies.curves import CostCurves
+from ..policies.cost_curves import CostCurves
 from ..policies.cycles import POLICIES
 from ..policies.optimise import WIDEST_COST_RATIO
 from ..policies.schedule import Schedule
-from .asset_arrays import BLOCK, MINIMAL_REPAIR, AssetArrays
+from .asset_arrays import BLOCK, AssetArrays
 
 SEARCHED_LIVES = 64  # A search takes H to be a straight line beyond this many mean lives.
 _NARROW = 0.02  # Below this coefficient of variation, H ripples for too long to be solved further than that.
 
 
 class FleetCostCurves:
-    """The cost curves of any rows. Like rows share tables; a row of extreme figures is kept apart."""
+    """The cost curves of any rows, in a batch for each policy and law."""
 
     def __init__(self, rows: AssetArrays, threads: int) -> None:
         self.rows, self.threads = rows, threads
         self._ratios = rows.preventive_cost / rows.failure_cost
-        self._batches: list[tuple[np.ndarray, CostCurves]] = []
+        self._batches: list[tuple[np.ndarray | slice, CostCurves]] = []
         self._batch_of, self._place = np.empty((2, len(rows)), np.intp)
         self.limit = np.empty(len(rows))  # The failure rate when running to failure.
-        self.variation = np.empty(len(rows))  # The coefficient of variation of the life.
         policies, distributions = list(POLICIES.values()), list(DISTRIBUTIONS.values())
-        for number, members in enumerate(split_by(self._kinds())):
+        for number, members in enumerate(split_by(rows.policy * len(DISTRIBUTIONS) + rows.distribution)):
             life = distributions[rows.distribution[members[0]]].from_columns(rows.shape[members], 1.0)
             curves = CostCurves(policies[rows.policy[members[0]]], life, members.shape, threads)
-            self._batches.append((members, curves))
+            self._batches.append((members if members.size < len(rows) else slice(None), curves))
             self._batch_of[members], self._place[members] = number, np.arange(members.size)
             self.limit[members] = curves.limit / rows.scale[members]
-            self.variation[members] = np.sqrt(life.var()) / life.mean()
-        self._narrow = (rows.policy == BLOCK) & (self.variation < _NARROW)
+        self._narrow = (rows.policy == BLOCK) & ((rows.shape > 1 / _NARROW) | (rows.shape < 2 * _NARROW))
+        self._narrow[self._narrow] = rows[self._narrow].variations() < _NARROW
         self.run_to_failure_cost_rate = self.limit * rows.failure_cost
 
     def optimum(self, markup: float = 1.0) -> Schedule:
@@ -44,7 +43,7 @@ class FleetCostCurves:
         result = Schedule.blank(len(self.rows))
         for members, curves in self._batches:
             # Only under minimal repair can a replacement pay that costs more than a failure.
-            largest = WIDEST_COST_RATIO if self.rows.policy[members[0]] == MINIMAL_REPAIR else 1.0
+            largest = WIDEST_COST_RATIO if curves.policy.name == "minimal-repair" else 1.0
             best = curves.optimum(np.minimum(self._ratios[members] * markup, largest))
             result[members] = _scaled(best, self.rows.scale[members])
         return result
@@ -101,11 +100,6 @@ class FleetCostCurves:
         batch_of = self._batch_of[rows]
         for part in split_by(batch_of):
             yield part, self._batches[batch_of[part[0]]][1]
-
-    def _kinds(self) -> np.ndarray:
-        """Number the rows so that no table must stretch far, and lose accuracy, for the sake of one."""
-        ratio_class = np.rint(np.log10(self._ratios) / 12).astype(np.int64)
-        return (ratio_class * len(POLICIES) + self.rows.policy) * len(DISTRIBUTIONS) + self.rows.distribution
 
 
 def _scaled(standard: Schedule, scale: Array) -> Schedule:

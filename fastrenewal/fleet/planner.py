@@ -121,8 +121,8 @@ class Planner:
                 for name, power in _TIME_POWERS.items()
                 if name in results
             }
-        statuses = np.array([Status.OPTIMAL.value, Status.RUN_TO_FAILURE.value, Status.INVALID.value], object)
-        status = statuses[np.where(self._assets.valid, np.isinf(results["interval"]), 2)]
+        statuses = pd.Series([Status.OPTIMAL.value, Status.RUN_TO_FAILURE.value, Status.INVALID.value]).array
+        status = statuses.take(np.where(self._assets.valid, np.isinf(results["interval"]), 2))
         results = {"status": status, **results, "message": self._messages(cost_rate)}
 
         frame = self._assets.frame()

@@ -1,6 +1,5 @@
 """Each row planned by itself: a pure function of one chunk of rows, so that chunks can run anywhere."""
 
-import math
 from dataclasses import dataclass
 from functools import partial
 
@@ -10,13 +9,12 @@ import fastrenewal_kernels as kernels
 
 from .._core.checks import Array
 from .._core.executors import Executor, completed
-from .._core.grouping import split_by
 from .._core.progress import progress
 from ..policies.schedule import Schedule
 from .asset_arrays import AssetArrays
 from .cost_curves import FleetCostCurves
 
-CHUNK = 250_000  # Enough rows that building the tables is a small part of the work.
+CHUNK = 250_000
 
 
 @dataclass(frozen=True)
@@ -66,14 +64,5 @@ def _plan_chunk(tolerance: float, threads: int, chunk: tuple[slice, AssetArrays]
 def _current(curves: FleetCostCurves) -> Schedule:
     rows, result = curves.rows, Schedule.blank(len(curves.rows))
     given = np.flatnonzero(~np.isnan(rows.current_interval))
-    intervals = rows.current_interval[given]
-    # Intervals far from the scale get tables of their own, which cannot slow or spoil the others'.
-    remoteness = np.where(intervals < math.inf, np.trunc(np.log(intervals / rows.scale[given]) / 3), 0)
-    for part in split_by(remoteness):
-        members = given[part]
-        if remoteness[part[0]]:
-            apart = FleetCostCurves(rows[members], curves.threads)
-            result[members] = apart.schedule_at(np.arange(part.size), intervals[part])
-        else:
-            result[members] = curves.schedule_at(members, intervals[part])
+    result[given] = curves.schedule_at(given, rows.current_interval[given])
     return result

@@ -13,8 +13,7 @@ import numpy as np
 import fastrenewal_kernels as kernels
 
 from .._core.checks import Array
-from ..policies.curves import LEAST_SAVING
-from ..policies.schedule import Schedule
+from ..policies.schedule import LEAST_SAVING, Schedule
 from .asset_arrays import BLOCK
 from .cost_curves import SEARCHED_LIVES, FleetCostCurves
 
@@ -43,7 +42,7 @@ class Group:
         self._rows, self._never = members[self._pays], never[self._pays]
         self._idle_cost_rate = float(never[~self._pays].sum())  # Of rows that no interval helps.
         if self._rows.size:
-            self._variation = curves.variation[self._rows]
+            self._variation = curves.rows[self._rows].variations()
             self._owner, self._bottom = self._valleys(best.interval[self._rows])
             self._depth = curves.trial_cost_rate(self._rows[self._owner], self._bottom)
             self._first_valley = self._owner.searchsorted(np.arange(self._rows.size))

@@ -94,5 +94,5 @@ def draw_cost_curve(
 
 
 def _typical_life(result: "Replacement") -> float:
-    family = result._curves.family
-    return float(typical_life(family.law(family.x[0])) * family.scale[0])
+    laws = result._curves.laws
+    return float(typical_life(laws.law(laws.x[0])) * laws.scale[0])

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from .._core import checks
 from .._core.bisection import first_time
 from .._core.checks import Array, Values, plain
-from .curves import LEAST_SAVING
+from .schedule import LEAST_SAVING
 
 
 @dataclass(frozen=True, eq=False)

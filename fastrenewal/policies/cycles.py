@@ -9,6 +9,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import repeat
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from ..lifetimes.base import Lifetime
 from ..lifetimes.traits import cdf_error, hazard_is_known, typical_life
 from ..solvers import equation
 
-TOLERANCE = 1e-11  # Of N and L; the interval needs their slopes, and a flat minimum amplifies errors.
+_STRAIGHT = 2e-12
 _NEGLIGIBLE = 1e-13  # A share of survivors that cannot change an optimum.
 
 
@@ -38,7 +39,7 @@ class Policy(ABC):
     kappa = 0.0  # 1 if a failure cancels the cycle's planned replacement.
 
     @abstractmethod
-    def cycles(self, lives: Sequence[Lifetime], horizon: float) -> list[Cycle]:
+    def cycles(self, lives: Sequence[Lifetime], horizon: float, tol: float) -> list[Cycle]:
         """Prepare N and L on [0, horizon], for like laws with the same kinks."""
 
     def failure_rate(self, life: Lifetime) -> Values:
@@ -48,6 +49,10 @@ class Policy(ABC):
     @abstractmethod
     def search_horizon(self, life: Lifetime, largest_ratio: float) -> float:
         """Return a time beyond which no interval can be the optimum."""
+
+    def has_settled(self, cycle: Cycle, horizon: float, limit: float) -> bool:
+        """Say whether N grows at the rate `limit` from a horizon of two lives or more."""
+        return False
 
     def last_time(self, life: Lifetime) -> float:
         """Return a time at which the tables must end."""
@@ -67,17 +72,25 @@ class Block(Policy):
 
     name = "block"
 
-    def cycles(self, lives: Sequence[Lifetime], horizon: float) -> list[Cycle]:
+    def cycles(self, lives: Sequence[Lifetime], horizon: float, tol: float) -> list[Cycle]:
         """Solve for the renewal function."""
-        return list(map(self._cycle, lives, equation.tabulate_survivals(lives, horizon, TOLERANCE)))
+        return list(map(self._cycle, lives, equation.tabulate_survivals(lives, horizon, tol), repeat(tol)))
 
-    def _cycle(self, life: Lifetime, survival: equation.Survival) -> Cycle:
-        renewals = equation.solve(survival, survival.table.complement(), survival.kinks, TOLERANCE)
+    def has_settled(self, cycle: Cycle, horizon: float, limit: float) -> bool:
+        """Say whether H kept to a line through the last life. An average of its past, it then stays so."""
+        later = cycle.breaks[(cycle.breaks > horizon / 2) & (cycle.breaks < horizon)]
+        edges = np.concatenate([[horizon / 2], later, [horizon]])
+        t = np.linspace(edges[:-1], edges[1:], 8)
+        failures = cycle.terms(t)[0]
+        return bool(np.ptp(failures - limit * t) <= _STRAIGHT * failures.max())
+
+    def _cycle(self, life: Lifetime, survival: equation.Survival, tol: float) -> Cycle:
+        renewals = equation.solve(survival, survival.table.complement(), survival.kinks, tol)
 
         def terms(t: Array) -> tuple[Array, Array, Array]:
             failed = life._cdf(t)
             density = life._pdf(t) + renewals.rates(t)
-            return failed + renewals.between_bounds(t, failed, failed), t, t * density
+            return failed + equation.between_bounds(renewals.values(t), failed, failed), t, t * density
 
         return Cycle(terms, renewals.values.breaks, renewals.error)
 
@@ -96,9 +109,9 @@ class Age(Policy):
     name = "age"
     kappa = 1.0
 
-    def cycles(self, lives: Sequence[Lifetime], horizon: float) -> list[Cycle]:
+    def cycles(self, lives: Sequence[Lifetime], horizon: float, tol: float) -> list[Cycle]:
         """Integrate the survival function."""
-        return list(map(self._cycle, lives, equation.tabulate_survivals(lives, horizon, TOLERANCE)))
+        return list(map(self._cycle, lives, equation.tabulate_survivals(lives, horizon, tol)))
 
     def _cycle(self, life: Lifetime, survival: equation.Survival) -> Cycle:
         def terms(t: Array) -> tuple[Array, Array, Array]:
@@ -127,7 +140,7 @@ class MinimalRepair(Policy):
 
     name = "minimal-repair"
 
-    def cycles(self, lives: Sequence[Lifetime], horizon: float) -> list[Cycle]:
+    def cycles(self, lives: Sequence[Lifetime], horizon: float, tol: float) -> list[Cycle]:
         """Take the cumulative hazard as it is."""
         return [self._cycle(life, horizon) for life in lives]
 

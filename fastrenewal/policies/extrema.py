@@ -7,15 +7,16 @@ from typing import Literal
 
 import numpy as np
 
+import fastrenewal_kernels as kernels
+
 from .._core.accuracy import warn_accuracy
 from .._core.checks import Array, Values, plain
 from ..lifetimes.base import Lifetime
 from ..lifetimes.batches import for_each_law
 from ..lifetimes.scipy_law import LifetimeLike, as_lifetime
-from ..lifetimes.traits import never_wears
-from .atlas import Atlas, Coverage
+from ..lifetimes.traits import never_wears, standardised
 from .cycles import POLICIES, Policy
-from .family import Family
+from .tabulation import Reach, tabulate_law
 
 _NOISE = 1e-10  # ψ is not known better than this share of ψ + 2N.
 
@@ -34,25 +35,27 @@ def turning_points(policy: Policy, life: Lifetime, ratio: float) -> Iterator[tup
     weight = 1 - policy.kappa * ratio
     if weight <= 0 or never_wears(life):
         return
-    family, target = Family.of(life, (1,)), ratio / weight
+    target = ratio / weight
     with np.errstate(all="ignore"):
         limit = policy.failure_rate(life)
     for stretch in 2.0 ** np.arange(1, 60, 2):
-        atlas = Atlas(policy, family, family.x, Coverage(ratio, ratio, stretch=stretch))
-        failures, length, psi = atlas.single_law()
+        table = tabulate_law(policy, life, Reach(min(ratio, 1.0), ratio, stretch))
+        psi, failures, length = table.functions()
         t, horizon = psi.monotone_points(), psi.breaks[-1]
         excess = psi(t) - target
         clear = (abs(excess) > _NOISE * (target + 2 * failures(t))) & ~np.isin(
             _snapped(t, life), life._kinks()
         )
         t, excess = t[clear], excess[clear]
-        if atlas.errors[0] > 1e-8:
+        if table.error > 1e-8:
             warn_accuracy(
                 f"the cost curve of {life} cannot be followed finely enough to list all its extrema"
             )
             break
         shortfall = 1 - (ratio + weight * failures(horizon)) / length(horizon) / max(limit, 1e-300)
-        if atlas.final[0] or _heads_for_its_limit(t / horizon, excess, float(shortfall)):
+        if table.flags & kernels.cycle_tables.ENDS_IN_LIMIT or _heads_for_its_limit(
+            t / horizon, excess, float(shortfall)
+        ):
             break
     crossed = np.flatnonzero(np.diff(excess > 0))
     low, high, rising = t[crossed], t[crossed + 1], excess[crossed] < 0
@@ -109,15 +112,15 @@ def classical_cost_ratio(life: LifetimeLike) -> Values:
 
 
 def _critical(life: Lifetime) -> float:
-    family = Family.of(life, (1,))
-    mean = family.standard.mean()
+    standard = standardised(life)[0]
+    mean = standard.mean()
     if never_wears(life) or mean == math.inf:
         return math.inf
-    atlas = Atlas(POLICIES["block"], family, family.x, Coverage(1e-10, 1.0))
-    failures, length, _ = atlas.single_law()
+    table = tabulate_law(POLICIES["block"], standard, Reach(1e-10, 1.0))
+    _, failures, length = table.functions()
     shortfall = length.plus(failures, -mean)
     t = shortfall.monotone_points()
-    gains, errors = shortfall(t) / mean, atlas.errors[0] * (failures(t) + 1e-10)
+    gains, errors = shortfall(t) / mean, table.error * (failures(t) + 1e-10)
     best = np.argmax(gains - errors)
     if gains[best] <= 10 * errors[best]:
         return classical_cost_ratio(life)

@@ -9,10 +9,10 @@ from .._core import checks
 from .._core.checks import Values
 from ..lifetimes.batches import batch_shape
 from ..lifetimes.scipy_law import LifetimeLike, as_lifetime
-from .curves import CostCurves
+from .cost_curves import CostCurves
 from .cycles import POLICIES
-from .family import flatten
-from .result import Replacement, wrap
+from .result import Replacement, optimal_replacement
+from .standard_form import flatten
 
 WIDEST_COST_RATIO = 1e100
 
@@ -112,15 +112,15 @@ def compare_policies(
     return {name: optimise(name, life, preventive_cost, cost, threads) for name, cost in costs.items()}
 
 
+@np.errstate(over="ignore")
 def checked_ratios(preventive_cost: Values, failure_cost: Values) -> Values:
     """Divide two positive costs, refusing a ratio at which the tables would overflow."""
-    with np.errstate(over="ignore"):
-        return checks.require(
-            "preventive_cost / failure_cost",
-            preventive_cost / failure_cost,
-            lambda ratio: (ratio > 1 / WIDEST_COST_RATIO) & (ratio < WIDEST_COST_RATIO),
-            "between 1e-100 and 1e100",
-        )
+    return checks.require(
+        "preventive_cost / failure_cost",
+        preventive_cost / failure_cost,
+        lambda ratio: (ratio > 1 / WIDEST_COST_RATIO) & (ratio < WIDEST_COST_RATIO),
+        "between 1e-100 and 1e100",
+    )
 
 
 def optimise(
@@ -131,8 +131,10 @@ def optimise(
     planned = checks.positive("preventive_cost", preventive_cost)
     failure = checks.positive("failure_cost", failure_cost)
     shape = checks.common_shape(
-        life=batch_shape(life), preventive_cost=np.shape(planned), failure_cost=np.shape(failure)
+        life=batch_shape(life),
+        preventive_cost=checks.shape_of(planned),
+        failure_cost=checks.shape_of(failure),
     )
     ratios = flatten(checked_ratios(planned, failure), shape)
     curves = CostCurves(POLICIES[policy], life, shape, checks.thread_count(threads))
-    return wrap(curves, curves.optimum(ratios), ratios, flatten(np.array(failure), shape), shape)
+    return optimal_replacement(curves, ratios, flatten(np.array(failure), shape), shape)

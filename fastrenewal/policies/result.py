@@ -11,11 +11,10 @@ from numpy.typing import ArrayLike
 from .._core import checks
 from .._core.accuracy import warn_accuracy
 from .._core.checks import Array, Values, plain
-from .curves import CostCurves
+from .cost_curves import CostCurves
 from .extrema import Extremum, turning_points
-from .family import flatten
-from .schedule import Schedule
 from .sensitivity import ratio_limit
+from .standard_form import flatten
 
 
 class Status(StrEnum):
@@ -107,13 +106,13 @@ class Replacement:
 
         A ripple of less than about 1e-10 of the cost is not seen. For arrays, this is an array of lists.
         """
-        family, lists = self._curves.family, np.empty(self._ratios.size, object)
+        laws, lists = self._curves.laws, np.empty(self._ratios.size, object)
         for row, (x, scale, ratio, cost) in enumerate(
-            np.column_stack([family.x, family.scale, self._ratios, self._failure_costs]).tolist()
+            np.column_stack([laws.x, laws.scale, self._ratios, self._failure_costs]).tolist()
         ):
             lists[row] = [
                 Extremum(interval * scale, rate * cost / scale, "minimum" if lowest else "maximum")
-                for interval, rate, lowest in turning_points(self._curves.policy, family.law(x), ratio)
+                for interval, rate, lowest in turning_points(self._curves.policy, laws.law(x), ratio)
             ]
         return lists.reshape(np.shape(self.interval))[()]
 
@@ -131,24 +130,25 @@ def extra_cost(paid: Values, least: Values) -> Values:
         return plain(np.where(paid <= least, 0.0, np.divide(paid, least) - 1))
 
 
-def wrap(
-    curves: CostCurves, best: Schedule, ratios: Array, failure_costs: Array, shape: tuple[int, ...]
+def optimal_replacement(
+    curves: CostCurves, ratios: Array, failure_costs: Array, shape: tuple[int, ...]
 ) -> Replacement:
-    """Turn flat optima into a result of the given shape, warning of any in doubt."""
+    """Find flat optima, and return them as a result of the given shape, warning of any in doubt."""
+    best, cost_rate, baseline = curves.priced_optimum(ratios, failure_costs)
     _report("optimum", best.doubtful, shape)
-    cost_rates = curves.cost_rates(best, ratios, failure_costs)
     fields = (
-        _shaped(flat, shape) for flat in (best.interval, *cost_rates, best.planned_rate, best.failure_rate)
+        _shaped(flat, shape)
+        for flat in (best.interval, cost_rate, baseline, best.planned_rate, best.failure_rate)
     )
     return Replacement(*fields, curves, ratios, failure_costs)  # type: ignore[call-arg]
 
 
 def _shaped(flat: Array, shape: tuple[int, ...]) -> Values:
-    return plain(flat.reshape(shape))
+    return flat.reshape(shape) if shape else flat.item()
 
 
 def _report(what: str, doubtful: np.ndarray, shape: tuple[int, ...]) -> None:
-    if doubtful.any():
+    if np.count_nonzero(doubtful):
         first = tuple(int(i) for i in np.unravel_index(doubtful.argmax(), shape))
         where = f" in {doubtful.sum()} rows, the first at index {first}" if shape else ""
         warn_accuracy(

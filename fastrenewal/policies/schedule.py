@@ -8,6 +8,8 @@ import numpy as np
 
 from .._core.checks import Array
 
+LEAST_SAVING = 1e-9  # A smaller share of the cost is not worth a plan; the kernels hold the same figure.
+
 
 @dataclass(frozen=True)
 class Schedule:

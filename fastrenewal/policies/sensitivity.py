@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from .._core.checks import Array
-from .curves import CostCurves
+from .cost_curves import CostCurves
 
 _REACH = 1e12  # An end that lies further from the assumed ratio than this factor counts as open.
 

@@ -57,9 +57,10 @@ class Renewals:
         """Return the absolute error that the panels up to each time add."""
         return _SAFETY * self.panel_errors[self.values.breaks.searchsorted(t)]
 
-    def between_bounds(self, t: Array, first_failed: Array, failed: Array) -> Array:
-        """Return G for the forcing F₁, held to 0 ≤ G ≤ 2·F₁·F while F < ½, so a tiny Z keeps its digits."""
-        return np.clip(self.values(t), 0.0, np.where(failed < 0.5, 2 * first_failed * failed, np.inf))
+
+def between_bounds(added: Array, first_failed: Array, failed: Array) -> Array:
+    """Hold G for the forcing F₁ to 0 ≤ G ≤ 2·F₁·F while F < ½, so that a tiny Z keeps its digits."""
+    return np.clip(added, 0.0, np.where(failed < 0.5, 2 * first_failed * failed, np.inf))
 
 
 def times_within(t: ArrayLike, horizon: float) -> Array:
@@ -184,11 +185,11 @@ def _stops(kinks: Sequence[float], forcing_kinks: Sequence[float], horizon: floa
     """
     if not kinks and not forcing_kinks:
         return np.array([horizon])
-    stops = newest = np.unique([*kinks, *forcing_kinks])
+    stops = newest = {*kinks, *forcing_kinks}
     for _ in range(24):
-        newest = np.unique(np.add.outer(newest[newest < horizon], kinks))
-        if stops.size + newest.size > _MOST_STOPS:
+        newest = {stop + kink for stop in newest if stop < horizon for kink in kinks}
+        if len(stops) + len(newest) > _MOST_STOPS:
             break
-        stops = np.union1d(stops, newest)
-    stops = np.append(stops[(stops > 0) & (stops < horizon)], horizon)
-    return stops[np.diff(stops, append=np.inf) > 1e-12 * stops]
+        stops = stops | newest
+    times = np.array([*sorted(stop for stop in stops if 0 < stop < horizon), horizon])
+    return times[np.diff(times, append=np.inf) > 1e-12 * times]

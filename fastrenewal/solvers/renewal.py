@@ -15,7 +15,14 @@ from ..lifetimes.base import Lifetime
 from ..lifetimes.residual import Residual
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..lifetimes.traits import cdf_error, typical_life
-from . import equation
+from . import equation, shipped
+
+
+@dataclass(frozen=True, slots=True)
+class _Solution:
+    first_cdf: Piecewise
+    renewals: equation.Renewals
+    error: float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,8 +41,7 @@ class RenewalFunction:
     _life: Lifetime
     _first: Lifetime
     _tol: float
-    _first_cdf: Piecewise
-    _renewals: equation.Renewals
+    _source: "_Solution | shipped.TabulatedRenewals"
 
     def __call__(self, t: ArrayLike) -> Values:
         """Return H(t)."""
@@ -48,8 +54,16 @@ class RenewalFunction:
         time above zero at which it jumps or is infinite.
         """
         t = equation.times_within(t, self.horizon)
-        renewed = self._life.cdf(t) > 1e-11  # Before that, the table's error would swamp a tiny density.
-        return self._first.pdf(t) + np.maximum(self._renewals.rates(t), 0.0) * renewed
+        failed, first = self._life.cdf(t), self._first.pdf(t)
+        if isinstance(self._source, _Solution):
+            added = self._source.renewals.rates(t)
+        else:
+            with np.errstate(all="ignore"):  # Early on, renewals add at most 2·F·f.
+                added = np.fmin(
+                    self._source.density(t) - first, np.where(failed < 1e-6, 3 * failed * first, np.inf)
+                )
+        # Before a life can have ended, the table's error would swamp a tiny density.
+        return first + np.where(failed > 1e-11, np.maximum(added, 0.0), 0.0)
 
     def variance(self, t: ArrayLike) -> Values:
         """Return the variance of the number of failures, 2·H∗dH₀ + H − H², with H₀ that of new units.
@@ -58,16 +72,13 @@ class RenewalFunction:
         estimate passes a millionth of max(1, variance), which takes tens of thousands of lives.
         """
         t = equation.times_within(t, self.horizon)
-        new = self._of_new_units
-        counts, rates = (
-            (self._first_cdf, self._renewals.values),
-            (new._first_cdf.derivative(), new._renewals.rates),
-        )
+        own, new = self._solution, self._of_new_units
+        counts, rates = (own.first_cdf, own.renewals.values), (new.first_cdf.derivative(), new.renewals.rates)
         pairs = sum(count.convolve(rate, t) for count in counts for rate in rates)
         # The mean comes from the same tables, so that their common error cancels too.
         mean = sum(count(t) for count in counts)
         variance = np.maximum(2 * pairs - mean**2 + self._at(t), 0.0)
-        drift = sum(each._renewals.error_at(t) for each in (self, new)) + 2e-15 * mean
+        drift = sum(each.renewals.error_at(t) for each in (own, new)) + 2e-15 * mean
         if np.any(4 * mean * drift > 1e-6 * np.maximum(variance, 1.0)):
             warn_accuracy(
                 f"the variance is only good to about {np.max(4 * mean * drift):.0e} after so many lives"
@@ -91,11 +102,25 @@ class RenewalFunction:
         with np.errstate(all="ignore"):
             first_failed = self._first._cdf(t)
             failed = first_failed if self._first is self._life else self._life._cdf(t)
-        return first_failed + self._renewals.between_bounds(t, first_failed, failed)
+        if isinstance(self._source, _Solution):
+            added = self._source.renewals.values(t)
+        else:
+            added = self._source.failures(t) - failed
+        return first_failed + equation.between_bounds(added, first_failed, failed)
 
     @cached_property
-    def _of_new_units(self) -> "RenewalFunction":
-        return self if self._first is self._life else renewal(self._life, self.horizon, tol=self._tol)
+    def _solution(self) -> _Solution:
+        if isinstance(self._source, _Solution):
+            return self._source
+        return _solve(self._life, self._first, self.horizon, self._tol)
+
+    @cached_property
+    def _of_new_units(self) -> _Solution:
+        return (
+            self._solution
+            if self._first is self._life
+            else _solve(self._life, self._life, self.horizon, self._tol)
+        )
 
     def __repr__(self) -> str:
         return f"<RenewalFunction of {self._life} on [0, {self.horizon:g}], error {self.error:.0e}>"
@@ -111,7 +136,8 @@ def renewal(
 ) -> RenewalFunction:
     """Solve the renewal equation H(t) = F₁(t) + ∫₀ᵗ H(t − x) dF(x) to a tolerance.
 
-    The work grows with the logarithm of the horizon once H has settled on its asymptote.
+    The work grows with the logarithm of the horizon once H has settled on its asymptote. New units with a
+    usual Weibull, gamma or lognormal law need no solve: their family's function ships as a table.
 
     Parameters
     ----------
@@ -150,14 +176,20 @@ def renewal(
     first = life if first is None else single_lifetime("first", first)
     if age:
         first = Residual(first, age)
+    source: _Solution | shipped.TabulatedRenewals | None = (
+        shipped.renewals_of(life) if first is life else None
+    )
+    if not source or source.error > tol:
+        source = _solve(life, first, horizon, tol)
+    return RenewalFunction(horizon, source.error, life, first, tol, source)
 
-    def attempt(aim: float) -> RenewalFunction:
+
+def _solve(life: Lifetime, first: Lifetime, horizon: float, tol: float) -> _Solution:
+    def attempt(aim: float) -> _Solution:
         survival = equation.tabulate_survival(life, horizon, aim)
         first_cdf = survival.table.complement() if first is life else _first_cdf(first, survival, aim)
         renewals = equation.solve(survival, first_cdf, first._kinks(), aim)
-        return RenewalFunction(
-            horizon, renewals.error + cdf_error(first), life, first, tol, first_cdf, renewals
-        )
+        return _Solution(first_cdf, renewals, renewals.error + cdf_error(first))
 
     return equation.to_tolerance(attempt, tol)
 

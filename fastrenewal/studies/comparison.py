@@ -12,9 +12,9 @@ from .._core.checks import Array
 from .._core.progress import progress
 from ..lifetimes.base import Lifetime
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
-from ..policies.curves import LEAST_SAVING
 from ..policies.optimise import block_replacement
 from ..policies.result import Replacement, extra_cost
+from ..policies.schedule import LEAST_SAVING
 from .measuring import EXACT, reference
 from .methods import Method, approximations
 from .settings import choose_horizon, labelled

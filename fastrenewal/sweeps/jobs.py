@@ -14,11 +14,11 @@ from .._core.checks import Array
 from .._core.grouping import split_by
 from ..lifetimes.base import Lifetime
 from ..lifetimes.batches import batch_shape, law_at
-from ..policies.curves import CostCurves
+from ..policies.cost_curves import CostCurves
 from ..policies.cycles import POLICIES, Policy
-from ..policies.family import Family, flatten
 from ..policies.optimise import checked_ratios
 from ..policies.result import saving
+from ..policies.standard_form import StandardForm, flatten
 from ..solvers.counts import Demand
 from ..solvers.renewal import renewal
 from ..solvers.schemes import SCHEMES
@@ -81,31 +81,29 @@ def _alike(size: int, *keys: Any) -> Iterator[np.ndarray]:
 
 
 def _renewal(life: Lifetime, arguments: Arguments, size: int) -> Results:
-    family = Family.of(life, (size,))
-    t, age = arguments["t"] / family.scale, arguments.get("age", 0.0) / family.scale
+    laws = StandardForm.of(life, (size,))
+    t, age = arguments["t"] / laws.scale, arguments.get("age", 0.0) / laws.scale
     tol = flatten(arguments.get("tol", 1e-10), (size,))
     results = Results({"H": np.empty(size), "density": np.empty(size)})
-    for rows in _alike(size, family.x, *(key for key in (age, tol) if np.ptp(key))):
+    for rows in _alike(size, laws.x, *(key for key in (age, tol) if np.ptp(key))):
         first = rows[0]
         with noting(notes := list[str]()):
-            function = renewal(
-                family.law(family.x[first]), t[rows].max() or 1.0, tol=tol[first], age=age[first]
-            )
+            function = renewal(laws.law(laws.x[first]), t[rows].max() or 1.0, tol=tol[first], age=age[first])
         results.columns["H"][rows] = function(t[rows])
-        results.columns["density"][rows] = function.density(t[rows]) / family.scale[rows]
+        results.columns["density"][rows] = function.density(t[rows]) / laws.scale[rows]
         results.notes.extend((rows, note) for note in notes)
     return results
 
 
 def _spares(life: Lifetime, arguments: Arguments, size: int) -> Results:
-    family = Family.of(life, (size,))
-    t = arguments["t"] / family.scale
+    laws = StandardForm.of(life, (size,))
+    t = arguments["t"] / laws.scale
     levels, units = (
         flatten(each, (size,)) for each in (arguments["service_level"], arguments.get("units", 1))
     )
     results = Results({"spares": np.empty(size), "expected_failures": np.empty(size)})
-    for rows in _alike(size, family.x, t, units):
-        demand = Demand(family.law(family.x[rows[0]]), float(t[rows[0]]), int(units[rows[0]]))
+    for rows in _alike(size, laws.x, t, units):
+        demand = Demand(laws.law(laws.x[rows[0]]), float(t[rows[0]]), int(units[rows[0]]))
         results.columns["spares"][rows], doubtful = demand.stock(levels[rows])
         results.columns["expected_failures"][rows] = demand.mean
         results.notes.append(

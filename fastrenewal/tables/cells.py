@@ -6,6 +6,7 @@ from datetime import date, datetime
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 TEXT = "string[pyarrow]"
 
@@ -97,6 +98,11 @@ def as_text(column: pd.Series) -> pd.Series:
     return (
         text.str.removesuffix(".0") if column.dtype.kind == "f" else text
     )  # A gap makes pandas' ids floats.
+
+
+def arrow_text(column: pd.Series) -> pa.Array:
+    """Return a column as the text to write, untrimmed, with a null for an empty cell."""
+    return pa.array(column.astype(TEXT)).cast(pa.string())
 
 
 def is_blank(column: pd.Series) -> np.ndarray:

@@ -53,7 +53,7 @@ def to_utf8(data: bytes, encoding: str | None) -> bytes:
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     encoding = marked or encoding or _detect(data)
     try:
-        data = data.decode(encoding).encode()
+        data = data if encoding == "utf-8" and data.isascii() else data.decode(encoding).encode()
     except LookupError:
         raise ValueError(f"there is no encoding {encoding!r}; {_REMEDY}") from None
     except UnicodeDecodeError as error:
@@ -72,7 +72,7 @@ def _detect(data: bytes) -> str:
     if abs(even - odd) > len(data[:1000]) / 8:
         return "utf-16-be" if even > odd else "utf-16-le"
     try:
-        data.decode()
+        data.isascii() or data.decode()
     except UnicodeDecodeError as error:
         return "latin-1" if even + odd else _code_page(data, error.start)  # Binary data is refused later.
     return "utf-8"

@@ -36,7 +36,7 @@ def read_delimited(data: bytes, vocabulary: Vocabulary) -> Cells:
         key=lambda found: (vocabulary.score(found[1]), len(found[1]), -found[2]),
     )
     start, width = sum(map(len, lines[:header_lines])), len(headers)
-    line_ends = max(data.count(b"\n", start), data.count(b"\r", start))
+    line_ends = max(data.count(end, start) if end in data else 0 for end in (b"\n", b"\r"))
     check_shape(line_ends, width)
 
     table = _read_regular(data, start, delimiter, width, line_ends + (not data.endswith((b"\n", b"\r"))))
@@ -59,15 +59,20 @@ def _header(lines: list[bytes], delimiter: str, vocabulary: Vocabulary) -> tuple
 
 def _read_regular(data: bytes, start: int, delimiter: str, width: int, lines: int) -> pa.Table | None:
     """Read quickly if each line is one full row; otherwise return None."""
-    if f'{delimiter} "'.encode() in data:
+    has_quotes = data.find(b'"', start) >= 0
+    if has_quotes and f'{delimiter} "'.encode() in data:
         return None
     names = list(map(str, range(width)))
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(pa.py_buffer(data).slice(start)),
             pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
-            pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False, newlines_in_values=True),
-            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
+            pyarrow.csv.ParseOptions(
+                delimiter=delimiter, ignore_empty_lines=False, newlines_in_values=has_quotes
+            ),
+            pyarrow.csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.large_string()), check_utf8=False
+            ),
         )
     except pa.ArrowInvalid:
         return None

@@ -9,18 +9,16 @@ from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from .._core.progress import progress
-from .cells import TEXT
+from .cells import arrow_text
+from .delimited_writer import write_delimited
 from .files import check_destination, replacing
-from .guard import GUARDED
 from .workbook_writer import write_workbook
 
 _Writer = Callable[[pd.DataFrame, Iterator[pd.DataFrame], Path], None]
 _ROWS_AT_ONCE = 20_000
-_PLAIN_NUMBER = r"^[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 
 
 def write_table(frame: pd.DataFrame, path: Path, notes: Sequence[str] = ()) -> None:
@@ -50,35 +48,6 @@ def _blocks(frame: pd.DataFrame) -> Iterator[pd.DataFrame]:
             advance(_ROWS_AT_ONCE)
 
 
-def _text(column: pd.Series) -> pa.Array:
-    return pa.array(column.astype(TEXT)).cast(pa.string())
-
-
-def _write_delimited(separator: str, frame: pd.DataFrame, blocks: Iterator[pd.DataFrame], path: Path) -> None:
-    """Format rows with Arrow, which is ten times faster than pandas, but whose own writer quotes all text."""
-
-    def cells(column: pd.Series) -> pa.Array:
-        if column.dtype.kind in "fiu":
-            return pa.array(column).cast(pa.string())
-        text = _text(column)
-        live = pc.and_not(
-            pc.match_substring_regex(text, GUARDED), pc.match_substring_regex(text, _PLAIN_NUMBER)
-        )
-        text = pc.if_else(live, pc.binary_join_element_wise("'", text, ""), text)
-        quoted = pc.binary_join_element_wise('"', pc.replace_substring(text, '"', '""'), '"', "")
-        # A spreadsheet may split at any of the usual separators, and start a formula after one.
-        return pc.if_else(pc.match_substring_regex(text, '[",;\t\r\n]'), quoted, text)
-
-    def lines(columns: list[pd.Series]) -> bytes:
-        rows = pc.binary_join_element_wise(*map(cells, columns), separator, null_handling="replace")
-        return "\n".join([*rows.to_pylist(), ""]).encode()
-
-    with path.open("wb") as file:
-        file.write(lines([pd.Series([name], dtype=object) for name in frame.columns]))
-        for block in blocks:
-            file.write(lines([column for _, column in block.items()]))
-
-
 def _write_json(frame: pd.DataFrame, blocks: Iterator[pd.DataFrame], path: Path) -> None:
     """Write a list of row objects. JSON has no infinity, so that is the text "inf"."""
     names, before = _distinct_names(frame), "\n"
@@ -98,7 +67,7 @@ def _write_parquet(frame: pd.DataFrame, blocks: Iterator[pd.DataFrame], path: Pa
         try:
             return pa.array(column, from_pandas=True)
         except pa.ArrowException:  # Numbers and text in one column.
-            return _text(column)
+            return arrow_text(column)
 
     pq.write_table(pa.table([typed(column) for _, column in frame.items()], _distinct_names(frame)), path)
 
@@ -113,8 +82,8 @@ def _distinct_names(frame: pd.DataFrame) -> list[str]:
 
 
 _WRITERS: dict[str, _Writer] = {
-    ".csv": partial(_write_delimited, ","),
-    ".tsv": partial(_write_delimited, "\t"),
+    ".csv": partial(write_delimited, ","),
+    ".tsv": partial(write_delimited, "\t"),
     ".xlsx": write_workbook,
     ".parquet": _write_parquet,
     ".json": _write_json,

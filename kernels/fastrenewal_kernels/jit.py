@@ -57,9 +57,15 @@ class _PackageCache(FunctionCache):
 def _compile(function: Callable[..., Any], **options: Any) -> Any:
     # No `parallel`: its thread pools abort under concurrent callers and after a fork.
     # No full `fastmath`: it would remove the checks for NaN and infinity.
-    return numba.njit(
+    dispatcher = numba.njit(
         function, nogil=True, error_model="numpy", fastmath={"contract"}, no_cfunc_wrapper=True, **options
     )
+    # Numba would compile a function again for each constant that a caller passes.
+    for_call = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda kinds, named: for_call(
+        tuple(map(numba.types.unliteral, kinds)), named
+    )
+    return dispatcher
 
 
 def kernel(function: _Function) -> _Function:

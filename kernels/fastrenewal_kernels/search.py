@@ -1,6 +1,9 @@
-"""Bisection without a branch, which values in no order would mispredict."""
+"""Searches of ordered values with few branches, which queries in no order would mispredict."""
 
 from .jit import Array, inline
+from .simd import load, lowest_bit, positive_bits
+
+PADDING = 16  # `count_below` reads this many values at once, and so past the last one.
 
 
 @inline
@@ -12,3 +15,17 @@ def first_reaching(ordered: Array, x: float) -> int:
         place += half * (ordered[place + half - 1] < x)
         span -= half
     return place
+
+
+@inline
+def count_below(ordered: Array, first: int, count: int, x: float) -> int:
+    """Count how many of `count` values from ``ordered.flat[first]`` on are below `x`, the last aside."""
+    place, span = 0, count
+    while span > 3 * PADDING:
+        half = span >> 1
+        place += half * positive_bits(x - load(ordered, first + place + half - 1, 1))
+        span -= half
+    below = 0
+    for start in range(0, span, PADDING):
+        below |= positive_bits(x - load(ordered, first + place + start, PADDING)) << start
+    return place + min(lowest_bit(~below), span - 1)

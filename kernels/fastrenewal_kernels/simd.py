@@ -108,6 +108,48 @@ def total(_: Any, lanes: Any) -> Any:
     return types.float64(lanes), generate
 
 
+@intrinsic
+def positive_bits(_: Any, lanes: Any) -> Any:
+    """``positive_bits(lanes)``: an integer whose bit k says that lane k is above zero."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        mask = builder.fcmp_ordered(">", values[0], ir.Constant(_vector(lanes.width), None))
+        return builder.zext(builder.bitcast(mask, ir.IntType(lanes.width)), ir.IntType(64))
+
+    return types.int64(lanes), generate
+
+
+@intrinsic
+def mirrored(_: Any, first: Any, second: Any) -> Any:
+    """``mirrored(first, second)``: the lanes of `first`, and then those of `second` in reverse."""
+    places = [*range(first.width), *reversed(range(first.width, 2 * first.width))]
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.shuffle_vector(*values, ir.Constant(ir.VectorType(_INDEX, len(places)), places))
+
+    return _LanesType(2 * first.width)(first, second), generate
+
+
+@intrinsic
+def highest_bit(_: Any, bits: Any) -> Any:
+    """``highest_bit(bits)``: the place of the highest bit that is set."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.sub(ir.IntType(64)(63), builder.ctlz(values[0], ir.IntType(1)(0)))
+
+    return types.int64(types.int64), generate
+
+
+@intrinsic
+def lowest_bit(_: Any, bits: Any) -> Any:
+    """``lowest_bit(bits)``: the place of the lowest bit that is set."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.cttz(values[0], ir.IntType(1)(0))
+
+    return types.int64(types.int64), generate
+
+
 def _define(operators: list[Callable[..., Any]], instruction: str) -> None:
     def result_type(context: Any) -> Any:
         return lambda left, right: next(

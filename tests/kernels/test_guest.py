@@ -87,7 +87,7 @@ def test_a_first_plan_says_that_it_compiles_and_compiles_only_what_it_uses(pytho
     first, second = (python("-m", "fastrenewal", "fleet", fleet, NUMBA_CACHE_DIR="cache") for _ in range(2))
     assert (first.stderr.count("compiling"), second.stderr, first.stdout) == (1, "", second.stdout)
     modules = {path.name.partition(".")[0] for path in (tmp_path / "cache").rglob("*.nbi")}
-    assert modules == {"panels", "convolution", "collocation", "curves"}
+    assert modules == {"optima", "bands", "cost_rates"}
 
 
 def test_the_cache_sees_an_edit_to_a_callee_in_another_file(script, installation):

@@ -100,7 +100,9 @@ def test_hard_laws_agree_with_a_fine_grid(life):
 
 
 def test_a_long_horizon_needs_few_more_panels():
-    short, long = (fr.renewal(fr.Weibull(2), horizon)._renewals.values.breaks.size for horizon in (1e2, 1e6))
+    short, long = (
+        fr.renewal(fr.Weibull(2), horizon)._solution.renewals.values.breaks.size for horizon in (1e2, 1e6)
+    )
     assert long <= short + 6
 
 

@@ -1,0 +1,155 @@
+"""Cells of a policy's cycle, packed as the kernels take them."""
+
+import math
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+import fastrenewal_kernels as kernels
+
+from .._core.checks import Array
+from .tabulation import LAWS, Cell, Reach
+
+_STRIPS = 8
+# Row k has the powers of the Chebyshev polynomial T_k.
+_TO_POWERS = np.array([np.pad(chebyshev.cheb2poly(row), (0, LAWS))[:LAWS] for row in np.eye(LAWS)])
+_AT_EDGES = chebyshev.chebvander(np.linspace(-1, 1, _STRIPS + 1), LAWS - 1)
+
+
+class _Packed(NamedTuple):
+    """One cell's share of the kernels' arrays."""
+
+    high: float
+    figures: tuple[float, ...]
+    limits: Array
+    flags: int
+    breaks: Array
+    row_counts: np.ndarray
+    powers: Array
+    bounds: Array  # The axes are (kind of bound, strip, panel).
+
+
+class TableSet:
+    """Cells that do not overlap. A set never changes, so threads and forked processes can share it."""
+
+    def __init__(self, kappa: float, reach: Reach, packed: Iterable[_Packed] = ()) -> None:
+        self.reach, self._kappa = reach, kappa
+        self._packed = sorted(packed, key=lambda cell: cell.high)
+
+    def __bool__(self) -> bool:
+        return bool(self._packed)
+
+    @property
+    def bytes(self) -> int:
+        """The memory that the set holds, with its `arrays`."""
+        return 2 * sum(cell.powers.nbytes + cell.bounds.nbytes for cell in self._packed)
+
+    def including(self, cells: Iterable[Cell]) -> "TableSet":
+        """Return a set with these cells too, in place of any that they cover."""
+        cells = list(cells)
+        ranges = [(cell.low, cell.high) for cell in cells if cell.low < cell.high]
+        kept = (old for old in self._packed if not any(low <= old.high <= high for low, high in ranges))
+        return TableSet(self._kappa, self.reach, [*kept, *(_pack(cell, self._kappa) for cell in cells)])
+
+    @cached_property
+    def arrays(self) -> "kernels.cycle_tables.Tables":
+        """The form that kernels take."""
+        highs, figures, limits, flags, breaks, row_counts, powers, bounds = zip(*self._packed, strict=True)
+        padding = np.zeros(kernels.search.PADDING)
+        layout: list[Any] = [
+            np.cumsum([0, *map(len, breaks[:-1])]),
+            [each.shape[2] for each in bounds],
+            np.cumsum([0, *(each[0].size for each in bounds[:-1])]),
+            [each.shape[1] for each in bounds],
+            flags,
+        ]
+        return kernels.cycle_tables.Tables(
+            highs=np.append(highs, padding),
+            cells=np.array(figures),
+            limits=np.array(limits),
+            layout=np.column_stack(layout).astype(np.int64),
+            breaks=np.concatenate([*breaks, padding]),
+            first_rows=np.cumsum(np.concatenate([[0], *row_counts]), dtype=np.int64),
+            powers=_aligned(powers),
+            bounds=np.hstack(
+                [*(each.reshape(len(each), -1) for each in bounds), np.zeros((6, padding.size))]
+            ),
+            kappa=self._kappa,
+            floor=self.reach.floor,
+            ceiling=self.reach.ceiling,
+        )
+
+
+@np.errstate(all="ignore")
+def _pack(cell: Cell, kappa: float) -> _Packed:
+    series = cell.series[:, : 3 if kappa else 2]
+    terms = series.shape[2]
+    counts = np.maximum(terms - (abs(series).sum(axis=(1, 3))[:, ::-1] > 0).argmax(axis=1), 1)
+    powers = (_TO_POWERS[:terms, :terms].T @ (series @ _TO_POWERS)).swapaxes(1, 2)
+    is_kept = np.arange(terms) < counts[:, None]
+    limits = np.zeros(LAWS)
+    limits[: cell.limits.size] = cell.limits @ _TO_POWERS if cell.limits.size > 1 else cell.limits
+    stretch = 2 / (cell.high - cell.low) if terms > 1 else 0.0
+    figures = cell.low, (cell.low + cell.high) / 2, stretch, *cell.units, cell.error
+    row_counts = np.append(counts * series.shape[1], 0)  # No panel follows the last break.
+    return _Packed(
+        cell.high,
+        figures,
+        limits,
+        cell.flags,
+        cell.breaks,
+        row_counts,
+        powers[is_kept].reshape(-1, LAWS),
+        _bounds(cell, series),
+    )
+
+
+def _bounds(cell: Cell, series: Array) -> Array:
+    """Bound the functions on each strip and panel, from their values at its edges and nodes."""
+    panels, terms = len(series), series.shape[2]
+    at_edges = _AT_EDGES[:, :terms] if terms > 1 else np.ones((2, 1))
+    psi, failures, *tabulated = (at_edges @ (series @ kernels.panels.TO_VALUES)).transpose(1, 2, 0, 3)
+    length = (
+        tabulated[0]
+        if tabulated
+        else cell.breaks[:-1, None] + np.outer(np.diff(cell.breaks), kernels.panels.NODES + 1) / 2
+    )
+    units = cell.units[0] + cell.units[1] * np.linspace(-1, 1, len(at_edges))
+    lead = (at_edges[:, : cell.limits.size] @ cell.limits * units)[:, None, None] * length - failures
+    (least_psi, most_psi), rise = _range(psi), np.diff(psi).min(axis=2)
+    # The lead matters between the nodes too, where it strays by less than its own second differences.
+    least_lead = (
+        _range(lead)[0] - abs(np.diff(lead, 2)).max(axis=(0, 2)) / 4 - 1e-9 * failures.max(axis=(0, 2))
+    )
+    least_lead = np.nan_to_num(least_lead, nan=-math.inf, posinf=-math.inf)
+    return np.array(
+        [
+            np.maximum.accumulate(most_psi, axis=1),
+            least_psi,
+            most_psi,
+            np.minimum.accumulate(least_lead[:, ::-1], axis=1)[:, ::-1],
+            np.maximum(_range(np.broadcast_to(length, psi.shape))[0], 0.0),
+            np.minimum(rise[:-1], rise[1:]),
+        ]
+    ).reshape(6, -1, panels)
+
+
+def _range(values: Array) -> tuple[Array, Array]:
+    """Bound values with the axes (edge, panel, node) on each strip and panel."""
+    least, most = values.min(axis=2), values.max(axis=2)
+    bulge = abs(np.diff(values, 2, axis=0)).max(axis=(0, 2), initial=0.0) / 4 + 1e-10 * (
+        abs(least) + abs(most)
+    ).max(axis=0)
+    return np.minimum(least[:-1], least[1:]) - bulge, np.maximum(most[:-1], most[1:]) + bulge
+
+
+def _aligned(blocks: Iterable[Array]) -> Array:
+    """Join blocks of rows so that no row straddles more lines of the CPU's cache than it must."""
+    blocks = list(blocks)
+    size = sum(block.size for block in blocks)
+    room = np.empty(size + 8)
+    start = -room.ctypes.data % 64 // 8
+    return np.concatenate(blocks, out=room[start : start + size].reshape(-1, LAWS))

@@ -1,0 +1,104 @@
+"""The tables of the usual laws in tables/, which scripts/make_tables.py wrote.
+
+A file holds one policy at one place of a family's lattice: ψ, N and perhaps L, as Chebyshev series in shape
+and time. Under block replacement, N is the renewal function H and ψ is t·H′ − H.
+"""
+
+import math
+import zlib
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._core.checks import Array
+from .._core.piecewise import Piecewise
+from ..lifetimes.base import Lifetime
+from .families import Family, family_of, lattice_index
+
+FOLDER = Path(__file__).with_name("tables")
+_TERMS = 16
+_DEGREES = np.arange(_TERMS)
+
+
+@dataclass(frozen=True, slots=True)
+class TabulatedRenewals:
+    """The renewal function of one law. Past the last panel it is a straight line."""
+
+    _psi: Piecewise
+    _failures: Piecewise
+    _life: Lifetime
+    error: float
+
+    def failures(self, t: Array) -> Array:
+        """Return H(t)."""
+        beyond = np.maximum(t - self._failures.breaks[-1], 0.0)
+        return self._failures(t) + (beyond / self._life.mean() if beyond.any() else 0.0)
+
+    def density(self, t: Array) -> Array:
+        """Return H′(t), for times above zero."""
+        return (self._psi(t) + self._failures(t)) / np.minimum(t, self._failures.breaks[-1])
+
+
+def renewals_of(life: Lifetime) -> TabulatedRenewals | None:
+    """Return a single law's renewal function, if its family and shape are shipped."""
+    found, location = family_of(life), vars(life).get("location")
+    if not found or location:
+        return None
+    family, shape, scale = found
+    for cell in cells("block", family, int(lattice_index(shape))) or ():
+        if shape <= cell["high"]:
+            v = min(max(2 * (shape - cell["low"]) / (cell["high"] - cell["low"]) - 1, -1.0), 1.0)
+            psi, failures = np.cos(math.acos(v) * _DEGREES) @ cell["series"].swapaxes(0, 1)
+            breaks = cell["breaks"] * (scale * (cell["units"][0] + v * cell["units"][1]))
+            contiguous = np.ascontiguousarray
+            tables = Piecewise(breaks, contiguous(psi)), Piecewise(breaks, contiguous(failures))
+            return TabulatedRenewals(*tables, life, cell["error"]) if 1e-250 < scale < 1e250 else None
+    return None
+
+
+def _path_of(policy: str, family: Family, index: int) -> Path:
+    return FOLDER / f"{policy}-{family.name}{index:+d}.bin"
+
+
+def write(policy: str, family: Family, index: int, fields: list[dict[str, Any]]) -> None:
+    """Store the cells of a place as one compressed list of floats."""
+    parts = []
+    for cell in fields:
+        series, limits = cell["series"], cell["limits"]
+        figures = cell["low"], cell["high"], *cell["units"], cell["error"], cell["flags"]
+        is_used = series.any(axis=3)
+        parts += [figures, (*series.shape[:2], limits.size), limits, cell["breaks"], is_used, series[is_used]]
+    numbers = np.concatenate([np.ravel(part) for part in parts]).astype("<f8")
+    # With the first bytes of all numbers first, and so on, they pack much tighter.
+    _path_of(policy, family, index).write_bytes(zlib.compress(numbers[:, None].view(np.uint8).T.tobytes(), 9))
+
+
+@cache
+def cells(policy: str, family: Family, index: int) -> list[dict[str, Any]] | None:
+    """Return the fields of the cells at a place, or None if it is not shipped."""
+    if not (path := _path_of(policy, family, index)).exists():
+        return None
+    stored = np.frombuffer(zlib.decompress(path.read_bytes()), np.uint8).reshape(8, -1)
+    rest, found = np.stack(list(stored), axis=1).view("<f8").ravel(), []
+
+    def take(count: int) -> Array:
+        nonlocal rest
+        taken, rest = rest[:count], rest[count:]
+        return taken
+
+    while rest.size:
+        low, high, unit, slope, error, flags = take(6).tolist()
+        panels, functions, terms = map(int, take(3))
+        cell = {"low": low, "high": high, "units": (unit, slope), "error": error, "flags": int(flags)}
+        cell |= {"limits": take(terms).copy(), "breaks": take(panels + 1).copy()}
+        is_used = take(panels * functions * _TERMS).reshape(panels, functions, _TERMS) > 0
+        series = np.zeros((*is_used.shape, _TERMS))
+        series[is_used] = take(is_used.sum() * _TERMS).reshape(-1, _TERMS)
+        found.append(cell | {"series": series})
+    return found
+
+
+forget = cells.cache_clear
