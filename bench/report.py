@@ -13,7 +13,7 @@ from pathlib import Path
 import fastrenewal as fr
 import growth
 from comparison import Figure
-from fastrenewal_kernels.threads import usable_cores
+from fastrenewal._core.machine import usable_cores
 
 ROOT = Path(__file__).parents[1]
 PLOTS = ROOT / "docs" / "performance"

@@ -3,7 +3,7 @@
 A grid of shapes by 4,000 cost ratios, written to a folder, against one batch call and pyarrow's default
 write of the same table. The sweep can be the quicker, because its chunks stay in the cache and it tries no
 dictionary on result columns. A Dask chunk here is 524,288 points, or about 16 MB; the scheduler runs in
-the client's process, and one client keeps busy as many workers as a chunk's time is a multiple of its own.
+the client's process. The ratio of CPU times is the number of workers that one client can keep busy.
 """
 
 import shutil
@@ -85,7 +85,7 @@ def test_dask(report, tmp_path):
         shutil.rmtree(folder.path)
         return wall / chunks, cpu / chunks
 
-    local = min(run(threads=1)[0] for _ in range(3))
+    local = min(run(threads=1)[1] for _ in range(3))
     cluster = {"n_workers": 1, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     keep_memory = {"distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None}
     with dask.config.set(keep_memory), Client(**cluster) as client:
@@ -100,4 +100,4 @@ def test_dask(report, tmp_path):
     report(
         Figure("Dask, CPU time of client and scheduler for a chunk", client_cpu * 1e3, "ms", detail=detail)
     )
-    report(Figure("Dask, workers that one client keeps busy with the age job", local / client_cpu, "workers"))
+    report(Figure("Dask, CPU time of the local age sweep over the client's", local / client_cpu, "×", 10, 50))

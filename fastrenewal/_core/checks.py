@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-import fastrenewal_kernels as kernels
+from .machine import usable_cores
 
 Array = NDArray[np.float64]
 Values = Any  # A float, or an array of floats where the arguments were arrays.
@@ -26,8 +26,10 @@ def shape_of(values: Values) -> tuple[int, ...]:
 
 def real(name: str, value: Any) -> Values:
     """Return a float, or a float64 array, refusing text, complex numbers and the like."""
-    if type(value) in (float, int):
-        return float(value)
+    if type(value) is float:
+        return value
+    if type(value) is int:
+        return float(value) if abs(value) < 10**308 else math.inf if value > 0 else -math.inf
     try:
         array = np.asarray(value)
     except ValueError:  # A ragged list.
@@ -35,6 +37,10 @@ def real(name: str, value: Any) -> Values:
     numeric_objects = array.dtype == object and all(isinstance(item, Real) for item in array.flat)
     if array.dtype.kind not in "fiu" and not numeric_objects:
         raise TypeError(f"{name} must be a number or an array of numbers, got {value!r}")
+    if numeric_objects:
+        array = np.reshape(
+            [real(name, item if type(item) is int else float(item)) for item in array.flat], array.shape
+        )
     return plain(array.astype(np.float64, copy=False))
 
 
@@ -114,7 +120,7 @@ def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
 
 def thread_count(threads: Any) -> int:
     """Resolve a ``threads`` argument: None stands for every core that the process may use."""
-    return kernels.threads.usable_cores() if threads is None else whole("threads", threads)
+    return usable_cores() if threads is None else whole("threads", threads)
 
 
 def mixture_weights(weights: Any, count: int) -> Array:

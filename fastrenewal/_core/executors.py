@@ -7,6 +7,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from . import checks
+from .cluster import ClusterWatch
 
 Executor = Any  # A ``dask.distributed.Client`` or a ``concurrent.futures.Executor``.
 _Item = TypeVar("_Item")
@@ -34,8 +35,9 @@ def completed(
         if executor is None:
             pool, capacity = stack.enter_context(ThreadPoolExecutor(threads)), lambda: threads
         elif hasattr(executor, "get_executor"):
-            # A cluster can grow and shrink. Tasks are not pure: Dask must not hash or share them.
-            pool, capacity = executor.get_executor(pure=False), lambda: 2 * sum(executor.nthreads().values())
+            watch = ClusterWatch(executor, getattr(task, "func", task))
+            # Tasks are not pure: Dask must not hash or share them.
+            pool, capacity = executor.get_executor(pure=False), lambda: 2 * watch.threads()
         else:
             pool, capacity = (
                 executor,

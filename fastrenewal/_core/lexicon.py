@@ -7,12 +7,14 @@ from functools import cache, lru_cache
 from importlib import resources
 
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
+_LONGEST = 300  # Characters. What a text means shows in its beginning.
 _WORD = re.compile(r"[^\W\d_]+|\d+")
 
 
 @lru_cache(4096)
 def words(text: str) -> tuple[str, ...]:
     """Split text into plain words and numbers: "UnitCount#2" is unit, count, number, 2."""
+    text = text[:_LONGEST]
     parts = unicodedata.normalize("NFKD", _CAMEL_HUMP.sub(" ", text).replace("#", " number ").casefold())
     return tuple(_WORD.findall("".join(each for each in parts.lower() if not unicodedata.combining(each))))
 

@@ -13,7 +13,7 @@ import fastrenewal_kernels as kernels
 
 from .checks import Array
 
-_MOST_PANELS = 100_000
+_MOST_PANELS = 30_000
 _NARROWEST = 1e-280
 _NOISE_CEILING = 1e-6  # An error above this is never taken for the function's own noise.
 
@@ -85,6 +85,11 @@ class Piecewise:
         found = inner[abs(self(inner * (1 + 1e-13)) - self(inner * (1 - 1e-13))) > least]
         return found[np.diff(found, append=math.inf) > 1e-12 * found].tolist()
 
+    def mirrored(self) -> "Piecewise":
+        """Return the function of −t."""
+        signs = (-1.0) ** np.arange(self.coefficients.shape[1])
+        return Piecewise(-self.breaks[::-1], self.coefficients[::-1] * signs)
+
     def complement(self) -> "Piecewise":
         """Return one minus this function."""
         coefficients = -self.coefficients
@@ -94,6 +99,12 @@ class Piecewise:
     def convolve(self, other: "Piecewise", t: Any) -> Array:
         """Return ∫ self(x)·other(t − x) dx, exactly; both functions are zero beyond their panels."""
         return kernels.convolution.convolve(self._factor, other._factor, _flat(t)).reshape(np.shape(t))
+
+
+def joined(tables: Sequence[Piecewise]) -> Piecewise:
+    """Join functions of which each starts where the one before it ends."""
+    breaks = np.concatenate([tables[0].breaks[:1], *(table.breaks[1:] for table in tables)])
+    return Piecewise(breaks, np.concatenate([table.coefficients for table in tables]))
 
 
 def _flat(values: Any) -> Array:
@@ -120,14 +131,16 @@ def tabulate(
     kinks: Sequence[float] = (),
     one_sided: bool = False,
     exponential: bool = False,
+    most_panels: int = _MOST_PANELS,
 ) -> Piecewise:
     """Interpolate `function` to within ``tol * max(floor / (1 + t / span), |value|)``.
 
     The function takes an array of times, and may add a leading axis for several results. Neighbouring
     panels share their end value, so that a distribution function keeps its mass exactly; with
     `one_sided` they do not, and the function may jump at a break. Panels are graded towards zero and
-    towards the right of `kinks`. Where the function's own noise is above `tol`, ``error`` says so.
-    Each result may have its own floor. With `exponential`, a tiny value y may err by −ln y times more.
+    towards the right of `kinks`. Where the function's own noise is above `tol`, or `most_panels`
+    do not suffice, ``error`` says so. Each result may have its own floor. With `exponential`, a tiny value y
+    may err by −ln y times more.
     """
     floors = np.array(floor, np.float64, ndmin=1)
 
@@ -153,7 +166,7 @@ def tabulate(
     while True:
         noisy = (stalls >= 3) & (errors < _NOISE_CEILING)
         errors[high - low < 1e-14 * high] = 0.0  # A jump is now placed as well as floats can place it.
-        done = (errors <= tol) | noisy | (high < _NARROWEST) | (panel_count + low.size > _MOST_PANELS)
+        done = (errors <= tol) | noisy | (high < _NARROWEST) | (panel_count + low.size > most_panels)
         finished.append((low[done], coefficients[..., done, :], errors[done]))
         panel_count += int(done.sum())
         if done.all():

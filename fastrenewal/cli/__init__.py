@@ -2,6 +2,7 @@
 
 import logging
 import sys
+import traceback
 import warnings
 from typing import Annotated
 
@@ -60,4 +61,8 @@ def main() -> None:
         doubt, *answers = str(error).split(ANSWER) if sys.stderr.isatty() else [str(error)]
         for line in (f"error: {doubt}", *(f"  if {answer}" for answer in answers)):
             notify(line)
+        sys.exit(2)
+    except Exception:  # Python's own status would be 1, which here means a plan with some invalid rows.
+        traceback.print_exc()
+        notify("error: this is a fault in fastrenewal, and not in your input")
         sys.exit(2)

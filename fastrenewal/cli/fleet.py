@@ -9,7 +9,7 @@ import fastrenewal as fr
 
 from .. import reports, tables
 from ..tables.options import ReaderOptions
-from .options import Out, Scheduler, Threads, cluster
+from .options import Out, Scheduler, Threads, WaitForWorkers, cluster
 from .reading import pairs, reads_tables
 
 
@@ -46,6 +46,7 @@ def fleet(
         typer.Option(metavar="CURRENCY=RATE", help="What one of a currency is worth: SEK=0.09. Repeatable."),
     ] = None,
     scheduler: Scheduler = None,
+    wait_for_workers: WaitForWorkers = 30,
     threads: Threads = None,
 ) -> None:
     """Find the best replacement interval for every asset of a fleet.
@@ -60,7 +61,7 @@ def fleet(
         tables.check_table_destination(out, file, records, report)
     rates = pairs("--exchange-rate", "SEK=0.09", exchange_rate)
     reader["exchange_rate"] = {currency: _rate(rate) for currency, rate in rates.items()}
-    with cluster(scheduler) as executor, reports.reading.collecting() as reading:
+    with cluster(scheduler, wait_for_workers) as executor, reports.reading.collecting() as reading:
         plan = fr.plan_fleet(
             file,
             records=records,

@@ -3,6 +3,7 @@
 import functools
 import importlib
 import inspect
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,7 +14,9 @@ import typer
 import fastrenewal as fr
 
 from .. import lifetimes, tables
+from .._core.cluster import no_workers
 from ..plots.files import file_format
+from ..reports.terminal import notify
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -26,7 +29,11 @@ Plot = Annotated[Path | None, typer.Option(help="Draw a plot in this .png, .svg 
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
 ]
-Threads = Annotated[int | None, typer.Option(help="Use this many threads.  [default: every core]")]
+WaitForWorkers = Annotated[
+    float,
+    typer.Option(metavar="SECONDS", help="How long to wait for a cluster's first worker; inf is for ever."),
+]
+Threads = Annotated[int | None, typer.Option(help="Use this many threads.  [default: every core allowed]")]
 
 _DISTRIBUTION_HELP = "weibull, gamma, lognormal, truncated-normal, exponential, rayleigh, maxwell or cosine."
 _SHAPE_HELP = (
@@ -106,7 +113,7 @@ def write_outputs(
 
 
 @contextmanager
-def cluster(address: str | None) -> Iterator[Any]:
+def cluster(address: str | None, wait: float) -> Iterator[Any]:
     """Yield a client of the Dask scheduler at `address`, or None if there is no address."""
     if address is None:
         yield None
@@ -118,4 +125,10 @@ def cluster(address: str | None) -> Iterator[Any]:
             "--scheduler needs Dask: install fastrenewal with its extra, as in '.[dask]'"
         ) from None
     with distributed.Client(address, timeout="10s", set_as_default=False) as client:
+        if not client.nthreads():
+            notify(f"{no_workers(client)}; waiting up to {wait:g} s for one")
+            try:
+                client.wait_for_workers(1, timeout=max(wait, 0.1) if wait < math.inf else None)
+            except TimeoutError:
+                raise ValueError(f"{no_workers(client)}; --wait-for-workers SECONDS waits longer") from None
         yield client

@@ -10,7 +10,7 @@ import fastrenewal as fr
 from .. import reports, sweeps, tables
 from ..plots.files import file_format
 from ..reports.terminal import notify
-from .options import Plot, Scheduler, Threads, cluster
+from .options import Plot, Scheduler, Threads, WaitForWorkers, cluster
 
 
 def sweep(
@@ -21,6 +21,7 @@ def sweep(
     plot: Plot = None,
     value: Annotated[str | None, typer.Option(help="The result to plot.  [default: the job's first]")] = None,
     scheduler: Scheduler = None,
+    wait_for_workers: WaitForWorkers = 30,
     threads: Threads = None,
 ) -> None:
     """Evaluate a job over the product of a grid's axes.
@@ -43,7 +44,7 @@ def sweep(
             )
     lengths = " x ".join(f"{len(axis):,} {name}" for name, axis in checked.axes.items())
     notify(f"{checked.points:,} points: {lengths}")
-    with cluster(scheduler) as executor:
+    with cluster(scheduler, wait_for_workers) as executor:
         result: Any = fr.sweep(
             checked.job,
             checked.axes,

@@ -52,6 +52,7 @@ class Lifetime(Parametric, ABC):
 
     _error: float = 0.0  # The absolute error of the cdf, where it is more than rounding.
     _deepest: float = 0.0  # The least S that keeps its relative accuracy, where the law has such a limit.
+    _shallowest: float = 0.0  # The same for F.
     _has_scale: ClassVar[bool] = False  # Whether time enters only as t / self.scale.
 
     def cdf(self, t: ArrayLike) -> Values:
@@ -182,7 +183,11 @@ class Lifetime(Parametric, ABC):
         return for_each_law(self, lambda life: life._moment_about(life.mean(), 2))
 
     def _moment_about(self, centre: float, k: int) -> float:
-        return moment_about(centre, k, self._cdf, self._sf, self._typical(), self._kinks())
+        # A narrow life, or one far from zero, is a mere spike on the scale of its mean.
+        spread = float(np.ptp(self._ppf(np.array([0.25, 0.75])))) if 0 < centre < math.inf else 0.0
+        return moment_about(
+            centre, k, self._cdf, self._sf, min(spread or math.inf, self._typical()), self._kinks()
+        )
 
     def _quantile(self, failed: Array, surviving: Array) -> Array:
         early = failed <= 0.5

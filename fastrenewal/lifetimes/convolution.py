@@ -12,7 +12,7 @@ from .._core.piecewise import Piecewise, mesh, tabulate
 from .base import Lifetime
 
 _TOLERANCE = 2e-14
-_LEFT_FLOOR = 1e-8  # The cdf keeps its relative accuracy down to here.
+LEFT_FLOOR = 1e-14  # The cdf keeps its relative accuracy down to here.
 _MOST_KINKS = 48
 _LOG_ODDS = np.array([-30.0, -20, -14, -9, -5, -2, 2, 5, *range(9, 240, 5)])
 
@@ -59,7 +59,7 @@ class Tabulated:
         floor: float,
         inherited: float,
     ) -> "Tabulated":
-        table = tabulate(tails, breaks, _TOLERANCE, [_LEFT_FLOOR, floor], kinks=kinks, exponential=True)
+        table = tabulate(tails, breaks, _TOLERANCE, [LEFT_FLOOR, floor], kinks=kinks, exponential=True)
         failed, surviving = table.coefficients
         count = 1 + np.flatnonzero(abs(surviving).sum(axis=1) > floor * _TOLERANCE).max(initial=0)
         breaks = table.breaks[: count + 1]

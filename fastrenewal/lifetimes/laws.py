@@ -1,6 +1,7 @@
 """Laws that are simplest in terms of their distribution function."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,6 +9,7 @@ from scipy import special
 
 from .._core import checks
 from .._core.checks import Array, Values
+from . import large_gamma
 from .base import Lifetime
 
 
@@ -24,18 +26,29 @@ class Gamma(Lifetime):
     def __init__(self, shape: ArrayLike, scale: ArrayLike = 1.0) -> None:
         self._set(shape=checks.positive("shape", shape), scale=checks.positive("scale", scale))
 
+    def _unless_large(self, usual: Array, large: Callable[[], Array]) -> Array:
+        is_large = self.shape >= large_gamma.LARGE
+        return np.where(is_large, large(), usual) if is_large is not False and np.any(is_large) else usual
+
     def _cdf(self, t: Array) -> Array:
-        return special.gammainc(self.shape, t / self.scale)
+        x = t / self.scale
+        return self._unless_large(
+            special.gammainc(self.shape, x), lambda: large_gamma.tail(self.shape, x, -1)
+        )
 
     def _sf(self, t: Array) -> Array:
-        return special.gammaincc(self.shape, t / self.scale)
+        x = t / self.scale
+        return self._unless_large(
+            special.gammaincc(self.shape, x), lambda: large_gamma.tail(self.shape, x, 1)
+        )
 
     def _pdf(self, t: Array) -> Array:
         return np.exp(self._log_pdf(t))
 
     def _log_pdf(self, t: Array) -> Array:
         x = t / self.scale
-        return special.xlogy(self.shape - 1, x) - x - special.gammaln(self.shape) - np.log(self.scale)
+        logs = special.xlogy(self.shape - 1, x) - x - special.gammaln(self.shape)
+        return self._unless_large(logs, lambda: large_gamma.log_density(self.shape, x)) - np.log(self.scale)
 
     def _log_pdf_change(self, t: Array, step: Array) -> Array:
         return (self.shape - 1) * np.log1p(step / t) - step / self.scale
@@ -50,10 +63,14 @@ class Gamma(Lifetime):
         return np.ones(self._batch_shape) / self.scale
 
     def _ppf(self, q: Array) -> Array:
-        return self.scale * special.gammaincinv(self.shape, q)
+        return self._unless_large(
+            self.scale * special.gammaincinv(self.shape, q), lambda: self._quantile(q, 1 - q)
+        )
 
     def _isf(self, q: Array) -> Array:
-        return self.scale * special.gammainccinv(self.shape, q)
+        return self._unless_large(
+            self.scale * special.gammainccinv(self.shape, q), lambda: self._quantile(1 - q, q)
+        )
 
     def _moment(self, k: int) -> Values:
         return math.prod((self.shape + j) * self.scale for j in range(k))

@@ -31,6 +31,7 @@ class Mixture(Lifetime):
         shares = checks.mixture_weights(weights, len(lives))
         self._set(components=lives, weights=tuple(shares.tolist()))
         self._set(_error=max(life._error for life in lives), _deepest=max(life._deepest for life in lives))
+        self._set(_shallowest=max(life._shallowest for life in lives))
 
     @property
     def _parts(self) -> list[tuple[float, Lifetime]]:

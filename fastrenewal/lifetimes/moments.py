@@ -33,11 +33,12 @@ def moment_about(
     def integrand(t: Array) -> Array:
         return k * (abs(t - centre) / typical) ** (k - 1) * np.where(t < centre, cdf(t), sf(t))
 
-    breaks = np.union1d(mesh(typical, t[last + 1], (*kinks, centre)), t[: last + 1])
+    around = np.append(t[: last + 1], (2 * centre - t)[t < 2 * centre])
+    breaks = np.union1d(mesh(max(centre, typical), t[last + 1], (*kinks, centre)), around)
     floor = min(1.0, octaves.max() or 1.0) * typical / max(centre, typical)
     table = tabulate(
         integrand, breaks, 1e-13, floor, span=max(centre, typical), kinks=(*kinks, centre), one_sided=True
     )
-    if table.error > 1e-9:
-        warn_accuracy(f"moment {k} of this lifetime is only good to about {table.error:.0e}")
+    if (error := table.error + 2e-17 * centre / typical) > 1e-9:  # Floats are coarse far from zero.
+        warn_accuracy(f"moment {k} of this lifetime is only good to about {error:.0e}")
     return (table.integral() / typical + beyond) * typical**k

@@ -7,6 +7,7 @@ import numpy as np
 from .._core.checks import Array, Values
 from .base import Lifetime
 from .hazard_laws import HazardLaw
+from .mixture import Mixture
 
 _GAUSS = tuple(zip(*np.polynomial.legendre.leggauss(12), strict=True))
 
@@ -32,15 +33,28 @@ class Residual(HazardLaw):
 
     def _cumulative_hazard(self, t: Array) -> Array:
         difference = self.life._cumulative_hazard(self.age + t) - self._used
-        if self._used < 50:
+        if self._used < 1:
             return np.maximum(difference, 0.0)
-        # Deep in the tail the difference cancels, but the hazard hardly changes over what is left.
+        # Deep in the tail the difference cancels. The hazard's integral is better, unless the two disagree.
         integral = t / 2 * sum(weight * self._hazard(t * (1 + node) / 2) for node, weight in _GAUSS)
-        smooth = (difference < self._used / 4) & (t < min(self._kinks(), default=math.inf) / 4)
-        return np.where(smooth, integral, difference)
+        rounding = 8e-16 * (self._used + self.age * self._hazard(t)) + 4 * self.life._error
+        is_smooth = (difference < self._used / 4) & (abs(integral - difference) <= rounding)
+        return np.where(is_smooth, integral, np.maximum(difference, 0.0))
 
     def _limiting_hazard(self) -> Values:
         return self.life._limiting_hazard()
 
     def _kinks(self) -> tuple[float, ...]:
         return tuple(kink - self.age for kink in self.life._kinks() if kink > self.age)
+
+
+def residual(life: Lifetime, age: float) -> Lifetime:
+    """Return the law of what is left at an age. Of a mixture, that is a mixture of its survivors."""
+    whole = Residual(life, age) if age else life
+    if not (age and isinstance(life, Mixture) and not life._batch_shape):
+        return whole
+    with np.errstate(all="ignore"):
+        logs = np.array(life._log_survivors(np.array(age)))
+    shares = np.exp(logs - logs.max())
+    parts = [residual(part, age) for share, (_, part) in zip(shares, life._parts, strict=True) if share]
+    return Mixture(parts, shares[shares > 0] / shares.sum())

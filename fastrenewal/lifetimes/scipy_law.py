@@ -1,9 +1,9 @@
-"""Frozen ``scipy.stats`` laws as lifetimes, and the checks of every argument that is a lifetime."""
+"""``scipy.stats`` laws as lifetimes, and the checks of every argument that is a lifetime."""
 
 import math
 import sys
 from collections.abc import Iterable
-from functools import cached_property
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,13 +11,31 @@ import numpy as np
 from .._core import checks
 from .._core.checks import Array, Values
 from .base import Lifetime
-from .batches import law_at, map_arrays, with_parameters
-from .tails import tail_mass
+from .batches import with_parameters
+from .foreign import ForeignLaw
+from .probing import BODY, ForeignFunctions
 
-LifetimeLike = Any  # A `Lifetime`, or a frozen continuous ``scipy.stats`` law on [0, ∞).
+LifetimeLike = Any  # A `Lifetime`, or a continuous ``scipy.stats`` law on [0, ∞).
+# The usual families, whose functions the tests hold against tables of their densities.
+SOUND_FAMILIES = frozenset(
+    {
+        "beta",
+        "chi2",
+        "erlang",
+        "expon",
+        "gamma",
+        "lognorm",
+        "lomax",
+        "pareto",
+        "rayleigh",
+        "uniform",
+        "weibull_min",
+    }
+)
+_NEGLIGIBLE = 1e-15  # A probability of a negative life that may be cut off.
 
 
-class ScipyLaw(Lifetime):
+class ScipyLaw(ForeignLaw):
     """A ``scipy.stats`` family with its parameters: the shapes, then loc and scale."""
 
     family: Any
@@ -32,48 +50,40 @@ class ScipyLaw(Lifetime):
     def _support(self) -> tuple[Values, Values]:
         return self.family.support(*self.arguments)
 
-    def _cdf(self, t: Array) -> Array:
-        return np.clip(self.family.cdf(t, *self.arguments), 0.0, 1.0)
+    def _own(self, function: str, t: Array) -> Array:
+        return getattr(self.family, function)(t, *self.arguments)
 
-    def _sf(self, t: Array) -> Array:
-        survival = np.array(np.clip(self.family.sf(t, *self.arguments), 0.0, 1.0))
-        if np.isnan(survival).any():  # Some formulas give NaN once they underflow.
-            survival[np.isnan(survival) & (self._log_pdf(t) < -700) & (t > self.ppf(0.5))] = 0.0
-        tail = survival < 1e-3
-        if tail.any() and self._sf_is_one_minus_cdf:
-            tail &= t < self._support()[1]
-            law = map_arrays(self, lambda array: np.broadcast_to(array, tail.shape)[tail])
-            better = tail_mass(law._pdf, np.broadcast_to(t, tail.shape)[tail], law._support()[1])
-            # A kink in the tail would spoil the quadrature, and show as a disagreement.
-            survival[tail] = np.where(abs(better - survival[tail]) < 2e-15, better, survival[tail])
-        return survival
+    @property
+    def _is_sound(self) -> bool:
+        is_scipys = type(self.family).__module__.startswith("scipy.")
+        is_ordinary = self.arguments[-2] >= 0 and max(self.arguments[:-2], default=0) < 1e5
+        return is_scipys and self.family.name in SOUND_FAMILIES and is_ordinary
 
-    @cached_property
-    def _sf_is_one_minus_cdf(self) -> bool:
-        """Whether the tail has lost its digits, which leaves it on multiples of 2⁻⁵³."""
-        law = law_at(self, (0,) * len(self._batch_shape))
-        far = law._isf(np.array([1e-7, 1e-8]))
-        steps = law.family.sf(np.linspace(far[0], far[1], 7)[1:-1], *law.arguments) * 2.0**53
-        return bool(np.all(abs(steps - steps.round()) < 1e-3))
+    def _defines(self, *methods: str) -> bool:
+        general = sys.modules["scipy.stats"].rv_continuous
+        return any(getattr(type(self.family), each) is not getattr(general, each) for each in methods)
 
-    def _pdf(self, t: Array) -> Array:
-        return self.family.pdf(t, *self.arguments)
-
-    def _log_pdf(self, t: Array) -> Array:
-        return self.family.logpdf(t, *self.arguments)
-
-    def _kinks(self) -> tuple[float, ...]:
-        return tuple(float(end) for end in self._support() if 0 < end < math.inf)
+    def _functions(self) -> ForeignFunctions:
+        pdf, cdf, sf = (partial(self._own, name) for name in ("pdf", "cdf", "sf"))
+        (start, end), (location, scale) = self._support(), self.arguments[-2:]
+        if not self._defines("_pdf", "_logpdf", "_cdf", "_sf"):
+            raise ValueError("it defines none of _pdf, _cdf and _sf")
+        return ForeignFunctions(
+            pdf=pdf
+            if self._defines("_pdf")
+            else (lambda t: np.exp(self._own("logpdf", t)))
+            if self._defines("_logpdf")
+            else None,
+            cdf=cdf if self._defines("_cdf") else (lambda t: 1 - sf(t)) if self._defines("_sf") else None,
+            landmarks=partial(self._own, "ppf", BODY) if self._defines("_ppf") else None,
+            start=max(float(start), 0.0),
+            end=float(end),
+            kinks=tuple((location + scale * getattr(self.family, "_hbins", np.empty(0))).tolist()),
+        )
 
     def _standardised(self) -> tuple[Lifetime, Values]:
         *shapes, location, scale = self.arguments
         return with_parameters(self, arguments=(*shapes, location / scale, 1.0)), scale
-
-    def _ppf(self, q: Array) -> Array:
-        return self.family.ppf(q, *self.arguments)
-
-    def _isf(self, q: Array) -> Array:
-        return self.family.isf(q, *self.arguments)
 
     def _moment(self, k: int) -> Values:
         # Where SciPy has no formula, its quadrature is good to 1e-8 at best and misses a divergence.
@@ -90,19 +100,59 @@ class ScipyLaw(Lifetime):
         )
 
     def _has_formula(self, moments: str) -> bool:
+        if self._table:
+            return False
         options = {"moments": moments} if self.family._stats_has_moments else {}
         known = self.family._stats(*map(np.atleast_1d, self.arguments[:-2]), **options)
         return all(value is not None for value in known[: len(moments)])
 
     def _sample(self, size: tuple[int, ...], generator: np.random.Generator) -> Array:
+        if self._table and not self._defines("_rvs", "_ppf"):  # SciPy would find a root for every draw.
+            return super()._sample(size, generator)
         return self.family.rvs(*self.arguments, size=size, random_state=generator)
 
     def __repr__(self) -> str:
         return f"scipy.stats.{self.family.name}({', '.join(map(repr, self.arguments))})"
 
 
+class ScipyVariable(ForeignLaw):
+    """One of SciPy's random variables, such as ``make_distribution``, ``truncate`` and ``Mixture`` give."""
+
+    variable: Any
+
+    def __init__(self, variable: Any) -> None:
+        self._set(variable=variable)
+
+    def _support(self) -> tuple[Values, Values]:
+        return self.variable.support()
+
+    def _own(self, function: str, t: Array) -> Array:
+        return getattr(self.variable, {"sf": "ccdf", "ppf": "icdf", "isf": "iccdf"}.get(function, function))(
+            t
+        )
+
+    def _functions(self) -> ForeignFunctions:
+        parts, (start, end) = getattr(self.variable, "components", [self.variable]), self._support()
+        return ForeignFunctions(
+            pdf=self.variable.pdf,
+            cdf=self.variable.cdf,
+            landmarks=lambda: np.concatenate([part.icdf(BODY) for part in parts]),
+            start=max(float(start), 0.0),
+            end=float(end),
+            kinks=tuple(float(t) for part in parts for t in part.support() if start < t < end),
+        )
+
+    def __repr__(self) -> str:
+        return " ".join(str(self.variable).split())
+
+
 def _infinite_if_undefined(moment: Values) -> Values:
     return np.where(moment >= 0, moment, math.inf)
+
+
+def _is_variable(life: object) -> bool:
+    kinds = {kind.__name__ for kind in type(life).__mro__ if kind.__module__.startswith("scipy.stats")}
+    return bool(kinds & {"ContinuousDistribution", "Mixture"})
 
 
 def as_lifetime(name: str, life: LifetimeLike) -> Lifetime:
@@ -112,16 +162,28 @@ def as_lifetime(name: str, life: LifetimeLike) -> Lifetime:
     stats = sys.modules.get("scipy.stats")  # Slow to import, and loaded already if this is one of its laws.
     if stats and isinstance(life, stats.rv_continuous) and not life.shapes:
         life = life()
-    if not (stats and isinstance(getattr(life, "dist", None), stats.rv_continuous)):
+    law: ScipyLaw | ScipyVariable
+    if stats and isinstance(getattr(life, "dist", None), stats.rv_continuous):
+        law = ScipyLaw(life)
+    elif not _is_variable(life):
         raise TypeError(
             f"{name} must be a lifetime such as fr.Weibull(2, 1000), "
             f"or a frozen continuous scipy.stats law, got {life!r}"
         )
-    law = ScipyLaw(life)
+    elif np.ndim(life.support()[0]):
+        raise ValueError(f"{name} has arrays of parameters; give one of SciPy's random variables at a time")
+    else:
+        law = ScipyVariable(life)
     start = law._support()[0]
     if np.any(np.isnan(start)):
         raise ValueError(f"{name} has parameters that SciPy rejects: {law}")
-    checks.non_negative(f"the lower end of the support of {name}, {law},", start)
+    if np.any(start < 0) and not (negative := np.max(law._own("cdf", np.zeros(())))) <= _NEGLIGIBLE:
+        raise ValueError(
+            f"the support of {name}, {law}, must start at zero or later, not at {np.min(start):g}: a life "
+            "is negative with "
+            "probability "
+            f"{negative:.2g}; cut it off, as scipy.stats.truncate(law, lb=0) and fr.TruncatedNormal do"
+        )
     return law
 
 

@@ -15,7 +15,7 @@ from .._core.checks import Array, Values
 from .._core.doubling import repeated
 from .._core.progress import progress
 from .base import Lifetime
-from .convolution import Tabulated, total
+from .convolution import LEFT_FLOOR, Tabulated, total
 from .scipy_law import LifetimeLike, listed, single_lifetime
 
 
@@ -23,6 +23,7 @@ class Sum(Lifetime):
     """The law of a sum in which each of the `terms`, a pair (life, count), comes so many times."""
 
     terms: tuple[tuple[Lifetime, int], ...]
+    _shallowest = LEFT_FLOOR
 
     def __init__(self, terms: Iterable[tuple[Lifetime, int]]) -> None:
         counts: Counter[Lifetime] = Counter()

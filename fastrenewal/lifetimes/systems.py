@@ -22,7 +22,9 @@ class Series(HazardLaw):
 
     def __init__(self, lives: tuple[Lifetime, ...]) -> None:
         self._set(lives=lives, _error=sum(life._error for life in lives))
-        self._set(_deepest=max(life._deepest for life in lives))
+        self._set(
+            _deepest=max(life._deepest for life in lives), _shallowest=max(life._shallowest for life in lives)
+        )
 
     def _hazard(self, t: Array) -> Values:
         return sum(life._hazard(t) for life in self.lives)
@@ -54,7 +56,9 @@ class KOutOfN(Lifetime):
         self._set(life=life, k=k, n=n, _deepest=life._deepest**k * min(math.comb(n, k), 10**20))
         # A bound on the beta density.
         steepest = n if k in (1, n) else min(n, n**1.5 / math.sqrt((k - 1) * (n - k)))
-        self._set(_error=life._error * steepest)
+        self._set(
+            _error=life._error * steepest, _shallowest=life._shallowest ** (n - k + 1) * min(n**k, 10**6)
+        )
 
     @property
     def _failures(self) -> int:

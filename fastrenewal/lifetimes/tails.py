@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .._core.accuracy import warn_accuracy
-from .._core.checks import Array, Values
+from .._core.checks import Array
 
 UNDERFLOW = 1e-280  # Below this, a survival probability is about to lose its digits.
 _Function = Callable[[Array], Array]
@@ -18,17 +18,6 @@ def far_hazard(log_pdf_change: Callable[[Array, Array], Array], t: Array) -> Arr
     decay = -log_pdf_change(t, 1e-5 * t) / (1e-5 * t)
     hazard = decay / sum(weight * np.exp(x + log_pdf_change(t, x / decay)) for x, weight in _LAGUERRE)
     return np.where(hazard > 0, hazard, math.inf)  # No density is left past the end of a bounded life.
-
-
-def tail_mass(pdf: _Function, t: Array, end: Values) -> Array:
-    """Integrate a density from each time to the end of its support, by a double-exponential rule."""
-    reach = np.minimum(1e-5 * t / abs(np.log(pdf(t * (1 - 1e-5)) / pdf(t))), np.minimum(t, end - t))
-    nearness, mass = reach / (end - t), np.zeros(t.shape)
-    for u in np.array_split(np.arange(-64, 81)[:, None] / 16, max(1, min(t.size // 1000, 145))):
-        x = np.exp(math.pi / 2 * np.sinh(u))
-        squeeze = 1 / (1 + nearness * x)  # Maps an endless range onto a bounded one.
-        mass += np.nansum(pdf(t + reach * x * squeeze) * x * squeeze**2 * np.cosh(u), axis=0)
-    return mass * reach * (math.pi / 2 / 16)
 
 
 def limiting_decay(log_pdf: _Function, typical: float) -> float:

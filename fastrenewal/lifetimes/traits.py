@@ -39,3 +39,8 @@ def hazard_is_known(life: Lifetime, t: Array) -> np.ndarray:
     survival = life._sf(t)
     # Some laws take the logarithm of a density that is about to underflow.
     return ((survival > 1e-250) | np.isfinite(life._log_pdf(1.5 * t))) & (survival >= life._deepest)
+
+
+def least_accurate_cdf(life: Lifetime) -> float:
+    """Return the least F that keeps its relative accuracy; zero where the law has no such limit."""
+    return life._shallowest

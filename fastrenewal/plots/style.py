@@ -1,6 +1,7 @@
 """The look that all plots share. Titles, labels and legends are plain text, so "$" is a dollar."""
 
 import io
+import re
 import textwrap
 from typing import Any
 
@@ -28,7 +29,7 @@ def panels(title: str, columns: int = 1, rows: int = 1) -> tuple[Figure, list[Ax
     """Return a titled figure and its panels, row by row."""
     width = _PANEL_WIDTH * max(columns, 1.8)
     figure = _Figure(figsize=(width, _PANEL_HEIGHT * rows + 0.5), layout="constrained")
-    figure.suptitle(textwrap.fill(title, int(9 * width), max_lines=2), parse_math=False)
+    figure.suptitle(textwrap.fill(_drawable(title), int(9 * width), max_lines=2), parse_math=False)
     return figure, [plain(axes) for axes in figure.subplots(rows, columns, squeeze=False).flat]
 
 
@@ -42,18 +43,23 @@ def plain(axes: Axes) -> Axes:
 
 def label(axes: Axes, x: str, y: str = "", title: str = "") -> None:
     """Name a panel and its axes."""
-    axes.set_xlabel(x, parse_math=False)
-    axes.set_ylabel(y, parse_math=False)
-    axes.set_title(title, loc="left", fontsize="medium", parse_math=False)
+    axes.set_xlabel(_drawable(x), parse_math=False)
+    axes.set_ylabel(_drawable(y), parse_math=False)
+    axes.set_title(_drawable(title), loc="left", fontsize="medium", parse_math=False)
 
 
 def legend(axes: Axes, **options: Any) -> None:
     """List a panel's labelled lines."""
     for text in axes.legend(fontsize="small", edgecolor="none", **options).get_texts():
-        text.set_parse_math(False)
+        text.set(text=_drawable(text.get_text()), parse_math=False)
 
 
 def line(index: int) -> dict[str, Any]:
     """Return the colour and dashes of the line with this number."""
     cycle, colour = divmod(index, len(COLOURS))
     return {"color": COLOURS[colour], "linestyle": _DASHES[cycle % len(_DASHES)]}
+
+
+def _drawable(text: str) -> str:
+    """Replace the characters that no font has, and that would break an SVG's XML."""
+    return re.sub("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", " ", text)

@@ -13,13 +13,14 @@ import fastrenewal_kernels as kernels
 from .._core.checks import Array
 from .._core.piecewise import Piecewise, tabulate
 from ..lifetimes.base import Lifetime
-from ..lifetimes.traits import never_wears, typical_life
+from ..lifetimes.traits import least_accurate_cdf, never_wears, typical_life
 from .cycles import Cycle, Policy
 
 TOLERANCE = 1e-11  # Of N and L; the interval needs their slopes, and a flat minimum amplifies errors.
 LAWS = 16  # In a range.
 NODES = -np.cos(np.pi * (np.arange(LAWS) + 0.5) / LAWS)  # None is at an end, where a family may change kind.
 _FROM_NODES = np.linalg.inv(chebyshev.chebvander(NODES, LAWS - 1))
+_UNKNOWN = 1e-7  # An error that leaves every row in doubt.
 _ACROSS = 5  # Times the tolerance in time: the error allowed across a range.
 _NEGLIGIBLE = 0.2  # Times the tolerance: what the terms that are dropped may add up to.
 
@@ -107,6 +108,7 @@ def _tabulate(
     start = np.append(start[start < horizon * (1 - 1e-9)], horizon)
     table = tabulate(values, start, reach.tolerance, reach.floor, kinks=laws[0]._kinks(), one_sided=True)
     error = table.error + max(cycle.error for cycle in cycles)
+    error += _UNKNOWN * (reach.floor < least_accurate_cdf(laws[0]))
     series, limits = table.coefficients, np.array([policy.failure_rate(law) for law in laws], float)
     flags = _flags(policy, laws, cycles, horizon * own_units, limits, reach, is_last=wanted >= last)
     if len(laws) > 1:

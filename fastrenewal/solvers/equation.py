@@ -19,6 +19,7 @@ from ..lifetimes.traits import cdf_error, typical_life
 
 _MOST_PANELS = 200_000
 _MOST_STOPS = 200
+_WORK = 2_500_000  # Pairs of panels, which take some seconds.
 # Shares of the tolerance: the tables and panels aim this far below it, and the estimate is
 # this many times the sum of their errors. The tests hold them to the true error.
 _TABLE_MARGIN, _PANEL_MARGIN, _SAFETY = 20, 20, 3
@@ -132,7 +133,7 @@ def solve(
     panel_tol = max(min(tol, 1e-6) / _PANEL_MARGIN, table_error)
     stops = _stops(survival.kinks, forcing_kinks, horizon)
 
-    order, count, worst = kernels.panels.ORDER, 0, 0.0
+    order, count, worst, work, counted = kernels.panels.ORDER, 0, 0.0, 0, 0
     breaks, errors = np.zeros((2, 64))
     rates, rate_rules, value_rules = np.zeros((3, 64, order))
     solution = breaks, rates, rate_rules, np.empty((64, order + 1)), value_rules, errors
@@ -144,9 +145,17 @@ def solve(
             if solution[0][count] >= horizon:
                 break
             advance(solution[0][count] - reached)
+            # A panel's points each meet every panel of the law, and of the history within the law's reach.
+            history = count - solution[0][: count + 1].searchsorted(solution[0][count] - kernel.breaks[-1])
+            cost = history + kernel.breaks.size + forcing.breaks.size
+            work, counted = work + (count - counted) * cost, count
+            if work > _WORK and panel_tol < 1e-6:  # Rather a rougher answer, with its warning, than none.
+                panel_tol, work = 1000 * panel_tol, _WORK // 2
+                worst = max(worst, 1e3 * tol / 2)  # And no second attempt.
             # Add room for only so many panels that Ctrl-C still gets through.
-            solution = cast(Any, tuple(np.concatenate([array, array[:8192]]) for array in solution))
-            if count >= _MOST_PANELS:
+            room = min(max(_WORK // 4 // cost, 16), 8192)
+            solution = cast(Any, tuple(np.concatenate([array, array[:room]]) for array in solution))
+            if count >= _MOST_PANELS or work > 2 * _WORK:
                 worst += _finish_with_a_line(solution, count, horizon)
                 count += 1
                 break
@@ -185,11 +194,17 @@ def _stops(kinks: Sequence[float], forcing_kinks: Sequence[float], horizon: floa
     """
     if not kinks and not forcing_kinks:
         return np.array([horizon])
-    stops = newest = {*kinks, *forcing_kinks}
-    for _ in range(24):
-        newest = {stop + kink for stop in newest if stop < horizon for kink in kinks}
-        if len(stops) + len(newest) > _MOST_STOPS:
+    stops = newest = _distinct(np.array([*kinks, *forcing_kinks]), horizon)
+    for _ in range(24 if len(kinks) * stops.size <= 10**6 else 0):
+        newest = _distinct(np.add.outer(newest, kinks), horizon)
+        more = _distinct(np.append(stops, newest), horizon)
+        if not newest.size or more.size > _MOST_STOPS + 4 * len(kinks):
             break
-        stops = stops | newest
-    times = np.array([*sorted(stop for stop in stops if 0 < stop < horizon), horizon])
-    return times[np.diff(times, append=np.inf) > 1e-12 * times]
+        stops = more
+    return np.append(stops, horizon)
+
+
+def _distinct(times: Array, horizon: float) -> Array:
+    """Sort the times before the horizon, and merge those that differ only by rounding."""
+    times = np.unique(times[(times > 0) & (times < horizon)])
+    return times[np.diff(times, append=horizon) > 1e-12 * times]

@@ -12,7 +12,7 @@ from .._core.accuracy import warn_accuracy
 from .._core.checks import Array, Values
 from .._core.piecewise import Piecewise, mesh, tabulate
 from ..lifetimes.base import Lifetime
-from ..lifetimes.residual import Residual
+from ..lifetimes.residual import residual
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..lifetimes.traits import cdf_error, typical_life
 from . import equation, shipped
@@ -174,8 +174,7 @@ def renewal(
     horizon, tol = checks.single("horizon", horizon), checks.single("tol", tol)
     age = checks.single("age", age, checks.non_negative)
     first = life if first is None else single_lifetime("first", first)
-    if age:
-        first = Residual(first, age)
+    first = residual(first, age)
     source: _Solution | shipped.TabulatedRenewals | None = (
         shipped.renewals_of(life) if first is life else None
     )
@@ -188,7 +187,10 @@ def _solve(life: Lifetime, first: Lifetime, horizon: float, tol: float) -> _Solu
     def attempt(aim: float) -> _Solution:
         survival = equation.tabulate_survival(life, horizon, aim)
         first_cdf = survival.table.complement() if first is life else _first_cdf(first, survival, aim)
-        renewals = equation.solve(survival, first_cdf, first._kinks(), aim)
+        floor = (
+            1e-10 if first is life else max(1 / survival.most_renewals, 1e-10)
+        )  # No finer than the forcing.
+        renewals = equation.solve(survival, first_cdf, first._kinks(), aim, floor=floor)
         return _Solution(first_cdf, renewals, renewals.error + cdf_error(first))
 
     return equation.to_tolerance(attempt, tol)

@@ -15,6 +15,7 @@ import fastrenewal_kernels as kernels
 from .._core.accuracy import warn_accuracy
 from .._core.checks import Array
 from ..lifetimes.base import Lifetime
+from ..lifetimes.traits import cdf_error
 from .cells import Cells
 
 Scheme = Callable[[Cells], Array]  # Returns the shares A_k.
@@ -57,7 +58,7 @@ def discretise(life: Lifetime, step: float, n: int, scheme: Scheme, threads: int
 
     runs = kernels.threads.chunks(middle, _RUN) + kernels.threads.chunks(n, _RUN, start=middle)
     error = max(kernels.threads.spread(fill, runs, threads if n > 2 * _RUN else 1))
-    if error > _WORST_CELL_ERROR:
+    if (error := error + cdf_error(life)) > _WORST_CELL_ERROR:
         warn_accuracy(
             f"the cdf of {life!r} is too rough to integrate: cell integrals may be off by {error:.0e}"
         )

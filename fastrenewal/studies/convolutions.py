@@ -13,6 +13,7 @@ from .. import analytic
 from .._core import checks
 from .._core.accuracy import noting
 from .._core.checks import Array
+from .._core.machine import require_memory
 from .._core.progress import progress
 from ..lifetimes.base import Lifetime
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
@@ -23,6 +24,7 @@ from .measuring import EXACT
 from .settings import labelled
 
 _POINTS = 200
+_MOST_LIVES, _MOST_DRAWS = 10_000, 1e11
 _Method = Callable[[Lifetime, int, Array], Array]
 
 
@@ -43,9 +45,9 @@ def compare_convolutions(
     ----------
     life : lifetime
     n : int or list of ints
-        How many lives are added.
+        How many lives are added, at most 10,000.
     samples, seed, threads : int
-        Those of the simulation.
+        Those of the simulation, which may draw 10¹¹ lives in all.
 
     Returns
     -------
@@ -60,6 +62,11 @@ def compare_convolutions(
     if not counts:
         raise ValueError(f"n must hold at least one number, got {n!r}")
     samples = checks.whole("samples", samples)
+    if max(counts) > _MOST_LIVES:
+        raise ValueError(f"n must be at most {_MOST_LIVES:,}, got {max(counts):,}")
+    if (draws := samples * sum(counts)) > _MOST_DRAWS:
+        raise ValueError(f"samples times n makes {draws:.2g} draws, and the limit is {_MOST_DRAWS:.0e}")
+    require_memory(f"{samples:,} samples", 16 * samples, "ask for fewer")
     simulate_sum([life], 1, seed=seed, threads=threads)  # Compiles before the clock runs.
     methods: dict[str, _Method] = {
         EXACT: lambda life, n, t: cold_standby(life, n).cdf(t),

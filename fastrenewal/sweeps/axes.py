@@ -10,6 +10,7 @@ import numpy as np
 
 from .._core import checks
 
+MOST_POINTS = 10**12
 _WHOLE = ("n", "units")
 _WORDS = ("scheme", "engine")
 
@@ -111,4 +112,6 @@ def _range(name: str, given: Mapping[str, Any]) -> Range:
     spacing = known(given.get("spacing", "linear"), ("linear", "log"), f"{name}.spacing")
     check = checks.positive if spacing == "log" else checks.finite
     start, stop = (checks.single(f"{name}.{key}", given[key], check) for key in ("start", "stop"))
-    return Range(start, stop, checks.whole(f"{name}.num", given["num"]), spacing, name in _WHOLE)
+    if (num := checks.whole(f"{name}.num", given["num"])) > MOST_POINTS:
+        raise ValueError(f"the range of {name} has {num:,} points, and the limit is {MOST_POINTS:,}")
+    return Range(start, stop, num, spacing, name in _WHOLE)

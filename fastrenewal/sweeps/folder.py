@@ -125,8 +125,8 @@ class SweepFolder:
     def _tables(self, columns: Sequence[str] | None, filters: Any) -> Iterator[pa.Table]:
         return (self._read(*file, columns=columns, filters=filters) for file in self._present_files().items())
 
-    def _store(self, index: int, content: bytes) -> None:
-        with replacing(self.path / self._name(index, content)) as temporary:
+    def _store(self, name: str, content: bytes) -> None:
+        with replacing(self.path / name) as temporary:
             temporary.write_bytes(content)
 
     def _tidy(self) -> tuple[set[int], int]:

@@ -15,8 +15,10 @@ import fastrenewal_kernels as kernels
 from .._core import checks
 from .._core.accuracy import warn_accuracy
 from .._core.executors import Executor, check_executor, completed
+from .._core.machine import require_memory
 from .._core.progress import progress
 from . import chunks
+from .delivery import deliver, receiving
 from .folder import SweepFolder, claimed
 from .jobs import JOBS
 from .spec import Spec
@@ -66,7 +68,7 @@ def sweep(
         The law, such as ``"weibull"``, ``"gamma"`` or ``"truncated-normal"``.
     out : path, optional
         A folder for the results. The same call resumes an interrupted sweep. Without it, a sweep may
-        have 10⁸ points.
+        have 10⁸ points, if the memory holds them.
     executor : dask.distributed.Client or concurrent.futures.Executor, optional
         Where the chunks run, each on one thread. On one kind of CPU the results are the same, bit for bit.
     threads : int, optional
@@ -107,6 +109,9 @@ def _into_memory(spec: Spec, executor: Executor | None, threads: int) -> tuple[p
         raise ValueError(
             f"{spec.points:,} points are too many for memory; give out, a folder to write them to"
         )
+    # The chunks and the table that they become are held at once, beside the threads' own work.
+    needed = 16 * len(spec.columns) * spec.points + 300 * min(spec.points, threads * spec.chunk_size)
+    require_memory(f"{spec.points:,} points", needed, "give out, a folder to write them to")
     tables, parts = {}, kernels.threads.chunks(spec.points, spec.chunk_size)
     with (
         progress("Sweeping", spec.points) as advance,
@@ -130,10 +135,11 @@ def _into_folder(spec: Spec, out: Path, executor: Executor | None, threads: int)
         done, doubts = sum(each.stop - each.start for each in map(folder._points_of, sound)), 0
         with (
             progress("Sweeping", spec.points, done) as advance,
-            completed(partial(chunks.encode, spec), missing, executor, threads) as results,
+            receiving(folder) as inbox,
+            completed(partial(deliver, spec, inbox), missing, executor, threads) as results,
         ):
-            for points, (content, in_doubt) in results:
-                folder._store(points.start // folder._chunk_size, content)
-                doubts += in_doubt
+            for points, delivery in results:
+                inbox.accept(delivery)
+                doubts += delivery.doubts
                 advance(points.stop - points.start)
     return folder, doubts

@@ -12,7 +12,7 @@ from typing import Any
 from ..lifetimes.base import Lifetime
 from ..lifetimes.named import DISTRIBUTIONS
 from ..lifetimes.splines import SplineExponential, SplineWeibull
-from .axes import Axis, known, parse_axis
+from .axes import MOST_POINTS, Axis, known, parse_axis
 from .jobs import JOBS
 
 LAWS: dict[str, Callable[..., Lifetime]] = {name: each.law for name, each in DISTRIBUTIONS.items()} | {
@@ -20,7 +20,6 @@ LAWS: dict[str, Callable[..., Lifetime]] = {name: each.law for name, each in DIS
     "spline-weibull": SplineWeibull,
 }
 _FEWEST_CHUNKS = 16  # Where a job's least chunk allows it.
-_MOST_POINTS = 10**12
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +45,8 @@ class Spec:
                 f"the grid needs {' and '.join(missing)} for the job {job} with a {distribution} law"
             )
         spec = cls(job, distribution, axes)
-        if spec.points > _MOST_POINTS:
-            raise ValueError(f"the grid has {spec.points:,} points, and the limit is {_MOST_POINTS:,}")
+        if spec.points > MOST_POINTS:
+            raise ValueError(f"the grid has {spec.points:,} points, and the limit is {MOST_POINTS:,}")
         return spec
 
     @classmethod

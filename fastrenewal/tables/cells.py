@@ -1,5 +1,7 @@
 """What the reader of each format returns."""
 
+import json
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
@@ -9,6 +11,7 @@ import pandas as pd
 import pyarrow as pa
 
 TEXT = "string[pyarrow]"
+_EXACT = 2**53  # Floats hold every whole number up to here.
 
 
 @dataclass(frozen=True)
@@ -80,6 +83,8 @@ def typed_column(values: Sequence[object]) -> pd.Series:
     kinds = set(map(type, column)) - {type(None)}
     if kinds <= {str}:
         return column.astype(TEXT).fillna("")
+    if kinds <= {int, float} and any(type(value) is int and abs(value) > _EXACT for value in values):
+        return _long_integers(column)
     if kinds <= {int, float} or kinds == {bool}:
         with np.errstate(invalid="ignore"):
             return column.convert_dtypes()
@@ -90,11 +95,7 @@ def typed_column(values: Sequence[object]) -> pd.Series:
 
 def as_text(column: pd.Series) -> pd.Series:
     """Return a column as trimmed text, with "" for an empty cell."""
-    try:
-        text = column.astype(TEXT)
-    except (ValueError, TypeError):  # Bytes and lists have no text of their own.
-        text = column.map(repr, na_action="ignore").astype(TEXT)
-    text = text.fillna("").str.strip()
+    text = _as_strings(column).fillna("").str.strip()
     return (
         text.str.removesuffix(".0") if column.dtype.kind == "f" else text
     )  # A gap makes pandas' ids floats.
@@ -102,7 +103,57 @@ def as_text(column: pd.Series) -> pd.Series:
 
 def arrow_text(column: pd.Series) -> pa.Array:
     """Return a column as the text to write, untrimmed, with a null for an empty cell."""
-    return pa.array(column.astype(TEXT)).cast(pa.string())
+    return pa.array(_as_strings(column)).cast(pa.string())
+
+
+def objects(column: pd.Series) -> list[object]:
+    """Return a column's cells as Python's own values, with None for an empty one."""
+    if isinstance(column.dtype, pd.ArrowDtype):
+        return list(map(_from_arrow, pa.chunked_array(pa.array(column))))
+    return column.astype(object).where(column.notna(), None).tolist()
+
+
+def plain(cell: object) -> object:
+    """Return a cell in the terms of JSON: bytes as hexadecimal digits, and what else it lacks as text."""
+    cell = cell.tolist() if isinstance(cell, np.ndarray | np.number | np.bool_) else cell
+    if isinstance(cell, list | tuple):
+        return list(map(plain, cell))
+    if isinstance(cell, dict):
+        return {str(plain(key)): plain(value) for key, value in cell.items()}
+    if isinstance(cell, bytes):
+        return cell.hex()
+    if isinstance(cell, float) and not math.isfinite(cell):
+        return None if math.isnan(cell) else str(cell)
+    return cell if isinstance(cell, str | int | float | None) else str(cell)
+
+
+def cell_text(cell: object) -> str:
+    """Return a filled cell as text; a list or a record as JSON."""
+    value = plain(cell)
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else str(value)
+
+
+def _as_strings(column: pd.Series) -> pd.Series:
+    is_unusual = column.dtype == object and pd.api.types.infer_dtype(column) not in ("string", "empty")
+    if is_unusual or (isinstance(column.dtype, pd.ArrowDtype) and column.dtype.kind not in "fiubU"):
+        texts = [None if cell is None else cell_text(cell) for cell in objects(column)]
+        return pd.Series(texts, column.index, TEXT, column.name)
+    return column.astype(TEXT)
+
+
+def _from_arrow(cell: pa.Scalar) -> object:
+    try:
+        return cell.as_py()
+    except (OverflowError, ValueError):  # A date or a duration beyond Python's range.
+        return cell.cast(pa.string()).as_py()
+
+
+def _long_integers(column: pd.Series) -> pd.Series:
+    """Keep every digit, where pandas would go through floats."""
+    values = list(map(_number_or_text, column))
+    if all(value is None or (type(value) is int and abs(value) < 2**63) for value in values):
+        return pd.Series(pa.array(values, pa.int64()).to_pandas(types_mapper=lambda _: pd.Int64Dtype()))
+    return pd.Series(values, dtype=object)
 
 
 def is_blank(column: pd.Series) -> np.ndarray:
@@ -114,5 +165,5 @@ def is_blank(column: pd.Series) -> np.ndarray:
 
 def _number_or_text(value: object) -> object:
     if isinstance(value, float):
-        return int(value) if value.is_integer() and abs(value) < 2**53 else value
-    return value if value is None or type(value) is int else str(value)
+        return int(value) if value.is_integer() and abs(value) <= _EXACT else value
+    return value if value is None or (type(value) is int and abs(value) < 10**300) else cell_text(value)

@@ -21,13 +21,15 @@ from .limits import check_shape
 
 _DELIMITERS = ";\t,|"  # A lone column takes the first, so that its decimal commas survive.
 _DECLARATION = re.compile(rb'"?sep=([^\r\n\x80-\xff])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
-_HEAD_BYTES = 1 << 20
+_LINE = re.compile(rb"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 _ROWS_AT_ONCE = 20_000
 
 
 def read_delimited(data: bytes, vocabulary: Vocabulary) -> Cells:
     """Read UTF-8 text, with the delimiter and the header row that name the most columns."""
-    lines = data[:_HEAD_BYTES].splitlines(keepends=True)[:HEADER_ROWS]
+    if len(data) > csv.field_size_limit():  # A setting of the whole process, so it is only ever raised.
+        csv.field_size_limit(len(data))
+    lines = [line[0] for line in islice(_LINE.finditer(data), HEADER_ROWS)]
     if not any(line.strip() for line in lines):
         raise ValueError("it is empty")
     declared = _DECLARATION.match(data)
@@ -50,7 +52,7 @@ def read_delimited(data: bytes, vocabulary: Vocabulary) -> Cells:
 
 def _header(lines: list[bytes], delimiter: str, vocabulary: Vocabulary) -> tuple[str, list[str], int, int]:
     """Return the delimiter, the header that it gives, and the rows and lines up to that header's end."""
-    texts = (line[: csv.field_size_limit()].decode(errors="replace") for line in lines)
+    texts = (line.decode(errors="replace") for line in lines)
     reader = csv.reader(texts, delimiter=delimiter, skipinitialspace=True)
     rows, ends = zip(*((row, reader.line_num) for row in reader), strict=True)
     header = find_header(rows, vocabulary)

@@ -1,32 +1,9 @@
-"""What calamine does not report of a sheet, read from the workbook's own XML."""
+"""What calamine does not report of a sheet, and the workbook's own XML shows."""
 
-import html
-import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from io import BytesIO
-from pathlib import PurePosixPath
-from xml.etree import ElementTree
-from zipfile import ZipFile
-
-from .limits import check_limit
 
 Place = tuple[int, int]  # A row and a column, from 0.
 NEVER_CALCULATED = "a formula that was never calculated"
-
-_TAG = rb"<(?:\w+:)?"
-_FILLED_CELL = re.compile(_TAG + rb'c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
-_ERROR_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*>(?:<f[^>]*>(?:[^<]*</f>)?)?<v>([^<]*)')
-_BARE_FORMULA = re.compile(
-    rb'<c r="([A-Z]+)(\d+)"(?![^>]* t="str")[^>]*><f(?:[^>]*/>|[^>]*>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
-)
-_STYLED_CELL = re.compile(_TAG + rb'c (?=[^>]*?\bs="(\d+)")[^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
-_MERGE = re.compile(_TAG + rb'mergeCell ref="([A-Z]+)(\d+):([A-Z]+)(\d+)"')
-_EMPTY_CELL = re.compile(_TAG + rb"c [^>]*/>")
-_CELL_NAME = re.compile(rb'(%bc [^>]*?\br=")([A-Z]+)(\d+)' % _TAG)
-_LITERAL = re.compile(r'"([^"]*)"|\[\$([^\]-]*)[^\]]*\]|\\(.)|[_*].|\[[^\]]*\]|([$¢-¥₠-₿])')
-_CHUNK, _OVERLAP = 1 << 22, 1 << 14
-_SMALL_AREA = 100_000  # Cells; calamine holds so many in no time, however few are filled.
 
 
 @dataclass
@@ -36,7 +13,7 @@ class Markup:
     Attributes
     ----------
     faults
-        What stands in a cell that holds an error or has no value yet; calamine reads those as empty.
+        What stands in a cell that calamine would misread: an error, no value yet, or a long integer.
     labels
         The words that a cell's number format shows beside the number, such as "days" or "€".
     merges
@@ -45,168 +22,9 @@ class Markup:
         Those that have a filled cell.
     """
 
-    faults: dict[Place, str] = field(default_factory=dict)
+    faults: dict[Place, str | int] = field(default_factory=dict)
     labels: dict[Place, str] = field(default_factory=dict)
     merges: set[tuple[Place, Place]] = field(default_factory=set)
     rows: set[int] = field(default_factory=set)
     columns: set[int] = field(default_factory=set)
     packed: bool = False  # Whether calamine sees the sheet without its empty rows and columns.
-
-
-def inspect_workbook(data: bytes) -> tuple[bytes, dict[str, Markup]]:
-    """Return the workbook that calamine should read, and the markup of each sheet by name.
-
-    Calamine holds a sheet as a full rectangle, so one far cell would exhaust memory. A sheet that is
-    mostly gaps is therefore packed.
-    """
-    archive = ZipFile(BytesIO(data))
-    check_limit("bytes when unpacked", sum(member.file_size for member in archive.infolist()))
-    if "content.xml" in archive.namelist():
-        return data, _inspect_ods(archive)
-    if "xl/workbook.xml" not in archive.namelist():
-        return data, {}
-    labels, files = _style_labels(archive), dict(_sheet_files(archive))
-    markups = {name: _inspect_sheet(archive, member, labels) for name, member in files.items()}
-    packed = {files[name]: markup for name, markup in markups.items() if markup.packed}
-    if packed:
-        with ZipFile(copy := BytesIO(), "w") as target:
-            for member in archive.namelist():
-                content = archive.read(member)
-                target.writestr(member, _packed(content, packed[member]) if member in packed else content)
-        data = copy.getvalue()
-    return data, markups
-
-
-def _inspect_sheet(archive: ZipFile, member: str, labels: dict[bytes, str]) -> Markup:
-    markup = Markup()
-    for chunk in _chunks(archive, member):
-        cells = _FILLED_CELL.findall(chunk)
-        markup.rows |= {int(row) - 1 for row in {row for _, row in cells}}
-        markup.columns |= set(map(_column_index, {column for column, _ in cells}))
-        check_limit("cells between a sheet's corners", len(markup.rows) * len(markup.columns))
-        for column, row, error in _ERROR_CELL.findall(chunk) if b't="e"' in chunk else ():
-            markup.faults[_place(column, row)] = error.decode()
-        for column, row in _BARE_FORMULA.findall(chunk) if b"<f" in chunk else ():
-            markup.faults[_place(column, row)] = NEVER_CALCULATED
-        for style, column, row in _STYLED_CELL.findall(chunk) if labels else ():
-            if style in labels:
-                markup.labels[_place(column, row)] = labels[style]
-        for corners in _MERGE.findall(chunk) if b"mergeCell" in chunk else ():
-            markup.merges.add((_place(*corners[:2]), _place(*corners[2:])))
-    area = (max(markup.rows, default=0) + 1) * (max(markup.columns, default=0) + 1)
-    markup.packed = area > max(_SMALL_AREA, 2 * len(markup.rows) * len(markup.columns))
-    return markup
-
-
-def _packed(sheet: bytes, markup: Markup) -> bytes:
-    rows = {row: index for index, row in enumerate(sorted(markup.rows))}
-    columns = {column: index for index, column in enumerate(sorted(markup.columns))}
-
-    def moved(cell: re.Match[bytes]) -> bytes:
-        row, column = _place(cell[2], cell[3])
-        return cell[1] + _column_name(columns[column]) + b"%d" % (rows[row] + 1)
-
-    return _CELL_NAME.sub(moved, _EMPTY_CELL.sub(b"", sheet))
-
-
-def _style_labels(archive: ZipFile) -> dict[bytes, str]:
-    """Return the words that each cell style shows, by its number."""
-    if "xl/styles.xml" not in archive.namelist():
-        return {}
-    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
-    codes = {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/*")}
-    shown = (_format_label(codes.get(each.get("numFmtId"), "")) for each in styles.iterfind("{*}cellXfs/*"))
-    return {b"%d" % number: label for number, label in enumerate(shown) if label}
-
-
-def _format_label(code: str) -> str:
-    positive = code.split(";")[0]
-    label = "".join("".join(parts) for parts in _LITERAL.findall(positive)).strip(" -/.:")
-    if re.search(r"[0#],+(?![0#?,])", _LITERAL.sub("", positive)):
-        # The format divides by thousands for show, so the stored number is not in k€ but in €.
-        return re.sub(r"(?i)\b(k|m|t|mn|mio|tsd)\.? ?(?=[$¢-¥₠-₿]|[a-z]{3}|$)|(?<=[$¢-¥₠-₿])[km]$", "", label)
-    return label
-
-
-def _inspect_ods(archive: ZipFile) -> dict[str, Markup]:
-    content = archive.read("content.xml")
-    styles = archive.read("styles.xml") if "styles.xml" in archive.namelist() else b""
-    labels = _ods_labels((styles + content.partition(b"<office:body")[0]).decode(errors="replace"))
-    if not (labels or any(sign in content for sign in (b"-spanned", b":formula=", b":currency="))):
-        return {}
-    markups: dict[str, Markup] = {}
-    markup, row, column = Markup(), 0, 0
-    defaults: list[str] = []  # The style of each column.
-    for event, element in ElementTree.iterparse(BytesIO(content), ("start", "end")):
-        tag, given = (
-            element.tag.rpartition("}")[2],
-            {key.rpartition("}")[2]: value for key, value in element.items()},
-        )
-        width, height = (int(given.get(f"number-{each}-repeated", 1)) for each in ("columns", "rows"))
-        if event == "start":
-            if tag == "table":
-                markup, row, defaults = markups.setdefault(given.get("name", ""), Markup()), 0, []
-            elif tag == "table-column":
-                defaults += [given.get("default-cell-style-name", "")] * min(width, 1024)
-        elif tag == "table-row":
-            row, column = row + height, 0
-            element.clear()
-        elif tag in ("table-cell", "covered-table-cell"):
-            down, across = (int(given.get(f"number-{each}-spanned", 1)) - 1 for each in ("rows", "columns"))
-            if down or across:
-                markup.merges.add(((row, column), (row + down, column + across)))
-            text = "".join(element.itertext())
-            if "formula" in given and (text.startswith(("#", "Err:")) or not (text or "value-type" in given)):
-                markup.faults[row, column] = text or NEVER_CALCULATED
-            for at in range(column, column + min(width, 1024)) if "value" in given else ():
-                style = given.get("style-name") or "".join(defaults[at : at + 1])
-                if label := given.get("currency") or labels.get(style):
-                    markup.labels[row, at] = label
-            column += width
-    return markups
-
-
-def _ods_labels(styles: str) -> dict[str, str]:
-    """Return the words that each cell style of an ODS file shows, by its name."""
-    formats = {
-        name: html.unescape(
-            "".join(re.findall(r"<number:(?:text|currency-symbol)[^>]*>([^<]*)", body))
-        ).strip(" -")
-        for name, body in re.findall(
-            r'(?s)<number:(?:number|currency)-style [^>]*?style:name="([^"]*)"(.*?)-style>', styles
-        )
-        if "display-factor" not in body
-    }
-    cells = re.findall(r'<style:style (?=[^>]*?style:name="([^"]*)")[^>]*?data-style-name="([^"]*)"', styles)
-    return {name: formats[code] for name, code in cells if formats.get(code)}
-
-
-def _chunks(archive: ZipFile, member: str) -> Iterator[bytes]:
-    """Yield overlapping pieces. A member that is longer than it claims fails its checksum here."""
-    with archive.open(member) as file:
-        tail = b""
-        while chunk := file.read(_CHUNK):
-            yield tail + chunk
-            tail = chunk[-_OVERLAP:]
-
-
-def _sheet_files(archive: ZipFile) -> Iterator[tuple[str, str]]:
-    members = {PurePosixPath(member).parts[-2:]: member for member in archive.namelist()}
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    files = {link.get("Id"): PurePosixPath("xl", link.get("Target", "")).parts[-2:] for link in links}
-    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
-        link = next((value for key, value in sheet.items() if key.endswith("}id")), None)
-        if (file := files.get(link)) in members:
-            yield sheet.attrib["name"], members[file]
-
-
-def _place(column: bytes, row: bytes) -> Place:
-    return int(row) - 1, _column_index(column)
-
-
-def _column_index(name: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(name))) - 1
-
-
-def _column_name(index: int) -> bytes:
-    return (_column_name(index // 26 - 1) if index >= 26 else b"") + bytes([ord("A") + index % 26])

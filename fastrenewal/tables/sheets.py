@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from io import BytesIO
 from typing import Any
+from zipfile import ZipFile
 
 import numpy as np
 import pandas as pd
@@ -14,12 +15,15 @@ from .._core.reading import assume, few, option, quoted, tell
 from .cells import Cells, below_header, typed_column
 from .columns import Vocabulary, letters
 from .header import HEADER_ROWS, find_header
-from .markup import Markup, inspect_workbook
+from .limits import check_limit
+from .markup import Markup
+from .ods import inspect_ods
+from .xlsx import inspect_xlsx
 
 
 def read_sheet(data: bytes, sheet: str | int | None, vocabulary: Vocabulary) -> Cells:
     """Read the given sheet, or else the first visible one with rows that names the most required columns."""
-    data, markups = inspect_workbook(data) if data.startswith(b"PK") else (data, {})
+    data, markups = _inspected(data) if data.startswith(b"PK") else (data, {})
     book = CalamineWorkbook.from_filelike(BytesIO(data))
     names = [_named(sheet, book.sheet_names)] if sheet is not None else _visible(book)
     merits, best = {}, None
@@ -41,6 +45,14 @@ def read_sheet(data: bytes, sheet: str | int | None, vocabulary: Vocabulary) -> 
     return replace(best.cells(), rival_sheets=rivals)
 
 
+def _inspected(data: bytes) -> tuple[bytes, dict[str, Markup]]:
+    archive = ZipFile(BytesIO(data))
+    check_limit("bytes when unpacked", sum(member.file_size for member in archive.infolist()))
+    if "content.xml" in archive.namelist():
+        return data, inspect_ods(archive)
+    return inspect_xlsx(data, archive) if "xl/workbook.xml" in archive.namelist() else (data, {})
+
+
 class _Sheet:
     """A sheet with its header. Its `merit` as the table is empty if it has no cells."""
 
@@ -57,17 +69,28 @@ class _Sheet:
         self._columns: Sequence[int] = (
             sorted(markup.columns)[left:] if markup.packed else range(left, left + sheet.width)
         )
-        head = sheet.to_python(nrows=HEADER_ROWS)
+        head = self._values(HEADER_ROWS)
         self._header = find_header(head, vocabulary)
         body = [cell for row in head[self._header.body :] for cell in row if cell != ""]
         names = self._header.names
         described = sum(any(map(each.is_described_by, names)) for each in vocabulary.columns if each.required)
         self.merit = max(vocabulary.score(names)[0], described), bool(body)
 
+    def _values(self, rows: int | None = None) -> list[list[Any]]:
+        try:
+            return self._sheet.to_python(nrows=rows)
+        except BaseException as error:  # Calamine's panic is no Exception, and has no name to import.
+            if type(error).__name__ not in ("OverflowError", "PanicException"):
+                raise
+            raise ValueError(
+                f"sheet {quoted(self.name)} has a date or a duration far out of range; "
+                "correct that cell, or give it a number format"
+            ) from None
+
     def cells(self) -> Cells:
         """Return what lies under the header."""
         start, markup = self._header.body, self._markup
-        rows = self._sheet.to_python()[start:]
+        rows = self._values()[start:]
         numbers = self._rows[start : start + len(rows)]
         across = {column: place for place, column in enumerate(self._columns[: len(self._header.names)])}
         for (row, column), fault in markup.faults.items():

@@ -109,7 +109,10 @@ class Table:
 
     def row(self, position: int) -> list[str]:
         """Return a row as trimmed text, with "" for an empty cell."""
-        cells = self.cells.frame.iloc[position]
+        try:
+            cells = self.cells.frame.iloc[position]
+        except (OverflowError, ValueError):  # A date beyond Python's range.
+            return [as_text(column).iloc[0] for _, column in self.cells.frame.iloc[[position]].items()]
         return [
             "" if is_missing else str(cell).strip()
             for cell, is_missing in zip(cells, cells.isna(), strict=True)

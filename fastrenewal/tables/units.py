@@ -98,7 +98,7 @@ def parse_unit(text: str, quantity: str) -> Unit | None:
 
 def known_unit(text: object, quantity: str) -> Unit | None:
     """Return the unit that the text is, and nothing more."""
-    unit = parse_unit(str(text), quantity)
+    unit = parse_unit(str(text), quantity) if len(str(text)) < 100 else None
     if not (unit and unit.known and unit.word):
         return None
     return unit if all(is_unit_word(token, quantity) for token in _tokens(str(text))) else None

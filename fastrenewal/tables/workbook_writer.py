@@ -11,9 +11,12 @@ from typing import Any
 import lazy_loader
 import pandas as pd
 
+from .cells import cell_text, objects, plain
+
 xlsxwriter = lazy_loader.load("xlsxwriter")
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_575, 16_384, 32_767
+_LONGEST_INTEGER = 10**15  # A spreadsheet keeps 15 digits, so a longer one is written as text.
 _SHARES = {"saving", "saving_vs_current"}
 
 
@@ -30,9 +33,7 @@ def write_workbook(
         )
     totals = {name: value for name, value in frame.attrs.items() if isinstance(value, Real)}
     with tempfile.TemporaryDirectory() as scratch:
-        book = xlsxwriter.Workbook(
-            path, {"constant_memory": True, "remove_timezone": True, "tmpdir": scratch}
-        )
+        book = xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": scratch})
         book.use_zip64()
         _add_sheet(book, "Plan" if "status" in frame else "Table", frame, blocks)
         if totals:
@@ -52,40 +53,60 @@ def _add_sheet(book: Any, title: str, frame: pd.DataFrame, blocks: Iterator[pd.D
     for index, (name, column) in enumerate(frame.head(200).items()):
         numeric = column.dtype.kind in "fiu"
         look = {"num_format": "0.0%" if name in _SHARES else "General", "align": "right"} if numeric else {}
-        width = max([len(str(name)) + 2, *([10] if numeric else [len(str(cell)) for cell in column])])
+        width = max(
+            [len(str(name)) + 2, *([10] if numeric else [len(cell_text(cell)) for cell in objects(column)])]
+        )
         sheet.set_column(index, index, min(width, 60) + 2, book.add_format(look))
-        sheet.write_string(0, index, str(name), heading)
+        _write_text(sheet, 0, index, str(name), heading)
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(frame), frame.shape[1] - 1)
     rows = (
-        row for block in blocks for row in block.astype(object).where(block.notna(), "").to_numpy().tolist()
+        row for block in blocks for row in zip(*(objects(each) for _, each in block.items()), strict=True)
     )
     for number, row in enumerate(rows, 1):
         for index, cell in enumerate(row):
-            if isinstance(cell, bool):
-                sheet.write_boolean(number, index, cell)
-            elif isinstance(cell, float | int) and math.isfinite(cell):
-                sheet.write_number(number, index, cell)
-            elif isinstance(cell, datetime.date):
+            value = cell if type(cell) is float else plain(cell)
+            if isinstance(value, bool):
+                sheet.write_boolean(number, index, value)
+            elif isinstance(value, float) and math.isfinite(value):
+                sheet.write_number(number, index, _EveryDigit(value))
+            elif isinstance(value, int) and abs(value) < _LONGEST_INTEGER:
+                sheet.write_number(number, index, value)
+            elif _is_a_sheets_date(cell):
                 sheet.write_datetime(number, index, cell, dates)
-            elif text := str(cell):
+            elif value is not None and (text := cell_text(cell)):
                 _write_text(sheet, number, index, text)
+
+
+class _EveryDigit(float):
+    """XlsxWriter formats a number to 16 digits, and a float may need 17."""
+
+    def __format__(self, _: str) -> str:
+        return repr(float(self)).removesuffix(".0")
+
+
+def _is_a_sheets_date(cell: object) -> bool:
+    """Tell whether a sheet can hold a date as it is. It has no time zones, and a false 29 February 1900."""
+    if not isinstance(cell, datetime.date) or (cell.year, cell.month) < (1900, 3) or cell.year > 9999:
+        return False
+    too_fine = getattr(cell, "microsecond", 0) % 1000 or getattr(cell, "nanosecond", 0)
+    return not (too_fine or getattr(cell, "tzinfo", None))
 
 
 def _add_notes(book: Any, notes: Sequence[str]) -> None:
     sheet = book.add_worksheet("Read me")
     sheet.set_column(0, 0, 120, book.add_format({"text_wrap": True, "valign": "top"}))
     for number, note in enumerate(notes):
-        _write_text(sheet, number, 0, note[:_LONGEST_TEXT])
+        _write_text(sheet, number, 0, note[: _LONGEST_TEXT // 2])
     sheet.activate()
 
 
-def _write_text(sheet: Any, row: int, column: int, text: str) -> None:
-    if len(text) > _LONGEST_TEXT:
+def _write_text(sheet: Any, row: int, column: int, text: str, *look: Any) -> None:
+    if len(text.encode("utf-16-le")) > 2 * _LONGEST_TEXT:  # To a spreadsheet, an emoji is two characters.
         raise ValueError(
             f"row {row + 1} has a text of over {_LONGEST_TEXT:,} characters; write .csv or .parquet"
         )
     if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take this for its own XML.
-        sheet.write_rich_string(row, column, text[0], text[1], text[2:])
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], *look)
     else:
-        sheet.write_string(row, column, text)
+        sheet.write_string(row, column, text, *look)

@@ -2,7 +2,6 @@
 
 import itertools
 import json
-import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
@@ -12,7 +11,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from .._core.progress import progress
-from .cells import arrow_text
+from .cells import arrow_text, objects, plain
 from .delimited_writer import write_delimited
 from .files import check_destination, replacing
 from .workbook_writer import write_workbook
@@ -51,13 +50,12 @@ def _blocks(frame: pd.DataFrame) -> Iterator[pd.DataFrame]:
 def _write_json(frame: pd.DataFrame, blocks: Iterator[pd.DataFrame], path: Path) -> None:
     """Write a list of row objects. JSON has no infinity, so that is the text "inf"."""
     names, before = _distinct_names(frame), "\n"
-    encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, default=str).encode
+    encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
     with path.open("w", encoding="utf-8") as file:
         file.write("[")
         for block in blocks:
-            for row in block.astype(object).where(block.notna(), None).to_numpy().tolist():
-                cells = (str(cell) if cell in (math.inf, -math.inf) else cell for cell in row)
-                file.write(before + encode(dict(zip(names, cells, strict=True))))
+            for row in zip(*(objects(column) for _, column in block.items()), strict=True):
+                file.write(before + encode(dict(zip(names, map(plain, row), strict=True))))
                 before = ",\n"
         file.write("\n]\n")
 
@@ -66,7 +64,7 @@ def _write_parquet(frame: pd.DataFrame, blocks: Iterator[pd.DataFrame], path: Pa
     def typed(column: pd.Series) -> pa.Array:
         try:
             return pa.array(column, from_pandas=True)
-        except pa.ArrowException:  # Numbers and text in one column.
+        except (pa.ArrowException, OverflowError):  # Numbers and text in one column, or integers too long.
             return arrow_text(column)
 
     pq.write_table(pa.table([typed(column) for _, column in frame.items()], _distinct_names(frame)), path)

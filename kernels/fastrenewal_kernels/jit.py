@@ -1,57 +1,17 @@
-"""How every kernel is compiled and cached."""
+"""How every kernel is compiled."""
 
-import hashlib
-import logging
-import pickle
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache, NullCache
-from numba.core.runtime import rtsys
 from numpy.typing import NDArray
+
+from .caching import cache_for
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-
-_SOURCES = sorted(Path(__file__).parent.glob("*.py"))
-_SOURCE_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()
-
-
-@cache
-def _announce(message: str) -> None:
-    logging.getLogger("fastrenewal.kernels").info(message)
-
-
-class _NoCache(NullCache):
-    def load_overload(self, signature: Any, context: Any) -> None:
-        _announce("compiling kernels; set NUMBA_CACHE_DIR to a writable folder to keep them for the next run")
-
-
-class _PackageCache(FunctionCache):
-    """A cache keyed on all kernel sources: Numba's own misses an edit to a callee in another file."""
-
-    def _index_key(self, signature: Any, codegen: Any) -> tuple[Any, ...]:
-        return (*super()._index_key(signature, codegen), _SOURCE_DIGEST)
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        # Numba's own first imports everything that it could compile, which takes longer than a small plan.
-        # Cached kernels call nothing but its memory runtime.
-        rtsys.initialize(context)
-        with suppress(OSError, EOFError, pickle.UnpicklingError):  # A damaged cache costs a compilation.
-            if (compiled := self._load_overload(signature, context)) is not None:
-                return compiled
-        _announce("compiling kernels, which takes a few seconds the first time")
-        return None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(OSError, EOFError, pickle.UnpicklingError):  # So does a full disk.
-            super().save_overload(signature, compiled)
 
 
 def _compile(function: Callable[..., Any], **options: Any) -> Any:
@@ -71,10 +31,7 @@ def _compile(function: Callable[..., Any], **options: Any) -> Any:
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls, on first use, and cache it where a folder is writable."""
     dispatcher = _compile(function)
-    try:
-        dispatcher._cache = _PackageCache(function)
-    except RuntimeError:  # There is no such folder.
-        dispatcher._cache = _NoCache()
+    dispatcher._cache = cache_for(function)
     return cast(_Function, dispatcher)
 
 

@@ -2,20 +2,12 @@
 
 import _thread
 import contextvars
-import os
 from collections.abc import Callable, Iterable
 from threading import Event
 from typing import TypeVar
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
-
-
-def usable_cores() -> int:
-    """Count the cores that this process may run on."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def share(work: Callable[[int], None], count: int, threads: int, stopped: Event | None = None) -> None:

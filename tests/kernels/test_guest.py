@@ -2,6 +2,8 @@
 
 import shutil
 import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -25,8 +27,8 @@ EXPECTED = 5, 0.33427877
 @pytest.fixture
 def script(python, tmp_path):
     def run(source, **environment):
-        (tmp_path / "script.py").write_text(source)
-        done = python("script.py", **environment)
+        (name := tmp_path / f"script{threading.get_ident()}.py").write_text(source)
+        done = python(name, **environment)
         assert done.returncode == 0, done.stderr
         return done.stdout.strip()
 
@@ -123,3 +125,28 @@ kernels = [each for module in modules for each in vars(module).values() if numba
 print(max(len(each.signatures) for each in kernels if not each.targetoptions.get("no_cpython_wrapper")))
 """
     assert script(source) == "1"
+
+
+def test_a_damaged_or_mixed_up_cache_heals(script, tmp_path):
+    source = """
+import logging, sys, numpy as np, fastrenewal_kernels as kernels
+logging.basicConfig(level="INFO", stream=sys.stdout, format="%(message).9s")
+print(kernels.panels.evaluate((np.arange(2.0), np.ones((1, 16))), np.ones(1)))
+"""
+    with ThreadPoolExecutor(2) as pool:  # Two first runs at once, on different CPUs.
+        cpus = {}, {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
+        for printed in [pool.submit(script, source, NUMBA_CACHE_DIR="cache", **cpu) for cpu in cpus]:
+            assert printed.result() == "compiling\n[16.]"
+    for cpu in cpus:
+        script(source, NUMBA_CACHE_DIR="cache", **cpu)
+
+    def zeroed(content):
+        return content[:2048] + bytes(4096) + content[6144:]
+
+    codes = sorted((tmp_path / "cache").rglob("*.nbc"))
+    swapped = dict(zip(map(Path.read_bytes, codes), map(Path.read_bytes, codes[::-1]), strict=True)).get
+    for pattern, damage in ("*.nbc", swapped), ("*.nbc", zeroed), ("*.nb?", lambda content: content[:99]):
+        for path in (tmp_path / "cache").rglob(pattern):
+            path.write_bytes(damage(path.read_bytes()))
+        assert script(source, NUMBA_CACHE_DIR="cache") == "compiling\n[16.]"
+    assert script(source, NUMBA_CACHE_DIR="cache") == "[16.]"

@@ -113,10 +113,12 @@ def test_threads_that_add_cells_at_once():
 def test_kept_tables_stay_within_their_memory(monkeypatch):
     lattice.forget()
     monkeypatch.setattr(lattice, "_MOST_BYTES", 5_000_000)
+    sizes = []
     for shape in np.geomspace(1.1, 9, 12):
         best, exact = fr.minimal_repair(fr.Weibull(shape), 1, 20), fr.weibull_minimal_repair(shape, 1, 1, 20)
         assert_allclose(best.interval, exact.interval, rtol=1e-9)
-        assert 0 < sum(each.bytes for each in lattice._kept.values()) <= 5_000_000
+        sizes.append(sum(each.bytes for each in lattice._kept.values()))
+    assert 0 < max(sizes) <= 5_000_000 < sum(set(sizes))
 
 
 def test_python_and_the_kernels_agree_on_the_least_saving():

@@ -205,7 +205,7 @@ def test_a_noisy_cdf_warns():
 
 
 def test_a_cdf_with_nans_is_refused():
-    with pytest.raises(ValueError, match="life must have a finite cdf"):
+    with pytest.raises(ValueError, match="not finite"):
         fr.renewal_on_grid(BrokenExponential(a=0)(), 5, 100)
 
 

@@ -1,6 +1,8 @@
 import itertools
 import json
 import math
+import pickle
+import re
 import signal
 import subprocess
 import sys
@@ -305,3 +307,54 @@ def test_a_cluster_that_loses_a_worker(start, tmp_path, slow_result):
         pd.testing.assert_frame_equal(
             fr.plan_fleet(fleet, executor=client), fr.plan_fleet(fleet), check_exact=True
         )
+
+
+class Elsewhere(ThreadPoolExecutor):
+    """Workers for whom the sweep's path leads to another disk, and a record of what they send back."""
+
+    def __init__(self, disk):
+        super().__init__(1)
+        self.disk, self.sent = disk, []
+
+    def submit(self, task, item):
+        task = pickle.loads(pickle.dumps(task))
+        task.args[1].folder.path = self.disk or task.args[1].folder.path
+        self.sent.append(super().submit(task, item))
+        return self.sent[-1]
+
+
+@pytest.mark.parametrize("disk", [None, "missing", "stale"])
+def test_workers_write_their_own_chunks_only_into_the_very_folder(tmp_path, disk):
+    (tmp_path / "stale").mkdir()
+    with Elsewhere(disk and tmp_path / disk) as workers:
+        folder = fr.sweep("age", SMALL, out=tmp_path / "results", executor=workers)
+    assert {each.result().content is None for each in workers.sent} == {disk is None}
+    assert_same_rows(pd.read_parquet(folder.path), fr.sweep("age", SMALL))
+    assert not [*(tmp_path / "stale").iterdir(), *folder.path.glob("_partial*")]
+
+
+def test_a_cluster_that_cannot_work_says_why(start, command, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    (tmp_path / "bare").mkdir()
+    (tmp_path / "bare" / "fastrenewal.py").write_text("raise ModuleNotFoundError('not installed')")
+    local = {"host": "127.0.0.1", "dashboard_address": None, "n_workers": 0}
+    with distributed.LocalCluster(**local) as cluster:
+        address = cluster.scheduler_address
+        done = command(*SWEEP, "--scheduler", address, "--wait-for-workers", 0.2)
+        assert (done.returncode, done.stderr.count("has no workers")) == (2, 2)
+        worker = [
+            sys.executable,
+            "-m",
+            "dask",
+            "worker",
+            address,
+            "--host",
+            "127.0.0.1",
+            "--no-nanny",
+            "--no-dashboard",
+        ]
+        with subprocess.Popen(worker, cwd=tmp_path / "bare", stderr=subprocess.DEVNULL) as process:
+            done = command(*SWEEP, "--scheduler", address)
+            process.kill()
+    assert done.returncode == 2
+    assert re.search("worker .* cannot import fastrenewal", done.stderr)

@@ -21,7 +21,7 @@ FEW_VALUES = 12
 _SHORTEST_SERIES = 5
 _YEARS = (1900, 2100)
 _RECENT_DAYS = (36_526, 51_136)  # 2000 to 2039.
-_SERIAL_FROM = 10_000
+_SERIAL_FROM, _LONG_CODE = 10_000, 1e12
 
 
 class Evidence:
@@ -56,6 +56,8 @@ class Evidence:
     @cached_property
     def numbers(self) -> Array | None:
         """The cells as floats, with NaN for the rest, or None if most of the filled ones are no numbers."""
+        if pd.api.types.infer_dtype(self.cells) == "bytes" or "binary" in str(self.cells.dtype):
+            return None
         mark = self.table.decimal or ("." if self.table.cells.expects_point else None)
         distinct = pd.Series(self._factorised[1])
         # With no mark to go by, 1.200 is read in the way that makes it whole.
@@ -115,6 +117,7 @@ class Evidence:
             is_series
             or (is_serial and figures.max() < 2 * figures.min())
             or is_padded
+            or figures.min() > _LONG_CODE
             or _YEARS[0] <= figures.min() <= figures.max() <= _YEARS[1]
         )
 

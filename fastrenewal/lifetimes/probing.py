@@ -1,0 +1,305 @@
+"""Finding how far another library's law can be trusted, and tabulating that much of it.
+
+A density usually keeps its digits far into both tails, where a survival function is often just 1 − cdf, or
+comes from a quadrature. So the table is made from the density if there is one, and else from the cdf.
+"""
+
+import math
+import time
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._core.bisection import first_time
+from .._core.checks import Array
+from .._core.piecewise import Piecewise, joined, tabulate
+from .density_table import DensityTable, PowerTail
+
+Function = Callable[[Array], Array]
+BODY = np.array([0.001, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98, 0.999])  # The probabilities of the landmarks.
+_TOLERANCE, _NOISY = 5e-14, 1e-9  # Relative to the density: what we aim at, and where we stop trusting it.
+_LEAST_EARLY, _LEAST_LATE = 1e-30, 1e-290  # The probabilities at which the tails are left.
+_SLOW = 5e-4  # Seconds for one value; such a law gets a rough table, and so a warning.
+_PATIENCE, _MOST_PANELS = 0.4, 3000  # The seconds and the panels for each part of a table.
+_STEP = 1e-5 * np.arange(4)
+
+
+@dataclass(frozen=True)
+class ForeignFunctions:
+    """What a law on [start, end] computes by a formula of its own. It has a `pdf`, a `cdf` or both."""
+
+    pdf: Function | None
+    cdf: Function | None
+    landmarks: Callable[[], Array] | None  # The quantiles at BODY, for the law or for each of its parts.
+    start: float
+    end: float
+    kinks: tuple[float, ...] = ()
+
+
+def tabulate_foreign(law: ForeignFunctions) -> DensityTable:
+    """Tabulate a law from whichever of its functions gives the smaller error."""
+    law = replace(law, pdf=law.pdf and _patient(law.pdf), cdf=law.cdf and _patient(law.cdf))
+    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        cost = _cost(law)
+        panels = int(_PATIENCE / (16 * max(cost, _PATIENCE / 16 / _MOST_PANELS)))
+        tables = _attempt(lambda: _Density(law, cost > _SLOW, panels).table()) if law.pdf else []
+        if law.cdf and not any(each.error < 1e-11 or cost > _SLOW for each in tables):
+            tables += _attempt(lambda: _from_cdf(law, panels))
+    if not tables:
+        raise ValueError("its functions are not finite and positive where its probability should lie")
+    best = min(tables, key=lambda table: table.error)
+    if not abs(best.mass - 1) < 1e-3:
+        raise ValueError(
+            f"its density integrates to {best.mass:.6g}, not 1, or has a peak too narrow to find; define "
+            "its cdf too"
+        )
+    return best
+
+
+def _attempt(build: Callable[[], DensityTable]) -> list[DensityTable]:
+    try:
+        return [build()]
+    except ValueError:  # A value was not finite.
+        return []
+
+
+def _patient(function: Function) -> Function:
+    """Call a function time by time if it fails on an array, with NaN where it overflows."""
+
+    def at(t: float) -> float:
+        try:
+            return float(function(np.array(t)))
+        except ArithmeticError:
+            return math.nan
+
+    def call(t: Array) -> Array:
+        try:
+            return np.asarray(function(t.ravel()), float).reshape(t.shape)
+        except (ArithmeticError, TypeError, ValueError):
+            return np.reshape([at(each) for each in t.ravel().tolist()], t.shape)
+
+    return call
+
+
+def _cost(law: ForeignFunctions) -> float:
+    """Return the seconds that one value takes."""
+    function, width = law.pdf or law.cdf, min(law.end - law.start, 6)
+    assert function
+    function(np.array([law.start + width / 2]))  # A first call may load something.
+    for size in 4, 32, 256:  # A quick law needs many values to show it.
+        started = time.thread_time()
+        function(law.start + width * np.geomspace(0.01, 0.9, size))
+        if (seconds := time.thread_time() - started) > 0.02:
+            break
+    return seconds / size
+
+
+class _Density:
+    """A table from the density. Times y count from the start."""
+
+    def __init__(self, law: ForeignFunctions, is_slow: bool, most_panels: int) -> None:
+        self._law, self._is_slow, self._most_panels = law, is_slow, most_panels
+        marks = law.start + self._scanned_quantiles() if law.landmarks is None else law.landmarks()
+        pieces = np.convolve(sorted(law.kinks) or [0], [0.5, 0.5], "valid")  # A gap between two is no tail.
+        marks = np.append(marks, pieces[self._at(pieces - law.start) > 0] if law.kinks[1:] else [])
+        marks = np.unique(marks[(marks > law.start) & (marks < law.end)])
+        if marks.size < 3:
+            raise ValueError("the law has no body")
+        if not is_slow:
+            start, end = self._true_end(marks[0], law.start), self._true_end(marks[-1], law.end)
+            self._law = replace(law, start=start, end=end)
+        self._marks, self._width = marks - self._law.start, self._law.end - self._law.start
+        self._centre = float(np.median(self._marks))
+        self._noise = 1e-8 if is_slow else float(np.median(self._roughness(self._marks, self._marks * 1e-2)))
+
+    def table(self) -> DensityTable:
+        law, marks, tol = self._law, self._marks, max(_TOLERANCE, self._noise)
+        kinks = np.array(law.kinks) - law.start
+        early, early_breaks, early_floor = self._tail(is_early=True)
+        late, late_breaks, late_floor = self._tail(is_early=False)
+        parts = [(early_breaks, early_floor), (marks, 1e-3 / np.ptp(marks)), (late_breaks, late_floor)]
+        density = joined(
+            [
+                tabulate(
+                    self._at,
+                    np.union1d(breaks, kinks[(kinks > breaks.min()) & (kinks < breaks.max())]),
+                    tol,
+                    floor / tol if breaks is not marks else floor,
+                    one_sided=bool(law.kinks),
+                    exponential=True,
+                    most_panels=self._most_panels + kinks.size,
+                )
+                for breaks, floor in parts
+                if np.ptp(breaks)
+            ]
+        )
+        is_guessed = law.end == math.inf and not late.is_exact and late.mass > 1e-270
+        return DensityTable(
+            *(law.start, law.end, density, early, late, law.start + self._centre),
+            kinks=_kinks(law, density, np.ptp(marks)),
+            fit_error=float(abs(density.coefficients[:, -1]) @ np.diff(density.breaks)) / 16,
+            deepest=min(1e6 * late.mass, 1e-3) * is_guessed,
+        )
+
+    def _at(self, y: Array) -> Array:
+        assert self._law.pdf
+        t = self._law.start + y
+        if self._law.kinks:  # Rounding must not carry a time across a jump.
+            edges = np.array([-math.inf, *sorted(self._law.kinks), math.inf])
+            after = np.minimum((edges - self._law.start).searchsorted(y), edges.size - 1)
+            t = np.clip(t, edges[after - 1] * (1 + 1e-15), edges[after] * (1 - 1e-15))
+        return self._law.pdf(t)
+
+    def _scanned_quantiles(self) -> Array:
+        """Find the body of the law roughly, by the trapezoid rule in ln y."""
+        width = self._law.end - self._law.start
+        for octaves, steps in [(10, 3)] if self._is_slow else [(12, 32), (100, 32), (40, 4096)]:
+            odds = 2.0 ** (np.arange(-octaves * steps, octaves * steps) / steps)
+            y = odds if width == math.inf else width * odds / (1 + odds)
+            shares = np.cumsum(np.nan_to_num(self._at(y) * np.gradient(y), posinf=0.0))
+            if abs(shares[-1] - 1) < 0.01:
+                break
+        return np.interp(BODY * shares[-1], shares, y)
+
+    def _true_end(self, mark: float, stated: float) -> float:
+        """Find where a density stops short of the stated end; one that just underflows does not stop."""
+        pdf = self._law.pdf
+        assert pdf
+        t = (
+            mark * 1.5 ** np.arange(12)
+            if stated == math.inf
+            else stated + (mark - stated) / 1.5 ** np.arange(12)
+        )
+        if not (values := pdf(t))[0] > 0 or values[-1] != 0:
+            return stated
+        last = np.flatnonzero(values > 0).max()
+        inside, outside = t[last], t[last + 1]
+        while (middle := (inside + outside) / 2) not in (inside, outside):
+            inside, outside = (middle, outside) if pdf(np.array([middle]))[0] > 0 else (inside, middle)
+        near = pdf(inside + (mark - inside) * np.array([1e-6, 1e-3, 1.001e-3])) * abs(mark - inside)
+        # A difference that has cancelled to nothing ends in tiny, flat steps.
+        return (
+            float(outside)
+            if near[0] > 1e-12 or (near[0] > 1e-80 and near[0] < 1e-2 * near[1] < 1e-2 * near[2])
+            else stated
+        )
+
+    def _roughness(self, y: Array, reach: Array) -> Array:
+        """Measure the density's relative noise by a third difference, less what rounded times explain."""
+        logs = np.log(self._at(y[:, None] + reach[:, None] * _STEP))
+        rounding = 4e-16 * abs(np.ptp(logs, axis=1) * y / (reach * _STEP[-1]))
+        return np.maximum(abs(np.diff(logs, 3)[:, 0]) / 4 - rounding, 0.0)
+
+    def _tail(self, is_early: bool) -> tuple[PowerTail, Array, float]:
+        """Follow a tail while it can be trusted. Returns the rest, the breaks so far, and the noise there."""
+        is_endless, anchor = not is_early and self._width == math.inf, 0.0 if is_early else self._law.end
+        outward = 1 if is_endless else -1  # How the distance changes on the way out.
+
+        def time_at(d: Array) -> Array:
+            return d if is_early or is_endless else self._width - d
+
+        def is_sound(d: Array) -> np.ndarray:
+            y = time_at(d)
+            is_present = self._at(y) * d > (
+                1e-11 if self._is_slow else _LEAST_LATE if is_endless else _LEAST_EARLY
+            )
+            if self._is_slow:
+                return is_present
+            inward = np.sign(self._centre - y) * np.minimum(d, abs(self._centre - y))
+            return is_present & (self._roughness(y, inward) < max(_NOISY, 30 * self._noise))
+
+        first = float(time_at(self._marks[0 if is_early else -1]))
+        last = (
+            1e60 * first
+            if is_endless
+            else max(1e-11 * (self._law.start if is_early else anchor), 1e-200 * first)
+        )
+        distances = self._sound_distances(is_sound, first, last if (last - first) * outward > 0 else first)
+        edge = distances[-1]
+        step = 0.01 * min(edge, abs(float(time_at(edge)) - self._centre))
+        tail = _power_tail(lambda d: self._at(time_at(d)), edge, edge - outward * step, first)
+        height = float(self._at(time_at(distances[-1:]))[0])
+        is_falling = height < self._at(time_at(distances[:1]))[0]
+        noise = height * _NOISY if is_falling else _TOLERANCE * 1e-3 / np.ptp(self._marks)
+        return tail, np.unique(time_at(distances)), noise
+
+    def _sound_distances(self, is_sound: Callable[[Array], np.ndarray], first: float, last: float) -> Array:
+        """Double or halve a distance while the density is sound, and then close in on where that ends."""
+        ladder = np.geomspace(first, last, 2 + int(abs(math.log2(last / first)) / (1 + self._is_slow)))
+        reached = 1
+        while reached < ladder.size:  # By stages, since some laws take for ever at absurd times.
+            stage = is_sound(ladder[reached : reached + 1 if self._is_slow else 2 * reached + 2])
+            reached += int(np.append(stage, False).argmin())
+            if not stage.all():
+                inside, outside = ladder[reached - 1 : reached + 1]
+                for _ in range(0 if self._is_slow else 8):
+                    between = np.linspace(inside, outside, 9)
+                    count = int(np.append(is_sound(between[1:-1]), False).argmin())
+                    inside, outside = between[count : count + 2]
+                    if count and abs(outside - inside) < 0.01 * abs(inside - first):
+                        break
+                return np.append(ladder[:reached], inside)
+        return ladder
+
+
+def _power_tail(density: Function, edge: float, nearer: float, first: float) -> PowerTail:
+    """Continue a density from the `edge` as the power that it follows from a `nearer` distance."""
+    halfway = math.sqrt(edge) * math.sqrt(first)
+    at_edge, at_nearer, at_halfway = density(np.array([edge, nearer, halfway]))
+    exponent = float(1 + np.log(at_edge / at_nearer) / np.log(edge / nearer))
+    if not exponent * (nearer - edge) > 0:  # It would hold an endless mass.
+        return PowerTail(edge)
+    wide = float(1 + (np.log(at_edge) - np.log(at_halfway)) / np.log(edge / halfway))
+    is_exact = abs(wide / exponent - 1) < 1e-4 and abs(math.log(edge / first)) > 5
+    exponent = wide if abs(wide / exponent - 1) < 1e-9 else exponent
+    return PowerTail(edge, float(at_edge * edge / abs(exponent)), exponent, is_exact)
+
+
+def _from_cdf(law: ForeignFunctions, most_panels: int) -> DensityTable:
+    """Differentiate a table of the cdf, as far as 1 − cdf has any digits."""
+    cdf = law.cdf
+    assert cdf
+    small = 10 ** np.arange(-11, -3, 0.5)
+    levels = np.concatenate([small, BODY, 1 - small[::-1]])
+
+    def has_reached(t: Array) -> Array:
+        failed = cdf(np.clip(t, law.start, law.end))
+        return np.where(np.isnan(failed), t > law.start + 1, failed >= levels)
+
+    t = np.clip(first_time(has_reached, levels.shape), law.start, min(law.end, 1e300))
+    failed, y = cdf(t), t - law.start
+    table = tabulate(lambda y: cdf(law.start + y), np.unique(y), 1e-14, 0.1, most_panels=most_panels)
+    distances = law.end - t if law.end < math.inf else y
+
+    def tail(masses: Array, d: Array) -> PowerTail:
+        exponents = np.log(masses[[0, 4]] / masses[[4, 8]]) / np.log(d[[0, 4]] / d[[4, 8]])
+        if not (masses[0] > 0 and d[0] > 0 and 0 < abs(exponents[0]) < math.inf):
+            return PowerTail(1.0)
+        return PowerTail(d[0], masses[0], exponents[0], bool(abs(exponents[0] / exponents[1] - 1) < 1e-3))
+
+    late, body = tail(1 - failed[::-1], distances[::-1]), y[small.size : -small.size]
+    # The tail's exponent is a guess, and in a heavy tail the mean feels that.
+    guessed = late.mass * y[-1] / np.median(body) * 1e-3 if law.end == math.inf else 0.0
+    return DensityTable(
+        *(law.start, law.end, table.derivative(), tail(failed, y), late, law.start + float(np.median(body))),
+        # A derivative is a little off at each break, which a finer table of it must not take for noise.
+        kinks=_kinks(
+            replace(law, kinks=(*law.kinks, *(law.start + table.breaks[:200]))), table, np.ptp(body)
+        ),
+        fit_error=table.error + min(guessed, 1e-4) + late.mass / 10,
+        shallowest=1e-9,
+        deepest=1e-8 * (law.end == math.inf),
+    )
+
+
+def _kinks(law: ForeignFunctions, table: Piecewise, spread: float) -> tuple[float, ...]:
+    """Return the known kinks, and the places on which a table's panels had to close in."""
+    widths, y = np.diff(table.breaks), table.breaks[1:]
+    room = np.minimum(np.minimum(y - table.breaks[0], table.breaks[-1] - y), spread)
+    narrow, found = np.flatnonzero(widths < 1e-5 * room), [law.start, *law.kinks, law.end]
+    for panel in narrow[widths[narrow].argsort()][:2000].tolist():
+        if abs(np.array(found) - (t := law.start + y[panel])).min() > 1e-3 * room[panel]:
+            found.append(float(t))
+    return tuple(sorted({float(t) for t in found if t > 0 and law.start <= t <= law.end and t < math.inf}))

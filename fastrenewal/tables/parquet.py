@@ -1,0 +1,84 @@
+"""Parquet files, whose few bytes can stand for very many."""
+
+from contextlib import suppress
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from .limits import check_limit, check_shape
+
+_ROWS_AT_ONCE = 65_536
+
+
+def read_parquet(data: bytes) -> pd.DataFrame:
+    """Read a file that is within the limits. A column that NumPy cannot hold as it is stays Arrow's."""
+    file = pq.ParquetFile(pa.BufferReader(data))
+    check_shape(file.metadata.num_rows, file.metadata.num_columns)
+    _check_unpacked(file, data)
+    table = file.read(use_threads=False)
+    names = [name for name in table.column_names if name != "__index_level_0__"]
+    columns = [
+        _series(each)
+        for name, each in zip(table.column_names, table.columns, strict=True)
+        if name != "__index_level_0__"
+    ]
+    return pd.DataFrame(dict(enumerate(columns)), copy=False).set_axis(names, axis=1)
+
+
+def _check_unpacked(file: pq.ParquetFile, data: bytes) -> None:
+    """Add up what the values will take, without writing out a value as often as it is repeated."""
+    groups = list(map(file.metadata.row_group, range(file.num_row_groups)))
+    check_limit("bytes when unpacked", sum(group.total_byte_size for group in groups))
+    leaves = [file.schema.column(place) for place in range(file.metadata.num_columns)]
+    chunks = [(group.column(place), leaf) for group in groups for place, leaf in enumerate(leaves)]
+    size = sum(chunk.num_values * max(leaf.length or 0, 4) for chunk, leaf in chunks)
+    check_limit("bytes when unpacked", size)
+    texts = [leaf.path for leaf in leaves if leaf.physical_type == "BYTE_ARRAY"]
+    # Where a text can borrow the start of the one before it, only reading shows its length.
+    borrowing = {
+        leaf.path for chunk, leaf in chunks if any(each.startswith("DELTA") for each in chunk.encodings)
+    }
+    longest = max(
+        (chunk.total_uncompressed_size for chunk, leaf in chunks if leaf.path in borrowing), default=1
+    )
+    coded = pq.ParquetFile(
+        pa.BufferReader(data), read_dictionary=[path for path in texts if path not in borrowing]
+    )
+    for batch in (
+        coded.iter_batches(min(max(10**9 // longest, 64), _ROWS_AT_ONCE), columns=texts) if texts else ()
+    ):
+        check_limit("bytes when unpacked", size := size + sum(map(_text_bytes, batch.columns)))
+
+
+def _text_bytes(array: pa.Array) -> int:
+    kind = array.type
+    if pa.types.is_dictionary(kind):
+        with suppress(pa.ArrowNotImplementedError):
+            return pc.sum(pc.binary_length(array.dictionary).take(array.indices)).as_py() or 0
+    if pa.types.is_struct(kind):
+        return sum(map(_text_bytes, array.flatten()))
+    return _text_bytes(array.values) if pa.types.is_nested(kind) else array.nbytes
+
+
+def _series(column: pa.ChunkedArray) -> pd.Series:
+    kind = column.type.value_type if pa.types.is_dictionary(column.type) else column.type
+    if pa.types.is_integer(kind):
+        name = str(kind).replace("uint", "UInt").replace("int", "Int")
+        return column.cast(kind).to_pandas(types_mapper=lambda _: pd.api.types.pandas_dtype(name))
+    is_text = pa.types.is_string(kind) or pa.types.is_large_string(kind)
+    if (
+        is_text
+        or pa.types.is_floating(kind)
+        or pa.types.is_boolean(kind)
+        or pa.types.is_decimal(kind)
+        or pa.types.is_null(kind)
+    ):
+        return column.to_pandas()
+    if pa.types.is_temporal(kind):
+        with suppress(OverflowError, ValueError):
+            ends = pc.min_max(column.cast(pa.int32() if kind.bit_width == 32 else pa.int64())).values()
+            pa.array([end.as_py() for end in ends], kind).to_pylist()  # It raises beyond Python's range.
+            return column.to_pandas()
+    return pd.Series(pd.arrays.ArrowExtensionArray(column.cast(kind)))
