@@ -17,7 +17,18 @@ from fastrenewal._core.machine import usable_cores
 
 ROOT = Path(__file__).parents[1]
 PLOTS = ROOT / "docs" / "performance"
-MODULES = "everyday", "policies", "renewal", "grid", "fleet", "simulation", "sweeps", "start_up", "weak_spots"
+MODULES = (
+    "everyday",
+    "policies",
+    "renewal",
+    "grid",
+    "fleet",
+    "fitting",
+    "simulation",
+    "sweeps",
+    "start_up",
+    "weak_spots",
+)
 _THOUSAND = "1,000 mixed Weibull block intervals with bands, {}, against voles"
 HEADLINES = {
     "one block interval, warm, against voles": "the block interval of one asset, against voles",
@@ -107,7 +118,8 @@ def main():
         cpu=re.search(r"model name\s*: (.*)", cpu_info)[1] + " (AVX-512)" * ("avx512f" in cpu_info),
         python=platform.python_version(),
         packages=", ".join(
-            f"{name} {version(name)}" for name in ("numba", "numpy", "scipy", "voles", "relife")
+            f"{name} {version(name)}"
+            for name in ("numba", "numpy", "scipy", "voles", "relife", "surpyval", "repyability")
         ),
     )
     page = "\n".join([introduction, *(section(*each) for each in sections.items()), studies()])

@@ -5,7 +5,6 @@ current interval. Times are wall-clock, on every core unless stated, and include
 go through `fastrenewal fleet`, from CSV to CSV.
 """
 
-import os
 import subprocess
 import sys
 import time
@@ -18,6 +17,7 @@ import pyarrow.csv
 import fastrenewal as fr
 from comparison import Figure
 from fastrenewal.tables import write_table
+from processes import run_command
 
 
 def fleet(size):
@@ -38,12 +38,7 @@ def fleet(size):
 def plan_file(folder, size):
     """Return the seconds and the peak gigabytes of the command."""
     write_table(fleet(size), folder / "fleet.csv")
-    command = [sys.executable, "-m", "fastrenewal", "fleet", "fleet.csv", "--out", "plan.csv"]
-    start = time.perf_counter()
-    with subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0
-    return time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+    return run_command(folder, "fleet", "fleet.csv", "--out", "plan.csv")
 
 
 def test_a_million_rows_from_file_to_file(report, tmp_path):

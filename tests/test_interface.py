@@ -63,7 +63,7 @@ def columns():
         fr.plan_fleet(fleet, unit={"failure_cost": "EUR"}, time_unit="days", policy="age"),
         fr.plan_fleet(EXAMPLES / "illustrative_costs.csv", records=EXAMPLES / "simulated_records.csv"),
     ]
-    fits = fr.fit_records(EXAMPLES / "simulated_records.csv", time_unit="days")
+    fits = fr.fit_records(EXAMPLES / "simulated_records.csv", time_unit="days", distribution="best")
     yield from (f"fit column {name}" for name in fits.columns)
     yield from (f"plan column {name}" for plan in plans for name in plan.columns)
     yield from (f"plan total {name}" for plan in plans for name in plan.attrs)

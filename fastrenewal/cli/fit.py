@@ -9,22 +9,27 @@ import fastrenewal as fr
 
 from .. import reports, tables
 from ..tables.options import ReaderOptions
-from .options import Out, Plot, check_outputs
+from .options import ByMode, FittedLaw, FixedShape, Out, Plot, check_outputs
 from .reading import reads_tables
 
 
 @reads_tables
 def fit(
     reader: ReaderOptions,
-    file: Annotated[Path, typer.Argument(help="A table of records with a column time (or hours, km, age).")],
+    file: Annotated[
+        Path, typer.Argument(help="Failure records: lives, dates, a log of work or a warranty chart.")
+    ],
+    distribution: FittedLaw = "weibull",
+    shape: FixedShape = None,
+    by: ByMode = None,
     confidence: Annotated[float, typer.Option(help="The level of the two-sided intervals.")] = 0.95,
     out: Out = None,
     plot: Plot = None,
 ) -> None:
-    """Fit a Weibull lifetime to failure records, by maximum likelihood.
+    """Fit a lifetime to failure records, by maximum likelihood.
 
-    Optional columns: event (1/0, F/S, failed/censored), count, entry (the age from which a unit was
-    watched), last_working (for a failure found at an inspection), asset (each gets its own fit).
+    A table of lives has a column time (or hours, km, age), and optionally event (1/0, F/S), count, entry (the
+    age from which a unit was watched), last_working (for a failure found at an inspection) and asset.
 
     Exits with 0; with 1 if some assets have no fit (the others are fitted); with 2 if none has, or if it
     must ask how to read the file.
@@ -33,7 +38,9 @@ def fit(
     if not 0 < confidence < 1:
         raise ValueError(f"--confidence must be above 0 and below 1, such as 0.95, got {confidence:g}")
     with reports.reading.collecting() as reading:
-        table = fr.fit_records(file, confidence=confidence, plot=plot, **reader)
+        table = fr.fit_records(
+            file, distribution=distribution, by=by, shape=shape, confidence=confidence, plot=plot, **reader
+        )
     fitted = table["shape"].notna()
     shown = table.assign(asset="") if table.asset.tolist() == [file.stem] else table
     if not fitted.any():

@@ -9,7 +9,7 @@ import fastrenewal as fr
 
 from .. import reports, tables
 from ..tables.options import ReaderOptions
-from .options import Out, Scheduler, Threads, WaitForWorkers, cluster
+from .options import ByMode, FittedLaw, FixedShape, Out, Scheduler, Threads, WaitForWorkers, cluster
 from .reading import pairs, reads_tables
 
 
@@ -26,6 +26,9 @@ def fleet(
     records: Annotated[
         Path | None, typer.Option(help="Fit each asset's lifetime to these failure records.")
     ] = None,
+    distribution: FittedLaw = "weibull",
+    shape: FixedShape = None,
+    by: ByMode = None,
     policy: Annotated[
         str | None,
         typer.Option(
@@ -65,6 +68,9 @@ def fleet(
         plan = fr.plan_fleet(
             file,
             records=records,
+            distribution=distribution,
+            by=by,
+            shape=shape,
             policy=policy,
             budget=budget,
             setup_cost=setup_cost,

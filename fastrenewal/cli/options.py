@@ -33,9 +33,24 @@ WaitForWorkers = Annotated[
     float,
     typer.Option(metavar="SECONDS", help="How long to wait for a cluster's first worker; inf is for ever."),
 ]
+FittedLaw = Annotated[
+    str,
+    typer.Option(
+        "--distribution", help="The law to fit: weibull, lognormal, gamma, loglogistic, exponential or best."
+    ),
+]
+FixedShape = Annotated[
+    float | None,
+    typer.Option(
+        "--shape", help="Fit only the scale, at this known shape. A Weibull law then needs no failure."
+    ),
+]
+ByMode = Annotated[str | None, typer.Option("--by", metavar="mode", help="Fit each failure mode by itself.")]
 Threads = Annotated[int | None, typer.Option(help="Use this many threads.  [default: every core allowed]")]
 
-_DISTRIBUTION_HELP = "weibull, gamma, lognormal, truncated-normal, exponential, rayleigh, maxwell or cosine."
+_DISTRIBUTION_HELP = (
+    "weibull, gamma, lognormal, loglogistic, truncated-normal, exponential, rayleigh, maxwell or cosine."
+)
 _SHAPE_HELP = (
     "The shape; sigma for a lognormal, sigma/mu for a truncated normal. The last four laws have none."
 )

@@ -43,9 +43,12 @@ def reader_options(
     found_failed: Annotated[
         list[str] | None, _text("WORD", "This status is a failure at some earlier age. Repeatable.")
     ] = None,
+    no_replacement: Annotated[
+        list[str] | None, _text("WORD", "In a log, this work leaves the unit in place. Repeatable.")
+    ] = None,
     all_failed: Annotated[bool, typer.Option("--all-failed", help="Every record is a failure.")] = False,
     layout: Annotated[
-        str | None, _text("NAME", "How the records are laid out: lives, log, dates or inspections.")
+        str | None, _text("NAME", "How the records are laid out: lives, log, dates, bounds or inspections.")
     ] = None,
     as_of: Annotated[str | None, _text("DATE", "The day up to which units in service were watched.")] = None,
     date_order: Annotated[str | None, _text("ORDER", "dmy or mdy, for dates such as 01/02/2024.")] = None,
@@ -65,6 +68,7 @@ def reader_options(
         failed=failed,
         survived=survived,
         found_failed=found_failed,
+        no_replacement=no_replacement,
         all_failed=all_failed,
         layout=layout,
         as_of=as_of,

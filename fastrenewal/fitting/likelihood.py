@@ -18,7 +18,9 @@ from .observations import Observations
 _FEW_SHAPES = np.log([1e-6, 0.5, 2, 8, 1e9])  # The ends stand for zero and infinity.
 _MANY_SHAPES = np.concatenate([np.linspace(_FEW_SHAPES[0], -4, 6), np.arange(-3, 6, 0.2), [6, 8, 11, 15]])
 _ENDLESS = 1e100  # The logarithmic width of a span that starts at age 0.
-_ONE_AGE = (
+NO_FAILURE = "the likelihood has no maximum: the records hold no failure"
+NO_WORK = "the likelihood has no maximum: no unit is known to have worked for any time"
+ONE_AGE = (
     "the likelihood has no maximum: the failures may all have come at one age that no unit is known to have "
     "outlived (as with a lone failure at the largest time), so nothing limits the shape"
 )
@@ -113,14 +115,14 @@ class Likelihood:
         exact, worked = records.exact, lower > entry
         found = records.failed & ~exact
         if not records.failed.any():
-            raise ValueError("the likelihood has no maximum: the records hold no failure")
+            raise ValueError(NO_FAILURE)
         if not worked.any():
-            raise ValueError("the likelihood has no maximum: no unit is known to have worked for any time")
+            raise ValueError(NO_WORK)
         self._unit = unit = float(lower[worked].max())
         # Only late entry together with inspections can give the profile more than one peak.
         irregular = entry.any() and found.any()
         if unit < upper.min() or (unit == upper.min() and (exact.any() or not irregular)):
-            raise ValueError(_ONE_AGE)
+            raise ValueError(ONE_AGE)
 
         self.worked = _Spans(entry[worked], lower[worked], count[worked], unit)
         self.found = _Spans(lower[found], upper[found], count[found], unit)
@@ -129,7 +131,7 @@ class Likelihood:
         self._heights = self._survey(np.union1d(_FEW_SHAPES, _MANY_SHAPES) if irregular else _FEW_SHAPES)
         self._log_shape, self._top = max(self._heights.items(), key=lambda point: point[1])
         rounding = 1e-12 * (abs(self._top) + count[records.failed].sum())
-        for edge, cause in ((_FEW_SHAPES[-1], _ONE_AGE), (_FEW_SHAPES[0], _NO_AGEING)):
+        for edge, cause in ((_FEW_SHAPES[-1], ONE_AGE), (_FEW_SHAPES[0], _NO_AGEING)):
             if self._heights[edge] >= self._top - rounding:
                 raise ValueError(cause)
         self.shape = math.exp(self._log_shape)

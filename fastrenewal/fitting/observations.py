@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from numbers import Real
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .._core import lexicon
+from .._core import checks, lexicon
 from .._core.checks import Array
 
 _EVENTS = {
@@ -58,16 +59,23 @@ class Observations:
     @classmethod
     def of(cls, time: Array, event: Array, entry: Array, count: Array, last_working: Array) -> "Observations":
         """Merge equal records, which must be free of `faults`; their order then has no effect."""
+        return cls.by_owner(np.zeros(time.size, int), time, event, entry, count, last_working)[0]
+
+    @classmethod
+    def by_owner(
+        cls, owner: np.ndarray, time: Array, event: Array, entry: Array, count: Array, last_working: Array
+    ) -> tuple["Observations", np.ndarray]:
+        """Do what `of` does within each owner's records, and return the owner of each, in rising order."""
         inspected = (event == 1) & ~np.isnan(last_working)
         lower = np.where(inspected, np.maximum(last_working, entry), time)  # A unit works when it enters.
-        ages = np.array([entry, lower, np.where(event == 1, time, math.inf)])[:, count > 0]
-        order = np.lexsort(ages)
-        ages, first = ages[:, order], np.ones(order.size, bool)
-        first[1:] = (ages[:, 1:] != ages[:, :-1]).any(axis=0)
-        entry, lower, upper = ages[:, first]
+        keys = np.array([entry, lower, np.where(event == 1, time, math.inf), owner])[:, count > 0]
+        order = np.lexsort(keys)
+        keys, first = keys[:, order], np.ones(order.size, bool)
+        first[1:] = (keys[:, 1:] != keys[:, :-1]).any(axis=0)
+        entry, lower, upper, owners = np.ascontiguousarray(keys[:, first])
         return cls(
             entry, lower, upper, np.bincount(first.cumsum() - 1, count[count > 0][order]).astype(float)
-        )
+        ), owners
 
     @property
     def failed(self) -> np.ndarray:
@@ -83,3 +91,49 @@ class Observations:
     def time(self) -> Array:
         """The age at which each history ends."""
         return np.where(self.failed, self.upper, self.lower)
+
+
+def checked_columns(
+    time: ArrayLike,
+    event: ArrayLike | None,
+    entry: ArrayLike | None,
+    count: ArrayLike | None,
+    last_working: ArrayLike | None,
+) -> dict[str, Array]:
+    """Return the arguments of a fit as columns of equal length, refusing the first that has a fault."""
+    times = np.atleast_1d(checks.real("time", time))
+    if times.ndim > 1:
+        raise ValueError(f"time must be one-dimensional, got an array of shape {times.shape}")
+    given = {
+        "time": times,
+        "event": np.asarray(1 if event is None else event),
+        "entry": checks.real("entry", 0 if entry is None else entry),
+        "count": checks.real("count", 1 if count is None else count),
+        "last_working": checks.real("last_working", _none_as_nan(last_working)),
+    }
+    for name, values in given.items():
+        if np.shape(values) not in ((), times.shape):
+            raise ValueError(
+                f"{name} must hold one value for each of the {times.size} times, got shape {np.shape(values)}"
+            )
+    given = {name: np.broadcast_to(values, times.shape) for name, values in given.items()}
+    columns = given | {"event": _event_codes(given["event"])}
+    for name, broken, wanted in faults(columns):
+        if broken.any():
+            index = int(broken.argmax())
+            raise ValueError(f"{name} must be {wanted}, got {given[name].item(index)!r} at index {index}")
+    return columns
+
+
+def _none_as_nan(values: ArrayLike | None) -> ArrayLike:
+    array = np.asarray(values)
+    if array.dtype != object:
+        return array
+    return np.reshape([math.nan if value is None else value for value in array.flat], array.shape)
+
+
+def _event_codes(events: np.ndarray) -> Array:
+    distinct, places = np.unique(
+        events.astype(str) if events.dtype == object else events, return_inverse=True
+    )
+    return np.array([event_code(event) for event in distinct], float)[places]

@@ -4,17 +4,14 @@ import math
 import warnings
 from dataclasses import dataclass, field
 
-import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from .._core import checks
-from .._core.checks import Array
 from ..lifetimes.hazard_laws import Weibull
+from .cautions import extrapolations
+from .estimates import drop_of
 from .likelihood import Likelihood
-from .observations import Observations, event_code, faults
-
-FAR = 2  # An age is far beyond the records if it lies outside them by more than this factor.
+from .observations import Observations, checked_columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,35 +117,13 @@ def fit_weibull(
     >>> print(f"{fit.shape:.2f} {fit.scale:.0f} {fit.b10:.0f}")
     2.56 835 346
     """
-    times = np.atleast_1d(checks.real("time", time))
-    if times.ndim > 1:
-        raise ValueError(f"time must be one-dimensional, got an array of shape {times.shape}")
-    given = {
-        "time": times,
-        "event": np.asarray(1 if event is None else event),
-        "entry": checks.real("entry", 0 if entry is None else entry),
-        "count": checks.real("count", 1 if count is None else count),
-        "last_working": checks.real("last_working", _none_as_nan(last_working)),
-    }
-    for name, values in given.items():
-        if np.shape(values) not in ((), times.shape):
-            raise ValueError(
-                f"{name} must hold one value for each of the {times.size} times, got shape {np.shape(values)}"
-            )
-    given = {name: np.broadcast_to(values, times.shape) for name, values in given.items()}
-    columns = given | {"event": _event_codes(given["event"])}
-    for name, broken, wanted in faults(columns):
-        if broken.any():
-            index = int(broken.argmax())
-            raise ValueError(f"{name} must be {wanted}, got {given[name].item(index)!r} at index {index}")
-    fit = fit_observations(Observations.of(**columns))
-    for caution in extrapolations(fit):
+    fit = _fit_observations(Observations.of(**checked_columns(time, event, entry, count, last_working)))
+    for caution in extrapolations(fit.scale, fit.b10, fit._records.entry.min(), fit.oldest_age):
         warnings.warn(caution, stacklevel=2)
     return fit
 
 
-def fit_observations(records: Observations) -> WeibullFit:
-    """Fit checked records, with no warning."""
+def _fit_observations(records: Observations) -> WeibullFit:
     likelihood = Likelihood(records)
     shape, scale = likelihood.shape, likelihood.age_at(1.0)
     if not 0 < scale < math.inf:
@@ -158,41 +133,5 @@ def fit_observations(records: Observations) -> WeibullFit:
     return WeibullFit(shape, scale, likelihood.maximum, failures, units, oldest, records, likelihood)
 
 
-def extrapolations(fit: WeibullFit) -> list[str]:
-    """Say which of a fit's figures lie far beyond its records."""
-    return [
-        caution
-        for name, age in (("scale", fit.scale), ("B10 life", fit.b10))
-        if (caution := beyond_records(fit, name, age))
-    ]
-
-
-def beyond_records(fit: WeibullFit, name: str, age: float) -> str:
-    """Return a caution if the answer called `name` lies far outside the ages that were watched, else ""."""
-    earliest = fit._records.entry.min()
-    if age > FAR * fit.oldest_age:
-        limit = f"end at age {fit.oldest_age:.6g}"
-    elif age < earliest / FAR:
-        limit = f"begin at age {earliest:.6g}"
-    else:
-        return ""
-    return f"the {name} ({age:.6g}) is extrapolated far beyond the records, which {limit}"
-
-
 def _drop(confidence: float) -> float:
-    """Return half the chi-squared quantile with one degree of freedom."""
-    return float(special.erfinv(checks.single("confidence", confidence, checks.fraction)) ** 2)
-
-
-def _none_as_nan(values: ArrayLike | None) -> ArrayLike:
-    array = np.asarray(values)
-    if array.dtype != object:
-        return array
-    return np.reshape([math.nan if value is None else value for value in array.flat], array.shape)
-
-
-def _event_codes(events: np.ndarray) -> Array:
-    distinct, places = np.unique(
-        events.astype(str) if events.dtype == object else events, return_inverse=True
-    )
-    return np.array([event_code(event) for event in distinct], float)[places]
+    return drop_of(checks.single("confidence", confidence, checks.fraction))

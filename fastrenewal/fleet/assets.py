@@ -25,6 +25,7 @@ from .units import FleetUnits
 _SHAPES = {
     "weibull": (0.01, 1e4),
     "gamma": (0.01, 1e5),
+    "loglogistic": (0.01, 1e4),
     "lognormal": (1e-4, 12),
     "truncated-normal": (1e-4, 1e4),
 }
@@ -62,7 +63,14 @@ class Assets:
                 given[name] = self._shown[name] = given[name] * factors
         self.mean_life = given.pop("mean_life")
         with np.errstate(all="ignore"):
-            rows = AssetArrays(policies, distribution, shape, count=count, **given)
+            rows = AssetArrays(
+                policies,
+                distribution,
+                shape,
+                count=count,
+                own_laws=fits.laws.own_laws if fits else (),
+                **given,
+            )
             self._reject_shapes(rows)
             rows = self._with_scales(rows)
             self._reject_extremes(rows)
@@ -92,8 +100,9 @@ class Assets:
             columns[name] = (
                 np.where(unread, table.column(name).to_numpy(object), values) if unread.any() else values
             )
-        if self._fits and "distribution" in table:
-            columns["distribution"] = table.text("distribution").mask(self._fits.recorded, "weibull")
+        if (fits := self._fits) and ("distribution" in table or fits.laws.distribution.any()):
+            typed = table.text("distribution").to_numpy(object) if "distribution" in table else ""
+            columns["distribution"] = fits.by_row(fits.law_names(), typed)
         if self._policy:
             columns["policy"] = (
                 table.text("policy").replace("", self._policy) if "policy" in table else self._policy
@@ -114,10 +123,11 @@ class Assets:
             among=~recorded,
         )
         if fits:
-            self._reject(recorded & np.isnan(fits.scale), fits.cause)
-            shape = self._shown["shape"] = np.where(recorded, fits.shape, shape)
-            scale = self._shown["scale"] = np.where(recorded, fits.scale, scale)
-        return np.where(recorded, 0, distribution), shape, scale, mean_life
+            self._reject(fits.by_row(np.isnan(fits.laws.scale), False), fits.cause)
+            distribution = fits.by_row(fits.laws.distribution, distribution)
+            shape = self._shown["shape"] = fits.by_row(fits.laws.shape, shape)
+            scale = self._shown["scale"] = fits.by_row(fits.laws.scale, scale)
+        return distribution, shape, scale, mean_life
 
     def _with_scales(self, rows: AssetArrays) -> AssetArrays:
         """Give a row that has a mean life and no scale the scale at which its law has that mean."""

@@ -55,7 +55,8 @@ COLUMNS = (
     *(Column(f"{name}_unit", numeric=False, by_name=False, renamed=False) for name in _MEASURED),
 )
 
-OCCASIONAL_RESULTS = ("current_cost_rate", "saving_vs_current", "base_interval", "multiple")
+LIMITS = ("interval_ci_low", "interval_ci_high", "saving_ci_low", "saving_ci_high")
+OCCASIONAL_RESULTS = ("current_cost_rate", "saving_vs_current", "base_interval", "multiple", *LIMITS)
 RESULTS = (
     *("status", "interval", "interval_low", "interval_high", "cost_rate", "run_to_failure_cost_rate"),
     *("saving", "planned_rate", "failure_rate", "message", "failures", "shape_low", "shape_high"),

@@ -7,7 +7,6 @@ import numpy as np
 
 from .._core.checks import Array
 from .._core.grouping import split_by
-from ..lifetimes.named import DISTRIBUTIONS
 from ..policies.cost_curves import CostCurves
 from ..policies.cycles import POLICIES
 from ..policies.optimise import WIDEST_COST_RATIO
@@ -27,10 +26,10 @@ class FleetCostCurves:
         self._batches: list[tuple[np.ndarray | slice, CostCurves]] = []
         self._batch_of, self._place = np.empty((2, len(rows)), np.intp)
         self.limit = np.empty(len(rows))  # The failure rate when running to failure.
-        policies, distributions = list(POLICIES.values()), list(DISTRIBUTIONS.values())
-        for number, members in enumerate(split_by(rows.policy * len(DISTRIBUTIONS) + rows.distribution)):
-            life = distributions[rows.distribution[members[0]]].from_columns(rows.shape[members], 1.0)
-            curves = CostCurves(policies[rows.policy[members[0]]], life, members.shape, threads)
+        for number, (members, life) in enumerate(rows.laws(apart=rows.policy)):
+            curves = CostCurves(
+                list(POLICIES.values())[rows.policy[members[0]]], life, members.shape, threads
+            )
             self._batches.append((members if members.size < len(rows) else slice(None), curves))
             self._batch_of[members], self._place[members] = number, np.arange(members.size)
             self.limit[members] = curves.limit / rows.scale[members]

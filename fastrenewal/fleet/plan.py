@@ -14,21 +14,25 @@ from .. import reports
 from .._core import checks
 from .._core.executors import Executor, check_executor
 from .._core.reading import assume, recording
-from ..lifetimes.named import DISTRIBUTIONS
+from ..lifetimes.affine import stretched
 from ..policies.cycles import POLICIES
 from ..policies.optimise import optimise
 from ..policies.result import Replacement
 from ..tables import ReaderOptions, check_destination
 from ..tables.reading import Source
 from .assets import Assets
-from .planner import Planner, set_aside
+from .planner import Planner
 from .reading import read_fleet
+from .records import Fitting
 
 
 def plan_fleet(
     table: Source,
     *,
     records: Source | None = None,
+    distribution: str = "weibull",
+    by: str | None = None,
+    shape: float | None = None,
     policy: str | None = None,
     budget: float | None = None,
     setup_cost: float | None = None,
@@ -47,8 +51,12 @@ def plan_fleet(
         ``distribution, policy, count, group, current_interval, usage_per_year, time_unit, currency``.
         ``mean_life`` can stand for ``scale``. Other columns pass through, unless they may bear on the plan.
     records : DataFrame or path, optional
-        Failure records with a column ``asset``. A row that has records gets the Weibull law fitted to
-        them, and the plan gains ``failures, shape_low, shape_high``.
+        Failure records, in any layout that `read_records` takes. A row that has records gets the law fitted
+        to them. The plan gains ``failures, shape_low, shape_high``, and 95 % profile-likelihood limits on
+        each row's own best interval and on what the planned one saves: ``interval_ci_low, interval_ci_high,
+        saving_ci_low, saving_ci_high``.
+    distribution, by, shape
+        What to fit to the records, as for `fit_records`. An asset's modes are planned as their series system.
     policy : {"block", "age", "minimal-repair"}, optional
         For the rows that name none; block replacement by default.
     budget : float, optional
@@ -67,8 +75,8 @@ def plan_fleet(
     **reader
         What a table leaves open, named as on the command line: ``sheet, columns, ignore, keep_row,
         decimal, encoding, unit, time_unit, usage_per_year, exchange_rate``, and for the records ``failed,
-        survived, found_failed, all_failed, layout, as_of, date_order, asset``. A repeatable option takes a
-        list, or a mapping such as ``columns={"scale": "alpha"}``.
+        survived, found_failed, no_replacement, all_failed, layout, as_of, date_order, asset``. A repeatable
+        option takes a list, or a mapping such as ``columns={"scale": "alpha"}``.
 
     Returns
     -------
@@ -114,7 +122,7 @@ def plan_fleet(
     check_executor(executor)
     page = None if report is None else _checked_page(report, table, records)
     with recording() as reading:
-        assets, fits = read_fleet(table, records, policy, reader)
+        assets, fits = read_fleet(table, records, policy, reader, Fitting(distribution, shape, by))
         if setup_cost is not None:
             if not ("group" in assets.table and (assets.table.text("group") != "").any()):
                 raise ValueError("setup_cost needs a column group that names the rows which share visits")
@@ -127,9 +135,9 @@ def plan_fleet(
             planner.share_visits(assets.groups(), setup_cost)
         if budget is not None:
             planner.keep_within(budget)
-        plan = planner.table()
         if fits:
-            plan = _with_fits(plan, fits.results(plan))
+            planner.weigh_doubt(fits)
+        plan = planner.table()
     if page:
         reports.page.write_page(
             page,
@@ -143,17 +151,15 @@ def plan_fleet(
     return plan
 
 
-def _with_fits(plan: pd.DataFrame, results: dict[str, object]) -> pd.DataFrame:
-    own = plan if "shape_low" in plan else set_aside(plan, ["failures"])
-    return own.drop(columns=list(results), errors="ignore").assign(**results)
-
-
 def _optimum(assets: Assets, place: int) -> Replacement:
     """Return the optimum of one valid row by itself, in the units of its results."""
-    row = assets.rows[int(assets.valid[:place].sum())]
-    scale = row.scale / np.broadcast_to(assets.units.to_common, assets.size)[place]
-    life = list(DISTRIBUTIONS.values())[int(row.distribution)].from_columns(row.shape, scale)
-    return optimise(list(POLICIES)[int(row.policy)], life, row.preventive_cost, row.failure_cost, threads=1)
+    rows, row = assets.rows, int(assets.valid[:place].sum())
+    life = stretched(
+        rows.law(row), rows.scale[row] / np.broadcast_to(assets.units.to_common, assets.size)[place]
+    )
+    return optimise(
+        list(POLICIES)[rows.policy[row]], life, rows.preventive_cost[row], rows.failure_cost[row], threads=1
+    )
 
 
 def _checked_page(report: str | os.PathLike[str], *sources: Source | None) -> Path:

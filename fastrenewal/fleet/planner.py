@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,13 +20,15 @@ from .assets import Assets
 from .budget import allocate
 from .columns import OCCASIONAL_RESULTS, is_a_plan
 from .cost_curves import FleetCostCurves
+from .fit_results import FitResults
 from .plausibility import implausible
+from .records import Fits
 from .row_optima import optimise_rows
 from .visits import Group, Visits
 
 # The power of the unit of time in each result that has one.
 _TIME_POWERS = dict.fromkeys(
-    ("interval", "interval_low", "interval_high", "base_interval"), 1
+    ("interval", "interval_low", "interval_high", "base_interval", "interval_ci_low", "interval_ci_high"), 1
 ) | dict.fromkeys(
     ("cost_rate", "run_to_failure_cost_rate", "current_cost_rate", "planned_rate", "failure_rate"), -1
 )
@@ -50,8 +53,10 @@ class Planner:
     ) -> None:
         self._assets, self._rows, self._threads = assets, assets.rows, threads
         self._optima = optimise_rows(self._rows, tolerance, threads, executor)
-        self._schedule = self._optima.schedule
-        self._notes: list[tuple[np.ndarray, str]] = []
+        self._schedule, self._own_intervals = self._optima.schedule, self._optima.schedule.interval.copy()
+        self._tolerance = tolerance
+        self._notes: list[tuple[np.ndarray, str | np.ndarray]] = []  # Some rows, and what to say of each.
+        self._of_fits: dict[str, Any] = {}
         self._columns: dict[str, Array] = {}
         self._figures: dict[str, float] = {}
 
@@ -97,6 +102,15 @@ class Planner:
             "marginal_saving": found.price,
         }
 
+    def weigh_doubt(self, fits: Fits) -> None:
+        """Say how far the records bear out the plan as it stands."""
+        found = FitResults(
+            self._assets, fits, self._schedule.interval, self._own_intervals, self._tolerance, self._threads
+        )
+        self._columns |= found.limits
+        self._notes += found.notes
+        self._of_fits = found.columns
+
     def table(self) -> pd.DataFrame:
         """Return the user's table with the results, and the totals in its ``attrs``."""
         optima, schedule = self._optima, self._schedule
@@ -123,11 +137,12 @@ class Planner:
             }
         statuses = pd.Series([Status.OPTIMAL.value, Status.RUN_TO_FAILURE.value, Status.INVALID.value]).array
         status = statuses.take(np.where(self._assets.valid, np.isinf(results["interval"]), 2))
-        results = {"status": status, **results, "message": self._messages(cost_rate)}
+        results = {"status": status, **results, "message": self._messages(cost_rate), **self._of_fits}
 
         frame = self._assets.frame()
         if is_a_plan(frame.columns):
-            frame = frame.drop(columns=[*results, *OCCASIONAL_RESULTS], errors="ignore")
+            stale = {*results, *OCCASIONAL_RESULTS} - (set() if "shape_low" in frame else {"failures"})
+            frame = frame.drop(columns=list(stale), errors="ignore")
         plan = set_aside(frame, results).assign(**results)
         plan.attrs = {name: float(value) for name, value in self._totals(cost_rate).items()}
         return plan
@@ -161,9 +176,11 @@ class Planner:
         ]
         messages, places = self._assets.causes.copy(), np.flatnonzero(self._assets.valid)
         absurdities = implausible(self._assets, self._schedule.interval, cost_rate)
-        for rows, note in (*absurdities, *self._notes, *doubts):
-            earlier = messages[places[rows]]
-            messages[places[rows]] = [f"{text}; {note}" if text else note for text in earlier]
+        for rows, text in (*absurdities, *self._notes, *doubts):
+            earlier, note = messages[places[rows]], np.asarray(text, object)
+            messages[places[rows]] = np.where(
+                (earlier == "") | (note == ""), earlier + note, earlier + "; " + note
+            )
         doubtful = places[np.any([rows for rows, _ in doubts], axis=0)]
         if doubtful.size:
             warn_accuracy(

@@ -21,7 +21,8 @@ _MEAN_MISMATCH = 0.05
 def implausible(assets: Assets, interval: Array, cost_rate: Array) -> Iterator[tuple[np.ndarray, str]]:
     """Yield a mask of the valid rows for each kind of doubt, with what to say of them."""
     rows, names = assets.rows, list(DISTRIBUTIONS)
-    highest = np.array([_HIGHEST_SHAPES.get(name, math.inf) for name in names])[rows.distribution]
+    highest = np.array([*(_HIGHEST_SHAPES.get(name, math.inf) for name in names), math.inf])
+    highest = highest.take(rows.distribution, mode="clip")
     typed_scale = rows.scale / np.broadcast_to(assets.units.to_common, assets.size)[assets.valid]
     is_weibull = rows.distribution == names.index("weibull")
     swapped = (

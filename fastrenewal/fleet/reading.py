@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from .._core.reading import assume, option, quoted, tell
+from ..fitting.selection import checked_choice
 from ..lifetimes.named import DISTRIBUTIONS
 from ..policies.cycles import POLICIES
 from ..records import columns as of_records
@@ -12,16 +13,29 @@ from ..tables.meanings.fleet import settle_fleet
 from ..tables.reading import Source, blaming, check_pointers, open_table
 from .assets import Assets, choice_index
 from .columns import COLUMNS, RESULTS, is_a_plan
-from .records import Fits
+from .records import USUAL_FITTING, Fits, Fitting
 
-_FOR_RECORDS = ("failed", "survived", "found_failed", "all_failed", "layout", "as_of", "asset")
+_FOR_RECORDS = (
+    "failed",
+    "survived",
+    "found_failed",
+    "no_replacement",
+    "all_failed",
+    "layout",
+    "as_of",
+    "asset",
+)
 _BESIDE_RECORDS = [
     replace(each, required=False) if each.name in ("shape", "scale") else each for each in COLUMNS
 ]
 
 
 def read_fleet(
-    table: Source, records: Source | None, policy: str | None, options: ReaderOptions
+    table: Source,
+    records: Source | None,
+    policy: str | None,
+    options: ReaderOptions,
+    fitting: Fitting = USUAL_FITTING,
 ) -> tuple[Assets, Fits | None]:
     """Read a fleet. A row with records gets their fit, and any other keeps its own law.
 
@@ -32,8 +46,11 @@ def read_fleet(
         if not isinstance(policy, str) or choice_index(policy, policies) < 0:
             raise ValueError(f"policy must be one of {', '.join(policies)}, got {policy!r}")
         policy = policies[choice_index(policy, policies)]
+    checked_choice(fitting.distribution, fitting.shape)
     if records is None:
-        if idle := [name for name in _FOR_RECORDS if dict(options).get(name) not in (None, False, [], ())]:
+        idle = [name for name in _FOR_RECORDS if dict(options).get(name) not in (None, False, [], ())]
+        idle += [name for name, usual in USUAL_FITTING._asdict().items() if getattr(fitting, name) != usual]
+        if idle:
             raise ValueError(f"--{idle[0].replace('_', '-')} applies only to --records")
         tables = [open_table(table, COLUMNS, options)]
     else:
@@ -45,7 +62,7 @@ def read_fleet(
     with blaming(tables[0].title):
         fleet = _settled(tables[0], policy)
     with blaming(tables[-1].title):
-        fits = None if records is None else Fits(fleet, tables[1])
+        fits = None if records is None else Fits(fleet, tables[1], fitting)
     with blaming(fleet.title):
         return Assets(fleet, fits, policy), fits
 

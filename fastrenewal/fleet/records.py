@@ -1,155 +1,129 @@
 """What failure records say of the rows of a fleet."""
 
 import math
-from functools import partial
-from pathlib import PurePath
+from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from .._core import lexicon
-from .._core.reading import assume, few, option, question, quoted, tell
-from ..fitting.weibull import WeibullFit, beyond_records
-from ..records.fits import fit_assets, shape_doubt
-from ..records.lives import Lives
+from .._core.checks import Array
+from .._core.reading import assume, few, listing, tell
+from ..fitting.selection import NAMES
+from ..lifetimes.base import Lifetime
+from ..lifetimes.named import DISTRIBUTIONS
+from ..lifetimes.systems import series
+from ..records.asset_fits import AssetFits
 from ..tables import Table
-from ..tables.by_row import ByRow
 from ..tables.conversion import Units
-from ..tables.meanings.evidence import Evidence, unread
-from ..tables.names import Roster
+from .joining import join
 
-_CONFIDENCE = 0.95
-_NAMES_TRIED = 200
+CONFIDENCE = 0.95
+_AS_DISTRIBUTION = np.array([list(DISTRIBUTIONS).index(name) for name in NAMES])
+
+
+class Fitting(NamedTuple):
+    """What to fit to the records."""
+
+    distribution: str = "weibull"
+    shape: float | None = None
+    by: str | None = None
+
+
+USUAL_FITTING = Fitting()
+
+
+class Laws(NamedTuple):
+    """The columns of `AssetArrays` that make up each row's law."""
+
+    distribution: np.ndarray
+    shape: Array
+    scale: Array
+    own_laws: tuple[Lifetime, ...]
+
+
+def laws_of(starts: np.ndarray, chosen: np.ndarray, shape: Array, scale: Array) -> Laws:
+    """Return the law of the fits from each of the `starts` to the next: several make a series system."""
+    first = starts[:-1]
+    own_laws: list[Lifetime] = []
+    laws = Laws(_AS_DISTRIBUTION[chosen[first]], shape[first], scale[first], ())
+    for at in np.flatnonzero(np.diff(starts) > 1).tolist():
+        modes = range(starts[at], starts[at + 1])
+        laws.shape[at], laws.scale[at] = math.nan, scale[modes].min()
+        if laws.scale[at] > 0:
+            laws.distribution[at] = len(DISTRIBUTIONS) + len(own_laws)
+            parts = (
+                DISTRIBUTIONS[NAMES[chosen[i]]].from_columns(shape[i], scale[i] / laws.scale[at])
+                for i in modes
+            )
+            own_laws.append(series(parts))
+    return laws._replace(own_laws=tuple(own_laws))
 
 
 class Fits:
-    """For each row of a fleet: whether it is `recorded`, and the `shape`, `scale` and `units` of its fit."""
+    """The fits of a fleet's records.
 
-    def __init__(self, fleet: Table, records: Table) -> None:
-        key, records = _join(fleet, records)
-        roster = Roster(key.values)
-        owner = "" if "asset" in records else _owner(records, key.values, roster)
-        lives = Lives(records, partial(_as_in_fleet, roster, owner), as_asked=False)
-        self.table, self._fleet = lives.table, fleet
-        self._names = ByRow(key.codes, key.values).map(lambda name: roster.find(name)[0])
-        wanted = set(self._names.values)
-        if strays := [name for name in lives.rows if name not in wanted]:
-            left_out = sum(lives.rows[name].size for name in strays)
-            assume(
-                f"{records.title}: left out {left_out:,} records that match no asset of the fleet: "
-                f"{few(strays)}"
-            )
-        self._outcomes = fit_assets(lives, (name for name in lives.rows if name in wanted))
-        self._fits = {name: fit for name, fit in self._outcomes.items() if isinstance(fit, WeibullFit)}
-        self._shape_intervals = {name: fit.shape_interval(_CONFIDENCE) for name, fit in self._fits.items()}
-        self.recorded = self._names.map(self._outcomes.__contains__).array(bool)
-        self.shape, self.scale = (self._by_row(name) for name in ("shape", "scale"))
-        self.units: Units = self._names.map(lives.units.get)
+    Attributes
+    ----------
+    recorded, asset, units
+        For each row of the fleet: whether it has records, its place among the assets that do, and their unit.
+    samples, starts
+        The fits, and the first one of each asset; an asset has one for each of its modes.
+    laws, owners
+        For each asset, its law, with a scale of NaN if there is none, and its number in `lives`.
+    """
+
+    def __init__(self, fleet: Table, records: Table, fitting: Fitting) -> None:
+        self._names, self.lives = join(fleet, records)
+        self.table, numbers = self.lives.table, {name: at for at, name in enumerate(self.lives.units)}
+        owner = np.broadcast_to(self._names.map(lambda name: numbers.get(name, -1)).array(int), len(fleet))
+        self.recorded = owner >= 0
+        self.owners = np.unique(owner[self.recorded])
+        self.asset = self.owners.searchsorted(owner)
+        self.units: Units = self._names.map(self.lives.units.get)
+        self._mention_strays()
+
+        self.samples = AssetFits(self.lives, self.owners, *fitting)
+        self.starts = np.append(self.samples.owners.searchsorted(self.owners), self.samples.owners.size)
+        selection = self.samples.selection
+        self.laws = laws_of(self.starts, selection.chosen, selection.shape, selection.scale)
         tell(f"rows whose lifetime is fitted to the records: {self.recorded.sum():,} of {len(fleet):,}")
+
+    def by_row(self, of_assets: np.ndarray, otherwise: Any = math.nan) -> np.ndarray:
+        """Give each row of the fleet its asset's value."""
+        return np.where(self.recorded, of_assets[self.asset] if of_assets.size else otherwise, otherwise)
+
+    def law_names(self) -> np.ndarray:
+        """Return the name of each asset's law."""
+        return np.array([*DISTRIBUTIONS, "series"], object).take(self.laws.distribution, mode="clip")
+
+    def modes_of(self, asset: int) -> range:
+        """Return the numbers of an asset's fits."""
+        return range(self.starts[asset], self.starts[asset + 1])
+
+    def about(self, number: int, remark: str) -> str:
+        """Put a fit's mode, if it has one, before a remark."""
+        return f"mode {few([mode])}: {remark}" if (mode := self.samples.modes[number]) else remark
 
     def cause(self, row: int) -> str:
         """Say why a row's records have no fit."""
-        return f"no fit for {self._names.at(row)}: {self._outcomes[self._names.at(row)]}"
+        causes = self.samples.causes
+        number = next(each for each in self.modes_of(self.asset[row]) if causes[each])
+        return f"no fit for {self._names.at(row)}: {self.about(number, causes[number])}"
 
-    def results(self, plan: pd.DataFrame) -> dict[str, object]:
-        """Return the columns that say how far each fit can be trusted, with the plan's messages."""
-        messages = plan["message"].to_numpy(object, copy=True)
-        laws = self._fleet.text("distribution").to_numpy(object) if "distribution" in self._fleet else None
-        # The plan may be in another unit than the records.
-        intervals = (
-            plan["interval"].to_numpy()
-            * self.scale
-            / pd.to_numeric(plan["scale"], errors="coerce").to_numpy()
+    def describe(self, asset: int) -> str:
+        """Name the parts of a series system."""
+        selection = self.samples.selection
+        parts = (
+            f"{few([self.samples.modes[at]])} ({NAMES[selection.chosen[at]]}, "
+            f"shape {selection.shape[at]:.4g}, scale {selection.scale[at]:.6g})"
+            for at in self.modes_of(asset)
         )
-        for row in np.flatnonzero(~np.isnan(self.scale)):
-            name = self._names.at(row)
-            fit = self._fits[name]
-            notes = shape_doubt(fit, self._shape_intervals[name], _CONFIDENCE)
-            # Running to failure has no interval, but its cost rests on the scale.
-            answer = ("scale", fit.scale) if math.isinf(intervals[row]) else ("interval", intervals[row])
-            notes.append(beyond_records(fit, *answer))
-            if laws is not None and laws[row].casefold() not in ("", "weibull"):
-                notes.append(f"the Weibull law fitted to its records replaces the {laws[row]} law")
-            messages[row] = "; ".join(filter(None, [messages[row], *notes]))
-        ends = self._names.map(lambda name: self._shape_intervals.get(name, (math.nan, math.nan))).array(
-            float
-        )
-        low, high = ends.reshape(-1, 2).T
-        return {
-            "failures": pd.array(self._by_row("failures"), "Int64"),
-            "shape_low": low,
-            "shape_high": high,
-            "message": messages,
-        }
+        return f"planned as the series system of the modes {listing(parts)}"
 
-    def _by_row(self, figure: str) -> np.ndarray:
-        return self._names.map(lambda name: getattr(self._fits.get(name), figure, math.nan)).array(float)
-
-
-def _join(fleet: Table, records: Table) -> tuple[Evidence, Table]:
-    """Return the fleet's column by which the records name its assets, and the records with theirs.
-
-    If the two columns of assets share no name, another pair of columns may.
-    """
-    ours = [
-        Evidence(fleet, fleet.places["asset"]),
-        *(each for each in unread(fleet) if each.numbers is None or each.says("asset")),
-    ]
-    named = "asset" in records
-    theirs = [Evidence(records, records.places["asset"])] if named else list(unread(records))
-    for key in ours if not records.options.get("asset") else ():
-        roster = Roster(key.values)
-        for column in theirs if named or key is ours[0] else ():
-            names = [name for name in column.values[:_NAMES_TRIED] if name]
-            matches = sum(bool(roster.find(name)) for name in names)
-            is_usual = named and key is ours[0]
-            if matches and (
-                is_usual
-                or (
-                    2 * matches > len(names)
-                    and (named or column.numbers is None or column.says("asset", "identifier"))
-                )
-            ):
-                if key is not ours[0]:
-                    tell(f"the records name their assets as the fleet's column {quoted(key.header)} does")
-                return key, records.taking("asset", column.place)
-    return ours[0], records
-
-
-def _owner(records: Table, names: list[str], roster: Roster) -> str:
-    """Return the asset of records that name none: the option's, the only one, or that of the file's name."""
-    if given := records.options.get("asset"):
-        if len(roster.find(given)) != 1:
-            raise ValueError(f"--asset must be one of the fleet's: {few(names)}, got {given!r}")
-        return roster.find(given)[0]
-    stem = f" {' '.join(lexicon.words(PurePath(records.title).stem))} "
-    spelled = {name: f" {' '.join(lexicon.words(name))} " for name in names if name}
-    owners = (
-        names
-        if len(names) == 1
-        else [name for name, words in spelled.items() if stem in words or words in stem]
-    )
-    if len(owners) != 1:
-        answers = [
-            (f"all are those of {quoted(name)}", option("asset", name)) for name in (owners or names)[:3]
-        ]
-        raise question(
-            "the records have no column asset", [("a column names it", "--column asset=HEADER"), *answers]
-        )
-    (tell if len(names) == 1 else assume)(
-        f"{records.title} names no asset, so its records are taken to be those of {quoted(owners[0])}"
-    )
-    return owners[0]
-
-
-def _as_in_fleet(roster: Roster, owner: str, names: pd.Series) -> pd.Series:
-    """Spell each record's asset as the fleet does."""
-    spellings = {}
-    for name in names.unique():
-        found = roster.find(name or owner)
-        if len(found) > 1:
-            raise ValueError(
-                f"asset {quoted(name)} could be the fleet's {few(found)}; spell it as one of them"
+    def _mention_strays(self) -> None:
+        strays = np.setdiff1d(np.arange(len(self.lives.units)), self.owners)
+        if strays.size:
+            names, left_out = list(self.lives.units), int(np.isin(self.lives.frame.owner, strays).sum())
+            assume(
+                f"{self.table.title}: left out {left_out:,} records that match no asset of the fleet: "
+                f"{few(names[at] for at in strays)}"
             )
-        spellings[name] = found[0] if found else name
-    return names.map(spellings)

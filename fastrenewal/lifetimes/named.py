@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from .._core.checks import Values
 from .base import Lifetime
 from .hazard_laws import Exponential, Rayleigh, TruncatedNormal, Weibull
-from .laws import Cosine, Gamma, Lognormal, Maxwell
+from .laws import Cosine, Gamma, LogLogistic, Lognormal, Maxwell
 
 
 @dataclass(frozen=True)
@@ -37,4 +37,5 @@ DISTRIBUTIONS = {
     "rayleigh": Distribution(Rayleigh, has_shape=False),
     "maxwell": Distribution(Maxwell, has_shape=False),
     "cosine": Distribution(Cosine, has_shape=False),
+    "loglogistic": Distribution(LogLogistic),
 }

@@ -11,20 +11,24 @@ _TIMES = (
 )
 _ENTRIES = ("entry time", "entry age", "age at entry", "left truncation")
 _LAST_CHECKS = ("last seen working", "last inspection", "last inspected", "last ok")
+_KINDS = ("asset type", "component", "part")  # Beside a machine's name, these say what is fitted.
 ASSET_HEADERS = ("asset name", "name", "asset type", "component", "equipment", "part", "item", "asset id")
 
 COLUMNS = (
-    Column("time", _TIMES, required=True, measures=TIME, about=("time",), may_say=("failure",)),
+    Column("time", _TIMES, required=True, measures=TIME, about=("time",), may_say=("failure", "reading")),
     Column("event", ("status", "state", "outcome", "failed", "failure", "event type", "f/s"), numeric=False),
     Column("censored", ("suspended", "is censored", "right censored"), numeric=False),
-    Column("entry", _ENTRIES, ambiguous=("start", "start time", "start age"), measures=TIME),
+    Column("entry", _ENTRIES, measures=TIME),
     Column("count", ("quantity", "qty", "frequency", "freq", "number in state", "n")),
     Column("last_working", _LAST_CHECKS, measures=TIME),
-    Column("asset", ASSET_HEADERS, numeric=False, about=("asset",)),
+    Column("asset", (*_KINDS, *ASSET_HEADERS), numeric=False, about=("asset",), any_alias=True),
     Column("time_unit", numeric=False),
     Column("usage_per_year"),
     # These matter only in some layouts, so a header alone does not make them ours.
     Column("id", numeric=False, by_name=False),
+    Column("position", numeric=False, by_name=False),
+    Column("mode", numeric=False, by_name=False),
+    Column("removed", numeric=False, by_name=False),
     Column("date", numeric=False, by_name=False),
     Column("installed", measures=TIME, by_name=False),
 )

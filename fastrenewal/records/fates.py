@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
+from .._core import lexicon
 from .._core.reading import assume, few, question, quoted, tell
 from ..tables import Table
 from ..tables.meanings.evidence import unread
@@ -12,9 +13,12 @@ from ..tables.meanings.status import Fate, Status
 
 
 def with_fates(lives: pd.DataFrame, status: Status | None, table: Table) -> pd.DataFrame:
-    """Add the column ``event``, which is NaN for a value of unknown meaning, and place inexact failures."""
+    """Add the column ``event``, which is NaN for a value of unknown meaning, and place inexact failures.
+
+    The columns ``in_service`` and ``replaced`` mark the survivors whose status says so.
+    """
     if status is None:
-        return _with_open_ends(lives.assign(event=1.0), table, True)
+        return _with_open_ends(lives.assign(event=1.0, in_service=False, replaced=False), table, True)
     failed = status.rows(Fate.failed, Fate.found_failed, Fate.failed_between)
     survived, unbounded = status.rows(Fate.survived), lives.last_working.isna().to_numpy()
     lacking = status.rows(Fate.failed_between) & unbounded
@@ -29,9 +33,16 @@ def with_fates(lives: pd.DataFrame, status: Status | None, table: Table) -> pd.D
         )
     lives = lives.assign(
         event=np.select([failed, survived], [1.0, 0.0], math.nan),
+        in_service=survived & _saying(status, "status.in_service"),
+        replaced=_saying(status, "status.replaced"),
         last_working=lives.last_working.mask(status.rows(Fate.found_failed) & unbounded, 0.0),
     )
     return _with_open_ends(lives, table, survived)[~status.rows(Fate.no_replacement)]
+
+
+def _saying(status: Status, topic: str) -> np.ndarray:
+    words = {value for value in status.values(Fate.survived) if lexicon.mentions(value, topic)}
+    return np.array([value in words for value in status.column.values], bool)[status.column.codes]
 
 
 def _with_open_ends(lives: pd.DataFrame, table: Table, may_survive: np.ndarray | bool) -> pd.DataFrame:
@@ -54,6 +65,8 @@ def tell_fates(lives: pd.DataFrame, status: Status | None, table: Table) -> None
         tell(f"{table.title}: in column {quoted(status.column.header)}, read {'; '.join(fates)}: {tally}")
         for assumption in status.assumptions:
             assume(f"{table.title}: {assumption}")
+    elif table.options.get("layout") == "log" and not table.options.get("all_failed"):
+        assume(f"{table.title}: no column names the work, so every entry is a failure: {tally}")
     elif survived:
         tell(f"{table.title}: a life that has no end yet is a survivor, and any other a failure: {tally}")
     elif table.options.get("all_failed"):

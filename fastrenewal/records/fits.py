@@ -1,86 +1,49 @@
-"""One Weibull fit for each asset in a table of records, or the cause of there being none."""
+"""A table with the fit of each asset in a table of records, or the cause of there being none."""
 
+import math
 import os
-from collections.abc import Iterable
-from functools import partial
-from itertools import islice
 from pathlib import Path
 from typing import Unpack
 
+import numpy as np
 import pandas as pd
 
 from .. import plots
 from .._core import checks
-from .._core.progress import progress
-from .._core.reading import assume, few, listing, recording, tell
-from ..fitting.weibull import WeibullFit, extrapolations, fit_observations
+from .._core.reading import tell
+from ..fitting import cautions
+from ..fitting.lifetime import fit_at
+from ..fitting.selection import NAMES, Selection, checked_choice
 from ..tables import ReaderOptions
-from ..tables.by_row import ByRow
-from ..tables.names import likeness, tidy
-from ..tables.reading import Source, blaming, check_pointers, open_table
-from .columns import COLUMNS
-from .lives import Lives
+from ..tables.reading import Source, blaming
+from .asset_fits import AssetFits
+from .reading import read_lives
 
-_ESTIMATES = ("shape", "scale", "b10")
 _MOST_PANELS = 12
-_ABSURD_SHAPE = 50
-
-Outcome = WeibullFit | str  # A fit, or why there is none.
-
-
-def read_lives(source: Source, **options: Unpack[ReaderOptions]) -> Lives:
-    """Read a table of records. With no column ``asset``, all belong to the option's asset, or else to ""."""
-    with recording():
-        table = open_table(source, COLUMNS, options, "the records")
-        check_pointers(options, table)
-        with blaming(table.title):
-            lives = Lives(table, partial(one_spelling, nameless=options.get("asset") or ""), as_asked=True)
-        if units := list(dict.fromkeys(str(unit) for unit in lives.units.values() if unit)):
-            tell(f"times are in {listing(units[:4])}")
-        else:
-            tell("times are in the table's own unit, which it does not name; --time-unit names it")
-        return lives
-
-
-def one_spelling(names: pd.Series, nameless: str = "") -> pd.Series:
-    """Give names that differ only in letter case or spacing their first spelling."""
-    spellings = ByRow.of(names)
-    first: dict[str, str] = {}
-    merged = spellings.map(lambda name: first.setdefault(likeness(name), name) or nameless)
-    if changed := [name for name in spellings.values if tidy(name) != tidy(first[likeness(name)])]:
-        assume(f"took {few(changed)} in the records to be {few(first[likeness(name)] for name in changed)}")
-    return pd.Series(merged.array(object).repeat(len(names) // merged.codes.size), names.index, object)
-
-
-def fit_assets(lives: Lives, assets: Iterable[str]) -> dict[str, Outcome]:
-    """Fit each of the named assets. A bad record costs its own asset the fit, and no other."""
-    outcomes: dict[str, Outcome] = dict.fromkeys(assets, "")
-    with progress("Fitting", len(outcomes)) as advance:
-        for asset in outcomes:
-            try:
-                outcomes[asset] = fit_observations(lives.observations(asset))
-            except ValueError as error:
-                outcomes[asset] = str(error)
-            advance(1)
-    return outcomes
 
 
 def fit_records(
     source: Source,
     *,
+    distribution: str = "weibull",
+    by: str | None = None,
+    shape: float | None = None,
     confidence: float = 0.95,
     plot: str | os.PathLike[str] | None = None,
     **reader: Unpack[ReaderOptions],
 ) -> pd.DataFrame:
-    """Fit a Weibull law to each asset in a table of failure records, as `fit_weibull` does.
+    """Fit a law to each asset in a table of failure records, as `fit_lifetime` does.
 
     Parameters
     ----------
     source : DataFrame or path
-        With a column ``time``, and optionally ``event, count, entry, last_working, asset``. Records that
-        name no asset take the name of their file.
+        In any layout that `read_records` takes. Records that name no asset take the name of their file.
+    distribution, shape
+        As for `fit_lifetime`.
+    by : {"mode"}, optional
+        Fit each failure mode of an asset by itself, with the failures of other modes as survivors.
     confidence : float
-        The level of the two-sided intervals.
+        The level of the intervals.
     plot : path, optional
         A .png, .svg or .pdf file for the probability plots of the first 12 fits.
     **reader
@@ -89,9 +52,10 @@ def fit_records(
     Returns
     -------
     DataFrame
-        A row for each ``asset``: its ``shape, scale, b10``, each with its interval as ``_low`` and
-        ``_high``, then ``failures, units, log_likelihood, message``, and ``time_unit`` if that is known. An
-        asset that has no fit has only a message, which says why.
+        A row for each ``asset``, or each ``mode`` of it: its ``shape, scale, b10``, each with its interval as
+        ``_low`` and ``_high``, then ``failures, units, log_likelihood, message, distribution, aic``, and
+        ``time_unit`` if that is known. "best" adds ``runners_up``, which says how much higher each other
+        law's AIC is. A row that has no fit has only a message, which says why.
 
     Raises
     ------
@@ -107,61 +71,75 @@ def fit_records(
     0   1.19  1059.14     hours
     """
     confidence = checks.single("confidence", confidence, checks.fraction)
+    checked_choice(distribution, shape)
     lives = read_lives(source, **reader)
-    outcomes = fit_assets(lives, lives.rows)
-    table = _fits_table(outcomes, confidence, lives)
-    fits = {asset: each for asset, each in outcomes.items() if isinstance(each, WeibullFit)}
-    if plot and fits:
-        drawn = dict(islice(fits.items(), _MOST_PANELS))
-        plots.save(plots.probability_plot(drawn, confidence=confidence, title=lives.table.title), Path(plot))
-        if len(drawn) < len(fits):
-            tell(f"the plot shows the first {len(drawn)} of {len(fits):,} fits")
-    return (
-        table.assign(asset=Path(source).stem)
-        if "" in outcomes and not isinstance(source, pd.DataFrame)
-        else table
-    )
-
-
-def shape_doubt(fit: WeibullFit, interval: tuple[float, float], confidence: float) -> list[str]:
-    """Return a caution if the shape's confidence interval leaves it open whether the asset wears out.
-
-    So too if the shape is absurd.
-    """
-    low, high = interval
-    if fit.shape > _ABSURD_SHAPE:
-        return [
-            f"a shape of {fit.shape:.0f} means an all but fixed life: "
-            "the times may be dates or readings, not ages"
-        ]
-    if not low <= 1 <= high:
-        return []
-    return [
-        f"with {fit.failures:,} failure{'s' * (fit.failures != 1)} it is unclear whether the shape exceeds 1 "
-        f"({100 * confidence:g}% confidence interval {low:.3g} to {high:.3g})"
-    ]
-
-
-def _fits_table(outcomes: dict[str, Outcome], confidence: float, lives: Lives) -> pd.DataFrame:
-    """Return one row for each asset: its estimates with their intervals, a message, and any unit of time."""
-    rows = []
-    with progress("Finding confidence intervals", len(outcomes)) as advance:
-        for asset, outcome in outcomes.items():
-            figures = {"message": outcome} if isinstance(outcome, str) else _figures(outcome, confidence)
-            rows.append({"asset": asset} | figures)
-            advance(1)
-    estimates = [name + end for name in _ESTIMATES for end in ("", "_low", "_high")]
-    table = pd.DataFrame(
-        rows, columns=["asset", *estimates, "failures", "units", "log_likelihood", "message"]
-    )
+    with blaming(lives.table.title):
+        fits = AssetFits(lives, np.arange(len(lives.units)), distribution, shape, by)
+    names = [name or ("" if isinstance(source, pd.DataFrame) else Path(source).stem) for name in lives.units]
+    keys = {"asset": np.array(names, object)[fits.owners]} | ({"mode": fits.modes} if fits.by_mode else {})
+    table = pd.DataFrame(keys | _figures(fits, confidence))
     if any(lives.units.values()):
-        table["time_unit"] = [str(lives.units[asset] or "") for asset in outcomes]
-    return table.astype({"failures": "Int64", "units": "Int64"})
+        table["time_unit"] = np.array([str(unit or "") for unit in lives.units.values()], object)[fits.owners]
+    if plot and (fitted := fits.selection.fitted).size:
+        titles = np.array(list(lives.units), object)[fits.owners]
+        drawn = {
+            ": ".join(filter(None, [titles[at], fits.modes[at]])): fit_at(fits.selection, at)
+            for at in fitted[:_MOST_PANELS].tolist()
+        }
+        plots.save(
+            plots.probability_plot(
+                drawn.get("", drawn) if len(drawn) == 1 else drawn,
+                confidence=confidence,
+                title=lives.table.title,
+            ),
+            Path(plot),
+        )
+        if len(drawn) < fitted.size:
+            tell(f"the plot shows the first {len(drawn)} of {fitted.size:,} fits")
+    return table
 
 
-def _figures(fit: WeibullFit, confidence: float) -> dict[str, float | str]:
-    figures = {name: getattr(fit, name) for name in (*_ESTIMATES, "failures", "units", "log_likelihood")}
-    for name in _ESTIMATES:
-        figures[f"{name}_low"], figures[f"{name}_high"] = getattr(fit, f"{name}_interval")(confidence)
-    doubt = shape_doubt(fit, (figures["shape_low"], figures["shape_high"]), confidence)
-    return figures | {"message": "; ".join(doubt + extrapolations(fit))}
+def _figures(fits: AssetFits, confidence: float) -> dict[str, object]:
+    selection, has_fit = fits.selection, fits.causes == ""
+    samples, shapes = selection.samples, fits.shape_intervals(confidence)
+    estimates = {
+        "shape": (selection.shape, *shapes),
+        "scale": (
+            selection.scale,
+            *selection.figures(lambda law, at: law.age_interval(at, None, confidence)),
+        ),
+        "b10": (
+            selection.quantile(0.1),
+            *selection.figures(lambda law, at: law.age_interval(at, 0.1, confidence)),
+        ),
+    }
+    notes = fits.cautions(shapes, confidence)
+    ages = np.column_stack(
+        [selection.scale, estimates["b10"][0], selection.earliest, samples.oldest]
+    ).tolist()
+    messages = [
+        cause or "; ".join(own + cautions.extrapolations(*each))
+        for cause, own, each in zip(fits.causes, notes, ages, strict=True)
+    ]
+    return {
+        **{
+            name + end: values
+            for name, three in estimates.items()
+            for end, values in zip(("", "_low", "_high"), three, strict=True)
+        },
+        "failures": pd.array(np.where(has_fit, samples.failures, math.nan), "Int64"),
+        "units": pd.array(np.where(has_fit, samples.total(np.ones(1)), math.nan), "Int64"),
+        "log_likelihood": selection.log_likelihood,
+        "message": messages,
+        "distribution": np.where(has_fit, np.array(NAMES, object)[selection.chosen], ""),
+        "aic": selection.aic,
+        **({"runners_up": _runners_up(selection)} if selection.is_best else {}),
+    }
+
+
+def _runners_up(selection: Selection) -> list[str]:
+    excesses = (selection.aics - selection.aic).T
+    return [
+        ", ".join(f"{NAMES[at]} +{each[at]:.2f}" for at in np.argsort(each) if at != chosen and each[at] >= 0)
+        for each, chosen in zip(excesses, selection.chosen, strict=True)
+    ]

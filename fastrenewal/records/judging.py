@@ -8,21 +8,36 @@ from ..tables import Table
 from ..tables.dates import SERIAL_DAYS
 from ..tables.meanings.evidence import Evidence, Meaning, Rule, ask_about, settle, unread
 from ..tables.meanings.layouts import find_time
-from ..tables.meanings.records import Records, evident_status, meaning_of_yes
+from ..tables.meanings.records import Records
 from ..tables.meanings.shared import unit_of_time
 from ..tables.meanings.status import Fate, Status, is_named_by_user, key, read_status, ways_to_read
+from ..tables.meanings.status_columns import evident_status, meaning_of_yes
 from ..tables.options import listed
+from .cleaning import cleaned
+from .layouts import has_no_end
+from .logs import names_a_unit, unit_in_log, with_units
+from .recognition import dated_columns, with_layout
+from .reshaping import lists_or_counts
+from .warranty import from_chart
 
-LAYOUTS = ("lives", "log", "dates", "inspections")
+LAYOUTS = ("lives", "log", "dates", "bounds", "inspections")
+_MEANINGS = ("failed", "survived", "found_failed", "no_replacement")
 
 
 def judge(table: Table) -> tuple[Table, Status | None]:
     """Return the table with every column that bears on the fit, and its status; or ask."""
-    if (layout := table.options.get("layout")) is not None:
-        checks.choice("layout", layout, LAYOUTS)
-    table = _with_times(_checked_headers(table), layout)
-    table, status = _with_status(table)
+    if (asked := table.options.get("layout")) is not None:
+        checks.choice("layout", asked, LAYOUTS)
+    table = with_layout(_checked_headers(_reshaped(cleaned(table))))
+    layout = table.options.get("layout")
+    table, status = _with_status(_with_times(table, layout))
     survived = None if status is None else status.rows(Fate.survived)
+    if layout == "log":
+        table = with_units(table)
+    if layout == "dates" and not status and Evidence(table, table.places["time"]).says("failure"):
+        survived = has_no_end(table)
+    if layout == "bounds" and not status:
+        survived = ~((table.numbers("time") >= 0) & np.isfinite(table.numbers("time")))
     has_ages = layout != "dates" and "time" in table
 
     def known(column: Evidence) -> Records:
@@ -41,7 +56,7 @@ def judge(table: Table) -> tuple[Table, Status | None]:
         # The first rank of rules that has anything to say decides.
         ranks: list[list[Rule]] = [[records.failures_found], usual, [records.second_list]]
         if layout == "log":
-            ranks = [[unit_of_time, records.status, records.unit_in_log]]
+            ranks = [[unit_of_time, records.status, unit_in_log]]
         return next(filter(None, ([each for rule in rank for each in rule(column)] for rank in ranks)), [])
 
     table = settle(table, [rules])
@@ -49,7 +64,25 @@ def judge(table: Table) -> tuple[Table, Status | None]:
         _doubt_assets(known(asset := Evidence(table, table.places["asset"])), asset)
     if has_ages and not layout:
         _doubt_day_numbers(table)
+    if layout == "dates" and survived is None and not (asked or table.options.get("all_failed")):
+        raise question(
+            f"no column says why the units in {Evidence(table, table.places['time'])} came out",
+            [("all of them had failed", "--all-failed"), ("one does", "--column event=HEADER")],
+        )
     return table, status
+
+
+def _reshaped(table: Table) -> Table:
+    """Give each life a row, where the table's rows hold several."""
+    options = table.options
+    is_open = options.get("layout") in (None, "inspections") and not table.chosen & {
+        "event",
+        "censored",
+        "count",
+    }
+    if not is_open or options.get("all_failed") or any(listed(options, name) for name in _MEANINGS):
+        return table
+    return (None if "time" in table.chosen else from_chart(table)) or lists_or_counts(table) or table
 
 
 def _checked_headers(table: Table) -> Table:
@@ -73,7 +106,13 @@ def _checked_headers(table: Table) -> Table:
             and column.figures.max(initial=0) > 2
         )
         is_dated = name in ("time", "event") and column.is_dates
-        if (is_counts and not is_named_by_user(column)) or is_dated:
+        # "Tag" is a day in German.
+        is_id = (
+            name == "time"
+            and column.says("identifier")
+            and (column.numbers is None or bool(dated_columns(table)))
+        )
+        if (is_counts and not is_named_by_user(column)) or is_dated or is_id:
             table = table.releasing(name)
     if "event" in table and "censored" in table:
         table = table.releasing("event" if "censored" in table.chosen else "censored")
@@ -84,17 +123,29 @@ def _with_times(table: Table, layout: str | None) -> Table:
     """Find the columns from which the layout takes its lives."""
     dates = [column for column in unread(table) if column.may_be_dates]
     if layout == "log" and "time" not in table.chosen:
-        if "date" not in table and dates and not _has_readings(table, dates[0]):
+        if (
+            "date" not in table
+            and dates
+            and (table.options.get("as_of") or not _has_readings(table, dates[0]))
+        ):
             table = _only(table, "date", dates)
         if "date" in table:
             return table.releasing("time")
+    if layout == "bounds" and not ("time" in table and "last_working" in table):
+        raise question(
+            "this layout needs two columns of bounds",
+            [("it has them", "--column last_working=LOWER --column time=UPPER")],
+        )
     if layout == "dates":
         if "installed" not in table:
             starts = [column for column in unread(table) if column.is_dates or column.numbers is not None]
             table = _only(
                 table, "installed", [column for column in starts if column.says("installed")] or starts
             )
-        if Evidence(table, table.places["installed"]).is_dates and "time" not in table.chosen:
+        has_end = "time" in table and (
+            "time" in table.chosen or Evidence(table, table.places["time"]).may_be_dates
+        )
+        if Evidence(table, table.places["installed"]).is_dates and not has_end:
             table = _only(
                 table.releasing("time"), "time", [column for column in unread(table) if column.is_dates]
             )
@@ -116,8 +167,7 @@ def _has_readings(table: Table, dates: Evidence) -> bool:
     records = Records(table, table.numbers("time"), None)
     owners = [Evidence(table, table.places[name]) for name in ("id", "asset") if name in table]
     return any(
-        records.rise_with(dates, owner)
-        for owner in (*owners, *(each for each in unread(table) if each.says("individual")), None)
+        records.rise_with(dates, owner) for owner in (*owners, *filter(names_a_unit, unread(table)), None)
     )
 
 
@@ -133,7 +183,7 @@ def _only(table: Table, name: str, candidates: list[Evidence]) -> Table:
 def _with_status(table: Table) -> tuple[Table, Status | None]:
     """Find the column that tells failures from survivors, if there is one, and read it."""
     options = table.options
-    is_named = any(listed(options, name) for name in ("failed", "survived", "found_failed"))
+    is_named = any(listed(options, name) for name in _MEANINGS)
     if options.get("all_failed"):
         if is_named:
             raise ValueError("--all-failed cannot be combined with --failed or --survived")

@@ -1,4 +1,4 @@
-"""Lives from the layouts that do not list them: logs, dates of installation, and rounds of inspection."""
+"""Lives from the layouts that do not list them: dates of installation, bounds, and rounds of inspection."""
 
 import math
 
@@ -6,13 +6,17 @@ import numpy as np
 import pandas as pd
 
 from .._core import lexicon
-from .._core.reading import assume, question, quoted, tell
+from .._core.checks import Array
+from .._core.reading import assume, option, question, quoted, tell
 from ..tables import Table
+from ..tables.by_row import ByRow
 from ..tables.conversion import stated_units
 from ..tables.dates import SERIAL_DAYS, as_of_day, looks_like_dates, to_days
+from ..tables.meanings.evidence import Evidence
+from .logs import from_log
 
-# A row of `lives` has the columns time, event, entry, count, last_working and asset, under the position of
-# the table's row from which it comes.
+# A row of `lives` has the columns time, event, entry, count, last_working, asset and in_service, under the
+# position of the table's row from which it comes.
 
 
 def is_dated(table: Table) -> bool:
@@ -26,69 +30,98 @@ def is_dated(table: Table) -> bool:
     return looks_like_dates(table.column("installed")) or bool(are_days)
 
 
-def from_log(lives: pd.DataFrame, table: Table) -> pd.DataFrame:
-    """Turn each entry of a log into the life that it ends: the gap since the same unit's last entry."""
-    dated = is_dated(table)
-    moments = to_days(table.column("date"), table.options.get("date_order")) if dated else lives.time
-    lives = lives.assign(time=pd.Series(moments)[lives.index], entry=0.0, last_working=math.nan)
-    lives["unit"] = lives.groupby(
-        [lives.asset, table.text("id").to_numpy()[lives.index]] if "id" in table else "asset"
-    ).ngroup()
-    lives = lives.sort_values(["unit", "time", "event"], ascending=[True, True, False], kind="stable")
-    previous = lives.groupby("unit").time.shift()
-    gaps = lives.assign(time=lives.time - (previous if dated else previous.fillna(0)))
-    is_first = dated & previous.isna() & lives.time.notna()
-    is_repeat = (gaps.time == 0) & ~is_first
-    if dated:
-        tell(f"{table.title}: left out the time before each unit's first entry, whose length is not known")
-    else:
-        assume(f"{table.title}: each unit's first life is taken to run from a reading of 0")
-    if is_repeat.any():
-        tell(f"{table.title}: left out {is_repeat.sum():,} entries at the same moment as the one before")
-    gaps = gaps[~(is_first | is_repeat)]
-    return pd.concat([gaps, *([_since_last_entry(lives, table)] if dated else [])]).drop(columns="unit")
-
-
-def _since_last_entry(log: pd.DataFrame, table: Table) -> pd.DataFrame:
-    last = log[log.time.notna()].groupby("unit").tail(1)
-    if "event" in table:  # A closing entry has put no new unit in place.
-        words = table.text("event").to_numpy()[last.index]
-        last = last[
-            [
-                not (lexicon.spells(word, "status.telling") or word.casefold().startswith("end"))
-                for word in words
-            ]
-        ]
-    if (as_of := table.options.get("as_of")) is None:
-        if len(last):
-            assume(
-                f"{table.title}: the time since each unit's last entry is left out, "
-                "which makes lives look shorter; give --as-of DATE to count it"
+def has_no_end(table: Table, name: str = "time") -> np.ndarray:
+    """Return a mask of the rows whose end is blank, or a word such as "running"."""
+    words = ByRow.of(table.text(name))
+    return np.broadcast_to(
+        words.map(
+            lambda word: (
+                not word
+                or (not word[0].isdigit() and lexicon.spells(word, "status.survived", "status.survived_code"))
             )
-        return last[:0]
-    return last.assign(time=as_of_day(as_of, table.options.get("date_order")) - last.time, event=0.0)
+        ).array(bool),
+        len(table),
+    )
 
 
 def from_dates(lives: pd.DataFrame, table: Table) -> pd.DataFrame:
     """Take each life from the unit's installation to its end, or to ``as_of`` if it has no end yet."""
-    order = table.options.get("date_order")
-    start, end = (
-        np.where(np.isnan(table.numbers(name)), to_days(table.column(name), order), table.numbers(name))
-        for name in ("installed", "time")
-    )
-    in_service = (table.text("time") == "").to_numpy(bool)
-    if in_service.any():
-        if (as_of := table.options.get("as_of")) is None:
-            raise question(
-                f"column {quoted(table.headers['time'])} is blank in row "
-                f"{table.row_numbers[in_service.argmax()]}",
-                [("those units are still in service", "--as-of DATE, the day up to which they were watched")],
-            )
-        end = np.where(in_service, as_of_day(as_of, order), end)
-    # A unit that is marked as failed needs its end.
-    unended = in_service & (lives.event == 1) & ("event" in table)
+    start, end, is_open = _days(table, "installed"), _days(table, "time"), has_no_end(table)
+    has_status = "event" in table or "censored" in table
+    event, in_service = lives.event.to_numpy() if has_status else 1.0 * ~is_open, is_open
+    if "removed" in table:
+        end, is_unfailed = np.where(is_open, _days(table, "removed"), end), is_open
+        is_open = is_open & has_no_end(table, "removed")
+        in_service = (
+            is_unfailed
+            if Evidence(table, table.places["removed"]).says("last_seen", "censoring")
+            else is_open
+        )
+    if (as_of := table.options.get("as_of")) is not None and is_dated(table):
+        today = as_of_day(as_of, table.options.get("date_order"))
+        if (is_late := end >= math.floor(today) + 1).any():
+            assume(f"{table.title}: {is_late.sum():,} lives end after --as-of, and count as survivors then")
+        # A unit that is marked as failed needs its end.
+        end = np.where(is_late | (is_open & (event != 1)), today, end)
+        event, in_service = np.where(is_late, 0.0, event), in_service | is_late
+        lives = lives.assign(count=lives["count"].mask((start > today) & in_service, 0.0))
+        start = np.where(in_service, np.minimum(start, end), start)
+    elif is_open.any():
+        raise question(
+            f"column {quoted(table.headers['time'])} is blank in row {table.row_numbers[is_open.argmax()]}",
+            [
+                (
+                    "those units are still in service",
+                    "--as-of DATE, the day up to which they were watched"
+                    if is_dated(table)
+                    else "give each its present reading, and a column event",
+                )
+            ],
+        )
+    is_at_once = (end == start) & (event == 1) & is_dated(table)
+    if is_at_once.any():
+        tell(
+            f"{table.title}: {is_at_once.sum():,} failures on the day of installation count as within one day"
+        )
     return lives.assign(
-        time=np.where(unended, math.nan, end - start), event=lives.event.mask(in_service, 0.0)
+        time=np.where(is_at_once, 1.0, end - start),
+        event=event,
+        last_working=np.where(is_at_once, 0.0, lives.last_working),
+        in_service=in_service | lives.in_service,
+    )
+
+
+def _days(table: Table, name: str) -> Array:
+    column = table.column(name)
+    if looks_like_dates(column) or not table.expected[name].numeric:
+        return to_days(column, table.options.get("date_order"))
+    return table.numbers(name)
+
+
+def from_bounds(lives: pd.DataFrame, table: Table) -> pd.DataFrame:
+    """Read a blank lower end as 0, and an upper end of −1 as open. A survivor was last seen at its lower."""
+    lower, upper = table.numbers("last_working"), table.numbers("time")
+    survived = (lives.event == 0).to_numpy() | (upper == -1)
+    if (is_odd := survived & (lower < upper) & (upper < math.inf)).any():
+        low, high = (table.headers[name] for name in ("last_working", "time"))
+        raise question(
+            f"row {table.row_numbers[is_odd.argmax()]} is a survivor, "
+            f"but has both {quoted(low)} and {quoted(high)}",
+            [
+                (
+                    "each unit was watched from the one age to the other",
+                    f"{option('column', f'entry={low}')} {option('column', f'time={high}')}",
+                ),
+                (
+                    "a survivor was last seen at the second",
+                    f"{option('column', f'last_working={low}')} {option('column', f'time={high}')}",
+                ),
+            ],
+        )
+    return lives.assign(
+        time=lives.time.mask(survived & ~np.isnan(lower), lower),
+        event=lives.event.mask(survived, 0.0),
+        last_working=lives.last_working.fillna(0.0),
     )
 
 
@@ -100,4 +133,4 @@ def from_inspections(lives: pd.DataFrame, table: Table) -> pd.DataFrame:
     return lives.assign(last_working=lives.last_working.fillna(pd.Series(before, lives.index)))
 
 
-DERIVATIONS = {"log": from_log, "dates": from_dates, "inspections": from_inspections}
+DERIVATIONS = {"log": from_log, "dates": from_dates, "bounds": from_bounds, "inspections": from_inspections}

@@ -7,9 +7,12 @@ import numpy as np
 import pandas as pd
 
 from .._core.checks import Array
-from .._core.reading import option, quoted
-from ..fitting.observations import Observations, faults
+from .._core.grouping import split_by
+from .._core.reading import option, question, quoted
+from ..fitting.observations import faults
 from ..tables import Table
+from ..tables.meanings.evidence import Evidence
+from ..tables.names import likeness
 from .fates import tell_fates, with_fates
 from .judging import judge
 from .layouts import DERIVATIONS, is_dated
@@ -24,40 +27,56 @@ class Lives:
 
     Attributes
     ----------
-    rows
-        For each asset, the positions of its lives.
+    frame
+        A row for each life, with the columns of a fit, the number of its ``owner`` in `units`, whether
+        it is surely ``in_service`` or surely ``replaced``, and in a log, ``since``.
     units
         For each asset, the unit of its times, if that is known. With `as_asked`, it is the option's.
+    modes
+        The columns that may name the failure modes.
+    faults
+        For each owner that has a bad record, what is wrong.
     """
 
     def __init__(self, table: Table, name_asset: Callable[[pd.Series], pd.Series], as_asked: bool) -> None:
         if not len(table):
             raise ValueError("the records table has no rows")
-        table, status = judge(table)
+        mode_header = table.headers.get("mode")
+        table, status = judge(table.releasing("mode"))  # A column of modes may be the status too.
+        table.cells.findings.clear()  # A long log needs the memory.
         self.table = table
         assets = name_asset(self._names()).to_numpy(object)
         lives = pd.DataFrame({name: self._numbers(name, empty) for name, empty in _WHEN_EMPTY.items()})
-        lives = with_fates(lives.assign(asset=assets), status, table)
+        lives = with_fates(lives.assign(asset=pd.Categorical(assets, pd.unique(assets))), status, table)
         if derive := DERIVATIONS.get(table.options.get("layout") or ""):
             lives = derive(lives, table)
         lives, self.units = in_one_unit(lives, table, assets, as_asked)
         table.tell_columns()
         tell_fates(lives, status, table)
 
-        self._origin = lives.index.to_numpy()
-        self._columns = {name: lives[name].to_numpy() for name in ("event", *_WHEN_EMPTY)}
-        self._faults = [*self._unread_cells(), *faults(self._columns)]
-        self._bad = np.any([broken for _, broken, _ in self._faults], axis=0)
-        found = lives.groupby("asset", sort=False).indices
-        self.rows: dict[str, np.ndarray] = {asset: found.get(asset, np.empty(0, int)) for asset in self.units}
+        self._origin, self.modes = lives.index.to_numpy(), _modes(table, mode_header)
+        self.frame = lives.assign(owner=lives.asset.cat.codes.astype(np.intp))
+        self.columns = {name: lives[name].to_numpy(float) for name in ("event", *_WHEN_EMPTY)}
+        self._faults = [*self._unread_cells(), *faults(self.columns)]
+        bad = np.flatnonzero(np.any([broken for _, broken, _ in self._faults], axis=0))
+        owners = self.frame.owner.to_numpy()[bad]
+        self.faults = {int(owners[rows[0]]): self._describe(bad[rows]) for rows in split_by(owners)}
 
-    def observations(self, asset: str) -> Observations:
-        """Return an asset's lives. A bad record raises a ValueError that names it."""
-        rows = self.rows[asset]
-        if (bad := rows[self._bad[rows]]).size:
-            more = [f"and {bad.size - _SHOWN_FAULTS:,} more bad records"] if bad.size > _SHOWN_FAULTS else []
-            raise ValueError("; ".join([*map(self._fault, bad[:_SHOWN_FAULTS]), *more]))
-        return Observations.of(**{name: values[rows] for name, values in self._columns.items()})
+    def mode_of_each(self) -> np.ndarray:
+        """Return the mode of each failure, and "" for a survivor; or ask which column has them."""
+        if len(self.modes) != 1:
+            answers = [(f"it is {column}", column.as_column("mode")) for column in self.modes[:4]]
+            raise question(
+                "it is unclear which column has the failure modes",
+                answers or [("there is one", "--column mode=HEADER")],
+            )
+        first: dict[str, str] = {"": "unknown"}
+        names = np.array([first.setdefault(likeness(each), each) for each in self.modes[0].values], object)
+        return np.where(self.columns["event"] == 1, names[self.modes[0].codes[self._origin]], "")
+
+    def _describe(self, bad: np.ndarray) -> str:
+        more = [f"and {bad.size - _SHOWN_FAULTS:,} more bad records"] if bad.size > _SHOWN_FAULTS else []
+        return "; ".join([*map(self._fault, bad[:_SHOWN_FAULTS]), *more])
 
     def _names(self) -> pd.Series:
         if "asset" not in self.table:
@@ -80,7 +99,7 @@ class Lives:
         table = self.table
         for name in filter(table.__contains__, _WHEN_EMPTY):
             if (unread := np.isnan(table.numbers(name))).any() and not (name == "time" and is_dated(table)):
-                needed = self._columns["event"] == 1 if name == "last_working" else True
+                needed = self.columns["event"] == 1 if name == "last_working" else True
                 yield (
                     name,
                     (unread & (table.text(name) != "").to_numpy(bool))[self._origin] & needed,
@@ -100,3 +119,10 @@ class Lives:
             wanted += f" (or be named by {option('failed', text)} or {option('survived', text)})"
         cause = f"must be {wanted}, got {quoted(text)}" if text else "is missing"
         return f"row {table.row_numbers[row]} of the records: {name} {cause}"
+
+
+def _modes(table: Table, header: str | None) -> list[Evidence]:
+    columns = [
+        Evidence(table, place) for place in range(table.cells.frame.shape[1]) if place not in table.ignored
+    ]
+    return [each for each in columns if (each.header == header if header else each.says("mode"))]

@@ -3,7 +3,7 @@
 import math
 from typing import TYPE_CHECKING
 
-from .._core.rounding import figure
+from .._core.rounding import figure, stretch
 from .terminal import notify, say, show_table
 
 if TYPE_CHECKING:
@@ -15,6 +15,7 @@ _SHOWN_ASSETS = 30
 
 def show(table: "pd.DataFrame", confidence: float) -> None:
     """Print the estimates with their intervals, and then what there is to say of each asset."""
+    table = _with_modes(table)
     (_show_one if len(table) == 1 else _show_many)(table, f"{100 * confidence:g}% interval")
     # Assets with no fit come first, so that no note crowds them out.
     notes = table[table.message != ""].sort_values("shape", key=lambda shape: shape.notna(), kind="stable")
@@ -26,7 +27,16 @@ def show(table: "pd.DataFrame", confidence: float) -> None:
 
 def why_none(table: "pd.DataFrame") -> str:
     """Say why no asset has a fit."""
+    table = _with_modes(table)
     return "no asset has a fit; " * (len(table) > 1) + _about(table.asset.iloc[0], table.message.iloc[0])
+
+
+def _with_modes(table: "pd.DataFrame") -> "pd.DataFrame":
+    if "mode" not in table:
+        return table
+    return table.assign(
+        asset=[": ".join(filter(None, pair)) for pair in zip(table.asset, table["mode"], strict=True)]
+    )
 
 
 def _about(asset: str, message: str) -> str:
@@ -42,12 +52,15 @@ def _show_one(table: "pd.DataFrame", heading: str) -> None:
         (label + unit * (name != "shape"), f"{row[name]:.7g}", _interval(row, name))
         for name, label in _ESTIMATES.items()
     ]
-    show_table(["Weibull", "estimate", heading], lines)
-    say(f"log-likelihood {row.log_likelihood:.4f}")
+    show_table([row.distribution.capitalize(), "estimate", heading], lines)
+    say(f"log-likelihood {row.log_likelihood:.4f}, AIC {row.aic:.2f}")
+    if row.get("runners_up"):
+        say(f"Runners-up, by how much higher their AIC is (under 2 is about as good): {row.runners_up}")
 
 
 def _show_many(table: "pd.DataFrame", heading: str) -> None:
-    lines, units = [], ["time_unit"] * ("time_unit" in table)
+    more = {"time_unit": "unit", "distribution": "law", "runners_up": "runners-up, by AIC"}
+    lines, units = [], [name for name in more if name in table and set(table[name]) - {"weibull", ""}]
     for _, row in table.head(_SHOWN_ASSETS).iterrows():
         cells = [cell for name in _ESTIMATES for cell in (figure(row[name]), _interval(row, name))]
         failed = "no fit" if math.isnan(row["shape"]) else f"{row.failures:,} of {row.units:,}"
@@ -57,7 +70,7 @@ def _show_many(table: "pd.DataFrame", heading: str) -> None:
             "asset",
             "failed",
             *(cell for name in _ESTIMATES.values() for cell in (name, heading)),
-            *["unit"] * len(units),
+            *map(more.__getitem__, units),
         ],
         lines,
     )
@@ -67,4 +80,4 @@ def _show_many(table: "pd.DataFrame", heading: str) -> None:
 
 def _interval(row: "pd.Series", name: str) -> str:
     low, high = row[f"{name}_low"], row[f"{name}_high"]
-    return "" if math.isnan(low) else f"{figure(low)} to {figure(high)}"
+    return "" if math.isnan(low) else "fixed" if low == high else stretch(low, high) or "none"

@@ -96,7 +96,7 @@ def write_page(
         planned=places.size,
         units=counts[valid].sum(),
         policies={wording.policy_name(policy) for policy in policies},
-        fitted="shape_low" in plan,
+        fitted="interval_ci_low" in plan,
         against_current=against_current,
         share=share,
         in_money=in_money,

@@ -25,6 +25,7 @@ def show(plan: "pd.DataFrame", reading: Reading, tolerance: float, out: Path | N
             + (f"see {out}" if out else "--out writes them all")
         )
     say()
+    _show_limits(plan.head(_SHOWN_ROWS))
     for group in wording.visits(plan)[:_SHOWN_MESSAGES]:
         every = (
             "is never visited"
@@ -79,6 +80,21 @@ def _show_rows(top: "pd.DataFrame", tolerance: float) -> None:
         for row, verdict in zip(top.to_dict("records"), wording.verdicts(top), strict=True)
     )
     show_table(list(columns.values()), ([row[name] for name in columns] for row in rows), text_columns=3)
+
+
+def _show_limits(top: "pd.DataFrame") -> None:
+    if "interval_ci_low" not in top or not len(fitted := top[top["interval_ci_low"].notna()]):
+        return
+    say("What the records leave open, at 95% confidence:")
+    rows = map(wording.row_words, fitted.to_dict("records"))
+    columns = {
+        "asset": "asset",
+        "failures": "failures",
+        "interval_limits": "best interval",
+        "saving_limits": "the plan saves",
+    }
+    show_table(list(columns.values()), ([row[name] for name in columns] for row in rows))
+    say()
 
 
 def _summary(plan: "pd.DataFrame", reading: Reading) -> list[str]:

@@ -59,7 +59,12 @@ def row_words(row: Mapping[str, Any]) -> dict[str, str]:
     def length(value: float) -> str:
         return "never" if value == math.inf else timed(figure(value))
 
-    band = stretch(row["interval_low"], row["interval_high"])
+    def span(low: float, high: float) -> str:
+        return f"{length(low)} or more" if low < high == math.inf else timed(stretch(low, high))
+
+    low, high, least, most = (
+        row.get(f"{name}_ci_{end}", math.nan) for name in ("interval", "saving") for end in ("low", "high")
+    )
     rate_unit = f" {currency}/{per(time_unit).removeprefix('per ')}" if time_unit else f" {currency}"
     multiple, base = row.get("multiple", math.nan), row.get("base_interval", math.nan)
     return {
@@ -67,9 +72,15 @@ def row_words(row: Mapping[str, Any]) -> dict[str, str]:
         "policy": policy_name(row.get("policy")),
         "count": "" if row["status"] == "invalid" else f"{1 if math.isnan(count) else count:,.0f}",
         "interval": length(interval),
-        "band": band.replace(" or more", f" {time_unit} or more").replace("  ", " ")
-        if "more" in band
-        else timed(band),
+        "band": span(row["interval_low"], row["interval_high"]),
+        "interval_limits": "never"
+        if low == math.inf
+        else f"{length(low)} to never"
+        if high == math.inf
+        else span(low, high),
+        "saving_limits": f"{percent(least) if least > -10 else 'under -1000%'} to {percent(most)}"
+        * (least < most),
+        "failures": f"{number(row.get('failures')):,.0f}",
         "current": length(number(row.get("current_interval"))),
         "visits": ""
         if math.isnan(multiple)

@@ -10,7 +10,7 @@ import numpy as np
 from .._core.checks import Array, Values
 from ..lifetimes.base import Lifetime
 from ..lifetimes.hazard_laws import TruncatedNormal, Weibull
-from ..lifetimes.laws import Gamma, Lognormal
+from ..lifetimes.laws import Gamma, LogLogistic, Lognormal
 
 _CELLS_AN_OCTAVE = 3
 _FIRST_INDEX = -60
@@ -34,6 +34,7 @@ class Family:
 WEIBULL = Family("weibull", Weibull, range(-9, 18))  # From 1/8 to 64.
 GAMMA = Family("gamma", Gamma, range(-9, 27))  # From 1/8 to 512.
 LOGNORMAL = Family("lognormal", Lognormal, range(-15, 6))  # From 1/32 to 4.
+LOGLOGISTIC = Family("loglogistic", LogLogistic, range(1, 18))  # From 1.26 to 64.
 TRUNCATED_NORMAL = Family("truncated-normal", partial(TruncatedNormal, sigma=1.0), range(-3, 15))  # To 32.
 
 
@@ -46,6 +47,8 @@ def family_of(life: Lifetime) -> tuple[Family, Values, Values] | None:
         return GAMMA, life.shape, life.scale
     if type(life) is Lognormal:
         return LOGNORMAL, life.sigma, life.scale
+    if type(life) is LogLogistic:
+        return LOGLOGISTIC, life.shape, life.scale
     if type(life) is TruncatedNormal:
         return TRUNCATED_NORMAL, life.mu / life.sigma, life.sigma
     return None

@@ -36,14 +36,11 @@ class ByRow(Generic[_Value]):
         columns = [self, *others]
         sizes = [max(len(each.values), 1) for each in columns]
         cases = ByRow.of(np.ravel_multi_index(np.broadcast_arrays(*(each.codes for each in columns)), sizes))
-        return cases.map(
-            lambda case: function(
-                *(
-                    each.values[int(at)]
-                    for each, at in zip(columns, np.unravel_index(case, sizes), strict=True)
-                )
-            )
+        places = np.unravel_index(np.array(cases.values, np.intp), sizes)
+        arguments = (
+            [each.values[at] for at in own.tolist()] for each, own in zip(columns, places, strict=True)
         )
+        return ByRow(cases.codes, list(map(function, *arguments)))
 
     def otherwise(self, *others: "ByRow[Any]") -> "ByRow[Any]":
         """Where a row has None, take its value from the first of the `others` that has one."""

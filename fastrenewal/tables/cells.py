@@ -5,6 +5,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -30,6 +31,8 @@ class Cells:
         The positions of the columns that have no header.
     rival_sheets
         Other sheets of the workbook that could be the table too.
+    findings
+        What has been worked out of whole columns, which many rules look at.
     """
 
     frame: pd.DataFrame
@@ -38,6 +41,7 @@ class Cells:
     labels: Mapping[int, pd.Series] = field(default_factory=dict)
     unnamed: frozenset[int] = frozenset()
     rival_sheets: Sequence[str] = ()
+    findings: dict[object, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def without(self, rows: Sequence[int]) -> "Cells":
         """Return the cells without the rows at these positions."""

@@ -10,6 +10,7 @@ from .units import MONEY, TIME, known_unit, split_brackets
 
 HEADER_ROWS = 100  # A header is looked for in this many rows.
 _NUMBER = re.compile(r"[+-]?\d[\d.,' \xa0]*([eE][+-]?\d+)?[+*]?|[+-]?[.,]\d+")
+_DATE = re.compile(r"\d{1,4}[-/.]\w{1,9}[-/.]\d{1,4}([ T][\d:.+Z-]+)?")
 Row = Sequence[object]
 
 
@@ -30,7 +31,7 @@ def find_header(rows: Sequence[Row], vocabulary: Vocabulary) -> Header:
     if not any(max(scores)):
         index = max(range(len(rows)), key=lambda index: sum(map(bool, _texts(rows[index]))))
         if all(sum(map(bool, _texts(row))) <= 1 for row in rows):  # A lone column is as full as its titles.
-            first = next((at for at, row in enumerate(rows) if any(_numbers(row))), 0)
+            first = next((at for at, row in enumerate(rows) if any(_figures(row))), 0)
             index = first - 1 if first and any(_texts(rows[first - 1])) else max(first, index)
         if _is_data(rows[index], rows[index + 1 :]):
             return Header([""] * len(rows[index]), index)
@@ -57,12 +58,16 @@ def _numbers(row: Row) -> list[bool]:
     return [bool(_NUMBER.fullmatch(text)) for text in _texts(row)]
 
 
+def _figures(row: Row) -> list[bool]:
+    return [bool(_NUMBER.fullmatch(text) or _DATE.fullmatch(text)) for text in _texts(row)]
+
+
 def _is_data(row: Row, below: Sequence[Row]) -> bool:
-    """Tell whether a row has numbers just where the next one has, as no header would."""
-    if not any(numbers := _numbers(row)):
+    """Tell whether a row has numbers or dates just where the next one has, as no header would."""
+    if not any(numbers := _figures(row)):
         return False
     following = next((each for each in below if any(_texts(each))), row)
-    cells = zip(numbers, _numbers(following), _texts(row), strict=False)
+    cells = zip(numbers, _figures(following), _texts(row), strict=False)
     return all(mine or not theirs or not text for mine, theirs, text in cells)
 
 

@@ -32,10 +32,12 @@ class ReaderOptions(TypedDict, total=False):
     failed, survived, found_failed
         The values of the status column that mean a failure, a survivor, and a failure at some time before
         the record's. If only `failed` or `survived` is given, the other values take the other meaning.
+    no_replacement
+        In a log, the values that mean work which leaves the unit in place.
     all_failed
         Whether every record is a failure.
     layout
-        How the records are laid out: ``"lives"``, ``"log"``, ``"dates"`` or ``"inspections"``.
+        How the records are laid out: ``"lives"``, ``"log"``, ``"dates"``, ``"bounds"`` or ``"inspections"``.
     as_of
         The date up to which units that are still in service were watched.
     date_order
@@ -57,6 +59,7 @@ class ReaderOptions(TypedDict, total=False):
     failed: Sequence[object] | None
     survived: Sequence[object] | None
     found_failed: Sequence[object] | None
+    no_replacement: Sequence[object] | None
     all_failed: bool
     layout: str | None
     as_of: object

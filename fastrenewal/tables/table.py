@@ -144,6 +144,17 @@ class Table:
         """Return the table with no column as `name`."""
         return replace(self, places={other: at for other, at in self.places.items() if other != name})
 
+    def laid_out(self, layout: str) -> "Table":
+        """Return the table as if the user had named its layout."""
+        return replace(self, options=self.options | {"layout": layout})
+
+    def with_cells(self, place: int, cells: pd.Series, unit: str = "") -> "Table":
+        """Return the table with other cells in one column, which may have a `unit`."""
+        frame = self.cells.frame.copy(deep=False)
+        frame.isetitem(place, cells.array)
+        unit_row = {**self.unit_row, **({place: unit} if unit else {})}
+        return replace(self, cells=replace(self.cells, frame=frame), unit_row=unit_row)
+
     def without(self, rows: Sequence[int]) -> "Table":
         """Return the table without the rows at these positions."""
         return replace(self, cells=self.cells.without(rows)) if len(rows) else self
@@ -154,7 +165,8 @@ class Table:
             name if header == name else f"{quoted(header)} as {name}"
             for name, header in sorted(self.headers.items(), key=lambda item: self.places[item[0]])
         )
-        tell(f"{self.title}: {len(self):,} row{'s' * (len(self) != 1)}; read {', '.join(used)}")
+        rows = min(len(self), 1 + int(np.count_nonzero(np.diff(self.row_numbers))))  # Reshaping repeats them.
+        tell(f"{self.title}: {rows:,} row{'s' * (rows != 1)}; read {', '.join(used)}")
         if unused := sorted({*self.unread, *self.ignored}):
             tell(f"{self.title}: not used: {few(map(self.header_at, unused), 12)}")
 

@@ -66,12 +66,18 @@ def find_totals(table: Table, values: Array) -> Iterator[tuple[int, Verdict]]:
     rows = sorted({*range(min(size, _SCANNED_ROWS)), *suspects})
     above, key = _sums_above(values, filled, rows), int(filled.sum(axis=1).argmax())
     start, in_totals = 0, np.zeros((2, len(values)))
-    for row in rows:
-        cells, block = values[:, row], above[row] - above[start]
-        if not filled[:, row].any() or (
-            row not in suspects and abs(cells[key] - block[0, key]) > _ROUNDING * cells[key]
-        ):
+    keys, before = values[key, rows], np.array([above[row][0, key] for row in rows])
+    is_filled, is_suspect = filled[:, rows].any(axis=0), np.isin(rows, list(suspects))
+
+    def worth_a_look() -> list[bool]:
+        differs = abs(keys - (before - above[start][0, key])) > _ROUNDING * keys
+        return (is_filled & (is_suspect | ~differs)).tolist()
+
+    looks = worth_a_look()
+    for at, row in enumerate(rows):
+        if not looks[at]:
             continue
+        cells, block = values[:, row], above[row] - above[start]
         own = above[row + 1] - above[row]
         # A subtotal covers the rows since the last one, a total all before it, and a first row all after it.
         spans = [block, above[row] - in_totals] if row else [above[size] - own]
@@ -82,6 +88,7 @@ def find_totals(table: Table, values: Array) -> Iterator[tuple[int, Verdict]]:
             yield row, verdict
         if verdict in (Verdict.CALLED_AND_ADDS_UP, Verdict.ADDS_UP):
             start, in_totals = row + 1, in_totals + own
+            looks = worth_a_look()
 
 
 def _sums_above(values: Array, filled: np.ndarray, rows: list[int]) -> dict[int, Array]:

@@ -82,7 +82,7 @@ def test_a_row_is_the_same_whatever_comes_with_it_or_before_it(policy, law, leas
 @pytest.mark.parametrize("seed", range(24))
 def test_the_first_valley_of_a_family_is_its_lowest(policy, seed):
     random = np.random.default_rng(seed)
-    family = [*FAMILIES.values(), families.TRUNCATED_NORMAL][seed % 4]
+    family = [*FAMILIES.values(), families.TRUNCATED_NORMAL, families.LOGLOGISTIC][seed % 5]
     life = family.law(log_uniform(random, *((0.05, 1.5) if family.name == "lognormal" else (1.05, 20))))
     costs = log_uniform(random, 1.001, 1e4, 300)
     ours, searched = (policy(law, 1, costs) for law in (life, unrecognised(life)))

@@ -26,14 +26,16 @@ def simulate(kind, seed, size=60):
 def test_a_column_of_events_is_never_overlooked_or_inverted():
     times, expected = {"hours": [3, 5, 8, 9]}, fr.fit_weibull([3, 5, 8, 9], [1, 0, 1, 1]).shape
     for events in ({"censored": [0, 1, 0, 0]}, {"censored": list("FSFF")}, {"Status": list("ynyy")}):
-        assert outcomes(pd.DataFrame(times | events))[""].shape == expected
+        assert outcomes(pd.DataFrame(times | events))[""].shape == pytest.approx(expected, rel=1e-9)
     with pytest.raises(ValueError, match="--column event=delta --failed 1"):
         outcomes(pd.DataFrame(times | {"delta": [1, 0, 1, 1]}))
 
 
 def test_last_working_is_ignored_on_a_survivor():
     records = pd.DataFrame({"time": [3, 5, 8], "event": ["F", "S", "Ｆ"], "last_working": ["1", "-", ""]})
-    assert outcomes(records)[""].shape == fr.fit_weibull([3, 5, 8], [1, 0, 1], last_working=[1, 0, 8]).shape
+    assert outcomes(records)[""].shape == pytest.approx(
+        fr.fit_weibull([3, 5, 8], [1, 0, 1], last_working=[1, 0, 8]).shape, rel=1e-9
+    )
 
 
 def test_a_fleet_from_records():
@@ -55,7 +57,9 @@ def test_a_fleet_from_records():
         )
     fit = fr.fit_weibull(**sound)
     assert plan.interval["sound"] == pytest.approx(fr.block_replacement(fit.life, 1, 20).interval)
-    assert (plan.shape_low["sound"], plan.shape_high["sound"]) == fit.shape_interval()
+    assert (plan.shape_low["sound"], plan.shape_high["sound"]) == pytest.approx(
+        fit.shape_interval(), rel=1e-9
+    )
     assert (plan["shape"]["own"], plan.message["own"], plan.message["sound"]) == (3, "", "")
     assert "2 failures it is unclear whether the shape exceeds 1" in plan.message["few"]
     assert "far beyond the records" in plan.message["young"]

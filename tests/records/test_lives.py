@@ -14,7 +14,6 @@ import pandas as pd
 import pytest
 
 import fastrenewal as fr
-from fastrenewal.records.fits import read_lives
 from fastrenewal.reports.reading import collecting
 from fits import outcomes
 
@@ -43,6 +42,11 @@ def law(source, **options):
         ("entry_unknown_header", (3.72906, 820.668)),
         ("no_header", (2.81259, 1179.33)),
         ("interval_inf", (1.62248, 9.55945)),
+        ("lower_upper", (1.72874, 7.69314)),
+        ("two_lists", (1.15221, 1293.17)),
+        ("inspected_failed", (2.28691, 377.869)),
+        ("warranty_chart", (2.87619, 6.89248)),
+        ("replacement_end", (1.95367, 512.789)),
     ],
 )
 def test_a_file_that_shows_its_meaning_needs_no_option(name, right):
@@ -64,12 +68,6 @@ def test_a_file_that_shows_its_meaning_needs_no_option(name, right):
         ("age_is_a_covariate", "week", "--column time=week", (1.2051, 52.5969)),
         ("day_numbers", "installed", "--layout dates --column installed=installed", (1.41315, 317.925)),
         ("work_orders", "date", "--layout log --column date=date", (1.90131, 109.955)),
-        (
-            "lower_upper",
-            "Years Lower",
-            '--column "last_working=Years Lower" --column "time=Years Upper"',
-            (1.72874, 7.69314),
-        ),
     ],
 )
 def test_the_option_that_a_question_offers_gives_the_right_fit(
@@ -103,15 +101,13 @@ def test_short_options_do_too(name, options, right):
     ("name", "cause"),
     [
         ("population_missing", "column 'fail'.*the survivors are missing"),
-        ("two_lists", "separate lists of failures and survivors"),
-        ("inspected_failed", "counts the units that were inspected"),
-        ("warranty_chart", "warranty chart"),
-        ("installed_removed_dates", "it has dates.*--layout dates"),
+        ("installed_failed_dates", "still in service: --as-of"),
+        ("no_failures", "no failure.*--shape"),
     ],
 )
 def test_a_refusal_names_its_true_cause(name, cause):
     with pytest.raises(ValueError, match=cause):
-        outcomes(CASES / f"{name}.csv")
+        raise ValueError(outcomes(CASES / f"{name}.csv")[""])
 
 
 def records(**columns):
@@ -199,7 +195,7 @@ def test_what_might_bear_on_the_fit_is_asked_about(columns, offer):
 )
 def test_columns_with_no_bearing_cause_no_question(columns):
     with warnings.catch_warnings(record=True, action="always") as caught:
-        assert outcomes(records(**columns))[""].shape == fr.fit_weibull(HOURS).shape
+        assert outcomes(records(**columns))[""].shape == pytest.approx(fr.fit_weibull(HOURS).shape, rel=1e-9)
     assert ["every record is a failure" in str(each.message) for each in caught] == [True] * bool(columns)
 
 
@@ -253,15 +249,15 @@ def test_a_dated_log_gives_its_gaps_and_its_survivors():
             "work": ["failure", "PM", "inspection", "failure", "PM", "failure"],
         }
     )
-    lives = read_lives(log, layout="log", as_of="2024-03-01").observations("")
-    assert sorted(zip(lives.time, lives.failed, lives.count, strict=True)) == [
+    lives = fr.read_records(log, as_of="2024-03-01")
+    assert sorted(lives.value_counts(["time", "event"]).reset_index().itertuples(index=False)) == [
         (10, False, 1),
         (10, True, 1),
         (17, True, 1),
         (25, False, 2),
     ]
     with pytest.raises(ValueError, match="--date-order dmy"):
-        read_lives(log.drop(index=[2, 5]), layout="log")
+        fr.read_records(log.drop(index=[2, 5]), layout="log")
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -295,4 +291,6 @@ def test_renaming_reordering_or_recoding_gives_the_same_fit_or_a_question(seed):
     except ValueError as error:
         assert re.search(r"\| if .*: --", str(error))
     else:
-        assert (fit.shape, fit.scale, fit.units) == (right.shape, right.scale, right.units)
+        assert (fit.shape, fit.scale, fit.units) == pytest.approx(
+            (right.shape, right.scale, right.units), rel=1e-9
+        )

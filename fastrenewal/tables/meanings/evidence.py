@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,8 @@ _SHORTEST_SERIES = 5
 _YEARS = (1900, 2100)
 _RECENT_DAYS = (36_526, 51_136)  # 2000 to 2039.
 _SERIAL_FROM, _LONG_CODE = 10_000, 1e12
+_COMPACT_DATES = 19_000_000  # As in 20240131.
+_Finding = TypeVar("_Finding")
 
 
 class Evidence:
@@ -30,13 +33,20 @@ class Evidence:
     def __init__(self, table: Table, place: int, rows: slice = slice(None)) -> None:
         self.table, self.place, self.header = table, place, table.header_at(place)
         self.cells = table.cells.frame.iloc[rows, place]
+        self._findings = table.cells.findings if rows == slice(None) else {}
+        self._is_numeric = self.cells.dtype.kind in "fiu"
 
     def __str__(self) -> str:
         return f"column {quoted(self.header)} ({few(self.values)})"
 
-    @cached_property
+    def _once(self, name: object, find: Callable[[], _Finding]) -> _Finding:
+        if (self.place, name) not in self._findings:
+            self._findings[self.place, name] = find()
+        return self._findings[self.place, name]
+
+    @property
     def _factorised(self) -> tuple[np.ndarray, pd.Index]:
-        return pd.factorize(as_text(self.cells))
+        return self._once("factorised", lambda: pd.factorize(as_text(self.cells)))
 
     @property
     def codes(self) -> np.ndarray:
@@ -46,11 +56,13 @@ class Evidence:
     @cached_property
     def values(self) -> list[str]:
         """The distinct cells as text, in the order of their first rows; "" is an empty one."""
-        return self._factorised[1].tolist()
+        return self._once("values", self._factorised[1].tolist)
 
     @cached_property
     def blank(self) -> np.ndarray:
         """A mask of the empty cells."""
+        if self._is_numeric:
+            return self.cells.isna().to_numpy()
         return np.asarray(self._factorised[1] == "", bool)[self.codes]
 
     @cached_property
@@ -59,13 +71,18 @@ class Evidence:
         if pd.api.types.infer_dtype(self.cells) == "bytes" or "binary" in str(self.cells.dtype):
             return None
         mark = self.table.decimal or ("." if self.table.cells.expects_point else None)
+        best = self._once(("numbers", mark), lambda: self._as_numbers(mark))
+        return best if 2 * np.isfinite(best).sum() > (~self.blank).sum() else None
+
+    def _as_numbers(self, mark: str | None) -> Array:
+        if self._is_numeric:
+            return self.cells.to_numpy(float, na_value=np.nan)
         distinct = pd.Series(self._factorised[1])
         # With no mark to go by, 1.200 is read in the way that makes it whole.
         readings = [to_numbers(distinct, each) for each in ([mark] if mark else ".,")]
-        best = max(
+        return max(
             readings, key=lambda values: (np.isfinite(values).sum(), (values == np.round(values)).sum())
         )[self.codes]
-        return best if 2 * np.isfinite(best).sum() > (~self.blank).sum() else None
 
     @cached_property
     def figures(self) -> Array:
@@ -75,7 +92,9 @@ class Evidence:
     @cached_property
     def is_dates(self) -> bool:
         """Whether the cells are dates."""
-        return looks_like_dates(self.cells)
+        if self._is_numeric and not (self.figures > _COMPACT_DATES).any():
+            return False
+        return self._once("is_dates", lambda: looks_like_dates(self.cells))
 
     @property
     def may_be_dates(self) -> bool:

@@ -10,48 +10,18 @@ import pandas as pd
 from ..._core import lexicon
 from ..._core.checks import Array
 from ..._core.reading import option, quoted
+from ..columns import letters
 from ..dates import SERIAL_DAYS, to_days
 from ..table import Table
-from ..units import CALENDAR, CLOCK, TIME, header_unit
-from .evidence import FEW_VALUES, Evidence, Meaning
-from .status import Fate, Status, key, plain_fate, read_status, ways_to_read
+from ..units import CALENDAR, CLOCK, TIME, header_unit, split_brackets
+from .evidence import Evidence, Meaning
+from .status import Fate, read_status, ways_to_read
+from .status_columns import evident_status, is_about_status, may_be_status
 
 _FEW_ROWS = 100
 _LEAST_CODE = 1000  # Numbers that are all so large are codes, and count nothing.
-_NOTES_READ = 5000
 _LEAST_ENTRY = 0.1  # Of the time. A column that never reaches this share is no entry age.
 _BY_CHANCE = 0.05
-
-
-def meaning_of_yes(column: Evidence) -> Fate | None:
-    """Return what 1 or yes means under a header such as "failed?" or "is suspended"."""
-    for topic, fate in (("failure", Fate.failed), ("survivor", Fate.survived)):
-        if column.says_only(topic, "status", "yes_or_no"):
-            return fate
-    return None
-
-
-def evident_status(column: Evidence) -> Status | None:
-    """Read a column as the status if its words leave no doubt, and tell failures from survivors."""
-    if column.numbers is not None and not column.repeats:
-        return None
-    plain = {plain_fate(value) for value in column.values[: 4 * FEW_VALUES]} - {None}
-    is_lettered = {key(value) for value in column.values[:3]} in ({"f", "s"}, {"f", "c"})
-    if column.is_aside and not _is_about_status(column):
-        is_trusted = len(plain) > 1
-    else:
-        is_trusted = bool(plain) or is_lettered or _is_about_status(column)
-    if not is_trusted:
-        return None
-    status = read_status(column, meaning_of_yes(column))
-    is_whole = len(status.fates) == len(column.values) and not status.values(None)
-    return (
-        status if is_whole and status.values(Fate.survived) and len(set(status.fates.values())) > 1 else None
-    )
-
-
-def _is_about_status(column: Evidence) -> bool:
-    return column.says("status", "failure", "survivor", "censoring", "mode")
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +43,9 @@ class Records:
             if rival and (rival.rows(Fate.survived) != self.survived).any():
                 yield Meaning("it is the status, for it disagrees with the one that was found", prefix)
             return
-        if self.table.options.get("all_failed") or not self._may_be_status(column):
+        if self.table.options.get("all_failed") or not may_be_status(
+            column, self.time, self.survived is not None
+        ):
             return
         status = read_status(column, None)
         if Fate.survived in status.fates.values() and not status.values(None):
@@ -124,7 +96,8 @@ class Records:
         if column.says("survivor", "censoring", "inspected"):
             yield Meaning(
                 "it counts the units that were inspected or survived, or lists the times of survivors",
-                "that layout is not read; give each time a row, with the columns event (1 or 0) and count",
+                "call the columns time, failed, and survived or inspected; or give each time a row, "
+                "with the columns event (1 or 0) and count",
             )
         elif (
             column.says("failure")
@@ -151,6 +124,8 @@ class Records:
         with np.errstate(all="ignore"):
             shares = column.numbers / self.time
         is_named = column.says("entry", "installed", "lower")
+        if letters(split_brackets(column.header)[0]) in ("start", "starttime", "startage"):
+            shares = np.minimum(shares, 1)  # The time may then be counted from the start.
         if (
             (shares > 1).any()
             or (column.figures < 0).any()
@@ -201,12 +176,12 @@ class Records:
         """With no status, other numbers as large as the times may be the times of survivors."""
         if self.survived is not None or self.table.options.get("all_failed") or self.time is None:
             return
-        if not self._may_be_age(column) or column.repeats or _is_about_status(column):
+        if not self._may_be_age(column) or column.repeats or is_about_status(column):
             return
         if 1 / 3 < np.median(column.figures) / np.nanmedian(self.time) < 10:
             yield Meaning(
                 "it lists the times of survivors",
-                "that layout is not read; put all times in one column, beside a column event (1 or 0)",
+                "call the two columns failures and survivors",
             )
 
     def running_totals(self, column: Evidence) -> Iterator[Meaning]:
@@ -243,21 +218,6 @@ class Records:
             )
             yield self._time_is_the_life
 
-    def unit_in_log(self, column: Evidence) -> Iterator[Meaning]:
-        """In a log, a repeated value may name the unit whose entries follow one another."""
-        if "id" in self.table or not 1 < len(column.values) < len(self.table) or column.is_dates:
-            return
-        says, remedy = "it names the unit that each entry belongs to", column.as_column("id")
-        if column.says("individual") or self.rise_within(column):
-            yield Meaning(says, remedy, "id")
-        elif not (
-            column.is_aside
-            or column.is_measurement
-            or _is_about_status(column)
-            or column.says("time", "not_a_life")
-        ):
-            yield Meaning(says, remedy)
-
     def rise_with(self, dates: Evidence, owner: Evidence | None) -> bool:
         """Tell whether the times never fall as the dates go on, within each value of `owner`."""
         log = pd.DataFrame(
@@ -273,7 +233,7 @@ class Records:
             return False
         is_id = column.says("individual")
         if not is_id and (
-            column.is_aside or _is_about_status(column) or len(column.values) == 1 or column.holds_units(TIME)
+            column.is_aside or is_about_status(column) or len(column.values) == 1 or column.holds_units(TIME)
         ):
             return False
         owner = pd.factorize(self._assets * len(column.values) + column.codes)[0]
@@ -338,52 +298,3 @@ class Records:
             and not is_named
         )
         return bool(both.any()) and not is_copy
-
-    def _may_be_status(self, column: Evidence) -> bool:
-        notes = column.values[:_NOTES_READ] if column.numbers is None else []
-        if any(
-            lexicon.mentions(each, "status.telling") or plain_fate(each) is Fate.survived for each in notes
-        ):
-            return True
-        if (
-            all(plain_fate(each) is Fate.failed for each in column.values[:FEW_VALUES])
-            or len(column.values) == 1
-        ):
-            return False
-        if self.survived is not None and not _is_about_status(column):
-            return False
-        if column.repeats and len(column.values) <= 3 and self._marks_the_oldest(column):
-            return True
-        is_partly_blank = bool(column.blank.any())
-        if column.says("mode") or (column.says("failure") and column.is_aside):
-            return is_partly_blank or any(
-                lexicon.spells(each, "status.doubtful", "status.survived_code", "status.nothing")
-                or not key(each).isalnum()
-                for each in column.values[:FEW_VALUES]
-                if not column.is_dates
-            )
-        if column.is_dates:
-            return is_partly_blank and not column.says("installed")
-        if (column.is_aside or column.says("individual")) and not _is_about_status(column):
-            return False
-        if column.numbers is not None:
-            return (
-                column.repeats
-                and len(column.values) <= 3
-                and not column.is_measurement
-                and not column.says("count")
-            )
-        is_few = column.repeats and (len(column.values) <= 3 or 2 * len(column.values) <= len(self.table))
-        return (is_few and not column.holds_units(TIME)) or is_partly_blank or _is_about_status(column)
-
-    def _marks_the_oldest(self, column: Evidence) -> bool:
-        """Tell whether one value marks just the units that share the largest time, as when a test ends."""
-        if self.time is None or not np.isfinite(self.time).any():
-            return False
-        oldest = self.time == np.nanmax(self.time)
-        units = (
-            np.nan_to_num(self.table.numbers("count"), nan=1)[oldest].sum()
-            if "count" in self.table
-            else oldest.sum()
-        )
-        return bool(units > 2 and ((column.codes == column.codes[oldest.argmax()]) == oldest).all())

@@ -14,6 +14,7 @@ from ..options import ReaderOptions, listed
 from .evidence import Evidence, Meaning
 
 _MOST_VALUES = 500
+_LONGEST_PHRASE = 6
 
 
 class Fate(Enum):
@@ -31,8 +32,8 @@ class Fate(Enum):
         return Fate.failed if self is Fate.survived else Fate.survived
 
 
-_NAMED = (Fate.failed, Fate.survived, Fate.found_failed)
-_IN_ANY_TABLE = (*_NAMED, Fate.failed_between)
+_NAMED = (Fate.failed, Fate.survived, Fate.found_failed, Fate.no_replacement)
+_IN_ANY_TABLE = (Fate.failed, Fate.survived, Fate.found_failed, Fate.failed_between)
 _BLANKS = {"blank", "empty"}
 
 
@@ -80,6 +81,24 @@ def plain_fate(value: str) -> Fate | None:
     return next((fate for fate in _IN_ANY_TABLE if lexicon.spells(value, f"status.{fate.name}")), None)
 
 
+def phrase_fate(value: str, in_log: bool) -> Fate | None:
+    """Return the fate that a short phrase names, as "corrective repair" does, if it names only one."""
+    words = lexicon.words(value)
+    if len(words) > _LONGEST_PHRASE or lexicon.mentions(value, "status.negation"):
+        return None
+    failed = lexicon.mentions(value, "status.failed") or "cm" in words
+    survived = lexicon.mentions(value, "status.survived") or "pm" in words
+    if lexicon.mentions(value, "status.no_replacement"):
+        return (
+            Fate.no_replacement
+            if in_log and not (failed or lexicon.mentions(value, "header.removed"))
+            else None
+        )
+    if in_log and lexicon.spells(value, "status.opening", "status.closing", "status.retired"):
+        return Fate.survived
+    return None if failed == survived or len(words) < 2 else Fate.failed if failed else Fate.survived
+
+
 def is_named_by_user(column: Evidence) -> bool:
     """Tell whether the column has every value to which an option gives a meaning."""
     given = [word for fate in _NAMED for word in listed(column.table.options, fate.name)]
@@ -95,15 +114,17 @@ def read_status(column: Evidence, yes: Fate | None) -> Status:
     is_modes = column.says("mode")
     for value in status.values(None):
         status.fates[value] = _coded_fate(value, None if is_modes else yes, is_modes)
-    if column.table.options.get("layout") == "log":
-        status.settle(
-            [each for each in status.values(None) if lexicon.spells(each, "status.no_replacement")],
-            Fate.no_replacement,
-        )
+    layout = column.table.options.get("layout")
+    if column.says("status", "kind") or not (column.is_aside or is_modes):
+        status.fates |= {value: phrase_fate(value, layout == "log") for value in status.values(None)}
+    if layout == "dates" and "" in status.fates and (column.table.text("time")[column.blank] == "").all():
+        status.settle([""], Fate.survived)
     if not _follow_options(status, column.table.options):
         _read_blanks(status, yes)
         if is_modes:
             _read_modes(status)
+        if layout == "log":
+            _read_recurrences(status)
     return status
 
 
@@ -128,11 +149,15 @@ def ways_to_read(status: Status, prefix: str = "") -> Iterator[Meaning]:
     elif len(unknown) < len(values) and not all(key(each).isdigit() for each in values):
         if survived:
             yield meaning(f"{few(unknown)} failed", survived=survived)
+        elif status.column.table.options.get("layout") == "log":
+            yield meaning(f"{few(unknown)} failed", failed=[*failed, *unknown])
         else:
             yield Meaning(f"{few(unknown)} failed", "--all-failed")
         yield meaning(
             f"{few(unknown)} survived", failed=failed, survived=[] if failed else [*survived, *unknown]
         )
+        if status.column.table.options.get("layout") == "log":
+            yield meaning(f"{few(unknown)} replaced nothing", no_replacement=unknown)
         if len(unknown) > 1:
             yield Meaning(
                 "only some of them did", f"{prefix} --failed WORD for each value that is a failure".strip()
@@ -216,3 +241,11 @@ def _read_modes(status: Status) -> None:
         letters(each) and not lexicon.mentions(each, "status.doubtful") for each in unknown
     ):
         status.settle(unknown, Fate.failed, "since they seem to be failure modes")
+
+
+def _read_recurrences(status: Status) -> None:
+    """In a log that marks only where watching ends, the one other kind of entry is a failure."""
+    unknown, survived = status.values(None), status.values(Fate.survived)
+    are_ends = all(lexicon.spells(each, "status.opening", "status.closing") for each in survived)
+    if len(unknown) == 1 and letters(unknown[0]) and survived and are_ends and not status.values(Fate.failed):
+        status.settle(unknown, Fate.failed, "since the other entries only begin or end the watching")

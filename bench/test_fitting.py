@@ -1,0 +1,101 @@
+"""Fitting, and plans from records.
+
+1,000 assets have 50 Weibull records each, of which about a third are censored; every timed call gets new
+ones. We fit them all in one call of `fr.fit_records`, from a DataFrame to the table of estimates with their
+profile-likelihood intervals. A peer loops over a sample of the assets, and its time is scaled up. The log has
+ten entries for each machine and 100 types, and goes through `fastrenewal fleet --records` from a CSV file.
+"""
+
+import warnings
+from functools import partial
+
+import lifelines
+import numpy as np
+import pandas as pd
+import pytest
+import surpyval
+from reliability.Fitters import Fit_Weibull_2P
+
+import fastrenewal as fr
+from comparison import Figure
+from fleets import RANDOM
+from processes import run_command
+
+ASSETS, RECORDS, PEER_ASSETS = 1000, 50, 25
+PEERS = {
+    "surpyval": lambda time, event: surpyval.Weibull.fit(time, 1 - event).beta,
+    "lifelines": lambda time, event: lifelines.WeibullFitter().fit(time, event).rho_,
+    "reliability": lambda time, event: (
+        Fit_Weibull_2P(
+            time[event == 1], time[event == 0], show_probability_plot=False, print_results=False
+        ).beta
+    ),
+}
+
+
+def records(assets):
+    shape, scale = RANDOM.uniform(1, 4, (assets, 1)), RANDOM.uniform(100, 5000, (assets, 1))
+    life, end = (
+        scale * RANDOM.weibull(shape, (assets, RECORDS)),
+        scale * RANDOM.uniform(0.4, 1.8, (assets, RECORDS)),
+    )
+    names = np.repeat([f"asset {number}" for number in range(assets)], RECORDS)
+    return (
+        pd.DataFrame(
+            {"asset": names, "time": np.minimum(life, end).ravel(), "event": 1 * (life < end).ravel()}
+        ),
+    )
+
+
+@pytest.mark.parametrize(
+    ("peer", "must", "aim"), [("surpyval", 100, 1000), ("lifelines", None, None), ("reliability", None, None)]
+)
+def test_a_thousand_fits(race, report, peer, must, aim):
+    def loop(table):
+        with warnings.catch_warnings(action="ignore"):
+            columns = (table[name].to_numpy().reshape(-1, RECORDS) for name in ("time", "event"))
+            return list(map(PEERS[peer], *columns))
+
+    (sample,) = records(5)
+    np.testing.assert_allclose(fr.fit_records(sample)["shape"], loop(sample), rtol=2e-3)
+    times = race(
+        fr.fit_records,
+        loop,
+        rounds=5,
+        draw=partial(records, ASSETS),
+        draw_baseline=partial(records, PEER_ASSETS),
+    )
+    theirs = times.baseline * ASSETS / PEER_ASSETS
+    detail = f"{times.ours * 1e3:.0f} ms against {theirs:.1f} s"
+    report(Figure(f"1,000 fits, against {peer}", theirs / times.ours, "×", must, aim, detail=detail))
+
+
+def plan_log(folder, rows):
+    machine = np.arange(rows) // 10
+    lives = 300 * RANDOM.weibull(2.5, rows) + 1
+    days = np.minimum(lives, 300).reshape(-1, 10).cumsum(axis=1).ravel().astype(int)
+    log = pd.DataFrame(
+        {
+            "Work order": np.arange(rows) + 100_000,
+            "Date": (np.datetime64("2015-01-01") + days).astype(str),
+            "Machine": np.char.add("M-", machine.astype(str)),
+            "Component": np.char.add("part ", (machine % 100).astype(str)),
+            "Work": np.where(lives < 300, "Breakdown", "Planned replacement"),
+        }
+    )
+    log.sample(frac=1, random_state=0).to_csv(folder / "log.csv", index=False)
+    costs = pd.DataFrame({"asset": log.Component.unique(), "preventive_cost": 100, "failure_cost": 800})
+    costs.to_csv(folder / "costs.csv", index=False)
+    return run_command(
+        folder, "fleet", "costs.csv", "--records", "log.csv", "--as-of", "2024-01-01", "--out", "plan.csv"
+    )
+
+
+def test_a_log_of_a_million_rows(report, tmp_path):
+    tenth = min(plan_log(tmp_path, 100_000)[0] for _ in range(2))
+    seconds, memory = plan_log(tmp_path, 1_000_000)
+    detail = f"{seconds:.1f} s against {tenth:.1f} s"
+    report(
+        Figure("a log of 10⁶ rows against 10⁵", seconds / tenth, "×", 10, lower_is_better=True, detail=detail)
+    )
+    report(Figure("a log of 10⁶ rows, peak memory", memory, "GB", must=1, lower_is_better=True))

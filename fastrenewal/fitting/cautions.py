@@ -1,0 +1,95 @@
+"""Signs that records do not bear out a law, or what is done with it."""
+
+import math
+
+import numpy as np
+import scipy  # Its submodules load on first use, and few samples need a search.
+
+from .._core.checks import Array
+from .observations import Observations
+
+FAR = 2  # An age is far beyond the records if it lies outside them by more than this factor.
+ABSURD_SHAPE = 50
+_SIGNIFICANT_GAIN = 2.7  # In log-likelihood, which chance gives to one sample in a hundred.
+_SIGNIFICANT_SCORE = 2.5  # Standard errors, likewise.
+
+
+def beyond_records(name: str, age: float, earliest: float, oldest: float) -> str:
+    """Return a caution if the answer called `name` lies far outside the ages that were watched, else ""."""
+    if age > FAR * oldest:
+        limit = f"end at age {oldest:.6g}"
+    elif age < earliest / FAR:
+        limit = f"begin at age {earliest:.6g}"
+    else:
+        return ""
+    return f"the {name} ({age:.6g}) is extrapolated far beyond the records, which {limit}"
+
+
+def extrapolations(scale: float, b10: float, earliest: float, oldest: float) -> list[str]:
+    """Say which of a fit's figures lie far beyond its records."""
+    cautions = (
+        beyond_records(name, age, earliest, oldest) for name, age in (("scale", scale), ("B10 life", b10))
+    )
+    return list(filter(None, cautions))
+
+
+def shape_doubt(low: float, high: float, failures: int, confidence: float) -> str:
+    """Return the caution for a Weibull or gamma shape whose interval holds 1."""
+    return (
+        f"with {failures:,} failure{'s' * (failures != 1)} it is unclear whether the shape exceeds 1 "
+        f"({100 * confidence:g}% confidence interval {low:.3g} to {high:.3g})"
+    )
+
+
+def absurd_shape(shape: float) -> str:
+    """Return the caution for a Weibull shape above ABSURD_SHAPE."""
+    return f"a shape of {shape:.0f} means an all but fixed life: the times may be dates or readings, not ages"
+
+
+@np.errstate(all="ignore")
+def limited_failures(records: Observations, height: float) -> str:
+    """Return a caution if a Weibull law for only a small share of the units beats the likelihood `height`.
+
+    See Meeker, "Limited failure population life tests: application to integrated circuit reliability".
+    """
+    count, exact, found = records.count, records.exact, records.failed & ~records.exact
+    unit = math.exp(np.average(np.log(records.upper[records.failed]), weights=count[records.failed]))
+
+    def loss(point: Array) -> float:
+        share, shape, scale = (
+            scipy.special.expit(point[0]),
+            math.exp(min(point[1], 5)),
+            unit * np.exp(point[2]),
+        )
+        entry, lower, upper = (
+            (ages / scale) ** shape for ages in (records.entry, records.lower, records.upper)
+        )
+        terms = np.select(
+            [exact, found],
+            [
+                np.log(share * shape * upper / records.upper) - upper,
+                np.log(-share * np.expm1(lower - upper)) - lower,
+            ],
+            np.log1p(share * np.expm1(-lower)),
+        )
+        return -float(np.nan_to_num(count @ (terms - np.log1p(share * np.expm1(-entry))), nan=-math.inf))
+
+    start = np.array([scipy.special.logit(count[records.failed].sum() / count.sum()), 0.0, 0.3])
+    best = scipy.optimize.minimize(loss, start, method="Nelder-Mead", options={"xatol": 0.02, "fatol": 0.02})
+    if not (-best.fun > height + _SIGNIFICANT_GAIN and best.x[0] < 0):
+        return ""
+    return (
+        f"only about {100 * scipy.special.expit(best.x[0]):.2g}% of the units ever seem to fail, "
+        f"and the rest last: "
+        "no single law describes both kinds, so look for a defect before planning replacements"
+    )
+
+
+def trend(score: float) -> str:
+    """Return a caution if lives drift along the log; `score` is that drift in standard errors."""
+    if not abs(score) > _SIGNIFICANT_SCORE:
+        return ""
+    change, lesson = (
+        ("shorter", "repairs are not as good as new") if score > 0 else ("longer", "the lives are not alike")
+    )
+    return f"the gaps in the log show a trend: they grow {change}, so {lesson}, and the fit may mislead"

@@ -1,0 +1,82 @@
+"""A law whose times are stretched, and then delayed."""
+
+import numpy as np
+
+from .._core.checks import Array, Values
+from .base import Lifetime
+from .batches import with_parameters
+from .hazard_laws import Weibull
+
+
+class Affine(Lifetime):
+    """The law of location + scale·X, where X has the law `life`."""
+
+    life: Lifetime
+    scale: Values
+    location: Values
+
+    def __init__(self, life: Lifetime, scale: Values = 1.0, location: Values = 0.0) -> None:
+        self._set(life=life, scale=scale, location=location)
+        self._set(_error=life._error, _deepest=life._deepest, _shallowest=life._shallowest)
+
+    def _own_time(self, t: Array) -> Array:
+        return np.maximum(t - self.location, 0.0) / self.scale
+
+    def _rate(self, t: Array, own_rate: Array) -> Array:
+        return np.where(t < self.location, 0.0, own_rate / self.scale)
+
+    def _cdf(self, t: Array) -> Array:
+        return self.life._cdf(self._own_time(t))
+
+    def _sf(self, t: Array) -> Array:
+        return self.life._sf(self._own_time(t))
+
+    def _cumulative_hazard(self, t: Array) -> Array:
+        return self.life._cumulative_hazard(self._own_time(t))
+
+    def _pdf(self, t: Array) -> Array:
+        return self._rate(t, self.life._pdf(self._own_time(t)))
+
+    def _log_pdf(self, t: Array) -> Array:
+        return np.where(
+            t < self.location, -np.inf, self.life._log_pdf(self._own_time(t)) - np.log(self.scale)
+        )
+
+    def _hazard(self, t: Array) -> Array:
+        return self._rate(t, self.life._hazard(self._own_time(t)))
+
+    def _limiting_hazard(self) -> Values:
+        return self.life._limiting_hazard() / self.scale
+
+    def _ppf(self, q: Array) -> Array:
+        return self.location + self.scale * self.life._ppf(q)
+
+    def _isf(self, q: Array) -> Array:
+        return self.location + self.scale * self.life._isf(q)
+
+    def _moment(self, k: int) -> Values:
+        return self.location + self.scale * self.life.mean() if k == 1 else super()._moment(k)
+
+    def _var(self) -> Values:
+        return self.scale**2 * self.life.var()
+
+    def _kinks(self) -> tuple[float, ...]:
+        return tuple(filter(None, (self.location + self.scale * kink for kink in (0.0, *self.life._kinks()))))
+
+    def _typical(self) -> float:
+        return self.location + self.scale * self.life._typical()
+
+    def _standardised(self) -> tuple[Lifetime, Values]:
+        return Affine(self.life, 1.0, self.location / self.scale), self.scale
+
+    def _never_wears(self) -> Values:
+        return np.logical_and(self.life._never_wears(), self.location == 0)
+
+
+def stretched(life: Lifetime, factor: float) -> Lifetime:
+    """Return the law of factor·X; a built-in law keeps its type, and so its family's tables."""
+    if type(life) is Weibull:
+        return Weibull(life.shape, life.scale * factor, life.location * factor)
+    return (
+        with_parameters(life, scale=vars(life)["scale"] * factor) if life._has_scale else Affine(life, factor)
+    )

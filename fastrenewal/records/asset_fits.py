@@ -1,0 +1,114 @@
+"""The fits of all the assets in a table of records, or of all their failure modes, in one go."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from .._core import checks
+from .._core.checks import Array
+from .._core.reading import quoted
+from ..fitting import cautions
+from ..fitting.samples import Samples
+from ..fitting.selection import NAMES, Selection, checked_choice
+from .lives import Lives
+
+_MOST_MODES = 50
+_LEAST_FOR_A_TREND = 8  # Failures.
+
+
+class AssetFits:
+    """A sample for each of the `wanted` owners among the lives, or with `by`, for each of their modes.
+
+    Attributes
+    ----------
+    owners, modes
+        Whose records each sample holds, in rising order, and which mode counts as a failure in it.
+    selection, causes
+        The fits, and for each sample that has none, why.
+    """
+
+    def __init__(
+        self, lives: Lives, wanted: np.ndarray, distribution: str, shape: float | None, by: str | None
+    ) -> None:
+        choice = checked_choice(distribution, shape)
+        self.by_mode = by is not None and checks.choice("by", by, ("asset", "mode")) == "mode"
+        owner = lives.frame.owner.to_numpy()
+        rows = np.flatnonzero(np.isin(owner, np.setdiff1d(wanted, list(lives.faults))))
+        self._lives, self.owners, self.modes = lives, wanted, np.full(wanted.size, "", object)
+        if self.by_mode:
+            rows, samples, columns = self._split_by_mode(owner, rows)
+        else:
+            samples, columns = (
+                wanted.searchsorted(owner[rows]),
+                {name: each[rows] for name, each in lives.columns.items()},
+            )
+        self._rows, self._samples, self._columns = rows, samples, columns
+        self.selection = Selection(Samples.of(samples, self.owners.size, columns), *choice)
+        self.causes = self.selection.causes.copy()
+        for number in np.flatnonzero(np.isin(self.owners, list(lives.faults))).tolist():
+            self.causes[number] = lives.faults[self.owners[number]]
+
+    def shape_intervals(self, confidence: float) -> Array:
+        """Return the low and the high ends for each sample's shape."""
+        return self.selection.figures(lambda law, numbers: law.shape_interval(numbers, confidence))
+
+    def cautions(self, shape_intervals: Array, confidence: float) -> list[list[str]]:
+        """Say for each sample how its records speak against its fit, or leave wear in doubt."""
+        selection, (low, high) = self.selection, shape_intervals
+        notes: list[list[str]] = [[] for _ in self.owners]
+        wears_above_one = np.isin(selection.chosen, [NAMES.index("weibull"), NAMES.index("gamma")])
+        for number in np.flatnonzero(wears_above_one & (low <= 1) & (high >= 1) & (low < high)).tolist():
+            failures = int(selection.samples.failures[number])
+            notes[number].append(cautions.shape_doubt(low[number], high[number], failures, confidence))
+        for number, misfits in selection.misfits().items():
+            notes[number] += misfits
+        for number, score in enumerate(self._trend_scores().tolist()):
+            notes[number] += filter(None, [cautions.trend(score)])
+        return notes
+
+    def _split_by_mode(
+        self, owner: np.ndarray, rows: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, dict[str, Array]]:
+        """Repeat each record for every mode of its asset. Under another mode, a failure is a survivor."""
+        lives = pd.DataFrame({"owner": owner[rows], "own": self._lives.mode_of_each()[rows], "row": rows})
+        kinds = (
+            lives[lives.own != ""]
+            .drop_duplicates(["owner", "own"])[["owner", "own"]]
+            .rename(columns={"own": "mode"})
+        )
+        if (sizes := kinds.owner.value_counts()).max() > _MOST_MODES:
+            raise ValueError(
+                f"column {quoted(self._lives.modes[0].header)} must name at most {_MOST_MODES} failure "
+                f"modes of an asset, got {sizes.max():,}"
+            )
+        unfailed = pd.DataFrame({"owner": np.setdiff1d(self.owners, kinds.owner), "mode": ""})
+        kinds = pd.concat([kinds, unfailed]).sort_values("owner", kind="stable")
+        self.owners, self.modes = kinds.owner.to_numpy(np.intp), kinds["mode"].to_numpy(object)
+        pairs = lives.merge(kinds.assign(sample=np.arange(len(kinds))), on="owner")
+        columns = {name: each[pairs.row.to_numpy()] for name, each in self._lives.columns.items()}
+        is_other = (columns["event"] == 1) & (pairs.own != pairs["mode"]).to_numpy(bool)
+        last_seen = np.fmin(np.maximum(columns["last_working"], columns["entry"]), columns["time"])
+        columns |= {
+            "time": np.where(is_other, last_seen, columns["time"]),
+            "event": columns["event"] * ~is_other,
+        }
+        return pairs.row.to_numpy(), pairs["sample"].to_numpy(), columns
+
+    @np.errstate(all="ignore")
+    def _trend_scores(self) -> Array:
+        """Return the score test of a hazard that drifts with how long a unit has been in its log."""
+        if "since" not in self._lives.frame:
+            return np.empty(0)
+        samples, columns = self._samples, self._columns
+
+        def total(values: Array) -> Array:
+            return np.bincount(samples, values * columns["count"], self.owners.size).astype(float)
+
+        expected, since = (
+            self.selection.hazards(samples, columns["time"]),
+            self._lives.frame.since.to_numpy()[self._rows],
+        )
+        since = since - (total(since * expected) / total(expected))[samples]
+        scores = total(since * (columns["event"] - expected)) / np.sqrt(total(since * since * expected))
+        return np.where(self.selection.samples.failures >= _LEAST_FOR_A_TREND, scores, math.nan)

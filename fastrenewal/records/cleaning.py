@@ -1,0 +1,68 @@
+"""Cells of records that stand for numbers or for nothing: durations, and placeholders such as R's NA."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..tables import Table
+from ..tables.cells import as_text
+from ..tables.dates import looks_like_dates
+from ..tables.meanings.evidence import Evidence, unread
+from ..tables.numbers import to_numbers
+from ..tables.units import TIME, header_unit
+
+_PLACEHOLDERS = ["NA", "N/A", "n/a", "NaN", "nan", "NaT", "NULL", "null", "None", "-", "–", "—"]
+_DURATION = r"^(?:(\d+) days?,? ?)?(?:(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?)?$"
+_HOURS = {
+    "seconds": 1 / 3600,
+    "minutes": 1 / 60,
+    "hours": 1.0,
+    "days": 24.0,
+    "weeks": 168.0,
+    "months": 730.5,
+    "years": 8766.0,
+}
+_SAMPLED = 50
+
+
+def cleaned(table: Table) -> Table:
+    """Blank the placeholders among numbers and dates, and turn durations into numbers with a unit."""
+    ages = [table.places[name] for name in ("time", "entry", "last_working") if name in table]
+    # An entry or a count that is not known must not take its default.
+    kept = {table.places.get(name) for name in ("asset", "entry", "count")} | table.ignored
+    for place in range(table.cells.frame.shape[1]):
+        cells = table.cells.frame.iloc[:, place]
+        if cells.dtype.kind in "fiubM":
+            continue
+        text = as_text(cells)
+        is_placeholder = text.isin(_PLACEHOLDERS)
+        sample = text[~is_placeholder & (text != "")].head(_SAMPLED)
+        are_figures = len(sample) and (
+            looks_like_dates(sample) or not np.isnan(to_numbers(sample, None)).all()
+        )
+        if are_figures and is_placeholder.any() and place not in kept:
+            table = table.with_cells(place, text.mask(is_placeholder, ""))
+        elif (
+            len(sample)
+            and sample.str.match(_DURATION).all()
+            and (cells.dtype.kind == "m" or sample.str.contains(":").any())
+        ):
+            table = _with_durations(table, place, text, place in ages)
+    return table
+
+
+def _with_durations(table: Table, place: int, text: pd.Series, is_age: bool) -> Table:
+    parts = text.str.extract(_DURATION).replace("", None).astype(float)
+    hours = (parts * [24, 1, 1 / 60, 1 / 3600]).sum(axis=1, min_count=1).astype(float)
+    if hours.max() < 24 and any(column.is_dates for column in unread(table)):  # Times of day.
+        names = [name for name, at in table.places.items() if at == place and name not in table.chosen]
+        if names or not is_age:
+            return replace(table.releasing(*names or [""]), ignored=table.ignored | {place})
+    stated = header_unit(Evidence(table, place).header, TIME)
+    unit = stated.word if stated and stated.word in _HOURS else "hours" if (hours % 24).max() else "days"
+    is_unread = hours.isna() & (text != "")
+    numbers = hours / _HOURS[unit]
+    return table.with_cells(
+        place, numbers.astype(object).mask(is_unread, text) if is_unread.any() else numbers, unit
+    )

@@ -1,0 +1,83 @@
+"""A table of failure records in any layout, as lives."""
+
+from functools import partial
+from typing import Unpack
+
+import pandas as pd
+
+from .._core.reading import assume, few, listing, recording, tell
+from ..tables import ReaderOptions
+from ..tables.by_row import ByRow
+from ..tables.names import likeness, tidy
+from ..tables.reading import Source, blaming, check_pointers, open_table
+from .columns import COLUMNS
+from .lives import Lives
+
+
+def read_records(source: Source, **reader: Unpack[ReaderOptions]) -> pd.DataFrame:
+    """Return the lives that a table of failure records holds, as they are fitted.
+
+    Parameters
+    ----------
+    source : DataFrame or path
+        Lives, bounds, separate lists, counts at inspections, dates of installation and removal, a log of
+        work or of meter readings, or a warranty chart.
+    **reader
+        What the table leaves open, as for `plan_fleet`.
+
+    Returns
+    -------
+    DataFrame
+        The arguments of `fit_lifetime`: ``time, event, entry, count, last_working``; then ``asset, mode,
+        time_unit`` where they are known. The index has the number of the row from which each life comes.
+
+    Raises
+    ------
+    ValueError
+        If a record is impossible, or if the table can be read in several ways. It names the option for each.
+
+    Examples
+    --------
+    >>> import fastrenewal as fr
+    >>> log = {"date": ["2024-01-01", "2024-03-01", "2024-03-21"], "work": ["installed", "failure", "PM"]}
+    >>> fr.read_records(pd.DataFrame(log), as_of="2024-04-01")[["time", "event"]].to_numpy().tolist()
+    [[60.0, 1.0], [20.0, 0.0], [11.0, 0.0]]
+    """
+    lives = read_lives(source, **reader)
+    if lives.faults:
+        raise ValueError(next(iter(lives.faults.values())))
+    owners = lives.frame.owner.to_numpy()
+    table = pd.DataFrame(lives.columns, pd.Index(lives.table.row_numbers[lives.frame.index], name="row"))
+    table = table[["time", "event", "entry", "count", "last_working"]].astype({"event": int, "count": int})
+    table["last_working"] = table.last_working.where(table.event == 1)
+    if any(lives.units):
+        table["asset"] = pd.Series(list(lives.units)).array.take(owners)
+    if len(lives.modes) == 1:
+        table["mode"] = lives.mode_of_each()
+    if any(lives.units.values()):
+        table["time_unit"] = pd.Series([str(unit or "") for unit in lives.units.values()]).array.take(owners)
+    return table[table["count"] > 0]
+
+
+def read_lives(source: Source, **options: Unpack[ReaderOptions]) -> Lives:
+    """Read a table of records. With no column ``asset``, all belong to the option's asset, or else to ""."""
+    with recording():
+        table = open_table(source, COLUMNS, options, "the records")
+        check_pointers(options, table)
+        with blaming(table.title):
+            lives = Lives(table, partial(one_spelling, nameless=options.get("asset") or ""), as_asked=True)
+        if units := list(dict.fromkeys(str(unit) for unit in lives.units.values() if unit)):
+            tell(f"times are in {listing(units[:4])}")
+        else:
+            tell("times are in the table's own unit, which it does not name; --time-unit names it")
+        return lives
+
+
+def one_spelling(names: pd.Series, nameless: str = "") -> pd.Series:
+    """Give names that differ only in letter case or spacing their first spelling."""
+    spellings = ByRow.of(names)
+    first: dict[str, str] = {}
+    merged = spellings.map(lambda name: first.setdefault(likeness(name), name) or nameless)
+    if changed := [name for name in spellings.values if tidy(name) != tidy(first[likeness(name)])]:
+        assume(f"took {few(changed)} in the records to be {few(first[likeness(name)] for name in changed)}")
+    return pd.Series(merged.array(object).repeat(len(names) // merged.codes.size), names.index, object)

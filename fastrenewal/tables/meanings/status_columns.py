@@ -1,0 +1,92 @@
+"""Which column of failure records may be the status."""
+
+import numpy as np
+
+from ..._core import lexicon
+from ..._core.checks import Array
+from ..units import TIME
+from .evidence import FEW_VALUES, Evidence
+from .status import Fate, Status, key, phrase_fate, plain_fate, read_status
+
+_NOTES_READ = 5000
+
+
+def meaning_of_yes(column: Evidence) -> Fate | None:
+    """Return what 1 or yes means under a header such as "failed?" or "is suspended"."""
+    for topic, fate in (("failure", Fate.failed), ("survivor", Fate.survived)):
+        if column.says_only(topic, "status", "yes_or_no"):
+            return fate
+    return None
+
+
+def evident_status(column: Evidence) -> Status | None:
+    """Read a column as the status if its words leave no doubt, and tell failures from survivors."""
+    if column.numbers is not None and not column.repeats:
+        return None
+    if column.is_dates:
+        return None
+    in_log, values = column.table.options.get("layout") == "log", column.values[: 4 * FEW_VALUES]
+    plain = {plain_fate(value) or phrase_fate(value, in_log) for value in values} - {None}
+    is_lettered = {key(value) for value in column.values[:3]} in ({"f", "s"}, {"f", "c"})
+    if column.is_aside and not is_about_status(column):
+        is_trusted = len(plain) > 1
+    else:
+        is_trusted = bool(plain) or is_lettered or is_about_status(column)
+    if not is_trusted:
+        return None
+    status = read_status(column, meaning_of_yes(column))
+    is_whole = len(status.fates) == len(column.values) and not status.values(None)
+    fates = set(status.fates.values())
+    return status if is_whole and fates & {Fate.survived, Fate.no_replacement} and len(fates) > 1 else None
+
+
+def is_about_status(column: Evidence) -> bool:
+    """Tell whether the header speaks of what became of the units."""
+    return column.says("status", "failure", "survivor", "censoring", "mode")
+
+
+def may_be_status(column: Evidence, time: Array | None, has_status: bool) -> bool:
+    """Tell whether a column beside these times could tell survivors from failures."""
+    notes = column.values[:_NOTES_READ] if column.numbers is None else []
+    if any(lexicon.mentions(each, "status.telling") or plain_fate(each) is Fate.survived for each in notes):
+        return True
+    if all(plain_fate(each) is Fate.failed for each in column.values[:FEW_VALUES]) or len(column.values) == 1:
+        return False
+    if has_status and not is_about_status(column):
+        return False
+    if column.repeats and len(column.values) <= 3 and _marks_the_oldest(column, time):
+        return True
+    is_partly_blank = bool(column.blank.any())
+    if column.says("mode") or (column.says("failure") and column.is_aside):
+        return is_partly_blank or any(
+            lexicon.spells(each, "status.doubtful", "status.survived_code", "status.nothing")
+            or not key(each).isalnum()
+            for each in column.values[:FEW_VALUES]
+            if not column.is_dates
+        )
+    if column.is_dates:
+        return is_partly_blank and not column.says("installed")
+    if (column.is_aside or column.says("individual")) and not is_about_status(column):
+        return False
+    if column.numbers is not None:
+        return (
+            column.repeats
+            and len(column.values) <= 3
+            and not column.is_measurement
+            and not column.says("count")
+        )
+    is_few = column.repeats and (len(column.values) <= 3 or 2 * len(column.values) <= len(column.table))
+    return (is_few and not column.holds_units(TIME)) or is_partly_blank or is_about_status(column)
+
+
+def _marks_the_oldest(column: Evidence, time: Array | None) -> bool:
+    """Tell whether one value marks just the units that share the largest time, as when a test ends."""
+    if time is None or not np.isfinite(time).any():
+        return False
+    oldest = time == np.nanmax(time)
+    units = (
+        np.nan_to_num(column.table.numbers("count"), nan=1)[oldest].sum()
+        if "count" in column.table
+        else oldest.sum()
+    )
+    return bool(units > 2 and ((column.codes == column.codes[oldest.argmax()]) == oldest).all())
