@@ -28,6 +28,8 @@ _SAMPLED = 50
 
 def cleaned(table: Table) -> Table:
     """Blank the placeholders among numbers and dates, and turn durations into numbers with a unit."""
+    if _has_row_numbers(table):
+        table = replace(table, ignored=table.ignored | {0})
     ages = [table.places[name] for name in ("time", "entry", "last_working") if name in table]
     # An entry or a count that is not known must not take its default.
     kept = {table.places.get(name) for name in ("asset", "entry", "count")} | table.ignored
@@ -50,6 +52,17 @@ def cleaned(table: Table) -> Table:
         ):
             table = _with_durations(table, place, text, place in ages)
     return table
+
+
+def _has_row_numbers(table: Table) -> bool:
+    """Tell whether the first column is the one that R or pandas adds."""
+    first = Evidence(table, 0)
+    if not (table.cells.unnamed == {0} or first.header in ("Unnamed: 0", "rownames")):
+        return False
+    counts_up = (
+        first.figures.size == len(table) > 2 and first.figures[0] <= 1 and (np.diff(first.figures) == 1).all()
+    )
+    return bool(counts_up and 0 in table.unread and table.cells.frame.shape[1] > 1)
 
 
 def _with_durations(table: Table, place: int, text: pd.Series, is_age: bool) -> Table:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from .._core import lexicon
-from .._core.reading import option, question, quoted, tell
+from .._core.reading import assume, option, question, quoted, tell
 from ..tables import Table
 from ..tables.dates import to_days
 from ..tables.meanings.evidence import FEW_VALUES, Evidence, unread
@@ -144,7 +144,7 @@ def _is_one_installation_for_several_entries(table: Table, start: Evidence) -> b
 
 def _dated_log(table: Table) -> Table | None:
     """One column of dates is a log if its header or a column of work says that things failed."""
-    if "time" in table or "date" in table or len(dates := dated_columns(table)) != 1:
+    if "time" in table or "date" in table or not (dates := _of_one_moment(dated_columns(table))):
         return None
     columns = [*unread(table), *(Evidence(table, table.places[name]) for name in ("event",) if name in table)]
     words = [value for each in columns if each.numbers is None for value in each.values[: 4 * FEW_VALUES]]
@@ -175,5 +175,19 @@ def _dated_log(table: Table) -> Table | None:
                 ),
             ],
         )
+    if dates[1:]:
+        assume(
+            f"{table.title}: each entry is dated by {quoted(dates[0].header)}; "
+            f"{dates[1].as_column('date')} says otherwise"
+        )
     tell(f"{table.title}: read a log of work, in which a life is the gap between a unit's entries")
     return table.taking("date", dates[0].place).laid_out("log")
+
+
+def _of_one_moment(dates: list[Evidence]) -> list[Evidence]:
+    """Return the columns, any of failure first, if they differ only as an order's opening and closing do."""
+    if len(dates) < 2:
+        return dates
+    days = np.array([to_days(each.cells, each.table.options.get("date_order"), guess=True) for each in dates])
+    is_brief = np.ptp(days, axis=0) < _SHORTEST_LIFE
+    return sorted(dates, key=lambda each: not each.says("failure")) if is_brief.mean() > 0.5 else []

@@ -33,6 +33,9 @@ def find_header(rows: Sequence[Row], vocabulary: Vocabulary) -> Header:
         if all(sum(map(bool, _texts(row))) <= 1 for row in rows):  # A lone column is as full as its titles.
             first = next((at for at, row in enumerate(rows) if any(_figures(row))), 0)
             index = first - 1 if first and any(_texts(rows[first - 1])) else max(first, index)
+        # R and pandas leave the corner above the row numbers empty.
+        if index and _texts(rows[index - 1])[:1] == [""] and all(above := _texts(rows[index - 1])[1:]):
+            index -= len(above) == len(rows[index]) - 1 > 0 and not any(_figures(above))
         if _is_data(rows[index], rows[index + 1 :]):
             return Header([""] * len(rows[index]), index)
     else:

@@ -32,6 +32,7 @@ _SHARED_SIGNS = {
     "kr": {"SEK", "NOK", "DKK", "ISK"},
 }
 _MULTIPLES = {1.0: "", 1e3: "thousand ", 1e6: "million "}
+_PREFIXES = {"kilo": 1e3, "mega": 1e6}
 _BRACKETS = re.compile(r"[(\[{（]([^()\[\]{}（）]*)[)\]}）][\s*:]*$")
 _POWER_OF_TEN = re.compile(r"(?:10\^|1e\+?)(\d)\b")
 _TOKEN = re.compile(r"[a-z]{0,2}\$|[¢-¥₠-₿]|\d+s?|[万千]|[^\W\d_]+")
@@ -158,10 +159,12 @@ def _multiple(token: str) -> float:
 
 
 def _split_prefix(token: str, quantity: str) -> tuple[float, str]:
-    """Read a word that may start with a multiple, as kEUR and Mcycles do; the word is "" if unknown."""
+    """Read a word that may start with a multiple, as kEUR and kilohours do; the word is "" if unknown."""
     words = _spellings(quantity)
     if token in words:
         return 1.0, words[token]
+    if token[:4] in _PREFIXES:
+        return _PREFIXES[token[:4]], words.get(token[4:], "")
     rest = token[1:]
     prefixed = token[0] in ("kmt" if quantity == MONEY else "km") and (
         len(rest) > 2 or rest == "$" or token == "kh"

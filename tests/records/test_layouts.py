@@ -248,3 +248,25 @@ def test_gaps_that_shrink_are_pointed_out():
         dates = pd.Timestamp("2010-01-01") + pd.to_timedelta(days.ravel(), "D")
         log = pd.DataFrame({"machine": np.repeat(list("abcdefgh"), 12), "failure date": dates})
         assert ("not as good as new" in fr.fit_records(log).message[0]) == has_trend
+
+
+def test_an_order_may_have_two_dates():
+    rows = history()
+    log = orders(rows, "installed", "CM", "PM", "inspection").rename(columns={"date": "Reported"})
+    log["Completed"] = log.Reported + pd.to_timedelta(np.resize([0, 1, 2], len(log)), "D")
+    assert lives(fr.read_records(log, as_of=TODAY)) == expected(rows)
+
+
+@pytest.mark.parametrize(
+    ("columns", "right"),
+    [
+        ({"kilocycles": [17.5, 29, 33]}, [[17.5, 1], [29, 1], [33, 1]]),
+        (
+            {"hours": [4, 10, 14], "inspected": [2, 1, 3], "failed": [0, 0, 3]},
+            [[4, 0], [4, 0], [10, 0], *[[14, 1]] * 3],
+        ),
+    ],
+)
+def test_row_numbers_from_r_have_no_bearing(tmp_path, columns, right):
+    pd.DataFrame(columns, [1, 2, 3]).to_csv(tmp_path / "records.csv")
+    assert lives(fr.read_records(tmp_path / "records.csv")) == right
