@@ -20,6 +20,7 @@ PLOTS = ROOT / "docs" / "performance"
 MODULES = (
     "everyday",
     "policies",
+    "discounting",
     "renewal",
     "grid",
     "fleet",

@@ -60,6 +60,9 @@ def columns():
     plans = [
         fr.plan_fleet(fleet, budget=20),
         fr.plan_fleet(fleet, setup_cost=500),
+        fr.plan_fleet(
+            fleet.assign(failure_downtime=1, preventive_downtime=1, max_interval=900), discount_rate=1e-4
+        ),
         fr.plan_fleet(fleet, unit={"failure_cost": "EUR"}, time_unit="days", policy="age"),
         fr.plan_fleet(EXAMPLES / "illustrative_costs.csv", records=EXAMPLES / "simulated_records.csv"),
     ]

@@ -9,7 +9,18 @@ import fastrenewal as fr
 
 from .. import reports, tables
 from ..tables.options import ReaderOptions
-from .options import ByMode, FittedLaw, FixedShape, Out, Scheduler, Threads, WaitForWorkers, cluster
+from .options import (
+    ByMode,
+    DiscountRate,
+    FittedLaw,
+    FixedShape,
+    Interest,
+    Out,
+    Scheduler,
+    Threads,
+    WaitForWorkers,
+    cluster,
+)
 from .reading import pairs, reads_tables
 
 
@@ -41,6 +52,11 @@ def fleet(
     setup_cost: Annotated[
         float | None, typer.Option(help="The cost of one visit, shared by the rows with the same group.")
     ] = None,
+    discount_rate: DiscountRate = None,
+    interest: Interest = None,
+    intervals: Annotated[
+        str | None, typer.Option(metavar="LIST", help="Allow only these intervals: 30,90,180,365.")
+    ] = None,
     tolerance: Annotated[
         float, typer.Option(help="The band holds the intervals that cost at most this share above the best.")
     ] = 0.05,
@@ -54,8 +70,9 @@ def fleet(
 ) -> None:
     """Find the best replacement interval for every asset of a fleet.
 
-    Optional columns: distribution, policy, count, group, current_interval, usage_per_year; mean_life can
-    stand for scale.
+    Optional columns: distribution, policy, count, group, current_interval, usage_per_year, failure_free_time,
+    discount_rate, preventive_downtime, failure_downtime, downtime_cost, min_availability,
+    max_failure_probability, max_interval; mean_life can stand for scale.
 
     Exits with 0; with 1 if some rows are invalid (the others are planned); with 2 if it cannot run, or
     must ask how to read a file.
@@ -74,6 +91,9 @@ def fleet(
             policy=policy,
             budget=budget,
             setup_cost=setup_cost,
+            discount_rate=discount_rate,
+            interest=interest,
+            intervals=_intervals(intervals),
             tolerance=tolerance,
             report=report,
             executor=executor,
@@ -91,3 +111,10 @@ def _rate(text: str) -> float:
         return float(text)
     except ValueError:
         raise ValueError(f"--exchange-rate needs a number, as in SEK=0.09, got {text!r}") from None
+
+
+def _intervals(text: str | None) -> list[float] | None:
+    try:
+        return None if text is None else [float(each) for each in text.replace(",", " ").split()]
+    except ValueError:
+        raise ValueError(f"--intervals must be numbers such as 30,90,180,365, got {text!r}") from None

@@ -7,8 +7,9 @@ import typer
 
 import fastrenewal as fr
 
+from .. import tables
 from ..reports.policies import REPAIR, TITLES, Costs, show
-from .options import Out, Plot, check_outputs, takes_lifetime, write_outputs
+from .options import DiscountRate, Interest, Out, Plot, check_outputs, takes_lifetime, write_outputs
 
 
 @takes_lifetime
@@ -25,6 +26,14 @@ def optimize(
             "--policy", metavar="NAME", help="age, block or minimal-repair; may be repeated.  [default: all]"
         ),
     ] = None,
+    discount_rate: DiscountRate = None,
+    interest: Interest = None,
+    time_unit: Annotated[
+        str | None, typer.Option(metavar="UNIT", help="The unit of the lifetime, for a yearly rate.")
+    ] = None,
+    usage_per_year: Annotated[
+        float | None, typer.Option(metavar="N", help="The hours, km or cycles in a calendar year.")
+    ] = None,
     tolerance: Annotated[
         float, typer.Option(help="The extra cost that a band allows, as a fraction.")
     ] = 0.05,
@@ -39,8 +48,11 @@ def optimize(
     _check_costs(preventive=preventive_cost, failure=failure_cost, repair=repair_cost)
     _check_fractions(tolerance=tolerance, survival=survival)
     chosen = _choose(policies, repair_cost)
+    rate = 0.0
+    if discount_rate is not None or interest is not None:
+        rate = tables.rates.one_rate(discount_rate, interest, time_unit, usage_per_year, life.ppf(0.632))
     results = fr.compare_policies(
-        life, preventive_cost, failure_cost, repair_cost=repair_cost, policies=chosen
+        life, preventive_cost, failure_cost, repair_cost=repair_cost, policies=chosen, discount_rate=rate
     )
     table = fr.studies.policy_table(results, tolerance)
     named = {TITLES[name]: result for name, result in results.items()}

@@ -46,6 +46,11 @@ FixedShape = Annotated[
     ),
 ]
 ByMode = Annotated[str | None, typer.Option("--by", metavar="mode", help="Fit each failure mode by itself.")]
+DiscountRate = Annotated[
+    str | None,
+    typer.Option(metavar="RATE", help="A continuous discount rate per unit of time, or as in 0.04/year."),
+]
+Interest = Annotated[str | None, typer.Option(metavar="RATE", help="Discount at this interest a year: 4%.")]
 Threads = Annotated[int | None, typer.Option(help="Use this many threads.  [default: every core allowed]")]
 
 _DISTRIBUTION_HELP = (

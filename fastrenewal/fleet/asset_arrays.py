@@ -9,6 +9,7 @@ import pandas as pd
 
 from .._core.checks import Array
 from .._core.grouping import split_by
+from ..lifetimes.affine import delayed
 from ..lifetimes.base import Lifetime
 from ..lifetimes.batches import batch_shape, law_at
 from ..lifetimes.named import DISTRIBUTIONS
@@ -16,6 +17,18 @@ from ..policies.cycles import POLICIES
 from ..policies.schedule import Schedule
 
 BLOCK, AGE, MINIMAL_REPAIR = map(list(POLICIES).index, ("block", "age", "minimal-repair"))
+TIME_POWERS = {"discount_rate": -1} | dict.fromkeys(
+    (
+        "scale",
+        "current_interval",
+        "failure_free_time",
+        "preventive_downtime",
+        "failure_downtime",
+        "max_interval",
+    ),
+    1,
+)
+_LEAST_DOWNTIME = 1e-12  # As a share of the other one.
 _OF_THE_UNITS = ("count", "current_interval", "current_age")
 
 
@@ -23,7 +36,8 @@ _OF_THE_UNITS = ("count", "current_interval", "current_age")
 class AssetArrays:
     """Checked columns. `policy` is a position in POLICIES, and `distribution` one in DISTRIBUTIONS.
 
-    Positions past the last distribution go on into `own_laws`, which are at unit scale.
+    Positions past the last distribution go on into `own_laws`, which are at unit scale. The two costs include
+    those of downtime. An optional column is None if no row has it.
     """
 
     policy: np.ndarray
@@ -35,6 +49,15 @@ class AssetArrays:
     count: Array
     current_interval: Array  # NaN where none is given.
     own_laws: tuple[Lifetime, ...] = ()
+    failure_free_time: Array | None = None
+    discount_rate: Array | None = None
+    preventive_downtime: Array | None = None
+    failure_downtime: Array | None = None
+    outlay: Array | None = None  # The preventive cost without that of downtime.
+    min_availability: Array | None = None
+    max_failure_probability: Array | None = None
+    max_interval: Array | None = None
+    intervals: tuple[float, ...] = ()  # If there are any, no other is allowed.
 
     def __len__(self) -> int:
         return self.scale.size
@@ -45,6 +68,16 @@ class AssetArrays:
     def _columns(self) -> dict[str, Any]:
         return {name: column for name, column in vars(self).items() if isinstance(column, np.ndarray)}
 
+    def retimed(self, factors: Array) -> Self:
+        """Return the rows in another unit of time, in which their times are `factors` times as great."""
+        columns = self._columns()
+        return replace(
+            self,
+            **{
+                name: columns[name] * factors**power for name, power in TIME_POWERS.items() if name in columns
+            },
+        )
+
     def kinds(self, *more: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the first row of each kind, and each row's kind. Rows of a kind have the same optimum."""
         columns = [each for name, each in self._columns().items() if name not in _OF_THE_UNITS]
@@ -53,12 +86,21 @@ class AssetArrays:
     def laws(self, apart: np.ndarray | int = 0) -> Iterator[tuple[np.ndarray, Lifetime]]:
         """Yield the rows with one kind of law and one value of `apart`, and their laws at unit scale."""
         named = list(DISTRIBUTIONS.values())
-        for members in split_by(apart * (len(named) + len(self.own_laws)) + self.distribution):
+        locations = (
+            np.zeros(len(self)) if self.failure_free_time is None else self.failure_free_time / self.scale
+        )
+        is_late = locations > 0
+        for members in split_by(
+            (2 * apart + is_late) * (len(named) + len(self.own_laws)) + self.distribution
+        ):
             number = self.distribution[members[0]]
-            if number < len(named):
-                yield members, named[number].from_columns(self.shape[members], 1.0)
-            else:
-                yield members, self.own_laws[number - len(named)]
+            is_named = number < len(named)
+            life = (
+                named[number].from_columns(self.shape[members], 1.0)
+                if is_named
+                else self.own_laws[number - len(named)]
+            )
+            yield members, delayed(life, locations[members]) if is_late[members[0]] else life
 
     def law(self, row: int) -> Lifetime:
         """Return one row's law at unit scale."""
@@ -82,7 +124,7 @@ class AssetArrays:
 
     def cost_rate(self, schedule: Schedule) -> Array:
         """Return what one unit of each row costs per unit of time."""
-        return self.preventive_cost * schedule.planned_rate + self.failure_cost * schedule.failure_rate
+        return self.preventive_cost * schedule.planned_worth + self.failure_cost * schedule.failure_worth
 
     def total(self, per_unit: Array) -> float:
         """Add up a figure over all the units of all the rows."""
@@ -94,7 +136,37 @@ class AssetArrays:
 
     def spending(self, schedule: Schedule) -> Array:
         """Return what all the units of each row spend on planned replacements per unit of time."""
-        return self.count * self.preventive_cost * schedule.planned_rate
+        return self.count * self.paid * schedule.planned_rate
+
+    @property
+    def paid(self) -> Array:
+        """What a planned replacement takes from a budget."""
+        return self.preventive_cost if self.outlay is None else self.outlay
+
+    def availability(self, schedule: Schedule) -> Array:
+        """Return the share of the time for which a unit of each row is up, if it has downtimes."""
+        assert self.preventive_downtime is not None
+        assert self.failure_downtime is not None
+        failing = np.where(self.failure_downtime == 0, 0.0, schedule.failure_rate)
+        return 1 / (1 + self.preventive_downtime * schedule.planned_rate + self.failure_downtime * failing)
+
+    def by_downtime(self) -> Self:
+        """Return the rows with their downtimes for costs, so that the cheapest is the most available."""
+        assert self.preventive_downtime is not None
+        assert self.failure_downtime is not None
+        least = _LEAST_DOWNTIME * np.maximum(self.preventive_downtime, self.failure_downtime)
+        planned, failure = (
+            np.where(least > 0, np.maximum(each, least), 1.0)
+            for each in (self.preventive_downtime, self.failure_downtime)
+        )
+        return replace(
+            self,
+            preventive_cost=planned,
+            failure_cost=failure,
+            outlay=None,
+            discount_rate=None,
+            min_availability=None,
+        )
 
 
 def distinct_rows(*columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -1,8 +1,8 @@
 """A fleet table's rows as checked arrays, with a cause for each row that cannot be planned."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,15 +10,14 @@ import pandas as pd
 from .._core.checks import Array
 from .._core.reading import quoted, tell
 from ..lifetimes.named import DISTRIBUTIONS
-from ..policies.cycles import POLICIES
-from ..policies.optimise import WIDEST_COST_RATIO
+from ..policies.cycles import POLICIES, WIDEST_COST_RATIO
 from ..tables import Table
 from ..tables.by_row import ByRow
-from ..tables.columns import letters
-from ..tables.markup import NEVER_CALCULATED
 from ..tables.names import likeness
 from .asset_arrays import AssetArrays
 from .records import Fits
+from .row_checks import RowChecks
+from .terms import NO_TERMS, Terms, TermsReader
 from .units import FleetUnits
 
 # Beyond these, a life is all but fixed or is spread over a hundred orders of magnitude.
@@ -30,37 +29,37 @@ _SHAPES = {
     "truncated-normal": (1e-4, 1e4),
 }
 _MAGNITUDES = (1e-120, 1e120)  # Within these, no cost rate or total overflows.
-_NOT_GIVEN = ("-", "–", "—", "n/a", "N/A", "NA")
 _MOST_UNITS = 1e15
 _WIDEST_CURRENT = 1e12
 
 
-class Assets:
+class Assets(RowChecks):
     """The rows of a fleet table: which are `valid`, the `causes` of the others, and the valid `rows`.
 
     `rows` is in the `units` that the rows have in common, if they have any. A row that has records takes
     its law from the `fits`, and one that names no policy takes `policy`.
     """
 
-    def __init__(self, table: Table, fits: Fits | None = None, policy: str | None = None) -> None:
-        self.table, self.size, self._fits, self._policy = table, len(table), fits, policy
-        self.valid, self.causes = np.ones(self.size, bool), np.full(self.size, "", object)
-        self._shown: dict[str, Array] = {}  # Columns whose cells the plan gives as numbers.
-        policies = self._choice("policy", list(POLICIES), policy)
+    def __init__(
+        self, table: Table, fits: Fits | None = None, policy: str | None = None, terms: Terms = NO_TERMS
+    ) -> None:
+        super().__init__(table)
+        self._fits, self._policy = fits, policy
+        policies = self.choice("policy", list(POLICIES), policy)
         distribution, shape, scale, mean_life = self._laws()
-        given = {
+        given: dict[str, Any] = {
             "scale": scale,
             "mean_life": mean_life,
-            "preventive_cost": self._number("preventive_cost"),
-            "failure_cost": self._number("failure_cost"),
-            "current_interval": self._number("current_interval", optional=True, may_be_infinite=True),
+            "preventive_cost": self.number("preventive_cost"),
+            "failure_cost": self.number("failure_cost"),
+            "current_interval": self.number("current_interval", optional=True, ends="(]"),
         }
-        count = np.nan_to_num(self._number("count", optional=True), nan=1.0)
-        self._number("usage_per_year", optional=True)
+        count = np.nan_to_num(self.number("count", optional=True), nan=1.0)
+        self.number("usage_per_year", optional=True)
         self.units = FleetUnits(table, given, self.valid, fits)
         for name, factors in self.units.factors.items():
             if (factors != 1).any():
-                given[name] = self._shown[name] = given[name] * factors
+                given[name] = self.shown[name] = given[name] * factors
         self.mean_life = given.pop("mean_life")
         with np.errstate(all="ignore"):
             rows = AssetArrays(
@@ -72,10 +71,20 @@ class Assets:
                 **given,
             )
             self._reject_shapes(rows)
-            rows = self._with_scales(rows)
+            reader = TermsReader(self, self.units, terms)
+            rows = self._with_scales(reader.with_times(rows, fits.recorded if fits else False))
+            rows = reader.with_limits(reader.with_downtime(reader.with_discount(rows)))
             self._reject_extremes(rows)
         self.rows = self.units.in_common(rows)
         self.rows = self.rows if self.valid.all() else self.rows[self.valid]
+
+    def drop(self, rows: np.ndarray, causes: list[str]) -> None:
+        """Make some of the valid rows invalid, for these causes."""
+        places = np.flatnonzero(self.valid)[rows]
+        self.reject(
+            np.isin(np.arange(self.size), places), dict(zip(places.tolist(), causes, strict=True)).__getitem__
+        )
+        self.rows = self.rows[~rows]
 
     def groups(self) -> np.ndarray:
         """Return a number for the group of each valid row, or −1 where it has none."""
@@ -91,7 +100,7 @@ class Assets:
         """Return the table, with numbers in the units of the results wherever that loses nothing."""
         table = self.table
         columns: dict[str, object] = {}
-        for name, values in self._shown.items():
+        for name, values in self.shown.items():
             unread = (
                 np.isnan(values) & (table.text(name) != "").to_numpy(bool)
                 if name in table and np.isnan(values).any()
@@ -113,54 +122,43 @@ class Assets:
         """Return each row's distribution, shape, scale and mean life."""
         fits = self._fits
         recorded = fits.recorded if fits else np.zeros(self.size, bool)
-        distribution = self._choice("distribution", list(DISTRIBUTIONS), among=~recorded)
+        distribution = self.choice("distribution", list(DISTRIBUTIONS), among=~recorded)
         shapeless = [i for i, each in enumerate(DISTRIBUTIONS.values()) if not each.has_shape]
-        shape = self._number("shape", optional=np.isin(distribution, [-1, *shapeless]), among=~recorded)
-        mean_life = self._number("mean_life", optional="scale" in self.table, among=~recorded)
-        scale = self._number(
+        shape = self.number("shape", optional=np.isin(distribution, [-1, *shapeless]), among=~recorded)
+        mean_life = self.number("mean_life", optional="scale" in self.table, among=~recorded)
+        scale = self.number(
             "scale",
             optional=~np.isnan(mean_life) | ("scale" not in self.table and "mean_life" in self.table),
             among=~recorded,
+            missing=", and the asset has no records" * bool(fits),
         )
         if fits:
-            self._reject(fits.by_row(np.isnan(fits.laws.scale), False), fits.cause)
+            self.reject(fits.by_row(np.isnan(fits.laws.scale), False), fits.cause)
             distribution = fits.by_row(fits.laws.distribution, distribution)
-            shape = self._shown["shape"] = fits.by_row(fits.laws.shape, shape)
-            scale = self._shown["scale"] = fits.by_row(fits.laws.scale, scale)
+            shape = self.shown["shape"] = fits.by_row(fits.laws.shape, shape)
+            scale = self.shown["scale"] = fits.by_row(fits.laws.scale, scale)
         return distribution, shape, scale, mean_life
 
     def _with_scales(self, rows: AssetArrays) -> AssetArrays:
         """Give a row that has a mean life and no scale the scale at which its law has that mean."""
         if not (needed := self.valid & np.isnan(rows.scale)).any():
             return rows
-        scale = self._shown["scale"] = rows.scale.copy()
-        scale[needed] = self.mean_life[needed] / replace(rows, scale=np.ones(self.size))[needed].mean_lives()
+        scale = self.shown["scale"] = rows.scale.copy()
+        wearing = self.mean_life - (0 if rows.failure_free_time is None else rows.failure_free_time)
+        self.reject(needed & (wearing <= 0), lambda row: "mean_life must be longer than failure_free_time")
+        scale[needed] = (
+            wearing[needed]
+            / replace(rows, scale=np.ones(self.size), failure_free_time=None)[needed].mean_lives()
+        )
         tell(
             f"{self.table.title}: each missing scale is that at which the law has the mean life in "
             f"{quoted(self.table.headers['mean_life'])}"
         )
         return replace(rows, scale=scale)
 
-    def _reject(self, rows: np.ndarray, cause: Callable[[int], str]) -> None:
-        """Mark the rows of a mask invalid."""
-        for row in np.flatnonzero(rows).tolist():
-            earlier = self.causes[row]
-            self.causes[row] = (
-                f"{earlier}; " if earlier else f"row {self.table.row_numbers[row]}: "
-            ) + cause(row)
-        self.valid &= ~rows
-
-    def _within(
-        self, name: str, values: Array, ends: tuple[float, float], among: np.ndarray | bool = True
-    ) -> None:
-        outside = self.valid & among & ((values < ends[0]) | (values > ends[1]))
-        self._reject(
-            outside, lambda row: f"{name} must be between {ends[0]:g} and {ends[1]:g}, got {values[row]:g}"
-        )
-
     def _reject_shapes(self, rows: AssetArrays) -> None:
         for law, ends in _SHAPES.items():
-            self._within(
+            self.within(
                 f"shape of a {law} life",
                 rows.shape,
                 ends,
@@ -168,75 +166,13 @@ class Assets:
             )
 
     def _reject_extremes(self, rows: AssetArrays) -> None:
-        self._reject(
+        self.reject(
             self.valid & (rows.count % 1 != 0), lambda row: f"count must be whole, got {rows.count[row]}"
         )
-        self._within("count", rows.count, (1, _MOST_UNITS))
+        self.within("count", rows.count, (1, _MOST_UNITS))
         for name in ("scale", "preventive_cost", "failure_cost"):
-            self._within(name, getattr(rows, name), _MAGNITUDES)
+            self.within(name, getattr(rows, name), _MAGNITUDES)
         ratios, current = rows.failure_cost / rows.preventive_cost, rows.current_interval
-        self._within("failure_cost / preventive_cost", ratios, (1 / WIDEST_COST_RATIO, WIDEST_COST_RATIO))
+        self.within("failure_cost / preventive_cost", ratios, (1 / WIDEST_COST_RATIO, WIDEST_COST_RATIO))
         ends = 1 / _WIDEST_CURRENT, _WIDEST_CURRENT
-        self._within("current_interval / scale", current / rows.scale, ends, current < math.inf)
-
-    def _choice(
-        self, name: str, options: list[str], usual: str | None = None, among: np.ndarray | bool = True
-    ) -> np.ndarray:
-        """Return each row's index in `options`: the `usual` or first if empty, −1 for an unknown word."""
-        default = options.index(usual) if usual else 0
-        if name not in self.table:
-            return np.full(self.size, default)
-        words = ByRow.of(self.table.text(name))
-        chosen = np.broadcast_to(
-            words.map(lambda word: choice_index(word, options) if word else default).array(int), self.size
-        )
-        self._reject(
-            (chosen < 0) & among,
-            lambda row: f"{name} {quoted(words.at(row))} is not one of {', '.join(options)}",
-        )
-        return chosen
-
-    def _number(
-        self,
-        name: str,
-        optional: np.ndarray | bool = False,
-        may_be_infinite: bool = False,
-        among: np.ndarray | bool = True,
-    ) -> Array:
-        """Return a column of positive numbers, with NaN where an optional cell is empty."""
-        missing = f"{name} is missing" + (
-            ", and the asset has no records" if self._fits and name == "scale" else ""
-        )
-        if name not in self.table:
-            if name in ("shape", "scale"):
-                self._reject(np.full(self.size, True) & among & ~np.asarray(optional), lambda row: missing)
-            return np.full(self.size, math.nan)
-        values = self.table.numbers(name)
-        bad, unread = ~((values > 0) & ((values < math.inf) | may_be_infinite)), np.isnan(values)
-        if bad.any():
-            text = self.table.text(name).to_numpy(object)
-            unread &= text != ""
-            empty = np.isin(
-                text, ["", *_NOT_GIVEN] if name in ("current_interval", "usage_per_year") else [""]
-            )
-            self._reject(
-                bad & among & ~(empty & optional), lambda row: _cause(name, text[row], values[row]) or missing
-            )
-        if not unread.any() and self.table.column(name).dtype.kind not in "fiu":
-            self._shown[name] = values
-        return values
-
-
-def choice_index(word: str, options: list[str]) -> int:
-    """Return the place among `options` of a word such as "Age replacement", or −1."""
-    known = [letters(option) for option in options]
-    plain = letters(word).removesuffix("replacement")
-    return known.index(plain) if plain in known else -1
-
-
-def _cause(name: str, text: str, value: float) -> str:
-    if text == NEVER_CALCULATED:
-        return f"{name} is {text}: open the workbook in a spreadsheet, and save it"
-    if math.isnan(value):
-        return text and f"{name} is not a number: {quoted(text)}"
-    return f"{name} must be {'positive' if value <= 0 else 'finite'}, got {text}"
+        self.within("current_interval / scale", current / rows.scale, ends, current < math.inf)

@@ -1,6 +1,6 @@
 """The columns of a fleet table, and those that a plan adds."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from ..records.columns import ASSET_HEADERS
 from ..tables import Column
@@ -17,6 +17,8 @@ _FAILURE_COSTS = (
     "corrective maintenance cost",
 )
 _MEASURED = ("scale", "mean_life", "current_interval")
+DOWNTIMES = ("preventive_downtime", "failure_downtime")
+TERM_TIMES = ("failure_free_time", "max_interval", *DOWNTIMES)
 COLUMNS = (
     Column("asset", ASSET_HEADERS, required=True, numeric=False, about=("asset",), any_alias=True),
     Column(
@@ -49,6 +51,10 @@ COLUMNS = (
         about=("interval",),
         may_say=("preventive",),
     ),
+    # These passed through once, so only their own names give them a meaning.
+    *(Column(name, measures=TIME) for name in TERM_TIMES),
+    *(Column(name) for name in ("discount_rate", "min_availability", "max_failure_probability")),
+    Column("downtime_cost", measures=MONEY),
     Column("usage_per_year"),
     Column("time_unit", numeric=False, renamed=False),
     Column("currency", numeric=False, renamed=False),
@@ -56,12 +62,30 @@ COLUMNS = (
 )
 
 LIMITS = ("interval_ci_low", "interval_ci_high", "saving_ci_low", "saving_ci_high")
-OCCASIONAL_RESULTS = ("current_cost_rate", "saving_vs_current", "base_interval", "multiple", *LIMITS)
+OCCASIONAL_RESULTS = (
+    "current_cost_rate",
+    "saving_vs_current",
+    "base_interval",
+    "multiple",
+    *LIMITS,
+    "present_value",
+    "availability",
+    "best_availability",
+    "best_availability_interval",
+    "binding_limit",
+    "limit_cost_rate",
+)
 RESULTS = (
     *("status", "interval", "interval_low", "interval_high", "cost_rate", "run_to_failure_cost_rate"),
     *("saving", "planned_rate", "failure_rate", "message", "failures", "shape_low", "shape_high"),
     *OCCASIONAL_RESULTS,
 )
+
+
+def stale_results(headers: Collection[object]) -> set[str]:
+    """Return the columns of an earlier plan that are surely results; an older release passed some through."""
+    proofs = {"availability": "best_availability", "present_value": "discount_rate"}
+    return {name for name in OCCASIONAL_RESULTS if proofs.get(name, name) in headers}
 
 
 def is_a_plan(headers: Iterable[object]) -> bool:

@@ -18,6 +18,7 @@ from ..fitting.selection import NAMES
 from ..policies.result import extra_cost, saving
 from .asset_arrays import AssetArrays
 from .cost_curves import FleetCostCurves
+from .limits import AllowedCurves
 from .records import CONFIDENCE, Fits, Laws, laws_of
 
 _AS_GOOD = 2  # In AIC.
@@ -45,7 +46,9 @@ class Doubt:
         found, has_modes = np.empty((4, len(self._rows))), np.diff(self._fits.starts)[self._assets] > 1
         plain = np.flatnonzero(~has_modes)
         with progress("Weighing the fits' doubt", len(self._rows)) as advance:
-            for chunk in kernels.threads.chunks(plain.size, _ROWS_AT_ONCE):
+            for chunk in kernels.threads.chunks(
+                plain.size, 1 + _ROWS_AT_ONCE // (1 + len(self._rows.intervals) // 4)
+            ):
                 found[:, plain[chunk]] = self._around_edges(plain[chunk])
                 advance(plain[chunk].size)
             for row in np.flatnonzero(has_modes).tolist():
@@ -158,7 +161,10 @@ class Doubt:
         units = trial.scale / self._fits.laws.scale[self._assets[rows]]
         trial = replace(trial, **laws._replace(scale=laws.scale * units)._asdict())
         curves = FleetCostCurves(trial, self._threads)
-        best, given = curves.optimum(), curves.schedule_at(np.arange(rows.size), intervals[rows])
+        best, given = (
+            AllowedCurves(curves).optimum(),
+            curves.schedule_at(np.arange(rows.size), intervals[rows]),
+        )
         return best.interval, trial.cost_rate(best), trial.cost_rate(given), curves.run_to_failure_cost_rate
 
 

@@ -8,10 +8,11 @@ import pandas as pd
 from .._core.checks import Array
 from ..fitting.cautions import beyond_records
 from ..tables.by_row import ByRow
-from .assets import Assets, choice_index
+from .assets import Assets
 from .columns import LIMITS
 from .doubt import Doubt, verdicts
 from .records import CONFIDENCE, Fits
+from .row_checks import choice_index
 
 
 class FitResults:

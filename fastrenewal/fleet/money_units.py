@@ -49,6 +49,7 @@ class MoneyUnits:
         def factor(old: Unit | None, new: Unit | None) -> float:
             return old.multiple * worth.get(old.word, 1.0) / new.multiple if old and new else 1.0
 
+        self._factor, self._worth = factor, worth
         self.factors = {
             name: units.map(factor, self.rows).array(float)
             for name, units in zip(COSTS, sources, strict=True)
@@ -56,6 +57,22 @@ class MoneyUnits:
         self.add_up = len(self.rows.distinct(valid)) <= 1
         if self.add_up and any((each != 1).any() for each in self.factors.values()):
             tell(f"{table.title}: converted costs in {listing(map(str, used))} to {self.rows.at(0)}")
+
+    def factors_from(self, units: Units, what: str) -> Array:
+        """Return what brings a further price in these `units` to those of each row's results."""
+        for own, row in units.map(lambda *pair: pair, self.rows).distinct(self._valid):
+            if (
+                own
+                and not (row and (same_currency(own, row) or own.word in self._worth))
+                and (row or own.multiple != 1)
+            ):
+                raise ValueError(
+                    f"{what} is in {own}, but the other costs are in {row or 'no stated unit'}; "
+                    f"give all in one"
+                )
+            if row and not own and (row.multiple != 1 or self._worth):
+                assume(f"{self._table.title}: {what} states no currency, and is taken to be in {row}")
+        return units.map(self._factor, self.rows).array(float)
 
     def ask_for_rates(self, doubt: str) -> ValueError:
         """Return the question to ask where two currencies meet."""

@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -24,6 +25,7 @@ from .assets import Assets
 from .planner import Planner
 from .reading import read_fleet
 from .records import Fitting
+from .terms import Terms
 
 
 def plan_fleet(
@@ -36,6 +38,9 @@ def plan_fleet(
     policy: str | None = None,
     budget: float | None = None,
     setup_cost: float | None = None,
+    discount_rate: float | str | None = None,
+    interest: float | str | None = None,
+    intervals: Sequence[float] | None = None,
     tolerance: float = 0.05,
     report: str | os.PathLike[str] | None = None,
     executor: Executor | None = None,
@@ -48,8 +53,10 @@ def plan_fleet(
     ----------
     table : DataFrame or path
         With the columns ``asset, shape, scale, preventive_cost, failure_cost``, and optionally
-        ``distribution, policy, count, group, current_interval, usage_per_year, time_unit, currency``.
-        ``mean_life`` can stand for ``scale``. Other columns pass through, unless they may bear on the plan.
+        ``distribution, policy, count, group, current_interval, usage_per_year, time_unit, currency,
+        failure_free_time, discount_rate, preventive_downtime, failure_downtime, downtime_cost``, and the
+        limits ``min_availability, max_failure_probability, max_interval``. ``mean_life`` can stand for
+        ``scale``. Other columns pass through, unless they may bear on the plan.
     records : DataFrame or path, optional
         Failure records, in any layout that `read_records` takes. A row that has records gets the law fitted
         to them. The plan gains ``failures, shape_low, shape_high``, and 95 % profile-likelihood limits on
@@ -63,7 +70,13 @@ def plan_fleet(
         The most that the fleet may spend on planned replacements per unit of time; zero is allowed.
     setup_cost : float, optional
         The cost of one visit. Rows with the same ``group`` then share visits, as in `plan_group`; the
-        others are planned alone and pay no set-up cost. It cannot be combined with `budget`.
+        others are planned alone and pay no set-up cost. A `budget` pays for the visits too.
+    discount_rate : float or str, optional
+        For the rows that have none: a continuous rate per unit of time, or text such as ``"5%/year"``.
+    interest : float or str, optional
+        The same as an effective interest a year: 0.04 or ``"4%"``. The unit of time must be known.
+    intervals : sequence of float, optional
+        The only intervals that are allowed, besides running to failure, in the unit of the results.
     tolerance : float
         ``interval_low`` to ``interval_high`` cost at most 1 + `tolerance` times the row's own optimum.
     report : path, optional
@@ -84,7 +97,9 @@ def plan_fleet(
         The same rows in the same order, with ``status, interval, interval_low, interval_high, cost_rate,
         run_to_failure_cost_rate, saving, planned_rate, failure_rate, message``; rates are for one unit.
         ``current_interval`` adds ``current_cost_rate, saving_vs_current``, and `setup_cost` adds
-        ``base_interval, multiple``. A bad row is marked invalid, and the others are planned.
+        ``base_interval, multiple``. Discounting adds ``present_value``; downtime adds ``availability,
+        best_availability, best_availability_interval``; and limits add ``binding_limit, limit_cost_rate``.
+        A bad row, or one whose limits cannot be met, is marked invalid, and the others are planned.
 
         ``attrs`` holds the totals over all units: ``cost_rate, run_to_failure_cost_rate, saving,
         planned_rate, failure_rate, planned_spending``. Current intervals add ``current_cost_rate,
@@ -116,13 +131,12 @@ def plan_fleet(
         budget = checks.single("budget", budget, checks.non_negative)
     if setup_cost is not None:
         setup_cost = checks.single("setup_cost", setup_cost, checks.non_negative)
-    if budget is not None and setup_cost is not None:
-        raise ValueError("budget and setup_cost cannot be combined; plan with one or the other")
+    terms = Terms.of(discount_rate, interest, intervals)
     tolerance, threads = checks.single("tolerance", tolerance), checks.thread_count(threads)
     check_executor(executor)
     page = None if report is None else _checked_page(report, table, records)
     with recording() as reading:
-        assets, fits = read_fleet(table, records, policy, reader, Fitting(distribution, shape, by))
+        assets, fits = read_fleet(table, records, policy, reader, Fitting(distribution, shape, by), terms)
         if setup_cost is not None:
             if not ("group" in assets.table and (assets.table.text("group") != "").any()):
                 raise ValueError("setup_cost needs a column group that names the rows which share visits")
@@ -132,8 +146,8 @@ def plan_fleet(
 
         planner = Planner(assets, tolerance, threads, executor)
         if setup_cost is not None:
-            planner.share_visits(assets.groups(), setup_cost)
-        if budget is not None:
+            planner.share_visits(assets.groups(), setup_cost, budget)
+        elif budget is not None:
             planner.keep_within(budget)
         if fits:
             planner.weigh_doubt(fits)
@@ -153,13 +167,16 @@ def plan_fleet(
 
 def _optimum(assets: Assets, place: int) -> Replacement:
     """Return the optimum of one valid row by itself, in the units of its results."""
-    rows, row = assets.rows, int(assets.valid[:place].sum())
-    life = stretched(
-        rows.law(row), rows.scale[row] / np.broadcast_to(assets.units.to_common, assets.size)[place]
+    row, factor = (
+        int(assets.valid[:place].sum()),
+        np.broadcast_to(assets.units.to_common, assets.size)[[place]],
     )
-    return optimise(
-        list(POLICIES)[rows.policy[row]], life, rows.preventive_cost[row], rows.failure_cost[row], threads=1
+    own = assets.rows[row : row + 1].retimed(1 / factor)
+    life, rate = (
+        stretched(own.law(0), own.scale[0]),
+        0.0 if own.discount_rate is None else own.discount_rate[0],
     )
+    return optimise(list(POLICIES)[own.policy[0]], life, own.preventive_cost[0], own.failure_cost[0], 1, rate)
 
 
 def _checked_page(report: str | os.PathLike[str], *sources: Source | None) -> Path:
@@ -197,6 +214,9 @@ def plan_group(
     setup_cost: float,
     *,
     policy: str | None = None,
+    discount_rate: float | str | None = None,
+    interest: float | str | None = None,
+    intervals: Sequence[float] | None = None,
     tolerance: float = 0.05,
     threads: int | None = None,
     **reader: Unpack[ReaderOptions],
@@ -213,7 +233,7 @@ def plan_group(
         is in the totals and its ``multiple`` is NaN. Invalid rows are left out, with a warning.
     setup_cost : float
         The cost of one visit, beyond the preventive costs of the units that are replaced.
-    policy, tolerance, threads, **reader
+    policy, discount_rate, interest, intervals, tolerance, threads, **reader
         As for `plan_fleet`.
 
     Examples
@@ -227,13 +247,15 @@ def plan_group(
     setup_cost = checks.single("setup_cost", setup_cost, checks.non_negative)
     tolerance, threads = checks.single("tolerance", tolerance), checks.thread_count(threads)
     with recording():
-        assets, _ = read_fleet(table, None, policy, reader)
+        assets, _ = read_fleet(
+            table, None, policy, reader, terms=Terms.of(discount_rate, interest, intervals)
+        )
         assets.units.require_common("a shared visit", np.zeros(len(assets.rows), int))
+        planner = Planner(assets, tolerance, threads)
         if not assets.valid.all():
             causes = assets.causes[~assets.valid]
             assume(f"the group's cost leaves out invalid rows ({causes.size}); {causes[0]}")
-        planner = Planner(assets, tolerance, threads)
-        visits = planner.share_visits(np.zeros(len(assets.rows), int), setup_cost)
+        bases = planner.share_visits(np.zeros(len(assets.rows), int), setup_cost)
         plan = planner.table()
-    base_interval = visits[0].base_interval if visits else math.inf
+    base_interval = float(bases[0]) if bases.size else math.inf
     return GroupPlan(base_interval, plan.attrs["cost_rate"], plan.attrs["lower_bound"], plan)

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._core.checks import Array
 from ..lifetimes.named import DISTRIBUTIONS
+from ..policies.schedule import Schedule
 from .asset_arrays import MINIMAL_REPAIR
 from .assets import Assets
 
@@ -18,9 +19,9 @@ _FURTHEST_CURRENT = 20  # Hours for days are 24 apart, and days for months 30.
 _MEAN_MISMATCH = 0.05
 
 
-def implausible(assets: Assets, interval: Array, cost_rate: Array) -> Iterator[tuple[np.ndarray, str]]:
+def implausible(assets: Assets, schedule: Schedule, cost_rate: Array) -> Iterator[tuple[np.ndarray, str]]:
     """Yield a mask of the valid rows for each kind of doubt, with what to say of them."""
-    rows, names = assets.rows, list(DISTRIBUTIONS)
+    rows, names, interval = assets.rows, list(DISTRIBUTIONS), schedule.interval
     highest = np.array([*(_HIGHEST_SHAPES.get(name, math.inf) for name in names), math.inf])
     highest = highest.take(rows.distribution, mode="clip")
     typed_scale = rows.scale / np.broadcast_to(assets.units.to_common, assets.size)[assets.valid]
@@ -63,6 +64,11 @@ def implausible(assets: Assets, interval: Array, cost_rate: Array) -> Iterator[t
         "a cost of zero is no guide to real costs: it arises as this law's failure rate dies away at great "
         "ages",
     )
+    if rows.failure_downtime is not None:
+        yield (
+            rows.failure_downtime > rows.scale / 2,
+            "a downtime is long beside the life: the two may be in different units",
+        )
     if "mean_life" in assets.table and "scale" in assets.table:
         stated = (assets.mean_life * assets.units.to_common)[assets.valid]
         yield (

@@ -11,9 +11,11 @@ from ..tables import ReaderOptions, Table
 from ..tables.meanings.evidence import Evidence
 from ..tables.meanings.fleet import settle_fleet
 from ..tables.reading import Source, blaming, check_pointers, open_table
-from .assets import Assets, choice_index
+from .assets import Assets
 from .columns import COLUMNS, RESULTS, is_a_plan
 from .records import USUAL_FITTING, Fits, Fitting
+from .row_checks import choice_index
+from .terms import NO_TERMS, Terms
 
 _FOR_RECORDS = (
     "failed",
@@ -36,6 +38,7 @@ def read_fleet(
     policy: str | None,
     options: ReaderOptions,
     fitting: Fitting = USUAL_FITTING,
+    terms: Terms = NO_TERMS,
 ) -> tuple[Assets, Fits | None]:
     """Read a fleet. A row with records gets their fit, and any other keeps its own law.
 
@@ -64,7 +67,7 @@ def read_fleet(
     with blaming(tables[-1].title):
         fits = None if records is None else Fits(fleet, tables[1], fitting)
     with blaming(fleet.title):
-        return Assets(fleet, fits, policy), fits
+        return Assets(fleet, fits, policy, terms), fits
 
 
 def _settled(table: Table, policy: str | None) -> Table:

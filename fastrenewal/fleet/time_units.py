@@ -35,6 +35,8 @@ class TimeUnits:
     ----------
     rows, factors
         The unit of each row's results, and what brings each column to it.
+    life, unstated, usage
+        The unit of each row's life as it was given, that of times which state none, and a year's usage.
     add_up, common, to_common
         Whether the rows have a common unit, that unit if it has a name, and what brings each row to it.
     per_year
@@ -45,18 +47,19 @@ class TimeUnits:
         self, table: Table, given: Mapping[str, Array], valid: np.ndarray, fits: Fits | None
     ) -> None:
         self._table, self._given, self._valid = table, given, valid
-        self._asked, self._usage = asked_unit(table.options), usage_per_year(table)
+        self._asked, self.usage = asked_unit(table.options), usage_per_year(table)
         check_strange_units([*((table, name) for name in TIMES), *([(fits.table, "time")] if fits else [])])
+        self.unstated = self._in_names().otherwise(ByRow.same(self._asked))
         stated = self._stated(fits)
         life, current = self._of_life_and_current(stated)
         self.rows: Units = ByRow.same(self._asked) if self._asked else life
         self._check_usage([life, current, self.rows])
         self.factors = {name: self._factors(name, stated[name].otherwise(life), fits) for name in TIMES}
         self._find_common(life)
+        self.life = life
 
     def _stated(self, fits: Fits | None) -> dict[str, Units]:
-        unstated = self._in_names().otherwise(ByRow.same(self._asked))
-        stated = {name: stated_units(self._table, name).otherwise(unstated) for name in TIMES}
+        stated = {name: stated_units(self._table, name).otherwise(self.unstated) for name in TIMES}
         return stated | ({"scale": fits.units.otherwise(stated["scale"])} if fits else {})
 
     def _in_names(self) -> Units:
@@ -109,7 +112,7 @@ class TimeUnits:
         what = f"column {quoted(headers[name])}" if name in table and name != "scale" else life
         needed = self._valid & np.isfinite(values)
         factors = convert_times(
-            source, self.rows, self._usage, needed, (what, "--time-unit" if self._asked else life)
+            source, self.rows, self.usage, needed, (what, "--time-unit" if self._asked else life)
         )
         if (converted := (factors != 1) & needed).any():
             row = int(converted.argmax())
@@ -122,7 +125,7 @@ class TimeUnits:
 
     def _find_common(self, life: Units) -> None:
         """Take the commonest unit if all are of its kind, and else years, if every row's usage is known."""
-        units, usage = self.rows.distinct(self._valid), self._usage
+        units, usage = self.rows.distinct(self._valid), self.usage
         to_years = time_factors(life, ByRow.same(_YEARS), usage) / time_factors(life, self.rows, usage)
         has_years = bool(units) and all(units) and not np.isnan(self._of_valid(to_years)).any()
         self.common = units[0] if units else None

@@ -3,7 +3,6 @@
 import math
 import operator
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -37,18 +36,18 @@ class FleetUnits:
         self, table: Table, given: Mapping[str, Array], valid: np.ndarray, fits: Fits | None
     ) -> None:
         self._table, self._valid = table, valid.copy()
-        self._time, self._money = (
+        self.time, self.money = (
             TimeUnits(table, given, self._valid, fits),
             MoneyUnits(table, given, self._valid),
         )
-        self.factors, self.to_common = self._time.factors | self._money.factors, self._time.to_common
+        self.factors, self.to_common = self.time.factors | self.money.factors, self.time.to_common
         self._tell()
 
     def in_common(self, rows: AssetArrays) -> AssetArrays:
         """Return rows that are in the units of their results in the common unit of time."""
         if ((factors := self.to_common) == 1).all():
             return rows
-        return replace(rows, scale=rows.scale * factors, current_interval=rows.current_interval * factors)
+        return rows.retimed(factors)
 
     def columns(self) -> dict[str, Any]:
         """Return the plan's columns that name its units, and those of the user's that no longer would."""
@@ -56,8 +55,8 @@ class FleetUnits:
         columns: dict[str, Any] = {}
         of_times = ("time_unit", *(f"{name}_unit" for name in TIMES))
         for names, units, quantity in (
-            (of_times, self._time.rows, TIME),
-            (("currency",), self._money.rows, MONEY),
+            (of_times, self.time.rows, TIME),
+            (("currency",), self.money.rows, MONEY),
         ):
             if not any(units.distinct(self._valid)):
                 continue
@@ -71,23 +70,23 @@ class FleetUnits:
 
     def addable(self, totals: dict[str, float]) -> dict[str, float]:
         """Return the totals with NaN for those whose rows have no common unit, and the length of a year."""
-        time = self._time
+        time = self.time
         addable = {
-            name: value if time.add_up and (self._money.add_up or name in _COUNTS) else math.nan
+            name: value if time.add_up and (self.money.add_up or name in _COUNTS) else math.nan
             for name, value in totals.items()
         }
         return addable | ({} if math.isnan(time.per_year) else {"time_units_per_year": time.per_year})
 
     def require_common(self, purpose: str, groups: np.ndarray | None = None) -> None:
         """Ask unless the valid rows add up, or at least those of each of the `groups`."""
-        times, monies = (each.rows.distinct(self._valid) for each in (self._time, self._money))
-        if not (self._money.add_up or self._agree_within(self._money.rows, groups)):
-            raise self._money.ask_for_rates(f"{purpose} adds up rows in {monies[0]} and in {monies[1]}")
-        if not (self._time.add_up or self._agree_within(self._time.rows, groups)):
+        times, monies = (each.rows.distinct(self._valid) for each in (self.time, self.money))
+        if not (self.money.add_up or self._agree_within(self.money.rows, groups)):
+            raise self.money.ask_for_rates(f"{purpose} adds up rows in {monies[0]} and in {monies[1]}")
+        if not (self.time.add_up or self._agree_within(self.time.rows, groups)):
             one = times[0]
             other = next(each for each in times if (each and each.kind) != (one and one.kind))
             raise unconvertible(one, other, (f"{purpose} adds up the rows: one", "another"))
-        if groups is None and times not in ([], [self._time.common]):
+        if groups is None and times not in ([], [self.time.common]):
             raise question(
                 f"the rows count time differently, so {purpose} has no unit",
                 [("it is for a year", "--time-unit years")],
@@ -100,23 +99,23 @@ class FleetUnits:
         return not (names.groupby(groups).nunique().drop(-1, errors="ignore") > 1).any()
 
     def _tell(self) -> None:
-        times, monies = (each.rows.distinct(self._valid) for each in (self._time, self._money))
+        times, monies = (each.rows.distinct(self._valid) for each in (self.time, self.money))
         in_time, in_money = (
             listing(str(unit or "no stated unit") for unit in each[:6]) for each in (times, monies)
         )
         if not any(times):
             in_time = "the table's own unit, which it does not name (--time-unit does)"
         tell(f"times are in {in_time}" + f", and costs in {in_money}" * any(monies))
-        if not self._time.add_up:
+        if not self.time.add_up:
             assume(
                 f"the rows are in {in_time}, so each is planned in its own unit and there are no totals; "
                 "a column usage_per_year would give them"
             )
-        if not self._money.add_up:
+        if not self.money.add_up:
             assume(
                 f"the rows' costs are in {in_money}, so they are not added up; "
                 "--exchange-rate CURRENCY=RATE would convert them"
             )
         with recording() as reading:
-            reading.time_unit = str(self._time.common or "")
-            reading.currency = in_money if self._money.add_up and any(monies) else ""
+            reading.time_unit = str(self.time.common or "")
+            reading.currency = in_money if self.money.add_up and any(monies) else ""

@@ -80,3 +80,12 @@ def stretched(life: Lifetime, factor: float) -> Lifetime:
     return (
         with_parameters(life, scale=vars(life)["scale"] * factor) if life._has_scale else Affine(life, factor)
     )
+
+
+def delayed(life: Lifetime, location: Values) -> Lifetime:
+    """Return the law of location + X."""
+    return (
+        Weibull(life.shape, life.scale, life.location + location)
+        if type(life) is Weibull
+        else Affine(life, 1.0, location)
+    )

@@ -28,7 +28,7 @@ class CostCurves:
     """One policy for a flat batch of laws. A ratio here is preventive_cost/failure_cost."""
 
     def __init__(self, policy: Policy, life: Lifetime, shape: tuple[int, ...], threads: int) -> None:
-        self.policy, self.threads, self._life, self._shape = policy, threads, life, shape
+        self.policy, self.threads, self._life, self.shape = policy, threads, life, shape
         self._lattice, self._locations = None, None
         if found := family_of(life):
             family, shapes, scales = found
@@ -41,36 +41,45 @@ class CostCurves:
     @cached_property
     def laws(self) -> StandardForm:
         """Each row's law, with its scale taken out."""
-        return StandardForm.of(self._life, self._shape)
+        return StandardForm.of(self._life, self.shape)
 
     @cached_property
     def limit(self) -> Array:
         """Each row's failure rate when nothing is planned."""
         with np.errstate(all="ignore"):
-            return flatten(self.policy.failure_rate(self.laws.standard), self._shape) / self.laws.scale
+            return flatten(self.policy.failure_rate(self.laws.standard), self.shape) / self.laws.scale
 
-    def optimum(self, ratios: Array) -> Schedule:
+    def optimum(self, ratios: Array, rows: Positions = None) -> Schedule:
         """Find each row's global minimum, or run it to failure."""
-        return self.priced_optimum(ratios, flatten(1.0, ratios.shape))[0]
+        return self.priced_optimum(ratios, flatten(1.0, ratios.shape), rows)[0]
 
-    def priced_optimum(self, ratios: Array, failure_costs: Array) -> tuple[Schedule, Array, Array]:
+    def priced_optimum(
+        self, ratios: Array, failure_costs: Array, rows: Positions = None
+    ) -> tuple[Schedule, Array, Array]:
         """Return the `optimum`, its cost rates, and those of running to failure."""
-        results, doubtful = self._answer("optima", (ratios, failure_costs), 5)
+        results, doubtful = self.answer("optima", (ratios, failure_costs), 5, rows)
         return Schedule(results[0], results[1], results[2], doubtful), results[3], results[4]
 
-    def band(self, ratios: Array, intervals: Array, levels: Array) -> tuple[Array, Array, np.ndarray]:
+    def band(
+        self, ratios: Array, intervals: Array, levels: Array, rows: Positions = None
+    ) -> tuple[Array, Array, np.ndarray]:
         """Return the ends of the stretch around each interval that costs at most `levels`, and the doubts."""
-        results, doubtful = self._answer("bands", (ratios, intervals, levels), 2)
+        results, doubtful = self.answer("bands", (ratios, intervals, levels), 2, rows)
         return results[0], results[1], doubtful
 
     def schedule_at(self, ratios: Array, intervals: Array, rows: Positions = None) -> Schedule:
         """Run the given rows, which may repeat, at the given intervals; each has its own ratio."""
-        results, doubtful = self._answer("cost_rates", (ratios, intervals), 2, rows)
+        results, doubtful = self.answer("cost_rates", (ratios, intervals), 2, rows)
         return Schedule(intervals, results[0], results[1], doubtful)
 
-    def _answer(
+    def with_policy(self, policy: Policy) -> "CostCurves":
+        """Return the curves of the same laws under a policy."""
+        return self if policy is self.policy else CostCurves(policy, self._life, self.shape, self.threads)
+
+    def answer(
         self, name: str, columns: tuple[Array, ...], count: int, rows: Positions = None
     ) -> tuple[Array, np.ndarray]:
+        """Put the rows to the kernel of this `name`, and return its `count` results and the doubts."""
         query = Query(name, columns, count, rows, self.threads)
         if self._lattice is None:
             self._from_own_tables(query, np.arange(query.outcomes.size))
@@ -89,7 +98,7 @@ class CostCurves:
                 self._from_own_tables(query, query.having(outcome, positions))
 
     def _from_formulas(self, query: Query, locations: Array, positions: np.ndarray) -> None:
-        if query.name != "cost_rates" and positions.size:
+        if query.name in ("optima", "bands") and positions.size:
             laws = self._members._replace(limits=self.limit, more=(locations,))
             query.run(
                 getattr(kernels.located, query.name), list(POLICIES).index(self.policy.name), laws, positions
@@ -108,12 +117,14 @@ class CostCurves:
         limits, last = query.pick(self.limit, positions), query.columns[-1][positions]
         idle: list[Any]
         if query.name == "optima":
-            is_idle = query.pick(self._never_wears, positions) | (limits == 0)
+            is_idle = query.pick(self.never_wears, positions) | (limits == 0)
             idle = [math.inf, 0.0, limits, limits * last, limits * last]
         elif query.name == "cost_rates":
             is_idle, idle = last == math.inf, [0.0, limits]
-        else:
+        elif query.name == "bands":
             is_idle, idle = ~(last > 0), [math.inf, math.inf]
+        else:
+            return positions
         for result, value in zip(query.results, idle, strict=True):
             result[positions] = value
         query.outcomes[positions] = kernels.cycle_tables.SETTLED
@@ -124,8 +135,9 @@ class CostCurves:
         return BatchTables(self.policy, self.laws, self.threads)
 
     @cached_property
-    def _never_wears(self) -> np.ndarray:
-        return flatten(never_wears(self.laws.standard), self._shape)
+    def never_wears(self) -> np.ndarray:
+        """Where the hazard is known never to rise."""
+        return flatten(never_wears(self.laws.standard), self.shape)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return CostCurves, (self.policy, self._life, self._shape, self.threads)
+        return CostCurves, (self.policy, self._life, self.shape, self.threads)

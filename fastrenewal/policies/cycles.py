@@ -19,6 +19,7 @@ from ..lifetimes.base import Lifetime
 from ..lifetimes.traits import cdf_error, hazard_is_known, typical_life
 from ..solvers import equation
 
+WIDEST_COST_RATIO = 1e100
 _STRAIGHT = 2e-12
 _NEGLIGIBLE = 1e-13  # A share of survivors that cannot change an optimum.
 
@@ -37,6 +38,8 @@ class Policy(ABC):
 
     name: str
     kappa = 0.0  # 1 if a failure cancels the cycle's planned replacement.
+    renews = True  # Whether a failure leaves a new unit.
+    dearest = 1.0  # The cost ratio from which no replacement pays.
 
     @abstractmethod
     def cycles(self, lives: Sequence[Lifetime], horizon: float, tol: float) -> list[Cycle]:
@@ -139,6 +142,7 @@ class MinimalRepair(Policy):
     """Repair each failure to the state just before it, and replace every T: N = Λ(T), L = T."""
 
     name = "minimal-repair"
+    renews, dearest = False, WIDEST_COST_RATIO
 
     def cycles(self, lives: Sequence[Lifetime], horizon: float, tol: float) -> list[Cycle]:
         """Take the cumulative hazard as it is."""

@@ -1,7 +1,7 @@
 """The whole shape of one cost curve: its turning points, and the cost ratio from which it pays."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -11,6 +11,7 @@ import fastrenewal_kernels as kernels
 
 from .._core.accuracy import warn_accuracy
 from .._core.checks import Array, Values, plain
+from .._core.piecewise import Piecewise, tabulate
 from ..lifetimes.base import Lifetime
 from ..lifetimes.batches import for_each_law
 from ..lifetimes.scipy_law import LifetimeLike, as_lifetime
@@ -18,6 +19,7 @@ from ..lifetimes.traits import never_wears, standardised
 from .cycles import POLICIES, Policy
 from .tabulation import Reach, tabulate_law
 
+_FORGOTTEN = 40  # Times the discount rate, the time after which nothing counts.
 _NOISE = 1e-10  # ψ is not known better than this share of ψ + 2N.
 
 
@@ -30,7 +32,9 @@ class Extremum:
     kind: Literal["minimum", "maximum"]
 
 
-def turning_points(policy: Policy, life: Lifetime, ratio: float) -> Iterator[tuple[float, float, bool]]:
+def turning_points(
+    policy: Policy, life: Lifetime, ratio: float, rate: float = 0.0
+) -> Iterator[tuple[float, float, bool]]:
     """Yield a standard law's turning points: the interval, its cost rate, and whether it is a minimum."""
     weight = 1 - policy.kappa * ratio
     if weight <= 0 or never_wears(life):
@@ -40,8 +44,10 @@ def turning_points(policy: Policy, life: Lifetime, ratio: float) -> Iterator[tup
         limit = policy.failure_rate(life)
     for stretch in 2.0 ** np.arange(1, 60, 2):
         table = tabulate_law(policy, life, Reach(min(ratio, 1.0), ratio, stretch))
-        psi, failures, length = table.functions()
-        t, horizon = psi.monotone_points(), psi.breaks[-1]
+        plain = table.functions()
+        # Discounting leaves ψ monotone wherever it was.
+        t, horizon = plain[0].monotone_points(), min(plain[0].breaks[-1], _FORGOTTEN / (rate or 1e-308))
+        t, (psi, failures, length) = np.append(t[t < horizon], horizon), _discounted(plain, rate, horizon)
         excess = psi(t) - target
         clear = (abs(excess) > _NOISE * (target + 2 * failures(t))) & ~np.isin(
             _snapped(t, life), life._kinks()
@@ -52,9 +58,11 @@ def turning_points(policy: Policy, life: Lifetime, ratio: float) -> Iterator[tup
                 f"the cost curve of {life} cannot be followed finely enough to list all its extrema"
             )
             break
-        shortfall = 1 - (ratio + weight * failures(horizon)) / length(horizon) / max(limit, 1e-300)
-        if table.flags & kernels.cycle_tables.ENDS_IN_LIMIT or _heads_for_its_limit(
-            t / horizon, excess, float(shortfall)
+        shortfall = 1 - (ratio + weight * plain[1](horizon)) / plain[2](horizon) / max(limit, 1e-300)
+        if (
+            horizon < plain[0].breaks[-1]
+            or table.flags & kernels.cycle_tables.ENDS_IN_LIMIT
+            or _heads_for_its_limit(t / horizon, excess, float(shortfall))
         ):
             break
     crossed = np.flatnonzero(np.diff(excess > 0))
@@ -65,8 +73,33 @@ def turning_points(policy: Policy, life: Lifetime, ratio: float) -> Iterator[tup
         low, high = np.where(past, low, middle), np.where(past, middle, high)
     times = _snapped(high, life)
     before = times * (1 - 1e-12)  # Clear of the panels that floats cannot resolve.
-    rates = (ratio + weight * failures(before)) / length(before)
+    rates = (
+        ratio * np.exp(-rate * before) * (1 - policy.kappa * plain[1](before)) + failures(before)
+    ) / length(before)
     yield from zip(times.tolist(), rates.tolist(), rising.tolist(), strict=True)
+
+
+def _discounted(
+    plain: tuple[Piecewise, ...], rate: float, horizon: float
+) -> tuple[Callable[[Array], Array], ...]:
+    """Return ψ, N and L with each step weighted by exp(−rate·t)."""
+    if not rate:
+        return plain
+    psi, failures, length = plain
+    breaks = np.append(psi.breaks[psi.breaks < horizon], horizon)
+
+    def worth(function: Piecewise) -> Callable[[Array], Array]:
+        floor = 1e-6 * float(np.max(np.exp(-rate * breaks) * function(breaks))) or 1e-300
+        table = tabulate(lambda t: np.exp(-rate * t) * function(t), breaks, 1e-12, floor, one_sided=True)
+        return lambda t: table(t) + rate * table.integral_to(t)
+
+    failures_worth, length_worth = worth(failures), worth(length)
+
+    def psi_worth(t: Array) -> Array:
+        shrinkage = np.clip(length_worth(t) / np.maximum(length(t), 1e-300), 0.0, 1.0)
+        return (psi(t) + failures(t)) * shrinkage - failures_worth(t)
+
+    return psi_worth, failures_worth, length_worth
 
 
 def _snapped(t: Array, life: Lifetime) -> Array:

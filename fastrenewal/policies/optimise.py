@@ -10,15 +10,19 @@ from .._core.checks import Values
 from ..lifetimes.batches import batch_shape
 from ..lifetimes.scipy_law import LifetimeLike, as_lifetime
 from .cost_curves import CostCurves
-from .cycles import POLICIES
+from .cycles import POLICIES, WIDEST_COST_RATIO
+from .discounted import discounted
 from .result import Replacement, optimal_replacement
 from .standard_form import flatten
 
-WIDEST_COST_RATIO = 1e100
-
 
 def block_replacement(
-    life: LifetimeLike, preventive_cost: ArrayLike, failure_cost: ArrayLike, *, threads: int | None = None
+    life: LifetimeLike,
+    preventive_cost: ArrayLike,
+    failure_cost: ArrayLike,
+    *,
+    discount_rate: ArrayLike = 0,
+    threads: int | None = None,
 ) -> Replacement:
     """Find the best interval T at which to replace a unit whatever its age, and at each failure.
 
@@ -31,6 +35,10 @@ def block_replacement(
         Its parameters broadcast against the costs.
     preventive_cost, failure_cost : array_like
         The full cost of a planned replacement, and of one after a failure. Both are positive.
+    discount_rate : array_like
+        A continuous rate δ per unit of time, so that money at time t counts exp(−δ·t); an interest of i a
+        year is ln(1 + i) a year. Cost rates are then equivalent ones: δ times the expected present value of
+        all costs after the first unit's.
     threads : int, optional
         By default, every core that the process may use.
 
@@ -47,11 +55,16 @@ def block_replacement(
     >>> print(f"every {best.interval:.2f}, which saves {best.saving:.1%}")
     every 478.41, which saves 35.3%
     """
-    return optimise("block", life, preventive_cost, failure_cost, threads)
+    return optimise("block", life, preventive_cost, failure_cost, threads, discount_rate)
 
 
 def age_replacement(
-    life: LifetimeLike, preventive_cost: ArrayLike, failure_cost: ArrayLike, *, threads: int | None = None
+    life: LifetimeLike,
+    preventive_cost: ArrayLike,
+    failure_cost: ArrayLike,
+    *,
+    discount_rate: ArrayLike = 0,
+    threads: int | None = None,
 ) -> Replacement:
     """Find the best age T at which to replace a unit that has not failed before.
 
@@ -64,11 +77,16 @@ def age_replacement(
     >>> fr.age_replacement(fr.Weibull([0.8, 2.5], 1000), preventive_cost=1, failure_cost=5).interval.round(2)
     array([   inf, 493.05])
     """
-    return optimise("age", life, preventive_cost, failure_cost, threads)
+    return optimise("age", life, preventive_cost, failure_cost, threads, discount_rate)
 
 
 def minimal_repair(
-    life: LifetimeLike, preventive_cost: ArrayLike, failure_cost: ArrayLike, *, threads: int | None = None
+    life: LifetimeLike,
+    preventive_cost: ArrayLike,
+    failure_cost: ArrayLike,
+    *,
+    discount_rate: ArrayLike = 0,
+    threads: int | None = None,
 ) -> Replacement:
     """Find the best interval T at which to replace a unit whose failures are repaired as bad as old.
 
@@ -82,7 +100,7 @@ def minimal_repair(
     >>> round(fr.minimal_repair(fr.Weibull(2.5, 1000), preventive_cost=1, failure_cost=5).interval, 2)
     446.66
     """
-    return optimise("minimal-repair", life, preventive_cost, failure_cost, threads)
+    return optimise("minimal-repair", life, preventive_cost, failure_cost, threads, discount_rate)
 
 
 def compare_policies(
@@ -92,6 +110,7 @@ def compare_policies(
     *,
     repair_cost: ArrayLike | None = None,
     policies: Iterable[str] = ("age", "block", "minimal-repair"),
+    discount_rate: ArrayLike = 0,
     threads: int | None = None,
 ) -> dict[str, Replacement]:
     """Find the best interval under each of several policies, by name.
@@ -109,7 +128,10 @@ def compare_policies(
     costs = {checks.choice("policies", name, POLICIES): failure_cost for name in policies}
     if repair_cost is not None and "minimal-repair" in costs:
         costs["minimal-repair"] = repair_cost
-    return {name: optimise(name, life, preventive_cost, cost, threads) for name, cost in costs.items()}
+    return {
+        name: optimise(name, life, preventive_cost, cost, threads, discount_rate)
+        for name, cost in costs.items()
+    }
 
 
 @np.errstate(over="ignore")
@@ -124,17 +146,24 @@ def checked_ratios(preventive_cost: Values, failure_cost: Values) -> Values:
 
 
 def optimise(
-    policy: str, life: LifetimeLike, preventive_cost: ArrayLike, failure_cost: ArrayLike, threads: int | None
+    policy: str,
+    life: LifetimeLike,
+    preventive_cost: ArrayLike,
+    failure_cost: ArrayLike,
+    threads: int | None,
+    discount_rate: ArrayLike = 0,
 ) -> Replacement:
     """Check and broadcast the arguments, and find the optimum of the named policy."""
     life = as_lifetime("life", life)
     planned = checks.positive("preventive_cost", preventive_cost)
     failure = checks.positive("failure_cost", failure_cost)
+    rates = checks.non_negative("discount_rate", discount_rate)
     shape = checks.common_shape(
         life=batch_shape(life),
         preventive_cost=checks.shape_of(planned),
         failure_cost=checks.shape_of(failure),
+        discount_rate=checks.shape_of(rates),
     )
     ratios = flatten(checked_ratios(planned, failure), shape)
-    curves = CostCurves(POLICIES[policy], life, shape, checks.thread_count(threads))
+    curves = discounted(CostCurves(POLICIES[policy], life, shape, checks.thread_count(threads)), rates)
     return optimal_replacement(curves, ratios, flatten(np.array(failure), shape), shape)

@@ -16,6 +16,7 @@ _DEPTHS = ((1e-7, 1e2), (1e-14, 1e14), (1e-28, 1e28), (1e-56, 1e56), (1e-101, 1e
 # Multiples of the search horizon: most rows need only the first, and the last is the end of the floats.
 _STRETCHES = tuple(2.0**power for power in (0, 1, 3, 5, 6, 9, 12, 15, 24, 39, 102, 300, 990))
 REACHES = [[Reach(*depth, stretch) for stretch in _STRETCHES] for depth in _DEPTHS]
+_WALKS = ("worths", "valleys", "stretches")
 _CHUNK = 16_000
 _NO_LIMITS = np.empty(0)
 
@@ -75,11 +76,11 @@ class Query:
         )
         if not (tables := source.kept(reach)):
             self.outcomes[slice(None) if positions is None else positions] = names.NO_CELL
-        elif not self.run(kernel, tables.arrays, laws, positions):
+        elif not self.run(kernel, self._form_of(tables), laws, positions):
             return True
         wanting = self.having(names.NO_CELL, positions)
         if wanting.size and (tables := source.including(reach, self.pick(laws.x, wanting))):
-            self.run(kernel, tables.arrays, laws, wanting)
+            self.run(kernel, self._form_of(tables), laws, wanting)
         for outcome, further in (
             (names.TOO_SHALLOW, (depth + 1, stretch)),
             (names.TOO_SHORT, (depth, stretch + 1)),
@@ -90,6 +91,9 @@ class Query:
             elif rest.size:
                 self.climb(source, laws, rest, *further)
         return False
+
+    def _form_of(self, tables: TableSet) -> object:
+        return tables.with_shortcuts if self.name in _WALKS else tables.arrays
 
     def run(self, kernel: Callable[..., int], source: object, laws: Laws, positions: Positions) -> int:
         """Call a kernel on the rows at `positions`, a chunk at a time, and count those not simply settled."""

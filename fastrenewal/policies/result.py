@@ -12,6 +12,7 @@ from .._core import checks
 from .._core.accuracy import warn_accuracy
 from .._core.checks import Array, Values, plain
 from .cost_curves import CostCurves
+from .discounted import Curves, DiscountedCurves, present_value
 from .extrema import Extremum, turning_points
 from .sensitivity import ratio_limit
 from .standard_form import flatten
@@ -34,11 +35,12 @@ class Replacement:
     interval
         The global optimum, to a relative 1e-6; infinite where it is best to run to failure.
     cost_rate
-        The long-run cost per unit of time at that interval, to a relative 1e-9.
+        The long-run cost per unit of time at that interval, to a relative 1e-9. With a discount rate δ, every
+        cost rate is an equivalent one: δ times the present value.
     run_to_failure_cost_rate
         The cost per unit of time with no planned replacement.
     planned_rate, failure_rate
-        The planned replacements and the failures per unit of time at that interval.
+        The planned replacements and the failures per unit of time at that interval; never discounted.
     """
 
     interval: Values
@@ -46,7 +48,7 @@ class Replacement:
     run_to_failure_cost_rate: Values
     planned_rate: Values
     failure_rate: Values
-    _curves: CostCurves = field(repr=False)
+    _curves: Curves = field(repr=False)
     _ratios: Array = field(repr=False)
     _failure_costs: Array = field(repr=False)
 
@@ -54,6 +56,21 @@ class Replacement:
     def saving(self) -> Values:
         """The share of the run-to-failure cost that is saved; NaN where that cost is infinite."""
         return plain(saving(self.cost_rate, self.run_to_failure_cost_rate))
+
+    @property
+    def present_value(self) -> Values:
+        """The expected present value of all costs after a new unit's own; infinite with no discounting."""
+        return plain(present_value(self.cost_rate, self._rates.reshape(np.shape(self.interval))))
+
+    @property
+    def _rates(self) -> Array:
+        return (
+            self._curves.rates if isinstance(self._curves, DiscountedCurves) else np.zeros(self._ratios.size)
+        )
+
+    @property
+    def _plain(self) -> CostCurves:
+        return self._curves.plain if isinstance(self._curves, DiscountedCurves) else self._curves
 
     @property
     def status(self) -> Any:
@@ -94,6 +111,9 @@ class Replacement:
         """
         shape, factor = np.shape(self.interval), 1 + checks.single("tolerance", tolerance)
         rates = np.ravel(self.planned_rate), np.ravel(self.failure_rate)
+        if self._rates.any():
+            own = self._curves.schedule_at(self._ratios, np.ravel(self.interval))
+            rates = own.planned_worth, own.failure_worth
         (most, doubts), (least, more_doubts) = (
             ratio_limit(self._curves, self._ratios, *rates, factor, upward) for upward in (True, False)
         )
@@ -106,13 +126,13 @@ class Replacement:
 
         A ripple of less than about 1e-10 of the cost is not seen. For arrays, this is an array of lists.
         """
-        laws, lists = self._curves.laws, np.empty(self._ratios.size, object)
-        for row, (x, scale, ratio, cost) in enumerate(
-            np.column_stack([laws.x, laws.scale, self._ratios, self._failure_costs]).tolist()
-        ):
+        laws, lists = self._plain.laws, np.empty(self._ratios.size, object)
+        rows = np.column_stack([laws.x, laws.scale, self._ratios, self._failure_costs, self._rates])
+        for row, (x, scale, ratio, cost, discount) in enumerate(rows.tolist()):
+            points = turning_points(self._plain.policy, laws.law(x), ratio, discount * scale)
             lists[row] = [
                 Extremum(interval * scale, rate * cost / scale, "minimum" if lowest else "maximum")
-                for interval, rate, lowest in turning_points(self._curves.policy, laws.law(x), ratio)
+                for interval, rate, lowest in points
             ]
         return lists.reshape(np.shape(self.interval))[()]
 
@@ -131,7 +151,7 @@ def extra_cost(paid: Values, least: Values) -> Values:
 
 
 def optimal_replacement(
-    curves: CostCurves, ratios: Array, failure_costs: Array, shape: tuple[int, ...]
+    curves: Curves, ratios: Array, failure_costs: Array, shape: tuple[int, ...]
 ) -> Replacement:
     """Find flat optima, and return them as a result of the given shape, warning of any in doubt."""
     best, cost_rate, baseline = curves.priced_optimum(ratios, failure_costs)

@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from .._core.checks import Array
-from .cost_curves import CostCurves
+from .discounted import Curves
 
 _REACH = 1e12  # An end that lies further from the assumed ratio than this factor counts as open.
 
 
 def ratio_limit(
-    curves: CostCurves, ratios: Array, planned: Array, failing: Array, factor: float, upward: bool
+    curves: Curves, ratios: Array, planned: Array, failing: Array, factor: float, upward: bool
 ) -> tuple[Array, np.ndarray]:
     """Return the ratio r at which a fixed interval costs `factor` times the optimum, and the doubts.
 
@@ -30,7 +30,7 @@ def ratio_limit(
         best = curves.optimum(current)
         excess = current * planned + failing - factor * best.cost_rate(current)
         with np.errstate(all="ignore"):
-            newton = current - excess / (planned - factor * best.planned_rate)
+            newton = current - excess / (planned - factor * best.planned_worth)
         leap = 2.0 ** min(2**step, 8)
         limit = np.minimum(current * leap, bound) if upward else np.maximum(current / leap, bound)
         usable = (excess > 0) | ((newton - current) * (limit - newton) >= 0)

@@ -11,6 +11,7 @@ from numpy.polynomial import chebyshev
 import fastrenewal_kernels as kernels
 
 from .._core.checks import Array
+from .shortcuts import leap_weights
 from .tabulation import LAWS, Cell, Reach
 
 _STRIPS = 8
@@ -44,8 +45,8 @@ class TableSet:
 
     @property
     def bytes(self) -> int:
-        """The memory that the set holds, with its `arrays`."""
-        return 2 * sum(cell.powers.nbytes + cell.bounds.nbytes for cell in self._packed)
+        """The memory that the set holds, with its forms for kernels."""
+        return 3 * sum(cell.powers.nbytes + cell.bounds.nbytes for cell in self._packed)
 
     def including(self, cells: Iterable[Cell]) -> "TableSet":
         """Return a set with these cells too, in place of any that they cover."""
@@ -80,6 +81,22 @@ class TableSet:
             kappa=self._kappa,
             floor=self.reach.floor,
             ceiling=self.reach.ceiling,
+        )
+
+    @cached_property
+    @np.errstate(all="ignore")
+    def with_shortcuts(self) -> "tuple[kernels.cycle_tables.Tables, kernels.discounting.Shortcuts]":
+        """The form that kernels take for a discounted walk."""
+        functions, blocks = 3 if self._kappa else 2, []
+        for cell in self._packed:
+            counts = cell.row_counts[:-1] // functions
+            powers = np.zeros((counts.size, counts.max(), functions, LAWS))
+            powers[np.arange(counts.max()) < counts[:, None]] = cell.powers.reshape(-1, functions, LAWS)
+            blocks.append(leap_weights(cell.breaks, powers[:, :, 1:]))
+        firsts = np.cumsum([0, *(block.size // LAWS for block in blocks[:-1])])
+        layout = np.column_stack([firsts, [block.shape[1] for block in blocks]]).astype(np.int64)
+        return self.arrays, kernels.discounting.Shortcuts(
+            _aligned(block.reshape(-1, LAWS) for block in blocks), layout
         )
 
 

@@ -59,6 +59,7 @@ def notes(plan: "pd.DataFrame", reading: Reading) -> list[str]:
         "",
         wording.totals_heading(plan, reading),
         *lines,
+        *filter(None, [wording.present_value(plan)]),
     ]
 
 
@@ -75,6 +76,10 @@ def _show_rows(top: "pd.DataFrame", tolerance: float) -> None:
     columns |= {"band": f"within {100 * tolerance:g}%", "cost_rate": "cost of one", "saving": "saving"}
     if "current_cost_rate" in top.attrs:
         columns["saving_vs_current"] = "vs current"
+    if "best_availability" in top:
+        columns["availability"] = "availability"
+    if "binding_limit" in top:
+        columns["limit"] = "binding limit, and its cost"
     rows = (
         wording.row_words(row) | {"status": verdict}
         for row, verdict in zip(top.to_dict("records"), wording.verdicts(top), strict=True)
@@ -110,7 +115,12 @@ def _summary(plan: "pd.DataFrame", reading: Reading) -> list[str]:
         + f"  {line[3]}"
         for line in lines
     )
-    return [wording.tally(plan), wording.totals_heading(plan, reading), *shown]
+    return [
+        wording.tally(plan),
+        wording.totals_heading(plan, reading),
+        *shown,
+        *filter(None, [wording.present_value(plan)]),
+    ]
 
 
 def _notify_first(first: list[str], count: int, what: str) -> None:

@@ -44,6 +44,11 @@ def show(
     """Print the `table` of the `results`, then what each means, then which is best."""
     costs = {name: (prices.repair if name == REPAIR else None) or prices.failure for name in results}
     paragraph(f"{life!r} has a mean life of {figure(life.mean())}. Times and costs are in your own units.")
+    if is_discounted := "present_value" in table:
+        paragraph(
+            "Costs are discounted: a cost per unit of time is the steady payment that has the "
+            "same present value."
+        )
     say()
     _show_summary(table, tolerance)
     for row in table.itertuples():
@@ -54,7 +59,11 @@ def show(
             _sensitivity(row, costs[row.policy] / prices.preventive, tolerance),
             *_other_valleys(results[row.policy]),
         ]
-        if row.policy == "block":
+        if is_discounted:
+            points.insert(
+                1, f"All costs after the first unit's have a present value of {figure(row.present_value)}."
+            )
+        elif row.policy == "block":
             points.append(_threshold(life))
         if row.policy == REPAIR:
             points.extend(_repair_caveats(row, costs[REPAIR], assumed=prices.repair is None))

@@ -81,6 +81,12 @@ def row_words(row: Mapping[str, Any]) -> dict[str, str]:
         "saving_limits": f"{percent(least) if least > -10 else 'under -1000%'} to {percent(most)}"
         * (least < most),
         "failures": f"{number(row.get('failures')):,.0f}",
+        "availability": f"{row['availability']:.3%}"
+        if "best_availability" in row and row["status"] != "invalid"
+        else "",
+        "limit": f"{row['binding_limit']}, +{figure(row['limit_cost_rate'])}"
+        if row.get("binding_limit")
+        else "",
         "current": length(number(row.get("current_interval"))),
         "visits": ""
         if math.isnan(multiple)
@@ -143,6 +149,7 @@ def totals(plan: "pd.DataFrame", reading: Reading) -> list[Total]:
             if has_setup
             else saves("saving_vs_current", scope),
         ),
+        ("limit_cost_rate", "cost of the limits", "what the rows' own optima would cost less without them"),
         ("planned_rate", "planned replacements", ""),
         ("failure_rate", "expected failures", ""),
         ("planned_spending", "planned spending", ""),
@@ -164,6 +171,13 @@ def totals(plan: "pd.DataFrame", reading: Reading) -> list[Total]:
         for name, label, remark in lines
         if not math.isnan(figures.get(name, math.nan))
     ]
+
+
+def present_value(plan: "pd.DataFrame") -> str:
+    """Say what the discounted plan is worth, if it is one."""
+    if not (value := plan.attrs.get("present_value", math.nan)) < math.inf:
+        return ""
+    return f"From new units on, all the plan's costs have a present value of {figure(value)}."
 
 
 def totals_heading(plan: "pd.DataFrame", reading: Reading) -> str:

@@ -17,7 +17,8 @@ def policy_table(results: Mapping[str, Replacement], tolerance: float = 0.05) ->
     -------
     DataFrame
         A row for each ``policy``: the result's fields, its band as ``interval_low`` and ``interval_high``,
-        and its band of cost ratios as ``cost_ratio_low`` and ``cost_ratio_high``.
+        and its band of cost ratios as ``cost_ratio_low`` and ``cost_ratio_high``. Discounted results add
+        their ``present_value``.
     """
     rows = []
     for name, result in results.items():
@@ -29,4 +30,6 @@ def policy_table(results: Mapping[str, Replacement], tolerance: float = 0.05) ->
             | {field: getattr(result, field) for field in _RATES}
             | dict(zip(("cost_ratio_low", "cost_ratio_high"), result.cost_ratio_band(tolerance), strict=True))
         )
-    return pd.DataFrame(rows)
+    values = [result.present_value for result in results.values()]
+    table = pd.DataFrame(rows)
+    return table.assign(present_value=values) if np.isfinite(values).any() else table

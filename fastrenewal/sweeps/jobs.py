@@ -16,6 +16,7 @@ from ..lifetimes.base import Lifetime
 from ..lifetimes.batches import batch_shape, law_at
 from ..policies.cost_curves import CostCurves
 from ..policies.cycles import POLICIES, Policy
+from ..policies.discounted import discounted, present_value
 from ..policies.optimise import checked_ratios
 from ..policies.result import saving
 from ..policies.standard_form import StandardForm, flatten
@@ -54,7 +55,7 @@ class Job:
 def _optimise(policy: Policy, life: Lifetime, arguments: Arguments, size: int) -> Results:
     failure_cost = arguments["failure_cost"]
     ratios = flatten(checked_ratios(arguments["preventive_cost"], failure_cost), (size,))
-    curves = CostCurves(policy, life, (size,), threads=1)
+    curves = discounted(CostCurves(policy, life, (size,), threads=1), arguments.get("discount_rate", 0.0))
     best = curves.optimum(ratios)
     rate = best.cost_rate(ratios)
     columns = {
@@ -64,6 +65,8 @@ def _optimise(policy: Policy, life: Lifetime, arguments: Arguments, size: int) -
         "saving": saving(rate, curves.limit),
     }
     notes = [(best.doubtful, "the interval and its cost rate may miss their stated accuracy")]
+    if "discount_rate" in arguments:
+        columns["present_value"] = present_value(columns["cost_rate"], arguments["discount_rate"])
     if "tolerance" in arguments:
         low, high, doubtful = curves.band(ratios, best.interval, (1 + arguments["tolerance"]) * rate)
         columns |= {"interval_low": low, "interval_high": high}
@@ -142,10 +145,13 @@ JOBS = {
     name: Job(
         partial(_optimise, policy),
         required={"preventive_cost": checks.positive, "failure_cost": checks.positive},
-        optional={"tolerance": checks.positive},
+        optional={"tolerance": checks.positive, "discount_rate": checks.non_negative},
         results=("interval", "cost_rate", "run_to_failure_cost_rate", "saving"),
         chunk_sizes=(2**14, 2**19),
-        results_of_option={"tolerance": ("interval_low", "interval_high")},
+        results_of_option={
+            "tolerance": ("interval_low", "interval_high"),
+            "discount_rate": ("present_value",),
+        },
     )
     for name, policy in POLICIES.items()
 } | {

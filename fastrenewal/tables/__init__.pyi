@@ -1,3 +1,4 @@
+from . import rates as rates
 from .columns import Column as Column
 from .files import check_destination as check_destination
 from .files import replacing as replacing

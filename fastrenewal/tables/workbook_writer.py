@@ -17,7 +17,7 @@ xlsxwriter = lazy_loader.load("xlsxwriter")
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_575, 16_384, 32_767
 _LONGEST_INTEGER = 10**15  # A spreadsheet keeps 15 digits, so a longer one is written as text.
-_SHARES = {"saving", "saving_vs_current"}
+_SHARES = {"saving", "saving_vs_current", "saving_ci_low", "saving_ci_high"}
 
 
 def write_workbook(

@@ -3,6 +3,7 @@ from . import collocation as collocation
 from . import convolution as convolution
 from . import cost_rates as cost_rates
 from . import cycle_tables as cycle_tables
+from . import discounting as discounting
 from . import elementary as elementary
 from . import jit as jit
 from . import located as located
@@ -14,4 +15,7 @@ from . import sampling as sampling
 from . import search as search
 from . import spectra as spectra
 from . import stencil as stencil
+from . import stretches as stretches
 from . import threads as threads
+from . import valleys as valleys
+from . import worths as worths

@@ -33,13 +33,8 @@ from .panels import NODES, ORDER
 from .polynomials import at_nodes, root, value_and_slope
 from .simd import highest_bit, load, lowest_bit, positive_bits, store
 
-_BAND_ERROR = 1e-8
-_VALUES, _EXCESS, _SLOPE, _PEAKS = (
-    3,
-    4,
-    5,
-    6,
-)  # Rows of the scratch array, after those of the three functions.
+BAND_ERROR = 1e-8
+_VALUES, _EXCESS, _SLOPE, _PEAKS = range(3, 7)  # Rows of the scratch array, after the three functions.
 _ALL_NODES = (1 << ORDER) - 1
 
 
@@ -181,7 +176,7 @@ def solve(
             low, high = _band(tables, law, ratio, intervals[row] / unit, level, limit, scratch)
             if high == math.inf:
                 low, high, outcome = _beyond_horizon(tables, law, ratio, low, level, limit, scratch)
-            if tables.cells[law.cell, ERROR] > _BAND_ERROR:  # Longer tables would be no better.
+            if tables.cells[law.cell, ERROR] > BAND_ERROR:  # Longer tables would be no better.
                 outcome = DOUBTFUL
         results[0, first + row], results[1, first + row], outcomes[first + row] = (
             low * unit,

@@ -42,14 +42,14 @@ from .simd import load, lowest_bit, positive_bits, store
 
 LEAST_SAVING = 1e-9
 # The interval needs 1e-6. A table's error is estimated for its worst point, and is seldom a tenth of that.
-_INTERVAL_ERROR = 1e-5
+INTERVAL_ERROR = 1e-5
 _ABREAST = 32  # Rows take each step together, so that the CPU can work on several at once.
 _VALUES, _SLOT = 3, 4  # A row's slot in the scratch array has its three functions, and then ψ at the nodes.
 _LEFT, _RIGHT, _ROOT, _SLOPE, _STEP = range(5)  # The rows of `roots`.
 
 
 @inline
-def _first_panel(tables: Tables, law: Law, ratio: float) -> int:
+def first_panel(tables: Tables, law: Law, ratio: float) -> int:
     """Return the first panel on which the cost may rise."""
     first = PEAK_PSI * tables.bounds.shape[1] + law.first_bound
     return count_below(tables.bounds, first, law.panels, ratio / (1 - tables.kappa * ratio))
@@ -103,7 +103,7 @@ def _lowest_valley(
     weight, bounds = 1 - tables.kappa * ratio, tables.bounds
     target = ratio / weight
     lowest, best, is_rising = math.inf, (0.0, 0.0, 1.0, 0.0), False
-    for panel in range(_first_panel(tables, law, ratio), law.panels):
+    for panel in range(first_panel(tables, law, ratio), law.panels):
         at = law.first_bound + panel
         if bounds[LEAST_PSI, at] > target if is_rising else bounds[MOST_PSI, at] <= target:
             continue
@@ -171,7 +171,7 @@ def solve(
         for lane in range(count):
             cell = find_cell(tables, x[start + lane])
             law = law_in(tables, cell, x[start + lane])
-            places[0, lane], places[1, lane] = cell, _first_panel(tables, law, ratios[start + lane])
+            places[0, lane], places[1, lane] = cell, first_panel(tables, law, ratios[start + lane])
         for lane in range(count):
             law = law_in(tables, places[0, lane], x[start + lane])
             _fill_slot(tables, law, places[1, lane], ratios[start + lane], scratch, lane * _SLOT)
@@ -198,7 +198,7 @@ def solve(
                     interval, planned, failing = t * unit, replaced, failures * cycles
                     # An error in ψ moves a flat minimum far.
                     is_doubtful |= (
-                        error * (ratio + 2 * failures * weight) > _INTERVAL_ERROR * abs(slope) * weight
+                        error * (ratio + 2 * failures * weight) > INTERVAL_ERROR * abs(slope) * weight
                     )
                 outcome = DOUBTFUL if is_doubtful else SETTLED
             at, cost = first + row, failure_costs[row]

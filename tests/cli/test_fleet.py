@@ -67,7 +67,7 @@ def test_the_terminal_shows_only_the_top_of_a_long_plan(command, tmp_path):
         (f"{HEADER}\na,2,1,1,5", ["--out", "nowhere/plan.csv"], "no folder"),
         (f"{HEADER}\na,2,1,1,5", ["--budget=-1"], "budget"),
         (f"{HEADER}\na,2,1,1,5", ["--setup-cost=1"], "column group"),
-        (f"{HEADER},group\na,2,1,1,5,g", ["--setup-cost=1", "--budget=1"], "cannot be combined"),
+        (f"{HEADER},group\na,2,1,1,5,g", ["--interest=4%", "--discount-rate=0.1"], "give one of them"),
     ],
 )
 def test_what_cannot_run_gets_one_line(command, tmp_path, content, arguments, words):

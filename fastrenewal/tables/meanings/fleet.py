@@ -11,6 +11,13 @@ from .evidence import FEW_VALUES, Evidence, Meaning, Rule, settle, unread
 from .shared import currency, unit_of_time
 
 _JUDGED_ROWS = 5000
+_TERMS = {
+    "discount_rate": "discount",
+    "preventive_downtime": "downtime",
+    "failure_downtime": "downtime",
+    "downtime_cost": "downtime",
+    "min_availability": "least_availability",
+}
 
 
 def settle_fleet(table: Table, choices: Mapping[str, Sequence[str]], results: Collection[str]) -> Table:
@@ -58,7 +65,8 @@ def count_of_units(column: Evidence) -> Iterator[Meaning]:
         "shape",
         "scale",
         "not_a_life",
-        "unplanned_for",
+        "setup",
+        *_TERMS.values(),
         "failure_free",
         "status",
     )
@@ -69,11 +77,12 @@ def count_of_units(column: Evidence) -> Iterator[Meaning]:
 
 def failure_free_time(column: Evidence) -> Iterator[Meaning]:
     """A third Weibull parameter shifts every life."""
-    if column.figures.any() and column.says_only("failure_free", "time"):
-        yield Meaning(
-            "it is a failure-free time",
-            "a fleet table cannot hold one; plan that asset with fastrenewal optimize --location",
-        )
+    if (
+        "failure_free_time" not in column.table
+        and column.figures.any()
+        and column.says_only("failure_free", "time")
+    ):
+        yield Meaning("it is a failure-free time", column.as_column("failure_free_time"))
 
 
 def choice(name: str, words: Sequence[str], column: Evidence) -> Iterator[Meaning]:
@@ -94,10 +103,11 @@ def choice(name: str, words: Sequence[str], column: Evidence) -> Iterator[Meanin
 def _mention(column: Evidence) -> None:
     """Point out a column that a planner may expect to count, though it does not."""
     table = column.table
-    if column.says("unplanned_for") and column.figures.any():
-        assume(
-            f"{table.title}: {column} is not used: the plan has no discounting, "
-            "downtime or set-up cost by row"
-        )
+    terms = [name for name, topic in _TERMS.items() if column.says(topic) and name not in table]
+    if terms and (column.figures.any() or any(value.endswith("%") for value in column.values[:FEW_VALUES])):
+        remedy = " or ".join(map(column.as_column, terms))
+        assume(f"{table.title}: {column} is not used; to plan with it, give {remedy}")
+    elif column.says("setup") and column.figures.any():
+        assume(f"{table.title}: {column} is not used; --setup-cost gives one cost for every visit")
     elif column.says("interval") and column.figures.size and "current_interval" not in table:
         tell(f"to compare the plan with {quoted(column.header)}, give {column.as_column('current_interval')}")

@@ -1,0 +1,321 @@
+"""What a fleet's rows may have besides a law and two costs: a discount rate, downtime and limits."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._core import checks
+from .._core.checks import Array
+from .._core.reading import assume, option, question, quoted, tell
+from ..tables.by_row import ByRow
+from ..tables.columns import letters
+from ..tables.conversion import (
+    UNSTATED,
+    Units,
+    convert_times,
+    given_unit,
+    row_units,
+    stated_units,
+    time_factors,
+)
+from ..tables.rates import ask_about_rate, given_rate, is_doubtful, split_per
+from ..tables.units import (
+    CLOCK,
+    DAYS_A_YEAR,
+    MONEY,
+    TIME,
+    Unit,
+    header_unit,
+    known_unit,
+    split_brackets,
+)
+from .asset_arrays import AssetArrays
+from .columns import DOWNTIMES, is_a_plan
+from .row_checks import RowChecks
+from .units import FleetUnits
+
+_YEARS = ByRow.same(Unit("years"))
+_HOURS_A_YEAR = 24 * DAYS_A_YEAR
+_MOST_INTERVALS = 1000
+_WIDEST = 1e12  # Times the scale, for a limit or a discount rate.
+
+
+class Terms(NamedTuple):
+    """What the user gave for the whole fleet: a `rate` per the unit `per`, and the allowed `intervals`."""
+
+    rate: float | None = None
+    per: Unit | None = None
+    intervals: tuple[float, ...] = ()
+
+    @classmethod
+    def of(cls, discount_rate: object, interest: object, intervals: Iterable[float] | None) -> "Terms":
+        """Check the arguments of a public function."""
+        listed = np.unique([] if intervals is None else checks.positive("intervals", intervals))
+        if intervals is not None and not 0 < listed.size <= _MOST_INTERVALS:
+            raise ValueError(
+                f"intervals must list from 1 to {_MOST_INTERVALS:,} intervals, got {listed.size:,}"
+            )
+        return cls(*given_rate(discount_rate, interest), tuple(listed.tolist()))
+
+
+NO_TERMS = Terms()
+
+
+class TermsReader:
+    """Adds the terms to rows that are in the `units` of their results."""
+
+    def __init__(self, cells: RowChecks, units: FleetUnits, terms: Terms) -> None:
+        self._cells, self._table, self._time, self._money, self._terms = (
+            cells,
+            cells.table,
+            units.time,
+            units.money,
+            terms,
+        )
+
+    def with_times(self, rows: AssetArrays, is_fitted: np.ndarray | bool) -> AssetArrays:
+        """Add the failure-free time."""
+        times: dict[str, Any] = {"failure_free_time": self._times("failure_free_time", "[)", 0.0)}
+        if (location := times["failure_free_time"]) is not None:
+            self._cells.reject(
+                (location > 0) & is_fitted,
+                lambda row: (
+                    "failure_free_time cannot be combined with records, whose law is fitted with none"
+                ),
+            )
+        return replace(rows, **times)
+
+    def with_limits(self, rows: AssetArrays) -> AssetArrays:
+        """Add the limits."""
+        least, risk = (
+            self._share("min_availability", "[)", 0.0),
+            self._share("max_failure_probability", "()", 1.0),
+        )
+        if least is not None and rows.failure_downtime is None:
+            self._ask(
+                "min_availability",
+                ValueError(f"{self._name('min_availability')} needs the columns {' and '.join(DOWNTIMES)}"),
+            )
+            least = None
+        if (longest := self._times("max_interval", "(]", math.inf)) is not None:
+            self._cells.within(
+                "max_interval / scale", longest / rows.scale, (1 / _WIDEST, _WIDEST), longest < math.inf
+            )
+        if listed := self._terms.intervals:
+            if len(self._time.rows.distinct(self._cells.valid)) > 1:
+                raise question(
+                    "the rows count time differently, so the intervals have no unit",
+                    [("they are in days, say", "--time-unit days")],
+                )
+            for interval in listed[0], listed[-1]:
+                self._cells.within("an interval / scale", interval / rows.scale, (1 / _WIDEST, _WIDEST))
+        return replace(
+            rows, min_availability=least, max_failure_probability=risk, max_interval=longest, intervals=listed
+        )
+
+    def with_discount(self, rows: AssetArrays) -> AssetArrays:
+        """Add the discount rate: each row's own, or else the option's."""
+        rates, (given, per, _) = np.full(len(rows), math.nan), self._terms
+        if "discount_rate" in self._table:
+            header = self._table.headers["discount_rate"]
+            remedies = f"{option('ignore', header)} --interest {{}}", "--unit discount_rate={}"
+            own = self._cells.number("discount_rate", optional=True, ends="[)")
+            try:
+                rates = self._checked_rates(
+                    own, self._per("discount_rate")[1], rows, self._name("discount_rate"), remedies
+                )
+            except ValueError as doubt:
+                self._ask("discount_rate", doubt)
+        if given is not None:
+            remedies = "--interest {}", f"--discount-rate {given:g}/{{}}"
+            usual = self._checked_rates(np.full(len(rows), given), per, rows, "the discount rate", remedies)
+            if (abs(rates - usual) > 1e-9 * usual).any():
+                assume(
+                    f"{self._table.title}: rows keep their own discount_rate, "
+                    f"and the option's is only for the others"
+                )
+            rates = np.where(np.isnan(rates), usual, rates)
+        if not (rates > 0).any():
+            return rows
+        if np.isnan(rates[self._cells.valid]).any():
+            assume(
+                f"{self._table.title}: rows with no discount_rate are not discounted; "
+                f"--interest gives them one"
+            )
+        self._cells.shown["discount_rate"], rates = rates, np.nan_to_num(rates)
+        self._cells.within("discount_rate × scale", rates * rows.scale, (1e-100, _WIDEST), rates > 0)
+        tell(
+            "costs are discounted, so each cost rate is an equivalent one: "
+            "the discount rate times the present value"
+        )
+        return replace(rows, discount_rate=rates)
+
+    def with_downtime(self, rows: AssetArrays) -> AssetArrays:
+        """Add the downtimes, and their price to the costs."""
+        table, present = self._table, [name for name in DOWNTIMES if name in self._table]
+        price = self._cells.number("downtime_cost", optional=True, ends="[)")
+        if not present:
+            if (price > 0).any():
+                doubt = (
+                    f"{self._name('downtime_cost')} prices a unit of downtime, "
+                    f"but there is no column {' or '.join(DOWNTIMES)}"
+                )
+                answers = [
+                    ("a column has the durations", "--column failure_downtime=HEADER"),
+                    ("it is already in the costs", option("ignore", table.headers["downtime_cost"])),
+                ]
+                self._ask("downtime_cost", question(doubt, answers))
+            return rows
+        money, per = self._per("downtime_cost") if "downtime_cost" in table else ("", None)
+        stated = [stated_units(table, name) for name in present]
+        # A price per hour, or one downtime in hours, speaks for a downtime that states nothing.
+        units = [own.otherwise(*stated, ByRow.same(per), self._time.unstated) for own in stated]
+        durations, factors = dict.fromkeys(DOWNTIMES, np.zeros(len(rows))), []
+        for name, unit in zip(present, units, strict=True):
+            factors.append(self._elapsed(unit, name))
+            self._cells.shown[name] = self._cells.number(name, optional=True, ends="[)") * factors[-1]
+            durations[name] = np.nan_to_num(self._cells.shown[name])
+        if len(present) == 1:
+            tell(f"{table.title}: the only downtime is {present[0]}, so the other is zero")
+        rows = replace(
+            rows, preventive_downtime=durations[DOWNTIMES[0]], failure_downtime=durations[DOWNTIMES[1]]
+        )
+        if not (price > 0).any():
+            return rows
+        if not per and (factors[0] != factors[-1]).any():
+            raise question(
+                f"the downtimes are in different units, so {self._name('downtime_cost')} is unclear",
+                [("it is per hour, say", "--unit downtime_cost=hours")],
+            )
+        price = price * self._money.factors_from(self._currencies(money), self._name("downtime_cost"))
+        price = self._cells.shown["downtime_cost"] = price / (
+            self._elapsed(ByRow.same(per), "downtime_cost") if per else factors[0]
+        )
+        tell(
+            f"{table.title}: the costs include downtime_cost for each "
+            f"{(per or units[0].at(0) or Unit('unit')).word.removesuffix('s')} of downtime"
+        )
+        planned, failure = (np.nan_to_num(price) * each for each in durations.values())
+        return replace(
+            rows,
+            preventive_cost=rows.preventive_cost + planned,
+            failure_cost=rows.failure_cost + failure,
+            outlay=rows.preventive_cost,
+        )
+
+    def _name(self, name: str) -> str:
+        return f"column {quoted(self._table.headers[name])}"
+
+    def _ask(self, name: str, doubt: ValueError) -> None:
+        """Raise a doubt about a column; but an earlier plan must open, and it passed that column through."""
+        if not is_a_plan(self._table.cells.frame.columns):
+            raise doubt
+        assume(f"{self._table.title}: {name} is not used: {doubt}")
+
+    def _share(self, name: str, ends: str, usual: float) -> Array | None:
+        shares = self._cells.number(name, optional=True, ends=ends)
+        self._cells.reject(
+            shares > 1, lambda row: f"{name} must be a share such as 0.95 or 95%, got {shares[row]:g}"
+        )
+        return None if np.isnan(shares).all() else np.nan_to_num(shares, nan=usual)
+
+    def _times(self, name: str, ends: str, usual: float) -> Array | None:
+        if (
+            name not in self._table
+            or np.isnan(times := self._cells.number(name, optional=True, ends=ends)).all()
+        ):
+            return None
+        times = self._cells.shown[name] = times * self._factors(
+            self._known(stated_units(self._table, name), name), self._name(name), np.isfinite(times)
+        )
+        return np.where(np.isnan(times), usual, times)
+
+    def _known(self, stated: Units, name: str) -> Units:
+        """Give times that state no unit that of the life."""
+        stated = stated.otherwise(self._time.unstated)
+        if guessed := list(
+            filter(
+                None,
+                stated.map(lambda own, life: None if own else life, self._time.life).distinct(
+                    self._cells.valid
+                ),
+            )
+        ):
+            assume(
+                f"{self._table.title}: {self._name(name)} states no unit, "
+                f"and is taken to be in {guessed[0]}, like the life; --unit {name}=UNIT says otherwise"
+            )
+        return stated.otherwise(self._time.life)
+
+    def _factors(
+        self, source: Units, what: str, needed: np.ndarray | bool = True, usage: Array | None = None
+    ) -> Array:
+        """Return what brings times to the unit of each row's results."""
+        for own, row in source.map(lambda *pair: pair, self._time.rows).distinct(self._cells.valid):
+            if own and not row:
+                raise question(
+                    f"{what} is in {own}, but the lives state no unit",
+                    [("they are in days, say", "--time-unit days")],
+                )
+        usage = self._time.usage if usage is None else usage
+        return convert_times(source, self._time.rows, usage, self._cells.valid & needed, (what, "the life"))
+
+    def _elapsed(self, stated: Units, name: str) -> Array:
+        """As `_factors`, but a downtime's hours are those of the clock, unless the life counts hours too."""
+        source = self._known(stated, name)
+        is_by_clock = source.map(
+            lambda own, row: bool(own and row and own.kind == CLOCK != row.kind), self._time.rows
+        )
+        in_years = source.map(
+            lambda own, flag: Unit("years", own.size / _HOURS_A_YEAR) if flag else own, is_by_clock
+        )
+        counts_hours = self._time.rows.map(lambda unit: bool(unit and unit.kind == CLOCK)).array(bool)
+        usage = np.where(np.isnan(self._time.usage) & counts_hours, _HOURS_A_YEAR, self._time.usage)
+        return self._factors(in_years, self._name(name), usage=usage)
+
+    def _per(self, name: str) -> tuple[str, Unit | None]:
+        """Return what a column's header or an option says of its money, and the unit that it is per."""
+        table, header = self._table, self._table.headers[name]
+        if below := table.unit_row.get(table.places[name]):
+            header = f"{split_brackets(header)[0]} ({below})"
+        for word, text in (table.options.get("unit") or {}).items():
+            if letters(word) in (letters(name), letters(table.headers[name])):
+                rest, per = split_per(text)
+                is_money = not per and known_unit(text, MONEY)
+                return (
+                    (f"({rest})", per or split_per(header)[1])
+                    if per or is_money
+                    else (split_per(header)[0], given_unit(option("unit", word), text, TIME))
+                )
+        return split_per(header)
+
+    def _currencies(self, header: str) -> Units:
+        unit = header_unit(header + ")" * (header.count("(") - header.count(")")), MONEY)
+        stated = ByRow.same(unit) if unit and unit.known else UNSTATED
+        return self._table.cell_units("downtime_cost").otherwise(
+            stated, row_units(self._table, "currency", MONEY)
+        )
+
+    def _checked_rates(
+        self, rates: Array, per: Unit | None, rows: AssetArrays, what: str, remedies: tuple[str, str]
+    ) -> Array:
+        """Bring rates to the unit of each row's results, and ask about one that looks wrong."""
+        if per:
+            if per == Unit("years") and (rates > 1).any():
+                raise ValueError(
+                    f"{what} is {np.nanmax(rates):g} a year, which looks like a percentage; "
+                    f"write it with a % sign"
+                )
+            return rates / self._factors(ByRow.same(per), f"the time of {what}", rates > 0)
+        source = self._time.unstated.otherwise(self._time.life)
+        factors = self._factors(source, what, rates > 0)
+        per_year = np.where(
+            source.map(bool).array(bool), time_factors(_YEARS, source, self._time.usage), math.nan
+        )
+        doubtful = self._cells.valid & is_doubtful(rates, rows.scale / factors, per_year)
+        if doubtful.any():
+            raise ask_about_rate(what, rates[row := int(doubtful.argmax())], source.at(row), *remedies)
+        return rates / factors
