@@ -42,6 +42,7 @@ nav:
   - For planners:
       - Replacement policies: policies.md
       - Fleets: fleets.md
+      - Forecasts: forecasts.md
       - Discounting, downtime and limits: terms.md
       - Fitting: fitting.md
       - Files: files.md

@@ -25,6 +25,7 @@ MODULES = (
     "grid",
     "fleet",
     "fitting",
+    "forecast",
     "simulation",
     "sweeps",
     "start_up",
@@ -38,12 +39,16 @@ HEADLINES = {
     "500,000 block intervals, against voles": "500,000 assets, against voles",
     "ten age intervals, against relife": "the age intervals of ten assets, against relife",
     "500,000 age intervals, against relife": "500,000 assets, against relife",
+    "1,000 discounted, `age_replacement`, warm, "
+    "against relife": "1,000 assets with discounting, against relife",
+    "1,000 fits, against surpyval": "1,000 Weibull fits, against surpyval",
+    "20,000 units, 30 periods, against repyability": "a forecast of 20,000 units, against repyability",
     "H, Gamma(2) on [0, 20], warm, against voles": "H to 1e-10 for a smooth law, against voles",
     "simulate_sum against NumPy": "simulated sums of Weibull lives, against NumPy",
 }
 INTRODUCTION = """# Performance
 
-`make bench` runs bench/ beside the peers and writes this page, in about twenty minutes on an idle Linux
+`make bench` runs bench/ beside the peers and writes this page, in about half an hour on an idle Linux
 machine. `pytest bench/test_grid.py` runs one part. A benchmark times a whole call and its baseline by turns
 in one process, and compares their best times. BLAS runs on one thread, and compilation is left out. A "must"
 is the least that we accept, and an "aim" is what we hope for. Ratios move by about 15 % from run to run. On a

@@ -23,10 +23,12 @@ from .fitting.lifetime import LifetimeFit as LifetimeFit
 from .fitting.lifetime import fit_lifetime as fit_lifetime
 from .fitting.weibull import WeibullFit as WeibullFit
 from .fitting.weibull import fit_weibull as fit_weibull
-from .fleet.plan import GroupPlan as GroupPlan
+from .fleet.forecast import forecast as forecast
+from .fleet.group import GroupPlan as GroupPlan
+from .fleet.group import plan_group as plan_group
 from .fleet.plan import plan_fleet as plan_fleet
-from .fleet.plan import plan_group as plan_group
 from .lifetimes.laws import LogLogistic as LogLogistic
+from .lifetimes.life_table import LifeTable as LifeTable
 from .lifetimes.matching import matched_models as matched_models
 from .lifetimes.sums import cold_standby as cold_standby
 from .lifetimes.sums import convolve as convolve
@@ -45,6 +47,7 @@ from .policies.optimise import minimal_repair as minimal_repair
 from .policies.result import Replacement as Replacement
 from .policies.result import Status as Status
 from .records.fits import fit_records as fit_records
+from .records.life_tables import read_life_table as read_life_table
 from .records.reading import read_records as read_records
 from .simulation.costs import simulate_cost_rate as simulate_cost_rate
 from .simulation.draws import simulate_sum as simulate_sum

@@ -67,6 +67,11 @@ def columns():
         fr.plan_fleet(EXAMPLES / "illustrative_costs.csv", records=EXAMPLES / "simulated_records.csv"),
     ]
     fits = fr.fit_records(EXAMPLES / "simulated_records.csv", time_unit="days", distribution="best")
+    aged = fleet.assign(current_age=100)
+    plans.append(fr.plan_fleet(aged))
+    ahead = fr.forecast(aged, 100, 50, by="asset", discount_rate=1e-4)
+    yield from (f"forecast column {name}" for name in ahead.columns)
+    yield from (f"forecast total {name}" for name in ahead.attrs)
     yield from (f"fit column {name}" for name in fits.columns)
     yield from (f"plan column {name}" for plan in plans for name in plan.columns)
     yield from (f"plan total {name}" for plan in plans for name in plan.attrs)

@@ -11,12 +11,13 @@ import typer
 from .. import __version__
 from .._core.reading import ANSWER
 from ..reports.terminal import notify
-from . import fit, fleet, optimize, renewal, spares, study, sweep
+from . import fit, fleet, forecast, optimize, renewal, spares, study, sweep
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
 )
 app.command()(fleet.fleet)
+app.command()(forecast.forecast)
 app.command()(fit.fit)
 app.command()(spares.spares)
 app.command()(optimize.optimize)

@@ -13,7 +13,7 @@ import typer
 
 import fastrenewal as fr
 
-from .. import lifetimes, tables
+from .. import lifetimes, reports, tables
 from .._core.cluster import no_workers
 from ..plots.files import file_format
 from ..reports.terminal import notify
@@ -51,6 +51,9 @@ DiscountRate = Annotated[
     typer.Option(metavar="RATE", help="A continuous discount rate per unit of time, or as in 0.04/year."),
 ]
 Interest = Annotated[str | None, typer.Option(metavar="RATE", help="Discount at this interest a year: 4%.")]
+Placement = Annotated[
+    str, typer.Option(help="Where a life table's failures lie in their period: uniform or end.")
+]
 Threads = Annotated[int | None, typer.Option(help="Use this many threads.  [default: every core allowed]")]
 
 _DISTRIBUTION_HELP = (
@@ -67,8 +70,29 @@ def lifetime(
     shape: Annotated[float | None, typer.Option(help=_SHAPE_HELP)] = None,
     scale: Annotated[float, typer.Option(help=_SCALE_HELP)] = 1.0,
     location: Annotated[float, typer.Option(help="A failure-free time, for a Weibull law.")] = 0.0,
+    life_table: Annotated[
+        Path | None,
+        typer.Option(help="A table of failure probabilities or survivors by period, in place of a law."),
+    ] = None,
+    placement: Placement = "uniform",
+    life_column: Annotated[
+        str | None,
+        typer.Option("--column", metavar="NAME=HEADER", help="What a column of the life table is."),
+    ] = None,
 ) -> "fr.Lifetime":
     """Build the lifetime that the options describe, refusing any that its law would ignore."""
+    if life_table:
+        if (distribution, shape, scale, location) != ("weibull", None, 1, 0):
+            raise ValueError(
+                "--life-table takes the place of --distribution, --shape, --scale and --location"
+            )
+        with reports.reading.collecting() as reading:
+            columns = pairs("--column", "survivors=left", [life_column] if life_column else None)
+            table = fr.read_life_table(life_table, placement=placement, columns=columns)
+        reports.reading.show(reading)
+        return table
+    if placement != "uniform" or life_column:
+        raise ValueError("--placement and --column apply only to --life-table")
     laws = lifetimes.named.DISTRIBUTIONS
     name = distribution.lower()
     if name not in laws:
@@ -86,21 +110,21 @@ def lifetime(
     return named.law(**lifetimes.batches.parameters_of(life) | {"location": location})
 
 
-def sharing(build: Callable[..., Any], first: bool) -> Callable[[Callable[..., None]], Callable[..., None]]:
+def sharing(build: Callable[..., Any], first: bool) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """Give a command the options of `build` in place of its first parameter, which gets the result.
 
     They come `first` in its help, or last.
     """
     shared = inspect.signature(build).parameters
 
-    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
         _, *own = inspect.signature(command).parameters.values()
         ordered = [*shared.values(), *own] if first else [*own, *shared.values()]
         parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in ordered]
 
         @functools.wraps(command)
-        def run(**options: Any) -> None:
-            command(build(**{name: options.pop(name) for name in shared}), **options)
+        def run(**options: Any) -> Any:
+            return command(build(**{name: options.pop(name) for name in shared}), **options)
 
         # Typer reads the options from these two.
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
@@ -111,6 +135,26 @@ def sharing(build: Callable[..., Any], first: bool) -> Callable[[Callable[..., N
 
 
 takes_lifetime = sharing(lifetime, first=True)
+
+
+def pairs(flag: str, example: str, typed: list[str] | None) -> dict[str, str]:
+    """Read the values of a repeatable option of the form NAME=VALUE."""
+    found: dict[str, str] = {}
+    for pair in typed or ():
+        name, _, value = map(str.strip, pair.partition("="))
+        if not (name and value):
+            raise ValueError(f"{flag} must be a pair such as {example}, got {pair!r}")
+        if found.setdefault(name, value) != value:
+            raise ValueError(f"{flag} gives {name} twice: {found[name]} and {value}")
+    return found
+
+
+def numbers(flag: str, example: str, typed: str | None) -> list[float] | None:
+    """Read an option that lists numbers."""
+    try:
+        return None if typed is None else [float(each) for each in typed.replace(",", " ").split()]
+    except ValueError:
+        raise ValueError(f"{flag} must be numbers such as {example}, got {typed!r}") from None
 
 
 def check_outputs(out: Path | None, plot: Path | None, *inputs: Path | None) -> None:

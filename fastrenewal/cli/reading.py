@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from ..tables.options import ReaderOptions
-from .options import sharing
+from .options import pairs, sharing
 
 
 def _text(metavar: str, help: str, *flags: str) -> Any:
@@ -75,18 +75,6 @@ def reader_options(
         date_order=date_order,
         asset=asset,
     )
-
-
-def pairs(flag: str, example: str, typed: list[str] | None) -> dict[str, str]:
-    """Read the values of a repeatable option of the form NAME=VALUE."""
-    found: dict[str, str] = {}
-    for pair in typed or ():
-        name, _, value = map(str.strip, pair.partition("="))
-        if not (name and value):
-            raise ValueError(f"{flag} must be a pair such as {example}, got {pair!r}")
-        if found.setdefault(name, value) != value:
-            raise ValueError(f"{flag} gives {name} twice: {found[name]} and {value}")
-    return found
 
 
 reads_tables = sharing(reader_options, first=False)

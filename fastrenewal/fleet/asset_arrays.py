@@ -25,6 +25,7 @@ TIME_POWERS = {"discount_rate": -1} | dict.fromkeys(
         "preventive_downtime",
         "failure_downtime",
         "max_interval",
+        "current_age",
     ),
     1,
 )
@@ -57,6 +58,7 @@ class AssetArrays:
     min_availability: Array | None = None
     max_failure_probability: Array | None = None
     max_interval: Array | None = None
+    current_age: Array | None = None  # NaN where none is given.
     intervals: tuple[float, ...] = ()  # If there are any, no other is allowed.
 
     def __len__(self) -> int:

@@ -13,8 +13,10 @@ from ..lifetimes.named import DISTRIBUTIONS
 from ..policies.cycles import POLICIES, WIDEST_COST_RATIO
 from ..tables import Table
 from ..tables.by_row import ByRow
+from ..tables.conversion import UNSTATED
 from ..tables.names import likeness
 from .asset_arrays import AssetArrays
+from .given_laws import GivenLaws
 from .records import Fits
 from .row_checks import RowChecks
 from .terms import NO_TERMS, Terms, TermsReader
@@ -37,14 +39,19 @@ class Assets(RowChecks):
     """The rows of a fleet table: which are `valid`, the `causes` of the others, and the valid `rows`.
 
     `rows` is in the `units` that the rows have in common, if they have any. A row that has records takes
-    its law from the `fits`, and one that names no policy takes `policy`.
+    its law from the `fits`, unless it has its `own`, and one that names no policy takes `policy`.
     """
 
     def __init__(
-        self, table: Table, fits: Fits | None = None, policy: str | None = None, terms: Terms = NO_TERMS
+        self,
+        table: Table,
+        fits: Fits | None = None,
+        policy: str | None = None,
+        terms: Terms = NO_TERMS,
+        own: GivenLaws | None = None,
     ) -> None:
         super().__init__(table)
-        self._fits, self._policy = fits, policy
+        self.fits, self._policy, self._own = fits, policy, own
         policies = self.choice("policy", list(POLICIES), policy)
         distribution, shape, scale, mean_life = self._laws()
         given: dict[str, Any] = {
@@ -56,7 +63,7 @@ class Assets(RowChecks):
         }
         count = np.nan_to_num(self.number("count", optional=True), nan=1.0)
         self.number("usage_per_year", optional=True)
-        self.units = FleetUnits(table, given, self.valid, fits)
+        self.units = FleetUnits(table, given, self.valid, fits, own.units if own else UNSTATED)
         for name, factors in self.units.factors.items():
             if (factors != 1).any():
                 given[name] = self.shown[name] = given[name] * factors
@@ -67,7 +74,7 @@ class Assets(RowChecks):
                 distribution,
                 shape,
                 count=count,
-                own_laws=fits.laws.own_laws if fits else (),
+                own_laws=(fits.laws.own_laws if fits else ()) + (own.laws if own else ()),
                 **given,
             )
             self._reject_shapes(rows)
@@ -109,9 +116,12 @@ class Assets(RowChecks):
             columns[name] = (
                 np.where(unread, table.column(name).to_numpy(object), values) if unread.any() else values
             )
-        if (fits := self._fits) and ("distribution" in table or fits.laws.distribution.any()):
-            typed = table.text("distribution").to_numpy(object) if "distribution" in table else ""
+        if (fits := self.fits) and ("distribution" in table or fits.laws.distribution.any()):
+            typed: Any = table.text("distribution").to_numpy(object) if "distribution" in table else ""
             columns["distribution"] = fits.by_row(fits.law_names(), typed)
+        if self._own:
+            typed = columns.get("distribution", table.text("distribution") if "distribution" in table else "")
+            columns["distribution"] = np.where(self._own.place >= 0, "given", np.asarray(typed, object))
         if self._policy:
             columns["policy"] = (
                 table.text("policy").replace("", self._policy) if "policy" in table else self._policy
@@ -120,8 +130,13 @@ class Assets(RowChecks):
 
     def _laws(self) -> tuple[np.ndarray, Array, Array, Array]:
         """Return each row's distribution, shape, scale and mean life."""
-        fits = self._fits
+        fits = self.fits
         recorded = fits.recorded if fits else np.zeros(self.size, bool)
+        if own := self._own:
+            self.reject(
+                recorded & (own.place >= 0), lambda row: "the asset has both records and a given lifetime"
+            )
+            recorded = recorded | (own.place >= 0)
         distribution = self.choice("distribution", list(DISTRIBUTIONS), among=~recorded)
         shapeless = [i for i, each in enumerate(DISTRIBUTIONS.values()) if not each.has_shape]
         shape = self.number("shape", optional=np.isin(distribution, [-1, *shapeless]), among=~recorded)
@@ -137,6 +152,11 @@ class Assets(RowChecks):
             distribution = fits.by_row(fits.laws.distribution, distribution)
             shape = self.shown["shape"] = fits.by_row(fits.laws.shape, shape)
             scale = self.shown["scale"] = fits.by_row(fits.laws.scale, scale)
+        if own:
+            first = len(DISTRIBUTIONS) + (len(fits.laws.own_laws) if fits else 0)
+            distribution = np.where(own.place >= 0, first + own.place, distribution)
+            shape = self.shown["shape"] = np.where(own.place >= 0, math.nan, shape)
+            scale = self.shown["scale"] = np.where(own.place >= 0, own.scale, scale)
         return distribution, shape, scale, mean_life
 
     def _with_scales(self, rows: AssetArrays) -> AssetArrays:

@@ -18,7 +18,7 @@ _FAILURE_COSTS = (
 )
 _MEASURED = ("scale", "mean_life", "current_interval")
 DOWNTIMES = ("preventive_downtime", "failure_downtime")
-TERM_TIMES = ("failure_free_time", "max_interval", *DOWNTIMES)
+TERM_TIMES = ("failure_free_time", "max_interval", "current_age", *DOWNTIMES)
 COLUMNS = (
     Column("asset", ASSET_HEADERS, required=True, numeric=False, about=("asset",), any_alias=True),
     Column(
@@ -74,6 +74,8 @@ OCCASIONAL_RESULTS = (
     "best_availability_interval",
     "binding_limit",
     "limit_cost_rate",
+    "due_in",
+    "overdue_units",
 )
 RESULTS = (
     *("status", "interval", "interval_low", "interval_high", "cost_rate", "run_to_failure_cost_rate"),
@@ -84,7 +86,11 @@ RESULTS = (
 
 def stale_results(headers: Collection[object]) -> set[str]:
     """Return the columns of an earlier plan that are surely results; an older release passed some through."""
-    proofs = {"availability": "best_availability", "present_value": "discount_rate"}
+    proofs = {
+        "availability": "best_availability",
+        "present_value": "discount_rate",
+        "due_in": "overdue_units",
+    }
     return {name for name in OCCASIONAL_RESULTS if proofs.get(name, name) in headers}
 
 

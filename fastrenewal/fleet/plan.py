@@ -1,9 +1,7 @@
 """The best interval for each row of a fleet table: alone, at shared visits or within a budget."""
 
-import math
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Unpack
@@ -12,19 +10,22 @@ import numpy as np
 import pandas as pd
 
 from .. import reports
-from .._core import checks
-from .._core.executors import Executor, check_executor
-from .._core.reading import assume, recording
+from .._core.executors import Executor
+from .._core.reading import recording, tell
 from ..lifetimes.affine import stretched
 from ..policies.cycles import POLICIES
 from ..policies.optimise import optimise
 from ..policies.result import Replacement
-from ..tables import ReaderOptions, check_destination
+from ..tables import ReaderOptions, check_destination, check_table_destination, write_table
 from ..tables.reading import Source
 from .assets import Assets
-from .planner import Planner
+from .forecaster import Forecaster
+from .given_laws import Lifetimes
+from .periods import Length, length
+from .planner import Planner, planned
 from .reading import read_fleet
 from .records import Fitting
+from .request import Request
 from .terms import Terms
 
 
@@ -35,6 +36,8 @@ def plan_fleet(
     distribution: str = "weibull",
     by: str | None = None,
     shape: float | None = None,
+    lifetimes: Lifetimes | None = None,
+    placement: str = "uniform",
     policy: str | None = None,
     budget: float | None = None,
     setup_cost: float | None = None,
@@ -43,6 +46,9 @@ def plan_fleet(
     intervals: Sequence[float] | None = None,
     tolerance: float = 0.05,
     report: str | os.PathLike[str] | None = None,
+    out: str | os.PathLike[str] | None = None,
+    horizon: float | str | None = None,
+    period: float | str | None = None,
     executor: Executor | None = None,
     threads: int | None = None,
     **reader: Unpack[ReaderOptions],
@@ -54,9 +60,9 @@ def plan_fleet(
     table : DataFrame or path
         With the columns ``asset, shape, scale, preventive_cost, failure_cost``, and optionally
         ``distribution, policy, count, group, current_interval, usage_per_year, time_unit, currency,
-        failure_free_time, discount_rate, preventive_downtime, failure_downtime, downtime_cost``, and the
-        limits ``min_availability, max_failure_probability, max_interval``. ``mean_life`` can stand for
-        ``scale``. Other columns pass through, unless they may bear on the plan.
+        current_age, failure_free_time, discount_rate, preventive_downtime, failure_downtime, downtime_cost``,
+        and the limits ``min_availability, max_failure_probability, max_interval``. ``mean_life`` can stand
+        for ``scale``. Other columns pass through, unless they may bear on the plan.
     records : DataFrame or path, optional
         Failure records, in any layout that `read_records` takes. A row that has records gets the law fitted
         to them. The plan gains ``failures, shape_low, shape_high``, and 95 % profile-likelihood limits on
@@ -64,6 +70,10 @@ def plan_fleet(
         saving_ci_low, saving_ci_high``.
     distribution, by, shape
         What to fit to the records, as for `fit_records`. An asset's modes are planned as their series system.
+    lifetimes : mapping, optional
+        For the names of some assets, any lifetime, or a life table as `read_life_table` takes it.
+    placement : {"uniform", "end"}
+        Where the failures of those life tables lie in their periods.
     policy : {"block", "age", "minimal-repair"}, optional
         For the rows that name none; block replacement by default.
     budget : float, optional
@@ -81,6 +91,10 @@ def plan_fleet(
         ``interval_low`` to ``interval_high`` cost at most 1 + `tolerance` times the row's own optimum.
     report : path, optional
         An ``.html`` file in which to write the plan as one self-contained page.
+    out : path, optional
+        A file in which to write the plan. A workbook also says how the tables were read.
+    horizon, period : float or str, optional
+        Those of the `forecast` that a report and a workbook have if ages are known, or if either is given.
     executor : dask.distributed.Client or concurrent.futures.Executor, optional
         Where chunks of 250,000 rows are planned, each on one thread.
     threads : int, optional
@@ -99,6 +113,7 @@ def plan_fleet(
         ``current_interval`` adds ``current_cost_rate, saving_vs_current``, and `setup_cost` adds
         ``base_interval, multiple``. Discounting adds ``present_value``; downtime adds ``availability,
         best_availability, best_availability_interval``; and limits add ``binding_limit, limit_cost_rate``.
+        Ages add ``due_in``, which is negative once the oldest unit is overdue, and ``overdue_units``.
         A bad row, or one whose limits cannot be met, is marked invalid, and the others are planned.
 
         ``attrs`` holds the totals over all units: ``cost_rate, run_to_failure_cost_rate, saving,
@@ -127,42 +142,83 @@ def plan_fleet(
     >>> print(f"{plan.interval[0]:.1f} {plan.attrs['cost_rate']:.4f}")
     478.4 0.3644
     """
-    if budget is not None:
-        budget = checks.single("budget", budget, checks.non_negative)
-    if setup_cost is not None:
-        setup_cost = checks.single("setup_cost", setup_cost, checks.non_negative)
-    terms = Terms.of(discount_rate, interest, intervals)
-    tolerance, threads = checks.single("tolerance", tolerance), checks.thread_count(threads)
-    check_executor(executor)
-    page = None if report is None else _checked_page(report, table, records)
+    fitting, terms = Fitting(distribution, shape, by), Terms.of(discount_rate, interest, intervals)
+    request = Request(
+        records,
+        fitting,
+        lifetimes,
+        placement,
+        policy,
+        terms,
+        budget,
+        setup_cost,
+        tolerance,
+        threads,
+        executor,
+    )
+    inputs = [
+        Path(each)
+        for each in (table, records, *dict(lifetimes or {}).values())
+        if isinstance(each, str | os.PathLike)
+    ]
+    page = None if report is None else _checked_page(Path(report), inputs)
+    if out is not None:
+        check_table_destination(Path(out), *inputs, page)
+    lengths = [
+        None if each is None else length(name, each)
+        for name, each in (("horizon", horizon), ("period", period))
+    ]
+    shows_forecast = bool(page) or Path(out or "").suffix.lower() == ".xlsx"
+    if any(lengths) and not shows_forecast:
+        raise ValueError(
+            "--horizon and --period apply only to a report or a workbook; see also fastrenewal forecast"
+        )
     with recording() as reading:
-        assets, fits = read_fleet(table, records, policy, reader, Fitting(distribution, shape, by), terms)
-        if setup_cost is not None:
-            if not ("group" in assets.table and (assets.table.text("group") != "").any()):
-                raise ValueError("setup_cost needs a column group that names the rows which share visits")
-            assets.units.require_common("a shared visit", assets.groups())
-        if budget is not None:
-            assets.units.require_common("the budget")
-
-        planner = Planner(assets, tolerance, threads, executor)
-        if setup_cost is not None:
-            planner.share_visits(assets.groups(), setup_cost, budget)
-        elif budget is not None:
-            planner.keep_within(budget)
-        if fits:
-            planner.weigh_doubt(fits)
+        assets = read_fleet(table, request, reader)
+        if reader.get("as_of") is not None and not (assets.fits or shows_forecast):
+            raise ValueError(
+                "--as-of applies only to --records, and to the forecast in a report or a workbook"
+            )
+        planner = planned(assets, request)
+        if assets.fits:
+            planner.weigh_doubt(assets.fits)
+        has_ages = planner.count_down()
         plan = planner.table()
+        ahead = (
+            _comparison(assets, planner, request, *lengths)
+            if shows_forecast and (has_ages or any(lengths))
+            else None
+        )
     if page:
+        title, numbers = assets.table.title, assets.table.row_numbers
         reports.page.write_page(
-            page,
-            plan,
-            reading,
-            assets.table.title,
-            assets.table.row_numbers,
-            tolerance,
-            partial(_optimum, assets),
+            page, plan, reading, title, numbers, request.tolerance, partial(_optimum, assets), ahead
+        )
+    if out is not None:
+        write_table(
+            plan, Path(out), reports.plan.notes(plan, reading), [ahead.sheet(reading)] if ahead else []
         )
     return plan
+
+
+def _comparison(
+    assets: Assets,
+    planner: Planner,
+    request: Request,
+    horizon: Length | None = None,
+    period: Length | None = None,
+) -> "reports.forecast.Comparison | None":
+    """Return the forecast for a report. One that was not asked for must not stop the plan, or hold it up."""
+    try:
+        forecaster = Forecaster(assets, planner, request.setup_cost)
+        if horizon or period or forecaster.is_quick():
+            return forecaster.comparison(forecaster.periods(horizon, period))
+        tell("so large a fleet gets a forecast only with --horizon")
+    except ValueError as obstacle:
+        if horizon or period:
+            raise
+        tell(f"there is no forecast: {obstacle}")
+    return None
 
 
 def _optimum(assets: Assets, place: int) -> Replacement:
@@ -179,83 +235,8 @@ def _optimum(assets: Assets, place: int) -> Replacement:
     return optimise(list(POLICIES)[own.policy[0]], life, own.preventive_cost[0], own.failure_cost[0], 1, rate)
 
 
-def _checked_page(report: str | os.PathLike[str], *sources: Source | None) -> Path:
-    page = Path(report)
-    check_destination(page, *(Path(each) for each in sources if isinstance(each, str | os.PathLike)))
+def _checked_page(page: Path, inputs: list[Path]) -> Path:
+    check_destination(page, *inputs)
     if page.suffix.lower() not in (".html", ".htm"):
         raise ValueError(f"cannot write {page}: the name of a report must end in .html")
     return page
-
-
-@dataclass(frozen=True, eq=False)
-class GroupPlan:
-    """The best shared visits of a group.
-
-    Attributes
-    ----------
-    base_interval
-        The time between visits; infinite if no visit pays.
-    cost_rate
-        The cost per unit of time of all units, with the set-up cost.
-    lower_bound
-        The least cost if multiples need not be whole, which no plan can beat.
-    table
-        The plan as `plan_fleet` gives it, with the column ``multiple``: infinite for never.
-    """
-
-    base_interval: float
-    cost_rate: float
-    lower_bound: float
-    table: pd.DataFrame = field(repr=False)
-
-
-def plan_group(
-    table: Source,
-    setup_cost: float,
-    *,
-    policy: str | None = None,
-    discount_rate: float | str | None = None,
-    interest: float | str | None = None,
-    intervals: Sequence[float] | None = None,
-    tolerance: float = 0.05,
-    threads: int | None = None,
-    **reader: Unpack[ReaderOptions],
-) -> GroupPlan:
-    """Plan all rows of a table as one group, which is visited at a fixed base interval T.
-
-    This minimises setup_cost/T + Σ countᵢ·Rᵢ(kᵢ·T) over T and the multiples kᵢ in 1, 2, …, never. The
-    set-up cost is paid at every T, and not at all if every multiple is never.
-
-    Parameters
-    ----------
-    table : DataFrame or path
-        As for `plan_fleet`. An age-replacement row follows no calendar, so it is planned alone; its cost
-        is in the totals and its ``multiple`` is NaN. Invalid rows are left out, with a warning.
-    setup_cost : float
-        The cost of one visit, beyond the preventive costs of the units that are replaced.
-    policy, discount_rate, interest, intervals, tolerance, threads, **reader
-        As for `plan_fleet`.
-
-    Examples
-    --------
-    >>> import fastrenewal as fr
-    >>> parts = {"asset": ["belt", "gearbox"], "shape": 3, "scale": [100, 330]}
-    >>> group = fr.plan_group(pd.DataFrame(parts).assign(preventive_cost=10, failure_cost=100), 2)
-    >>> group.table.multiple.tolist()
-    [1.0, 3.0]
-    """
-    setup_cost = checks.single("setup_cost", setup_cost, checks.non_negative)
-    tolerance, threads = checks.single("tolerance", tolerance), checks.thread_count(threads)
-    with recording():
-        assets, _ = read_fleet(
-            table, None, policy, reader, terms=Terms.of(discount_rate, interest, intervals)
-        )
-        assets.units.require_common("a shared visit", np.zeros(len(assets.rows), int))
-        planner = Planner(assets, tolerance, threads)
-        if not assets.valid.all():
-            causes = assets.causes[~assets.valid]
-            assume(f"the group's cost leaves out invalid rows ({causes.size}); {causes[0]}")
-        bases = planner.share_visits(np.zeros(len(assets.rows), int), setup_cost)
-        plan = planner.table()
-    base_interval = float(bases[0]) if bases.size else math.inf
-    return GroupPlan(base_interval, plan.attrs["cost_rate"], plan.attrs["lower_bound"], plan)

@@ -9,13 +9,13 @@ import pandas as pd
 
 from .._core.accuracy import warn_accuracy
 from .._core.checks import Array
-from .._core.executors import Executor
 from .._core.grouping import split_by
 from .._core.reading import tell
 from ..policies.discounted import present_value
 from ..policies.result import Status, saving
 from ..policies.schedule import Schedule
 from ..reports.wording import LEFT_BY_BUDGET, LEFT_BY_VISITS
+from .ages import known_ages
 from .asset_arrays import AGE
 from .assets import Assets
 from .binding import why_unmet
@@ -26,6 +26,7 @@ from .fit_results import FitResults
 from .limits import AllowedCurves
 from .plausibility import implausible
 from .records import Fits
+from .request import Request
 from .row_optima import optimise_rows
 from .shared_visits import SharedVisits
 from .visit_budget import allocate_with_visits
@@ -40,6 +41,7 @@ _TIME_POWERS = dict.fromkeys(
         "interval_ci_low",
         "interval_ci_high",
         "best_availability_interval",
+        "due_in",
     ),
     1,
 ) | dict.fromkeys(
@@ -69,11 +71,10 @@ def set_aside(frame: pd.DataFrame, results: Iterable[str]) -> pd.DataFrame:
 class Planner:
     """The plan of the valid rows of `assets`."""
 
-    def __init__(
-        self, assets: Assets, tolerance: float, threads: int, executor: Executor | None = None
-    ) -> None:
+    def __init__(self, assets: Assets, request: Request) -> None:
+        tolerance, threads = request.tolerance, request.threads or 1
         self._assets, self._threads = assets, threads
-        self._optima = optimise_rows(assets.rows, tolerance, threads, executor)
+        self._optima = optimise_rows(assets.rows, tolerance, threads, request.executor)
         if (unmet := np.isnan(self._optima.schedule.interval)).any():
             to_own_unit = 1 / np.broadcast_to(assets.units.to_common, assets.size)[assets.valid][unmet]
             with np.errstate(all="ignore"):
@@ -86,6 +87,27 @@ class Planner:
         self._columns: dict[str, Array] = {}
         self._figures: dict[str, float] = {}
         self._setup_spending = 0.0
+
+    @property
+    def intervals(self) -> Array:
+        """Each row's interval as the plan stands."""
+        return self._schedule.interval
+
+    @property
+    def bases(self) -> Array:
+        """The time between the visits that each row shares, or NaN."""
+        return self._columns.get("base_interval", np.full(len(self._rows), math.nan))
+
+    def count_down(self) -> bool:
+        """Add when each row's oldest unit is due, and how many are overdue; say whether any age is known."""
+        ages, size = known_ages(self._assets), len(self._rows)
+        if not ages.row.size:
+            return False
+        left, due_in = self.intervals[ages.row] - ages.age, np.full(size, math.nan)
+        np.fmin.at(due_in, ages.row, left)
+        overdue = np.bincount(ages.row, ages.units * (left < 0), size)
+        self._columns |= {"due_in": due_in, "overdue_units": np.where(np.isnan(due_in), math.nan, overdue)}
+        return True
 
     @np.errstate(all="ignore")
     def share_visits(self, groups: np.ndarray, setup_cost: float, budget: float | None = None) -> Array:
@@ -200,7 +222,7 @@ class Planner:
             }
         statuses = pd.Series([Status.OPTIMAL.value, Status.RUN_TO_FAILURE.value, Status.INVALID.value]).array
         status = statuses.take(np.where(self._assets.valid, np.isinf(results["interval"]), 2))
-        results = {"status": status, **results, "message": self._messages(cost_rate), **self._of_fits}
+        results = {"status": status, **results, "message": self.messages(), **self._of_fits}
 
         frame = self._assets.frame()
         if is_a_plan(frame.columns):
@@ -240,14 +262,15 @@ class Planner:
             totals |= {"current_cost_rate": current, "saving_vs_current": float(saving(planned, current))}
         return self._assets.units.addable(totals | self._figures)
 
-    def _messages(self, cost_rate: Array) -> np.ndarray:
+    def messages(self) -> np.ndarray:
+        """Return what there is to say of every row, and warn of those that may miss their accuracy."""
         doubts = [
             (self._schedule.doubtful, "the interval and its cost rate may miss their stated accuracy"),
             (self._optima.columns["doubtful_band"], "the band may miss its stated accuracy"),
             (self._optima.columns["doubtful_current"], "the current cost rate may miss its stated accuracy"),
         ]
         messages, places = self._assets.causes.copy(), np.flatnonzero(self._assets.valid)
-        absurdities = implausible(self._assets, self._schedule, cost_rate)
+        absurdities = implausible(self._assets, self._schedule, self._rows.cost_rate(self._schedule))
         for rows, text in (*absurdities, *self._notes, *doubts):
             earlier, note = messages[places[rows]], np.asarray(text, object)
             messages[places[rows]] = np.where(
@@ -270,3 +293,19 @@ class Planner:
         column = np.full(self._assets.size, "" if values.dtype == object else math.nan, values.dtype)
         column[self._assets.valid] = values
         return column
+
+
+def planned(assets: Assets, request: Request) -> Planner:
+    """Plan each row, and then tie the rows as the request asks."""
+    if request.setup_cost is not None:
+        if not ("group" in assets.table and (assets.table.text("group") != "").any()):
+            raise ValueError("setup_cost needs a column group that names the rows which share visits")
+        assets.units.require_common("a shared visit", assets.groups())
+    if request.budget is not None:
+        assets.units.require_common("the budget")
+    planner = Planner(assets, request)
+    if request.setup_cost is not None:
+        planner.share_visits(assets.groups(), request.setup_cost, request.budget)
+    elif request.budget is not None:
+        planner.keep_within(request.budget)
+    return planner

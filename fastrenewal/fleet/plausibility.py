@@ -16,6 +16,7 @@ _HIGHEST_SHAPES = {"weibull": 20, "gamma": 300, "lognormal": 3}
 _USUAL_SHAPES = (0.3, 10)
 _WIDEST_COSTS = 1000  # What a lost thousands separator makes of equal costs.
 _FURTHEST_CURRENT = 20  # Hours for days are 24 apart, and days for months 30.
+_UNHEARD_OF = 20  # A cumulative hazard that two units in a billion reach.
 _MEAN_MISMATCH = 0.05
 
 
@@ -68,6 +69,15 @@ def implausible(assets: Assets, schedule: Schedule, cost_rate: Array) -> Iterato
         yield (
             rows.failure_downtime > rows.scale / 2,
             "a downtime is long beside the life: the two may be in different units",
+        )
+    if (ages := rows.current_age) is not None:
+        hazards = rows.of_each_law(
+            lambda life, at: life.cumulative_hazard(np.nan_to_num(ages[at]) / rows.scale[at])
+        )
+        yield (
+            (hazards > _UNHEARD_OF) & (rows.policy != MINIMAL_REPAIR),
+            "hardly any unit lasts to this current_age: it may be in another unit, "
+            "or that of the machine and not of the part",
         )
     if "mean_life" in assets.table and "scale" in assets.table:
         stated = (assets.mean_life * assets.units.to_common)[assets.valid]

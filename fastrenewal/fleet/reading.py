@@ -13,9 +13,10 @@ from ..tables.meanings.fleet import settle_fleet
 from ..tables.reading import Source, blaming, check_pointers, open_table
 from .assets import Assets
 from .columns import COLUMNS, RESULTS, is_a_plan
-from .records import USUAL_FITTING, Fits, Fitting
+from .given_laws import GivenLaws
+from .records import USUAL_FITTING, Fits
+from .request import Request
 from .row_checks import choice_index
-from .terms import NO_TERMS, Terms
 
 _FOR_RECORDS = (
     "failed",
@@ -24,7 +25,6 @@ _FOR_RECORDS = (
     "no_replacement",
     "all_failed",
     "layout",
-    "as_of",
     "asset",
 )
 _BESIDE_RECORDS = [
@@ -32,18 +32,12 @@ _BESIDE_RECORDS = [
 ]
 
 
-def read_fleet(
-    table: Source,
-    records: Source | None,
-    policy: str | None,
-    options: ReaderOptions,
-    fitting: Fitting = USUAL_FITTING,
-    terms: Terms = NO_TERMS,
-) -> tuple[Assets, Fits | None]:
+def read_fleet(table: Source, request: Request, options: ReaderOptions) -> Assets:
     """Read a fleet. A row with records gets their fit, and any other keeps its own law.
 
     The options may point at either table's columns; ``sheet`` is the fleet's.
     """
+    records, policy, fitting = request.records, request.policy, request.fitting
     policies = list(POLICIES)
     if policy is not None:
         if not isinstance(policy, str) or choice_index(policy, policies) < 0:
@@ -55,7 +49,7 @@ def read_fleet(
         idle += [name for name, usual in USUAL_FITTING._asdict().items() if getattr(fitting, name) != usual]
         if idle:
             raise ValueError(f"--{idle[0].replace('_', '-')} applies only to --records")
-        tables = [open_table(table, COLUMNS, options)]
+        tables = [open_table(table, _BESIDE_RECORDS if request.lifetimes else COLUMNS, options)]
     else:
         tables = [
             open_table(table, _BESIDE_RECORDS, options, elsewhere=of_records.COLUMNS),
@@ -67,7 +61,8 @@ def read_fleet(
     with blaming(tables[-1].title):
         fits = None if records is None else Fits(fleet, tables[1], fitting)
     with blaming(fleet.title):
-        return Assets(fleet, fits, policy, terms), fits
+        own = GivenLaws(fleet, request.lifetimes, request.placement) if request.lifetimes else None
+        return Assets(fleet, fits, policy, request.terms, own)
 
 
 def _settled(table: Table, policy: str | None) -> Table:

@@ -77,8 +77,9 @@ class TermsReader:
         )
 
     def with_times(self, rows: AssetArrays, is_fitted: np.ndarray | bool) -> AssetArrays:
-        """Add the failure-free time."""
+        """Add the failure-free time, and the age."""
         times: dict[str, Any] = {"failure_free_time": self._times("failure_free_time", "[)", 0.0)}
+        times["current_age"] = self._times("current_age", "[)", math.nan)
         if (location := times["failure_free_time"]) is not None:
             self._cells.reject(
                 (location > 0) & is_fitted,

@@ -44,13 +44,14 @@ class TimeUnits:
     """
 
     def __init__(
-        self, table: Table, given: Mapping[str, Array], valid: np.ndarray, fits: Fits | None
+        self, table: Table, given: Mapping[str, Array], valid: np.ndarray, fits: Fits | None, of_laws: Units
     ) -> None:
         self._table, self._given, self._valid = table, given, valid
         self._asked, self.usage = asked_unit(table.options), usage_per_year(table)
         check_strange_units([*((table, name) for name in TIMES), *([(fits.table, "time")] if fits else [])])
         self.unstated = self._in_names().otherwise(ByRow.same(self._asked))
         stated = self._stated(fits)
+        stated["scale"] = of_laws.otherwise(stated["scale"])
         life, current = self._of_life_and_current(stated)
         self.rows: Units = ByRow.same(self._asked) if self._asked else life
         self._check_usage([life, current, self.rows])
@@ -105,8 +106,8 @@ class TimeUnits:
     def _factors(self, name: str, source: Units, fits: Fits | None) -> Array:
         table, values, headers = self._table, self._given[name], self._table.headers
         life = (
-            "the life in the records"
-            if fits
+            f"the life{' in the records' * bool(fits)}"
+            if fits or not {"scale", "mean_life"} & headers.keys()
             else f"column {quoted(headers.get('scale') or headers['mean_life'])}"
         )
         what = f"column {quoted(headers[name])}" if name in table and name != "scale" else life

@@ -33,11 +33,11 @@ class FleetUnits:
     """
 
     def __init__(
-        self, table: Table, given: Mapping[str, Array], valid: np.ndarray, fits: Fits | None
+        self, table: Table, given: Mapping[str, Array], valid: np.ndarray, fits: Fits | None, of_laws: Units
     ) -> None:
         self._table, self._valid = table, valid.copy()
         self.time, self.money = (
-            TimeUnits(table, given, self._valid, fits),
+            TimeUnits(table, given, self._valid, fits, of_laws),
             MoneyUnits(table, given, self._valid),
         )
         self.factors, self.to_common = self.time.factors | self.money.factors, self.time.to_common

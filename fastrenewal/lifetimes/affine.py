@@ -18,6 +18,7 @@ class Affine(Lifetime):
     def __init__(self, life: Lifetime, scale: Values = 1.0, location: Values = 0.0) -> None:
         self._set(life=life, scale=scale, location=location)
         self._set(_error=life._error, _deepest=life._deepest, _shallowest=life._shallowest)
+        self._set(_spike=life._spike and life._spike * float(np.max(scale)))
 
     def _own_time(self, t: Array) -> Array:
         return np.maximum(t - self.location, 0.0) / self.scale

@@ -53,6 +53,7 @@ class Lifetime(Parametric, ABC):
     _error: float = 0.0  # The absolute error of the cdf, where it is more than rounding.
     _deepest: float = 0.0  # The least S that keeps its relative accuracy, where the law has such a limit.
     _shallowest: float = 0.0  # The same for F.
+    _spike: float = 0.0  # Where narrow spikes stand for failures at single ages, their greatest width.
     _has_scale: ClassVar[bool] = False  # Whether time enters only as t / self.scale.
 
     def cdf(self, t: ArrayLike) -> Values:

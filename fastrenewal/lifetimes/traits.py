@@ -44,3 +44,8 @@ def hazard_is_known(life: Lifetime, t: Array) -> np.ndarray:
 def least_accurate_cdf(life: Lifetime) -> float:
     """Return the least F that keeps its relative accuracy; zero where the law has no such limit."""
     return life._shallowest
+
+
+def spike_width(life: Lifetime) -> float:
+    """Return the width of the spikes that stand for failures at single ages, or zero if the law has none."""
+    return life._spike

@@ -4,6 +4,7 @@ from .costs import cost_curves as cost_curves
 from .costs import draw_cost_curve as draw_cost_curve
 from .curves import renewal as renewal
 from .files import save as save
+from .forecasts import forecast as forecast
 from .probability import probability_plot as probability_plot
 from .studies import asymptote_error as asymptote_error
 from .studies import compare_methods as compare_methods

@@ -1,4 +1,5 @@
 from . import fit as fit
+from . import forecast as forecast
 from . import page as page
 from . import plan as plan
 from . import reading as reading

@@ -17,9 +17,10 @@ from .. import __version__, tables
 from .._core import rounding
 from .._core.accuracy import noting
 from .._core.reading import Reading
-from ..plots import costs, style
+from ..plots import costs, forecasts, style
 from ..policies.result import Replacement
 from . import wording
+from .forecast import Comparison
 
 _RANKED, _CURVES, _FLAGGED = 50, 6, 50
 
@@ -32,6 +33,7 @@ def write_page(
     row_numbers: np.ndarray,
     tolerance: float,
     optimum_of: Callable[[int], Replacement],
+    ahead: Comparison | None = None,
 ) -> None:
     """Write the page, whole or not at all. `optimum_of` plans the row at a position by itself."""
     valid, verdicts = (plan["status"] != "invalid").to_numpy(), wording.verdicts(plan)
@@ -104,6 +106,19 @@ def write_page(
         share=share,
         in_money=in_money,
         ranked=ranked,
+        overdue=wording.overdue(plan),
+        due=[
+            line(place)
+            for place in wording.by_urgency(plan, _FLAGGED)
+            if "overdue_units" in plan and plan["due_in"].iloc[place] < math.inf
+        ],
+        ahead=ahead,
+        ahead_chart=ahead
+        and _as_url(
+            forecasts.forecast(
+                ahead.plan, ahead.other, names=("the plan", ahead.name), time_unit=reading.time_unit, title=""
+            )
+        ),
         flagged=[line(place) for place in flagged[:_FLAGGED]],
         flagged_count=flagged.size,
     )
@@ -133,6 +148,10 @@ def _curve(
         costs.draw_cost_curve(axes, best, tolerance=tolerance, marks=marks)
     if unit := "".join(filter(str.isprintable, str(row.get("time_unit") or "")))[:30]:
         style.label(axes, f"interval, {unit}", f"cost {wording.per(unit)}", "")
+    return _as_url(figure)
+
+
+def _as_url(figure: Figure) -> str:
     image = io.BytesIO()
     figure.savefig(image, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Type", "Format"]))
     return "data:image/svg+xml;base64," + base64.b64encode(image.getvalue()).decode()

@@ -18,14 +18,15 @@ _SHOWN_MESSAGES = 10
 def show(plan: "pd.DataFrame", reading: Reading, tolerance: float, out: Path | None) -> None:
     """Print how the files were read, the first rows, the totals, and the rows that need attention."""
     how_read.show(reading)
-    _show_rows(plan.head(_SHOWN_ROWS), tolerance)
+    top = plan.iloc[wording.by_urgency(plan, _SHOWN_ROWS)]
+    _show_rows(top, tolerance)
     if len(plan) > _SHOWN_ROWS:
         say(
             f"... and {len(plan) - _SHOWN_ROWS:,} more rows; "
             + (f"see {out}" if out else "--out writes them all")
         )
     say()
-    _show_limits(plan.head(_SHOWN_ROWS))
+    _show_limits(top)
     for group in wording.visits(plan)[:_SHOWN_MESSAGES]:
         every = (
             "is never visited"
@@ -71,6 +72,8 @@ def _show_rows(top: "pd.DataFrame", tolerance: float) -> None:
         "count": "count",
         "interval": "interval",
     }
+    if "overdue_units" in top:
+        columns["due"] = "next due"
     if "setup_cost_rate" in top.attrs:
         columns["visits"] = "visits"
     columns |= {"band": f"within {100 * tolerance:g}%", "cost_rate": "cost of one", "saving": "saving"}
@@ -117,6 +120,7 @@ def _summary(plan: "pd.DataFrame", reading: Reading) -> list[str]:
     )
     return [
         wording.tally(plan),
+        *filter(None, [wording.overdue(plan)]),
         wording.totals_heading(plan, reading),
         *shown,
         *filter(None, [wording.present_value(plan)]),

@@ -22,7 +22,7 @@ def show(subject: str, table: "DataFrame", error: float, tol: float, is_saved: b
     say(f"Estimated error of H: {error:.0e} times max(1, H).")
 
 
-def show_spares(table: "DataFrame", time: float, units: int) -> None:
+def show_spares(table: "DataFrame", time: float, units: int, ages: list[float]) -> None:
     """Print the stock to hold, and the chance that it and its neighbours last."""
     stock = int(table.attrs["spares"])
     say(f"Stock {stock:,} spare{'s' * (stock != 1)}, besides the {units:,} installed.")
@@ -30,6 +30,13 @@ def show_spares(table: "DataFrame", time: float, units: int) -> None:
         f"The expected number of failures by time {figure(time)} is "
         f"{figure(table.attrs['expected_failures'])}."
     )
+    if not ages:
+        say("This assumes new units; --age gives the ages that they have today.")
+    else:
+        say(
+            f"The units start from the age of "
+            f"{' to '.join(dict.fromkeys(map(figure, (min(ages), max(ages)))))}."
+        )
     say()
     rows = [(f"{row.stock:,}", f"{row.probability:.4%}") for row in table.itertuples()]
     show_table(["stock", "chance that it lasts"], rows, text_columns=0)

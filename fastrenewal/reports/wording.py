@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -87,6 +87,8 @@ def row_words(row: Mapping[str, Any]) -> dict[str, str]:
         "limit": f"{row['binding_limit']}, +{figure(row['limit_cost_rate'])}"
         if row.get("binding_limit")
         else "",
+        "due": _due(row.get("due_in", math.nan) if "overdue_units" in row else math.nan, length),
+        "overdue_units": f"{row['overdue_units']:,.0f}" if row.get("overdue_units", 0) > 0 else "",
         "current": length(number(row.get("current_interval"))),
         "visits": ""
         if math.isnan(multiple)
@@ -98,6 +100,32 @@ def row_words(row: Mapping[str, Any]) -> dict[str, str]:
         "saving": percent(row["saving"]) * has_cost,
         "saving_vs_current": percent(row.get("saving_vs_current", math.nan)) * has_cost,
     }
+
+
+def _due(left: float, length: Callable[[float], str]) -> str:
+    return f"overdue by {length(-left)}" if left < 0 else f"in {length(left)}" if left < math.inf else ""
+
+
+def by_urgency(plan: "pd.DataFrame", most: int) -> list[int]:
+    """Return the positions of the rows to show: the most overdue for their intervals, then the next due."""
+    if "overdue_units" not in plan:
+        return list(range(min(most, len(plan))))
+    left = plan["due_in"].reset_index(drop=True)
+    return (
+        left.mask(left < 0, left / plan["interval"].to_numpy())
+        .sort_values(kind="stable")
+        .index[:most]
+        .tolist()
+    )
+
+
+def overdue(plan: "pd.DataFrame") -> str:
+    """Say how many units are overdue, if any are."""
+    units = plan["overdue_units"].sum() if "overdue_units" in plan else 0
+    return (
+        f"{units:,.0f} {'unit is' if units == 1 else 'units are'} overdue: older than the planned interval."
+        * bool(units)
+    )
 
 
 def policy_name(cell: object) -> str:

@@ -1,9 +1,13 @@
 """The distribution of the number of failures, and the stock of spares that covers it."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import fft
+
+import fastrenewal_kernels as kernels
 
 from .._core import checks
 from .._core.accuracy import warn_accuracy
@@ -12,7 +16,9 @@ from .._core.progress import progress
 from ..lifetimes.base import Lifetime
 from ..lifetimes.convolution import Tabulated
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
+from .demand import Pooled, total
 from .equation import tabulate_survival
+from .outlook import AgeOutlook
 
 _NEGLIGIBLE = 1e-18
 _MOST_FAILURES = 1e7
@@ -70,29 +76,41 @@ def _counts(life: Lifetime, t: float) -> tuple[Array, float]:
     return np.maximum(counts, 0.0), large[-1].error
 
 
-def spares(life: LifetimeLike, t: float, service_level: float, units: int = 1) -> int:
+def spares(life: LifetimeLike, t: float, service_level: float, units: int = 1, *, age: ArrayLike = 0) -> int:
     """Return the smallest stock s with P(failures of all sockets in (0, t] ≤ s) ≥ `service_level`.
 
-    The stock is what is needed beyond the units installed. The sockets are independent and start with
-    new units, and spares do not age. The total's distribution is the `units`-fold convolution of
-    `failure_counts`, with no normal approximation; it warns if rounding could change the answer.
+    The stock is what is needed beyond the units installed. The sockets are independent, and spares do not
+    age. The total's distribution is the convolution of those of the sockets, with no normal approximation; it
+    warns if rounding could change the answer.
+
+    `age` is that of the units today: one for all, or an array with one for each, which `units` need not
+    repeat. With ages, `t` may be at most 500 mean lives.
 
     Examples
     --------
     >>> import fastrenewal as fr
     >>> fr.spares(fr.Exponential(1000), t=500, service_level=0.95, units=20)
     15
+    >>> [fr.spares(fr.Weibull(8.00136, 14838.2), 1095, 0.95, units=87, age=age) for age in (0, 11584)]
+    [0, 17]
     """
-    return stock_for(life, t, service_level, units)[0]
+    return stock_for(life, t, service_level, units, age)[0]
 
 
-def stock_for(life: LifetimeLike, t: float, service_level: float, units: int) -> tuple[int, "Demand"]:
+def stock_for(
+    life: LifetimeLike, t: float, service_level: float, units: int, age: ArrayLike = 0
+) -> tuple[int, "Demand"]:
     """Return the answer of `spares`, and the demand that it covers."""
     level = checks.single("service_level", service_level, checks.fraction)
-    demand = Demand(
-        single_lifetime("life", life),
-        checks.single("t", t, checks.non_negative),
-        checks.whole("units", units),
+    life, t = single_lifetime("life", life), checks.single("t", t, checks.non_negative)
+    ages, units = np.ravel(checks.non_negative("age", age)), checks.whole("units", units)
+    if np.ndim(age) and (not ages.size or units not in (1, ages.size)):
+        raise ValueError(f"age must be one age, or one for each of the {units:,} units, got {ages.size:,}")
+    units = ages.size if np.ndim(age) else units
+    demand = (
+        Demand.of_aged(life, t, ages, units // ages.size)
+        if ages.any() and t
+        else Demand.of_new(life, t, units)
     )
     stock, doubtful = demand.stock(np.array(level))
     if doubtful:
@@ -102,10 +120,33 @@ def stock_for(life: LifetimeLike, t: float, service_level: float, units: int) ->
     return int(stock), demand
 
 
+@dataclass(frozen=True)
 class Demand:
-    """The total number of failures in `units` sockets: P(total ≤ least + i) = covered[i]."""
+    """The total number of failures in some sockets: P(total ≤ least + i) = covered[i]."""
 
-    def __init__(self, life: Lifetime, t: float, units: int) -> None:
+    least: int
+    covered: Array
+    mean: float
+    error: float
+
+    @classmethod
+    def of_aged(cls, life: Lifetime, t: float, ages: Array, copies: int) -> "Demand":
+        """Return the demand of so many `copies` of a unit at each age."""
+        (ages, units), ahead = np.unique(ages, return_counts=True), AgeOutlook(life, math.inf, np.array([t]))
+        counts, mean, error = [], 0.0, 0.0
+        for chunk in kernels.threads.chunks(ages.size, 1000):
+            events, own = (
+                ahead.events(ages[chunk], np.full(ages[chunk].size, math.inf)),
+                units[chunk].astype(np.float64) * copies,
+            )
+            counts.append(Pooled(events.parts[0][0][0], own, np.array([own.size])).count(0))
+            mean, error = mean + float(events.failures[0] @ own), max(error, events.error)
+        least, chances = total(counts)
+        return cls(least, chances.cumsum() / chances.sum(), mean, error * math.sqrt(units.sum() * copies))
+
+    @classmethod
+    def of_new(cls, life: Lifetime, t: float, units: int) -> "Demand":
+        """Return the demand of new units."""
         counts, error = _counts(life, t)
         fewest = int(np.argmax(counts.cumsum() > _NEGLIGIBLE))
         counts = counts[fewest:] / counts[fewest:].sum()
@@ -120,9 +161,10 @@ class Demand:
         start = max(round(units * mean) - reach, 0)
         # The transform wraps the totals around, but only one window of them has any probability.
         totals = np.roll(fft.irfft(fft.rfft(counts, size) ** units, size), -(start % size))
-        self.least, self.mean = start + units * fewest, units * (mean + fewest)
-        self.covered = np.minimum(np.maximum.accumulate(totals.cumsum() / totals.sum()), 1.0)
-        self.error = error * math.sqrt(units) + 4e-16 * units
+        covered = np.minimum(np.maximum.accumulate(totals.cumsum() / totals.sum()), 1.0)
+        return cls(
+            start + units * fewest, covered, units * (mean + fewest), error * math.sqrt(units) + 4e-16 * units
+        )
 
     def stock(self, levels: Array) -> tuple[np.ndarray, np.ndarray]:
         """Return the smallest stock for each service level, and whether rounding could change it."""

@@ -1,6 +1,7 @@
 """The renewal function to a tolerance, and the moments of the count that follow from it."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,12 +11,14 @@ from numpy.typing import ArrayLike
 from .._core import checks
 from .._core.accuracy import warn_accuracy
 from .._core.checks import Array, Values
+from .._core.grouping import split_by
 from .._core.piecewise import Piecewise, mesh, tabulate
 from ..lifetimes.base import Lifetime
 from ..lifetimes.residual import residual
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..lifetimes.traits import cdf_error, typical_life
 from . import equation, shipped
+from .survivors import Survivors
 
 
 @dataclass(frozen=True, slots=True)
@@ -126,13 +129,71 @@ class RenewalFunction:
         return f"<RenewalFunction of {self._life} on [0, {self.horizon:g}], error {self.error:.0e}>"
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class _OfManyAges(RenewalFunction):
+    """H is 1 + H₀ integrated over each first failure, so all ages share one solve. The rest take one each."""
+
+    _ages: Array
+    _survivors: Survivors
+    _renewals: Piecewise
+
+    @classmethod
+    def of(cls, new: RenewalFunction, first: Lifetime, ages: Array) -> RenewalFunction:
+        life, horizon, tol = new._life, new.horizon, equation.table_tolerance(new._tol)
+        table = tabulate(
+            lambda t: 1 + new._at(t),
+            mesh(typical_life(life), horizon, life._kinks()),
+            tol,
+            1.0,
+            kinks=life._kinks(),
+        )
+        survivors = Survivors(first, ages.ravel(), horizon, tol)
+        error = 2 * (new.error + table.error + survivors.error)
+        if error > 3 * new._tol:
+            warn_accuracy(
+                f"tol = {new._tol:g} cannot be met at these ages; the estimated error is {error:.1e}"
+            )
+        return cls(horizon, error, life, first, new._tol, new._source, ages.copy(), survivors, table)
+
+    def _at(self, t: Array) -> Array:
+        units, t = self._paired(t)
+        times, series = t.flatten(), np.ascontiguousarray(self._renewals.coefficients[None, ..., None])
+        found = self._survivors.integrals(
+            units.ravel(), times, self._renewals.breaks, series, np.zeros(t.size, np.int64), times
+        )
+        return np.maximum(found, 0.0).reshape(t.shape)
+
+    def density(self, t: ArrayLike) -> Values:
+        return self._one_by_one(RenewalFunction.density, t)
+
+    def variance(self, t: ArrayLike) -> Values:
+        return self._one_by_one(RenewalFunction.variance, t)
+
+    def asymptote(self, t: ArrayLike) -> Values:
+        return self._one_by_one(RenewalFunction.asymptote, t)
+
+    def _paired(self, t: Array) -> tuple[np.ndarray, Array]:
+        shape = checks.common_shape(t=t.shape, age=self._ages.shape)
+        return np.broadcast_to(np.arange(self._ages.size).reshape(self._ages.shape), shape), np.broadcast_to(
+            t, shape
+        )
+
+    def _one_by_one(self, figure: Callable[[RenewalFunction, Array], Values], times: ArrayLike) -> Array:
+        units, t = self._paired(np.asarray(checks.real("t", times)))
+        ages, results = self._ages.flat[units.ravel()], np.empty(t.shape)
+        for at in split_by(ages):
+            own = renewal(self._life, self.horizon, tol=self._tol, first=self._first, age=ages[at[0]])
+            results.flat[at] = figure(own, t.flat[at])
+        return results
+
+
 def renewal(
     life: LifetimeLike,
     horizon: float,
     *,
     tol: float = 1e-10,
     first: LifetimeLike | None = None,
-    age: float = 0,
+    age: ArrayLike = 0,
 ) -> RenewalFunction:
     """Solve the renewal equation H(t) = F₁(t) + ∫₀ᵗ H(t − x) dF(x) to a tolerance.
 
@@ -149,8 +210,9 @@ def renewal(
         The error allowed, relative to max(1, H). About 1e-13 is the least that can be met.
     first : lifetime, optional
         The law F₁ of the first unit, if it is not `life`.
-    age : float
-        The age of the first unit, which is still working at time 0.
+    age : array_like
+        The age of the first unit, which is still working at time 0. An array of ages broadcasts against the
+        times at which the result is called.
 
     Returns
     -------
@@ -172,9 +234,11 @@ def renewal(
     """
     life = single_lifetime("life", life)
     horizon, tol = checks.single("horizon", horizon), checks.single("tol", tol)
-    age = checks.single("age", age, checks.non_negative)
+    ages = checks.non_negative("age", age)
     first = life if first is None else single_lifetime("first", first)
-    first = residual(first, age)
+    if checks.shape_of(ages):
+        return _OfManyAges.of(renewal(life, horizon, tol=tol), first, ages)
+    first = residual(first, ages)
     source: _Solution | shipped.TabulatedRenewals | None = (
         shipped.renewals_of(life) if first is life else None
     )

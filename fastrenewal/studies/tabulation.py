@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from .._core import checks
 from .._core.progress import progress
@@ -26,7 +27,9 @@ def renewal_table(function: RenewalFunction, points: int = 100) -> pd.DataFrame:
     return table
 
 
-def spares_table(life: LifetimeLike, t: float, service_level: float, units: int = 1) -> pd.DataFrame:
+def spares_table(
+    life: LifetimeLike, t: float, service_level: float, units: int = 1, *, age: ArrayLike = 0
+) -> pd.DataFrame:
     """Tabulate the stocks within two of that of `fastrenewal.spares`, whose arguments these are.
 
     Returns
@@ -35,7 +38,7 @@ def spares_table(life: LifetimeLike, t: float, service_level: float, units: int 
         Each ``stock``, and the ``probability`` that it lasts until `t`. ``attrs`` has the answer as
         ``spares``, and the ``expected_failures`` of all units.
     """
-    stock, demand = stock_for(life, t, service_level, units)
+    stock, demand = stock_for(life, t, service_level, units, age)
     nearby = range(max(stock - 2, 0), stock + 3)
     table = pd.DataFrame({"stock": nearby, "probability": map(demand.probability_covered, nearby)})
     table.attrs = {"spares": float(stock), "expected_failures": demand.mean}

@@ -106,7 +106,7 @@ def _spares(life: Lifetime, arguments: Arguments, size: int) -> Results:
     )
     results = Results({"spares": np.empty(size), "expected_failures": np.empty(size)})
     for rows in _alike(size, laws.x, t, units):
-        demand = Demand(laws.law(laws.x[rows[0]]), float(t[rows[0]]), int(units[rows[0]]))
+        demand = Demand.of_new(laws.law(laws.x[rows[0]]), float(t[rows[0]]), int(units[rows[0]]))
         results.columns["spares"][rows], doubtful = demand.stock(levels[rows])
         results.columns["expected_failures"][rows] = demand.mean
         results.notes.append(

@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import lazy_loader
 import pandas as pd
@@ -20,10 +20,30 @@ _LONGEST_INTEGER = 10**15  # A spreadsheet keeps 15 digits, so a longer one is w
 _SHARES = {"saving", "saving_vs_current", "saving_ci_low", "saving_ci_high"}
 
 
+class Chart(NamedTuple):
+    """Stacked `bars` and `lines`, each a column of a sheet, against its first column."""
+
+    title: str
+    bars: Sequence[str]
+    lines: Sequence[str] = ()
+
+
+class Sheet(NamedTuple):
+    """A further table for a workbook."""
+
+    title: str
+    frame: pd.DataFrame
+    charts: Sequence[Chart] = ()
+
+
 def write_workbook(
-    frame: pd.DataFrame, blocks: Iterator[pd.DataFrame], path: Path, notes: Sequence[str] = ()
+    frame: pd.DataFrame,
+    blocks: Iterator[pd.DataFrame],
+    path: Path,
+    notes: Sequence[str] = (),
+    more: Sequence[Sheet] = (),
 ) -> None:
-    """Write the table as the first sheet, with its header frozen, then its ``attrs``, then the `notes`.
+    """Write the table as the first sheet, with its header frozen, then its ``attrs``, `more` and the `notes`.
 
     A program reads the first sheet, while a spreadsheet opens on the notes.
     """
@@ -39,6 +59,9 @@ def write_workbook(
         if totals:
             summary = pd.DataFrame({"total": list(totals), "value": list(totals.values())})
             _add_sheet(book, "Totals", summary, iter([summary]))
+        for sheet in more:
+            _add_sheet(book, sheet.title, sheet.frame, iter([sheet.frame]))
+            _add_charts(book, sheet)
         if notes:
             _add_notes(book, notes)
         try:
@@ -48,7 +71,8 @@ def write_workbook(
 
 
 def _add_sheet(book: Any, title: str, frame: pd.DataFrame, blocks: Iterator[pd.DataFrame]) -> None:
-    sheet, dates = book.add_worksheet(title), book.add_format({"num_format": "yyyy-mm-dd hh:mm"})
+    sheet = book.add_worksheet(title)
+    days, moments = (book.add_format({"num_format": "yyyy-mm-dd" + clock}) for clock in ("", " hh:mm"))
     heading = book.add_format({"bold": True, "bg_color": "#E8EEF4", "bottom": 1})
     for index, (name, column) in enumerate(frame.head(200).items()):
         numeric = column.dtype.kind in "fiu"
@@ -73,9 +97,42 @@ def _add_sheet(book: Any, title: str, frame: pd.DataFrame, blocks: Iterator[pd.D
             elif isinstance(value, int) and abs(value) < _LONGEST_INTEGER:
                 sheet.write_number(number, index, value)
             elif _is_a_sheets_date(cell):
-                sheet.write_datetime(number, index, cell, dates)
+                sheet.write_datetime(
+                    number,
+                    index,
+                    cell,
+                    moments
+                    if isinstance(cell, datetime.datetime) and cell.time() != datetime.time()
+                    else days,
+                )
             elif value is not None and (text := cell_text(cell)):
                 _write_text(sheet, number, index, text)
+
+
+def _add_charts(book: Any, sheet: Sheet) -> None:
+    title, (rows, width) = sheet.title, sheet.frame.shape
+    for number, wanted in enumerate(sheet.charts):
+        bars, lines = (
+            book.add_chart({"type": "column", "subtype": "stacked"}),
+            book.add_chart({"type": "line"}),
+        )
+        for chart, names in ((bars, wanted.bars), (lines, wanted.lines)):
+            for at in map(sheet.frame.columns.get_loc, names):
+                chart.add_series(
+                    {
+                        "name": [title, 0, at],
+                        "categories": [title, 1, 0, rows, 0],
+                        "values": [title, 1, at, rows, at],
+                        "gap": 30,
+                    }
+                )
+        if wanted.lines:
+            bars.combine(lines)
+        bars.set_title({"name": wanted.title, "name_font": {"size": 12}})
+        bars.set_x_axis({"text_axis": True})
+        bars.set_legend({"position": "bottom"})
+        bars.set_size({"width": 720, "height": 320})
+        book.get_worksheet_by_name(title).insert_chart(1 + 17 * number, width + 1, bars)
 
 
 class _EveryDigit(float):

@@ -14,16 +14,18 @@ from .._core.progress import progress
 from .cells import arrow_text, objects, plain
 from .delimited_writer import write_delimited
 from .files import check_destination, replacing
-from .workbook_writer import write_workbook
+from .workbook_writer import Sheet, write_workbook
 
 _Writer = Callable[[pd.DataFrame, Iterator[pd.DataFrame], Path], None]
 _ROWS_AT_ONCE = 20_000
 
 
-def write_table(frame: pd.DataFrame, path: Path, notes: Sequence[str] = ()) -> None:
-    """Write `frame` to `path`, whole or not at all. A workbook opens on the `notes`."""
+def write_table(
+    frame: pd.DataFrame, path: Path, notes: Sequence[str] = (), more: Sequence[Sheet] = ()
+) -> None:
+    """Write `frame` to `path`, whole or not at all. A workbook also has the `notes`, and `more` sheets."""
     write = _writer(path)
-    write = partial(write_workbook, notes=notes) if write is write_workbook else write
+    write = partial(write_workbook, notes=notes, more=more) if write is write_workbook else write
     with replacing(path) as temporary:
         write(frame, _blocks(frame), temporary)
 

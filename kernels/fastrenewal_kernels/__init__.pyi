@@ -5,11 +5,13 @@ from . import cost_rates as cost_rates
 from . import cycle_tables as cycle_tables
 from . import discounting as discounting
 from . import elementary as elementary
+from . import first_failures as first_failures
 from . import jit as jit
 from . import located as located
 from . import numerals as numerals
 from . import optima as optima
 from . import panels as panels
+from . import pooling as pooling
 from . import recurrence as recurrence
 from . import sampling as sampling
 from . import search as search

@@ -1,26 +1,10 @@
-import numpy as np
 import pandas as pd
 import pytest
 
 import fastrenewal as fr
-from fits import outcomes
+from fits import outcomes, simulate
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*far beyond the records")
-
-
-def simulate(kind, seed, size=60):
-    generator = np.random.default_rng(seed)
-    shape = generator.uniform(0.6, 5)
-    entry = generator.uniform(0, 0.8, size) * ("truncated" in kind)
-    life = (entry**shape + generator.exponential(size=size)) ** (1 / shape)
-    end = entry + generator.uniform(0.1, 1.5, size)
-    time, event, last_working = np.minimum(life, end), life <= end, np.full(size, np.nan)
-    if "inspected" in kind:
-        found = event & (generator.random(size) < 0.8)
-        last_working[found] = np.floor(time[found] * 4) / 4
-        time[found] = last_working[found] + 0.25
-    count = generator.integers(1, 4, size)
-    return {"time": time, "event": event, "entry": entry, "count": count, "last_working": last_working}
 
 
 def test_a_column_of_events_is_never_overlooked_or_inverted():

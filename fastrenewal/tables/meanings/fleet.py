@@ -109,5 +109,7 @@ def _mention(column: Evidence) -> None:
         assume(f"{table.title}: {column} is not used; to plan with it, give {remedy}")
     elif column.says("setup") and column.figures.any():
         assume(f"{table.title}: {column} is not used; --setup-cost gives one cost for every visit")
+    elif column.says("age") and column.figures.size and "current_age" not in table:
+        tell(f"to count from the ages in {quoted(column.header)}, give {column.as_column('current_age')}")
     elif column.says("interval") and column.figures.size and "current_interval" not in table:
         tell(f"to compare the plan with {quoted(column.header)}, give {column.as_column('current_interval')}")

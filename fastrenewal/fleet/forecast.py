@@ -1,0 +1,139 @@
+"""Failures, work, cost and spares by period, from the ages that a fleet's units have today."""
+
+from collections.abc import Sequence
+from typing import Unpack
+
+import numpy as np
+import pandas as pd
+
+from .._core import checks
+from .._core.reading import assume, recording, tell
+from ..tables import ReaderOptions
+from ..tables.reading import Source
+from .assets import Assets
+from .forecaster import USES, Forecaster
+from .given_laws import Lifetimes
+from .periods import check_count, length
+from .planner import planned
+from .reading import read_fleet
+from .records import CONFIDENCE, Fitting
+from .request import Request
+from .terms import Terms
+
+_SHOWN_MESSAGES = 5
+
+
+def forecast(
+    table: Source,
+    horizon: float | str,
+    period: float | str,
+    *,
+    use: str = "plan",
+    by: str | None = None,
+    service_level: float = 0.95,
+    records: Source | None = None,
+    distribution: str = "weibull",
+    shape: float | None = None,
+    fit_by: str | None = None,
+    lifetimes: Lifetimes | None = None,
+    placement: str = "uniform",
+    policy: str | None = None,
+    budget: float | None = None,
+    setup_cost: float | None = None,
+    discount_rate: float | str | None = None,
+    interest: float | str | None = None,
+    intervals: Sequence[float] | None = None,
+    threads: int | None = None,
+    **reader: Unpack[ReaderOptions],
+) -> pd.DataFrame:
+    """Forecast a fleet's failures, planned replacements, cost and spares, period by period.
+
+    A unit of age a has its next planned replacement after interval − a, or at once if it is overdue. Ages
+    come from the column ``current_age``, or else from the survivors in the `records`.
+
+    Parameters
+    ----------
+    table : DataFrame or path
+        As for `plan_fleet`. Invalid rows are left out, with a warning.
+    horizon, period : float or str
+        In the table's unit of time, or text such as ``"3 years"`` and ``"month"``. There may be up to 1,200
+        periods, and the horizon may be up to 500 lives or intervals of any row.
+    use : {"plan", "current", "none"}
+        The recommended intervals, each row's ``current_interval``, or running to failure.
+    by : {"asset", "group"}, optional
+        Give each of those its own periods, and its own stock of spares.
+    service_level : float
+        The chance with which the spares must last.
+    fit_by : {"mode"}, optional
+        The `by` of `plan_fleet`.
+    records, distribution, shape, lifetimes, placement, policy, budget, setup_cost
+        As for `plan_fleet`.
+    discount_rate, interest, intervals, threads, **reader
+        Likewise.
+
+    Returns
+    -------
+    DataFrame
+        A row for each period: its ``start`` and ``end``, which are dates with ``as_of``; the expected
+        ``failures`` and ``planned`` replacements, each to 1e-6 for a unit; their ``cost``; and the ``spares``
+        that cover all failures from today to its end. An event at a period's end belongs to that period.
+        With discounting, ``cost`` is a present value, and ``undiscounted_cost`` is added. ``attrs`` has the
+        totals of those columns, and ``units, service_level, invalid_rows``.
+
+    Warns
+    -----
+    InputWarning
+        If units of unknown age are taken to be new, and for any other assumption.
+
+    Examples
+    --------
+    >>> import fastrenewal as fr
+    >>> seals = {"asset": ["seal"], "shape": 2.5, "scale": 1000, "preventive_cost": 100, "failure_cost": 500}
+    >>> fr.forecast(pd.DataFrame(seals).assign(count=40, current_age=420), 400, 200, policy="age").round(1)
+       start    end  failures  planned    cost  spares
+    0    0.0  200.0       2.4     37.8  4997.3       5
+    1  200.0  400.0       2.2      0.0  1091.4       8
+    """
+    lengths = length("horizon", horizon), length("period", period)
+    if lengths[0][1] == lengths[1][1]:
+        check_count(lengths[0][0] / lengths[1][0])
+    checks.choice("use", use, USES)
+    if by is not None:
+        checks.choice("by", by, ("asset", "group"))
+    level = checks.single("service_level", service_level, checks.fraction)
+    fitting, terms = Fitting(distribution, shape, fit_by), Terms.of(discount_rate, interest, intervals)
+    request = Request(
+        records, fitting, lifetimes, placement, policy, terms, budget, setup_cost, threads=threads
+    )
+    with recording():
+        assets = read_fleet(table, request, reader)
+        planner = planned(assets, request)
+        forecaster = Forecaster(assets, planner, request.setup_cost)
+        _mention(assets, planner.messages())
+        return forecaster.table(forecaster.periods(*lengths), use, by, level)
+
+
+def _mention(assets: Assets, messages: np.ndarray) -> None:
+    """A forecast has no column for what a plan says of its rows."""
+    if not assets.valid.all():
+        causes = assets.causes[~assets.valid]
+        assume(f"the forecast leaves out invalid rows ({causes.size:,}); {causes[0]}")
+    notes = [
+        f"row {assets.table.row_numbers[row]}: {messages[row]}"
+        for row in np.flatnonzero(assets.valid & (messages != ""))[: _SHOWN_MESSAGES + 1]
+    ]
+    if fits := assets.fits:
+        tell("the forecast takes the fitted laws as exact; a plan from the same records shows their doubt")
+        names, cautions = (
+            list(fits.lives.units),
+            fits.samples.cautions(fits.samples.shape_intervals(CONFIDENCE), CONFIDENCE),
+        )
+        notes += [
+            f"{names[fits.samples.owners[at]]}: {fits.about(at, each)}"
+            for at, own in enumerate(cautions)
+            for each in own
+        ]
+    for note in notes[:_SHOWN_MESSAGES]:
+        assume(note)
+    if notes[_SHOWN_MESSAGES:]:
+        assume("more rows have such messages; see the plan")

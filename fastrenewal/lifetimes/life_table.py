@@ -1,0 +1,110 @@
+"""A lifetime as a table of failures by period."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core import checks
+from .._core.checks import Array, Values
+from .base import Lifetime
+
+PLACEMENTS = ("uniform", "end")
+_LAST_SHARE = 1e-4
+_MOST_PERIODS = 1000
+
+
+class LifeTable(Lifetime):
+    """The law under which the shares `failed` of the units have failed by the given `ages`.
+
+    Parameters
+    ----------
+    ages : array_like
+        The ends of the periods, rising; the first period starts at 0. There may be up to 1,000.
+    failed : array_like
+        The cumulative probabilities. If the last is under 1, the rest fail at the constant hazard that
+        the last period with failures has on average.
+    placement : {"uniform", "end"}
+        A period's failures are spread evenly over it, or over its last ten-thousandth. That gives a
+        textbook's counts at the ends of periods. A planned replacement can then come just before those
+        failures.
+
+    Examples
+    --------
+    >>> import fastrenewal as fr
+    >>> life = fr.LifeTable([1, 2, 3, 4, 5], [0.04, 0.18, 0.45, 0.8, 1], placement="end")
+    >>> fr.renewal(life, 3, tol=1e-8)([1, 2, 3]).round(6)
+    array([0.04    , 0.1816  , 0.462864])
+    """
+
+    ages: tuple[float, ...]
+    failed: tuple[float, ...]
+    placement: str
+
+    def __init__(self, ages: ArrayLike, failed: ArrayLike, placement: str = "uniform") -> None:
+        ends, shares = np.atleast_1d(checks.positive("ages", ages), checks.probability("failed", failed))
+        if ends.ndim > 1 or ends.shape != shares.shape or not 0 < ends.size <= _MOST_PERIODS:
+            raise ValueError(
+                f"ages and failed must list the same 1 to {_MOST_PERIODS:,} periods, "
+                f"got {ends.shape} and {shares.shape}"
+            )
+        checks.require("ages", ends, lambda t: np.diff(t, prepend=0) > 0, "rising")
+        checks.require(
+            "failed", shares, lambda p: np.diff(p, prepend=0) >= 0, "cumulative, and so never falling"
+        )
+        if not shares[-1]:
+            raise ValueError("failed must be above zero in some period, got only zeros")
+        self._set(
+            ages=tuple(ends.tolist()),
+            failed=tuple(shares.tolist()),
+            placement=checks.choice("placement", placement, PLACEMENTS),
+        )
+        self._set(_spike=_LAST_SHARE * float(np.diff(ends, prepend=0).max()) * (placement == "end"))
+
+    @cached_property
+    def _corners(self) -> tuple[Array, Array]:
+        """The times and the values between which the cdf is straight."""
+        count = np.searchsorted(self.failed, 1.0) + 1
+        times, shares = (np.append(0.0, each[:count]) for each in (self.ages, self.failed))
+        if self.placement == "uniform":
+            return times, shares
+        return np.sort(np.append(times, times[1:] - _LAST_SHARE * np.diff(times))), shares.repeat(2)[:-1]
+
+    @cached_property
+    def _tail(self) -> tuple[float, float, float]:
+        """Where the table ends, the share that is left there, and its hazard."""
+        ages, left = np.append(0.0, self.ages), 1 - np.append(0.0, self.failed)
+        last = np.flatnonzero(np.diff(left))[-1]
+        hazard = math.log(left[last] / left[-1]) / (ages[-1] - ages[last]) if left[-1] else math.inf
+        return float(self._corners[0][-1]), float(left[-1]), hazard
+
+    def _past_the_table(self, t: Array) -> Array:
+        end, left, hazard = self._tail
+        return np.maximum(t - end, 0.0) * hazard if left else np.zeros(np.shape(t))
+
+    def _cdf(self, t: Array) -> Array:
+        return np.interp(t, *self._corners) - self._tail[1] * np.expm1(-self._past_the_table(t))
+
+    def _sf(self, t: Array) -> Array:
+        times, shares = self._corners
+        return np.interp(-t, -times[::-1], 1 - shares[::-1]) * np.exp(-self._past_the_table(t))
+
+    def _pdf(self, t: Array) -> Array:
+        (times, shares), (_, left, hazard) = self._corners, self._tail
+        slopes = np.append(np.diff(shares) / np.diff(times), left and left * hazard)
+        return slopes[times.searchsorted(t, "right") - 1] * np.exp(-self._past_the_table(t))
+
+    def _cumulative_hazard(self, t: Array) -> Array:
+        within = np.minimum(t, self._tail[0])
+        failed = self._cdf(within)
+        return np.where(failed < 0.5, -np.log1p(-failed), -np.log(self._sf(within))) + self._past_the_table(t)
+
+    def _hazard(self, t: Array) -> Array:
+        return np.where(t < self._tail[0], self._pdf(t) / self._sf(t), self._tail[2])
+
+    def _limiting_hazard(self) -> Values:
+        return self._tail[2]
+
+    def _kinks(self) -> tuple[float, ...]:
+        return tuple(self._corners[0][1:].tolist())
