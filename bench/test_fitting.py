@@ -35,10 +35,8 @@ PEERS = {
 
 def records(assets):
     shape, scale = RANDOM.uniform(1, 4, (assets, 1)), RANDOM.uniform(100, 5000, (assets, 1))
-    life, end = (
-        scale * RANDOM.weibull(shape, (assets, RECORDS)),
-        scale * RANDOM.uniform(0.4, 1.8, (assets, RECORDS)),
-    )
+    life = scale * RANDOM.weibull(shape, (assets, RECORDS))
+    end = scale * RANDOM.uniform(0.4, 1.8, (assets, RECORDS))
     names = np.repeat([f"asset {number}" for number in range(assets)], RECORDS)
     return (
         pd.DataFrame(

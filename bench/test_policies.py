@@ -79,8 +79,6 @@ def test_two_threads(race, report, name):
     )
     with ProcessPoolExecutor(2, multiprocessing.get_context("fork")) as pool:
         processes = 2 * times.baseline / max(pool.map(best_time, [name] * 2))
-    case, detail = (
-        f"10⁶ mixed {name} optima, two threads against one",
-        f"{times}; two processes gain {processes:.2f}×",
-    )
+    case = f"10⁶ mixed {name} optima, two threads against one"
+    detail = f"{times}; two processes gain {processes:.2f}×"
     report(Figure(case, times.speedup, "×", 1.6, 1.9, detail=detail))

@@ -99,9 +99,7 @@ def interface():
 
 
 def test_the_interface_is_as_promised():
-    promised, present = (
-        set(Path(__file__).with_name("interface.txt").read_text("utf-8").splitlines()),
-        interface(),
-    )
+    promised = set(Path(__file__).with_name("interface.txt").read_text("utf-8").splitlines())
+    present = interface()
     assert not promised - present, "these are promised to users, and must stay"
     assert not present - promised, "add these to interface.txt, or make them private"

@@ -106,7 +106,7 @@ def _later_gamma_failures(shape: float, x: float) -> float:
     first, last = max(2, math.floor((x - reach) / shape)), math.ceil((x + reach) / shape) + 2
     if last - first > _MOST_GAMMA_TERMS:
         raise ValueError(
-            f"life varies too much for the two-moment sum: its coefficient of variation is "
+            "life varies too much for the two-moment sum: its coefficient of variation is "
             f"{shape**-0.5:.3g}; use fr.renewal"
         )
     return first - 2 + special.gammainc(shape * np.arange(first, last), x).sum()

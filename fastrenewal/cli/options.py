@@ -75,6 +75,11 @@ def lifetime(
         typer.Option(help="A table of failure probabilities or survivors by period, in place of a law."),
     ] = None,
     placement: Placement = "uniform",
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The life table's sheet.")] = None,
+    decimal: Annotated[str | None, typer.Option(metavar="MARK", help="Its decimal mark: . or ,")] = None,
+    encoding: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Its encoding, such as cp1250.")
+    ] = None,
     life_column: Annotated[
         str | None,
         typer.Option("--column", metavar="NAME=HEADER", help="What a column of the life table is."),
@@ -88,11 +93,20 @@ def lifetime(
             )
         with reports.reading.collecting() as reading:
             columns = pairs("--column", "survivors=left", [life_column] if life_column else None)
-            table = fr.read_life_table(life_table, placement=placement, columns=columns)
+            table = fr.read_life_table(
+                life_table,
+                placement=placement,
+                columns=columns,
+                sheet=sheet,
+                decimal=decimal,
+                encoding=encoding,
+            )
         reports.reading.show(reading)
         return table
-    if placement != "uniform" or life_column:
-        raise ValueError("--placement and --column apply only to --life-table")
+    if placement != "uniform" or life_column or sheet or decimal or encoding:
+        raise ValueError(
+            "--placement, --column, --sheet, --decimal and --encoding apply only to --life-table"
+        )
     laws = lifetimes.named.DISTRIBUTIONS
     name = distribution.lower()
     if name not in laws:
@@ -134,7 +148,17 @@ def sharing(build: Callable[..., Any], first: bool) -> Callable[[Callable[..., A
     return decorate
 
 
-takes_lifetime = sharing(lifetime, first=True)
+def takes_lifetime(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options of a `lifetime`, and keep it from writing over a life table."""
+    run = sharing(lifetime, first=True)(command)
+
+    @functools.wraps(run)
+    def guarded(**options: Any) -> None:
+        if options["life_table"]:
+            check_outputs(options.get("out"), options.get("plot"), options["life_table"])
+        run(**options)
+
+    return guarded
 
 
 def pairs(flag: str, example: str, typed: list[str] | None) -> dict[str, str]:

@@ -56,11 +56,9 @@ def limited_failures(records: Observations, height: float) -> str:
     unit = math.exp(np.average(np.log(records.upper[records.failed]), weights=count[records.failed]))
 
     def loss(point: Array) -> float:
-        share, shape, scale = (
-            scipy.special.expit(point[0]),
-            math.exp(min(point[1], 5)),
-            unit * np.exp(point[2]),
-        )
+        share = scipy.special.expit(point[0])
+        shape = math.exp(min(point[1], 5))
+        scale = unit * np.exp(point[2])
         entry, lower, upper = (
             (ages / scale) ** shape for ages in (records.entry, records.lower, records.upper)
         )
@@ -80,7 +78,7 @@ def limited_failures(records: Observations, height: float) -> str:
         return ""
     return (
         f"only about {100 * scipy.special.expit(best.x[0]):.2g}% of the units ever seem to fail, "
-        f"and the rest last: "
+        "and the rest last: "
         "no single law describes both kinds, so look for a defect before planning replacements"
     )
 

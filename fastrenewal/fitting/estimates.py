@@ -39,10 +39,8 @@ class Estimates:
         if self.fixed_shape is None:
             is_irregular = has_spans & (samples.total(records.entry > 0) > 0)
             self._try_harder(hopeful[(is_irregular | np.isnan(self.peaks.height))[hopeful]])
-        self.shape, self.scale = (
-            form.shape(self.peaks.point[1]),
-            self._age(None, self.peaks.point, slice(None)),
-        )
+        self.shape = form.shape(self.peaks.point[1])
+        self.scale = self._age(None, self.peaks.point, slice(None))
         self.log_likelihood = self.peaks.height + samples.constant
         for number, found in self._searched.items():
             self.shape[number], self.scale[number] = found.shape, found.age_at(1.0)
@@ -57,7 +55,7 @@ class Estimates:
         self._refuse(
             np.isnan(self.log_likelihood),
             f"the {form.name} likelihood has no maximum: "
-            f"it keeps rising as the shape or the scale runs off to a limit",
+            "it keeps rising as the shape or the scale runs off to a limit",
         )
         self._refuse(
             ~((self.scale > 0) & (self.scale < math.inf)),

@@ -132,10 +132,8 @@ def fit_lifetime(
     >>> fit.distribution, [other.distribution for other in fit.runners_up[:2]]
     ('lognormal', ['loglogistic', 'gamma'])
     """
-    choice, columns = (
-        checked_choice(distribution, shape),
-        checked_columns(time, event, entry, count, last_working),
-    )
+    choice = checked_choice(distribution, shape)
+    columns = checked_columns(time, event, entry, count, last_working)
     selection = Selection(Samples.of(np.zeros(columns["time"].size, int), 1, columns), *choice)
     if selection.causes[0]:
         raise ValueError(selection.causes[0])

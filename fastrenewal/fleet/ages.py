@@ -42,7 +42,7 @@ def all_ages(assets: Assets) -> Ages:
     rest = f"{new.size:,} of the rows have" if known.row.size else "no row has"
     assume(
         f"{rest} {'no ' * bool(known.row.size)}current_age or survivors in the records, "
-        f"so the forecast starts from new units there"
+        "so the forecast starts from new units there"
     )
     return Ages(
         np.append(known.row, new),
@@ -63,7 +63,7 @@ def _of_survivors(assets: Assets, fits: Fits, wanted: np.ndarray, guess: bool) -
         if unsure.any() and wanted.size:
             assume(
                 f"{title}: its survivors are taken to be in service today, at those ages; "
-                f"a column current_age says otherwise"
+                "a column current_age says otherwise"
             )
         is_running = is_running | unsure.to_numpy()
     running = (
@@ -94,7 +94,7 @@ def _of_survivors(assets: Assets, fits: Fits, wanted: np.ndarray, guess: bool) -
             at = (totals != counts).argmax()
             assume(
                 f"a row has a count of {counts[at]:,.0f}, but {totals[at]:,.0f} survivors in {title}; "
-                f"such a row's units are spread over their ages"
+                "such a row's units are spread over their ages"
             )
         units = np.round(so_far * counts / totals) - np.round((so_far - units) * counts / totals)
     elif pairs.drop_duplicates("row").owner.duplicated().any():

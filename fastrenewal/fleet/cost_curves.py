@@ -26,10 +26,8 @@ class FleetCostCurves:
 
     def __init__(self, rows: AssetArrays, threads: int) -> None:
         self.rows, self.threads = rows, threads
-        self._ratios, self._is_discounted = (
-            rows.preventive_cost / rows.failure_cost,
-            rows.discount_rate is not None,
-        )
+        self._ratios = rows.preventive_cost / rows.failure_cost
+        self._is_discounted = rows.discount_rate is not None
         self.rates = np.zeros(len(rows)) if rows.discount_rate is None else rows.discount_rate
         self._batches: list[tuple[np.ndarray | slice, DiscountedCurves]] = []
         self._batch_of, self._place = np.empty((2, len(rows)), np.intp)

@@ -161,10 +161,8 @@ class Doubt:
         units = trial.scale / self._fits.laws.scale[self._assets[rows]]
         trial = replace(trial, **laws._replace(scale=laws.scale * units)._asdict())
         curves = FleetCostCurves(trial, self._threads)
-        best, given = (
-            AllowedCurves(curves).optimum(),
-            curves.schedule_at(np.arange(rows.size), intervals[rows]),
-        )
+        best = AllowedCurves(curves).optimum()
+        given = curves.schedule_at(np.arange(rows.size), intervals[rows])
         return best.interval, trial.cost_rate(best), trial.cost_rate(given), curves.run_to_failure_cost_rate
 
 

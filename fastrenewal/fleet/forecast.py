@@ -124,10 +124,8 @@ def _mention(assets: Assets, messages: np.ndarray) -> None:
     ]
     if fits := assets.fits:
         tell("the forecast takes the fitted laws as exact; a plan from the same records shows their doubt")
-        names, cautions = (
-            list(fits.lives.units),
-            fits.samples.cautions(fits.samples.shape_intervals(CONFIDENCE), CONFIDENCE),
-        )
+        names = list(fits.lives.units)
+        cautions = fits.samples.cautions(fits.samples.shape_intervals(CONFIDENCE), CONFIDENCE)
         notes += [
             f"{names[fits.samples.owners[at]]}: {fits.about(at, each)}"
             for at, own in enumerate(cautions)

@@ -107,7 +107,7 @@ class Forecaster:
         if is_missing.any():
             assume(
                 f"{is_missing.sum():,} of the rows have no current_interval, "
-                f"and are taken to run to failure today"
+                "and are taken to run to failure today"
             )
         return Practice(np.fmin(self._rows.current_interval, never), alone)
 

@@ -11,7 +11,7 @@ from .._core.reading import few
 from ..lifetimes.affine import stretched
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..records.life_tables import life_table_and_unit
-from ..tables import Table
+from ..tables import ReaderOptions, Table
 from ..tables.by_row import ByRow
 from ..tables.conversion import Units
 from ..tables.names import likeness
@@ -26,16 +26,15 @@ class GivenLaws:
     def __init__(self, fleet: Table, lifetimes: Lifetimes, placement: str) -> None:
         if not isinstance(lifetimes, Mapping):
             raise TypeError(f"lifetimes must map the names of assets to lifetimes, got {lifetimes!r}")
-        names, places = (
-            ByRow.of(fleet.text("asset")),
-            {likeness(str(name)): at for at, name in enumerate(lifetimes)},
-        )
+        names = ByRow.of(fleet.text("asset"))
+        places = {likeness(str(name)): at for at, name in enumerate(lifetimes)}
         if strays := {*places} - {*map(likeness, names.values)}:
             raise ValueError(
                 f"a lifetime is given for {few(strays)}, but the fleet has only {few(names.values)}"
             )
+        options = ReaderOptions(decimal=fleet.options.get("decimal"), encoding=fleet.options.get("encoding"))
         found = [
-            life_table_and_unit(each, placement, {})
+            life_table_and_unit(each, placement, options)
             if isinstance(each, pd.DataFrame | str | os.PathLike)
             else (single_lifetime(f"lifetimes[{name!r}]", each), None)
             for name, each in lifetimes.items()

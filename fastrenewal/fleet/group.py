@@ -12,6 +12,7 @@ from .._core import checks
 from .._core.reading import assume, recording
 from ..tables import ReaderOptions
 from ..tables.reading import Source
+from .plan_table import plan_table
 from .planner import Planner
 from .reading import read_fleet
 from .request import Request
@@ -88,6 +89,6 @@ def plan_group(
             causes = assets.causes[~assets.valid]
             assume(f"the group's cost leaves out invalid rows ({causes.size}); {causes[0]}")
         bases = planner.share_visits(np.zeros(len(assets.rows), int), setup_cost)
-        plan = planner.table()
+        plan = plan_table(planner)
     base_interval = float(bases[0]) if bases.size else math.inf
     return GroupPlan(base_interval, plan.attrs["cost_rate"], plan.attrs["lower_bound"], plan)

@@ -68,7 +68,7 @@ class MoneyUnits:
             ):
                 raise ValueError(
                     f"{what} is in {own}, but the other costs are in {row or 'no stated unit'}; "
-                    f"give all in one"
+                    "give all in one"
                 )
             if row and not own and (row.multiple != 1 or self._worth):
                 assume(f"{self._table.title}: {what} states no currency, and is taken to be in {row}")

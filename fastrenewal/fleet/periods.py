@@ -58,10 +58,8 @@ class Periods:
         if options.get("as_of") is None:
             ends = np.append(step * np.arange(1, math.ceil(last / step * (1 - 1e-9))), last)
             return cls(ends, np.append(0.0, ends))
-        today, day = (
-            EPOCH + pd.Timedelta(days=as_of_day(options["as_of"], options.get("date_order"))),
-            _in_common((1, Unit("days")), time, "--as-of"),
-        )
+        today = EPOCH + pd.Timedelta(days=as_of_day(options["as_of"], options.get("date_order")))
+        day = _in_common((1, Unit("days")), time, "--as-of")
         if last / day > 73_000:
             raise ValueError("with --as-of, the horizon must be at most 200 years")
 

@@ -22,6 +22,7 @@ from .assets import Assets
 from .forecaster import Forecaster
 from .given_laws import Lifetimes
 from .periods import Length, length
+from .plan_table import plan_table
 from .planner import Planner, planned
 from .reading import read_fleet
 from .records import Fitting
@@ -183,7 +184,7 @@ def plan_fleet(
         if assets.fits:
             planner.weigh_doubt(assets.fits)
         has_ages = planner.count_down()
-        plan = planner.table()
+        plan = plan_table(planner)
         ahead = (
             _comparison(assets, planner, request, *lengths)
             if shows_forecast and (has_ages or any(lengths))
@@ -223,15 +224,11 @@ def _comparison(
 
 def _optimum(assets: Assets, place: int) -> Replacement:
     """Return the optimum of one valid row by itself, in the units of its results."""
-    row, factor = (
-        int(assets.valid[:place].sum()),
-        np.broadcast_to(assets.units.to_common, assets.size)[[place]],
-    )
+    row = int(assets.valid[:place].sum())
+    factor = np.broadcast_to(assets.units.to_common, assets.size)[[place]]
     own = assets.rows[row : row + 1].retimed(1 / factor)
-    life, rate = (
-        stretched(own.law(0), own.scale[0]),
-        0.0 if own.discount_rate is None else own.discount_rate[0],
-    )
+    life = stretched(own.law(0), own.scale[0])
+    rate = 0.0 if own.discount_rate is None else own.discount_rate[0]
     return optimise(list(POLICIES)[own.policy[0]], life, own.preventive_cost[0], own.failure_cost[0], 1, rate)
 
 

@@ -9,36 +9,23 @@ import numpy as np
 
 from .._core import checks
 from .._core.checks import Array
-from .._core.reading import assume, option, question, quoted, tell
+from .._core.reading import assume, option, question, tell
 from ..tables.by_row import ByRow
-from ..tables.columns import letters
 from ..tables.conversion import (
-    UNSTATED,
-    Units,
-    convert_times,
-    given_unit,
-    row_units,
     stated_units,
     time_factors,
 )
-from ..tables.rates import ask_about_rate, given_rate, is_doubtful, split_per
+from ..tables.rates import ask_about_rate, given_rate, is_doubtful
 from ..tables.units import (
-    CLOCK,
-    DAYS_A_YEAR,
-    MONEY,
-    TIME,
     Unit,
-    header_unit,
-    known_unit,
-    split_brackets,
 )
 from .asset_arrays import AssetArrays
 from .columns import DOWNTIMES, is_a_plan
 from .row_checks import RowChecks
+from .term_units import TermUnits
 from .units import FleetUnits
 
 _YEARS = ByRow.same(Unit("years"))
-_HOURS_A_YEAR = 24 * DAYS_A_YEAR
 _MOST_INTERVALS = 1000
 _WIDEST = 1e12  # Times the scale, for a limit or a discount rate.
 
@@ -68,13 +55,8 @@ class TermsReader:
     """Adds the terms to rows that are in the `units` of their results."""
 
     def __init__(self, cells: RowChecks, units: FleetUnits, terms: Terms) -> None:
-        self._cells, self._table, self._time, self._money, self._terms = (
-            cells,
-            cells.table,
-            units.time,
-            units.money,
-            terms,
-        )
+        self._cells, self._table, self._terms = cells, cells.table, terms
+        self._time, self._money, self._units = units.time, units.money, TermUnits(cells, units.time)
 
     def with_times(self, rows: AssetArrays, is_fitted: np.ndarray | bool) -> AssetArrays:
         """Add the failure-free time, and the age."""
@@ -91,14 +73,14 @@ class TermsReader:
 
     def with_limits(self, rows: AssetArrays) -> AssetArrays:
         """Add the limits."""
-        least, risk = (
-            self._share("min_availability", "[)", 0.0),
-            self._share("max_failure_probability", "()", 1.0),
-        )
+        least = self._share("min_availability", "[)", 0.0)
+        risk = self._share("max_failure_probability", "()", 1.0)
         if least is not None and rows.failure_downtime is None:
             self._ask(
                 "min_availability",
-                ValueError(f"{self._name('min_availability')} needs the columns {' and '.join(DOWNTIMES)}"),
+                ValueError(
+                    f"{self._units.name('min_availability')} needs the columns {' and '.join(DOWNTIMES)}"
+                ),
             )
             least = None
         if (longest := self._times("max_interval", "(]", math.inf)) is not None:
@@ -126,7 +108,11 @@ class TermsReader:
             own = self._cells.number("discount_rate", optional=True, ends="[)")
             try:
                 rates = self._checked_rates(
-                    own, self._per("discount_rate")[1], rows, self._name("discount_rate"), remedies
+                    own,
+                    self._units.per("discount_rate")[1],
+                    rows,
+                    self._units.name("discount_rate"),
+                    remedies,
                 )
             except ValueError as doubt:
                 self._ask("discount_rate", doubt)
@@ -136,7 +122,7 @@ class TermsReader:
             if (abs(rates - usual) > 1e-9 * usual).any():
                 assume(
                     f"{self._table.title}: rows keep their own discount_rate, "
-                    f"and the option's is only for the others"
+                    "and the option's is only for the others"
                 )
             rates = np.where(np.isnan(rates), usual, rates)
         if not (rates > 0).any():
@@ -144,7 +130,7 @@ class TermsReader:
         if np.isnan(rates[self._cells.valid]).any():
             assume(
                 f"{self._table.title}: rows with no discount_rate are not discounted; "
-                f"--interest gives them one"
+                "--interest gives them one"
             )
         self._cells.shown["discount_rate"], rates = rates, np.nan_to_num(rates)
         self._cells.within("discount_rate × scale", rates * rows.scale, (1e-100, _WIDEST), rates > 0)
@@ -161,7 +147,7 @@ class TermsReader:
         if not present:
             if (price > 0).any():
                 doubt = (
-                    f"{self._name('downtime_cost')} prices a unit of downtime, "
+                    f"{self._units.name('downtime_cost')} prices a unit of downtime, "
                     f"but there is no column {' or '.join(DOWNTIMES)}"
                 )
                 answers = [
@@ -170,13 +156,13 @@ class TermsReader:
                 ]
                 self._ask("downtime_cost", question(doubt, answers))
             return rows
-        money, per = self._per("downtime_cost") if "downtime_cost" in table else ("", None)
+        money, per = self._units.per("downtime_cost") if "downtime_cost" in table else ("", None)
         stated = [stated_units(table, name) for name in present]
         # A price per hour, or one downtime in hours, speaks for a downtime that states nothing.
         units = [own.otherwise(*stated, ByRow.same(per), self._time.unstated) for own in stated]
         durations, factors = dict.fromkeys(DOWNTIMES, np.zeros(len(rows))), []
         for name, unit in zip(present, units, strict=True):
-            factors.append(self._elapsed(unit, name))
+            factors.append(self._units.elapsed(unit, name))
             self._cells.shown[name] = self._cells.number(name, optional=True, ends="[)") * factors[-1]
             durations[name] = np.nan_to_num(self._cells.shown[name])
         if len(present) == 1:
@@ -188,12 +174,14 @@ class TermsReader:
             return rows
         if not per and (factors[0] != factors[-1]).any():
             raise question(
-                f"the downtimes are in different units, so {self._name('downtime_cost')} is unclear",
+                f"the downtimes are in different units, so {self._units.name('downtime_cost')} is unclear",
                 [("it is per hour, say", "--unit downtime_cost=hours")],
             )
-        price = price * self._money.factors_from(self._currencies(money), self._name("downtime_cost"))
+        price = price * self._money.factors_from(
+            self._units.currencies(money), self._units.name("downtime_cost")
+        )
         price = self._cells.shown["downtime_cost"] = price / (
-            self._elapsed(ByRow.same(per), "downtime_cost") if per else factors[0]
+            self._units.elapsed(ByRow.same(per), "downtime_cost") if per else factors[0]
         )
         tell(
             f"{table.title}: the costs include downtime_cost for each "
@@ -206,9 +194,6 @@ class TermsReader:
             failure_cost=rows.failure_cost + failure,
             outlay=rows.preventive_cost,
         )
-
-    def _name(self, name: str) -> str:
-        return f"column {quoted(self._table.headers[name])}"
 
     def _ask(self, name: str, doubt: ValueError) -> None:
         """Raise a doubt about a column; but an earlier plan must open, and it passed that column through."""
@@ -229,76 +214,12 @@ class TermsReader:
             or np.isnan(times := self._cells.number(name, optional=True, ends=ends)).all()
         ):
             return None
-        times = self._cells.shown[name] = times * self._factors(
-            self._known(stated_units(self._table, name), name), self._name(name), np.isfinite(times)
+        times = self._cells.shown[name] = times * self._units.factors(
+            self._units.completed(stated_units(self._table, name), name),
+            self._units.name(name),
+            np.isfinite(times),
         )
         return np.where(np.isnan(times), usual, times)
-
-    def _known(self, stated: Units, name: str) -> Units:
-        """Give times that state no unit that of the life."""
-        stated = stated.otherwise(self._time.unstated)
-        if guessed := list(
-            filter(
-                None,
-                stated.map(lambda own, life: None if own else life, self._time.life).distinct(
-                    self._cells.valid
-                ),
-            )
-        ):
-            assume(
-                f"{self._table.title}: {self._name(name)} states no unit, "
-                f"and is taken to be in {guessed[0]}, like the life; --unit {name}=UNIT says otherwise"
-            )
-        return stated.otherwise(self._time.life)
-
-    def _factors(
-        self, source: Units, what: str, needed: np.ndarray | bool = True, usage: Array | None = None
-    ) -> Array:
-        """Return what brings times to the unit of each row's results."""
-        for own, row in source.map(lambda *pair: pair, self._time.rows).distinct(self._cells.valid):
-            if own and not row:
-                raise question(
-                    f"{what} is in {own}, but the lives state no unit",
-                    [("they are in days, say", "--time-unit days")],
-                )
-        usage = self._time.usage if usage is None else usage
-        return convert_times(source, self._time.rows, usage, self._cells.valid & needed, (what, "the life"))
-
-    def _elapsed(self, stated: Units, name: str) -> Array:
-        """As `_factors`, but a downtime's hours are those of the clock, unless the life counts hours too."""
-        source = self._known(stated, name)
-        is_by_clock = source.map(
-            lambda own, row: bool(own and row and own.kind == CLOCK != row.kind), self._time.rows
-        )
-        in_years = source.map(
-            lambda own, flag: Unit("years", own.size / _HOURS_A_YEAR) if flag else own, is_by_clock
-        )
-        counts_hours = self._time.rows.map(lambda unit: bool(unit and unit.kind == CLOCK)).array(bool)
-        usage = np.where(np.isnan(self._time.usage) & counts_hours, _HOURS_A_YEAR, self._time.usage)
-        return self._factors(in_years, self._name(name), usage=usage)
-
-    def _per(self, name: str) -> tuple[str, Unit | None]:
-        """Return what a column's header or an option says of its money, and the unit that it is per."""
-        table, header = self._table, self._table.headers[name]
-        if below := table.unit_row.get(table.places[name]):
-            header = f"{split_brackets(header)[0]} ({below})"
-        for word, text in (table.options.get("unit") or {}).items():
-            if letters(word) in (letters(name), letters(table.headers[name])):
-                rest, per = split_per(text)
-                is_money = not per and known_unit(text, MONEY)
-                return (
-                    (f"({rest})", per or split_per(header)[1])
-                    if per or is_money
-                    else (split_per(header)[0], given_unit(option("unit", word), text, TIME))
-                )
-        return split_per(header)
-
-    def _currencies(self, header: str) -> Units:
-        unit = header_unit(header + ")" * (header.count("(") - header.count(")")), MONEY)
-        stated = ByRow.same(unit) if unit and unit.known else UNSTATED
-        return self._table.cell_units("downtime_cost").otherwise(
-            stated, row_units(self._table, "currency", MONEY)
-        )
 
     def _checked_rates(
         self, rates: Array, per: Unit | None, rows: AssetArrays, what: str, remedies: tuple[str, str]
@@ -308,11 +229,11 @@ class TermsReader:
             if per == Unit("years") and (rates > 1).any():
                 raise ValueError(
                     f"{what} is {np.nanmax(rates):g} a year, which looks like a percentage; "
-                    f"write it with a % sign"
+                    "write it with a % sign"
                 )
-            return rates / self._factors(ByRow.same(per), f"the time of {what}", rates > 0)
+            return rates / self._units.factors(ByRow.same(per), f"the time of {what}", rates > 0)
         source = self._time.unstated.otherwise(self._time.life)
-        factors = self._factors(source, what, rates > 0)
+        factors = self._units.factors(source, what, rates > 0)
         per_year = np.where(
             source.map(bool).array(bool), time_factors(_YEARS, source, self._time.usage), math.nan
         )

@@ -138,12 +138,10 @@ class TimeUnits:
             len({unit and unit.kind for unit in units}) <= 1 and not np.ptp(per_year) > 1e-9 * per_year[0]
         )
         if not self.add_up and has_years:
-            self.add_up, self.common, self.to_common, self.per_year = (
-                True,
-                _YEARS,
-                np.nan_to_num(to_years, nan=1.0),
-                1.0,
-            )
+            self.add_up = True
+            self.common = _YEARS
+            self.to_common = np.nan_to_num(to_years, nan=1.0)
+            self.per_year = 1.0
         elif not self.add_up:
             self.common, self.to_common = None, np.ones(1)
 

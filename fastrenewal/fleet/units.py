@@ -36,10 +36,8 @@ class FleetUnits:
         self, table: Table, given: Mapping[str, Array], valid: np.ndarray, fits: Fits | None, of_laws: Units
     ) -> None:
         self._table, self._valid = table, valid.copy()
-        self.time, self.money = (
-            TimeUnits(table, given, self._valid, fits, of_laws),
-            MoneyUnits(table, given, self._valid),
-        )
+        self.time = TimeUnits(table, given, self._valid, fits, of_laws)
+        self.money = MoneyUnits(table, given, self._valid)
         self.factors, self.to_common = self.time.factors | self.money.factors, self.time.to_common
         self._tell()
 

@@ -101,11 +101,9 @@ def _divided(
 
     least = np.append([menu.least for menu in menus], least_spending(curves)[alone])
     shares = divide(costs_of, least, budget - visits.spending(plan) + held, coarse=True)[:, None]
-    schedule, multiples, bases = (
-        plan.schedule[np.arange(spent.size)],
-        plan.multiples.copy(),
-        plan.bases.copy(),
-    )
+    schedule = plan.schedule[np.arange(spent.size)]
+    multiples = plan.multiples.copy()
+    bases = plan.bases.copy()
     schedule[alone] = curves.curves.schedule_at(
         alone, spend(curves, alone, own.interval[alone], shares[len(menus) :])[0][:, 0]
     )
@@ -174,10 +172,8 @@ class _Menu:
         optima = np.fmin(own.interval[self.members], 4 * curves.rows.scale[self.members])
         trials = np.tile(np.geomspace(optima.min() / 16, optima.max() * 4, 65), (count, 1))
         for _ in range(8):
-            best, step = (
-                trials[np.arange(count), self._costs(trials).argmin(axis=1)],
-                trials[0, 1] / trials[0, 0],
-            )
+            best = trials[np.arange(count), self._costs(trials).argmin(axis=1)]
+            step = trials[0, 1] / trials[0, 0]
             trials = best[:, None] * step ** np.linspace(-1, 1, 9)
         capped = np.fmin(curves.longest()[self.members] / self._patterns, math.inf)
         capped = np.where(capped > 0, capped, math.inf).min(axis=1)

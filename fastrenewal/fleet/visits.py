@@ -61,10 +61,8 @@ class Group:
                 curves.rows[self._rows].variations(), nan=math.inf, posinf=math.inf
             )
             spans = curves.spans_of(self._rows)
-            owner, ends = (
-                np.tile(spans.row, 2),
-                np.append(np.where(spans.low < spans.high, spans.low, 0), spans.high),
-            )
+            owner = np.tile(spans.row, 2)
+            ends = np.append(np.where(spans.low < spans.high, spans.low, 0), spans.high)
             is_corner = (ends > 0) & (ends < math.inf)
             self._corners = np.unique(ends[is_corner])
             self._owner, self._bottom = self._valleys(

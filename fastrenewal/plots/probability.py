@@ -40,7 +40,7 @@ def probability_plot(
     named = _each_law(fits) if isinstance(fits, Fit) else fits
     if not isinstance(named, Mapping) or not all(isinstance(fit, Fit) for fit in named.values()):
         raise TypeError(
-            f"fits must be a result of fit_weibull or fit_lifetime, or a mapping of names to them, "
+            "fits must be a result of fit_weibull or fit_lifetime, or a mapping of names to them, "
             f"got {fits!r}"
         )
     if not named:

@@ -126,10 +126,8 @@ class DiscountedCurves:
     def _endless_repairs(self) -> Array:
         """Return δ·∫ exp(−δ·t)·λ(t) dt where it has a closed form, and NaN elsewhere."""
         laws = self.plain.laws
-        rates, life = (
-            self.rates.reshape(self.plain.shape) * laws.scale.reshape(self.plain.shape),
-            laws.standard,
-        )
+        rates = self.rates.reshape(self.plain.shape) * laws.scale.reshape(self.plain.shape)
+        life = laws.standard
         if type(life) is Weibull:
             worth = np.exp(
                 special.gammaln(1 + life.shape) - life.shape * np.log(rates) - rates * life.location

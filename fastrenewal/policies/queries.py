@@ -69,11 +69,9 @@ class Query:
 
         Returns whether the first try settled them all.
         """
-        kernel, names, reach = (
-            getattr(kernels, self.name).solve,
-            kernels.cycle_tables,
-            REACHES[depth][stretch],
-        )
+        kernel = getattr(kernels, self.name).solve
+        names = kernels.cycle_tables
+        reach = REACHES[depth][stretch]
         if not (tables := source.kept(reach)):
             self.outcomes[slice(None) if positions is None else positions] = names.NO_CELL
         elif not self.run(kernel, self._form_of(tables), laws, positions):

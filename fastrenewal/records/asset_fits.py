@@ -39,10 +39,8 @@ class AssetFits:
         if self.by_mode:
             rows, samples, columns = self._split_by_mode(owner, rows)
         else:
-            samples, columns = (
-                wanted.searchsorted(owner[rows]),
-                {name: each[rows] for name, each in lives.columns.items()},
-            )
+            samples = wanted.searchsorted(owner[rows])
+            columns = {name: each[rows] for name, each in lives.columns.items()}
         self._rows, self._samples, self._columns = rows, samples, columns
         self.selection = Selection(Samples.of(samples, self.owners.size, columns), *choice)
         self.causes = self.selection.causes.copy()
@@ -105,10 +103,8 @@ class AssetFits:
         def total(values: Array) -> Array:
             return np.bincount(samples, values * columns["count"], self.owners.size).astype(float)
 
-        expected, since = (
-            self.selection.hazards(samples, columns["time"]),
-            self._lives.frame.since.to_numpy()[self._rows],
-        )
+        expected = self.selection.hazards(samples, columns["time"])
+        since = self._lives.frame.since.to_numpy()[self._rows]
         since = since - (total(since * expected) / total(expected))[samples]
         scores = total(since * (columns["event"] - expected)) / np.sqrt(total(since * since * expected))
         return np.where(self.selection.samples.failures >= _LEAST_FOR_A_TREND, scores, math.nan)

@@ -76,6 +76,8 @@ def life_table_and_unit(
         table = open_table(source, _COLUMNS, options, "the life table")
         check_pointers(options, table)
         with blaming(table.title):
+            if not len(table):
+                raise ValueError("it has no rows")
             table = table if "period" in table else table.taking("period", 0)
             ages, (column, meaning) = table.numbers("period"), _meaning(table)
             refuse(
@@ -98,12 +100,14 @@ def life_table_and_unit(
             f"{table.title}: read {quoted(column.header)} as {_MEANINGS[meaning]}; "
             f"a period's failures are {where}"
         )
+        if unit := asked or stated.at(0):
+            tell(f"{table.title}: its ages are in {unit}")
         if failed[-1] < 1:
             assume(
                 f"{table.title}: {1 - failed[-1]:.3g} of the units outlast the table, "
-                f"and are taken to go on at the hazard of its last failures"
+                "and are taken to go on at the hazard of its last failures"
             )
-        return life, asked or stated.at(0)
+        return life, unit
 
 
 def _figures(column: Evidence) -> Array:
@@ -121,13 +125,15 @@ def _meaning(table: Table) -> tuple[Evidence, str]:
     for name in filter(table.__contains__, _MEANINGS):
         return Evidence(table, table.places[name]), name
     columns = [each for each in unread(table) if np.isfinite(_figures(each)).mean() > 0.5]
+    for column in columns if len(columns) == 1 else ():
+        refuse(column, ~np.isfinite(_figures(column)), "a number")
     readings = [(column, name) for column in columns for name in _possible(column)]
     # Several columns may say the same thing.
     curves = [_cumulative(column, name, table.numbers("period")[0] == 0) for column, name in readings]
     if not readings or any(abs(curve - curves[0]).max() > 0.01 for curve in curves):
         offers = readings or [(column, name) for column in columns[:1] for name in _MEANINGS]
         answers = [
-            (f"{quoted(column.header)} is {_MEANINGS[name]}", column.as_column(name))
+            (f"{quoted(column.header)} is {_MEANINGS[name]}", f"{column.as_column(name)}, or name it {name}")
             for column, name in offers
         ]
         raise question(
@@ -152,7 +158,8 @@ def _possible(column: Evidence) -> list[str]:
         for name in _MEANINGS
         if name != "probability" and lexicon.mentions(column.header, f"life_table.{name}")
     ]
-    if named or not fits["probability"] or abs(figures.sum() - 1) > 1e-6:
+    is_whole = abs(figures.sum() - 1) <= 1e-6 or column.header == "probability"
+    if named or not (fits["probability"] and is_whole):
         return [name for name in named or _MEANINGS if fits[name]]
     return ["probability"]
 

@@ -128,7 +128,7 @@ def _units(lives: pd.DataFrame, table: Table) -> pd.Series:
             raise ValueError(
                 f"row {table.row_numbers[lives.index[nameless.argmax()]]} of the records: "
                 f"{quoted(column.header)} is "
-                f"missing, so the entry belongs to no unit; fill it in, "
+                "missing, so the entry belongs to no unit; fill it in, "
                 f"or give {option('ignore', column.header)}"
             )
     units = lives.groupby([lives.asset, *(each.codes[lives.index] for each in ids)], sort=False).ngroup()
@@ -174,7 +174,7 @@ def _first_life_is_unknown(table: Table, log: pd.DataFrame, is_first: np.ndarray
     if is_meter and (~is_first).sum() > 2 and gaps[is_first].median() > gaps[~is_first].max():
         assume(
             f"{table.title}: left out the time before each unit's first entry, "
-            f"since the meters seem to have run long before the log"
+            "since the meters seem to have run long before the log"
         )
         return True
     assume(f"{table.title}: each unit's first life is taken to run from a reading of 0 to its first entry")
@@ -202,7 +202,7 @@ def _since_last_entry(log: pd.DataFrame, table: Table) -> pd.DataFrame:
     if (is_open := (ages == 0) & (last.event == 1)).any():
         assume(
             f"{table.title}: for {is_open.sum():,} units the last reading is a failure, "
-            f"so the time since then is "
+            "so the time since then is "
             "left out, which makes lives look shorter; add each unit's present reading as an entry End"
         )
     return last.assign(time=ages, event=0.0, in_service=True)[ages > 0]

@@ -65,7 +65,7 @@ def refuse(column: Evidence, rows: np.ndarray, wanted: str) -> None:
     if rows.any():
         row = int(rows.argmax())
         raise ValueError(
-            f"row {column.table.row_numbers[row]} of the records: column {quoted(column.header)} must be "
+            f"row {column.table.row_numbers[row]}: column {quoted(column.header)} must be "
             f"{wanted}, got {quoted(column.values[column.codes[row]])}"
         )
 
@@ -118,7 +118,7 @@ def _from_lists(table: Table, failures: Evidence, survivors: Evidence) -> Table:
         raise ValueError(f"{failures} and {survivors} are in different units; give both in one")
     said = (
         f"{table.title}: read {quoted(failures.header)} and {quoted(survivors.header)} as separate lists of "
-        f"the times of failures and survivors"
+        "the times of failures and survivors"
     )
     if failures.blank.any() or survivors.blank.any():
         tell(said)

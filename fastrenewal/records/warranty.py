@@ -42,7 +42,7 @@ def from_chart(table: Table) -> Table | None:
         table, label, periods, returns, is_blank
     )
     survivors = counts_of(shipped) - returns.sum(axis=1)
-    refuse(shipped, survivors < 0, "at least the sum of the returns")
+    refuse(shipped, survivors < 0, "a number of at least the sum of the returns")
     tell(
         f"{table.title}: read a warranty chart, with shipments in {quoted(shipped.header)} and returns in "
         f"{few(each.header for each in periods)}; "
@@ -98,10 +98,8 @@ def _month(text: str) -> tuple[float, float]:
         year, month = float(parts[1] or parts[4]), float(parts[2] or parts[3])
         return year, month if 1 <= month <= 12 else math.nan
     words = lexicon.words(text)
-    names, numbers = (
-        [each for each in words if each.isalpha()],
-        [float(each) for each in words if each.isdigit()],
-    )
+    names = [each for each in words if each.isalpha()]
+    numbers = [float(each) for each in words if each.isdigit()]
     if len(names) != 1 or len(numbers) > 1:
         return math.nan, math.nan
     return 2000 + numbers[0] % 100 if numbers else math.nan, month_number(names[0])
@@ -113,10 +111,8 @@ def _ages_by_months(
     """Return each cell's age if the rows and the columns are named by months."""
     if label is None:
         return None
-    (year, month), (years, months) = (
-        np.array([*map(_month, label.values)])[label.codes].T,
-        np.array([_month(each.header) for each in periods]).T,
-    )
+    (year, month) = np.array([*map(_month, label.values)])[label.codes].T
+    (years, months) = np.array([_month(each.header) for each in periods]).T
     if np.isnan([*month, *months]).any():
         return None
     if np.isnan([*year, *years]).any():  # Each month follows the one before it, within a year.
@@ -156,12 +152,12 @@ def _ages_by_shape(
                 if not is_blank.any():
                     assume(
                         f"{table.title}: took the zeros in a corner of the chart for periods in which "
-                        f"those units were not watched"
+                        "those units were not watched"
                     )
                 return ages.astype(float), unit
     raise ValueError(
         f"columns {few(each.header for each in periods)} seem to be the periods of a warranty chart, "
-        f"but each "
+        "but each "
         "shipment should then have one period fewer than the last; "
         "name the rows and the columns by month, as in 2024-01"
     )

@@ -93,7 +93,7 @@ def summary(table: "pd.DataFrame", reading: Reading, use: str) -> list[str]:
         f"expect {figure(totals['failures'])} failures and {figure(totals['planned'])} planned "
         f"replacements of the {totals['units']:,.0f} units, "
         f"at a cost of {figure(totals['cost'])}{_in_money(table, reading)}.",
-        f"The spares cover all failures from today to a period's end with a chance of "
+        "The spares cover all failures from today to a period's end with a chance of "
         f"{100 * totals['service_level']:g}%. Planned replacements need their own.",
     ]
 
@@ -102,7 +102,7 @@ def sheet(table: "pd.DataFrame") -> Sheet:
     """Return a forecast's sums by period, with their charts, for a workbook."""
     sums = table.groupby(["start", "end"], as_index=False)[["failures", "planned", "cost"]].sum()
     return Sheet(
-        "Charts",
+        "Periods",
         sums,
         [
             Chart("Cost in each period", ["cost"]),

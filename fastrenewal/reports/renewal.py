@@ -34,7 +34,7 @@ def show_spares(table: "DataFrame", time: float, units: int, ages: list[float]) 
         say("This assumes new units; --age gives the ages that they have today.")
     else:
         say(
-            f"The units start from the age of "
+            "The units start from the age of "
             f"{' to '.join(dict.fromkeys(map(figure, (min(ages), max(ages)))))}."
         )
     say()

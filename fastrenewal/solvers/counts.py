@@ -135,10 +135,8 @@ class Demand:
         (ages, units), ahead = np.unique(ages, return_counts=True), AgeOutlook(life, math.inf, np.array([t]))
         counts, mean, error = [], 0.0, 0.0
         for chunk in kernels.threads.chunks(ages.size, 1000):
-            events, own = (
-                ahead.events(ages[chunk], np.full(ages[chunk].size, math.inf)),
-                units[chunk].astype(np.float64) * copies,
-            )
+            events = ahead.events(ages[chunk], np.full(ages[chunk].size, math.inf))
+            own = units[chunk].astype(np.float64) * copies
             counts.append(Pooled(events.parts[0][0][0], own, np.array([own.size])).count(0))
             mean, error = mean + float(events.failures[0] @ own), max(error, events.error)
         least, chances = total(counts)

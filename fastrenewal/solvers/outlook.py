@@ -124,10 +124,8 @@ class _OnACalendar(Outlook):
         interval = self._interval if has_come.any() else self._horizon
         cycles, rest = place(since, interval)
         first = self._stretch(ages, np.minimum(self._times, due))
-        whole, last = (
-            self._stretch(None, np.full((1, 1), min(interval, self._horizon) * cycles.any())),
-            self._stretch(None, rest),
-        )
+        whole = self._stretch(None, np.full((1, 1), min(interval, self._horizon) * cycles.any()))
+        last = self._stretch(None, rest)
         at_due = has_come * np.exp(-rate * np.minimum(due, self._horizon))
         of_cycles = cycles * special.exprel(-rate * interval * cycles) / special.exprel(-rate * interval)
         at_last = np.exp(-rate * interval * cycles)

@@ -60,10 +60,8 @@ class Tallies:
             if errors.max() <= 3 * TOLERANCE or self.breaks.size > _MOST_PANELS:
                 break
             self.breaks = _refined(self.breaks, errors / (3 * TOLERANCE))
-        self.series, self.error = (
-            np.ascontiguousarray(series),
-            float(errors.max()) + table.error + cdf_error(life),
-        )
+        self.series = np.ascontiguousarray(series)
+        self.error = float(errors.max()) + table.error + cdf_error(life)
 
     def place(self, t: Array) -> tuple[np.ndarray, Array]:
         """Return the cycle of each time, and the time within it. A cycle's end is the next one's start."""

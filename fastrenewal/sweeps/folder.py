@@ -44,12 +44,10 @@ class SweepFolder:
     points: int
 
     def __init__(self, path: Path, manifest: dict[str, Any]) -> None:
-        self.path, self.spec, self.columns, self.points = (
-            path,
-            manifest["spec"],
-            manifest["columns"],
-            manifest["points"],
-        )
+        self.path = path
+        self.spec = manifest["spec"]
+        self.columns = manifest["columns"]
+        self.points = manifest["points"]
         self._chunk_size: int = manifest["chunk_size"]
         self._identity: str = manifest["id"]
 

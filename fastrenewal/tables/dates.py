@@ -116,10 +116,8 @@ def _readings(parts: pa.StructArray, orders: list[str]) -> list[Array]:
     hours = np.where(np.isnan(half), hour, hour % 12 + half) - zone
     minutes = read("minute") - np.copysign(read("zone_minute"), zone)
     clock = np.where(hour < 25, (hours + (minutes + read("second") / 60) / 60) / 24, math.nan)
-    starts_with_year, starts_with_name = (
-        read("first", lambda text: len(text) == 4 and text.isdigit()),
-        read("first", str.isalpha),
-    )
+    starts_with_year = read("first", lambda text: len(text) == 4 and text.isdigit())
+    starts_with_name = read("first", str.isalpha)
     century = np.where(read("last", len) == 4, 0, np.where(last >= 69, 1900, 2000))  # As POSIX reads it.
     readings = []
     for order in orders:

@@ -19,10 +19,8 @@ def _check_size(content: bytes) -> None:
     row = column = height = width = rows = columns = written = filled = size = start = 0
     for element in _ELEMENT.finditer(content):
         name, repeats = element[1], _REPEATED.search(element[2])
-        count, is_filled = (
-            int(repeats[1]) if repeats else 1,
-            b"value-type" in element[2] or b":formula" in element[2],
-        )
+        count = int(repeats[1]) if repeats else 1
+        is_filled = b"value-type" in element[2] or b":formula" in element[2]
         size, start = size + (element.start() - start) * filled, element.start()
         if name == b"s":  # A run of spaces.
             size += count * max(filled, 1)
@@ -60,10 +58,8 @@ def inspect_ods(archive: ZipFile) -> dict[str, Markup]:
     markup, row, column = Markup(), 0, 0
     defaults: list[str] = []  # The style of each column.
     for event, element in ElementTree.iterparse(BytesIO(content), ("start", "end")):
-        tag, given = (
-            element.tag.rpartition("}")[2],
-            {key.rpartition("}")[2]: value for key, value in element.items()},
-        )
+        tag = element.tag.rpartition("}")[2]
+        given = {key.rpartition("}")[2]: value for key, value in element.items()}
         width, height = (int(given.get(f"number-{each}-repeated", 1)) for each in ("columns", "rows"))
         if event == "start":
             if tag == "table":

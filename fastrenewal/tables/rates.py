@@ -98,7 +98,7 @@ def ask_about_rate(what: str, rate: float, unit: Unit | None, yearly: str, as_it
     percentage = rate if rate > _HIGHEST_YEARLY else 100 * rate
     return question(
         f"{what} is {rate:g} per {word.removesuffix('s') if unit else 'unit of time'}, "
-        f"which looks like a percentage or a yearly rate",
+        "which looks like a percentage or a yearly rate",
         [
             (f"it is {percentage:g}% a year", yearly.format(f"{percentage:g}%") + needs_unit),
             ("it is meant", as_it_is.format(word) + needs_unit),

@@ -60,7 +60,7 @@ def write_workbook(
             summary = pd.DataFrame({"total": list(totals), "value": list(totals.values())})
             _add_sheet(book, "Totals", summary, iter([summary]))
         for sheet in more:
-            _add_sheet(book, sheet.title, sheet.frame, iter([sheet.frame]))
+            _add_sheet(book, sheet.title, sheet.frame, iter([sheet.frame]), "#,##0.00")
             _add_charts(book, sheet)
         if notes:
             _add_notes(book, notes)
@@ -70,13 +70,26 @@ def write_workbook(
             raise error.args[0] from None
 
 
-def _add_sheet(book: Any, title: str, frame: pd.DataFrame, blocks: Iterator[pd.DataFrame]) -> None:
+def _add_sheet(
+    book: Any, title: str, frame: pd.DataFrame, blocks: Iterator[pd.DataFrame], fractions: str = "General"
+) -> None:
     sheet = book.add_worksheet(title)
     days, moments = (book.add_format({"num_format": "yyyy-mm-dd" + clock}) for clock in ("", " hh:mm"))
     heading = book.add_format({"bold": True, "bg_color": "#E8EEF4", "bottom": 1})
     for index, (name, column) in enumerate(frame.head(200).items()):
         numeric = column.dtype.kind in "fiu"
-        look = {"num_format": "0.0%" if name in _SHARES else "General", "align": "right"} if numeric else {}
+        look = (
+            {
+                "num_format": "0.0%"
+                if name in _SHARES
+                else fractions
+                if column.dtype.kind == "f"
+                else "General",
+                "align": "right",
+            }
+            if numeric
+            else {}
+        )
         width = max(
             [len(str(name)) + 2, *([10] if numeric else [len(cell_text(cell)) for cell in objects(column)])]
         )
@@ -110,12 +123,12 @@ def _add_sheet(book: Any, title: str, frame: pd.DataFrame, blocks: Iterator[pd.D
 
 
 def _add_charts(book: Any, sheet: Sheet) -> None:
-    title, (rows, width) = sheet.title, sheet.frame.shape
+    title, rows, page = sheet.title, len(sheet.frame), book.add_worksheet(f"{sheet.title} charts")
+    page.hide_gridlines(2)
+    is_dated = sheet.frame.iloc[:, 0].dtype.kind == "M"
     for number, wanted in enumerate(sheet.charts):
-        bars, lines = (
-            book.add_chart({"type": "column", "subtype": "stacked"}),
-            book.add_chart({"type": "line"}),
-        )
+        bars = book.add_chart({"type": "column", "subtype": "stacked"})
+        lines = book.add_chart({"type": "line"})
         for chart, names in ((bars, wanted.bars), (lines, wanted.lines)):
             for at in map(sheet.frame.columns.get_loc, names):
                 chart.add_series(
@@ -129,10 +142,10 @@ def _add_charts(book: Any, sheet: Sheet) -> None:
         if wanted.lines:
             bars.combine(lines)
         bars.set_title({"name": wanted.title, "name_font": {"size": 12}})
-        bars.set_x_axis({"text_axis": True})
+        bars.set_x_axis({"text_axis": True, "num_format": "yyyy-mm-dd" if is_dated else "General"})
         bars.set_legend({"position": "bottom"})
-        bars.set_size({"width": 720, "height": 320})
-        book.get_worksheet_by_name(title).insert_chart(1 + 17 * number, width + 1, bars)
+        bars.set_size({"width": 900, "height": 320})
+        page.insert_chart(17 * number, 0, bars)
 
 
 class _EveryDigit(float):

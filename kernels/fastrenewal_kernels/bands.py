@@ -99,10 +99,8 @@ def _panels_in_doubt(tables: Tables, law: Law, ratio: float, level: float, limit
     weight, low, high = 1 - tables.kappa * ratio, 0, law.panels
     while low < high and weight > 0 and limit <= level:
         middle = (low + high) >> 1
-        lead, length = (
-            tables.bounds[LEAST_LEAD, law.first_bound + middle],
-            tables.bounds[LEAST_LENGTH, law.first_bound + middle],
-        )
+        lead = tables.bounds[LEAST_LEAD, law.first_bound + middle]
+        length = tables.bounds[LEAST_LENGTH, law.first_bound + middle]
         low, high = (
             (low, middle) if ratio - weight * lead < (level - weight * limit) * length else (middle + 1, high)
         )
@@ -121,10 +119,8 @@ def _band(
     marks = _sample_excess(tables, law, centre, ratio, level, scratch)
     if t > horizon(tables, law) and marks >> (ORDER - 1) & 1:
         return math.inf, math.inf
-    below, above = (
-        _exit(scratch, marks, start, -1),
-        _exit(scratch, marks, start, 1) if t < math.inf else math.nan,
-    )
+    below = _exit(scratch, marks, start, -1)
+    above = _exit(scratch, marks, start, 1) if t < math.inf else math.nan
     low = high = centre
     while math.isnan(below) and low > 0:
         low -= 1
@@ -178,10 +174,8 @@ def solve(
                 low, high, outcome = _beyond_horizon(tables, law, ratio, low, level, limit, scratch)
             if tables.cells[law.cell, ERROR] > BAND_ERROR:  # Longer tables would be no better.
                 outcome = DOUBTFUL
-        results[0, first + row], results[1, first + row], outcomes[first + row] = (
-            low * unit,
-            high * unit,
-            outcome,
-        )
+        results[0, first + row] = low * unit
+        results[1, first + row] = high * unit
+        outcomes[first + row] = outcome
         unsettled += outcome != SETTLED
     return unsettled

@@ -194,12 +194,10 @@ def optima(
     times, unsettled = np.empty(256), 0
     for row in range(shapes.size):
         ratio, scale, limit = ratios[row], scales[row], limits[row]
-        interval, planned, failing, is_settled = (
-            math.inf,
-            0.0,
-            limit,
-            _is_served(shapes[row], ratio, locations[row]),
-        )
+        interval = math.inf
+        planned = 0.0
+        failing = limit
+        is_settled = _is_served(shapes[row], ratio, locations[row])
         if is_settled:
             shape, location = shapes[row], locations[row]
             kind = policy if shape > 1 else MINIMAL_REPAIR  # Up to the location, the policies are alike.

@@ -136,10 +136,8 @@ def _stretch(
         )
         is_heading_there = 0 < limit < math.inf or (rising >> (ORDER - 1) > 0) == is_above
         if law.flags & (ENDS_IN_LINE | ENDS_IN_LIMIT):
-            outcome, t = (
-                past_horizon(tables, law, piece, limit),
-                _along_line(tables, piece, d, ratio, level, limit),
-            )
+            outcome = past_horizon(tables, law, piece, limit)
+            t = _along_line(tables, piece, d, ratio, level, limit)
         elif not (has_settled and is_heading_there):
             outcome = TOO_SHORT
     if is_above != (last_cost > level) and t == math.inf:

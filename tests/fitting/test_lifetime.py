@@ -157,11 +157,9 @@ def test_a_population_of_which_few_ever_fail():
 
 @pytest.mark.parametrize("shape", [0.7, 1, 3.5, 500])
 def test_the_log_logistic_law_is_scipys_fisk(shape):
-    life, twin, t = (
-        fr.LogLogistic(shape, 3),
-        stats.fisk(shape, scale=3),
-        3 * np.exp(np.array([-4, 0, 2]) / shape),
-    )
+    life = fr.LogLogistic(shape, 3)
+    twin = stats.fisk(shape, scale=3)
+    t = 3 * np.exp(np.array([-4, 0, 2]) / shape)
     assert_allclose(
         [life.cdf(t), life.pdf(t), life.isf(life.sf(t))], [twin.cdf(t), twin.pdf(t), t], rtol=1e-9
     )

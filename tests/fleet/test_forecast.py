@@ -74,11 +74,9 @@ def test_a_simulation(policy, life, interval, age):
 @pytest.mark.parametrize("seed", range(6))
 def test_running_to_failure_is_the_delayed_renewal_process(seed):
     random = np.random.default_rng(seed)
-    shape, age, horizon = (
-        np.exp(random.uniform(-1, 2.5)),
-        random.uniform(0, 1200),
-        10 ** random.uniform(2, 4.6),
-    )
+    shape = np.exp(random.uniform(-1, 2.5))
+    age = random.uniform(0, 1200)
+    horizon = 10 ** random.uniform(2, 4.6)
     found = fr.forecast(seal(shape=shape, current_age=age), horizon, horizon / 7, use="none")
     assert_allclose(
         found.failures.cumsum(),

@@ -267,10 +267,8 @@ def test_a_budget_with_limits(seed):
     t = np.append(listed or np.geomspace(20, 2000, 1500), math.inf)
     (first, _, one), (second, _, other) = (curves(row, t) for _, row in table.iterrows())
     costs, spending = np.add.outer(first, second), np.add.outer(one, other)
-    least, free = (
-        spending[costs < math.inf].min(),
-        fr.plan_fleet(table, intervals=listed).attrs["planned_spending"],
-    )
+    least = spending[costs < math.inf].min()
+    free = fr.plan_fleet(table, intervals=listed).attrs["planned_spending"]
     budget = (least + free) / 2 + 1e-9
     totals = fr.plan_fleet(table, budget=budget, intervals=listed).attrs
     assert totals["planned_spending"] <= budget

@@ -14,10 +14,8 @@ from fastrenewal.solvers import equation
 
 @pytest.mark.parametrize(("shape", "location"), [(5000, 0), (1e6, 0), (2, 1e5), (0.7, 1e3), (300, 40)])
 def test_the_variance_of_a_narrow_system(shape, location):
-    system, twin = (
-        fr.series([fr.Weibull(shape, 1, location)] * 2),
-        fr.Weibull(shape, 2 ** (-1 / shape), location),
-    )
+    system = fr.series([fr.Weibull(shape, 1, location)] * 2)
+    twin = fr.Weibull(shape, 2 ** (-1 / shape), location)
     assert_allclose([system.mean(), system.var()], [twin.mean(), twin.var()], rtol=1e-9)
 
 
@@ -46,10 +44,8 @@ def test_the_renewal_function_of_a_large_gamma_shape():
 
 @pytest.mark.parametrize(("weight", "slow", "age"), [(0.999, 1e6, 3e6), (0.5, 1.02, 60), (0.9, 1.3, 400)])
 def test_an_aged_mixture_of_exponential_lives(weight, slow, age):
-    life, rates = (
-        fr.Mixture([fr.Exponential(1), fr.Exponential(slow)], [weight, 1 - weight]),
-        np.array([1, 1 / slow]),
-    )
+    life = fr.Mixture([fr.Exponential(1), fr.Exponential(slow)], [weight, 1 - weight])
+    rates = np.array([1, 1 / slow])
     t, weights = np.linspace(0, slow, 30), np.array([weight, 1 - weight])
     # The unit in service changes type as a Markov chain with two states.
     survivors = special.softmax(np.log(weights) - age * rates)

@@ -22,10 +22,8 @@ def assert_same_law(life, twin, atol=1e-11):
 @pytest.mark.parametrize("seed", range(12))
 def test_sums_of_unlike_gammas(seed):
     random = np.random.default_rng(seed)
-    shapes, scale = (
-        np.exp(random.uniform(np.log(0.2), np.log(300), random.integers(2, 6))),
-        10 ** random.uniform(-6, 22),
-    )
+    shapes = np.exp(random.uniform(np.log(0.2), np.log(300), random.integers(2, 6)))
+    scale = 10 ** random.uniform(-6, 22)
     life, twin = fr.convolve([fr.Gamma(shape, scale) for shape in shapes]), fr.Gamma(shapes.sum(), scale)
     assert_same_law(life, twin)
     t = twin.isf([0.999, 0.5, 1e-10, 1e-60])

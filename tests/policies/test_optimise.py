@@ -269,10 +269,8 @@ def test_rare_shapes_in_a_crowd_are_not_lost(crowd):
     random, rare = np.random.default_rng(0), [1.05, 1.505, 2.01, 4.2, 30]
     shapes, costs = random.uniform(*crowd, 50_000), random.uniform(3, 20, 50_000)
     shapes[1 : 1 + len(rare)] = rare
-    batch, exact = (
-        fr.minimal_repair(fr.Weibull(shapes), 1, costs),
-        fr.weibull_minimal_repair(shapes, 1, 1, costs),
-    )
+    batch = fr.minimal_repair(fr.Weibull(shapes), 1, costs)
+    exact = fr.weibull_minimal_repair(shapes, 1, 1, costs)
     np.testing.assert_allclose(batch.interval, exact.interval, rtol=1e-9)
     np.testing.assert_allclose(batch.cost_rate, exact.cost_rate, rtol=1e-9)
 

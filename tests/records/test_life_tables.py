@@ -89,3 +89,9 @@ def test_a_long_forecast_with_failures_at_the_ends(interval):
         time_unit="months",
     )
     assert_allclose(found.failures, failures, atol=1e-7)
+
+
+def test_a_life_table_is_not_written_over(command, tmp_path):
+    (tmp_path / "life.csv").write_bytes(BY_MONTH.read_bytes())
+    assert command("renewal", "--life-table=life.csv", "--out=life.csv").returncode == 2
+    assert (tmp_path / "life.csv").read_bytes() == BY_MONTH.read_bytes()

@@ -1,30 +1,15 @@
 from html.parser import HTMLParser
 
-import numpy as np
 import pandas as pd
 import pytest
 
 import fastrenewal as fr
-
-NAMES = [
-    "=1+1",
-    "@SUM(A1)",
-    "-x",
-    "'=already",
-    "007",
-    "NA",
-    "Lüfter",
-    'a,"b";=c\nd',
-    "<script>$x_$[red]",
-    "<r><t>x</t></r>",
-]
+from awkward import NAMES, awkward_fleet
 
 
 @pytest.fixture
 def fleet():
-    shapes = [2.5, 0.5, -1, *np.linspace(1.5, 3, len(NAMES) - 3)]
-    columns = {"scale": 1000.0, "preventive_cost": 1.0, "failure_cost": 5.0, "current_interval": np.inf}
-    return pd.DataFrame({"asset": NAMES, "shape": shapes, **columns, "=note": "+note"})
+    return awkward_fleet()
 
 
 class Page(HTMLParser):

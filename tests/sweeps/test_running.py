@@ -147,10 +147,8 @@ def test_a_spec_reads_as_editors_save_it(tmp_path, encoding, newline):
 
 
 def test_a_folder_reads_lazily_and_through_pandas(tmp_path):
-    expected, folder = (
-        fr.sweep("age", SMALL, threads=1),
-        fr.sweep("age", SMALL, out=tmp_path / "new" / "folder"),
-    )
+    expected = fr.sweep("age", SMALL, threads=1)
+    folder = fr.sweep("age", SMALL, out=tmp_path / "new" / "folder")
     assert (len(folder), folder.complete, folder.columns) == (50_000, True, list(expected.columns))
     assert_same_rows(pd.read_parquet(folder.path), expected)
     assert_same_rows(pd.concat(fr.open_sweep(folder).chunks(), ignore_index=True), expected)
