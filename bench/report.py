@@ -48,9 +48,10 @@ HEADLINES = {
 }
 INTRODUCTION = """# Performance
 
-`make bench` runs bench/ beside the peers and writes this page, in about half an hour on an idle Linux
+`make bench` runs bench/ beside the peers and writes this page, in about a quarter of an hour on an idle Linux
 machine. `pytest bench/test_grid.py` runs one part. A benchmark times a whole call and its baseline by turns
-in one process, and compares their best times. BLAS runs on one thread, and compilation is left out. A "must"
+in one process, and compares their best times. BLAS runs on one thread, and compilation is left out, that of
+Python's bytecode too. A "must"
 is the least that we accept, and an "aim" is what we hope for. Ratios move by about 15 % from run to run. On a
 virtual machine, two threads against one moves by twice that for a call shorter than 0.1 s.
 

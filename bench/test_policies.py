@@ -4,7 +4,8 @@ Every timed call gets new rows, with its family's tables in memory. Each asset h
 cost ratio in [3, 20], and Weibull shapes are in [1.5, 4] unless the rows are mixed. Our error is against
 tables of single laws. relife gets 5,000 assets a call, because one stray Newton step fails its whole call.
 Two cores of a virtual machine may give less than 2× to anything, so the gain of two separate processes stands
-beside that of two threads.
+beside that of two threads. About one mixed block row in two million saves under 1e-6, at a minimum so flat
+that it warns.
 """
 
 import multiprocessing
@@ -55,6 +56,7 @@ def test_against_a_peer(race, report, name, peer, sample, must, aim):
     report(Figure(case, theirs / ours, "×", must, aim, detail=detail))
 
 
+@pytest.mark.filterwarnings("ignore:the optimum may miss its stated accuracy in . rows")
 @pytest.mark.parametrize("name", POLICIES)
 @pytest.mark.parametrize("law", ["Weibull", "Gamma", "Lognormal"])
 def test_bands_of_a_million_mixed_rows(race, report, name, law):
@@ -72,6 +74,7 @@ def best_time(name):
     return watch.best
 
 
+@pytest.mark.filterwarnings("ignore:the optimum may miss its stated accuracy in . rows")
 @pytest.mark.parametrize("name", POLICIES)
 def test_two_threads(race, report, name):
     times = race(

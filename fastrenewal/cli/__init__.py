@@ -1,5 +1,7 @@
 """The command line. A command imports what it needs only when it runs, so ``--help`` is quick."""
 
+import atexit
+import gc
 import logging
 import sys
 import traceback
@@ -48,6 +50,9 @@ class _Notices(logging.Handler):
 
 def main() -> None:
     """Run a command. What stops it is reported with exit status 2, in one line unless to a terminal."""
+    # Searching the imported modules for garbage, at the start and at the end, is a fifth of a small run.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     warnings.showwarning = lambda message, *_, **__: notify(f"warning: {message}")
     notices = logging.getLogger("fastrenewal")
     notices.setLevel(logging.INFO)

@@ -4,7 +4,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, special
+import scipy  # Its transforms load on first use, and most plans need none.
+from scipy import special
 
 import fastrenewal_kernels as kernels
 
@@ -26,6 +27,7 @@ class Count(NamedTuple):
         if min(self.chances.size, other.chances.size) < 300:
             chances = np.convolve(self.chances, other.chances)
         else:
+            fft = scipy.fft
             room = fft.next_fast_len(size, real=True)
             chances = fft.irfft(fft.rfft(self.chances, room) * fft.rfft(other.chances, room), room)[:size]
         first, last = np.flatnonzero(chances > 1e-14 * chances.max())[[0, -1]].tolist()
