@@ -2,8 +2,9 @@
 
 A grid of shapes by 4,000 cost ratios, written to a folder, against one batch call and pyarrow's default
 write of the same table. The sweep can be the quicker, because its chunks stay in the cache and it tries no
-dictionary on result columns. A Dask chunk here is 524,288 points, or about 16 MB; the scheduler runs in
-the client's process. The ratio of CPU times is the number of workers that one client can keep busy.
+dictionary on result columns. A Dask chunk here is 524,288 points, or about 16 MB. The ratio of CPU times is
+the number of workers that one client can keep busy; it is given with the scheduler in the client's process,
+where half of the time is that scheduler's idling, and in a process of its own.
 """
 
 import shutil
@@ -11,6 +12,7 @@ import subprocess
 import sys
 import time
 import timeit
+from contextlib import contextmanager
 from functools import partial
 
 import dask
@@ -76,6 +78,27 @@ print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
     )
 
 
+@contextmanager
+def client_of_other_processes(folder):
+    """A client whose scheduler and worker have their own processes, as on a real cluster."""
+    options = ["--scheduler-file", str(folder / "scheduler.json"), "--host", "127.0.0.1", "--no-dashboard"]
+    commands = ["dask_scheduler", "--port", "0"], ["dask_worker", "--nthreads", "1", "--no-nanny"]
+    processes = [
+        subprocess.Popen(
+            [sys.executable, "-m", f"distributed.cli.{name}", *own, *options], stderr=subprocess.DEVNULL
+        )
+        for name, *own in commands
+    ]
+    try:
+        with Client(scheduler_file=options[1]) as client:
+            client.wait_for_workers(1, timeout=60)
+            yield client
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
 def test_dask(report, tmp_path):
     def run(**options):
         wall, cpu = time.perf_counter(), time.process_time()
@@ -95,9 +118,13 @@ def test_dask(report, tmp_path):
             min(timeit.repeat(partial(fr.sweep, "scheme", tiny, executor=each), number=1))
             for each in (client, None)
         )
+    with client_of_other_processes(tmp_path) as client:
+        own_cpu = min(run(executor=client)[1] for _ in range(3))
     report(Figure("Dask, fixed overhead of a chunk", (busy - idle) / 16 * 1e3, "ms"))
     detail = f"a chunk takes {local * 1e3:.0f} ms locally and {remote * 1e3:.0f} ms on one worker"
     report(
         Figure("Dask, CPU time of client and scheduler for a chunk", client_cpu * 1e3, "ms", detail=detail)
     )
-    report(Figure("Dask, CPU time of the local age sweep over the client's", local / client_cpu, "×", 10, 50))
+    case = "Dask, CPU time of the local age sweep over the client's"
+    report(Figure(f"{case}, with the scheduler in its process", local / client_cpu, "×"))
+    report(Figure(case, local / own_cpu, "×", 10, 50))

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 _PATIENCE = 3.0  # Seconds without a worker before we say so.
-_INTERVAL = 0.5  # Seconds between two counts of the workers.
+_INTERVAL = 1.5  # Seconds between two counts of the workers.
 
 
 class ClusterWatch:
