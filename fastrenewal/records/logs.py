@@ -131,7 +131,8 @@ def _units(lives: pd.DataFrame, table: Table) -> pd.Series:
                 "missing, so the entry belongs to no unit; fill it in, "
                 f"or give {option('ignore', column.header)}"
             )
-    units = lives.groupby([lives.asset, *(each.codes[lives.index] for each in ids)], sort=False).ngroup()
+    keys = [lives.asset, *(each.codes[lives.index] for each in ids)]
+    units = lives.groupby(keys, sort=False, observed=True).ngroup()
     by = listing(quoted(table.headers[name]) for name in ("asset", *_IDS) if name in table)
     tell(
         f"{table.title}: the log follows {units.nunique():,} unit{'s' * (units.nunique() != 1)}"
