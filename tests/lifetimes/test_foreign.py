@@ -28,7 +28,6 @@ APART = {
 }
 EXAMPLES = {name: shapes for name, shapes in distcont if getattr(stats, name).support(*shapes)[0] >= 0}
 SAMPLE = np.random.default_rng(0).choice(sorted(EXAMPLES.keys() - APART), 10, replace=False).tolist()
-needs_variables = pytest.mark.skipif(not hasattr(stats, "Mixture"), reason="an older SciPy")
 
 
 def own_law(**methods):
@@ -117,7 +116,6 @@ def test_a_law_that_cannot_be_used_is_refused_with_its_cause(law, cause):
         fr.age_replacement(law, 1, 10)
 
 
-@needs_variables
 def test_scipys_random_variables():
     every = fr.age_replacement, fr.block_replacement, fr.minimal_repair
     same_plans(1000 * stats.make_distribution(stats.weibull_min)(c=2.5), fr.Weibull(2.5, 1000), 1e-10, every)
