@@ -12,9 +12,9 @@ from .._core.reading import quoted, tell
 from ..lifetimes.named import DISTRIBUTIONS
 from ..policies.cycles import POLICIES, WIDEST_COST_RATIO
 from ..tables import Table
-from ..tables.by_row import ByRow
-from ..tables.conversion import UNSTATED
 from ..tables.names import likeness
+from ..tables.values.by_row import ByRow
+from ..tables.values.conversion import UNSTATED
 from .asset_arrays import AssetArrays
 from .given_laws import GivenLaws
 from .records import Fits

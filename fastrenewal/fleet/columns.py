@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 
 from ..records.columns import ASSET_HEADERS
 from ..tables import Column
-from ..tables.units import MONEY, TIME
+from ..tables.values.units import MONEY, TIME
 
 _EITHER_PARAMETER = ("alpha", "α", "weibull alpha", "lambda", "λ")
 _PREVENTIVE_COSTS = (

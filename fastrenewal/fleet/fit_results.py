@@ -7,7 +7,7 @@ import pandas as pd
 
 from .._core.checks import Array
 from ..fitting.cautions import beyond_records
-from ..tables.by_row import ByRow
+from ..tables.values.by_row import ByRow
 from .assets import Assets
 from .columns import LIMITS
 from .doubt import Doubt, verdicts

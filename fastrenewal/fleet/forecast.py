@@ -9,7 +9,7 @@ import pandas as pd
 from .._core import checks
 from .._core.reading import assume, recording, tell
 from ..tables import ReaderOptions
-from ..tables.reading import Source
+from ..tables.opening import Source
 from .assets import Assets
 from .forecaster import USES, Forecaster
 from .given_laws import Lifetimes

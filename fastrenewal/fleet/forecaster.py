@@ -9,8 +9,8 @@ from .._core.checks import Array
 from .._core.reading import assume, tell
 from ..reports.forecast import Comparison
 from ..solvers.tallies import place
-from ..tables.by_row import ByRow
 from ..tables.names import likeness
+from ..tables.values.by_row import ByRow
 from .ages import all_ages
 from .assets import Assets
 from .periods import Length, Periods, usual_lengths

@@ -12,10 +12,10 @@ from ..lifetimes.affine import stretched
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..records.life_tables import life_table_and_unit
 from ..tables import ReaderOptions, Table
-from ..tables.by_row import ByRow
-from ..tables.conversion import Units
 from ..tables.names import likeness
-from ..tables.reading import Source
+from ..tables.opening import Source
+from ..tables.values.by_row import ByRow
+from ..tables.values.conversion import Units
 
 Lifetimes = Mapping[str, "LifetimeLike | Source"]
 

@@ -11,7 +11,7 @@ import pandas as pd
 from .._core import checks
 from .._core.reading import assume, recording
 from ..tables import ReaderOptions
-from ..tables.reading import Source
+from ..tables.opening import Source
 from .plan_table import plan_table
 from .planner import Planner
 from .reading import read_fleet

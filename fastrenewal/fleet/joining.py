@@ -10,9 +10,9 @@ from .._core import lexicon
 from .._core.reading import assume, few, option, question, quoted, tell
 from ..records.lives import Lives
 from ..tables import Table
-from ..tables.by_row import ByRow
-from ..tables.meanings.evidence import Evidence, unread
+from ..tables.evidence import Evidence, unread
 from ..tables.names import Roster
+from ..tables.values.by_row import ByRow
 
 _NAMES_TRIED = 200
 

@@ -7,9 +7,9 @@ import numpy as np
 from .._core.checks import Array
 from .._core.reading import assume, listing, option, question, quoted, tell
 from ..tables import Table
-from ..tables.by_row import ByRow
-from ..tables.conversion import Units, check_strange_units, completed, exchange_rates, stated_units
-from ..tables.units import Unit, same_currency
+from ..tables.values.by_row import ByRow
+from ..tables.values.conversion import Units, check_strange_units, completed, exchange_rates, stated_units
+from ..tables.values.units import Unit, same_currency
 
 COSTS = ("preventive_cost", "failure_cost")
 _USUAL_RATIOS = (1, 1000)

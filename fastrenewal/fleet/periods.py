@@ -10,10 +10,10 @@ import pandas as pd
 from .._core import checks
 from .._core.checks import Array
 from .._core.reading import question
-from ..tables.conversion import given_unit
-from ..tables.dates import EPOCH, as_of_day
 from ..tables.options import ReaderOptions
-from ..tables.units import CALENDAR, DAYS_A_YEAR, TIME, Unit
+from ..tables.values.conversion import given_unit
+from ..tables.values.dates import EPOCH, as_of_day
+from ..tables.values.units import CALENDAR, DAYS_A_YEAR, TIME, Unit
 from .time_units import TimeUnits
 
 MOST_PERIODS = 1200

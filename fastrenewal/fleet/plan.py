@@ -17,7 +17,7 @@ from ..policies.cycles import POLICIES
 from ..policies.optimise import optimise
 from ..policies.result import Replacement
 from ..tables import ReaderOptions, check_destination, check_table_destination, write_table
-from ..tables.reading import Source
+from ..tables.opening import Source
 from .assets import Assets
 from .forecaster import Forecaster
 from .given_laws import Lifetimes

@@ -8,12 +8,12 @@ from ..lifetimes.named import DISTRIBUTIONS
 from ..policies.cycles import POLICIES
 from ..records import columns as of_records
 from ..tables import ReaderOptions, Table
-from ..tables.meanings.evidence import Evidence
-from ..tables.meanings.fleet import settle_fleet
-from ..tables.reading import Source, blaming, check_pointers, open_table
+from ..tables.evidence import Evidence
+from ..tables.opening import Source, blaming, check_pointers, open_table
 from .assets import Assets
 from .columns import COLUMNS, RESULTS, is_a_plan
 from .given_laws import GivenLaws
+from .inputs.rules import settle_fleet
 from .records import USUAL_FITTING, Fits
 from .request import Request
 from .row_checks import choice_index

@@ -13,7 +13,7 @@ from ..lifetimes.named import DISTRIBUTIONS
 from ..lifetimes.systems import series
 from ..records.asset_fits import AssetFits
 from ..tables import Table
-from ..tables.conversion import Units
+from ..tables.values.conversion import Units
 from .joining import join
 
 CONFIDENCE = 0.95

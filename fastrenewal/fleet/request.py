@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from .._core import checks
 from .._core.executors import Executor, check_executor
-from ..tables.reading import Source
+from ..tables.opening import Source
 from .given_laws import Lifetimes
 from .records import USUAL_FITTING, Fitting
 from .terms import NO_TERMS, Terms

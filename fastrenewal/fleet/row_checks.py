@@ -8,10 +8,10 @@ import numpy as np
 from .._core.checks import Array
 from .._core.reading import quoted
 from ..tables import Table
-from ..tables.by_row import ByRow
 from ..tables.columns import letters
-from ..tables.markup import NEVER_CALCULATED
-from ..tables.numbers import to_numbers
+from ..tables.formats.markup import NEVER_CALCULATED
+from ..tables.values.by_row import ByRow
+from ..tables.values.numbers import to_numbers
 
 _NOT_GIVEN = ("", "-", "–", "—", "n/a", "N/A", "NA")
 _NEVER_WAIVED = ("shape", "scale", "mean_life", "count")

@@ -4,17 +4,17 @@ import numpy as np
 
 from .._core.checks import Array
 from .._core.reading import assume, option, question, quoted
-from ..tables.by_row import ByRow
 from ..tables.columns import letters
-from ..tables.conversion import (
+from ..tables.values.by_row import ByRow
+from ..tables.values.conversion import (
     UNSTATED,
     Units,
     convert_times,
     given_unit,
     row_units,
 )
-from ..tables.rates import split_per
-from ..tables.units import (
+from ..tables.values.rates import split_per
+from ..tables.values.units import (
     CLOCK,
     DAYS_A_YEAR,
     MONEY,

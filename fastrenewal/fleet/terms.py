@@ -10,13 +10,13 @@ import numpy as np
 from .._core import checks
 from .._core.checks import Array
 from .._core.reading import assume, option, question, tell
-from ..tables.by_row import ByRow
-from ..tables.conversion import (
+from ..tables.values.by_row import ByRow
+from ..tables.values.conversion import (
     stated_units,
     time_factors,
 )
-from ..tables.rates import ask_about_rate, given_rate, is_doubtful
-from ..tables.units import (
+from ..tables.values.rates import ask_about_rate, given_rate, is_doubtful
+from ..tables.values.units import (
     Unit,
 )
 from .asset_arrays import AssetArrays

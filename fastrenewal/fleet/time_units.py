@@ -8,8 +8,8 @@ import numpy as np
 from .._core.checks import Array
 from .._core.reading import assume, question, quoted, tell
 from ..tables import Table
-from ..tables.by_row import ByRow
-from ..tables.conversion import (
+from ..tables.values.by_row import ByRow
+from ..tables.values.conversion import (
     UNSTATED,
     Units,
     asked_unit,
@@ -20,7 +20,7 @@ from ..tables.conversion import (
     time_factors,
     usage_per_year,
 )
-from ..tables.units import CALENDAR, TIME, Unit, known_unit
+from ..tables.values.units import CALENDAR, TIME, Unit, known_unit
 from .records import Fits
 
 TIMES = ("scale", "mean_life", "current_interval")

@@ -11,8 +11,8 @@ import pandas as pd
 from .._core.checks import Array
 from .._core.reading import assume, listing, question, recording, tell
 from ..tables import Table
-from ..tables.conversion import Units, row_units, unconvertible
-from ..tables.units import MONEY, TIME
+from ..tables.values.conversion import Units, row_units, unconvertible
+from ..tables.values.units import MONEY, TIME
 from .asset_arrays import AssetArrays
 from .money_units import MoneyUnits
 from .records import Fits

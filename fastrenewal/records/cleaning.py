@@ -7,10 +7,10 @@ import pandas as pd
 
 from ..tables import Table
 from ..tables.cells import as_text
-from ..tables.dates import looks_like_dates
-from ..tables.meanings.evidence import Evidence, unread
-from ..tables.numbers import to_numbers
-from ..tables.units import TIME, header_unit
+from ..tables.evidence import Evidence, unread
+from ..tables.values.dates import looks_like_dates
+from ..tables.values.numbers import to_numbers
+from ..tables.values.units import TIME, header_unit
 
 _PLACEHOLDERS = ["NA", "N/A", "n/a", "NaN", "nan", "NaT", "NULL", "null", "None", "-", "–", "—"]
 _DURATION = r"^(?:(\d+) days?,? ?)?(?:(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?)?$"

@@ -1,7 +1,7 @@
 """The columns of a table of failure records."""
 
 from ..tables import Column
-from ..tables.units import TIME
+from ..tables.values.units import TIME
 
 _TIMES = (
     *("hours", "hrs", "days", "weeks", "months", "years"),

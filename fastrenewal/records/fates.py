@@ -8,8 +8,8 @@ import pandas as pd
 from .._core import lexicon
 from .._core.reading import assume, few, question, quoted, tell
 from ..tables import Table
-from ..tables.meanings.evidence import unread
-from ..tables.meanings.status import Fate, Status
+from ..tables.evidence import unread
+from .rules.status import Fate, Status
 
 
 def with_fates(lives: pd.DataFrame, status: Status | None, table: Table) -> pd.DataFrame:

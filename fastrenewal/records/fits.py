@@ -15,7 +15,7 @@ from ..fitting import cautions
 from ..fitting.lifetime import fit_at
 from ..fitting.selection import NAMES, Selection, checked_choice
 from ..tables import ReaderOptions
-from ..tables.reading import Source, blaming
+from ..tables.opening import Source, blaming
 from .asset_fits import AssetFits
 from .reading import read_lives
 

@@ -5,19 +5,19 @@ import numpy as np
 from .._core import checks
 from .._core.reading import assume, few, question, quoted
 from ..tables import Table
-from ..tables.dates import SERIAL_DAYS
-from ..tables.meanings.evidence import Evidence, Meaning, Rule, ask_about, settle, unread
-from ..tables.meanings.layouts import find_time
-from ..tables.meanings.records import Records
-from ..tables.meanings.shared import unit_of_time
-from ..tables.meanings.status import Fate, Status, is_named_by_user, key, read_status, ways_to_read
-from ..tables.meanings.status_columns import evident_status, meaning_of_yes
+from ..tables.evidence import Evidence, Meaning, Rule, ask_about, settle, unread
 from ..tables.options import listed
+from ..tables.unit_rules import unit_of_time
+from ..tables.values.dates import SERIAL_DAYS
 from .cleaning import cleaned
 from .layouts import has_no_end
 from .logs import names_a_unit, unit_in_log, with_units
 from .recognition import dated_columns, with_layout
 from .reshaping import lists_or_counts
+from .rules.missing_time import find_time
+from .rules.status import Fate, Status, is_named_by_user, key, read_status, ways_to_read
+from .rules.status_columns import evident_status, meaning_of_yes
+from .rules.unread_columns import Records
 from .warranty import from_chart
 
 LAYOUTS = ("lives", "log", "dates", "bounds", "inspections")

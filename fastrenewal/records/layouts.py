@@ -9,10 +9,10 @@ from .._core import lexicon
 from .._core.checks import Array
 from .._core.reading import assume, option, question, quoted, tell
 from ..tables import Table
-from ..tables.by_row import ByRow
-from ..tables.conversion import stated_units
-from ..tables.dates import SERIAL_DAYS, as_of_day, looks_like_dates, to_days
-from ..tables.meanings.evidence import Evidence
+from ..tables.evidence import Evidence
+from ..tables.values.by_row import ByRow
+from ..tables.values.conversion import stated_units
+from ..tables.values.dates import SERIAL_DAYS, as_of_day, looks_like_dates, to_days
 from .logs import from_log
 
 # A row of `lives` has the columns time, event, entry, count, last_working, asset and in_service, under the

@@ -10,12 +10,12 @@ from .._core.checks import Array
 from .._core.reading import assume, question, quoted, recording, tell
 from ..lifetimes.life_table import LifeTable
 from ..tables import Column, ReaderOptions, Table
-from ..tables.by_row import ByRow
-from ..tables.conversion import asked_unit, convert_times, stated_units, usage_per_year
-from ..tables.meanings.evidence import Evidence, unread
-from ..tables.numbers import to_numbers
-from ..tables.reading import Source, blaming, check_pointers, open_table
-from ..tables.units import TIME, Unit
+from ..tables.evidence import Evidence, unread
+from ..tables.opening import Source, blaming, check_pointers, open_table
+from ..tables.values.by_row import ByRow
+from ..tables.values.conversion import asked_unit, convert_times, stated_units, usage_per_year
+from ..tables.values.numbers import to_numbers
+from ..tables.values.units import TIME, Unit
 from .reshaping import refuse
 
 _MEANINGS = {

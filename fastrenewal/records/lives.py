@@ -11,7 +11,7 @@ from .._core.grouping import split_by
 from .._core.reading import option, question, quoted
 from ..fitting.observations import faults
 from ..tables import Table
-from ..tables.meanings.evidence import Evidence
+from ..tables.evidence import Evidence
 from ..tables.names import likeness
 from .fates import tell_fates, with_fates
 from .judging import judge

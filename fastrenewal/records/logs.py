@@ -9,10 +9,10 @@ import pandas as pd
 from .._core import lexicon
 from .._core.reading import assume, listing, option, quoted, tell
 from ..tables import Table
-from ..tables.by_row import ByRow
-from ..tables.dates import as_of_day, to_days
-from ..tables.meanings.evidence import Evidence, Meaning, unread
-from ..tables.meanings.status_columns import is_about_status
+from ..tables.evidence import Evidence, Meaning, unread
+from ..tables.values.by_row import ByRow
+from ..tables.values.dates import as_of_day, to_days
+from .rules.status_columns import is_about_status
 
 _IDS = ("id", "position")
 

@@ -7,9 +7,9 @@ import pandas as pd
 
 from .._core.reading import assume, few, listing, recording, tell
 from ..tables import ReaderOptions
-from ..tables.by_row import ByRow
 from ..tables.names import likeness, tidy
-from ..tables.reading import Source, blaming, check_pointers, open_table
+from ..tables.opening import Source, blaming, check_pointers, open_table
+from ..tables.values.by_row import ByRow
 from .columns import COLUMNS
 from .lives import Lives
 

@@ -6,12 +6,12 @@ import pandas as pd
 from .._core import lexicon
 from .._core.reading import assume, option, question, quoted, tell
 from ..tables import Table
-from ..tables.dates import to_days
-from ..tables.meanings.evidence import FEW_VALUES, Evidence, unread
-from ..tables.meanings.records import Records
-from ..tables.meanings.status import Fate, phrase_fate, plain_fate
+from ..tables.evidence import FEW_VALUES, Evidence, unread
 from ..tables.options import listed
+from ..tables.values.dates import to_days
 from .logs import names_a_unit
+from .rules.status import Fate, phrase_fate, plain_fate
+from .rules.unread_columns import Records
 
 _SHORTEST_LIFE = 3  # Days. From "start" to "end" in less is more likely the length of a repair.
 

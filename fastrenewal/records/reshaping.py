@@ -12,8 +12,8 @@ from .._core.checks import Array
 from .._core.reading import assume, quoted, tell
 from ..tables import Table
 from ..tables.cells import Cells
-from ..tables.meanings.evidence import Evidence
-from ..tables.units import TIME, header_unit
+from ..tables.evidence import Evidence
+from ..tables.values.units import TIME, header_unit
 
 
 def open_columns(table: Table) -> list[Evidence]:

@@ -5,8 +5,8 @@ import pandas as pd
 
 from .._core.reading import assume, quoted
 from ..tables import Table
-from ..tables.by_row import ByRow
-from ..tables.conversion import (
+from ..tables.values.by_row import ByRow
+from ..tables.values.conversion import (
     Units,
     asked_unit,
     check_strange_units,
@@ -14,7 +14,7 @@ from ..tables.conversion import (
     stated_units,
     usage_per_year,
 )
-from ..tables.units import Unit
+from ..tables.values.units import Unit
 from .layouts import is_dated
 
 _AGES = ("time", "entry", "last_working")

@@ -10,9 +10,9 @@ from .._core import lexicon
 from .._core.checks import Array
 from .._core.reading import assume, few, quoted, tell
 from ..tables import Table
-from ..tables.dates import month_number
-from ..tables.meanings.evidence import Evidence
-from ..tables.units import TIME, header_unit
+from ..tables.evidence import Evidence
+from ..tables.values.dates import month_number
+from ..tables.values.units import TIME, header_unit
 from .reshaping import as_lives, counts_of, open_columns, refuse
 
 _YEAR_AND_MONTH = re.compile(r"(\d{4})[-/.]?(\d\d?)(?:[-/.]\d\d(?: 00:00:00)?)?|(\d\d?)[-/.](\d{4})")

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._core.reading import Reading
 from .._core.rounding import figure
-from ..tables.workbook_writer import Chart, Sheet
+from ..tables.writing.workbook import Chart, Sheet
 from . import reading as how_read
 from .terminal import paragraph, say, show_table
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from copy import copy
 from dataclasses import dataclass
 
-from ..tables.files import PARTIAL
+from ..tables.writing.files import PARTIAL
 from . import chunks
 from .folder import SweepFolder
 from .spec import Spec

@@ -17,7 +17,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ..tables.files import PARTIAL, replacing
+from ..tables.writing.files import PARTIAL, replacing
 from .spec import Spec
 
 _FORMAT, _VERSION = "fastrenewal-sweep", 1

@@ -1,10 +1,10 @@
-from . import rates as rates
 from .columns import Column as Column
-from .files import check_destination as check_destination
-from .files import replacing as replacing
 from .guard import GUARDED as GUARDED
+from .opening import read_table as read_table
 from .options import ReaderOptions as ReaderOptions
-from .reading import read_table as read_table
 from .table import Table as Table
-from .writing import check_table_destination as check_table_destination
-from .writing import write_table as write_table
+from .values import rates as rates
+from .writing.by_suffix import check_table_destination as check_table_destination
+from .writing.by_suffix import write_table as write_table
+from .writing.files import check_destination as check_destination
+from .writing.files import replacing as replacing

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from .._core import lexicon
 from .._core.reading import few, option, question, quoted
-from .units import MONEY, TIME, is_unit_word, known_unit, split_brackets
+from .values.units import MONEY, TIME, is_unit_word, known_unit, split_brackets
 
 
 @dataclass(frozen=True)

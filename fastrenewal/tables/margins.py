@@ -13,7 +13,7 @@ from .columns import letters
 from .options import listed
 from .table import Table
 from .totals import Verdict, find_totals
-from .units import MONEY, TIME, known_unit
+from .values.units import MONEY, TIME, known_unit
 
 _DASHES = {"", "-", "–", "—"}
 _NO_UNIT = re.compile(r"[(\[].*[)\]]|pcs|units", re.IGNORECASE)

@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Iterable
 
-from .units import TIME, known_unit, split_brackets
+from .values.units import TIME, known_unit, split_brackets
 
 
 def tidy(name: str) -> str:

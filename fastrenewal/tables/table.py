@@ -10,12 +10,12 @@ import pandas as pd
 
 from .._core.checks import Array
 from .._core.reading import few, quoted, tell
-from .by_row import ByRow
 from .cells import Cells, as_text
 from .columns import Column
-from .numbers import decimal_mark, plain_numbers, split_affixes, to_numbers
 from .options import ReaderOptions
-from .units import Unit, known_unit
+from .values.by_row import ByRow
+from .values.numbers import decimal_mark, plain_numbers, split_affixes, to_numbers
+from .values.units import Unit, known_unit
 
 _MOST_AFFIXES = 200  # With more, the words beside the numbers are prose.
 

@@ -16,7 +16,8 @@ import fastrenewal as fr
 from fastrenewal.cli.reading import reader_options
 from fastrenewal.fleet.columns import COLUMNS
 from fastrenewal.reports.reading import collecting
-from fastrenewal.tables import GUARDED, Column, limits, read_table
+from fastrenewal.tables import GUARDED, Column, read_table
+from fastrenewal.tables.formats import limits
 
 NAMES = ["asset", "shape", "scale", "preventive_cost", "failure_cost"]
 HEADER = ",".join(NAMES)

@@ -4,11 +4,11 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import partial
 
 from ..._core.reading import assume, quoted, tell
-from ..columns import letters
-from ..reading import complete
-from ..table import Table
-from .evidence import FEW_VALUES, Evidence, Meaning, Rule, settle, unread
-from .shared import currency, unit_of_time
+from ...tables.columns import letters
+from ...tables.evidence import FEW_VALUES, Evidence, Meaning, Rule, settle, unread
+from ...tables.opening import complete
+from ...tables.table import Table
+from ...tables.unit_rules import currency, unit_of_time
 
 _JUDGED_ROWS = 5000
 _TERMS = {

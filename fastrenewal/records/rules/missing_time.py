@@ -1,8 +1,8 @@
 """What records are, when no header names a column of ages."""
 
 from ..._core.reading import assume, few, question, quoted
-from ..table import Table
-from .evidence import unread
+from ...tables.evidence import unread
+from ...tables.table import Table
 
 
 def find_time(table: Table) -> Table:

@@ -9,7 +9,7 @@ import re
 
 import lazy_loader
 
-from .._core.reading import assume, question, quoted, tell
+from ..._core.reading import assume, question, quoted, tell
 
 chardet = lazy_loader.load("chardet")
 

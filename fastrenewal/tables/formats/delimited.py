@@ -12,10 +12,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from .._core.reading import assume
-from .cells import Cells, below_header
-from .columns import Vocabulary
-from .guard import GUARDED
+from ..._core.reading import assume
+from ..cells import Cells, below_header
+from ..columns import Vocabulary
+from ..guard import GUARDED
 from .header import HEADER_ROWS, find_header
 from .limits import check_shape
 

@@ -11,11 +11,11 @@ import pandas as pd
 from .._core import checks
 from .._core.reading import few, option, question
 from .columns import Column, Vocabulary, chosen_headers, letters, places_of
-from .formats import from_frame, read_file
+from .formats.detection import from_frame, read_file
 from .margins import without_margins
-from .numbers import MARKS
 from .options import ReaderOptions, listed
 from .table import Table
+from .values.numbers import MARKS
 
 Source: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 _MARK_NAMES = {"dot": "."} | {name: mark for mark, name in MARKS.items()}

@@ -10,9 +10,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from .._core.checks import Array
-from .._core.reading import question, quoted, tell
-from .cells import TEXT, as_text
+from ..._core.checks import Array
+from ..._core.reading import question, quoted, tell
+from ..cells import TEXT, as_text
 
 MARKS = {".": "point", ",": "comma"}
 _CURRENCY = (

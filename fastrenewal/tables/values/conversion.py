@@ -6,13 +6,13 @@ from itertools import combinations
 
 import numpy as np
 
-from .._core import checks, lexicon
-from .._core.checks import Array
-from .._core.reading import assume, option, question, quoted
+from ..._core import checks, lexicon
+from ..._core.checks import Array
+from ..._core.reading import assume, option, question, quoted
+from ..columns import letters, places_of
+from ..options import ReaderOptions
+from ..table import Table
 from .by_row import ByRow
-from .columns import letters, places_of
-from .options import ReaderOptions
-from .table import Table
 from .units import CALENDAR, MONEY, TIME, Unit, header_unit, known_unit, same_currency, split_brackets
 
 Units = ByRow[Unit | None]

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from .columns import Vocabulary
-from .units import MONEY, TIME, known_unit, split_brackets
+from ..columns import Vocabulary
+from ..values.units import MONEY, TIME, known_unit, split_brackets
 
 HEADER_ROWS = 100  # A header is looked for in this many rows.
 _NUMBER = re.compile(r"[+-]?\d[\d.,' \xa0]*([eE][+-]?\d+)?[+*]?|[+-]?[.,]\d+")

@@ -5,9 +5,9 @@ import re
 
 import numpy as np
 
-from .._core import checks
-from .._core.checks import Values
-from .._core.reading import question
+from ..._core import checks
+from ..._core.checks import Values
+from ..._core.reading import question
 from .by_row import ByRow
 from .conversion import asked_unit, convert_times, time_factors
 from .units import TIME, Unit, known_unit

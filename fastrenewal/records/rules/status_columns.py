@@ -4,8 +4,8 @@ import numpy as np
 
 from ..._core import lexicon
 from ..._core.checks import Array
-from ..units import TIME
-from .evidence import FEW_VALUES, Evidence
+from ...tables.evidence import FEW_VALUES, Evidence
+from ...tables.values.units import TIME
 from .status import Fate, Status, key, phrase_fate, plain_fate, read_status
 
 _NOTES_READ = 5000

@@ -9,9 +9,9 @@ import numpy as np
 
 from ..._core import lexicon
 from ..._core.reading import few, option
-from ..columns import letters
-from ..options import ReaderOptions, listed
-from .evidence import Evidence, Meaning
+from ...tables.columns import letters
+from ...tables.evidence import Evidence, Meaning
+from ...tables.options import ReaderOptions, listed
 
 _MOST_VALUES = 500
 _LONGEST_PHRASE = 6

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import lazy_loader
 import pandas as pd
 
-from .cells import cell_text, objects, plain
+from ..cells import cell_text, objects, plain
 
 xlsxwriter = lazy_loader.load("xlsxwriter")
 

@@ -11,11 +11,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from .._core import checks, lexicon
-from .._core.checks import Array
-from .._core.reading import question, quoted
+from ..._core import checks, lexicon
+from ..._core.checks import Array
+from ..._core.reading import question, quoted
+from ..cells import as_text
 from .by_row import ByRow
-from .cells import as_text
 from .numbers import to_numbers
 
 SERIAL_DAYS = (25_000, 60_000)  # The day numbers of 1968 to 2064.

@@ -13,8 +13,8 @@ import pandas as pd
 import pyarrow as pa
 from python_calamine import CalamineError
 
-from .cells import Cells, typed_column
-from .columns import Vocabulary
+from ..cells import Cells, typed_column
+from ..columns import Vocabulary
 from .decoding import to_utf8
 from .delimited import read_delimited
 from .limits import MOST_BYTES, check_limit, check_shape

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from ..._core import lexicon
-from ..columns import letters
-from ..units import MONEY, TIME, known_unit
+from .._core import lexicon
+from .columns import letters
 from .evidence import Evidence, Meaning
+from .values.units import MONEY, TIME, known_unit
 
 
 def unit_of_time(column: Evidence) -> Iterator[Meaning]:

@@ -10,11 +10,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from .._core.progress import progress
-from .cells import arrow_text, objects, plain
-from .delimited_writer import write_delimited
+from ..._core.progress import progress
+from ..cells import arrow_text, objects, plain
+from .delimited import write_delimited
 from .files import check_destination, replacing
-from .workbook_writer import Sheet, write_workbook
+from .workbook import Sheet, write_workbook
 
 _Writer = Callable[[pd.DataFrame, Iterator[pd.DataFrame], Path], None]
 _ROWS_AT_ONCE = 20_000

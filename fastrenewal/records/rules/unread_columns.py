@@ -10,11 +10,11 @@ import pandas as pd
 from ..._core import lexicon
 from ..._core.checks import Array
 from ..._core.reading import option, quoted
-from ..columns import letters
-from ..dates import SERIAL_DAYS, to_days
-from ..table import Table
-from ..units import CALENDAR, CLOCK, TIME, header_unit, split_brackets
-from .evidence import Evidence, Meaning
+from ...tables.columns import letters
+from ...tables.evidence import Evidence, Meaning
+from ...tables.table import Table
+from ...tables.values.dates import SERIAL_DAYS, to_days
+from ...tables.values.units import CALENDAR, CLOCK, TIME, header_unit, split_brackets
 from .status import Fate, read_status, ways_to_read
 from .status_columns import evident_status, is_about_status, may_be_status
 

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from .._core.reading import assume, few, option, quoted, tell
-from .cells import Cells, below_header, typed_column
-from .columns import Vocabulary, letters
+from ..._core.reading import assume, few, option, quoted, tell
+from ..cells import Cells, below_header, typed_column
+from ..columns import Vocabulary, letters
 from .header import HEADER_ROWS, find_header
 from .limits import check_limit
 from .markup import Markup

@@ -1,4 +1,8 @@
-"""What the rules see of a column, what they say of it, and how that ends in a reading or a question."""
+"""What the rules see of a column, what they say of it, and how that ends in a reading or a question.
+
+A rule is a small function that yields the meanings which a column may have. `settle` takes a column whose
+meaning is sure, and asks about one that has any other.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -8,15 +12,15 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from ..._core import lexicon
-from ..._core.checks import Array
-from ..._core.reading import assume, few, option, question, quoted
-from ..cells import as_text
-from ..columns import Column
-from ..dates import SERIAL_DAYS, looks_like_dates
-from ..numbers import to_numbers
-from ..table import Table
-from ..units import MONEY, TIME, header_unit, known_unit, split_brackets
+from .._core import lexicon
+from .._core.checks import Array
+from .._core.reading import assume, few, option, question, quoted
+from .cells import as_text
+from .columns import Column
+from .table import Table
+from .values.dates import SERIAL_DAYS, looks_like_dates
+from .values.numbers import to_numbers
+from .values.units import MONEY, TIME, header_unit, known_unit, split_brackets
 
 FEW_VALUES = 12
 _SHORTEST_SERIES = 5

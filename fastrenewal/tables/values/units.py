@@ -6,7 +6,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
-from .._core import lexicon
+from ..._core import lexicon
 
 TIME, MONEY = "time", "money"
 DAYS_A_YEAR = 365.25

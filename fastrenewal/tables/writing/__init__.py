@@ -1,0 +1,1 @@
+"""A DataFrame to a file, in which a user's text stays text."""
