@@ -10,7 +10,7 @@ import fastrenewal as fr
 from .. import reports, tables
 from ..tables.options import ReaderOptions
 from .options import ByMode, FittedLaw, FixedShape, Out, Plot, check_outputs
-from .reading import reads_tables
+from .table_options import reads_tables
 
 
 @reads_tables
@@ -37,7 +37,7 @@ def fit(
     check_outputs(out, plot, file)
     if not 0 < confidence < 1:
         raise ValueError(f"--confidence must be above 0 and below 1, such as 0.95, got {confidence:g}")
-    with reports.reading.collecting() as reading:
+    with reports.notes.collecting() as reading:
         table = fr.fit_records(
             file, distribution=distribution, by=by, shape=shape, confidence=confidence, plot=plot, **reader
         )
@@ -46,7 +46,7 @@ def fit(
     if not fitted.any():
         raise ValueError(reports.fit.why_none(shown))
     if out:
-        tables.write_table(table, out, reports.reading.notes(reading))
-    reports.reading.show(reading)
+        tables.write_table(table, out, reports.notes.lines(reading))
+    reports.notes.show(reading)
     reports.fit.show(shown, confidence)
     raise typer.Exit(0 if fitted.all() else 1)

@@ -50,7 +50,7 @@ def fleet(
         "horizon": horizon,
         "period": period,
     }
-    with cluster(scheduler, wait_for_workers) as executor, reports.reading.collecting() as reading:
+    with cluster(scheduler, wait_for_workers) as executor, reports.notes.collecting() as reading:
         plan = fr.plan_fleet(file, executor=executor, **options)
     reports.plan.show(plan, reading, tolerance, out)
     raise typer.Exit(1 if (plan.status == fr.Status.INVALID).any() else 0)

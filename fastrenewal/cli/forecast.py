@@ -38,12 +38,12 @@ def forecast(
     Exits with 0; with 1 if some rows are invalid and left out; with 2 if it cannot run, or must ask.
     """
     check_outputs(out, plot, file, options["records"], *options["lifetimes"].values())
-    with reports.reading.collecting() as reading:
+    with reports.notes.collecting() as reading:
         table = fr.forecast(
             file, horizon, period, use=use, by=by, service_level=service_level, fit_by=fit_by, **options
         )
     if out:
-        notes = [*reports.reading.notes(reading), *reports.forecast.summary(table, reading, use)]
+        notes = [*reports.notes.lines(reading), *reports.forecast.summary(table, reading, use)]
         tables.write_table(table, out, notes, [reports.forecast.sheet(table)])
     if plot:
         names = reports.forecast.USES[use], ""

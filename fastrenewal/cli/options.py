@@ -91,7 +91,7 @@ def lifetime(
             raise ValueError(
                 "--life-table takes the place of --distribution, --shape, --scale and --location"
             )
-        with reports.reading.collecting() as reading:
+        with reports.notes.collecting() as reading:
             columns = pairs("--column", "survivors=left", [life_column] if life_column else None)
             table = fr.read_life_table(
                 life_table,
@@ -101,7 +101,7 @@ def lifetime(
                 decimal=decimal,
                 encoding=encoding,
             )
-        reports.reading.show(reading)
+        reports.notes.show(reading)
         return table
     if placement != "uniform" or life_column or sheet or decimal or encoding:
         raise ValueError(

@@ -17,7 +17,7 @@ from .options import (
     pairs,
     sharing,
 )
-from .reading import reads_tables
+from .table_options import reads_tables
 
 FleetFile = Annotated[
     Path, typer.Argument(help="A table of asset, shape, scale, preventive_cost, failure_cost.")

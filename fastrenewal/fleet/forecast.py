@@ -10,15 +10,15 @@ from .._core import checks
 from .._core.reading import assume, recording, tell
 from ..tables import ReaderOptions
 from ..tables.opening import Source
-from .assets import Assets
-from .forecaster import USES, Forecaster
-from .given_laws import Lifetimes
-from .periods import check_count, length
-from .planner import planned
-from .reading import read_fleet
-from .records import CONFIDENCE, Fitting
+from .fitted.fits import CONFIDENCE, Fitting
+from .forecasting.forecaster import USES, Forecaster
+from .forecasting.periods import check_count, length
+from .inputs.assets import Assets
+from .inputs.given_laws import Lifetimes
+from .inputs.sources import read_fleet
+from .inputs.terms import Terms
+from .planning.planner import planned
 from .request import Request
-from .terms import Terms
 
 _SHOWN_MESSAGES = 5
 

@@ -12,11 +12,11 @@ from .._core import checks
 from .._core.reading import assume, recording
 from ..tables import ReaderOptions
 from ..tables.opening import Source
-from .plan_table import plan_table
-from .planner import Planner
-from .reading import read_fleet
+from .inputs.sources import read_fleet
+from .inputs.terms import Terms
+from .planning.plan_table import plan_table
+from .planning.planner import Planner
 from .request import Request
-from .terms import Terms
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,16 +18,16 @@ from ..policies.optimise import optimise
 from ..policies.result import Replacement
 from ..tables import ReaderOptions, check_destination, check_table_destination, write_table
 from ..tables.opening import Source
-from .assets import Assets
-from .forecaster import Forecaster
-from .given_laws import Lifetimes
-from .periods import Length, length
-from .plan_table import plan_table
-from .planner import Planner, planned
-from .reading import read_fleet
-from .records import Fitting
+from .fitted.fits import Fitting
+from .forecasting.forecaster import Forecaster
+from .forecasting.periods import Length, length
+from .inputs.assets import Assets
+from .inputs.given_laws import Lifetimes
+from .inputs.sources import read_fleet
+from .inputs.terms import Terms
+from .planning.plan_table import plan_table
+from .planning.planner import Planner, planned
 from .request import Request
-from .terms import Terms
 
 
 def plan_fleet(

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from .._core import checks
 from .._core.executors import Executor, check_executor
 from ..tables.opening import Source
-from .given_laws import Lifetimes
-from .records import USUAL_FITTING, Fitting
-from .terms import NO_TERMS, Terms
+from .fitted.fits import USUAL_FITTING, Fitting
+from .inputs.given_laws import Lifetimes
+from .inputs.terms import NO_TERMS, Terms
 
 
 @dataclass

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from .._core.reading import Reading
 from .._core.rounding import figure
 from ..tables.writing.workbook import Chart, Sheet
-from . import reading as how_read
+from . import notes as how_read
 from .terminal import paragraph, say, show_table
 
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .._core.reading import Reading
-from . import reading as how_read
+from . import notes as how_read
 from . import wording
 from .terminal import notify, say, show_table
 
@@ -55,7 +55,7 @@ def notes(plan: "pd.DataFrame", reading: Reading) -> list[str]:
         if each.name != "marginal_saving"
     ]
     return [
-        *how_read.notes(reading),
+        *how_read.lines(reading),
         f"The sheet Plan has the rows: {wording.tally(plan)}",
         "",
         wording.totals_heading(plan, reading),

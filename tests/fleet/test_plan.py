@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import fastrenewal as fr
-from fastrenewal.fleet import row_optima
+from fastrenewal.fleet.optimise import row_optima
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "illustrative_fleet.csv"
 HEADER = "asset,shape,scale,preventive_cost,failure_cost"

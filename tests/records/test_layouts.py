@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import fastrenewal as fr
-from fastrenewal.reports.reading import collecting
+from fastrenewal.reports.notes import collecting
 
 CASES = Path(__file__).parents[1] / "cases" / "records"
 TODAY = pd.Timestamp("2024-01-01")

@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 
 import fastrenewal as fr
-from fastrenewal.reports.reading import collecting
+from fastrenewal.reports.notes import collecting
 from fits import outcomes
 
 CASES = Path(__file__).parents[1] / "cases" / "records"

@@ -13,9 +13,9 @@ import xlsxwriter
 from numpy.testing import assert_array_equal
 
 import fastrenewal as fr
-from fastrenewal.cli.reading import reader_options
-from fastrenewal.fleet.columns import COLUMNS
-from fastrenewal.reports.reading import collecting
+from fastrenewal.cli.table_options import reader_options
+from fastrenewal.fleet.inputs.columns import COLUMNS
+from fastrenewal.reports.notes import collecting
 from fastrenewal.tables import GUARDED, Column, read_table
 from fastrenewal.tables.formats import limits
 

@@ -1,0 +1,129 @@
+"""What failure records say of the rows of a fleet."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._core.checks import Array
+from ..._core.reading import assume, few, listing, tell
+from ...fitting.selection import NAMES
+from ...lifetimes.base import Lifetime
+from ...lifetimes.named import DISTRIBUTIONS
+from ...lifetimes.systems import series
+from ...records.asset_fits import AssetFits
+from ...tables import Table
+from ...tables.values.conversion import Units
+from .joining import join
+
+CONFIDENCE = 0.95
+_AS_DISTRIBUTION = np.array([list(DISTRIBUTIONS).index(name) for name in NAMES])
+
+
+class Fitting(NamedTuple):
+    """What to fit to the records."""
+
+    distribution: str = "weibull"
+    shape: float | None = None
+    by: str | None = None
+
+
+USUAL_FITTING = Fitting()
+
+
+class Laws(NamedTuple):
+    """The columns of `Rows` that make up each row's law."""
+
+    distribution: np.ndarray
+    shape: Array
+    scale: Array
+    own_laws: tuple[Lifetime, ...]
+
+
+def laws_of(starts: np.ndarray, chosen: np.ndarray, shape: Array, scale: Array) -> Laws:
+    """Return the law of the fits from each of the `starts` to the next: several make a series system."""
+    first = starts[:-1]
+    own_laws: list[Lifetime] = []
+    laws = Laws(_AS_DISTRIBUTION[chosen[first]], shape[first], scale[first], ())
+    for at in np.flatnonzero(np.diff(starts) > 1).tolist():
+        modes = range(starts[at], starts[at + 1])
+        laws.shape[at], laws.scale[at] = math.nan, scale[modes].min()
+        if laws.scale[at] > 0:
+            laws.distribution[at] = len(DISTRIBUTIONS) + len(own_laws)
+            parts = (
+                DISTRIBUTIONS[NAMES[chosen[i]]].from_columns(shape[i], scale[i] / laws.scale[at])
+                for i in modes
+            )
+            own_laws.append(series(parts))
+    return laws._replace(own_laws=tuple(own_laws))
+
+
+class Fits:
+    """The fits of a fleet's records.
+
+    Attributes
+    ----------
+    recorded, asset, units
+        For each row of the fleet: whether it has records, its place among the assets that do, and their unit.
+    samples, starts
+        The fits, and the first one of each asset; an asset has one for each of its modes.
+    laws, owners
+        For each asset, its law, with a scale of NaN if there is none, and its number in `lives`.
+    """
+
+    def __init__(self, fleet: Table, records: Table, fitting: Fitting) -> None:
+        self._names, self.lives = join(fleet, records)
+        self.table, numbers = self.lives.table, {name: at for at, name in enumerate(self.lives.units)}
+        owner = np.broadcast_to(self._names.map(lambda name: numbers.get(name, -1)).array(int), len(fleet))
+        self.recorded = owner >= 0
+        self.owners = np.unique(owner[self.recorded])
+        self.asset = self.owners.searchsorted(owner)
+        self.units: Units = self._names.map(self.lives.units.get)
+        self._mention_strays()
+
+        self.samples = AssetFits(self.lives, self.owners, *fitting)
+        self.starts = np.append(self.samples.owners.searchsorted(self.owners), self.samples.owners.size)
+        selection = self.samples.selection
+        self.laws = laws_of(self.starts, selection.chosen, selection.shape, selection.scale)
+        tell(f"rows whose lifetime is fitted to the records: {self.recorded.sum():,} of {len(fleet):,}")
+
+    def by_row(self, of_assets: np.ndarray, otherwise: Any = math.nan) -> np.ndarray:
+        """Give each row of the fleet its asset's value."""
+        return np.where(self.recorded, of_assets[self.asset] if of_assets.size else otherwise, otherwise)
+
+    def law_names(self) -> np.ndarray:
+        """Return the name of each asset's law."""
+        return np.array([*DISTRIBUTIONS, "series"], object).take(self.laws.distribution, mode="clip")
+
+    def modes_of(self, asset: int) -> range:
+        """Return the numbers of an asset's fits."""
+        return range(self.starts[asset], self.starts[asset + 1])
+
+    def about(self, number: int, remark: str) -> str:
+        """Put a fit's mode, if it has one, before a remark."""
+        return f"mode {few([mode])}: {remark}" if (mode := self.samples.modes[number]) else remark
+
+    def cause(self, row: int) -> str:
+        """Say why a row's records have no fit."""
+        causes = self.samples.causes
+        number = next(each for each in self.modes_of(self.asset[row]) if causes[each])
+        return f"no fit for {self._names.at(row)}: {self.about(number, causes[number])}"
+
+    def describe(self, asset: int) -> str:
+        """Name the parts of a series system."""
+        selection = self.samples.selection
+        parts = (
+            f"{few([self.samples.modes[at]])} ({NAMES[selection.chosen[at]]}, "
+            f"shape {selection.shape[at]:.4g}, scale {selection.scale[at]:.6g})"
+            for at in self.modes_of(asset)
+        )
+        return f"planned as the series system of the modes {listing(parts)}"
+
+    def _mention_strays(self) -> None:
+        strays = np.setdiff1d(np.arange(len(self.lives.units)), self.owners)
+        if strays.size:
+            names, left_out = list(self.lives.units), int(np.isin(self.lives.frame.owner, strays).sum())
+            assume(
+                f"{self.table.title}: left out {left_out:,} records that match no asset of the fleet: "
+                f"{few(names[at] for at in strays)}"
+            )

@@ -1,0 +1,96 @@
+"""Which asset of a fleet each record belongs to."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import PurePath
+
+import pandas as pd
+
+from ..._core import lexicon
+from ..._core.reading import assume, few, option, question, quoted, tell
+from ...records.lives import Lives
+from ...tables import Table
+from ...tables.evidence import Evidence, unread
+from ...tables.names import Roster
+from ...tables.values.by_row import ByRow
+
+_NAMES_TRIED = 200
+
+
+def join(fleet: Table, records: Table) -> tuple[ByRow[str], Lives]:
+    """Return the name by which the records know each row of a fleet, and their lives under those names."""
+    key, records = _keys(fleet, records)
+    roster = Roster(key.values)
+    owner = "" if "asset" in records else _owner(records, key.values, roster)
+    lives = Lives(records, partial(_as_in_fleet, roster, owner), as_asked=False)
+    return ByRow(key.codes, key.values).map(lambda name: roster.find(name)[0]), lives
+
+
+def _keys(fleet: Table, records: Table) -> tuple[Evidence, Table]:
+    """Return the fleet's column by which the records name its assets, and the records with theirs.
+
+    If the two columns of assets share no name, another pair of columns may.
+    """
+    ours = [
+        Evidence(fleet, fleet.places["asset"]),
+        *(each for each in unread(fleet) if each.numbers is None or each.says("asset")),
+    ]
+    named = "asset" in records
+    usual = [Evidence(records, records.places["asset"])] if named else []
+    theirs = usual + ([] if "asset" in records.chosen else list(unread(records)))
+    for key in ours if not records.options.get("asset") else ():
+        roster = Roster(key.values)
+        for column in theirs if key is ours[0] else usual:
+            names = [name for name in column.values[:_NAMES_TRIED] if name]
+            matches = sum(bool(roster.find(name)) for name in names)
+            is_usual = column in usual and key is ours[0]
+            if matches and (
+                is_usual
+                or (
+                    2 * matches > len(names)
+                    and (column in usual or column.numbers is None or column.says("asset", "identifier"))
+                )
+            ):
+                if key is not ours[0]:
+                    tell(f"the records name their assets as the fleet's column {quoted(key.header)} does")
+                return key, replace(records.taking("asset", column.place), chosen=records.chosen | {"asset"})
+    return ours[0], records
+
+
+def _owner(records: Table, names: list[str], roster: Roster) -> str:
+    """Return the asset of records that name none: the option's, the only one, or that of the file's name."""
+    if given := records.options.get("asset"):
+        if len(roster.find(given)) != 1:
+            raise ValueError(f"--asset must be one of the fleet's: {few(names)}, got {given!r}")
+        return roster.find(given)[0]
+    stem = f" {' '.join(lexicon.words(PurePath(records.title).stem))} "
+    spelled = {name: f" {' '.join(lexicon.words(name))} " for name in names if name}
+    owners = (
+        names
+        if len(names) == 1
+        else [name for name, words in spelled.items() if stem in words or words in stem]
+    )
+    if len(owners) != 1:
+        answers = [
+            (f"all are those of {quoted(name)}", option("asset", name)) for name in (owners or names)[:3]
+        ]
+        raise question(
+            "the records have no column asset", [("a column names it", "--column asset=HEADER"), *answers]
+        )
+    (tell if len(names) == 1 else assume)(
+        f"{records.title} names no asset, so its records are taken to be those of {quoted(owners[0])}"
+    )
+    return owners[0]
+
+
+def _as_in_fleet(roster: Roster, owner: str, names: pd.Series) -> pd.Series:
+    """Spell each record's asset as the fleet does."""
+    spellings = {}
+    for name in names.unique():
+        found = roster.find(name or owner)
+        if len(found) > 1:
+            raise ValueError(
+                f"asset {quoted(name)} could be the fleet's {few(found)}; spell it as one of them"
+            )
+        spellings[name] = found[0] if found else name
+    return names.map(spellings)

@@ -1,0 +1,1 @@
+"""A planned fleet's failures, work, cost and spares, period by period."""

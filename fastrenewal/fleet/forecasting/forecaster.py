@@ -1,0 +1,146 @@
+"""A planned fleet's forecasts as tables."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from ..._core.checks import Array
+from ..._core.reading import assume, tell
+from ...reports.forecast import Comparison
+from ...solvers.tallies import place
+from ...tables.names import likeness
+from ...tables.values.by_row import ByRow
+from ..inputs.assets import Assets
+from ..planning.ages import all_ages
+from ..planning.planner import Planner
+from .periods import Length, Periods, usual_lengths
+from .projection import Practice, Projection, kinds_of
+
+USES = ("plan", "current", "none")
+_MOST_ROWS = 5_000_000
+_UNASKED_KINDS, _UNASKED_AGES = 500, 100_000  # A larger fleet's report has a forecast only on request.
+
+
+class Forecaster:
+    """The forecasts of the valid rows of `assets`."""
+
+    def __init__(self, assets: Assets, planner: Planner, setup_cost: float | None) -> None:
+        if not len(assets.rows):
+            raise ValueError(f"no row can be forecast{''.join(f'; {cause}' for cause in assets.causes[:1])}")
+        assets.units.require_common("the forecast")
+        self._assets, self._rows, self._setup_cost = assets, assets.rows, setup_cost or 0.0
+        self._plan, self._ages = Practice(planner.intervals, planner.bases), all_ages(assets)
+
+    def periods(self, horizon: Length | None, period: Length | None) -> Periods:
+        """Divide the horizon; what is not given suits the rows' cycles."""
+        time = self._assets.units.time
+        if not (horizon and period):
+            with np.errstate(all="ignore"):
+                cycles = np.minimum(
+                    self._plan.intervals, np.fmin(self._rows.mean_lives(), 10 * self._rows.scale)
+                )
+            weights = np.bincount(self._ages.row, self._ages.units) * self._rows.preventive_cost / cycles
+            horizon, period = usual_lengths(
+                horizon, period, min(np.average(cycles, weights=weights), 100 * cycles.min()), time
+            )
+        return Periods.of(horizon, period, time, self._assets.table.options)
+
+    def is_quick(self) -> bool:
+        """Tell whether a forecast takes no more than some seconds."""
+        return (
+            self._ages.row.size <= _UNASKED_AGES
+            and kinds_of(self._rows, self._plan.intervals)[0].size <= _UNASKED_KINDS
+        )
+
+    def comparison(self, periods: Periods) -> Comparison:
+        """Return the plan's forecast beside that of today's practice."""
+        has_current = not np.isnan(self._rows.current_interval).all()
+        other = self.table(periods, "current" if has_current else "none")
+        return Comparison(
+            self.table(periods, "plan"), other, "current intervals" if has_current else "running to failure"
+        )
+
+    def table(self, periods: Periods, use: str, by: str | None = None, level: float = 0.95) -> pd.DataFrame:
+        """Return what `forecast` does."""
+        practice, (owners, names) = self._practice(use), self._owners(by)
+        if len(names) * periods.ends.size > _MOST_ROWS:
+            raise ValueError(
+                f"a forecast may have at most {_MOST_ROWS:,} rows, "
+                f"got {len(names):,} times {periods.ends.size:,} periods"
+            )
+        numbers = self._assets.table.row_numbers[self._assets.valid]
+        found = Projection(self._rows, practice, self._ages, periods.ends, owners, level, numbers)
+        if self._setup_cost and use == "plan":
+            self._add_visits(found, periods.ends, None if by == "asset" else owners)
+        is_discounted = self._rows.discount_rate is not None
+        figures = {
+            "failures": found.failures,
+            "planned": found.planned,
+            "cost": found.worth if is_discounted else found.cost,
+        }
+        figures |= {"undiscounted_cost": found.cost} if is_discounted else {}
+        steps = {name: _steps(each) for name, each in figures.items()}
+        within = np.tile(np.arange(periods.ends.size), len(names))
+        table = pd.DataFrame(
+            ({by: np.repeat(np.array(names, object), periods.ends.size)} if by else {})
+            | {"start": periods.edges[:-1][within], "end": periods.edges[1:][within]}
+            | steps
+            | {"spares": found.spares.ravel()}
+        )
+        table.attrs = {name: float(each.sum()) for name, each in steps.items()}
+        table.attrs |= {
+            "units": float(self._ages.units.sum()),
+            "service_level": level,
+            "invalid_rows": float((~self._assets.valid).sum()),
+        }
+        return table
+
+    def _practice(self, use: str) -> Practice:
+        never, alone = np.full(len(self._rows), math.inf), np.full(len(self._rows), math.nan)
+        if use != "current":
+            return self._plan if use == "plan" else Practice(never, alone)
+        if (is_missing := np.isnan(self._rows.current_interval)).all():
+            raise ValueError(
+                "use='current' needs a column current_interval; --column current_interval=HEADER names it"
+            )
+        if is_missing.any():
+            assume(
+                f"{is_missing.sum():,} of the rows have no current_interval, "
+                "and are taken to run to failure today"
+            )
+        return Practice(np.fmin(self._rows.current_interval, never), alone)
+
+    def _owners(self, by: str | None) -> tuple[np.ndarray, list[str]]:
+        table = self._assets.table
+        if by is None:
+            return np.zeros(len(self._rows), np.intp), [""]
+        if by not in table:
+            raise ValueError(f"by={by!r} needs a column {by}; --column {by}=HEADER names it")
+        first: dict[str, str] = {}
+        names = ByRow.of(table.text(by)[self._assets.valid]).map(
+            lambda name: first.setdefault(likeness(name), name)
+        )
+        numbers = {name: at for at, name in enumerate(first.values())}
+        return np.broadcast_to(names.map(numbers.__getitem__).array(np.intp), len(self._rows)), list(numbers)
+
+    def _add_visits(self, found: Projection, times: Array, owners: np.ndarray | None) -> None:
+        """Charge each group's visits: one after every base interval, and one today if a unit is due."""
+        if owners is None:
+            tell("the set-up costs of visits belong to no asset, and are left out")
+            return
+        groups, bases = self._assets.groups(), self._plan.bases
+        due_today = groups[self._ages.row[(self._plan.due(self._ages) == 0) & (bases[self._ages.row] > 0)]]
+        visited = np.flatnonzero(bases < math.inf)
+        for row in visited[np.unique(groups[visited], return_index=True)[1]].tolist():
+            visits, today = place(times, bases[row])[0], groups[row] in due_today
+            rate = 0.0 if self._rows.discount_rate is None else self._rows.discount_rate[row]
+            worths = np.exp(-rate * bases[row] * np.arange(visits[-1] + 1)).cumsum()[visits] - 1
+            found.cost[owners[row]] += self._setup_cost * (today + visits)
+            found.worth[owners[row]] += self._setup_cost * (today + worths)
+
+
+def _steps(so_far: Array) -> Array:
+    """Return what each period adds, without the noise of a difference that should be zero."""
+    steps = np.diff(so_far, prepend=0.0)
+    return np.where(steps > 1e-12 * so_far, steps, 0.0).ravel()

@@ -1,0 +1,117 @@
+"""The periods of a forecast, as times from today and as dates."""
+
+import math
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..._core import checks
+from ..._core.checks import Array
+from ..._core.reading import question
+from ...tables.options import ReaderOptions
+from ...tables.values.conversion import given_unit
+from ...tables.values.dates import EPOCH, as_of_day
+from ...tables.values.units import CALENDAR, DAYS_A_YEAR, TIME, Unit
+from ..inputs.time_units import TimeUnits
+
+MOST_PERIODS = 1200
+_USUAL_PERIODS = 24
+_CALENDAR_STEPS = ("1 day", "1 week", "1 month", "3 months", "1 year", "2 years", "5 years")
+_LENGTH = re.compile(r"\s*(\d*\.?\d+(?:[eE][+-]?\d+)?)?\s*(.*)")
+Length = tuple[float, Unit | None]
+
+
+def length(name: str, given: object) -> Length:
+    """Read a length of time such as 90, "3 years" or "month"."""
+    if not isinstance(given, str):
+        return checks.single(name, given), None
+    number, word = _LENGTH.findall(given)[0]
+    if not (number or word) or word.startswith(("-", ",", ".")):
+        raise ValueError(f"{name} must be a positive time such as 365 or '1.5 years', got {given!r}")
+    return checks.single(name, float(number or 1)), given_unit(name, word, TIME) if word else None
+
+
+def check_count(periods: float) -> None:
+    """Refuse too many periods."""
+    if periods > MOST_PERIODS * (1 + 1e-9):
+        raise ValueError(
+            f"a forecast may have at most {MOST_PERIODS:,} periods, got {periods:,.0f}; lengthen the period"
+        )
+
+
+@dataclass(frozen=True)
+class Periods:
+    """Each period's end in the fleet's unit of time, and the `edges` of all as the user sees them."""
+
+    ends: Array
+    edges: Array | pd.DatetimeIndex
+
+    @classmethod
+    def of(cls, horizon: Length, period: Length, time: TimeUnits, options: ReaderOptions) -> "Periods":
+        """Divide the horizon. With ``as_of``, months are those of the calendar."""
+        last, step = (
+            _in_common(each, time, name) for each, name in ((horizon, "horizon"), (period, "period"))
+        )
+        check_count(last / step)
+        if options.get("as_of") is None:
+            ends = np.append(step * np.arange(1, math.ceil(last / step * (1 - 1e-9))), last)
+            return cls(ends, np.append(0.0, ends))
+        today = EPOCH + pd.Timedelta(days=as_of_day(options["as_of"], options.get("date_order")))
+        day = _in_common((1, Unit("days")), time, "--as-of")
+        if last / day > 73_000:
+            raise ValueError("with --as-of, the horizon must be at most 200 years")
+
+        def after(count: int, given: Length, own: float) -> tuple[float, pd.Timestamp]:
+            unit, months = given[1] or time.common, count * own / time.per_year * 12
+            if not (_is_monthly(unit) and math.isclose(months, round(months))):
+                return count * own, (today + pd.Timedelta(days=count * own / day)).round("s")
+            date = today + pd.DateOffset(months=round(months))
+            return count * own if _is_monthly(time.common) else (date - today).days * day, date
+
+        end = after(1, horizon, last)
+        inner = [
+            after(count, period, step)
+            for count in range(1, math.ceil(last / step) + 1)
+            if count * step < last * 1.01
+        ]
+        times, dates = zip(*[each for each in inner if each[0] < end[0] * (1 - 1e-9)], end, strict=True)
+        return cls(np.array(times), pd.DatetimeIndex([today, *dates]))
+
+
+def usual_lengths(
+    horizon: Length | None, period: Length | None, cycle: float, time: TimeUnits
+) -> tuple[Length, Length]:
+    """Fill in a round horizon and period that show the wave of a fleet whose units last about a `cycle`."""
+    span = _in_common(horizon, time, "horizon") if horizon else 2.5 * cycle
+    if not period and not math.isnan(time.per_year) and 10 < span / time.per_year * DAYS_A_YEAR < 60_000:
+        steps = [length("period", each) for each in _CALENDAR_STEPS]
+        period = min(
+            steps, key=lambda each: abs(math.log(_in_common(each, time, "period") * _USUAL_PERIODS / span))
+        )
+    period = period or (float(f"{span / _USUAL_PERIODS:.1g}"), None)
+    count = 4 * math.ceil(span / _in_common(period, time, "period") / 4)
+    return horizon or (period[0] * min(count, MOST_PERIODS), period[1]), period
+
+
+def _is_monthly(unit: Unit | None) -> bool:
+    return bool(unit and unit.word in ("months", "quarters", "years"))
+
+
+def _in_common(given: Length, time: TimeUnits, name: str) -> float:
+    (value, unit), common = given, time.common
+    if unit is None:
+        return value
+    if common and unit.kind == common.kind:
+        return value * unit.size / common.size
+    if unit.kind == CALENDAR and not math.isnan(time.per_year):
+        return value * unit.size * time.per_year
+    if common and unit.kind != CALENDAR:
+        raise ValueError(f"{name} must be in {common} or in calendar time, got {unit}")
+    answer = (
+        (f"a unit runs N {common.counted_in} a year", "--usage-per-year N")
+        if common
+        else ("the times are in days, say", "--time-unit days")
+    )
+    raise question(f"{name} is calendar time, but the length of the fleet's year is not known", [answer])

@@ -1,0 +1,163 @@
+"""The events of a fleet's units up to each of several times, by owner. Like units share their tables."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+import fastrenewal_kernels as kernels
+
+from ..._core.accuracy import warn_accuracy
+from ..._core.checks import Array
+from ..._core.grouping import split_by
+from ..._core.progress import progress
+from ...policies.cycles import POLICIES
+from ...solvers.demand import Count, Pooled, poisson, poisson_quantiles, total
+from ...solvers.outlook import Events, outlook
+from ...solvers.tallies import MOST_CYCLES
+from ..planning.ages import Ages
+from ..rows import MINIMAL_REPAIR, Rows, distinct_rows
+
+MOST_KINDS = 100_000
+_VALUES_AT_ONCE = 2_000_000
+_UNITS_AT_ONCE = 256
+_MOST_EXPONENT = 100
+_ALLOWED_ERROR = 1e-7
+
+
+class Practice(NamedTuple):
+    """Each row's interval, and if it is replaced only at visits, the time between those; else NaN."""
+
+    intervals: Array
+    bases: Array
+
+    def due(self, ages: Ages) -> Array:
+        """Return the time to each unit's next planned replacement: the last visit before it is overdue."""
+        left, bases = np.maximum(self.intervals[ages.row] - ages.age, 0.0), self.bases[ages.row]
+        with np.errstate(invalid="ignore"):
+            return np.where(
+                (left < math.inf) & (bases > 0), np.floor(left / bases * (1 + 1e-12)) * bases, left
+            )
+
+
+def kinds_of(rows: Rows, intervals: Array) -> tuple[np.ndarray, np.ndarray]:
+    """Return the first row of each kind, and each row's kind. A kind's rows differ in costs and ages."""
+    optional = [each for each in (rows.failure_free_time, rows.discount_rate) if each is not None]
+    return distinct_rows(rows.policy, rows.distribution, rows.shape, rows.scale, intervals, *optional)
+
+
+class Projection:
+    """The expected `failures`, `planned` replacements, `cost` and its `worth` so far, and the `spares`.
+
+    Each has the axes (owner, time). `owners` has a number for each row, and `names` says what to call it.
+    """
+
+    def __init__(
+        self,
+        rows: Rows,
+        practice: Practice,
+        ages: Ages,
+        times: Array,
+        owners: np.ndarray,
+        level: float,
+        names: np.ndarray,
+    ) -> None:
+        self._rows, self._level, shape = rows, level, (int(owners.max()) + 1, times.size)
+        self.failures, self.planned, self.cost, self.worth, self._repairs = np.zeros((5, *shape))
+        self.spares = np.zeros(shape, np.int64)
+        self._open: dict[int, list[list[Count]]] = {}  # By owner and time, the demands yet to be added.
+        first, kind = kinds_of(rows, practice.intervals)
+        _check_size(rows[first], practice.intervals[first], times[-1], names[first])
+        owner, due = owners[ages.row], practice.due(ages)
+        self._waiting, error = np.bincount(owner, minlength=shape[0]), 0.0
+        order = np.lexsort((ages.age, owner))
+        with progress("Forecasting", order.size) as advance:
+            for members in split_by(kind[ages.row[order]]):
+                units, row = order[members], ages.row[order[members[0]]]
+                scale, rate = rows.scale[row], 0.0 if rows.discount_rate is None else rows.discount_rate[row]
+                try:
+                    ahead = outlook(
+                        list(POLICIES)[rows.policy[row]],
+                        rows.law(row),
+                        practice.intervals[row] / scale,
+                        times / scale,
+                        rate * scale,
+                    )
+                    size = min(_VALUES_AT_ONCE // (times.size * ahead.width) + 1, _UNITS_AT_ONCE)
+                    for chunk in kernels.threads.chunks(units.size, size):
+                        at = units[chunk]
+                        events = ahead.events(ages.age[at] / scale, due[at] / scale)
+                        self._add(events, ages.row[at], ages.units[at], owner[at])
+                        error = max(error, events.error)
+                        advance(at.size)
+                except ValueError as fault:
+                    raise ValueError(
+                        f"cannot forecast row {names[row]}: {str(fault).partition(', got ')[0]}"
+                    ) from None
+        if error > _ALLOWED_ERROR:
+            warn_accuracy(f"the forecast's counts are only good to about {10 * error:.0e} for a unit")
+
+    def _add(self, events: Events, rows: np.ndarray, units: Array, owners: np.ndarray) -> None:
+        """Add some units, which are in the order of their owners."""
+        starts = np.flatnonzero(np.diff(owners, prepend=-1))
+        ends, own = np.append(starts[1:], owners.size), owners[starts]
+        planned_cost, failure_cost = self._rows.preventive_cost[rows], self._rows.failure_cost[rows]
+        for totals, values in (
+            (self.failures, events.failures),
+            (self.planned, events.planned),
+            (self.cost, planned_cost * events.planned + failure_cost * events.failures),
+            (self.worth, planned_cost * events.planned_worth + failure_cost * events.failures_worth),
+            *([] if events.parts else [(self._repairs, events.failures)]),
+        ):
+            totals[own] += np.add.reduceat(values * units, starts, axis=1).T
+        self._waiting[own] -= ends - starts
+        is_pending = (
+            (self._waiting[own] > 0)
+            | self._repairs[own].any(axis=1)
+            | np.array([each in self._open for each in own.tolist()])
+        )
+        if events.parts:
+            self._pool(events, units, own, ends, is_pending)
+        done = own[is_pending & (self._waiting[own] == 0)]
+        self.spares[done] = poisson_quantiles(self._repairs[done], self._level)
+        for owner in filter(self._open.__contains__, done.tolist()):
+            for time, (mean, counts) in enumerate(
+                zip(self._repairs[owner], self._open.pop(owner), strict=True)
+            ):
+                self.spares[owner, time] = total([poisson(max(mean, 0.0)), *counts]).quantile(self._level)
+
+    def _pool(
+        self, events: Events, units: Array, owners: np.ndarray, ends: np.ndarray, is_pending: np.ndarray
+    ) -> None:
+        times, size = events.failures.shape
+        tails = np.stack(
+            [np.broadcast_to(each, events.parts[0][0].shape) for each, _ in events.parts], axis=2
+        )
+        copies = np.stack([each * units for _, each in events.parts], axis=2)
+        runs = (ends + size * np.arange(times)[:, None]).ravel() * len(events.parts)
+        pooled = Pooled(tails.reshape(copies.size, -1), copies.ravel(), runs)
+        self.spares[owners] = pooled.quantiles(self._level).reshape(times, -1).T
+        for at in np.flatnonzero(is_pending).tolist():
+            for time, counts in enumerate(self._open.setdefault(int(owners[at]), [[] for _ in range(times)])):
+                counts.append(pooled.count(time * owners.size + at))
+                while len(counts) > 1 and counts[-2].chances.size < 2 * counts[-1].chances.size:
+                    counts.append(counts.pop().plus(counts.pop()))
+
+
+def _check_size(kinds: Rows, intervals: Array, horizon: float, names: np.ndarray) -> None:
+    if len(kinds) > MOST_KINDS:
+        raise ValueError(
+            f"a forecast may have at most {MOST_KINDS:,} unlike pairs of a law and an interval, "
+            f"got {len(kinds):,}"
+        )
+    with np.errstate(all="ignore"):
+        cycles = horizon / np.minimum(
+            intervals, np.where(kinds.policy == MINIMAL_REPAIR, math.inf, kinds.mean_lives())
+        )
+    if cycles.max() > MOST_CYCLES:
+        raise ValueError(
+            f"the horizon must be at most {MOST_CYCLES} lives or intervals, "
+            f"but in row {names[cycles.argmax()]} it is {cycles.max():.4g}"
+        )
+    if kinds.discount_rate is not None and kinds.discount_rate.max() * horizon > _MOST_EXPONENT:
+        raise ValueError(f"the horizon times the discount rate must be at most {_MOST_EXPONENT}")

@@ -1,0 +1,107 @@
+"""The unit of money of each row's results."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..._core.checks import Array
+from ..._core.reading import assume, listing, option, question, quoted, tell
+from ...tables import Table
+from ...tables.values.by_row import ByRow
+from ...tables.values.conversion import Units, check_strange_units, completed, exchange_rates, stated_units
+from ...tables.values.units import Unit, same_currency
+
+COSTS = ("preventive_cost", "failure_cost")
+_USUAL_RATIOS = (1, 1000)
+
+
+class MoneyUnits:
+    """The units of a table whose costs are `given`; only the `valid` rows have a say.
+
+    Attributes
+    ----------
+    rows, factors
+        The unit of each row's results, and what brings each column to it.
+    add_up
+        Whether that is one unit for all rows.
+    """
+
+    def __init__(self, table: Table, given: Mapping[str, Array], valid: np.ndarray) -> None:
+        self._table, self._given, self._valid = table, given, valid
+        check_strange_units((table, name) for name in COSTS)
+        preventive, failure = (stated_units(table, name) for name in COSTS)
+        self._check_multiples(preventive, failure)
+        sources = (
+            completed(preventive.otherwise(failure), valid),
+            completed(failure.otherwise(preventive), valid),
+        )
+        used = list(dict.fromkeys(unit for units in sources for unit in units.distinct(valid) if unit))
+        self._currencies = list(dict.fromkeys(unit.word for unit in used if unit.word))
+        base, worth = exchange_rates(table.options, self._currencies) or (None, {})
+        if base is not None and used:
+            self.rows: Units = ByRow.same(Unit(base, min(unit.multiple for unit in used)))
+        else:
+            for one, other in sources[0].map(lambda *pair: pair, sources[1]).distinct(valid):
+                if one and other and not same_currency(one, other):
+                    raise self.ask_for_rates(f"one row has costs in {one} and in {other}")
+            self.rows = sources[0].map(_finer, sources[1])
+
+        def factor(old: Unit | None, new: Unit | None) -> float:
+            return old.multiple * worth.get(old.word, 1.0) / new.multiple if old and new else 1.0
+
+        self._factor, self._worth = factor, worth
+        self.factors = {
+            name: units.map(factor, self.rows).array(float)
+            for name, units in zip(COSTS, sources, strict=True)
+        }
+        self.add_up = len(self.rows.distinct(valid)) <= 1
+        if self.add_up and any((each != 1).any() for each in self.factors.values()):
+            tell(f"{table.title}: converted costs in {listing(map(str, used))} to {self.rows.at(0)}")
+
+    def factors_from(self, units: Units, what: str) -> Array:
+        """Return what brings a further price in these `units` to those of each row's results."""
+        for own, row in units.map(lambda *pair: pair, self.rows).distinct(self._valid):
+            if (
+                own
+                and not (row and (same_currency(own, row) or own.word in self._worth))
+                and (row or own.multiple != 1)
+            ):
+                raise ValueError(
+                    f"{what} is in {own}, but the other costs are in {row or 'no stated unit'}; "
+                    "give all in one"
+                )
+            if row and not own and (row.multiple != 1 or self._worth):
+                assume(f"{self._table.title}: {what} states no currency, and is taken to be in {row}")
+        return units.map(self._factor, self.rows).array(float)
+
+    def ask_for_rates(self, doubt: str) -> ValueError:
+        """Return the question to ask where two currencies meet."""
+        base, *others = self._currencies
+        foreign = [word for word in others if not same_currency(Unit(word), Unit(base))]
+        rates = " ".join(option("exchange-rate", f"{word}=RATE") for word in foreign[:6])
+        return question(
+            f"the costs are in several currencies: {doubt}",
+            [(f"the plan is to be in {base}, and one of each is worth RATE {base}", rates)],
+        )
+
+    def _check_multiples(self, preventive: Units, failure: Units) -> None:
+        """Where one cost is in thousands and the other does not say, go by their sizes, or ask."""
+        lone = preventive.map(lambda one, other: None if one and other else one or other, failure)
+        is_scaled = lone.map(lambda unit: bool(unit and unit.multiple != 1)).array(bool) & self._valid
+        if not is_scaled.any() or not (unit := lone.at(row := int(is_scaled.argmax()))):
+            return
+        name = COSTS[bool(preventive.at(row))]
+        header = quoted(self._table.headers[name])
+        ratio = np.median((self._given["failure_cost"] / self._given["preventive_cost"])[is_scaled])
+        if not _USUAL_RATIOS[0] < ratio < _USUAL_RATIOS[1]:
+            readings = (Unit(unit.word or "$", multiple) for multiple in (1, unit.multiple))
+            answers = [(f"it is in {each}", option("unit", f"{name}={each}")) for each in readings]
+            raise question(f"column {header} states no unit, but the other cost is in {unit}", answers)
+        assume(
+            f"{self._table.title}: column {header} is taken to be in {unit}, like the other cost; "
+            f"--unit {name}=UNIT says otherwise"
+        )
+
+
+def _finer(one: Unit | None, other: Unit | None) -> Unit | None:
+    return one and other and Unit(max(one.word, other.word, key=len), min(one.multiple, other.multiple))

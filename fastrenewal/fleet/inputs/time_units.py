@@ -1,0 +1,149 @@
+"""The unit of time of each row's results, and the one in which the rows add up."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..._core.checks import Array
+from ..._core.reading import assume, question, quoted, tell
+from ...tables import Table
+from ...tables.values.by_row import ByRow
+from ...tables.values.conversion import (
+    UNSTATED,
+    Units,
+    asked_unit,
+    check_strange_units,
+    completed,
+    convert_times,
+    stated_units,
+    time_factors,
+    usage_per_year,
+)
+from ...tables.values.units import CALENDAR, TIME, Unit, known_unit
+from ..fitted.fits import Fits
+
+TIMES = ("scale", "mean_life", "current_interval")
+_YEARS = Unit("years")
+_ENDING = r"(?s)^.*[(\[]([^()\[\]]{2,20})[)\]]$|^.*$"
+
+
+class TimeUnits:
+    """The units of a table whose times are `given`; only the `valid` rows have a say.
+
+    Attributes
+    ----------
+    rows, factors
+        The unit of each row's results, and what brings each column to it.
+    life, unstated, usage
+        The unit of each row's life as it was given, that of times which state none, and a year's usage.
+    add_up, common, to_common
+        Whether the rows have a common unit, that unit if it has a name, and what brings each row to it.
+    per_year
+        How many of the common unit a year has, or NaN.
+    """
+
+    def __init__(
+        self, table: Table, given: Mapping[str, Array], valid: np.ndarray, fits: Fits | None, of_laws: Units
+    ) -> None:
+        self._table, self._given, self._valid = table, given, valid
+        self._asked, self.usage = asked_unit(table.options), usage_per_year(table)
+        check_strange_units([*((table, name) for name in TIMES), *([(fits.table, "time")] if fits else [])])
+        self.unstated = self._in_names().otherwise(ByRow.same(self._asked))
+        stated = self._stated(fits)
+        stated["scale"] = of_laws.otherwise(stated["scale"])
+        life, current = self._of_life_and_current(stated)
+        self.rows: Units = ByRow.same(self._asked) if self._asked else life
+        self._check_usage([life, current, self.rows])
+        self.factors = {name: self._factors(name, stated[name].otherwise(life), fits) for name in TIMES}
+        self._find_common(life)
+        self.life = life
+
+    def _stated(self, fits: Fits | None) -> dict[str, Units]:
+        stated = {name: stated_units(self._table, name).otherwise(self.unstated) for name in TIMES}
+        return stated | ({"scale": fits.units.otherwise(stated["scale"])} if fits else {})
+
+    def _in_names(self) -> Units:
+        """Return the unit with which a name ends, as in "Shock absorber (km)"."""
+        names = self._table.text("asset")
+        if "time_unit" in self._table or not names.str.endswith((")", "]")).any():
+            return UNSTATED
+        return ByRow.of(names.str.replace(_ENDING, r"\1", regex=True)).map(lambda end: known_unit(end, TIME))
+
+    def _of_life_and_current(self, stated: dict[str, Units]) -> tuple[Units, Units]:
+        """Return the unit of each row's life, and that which its current interval states."""
+        by_mean = ByRow.of(np.isnan(self._given["scale"]))
+        has_current = ByRow.of(np.isfinite(self._given["current_interval"]))
+        own = by_mean.map(lambda flag, *units: units[flag], stated["scale"], stated["mean_life"])
+        current = has_current.map(lambda flag, unit: unit if flag else None, stated["current_interval"])
+        life = completed(completed(own, self._valid).otherwise(current), self._valid)
+
+        def guess(
+            unit: Unit | None, own: Unit | None, has_current: bool, current: Unit | None
+        ) -> Unit | None:
+            return unit if not own or (has_current and not current) else None
+
+        if guessed := list(filter(None, life.map(guess, own, has_current, current).distinct(self._valid))):
+            assume(
+                f"{self._table.title}: times that state no unit are taken to be in "
+                f"{' or '.join(map(str, guessed[:3]))}, like the others; --time-unit says otherwise"
+            )
+        return life, current
+
+    def _check_usage(self, columns: list[Units]) -> None:
+        used = {unit for units in columns for unit in units.distinct(self._valid) if unit}
+        words = {unit.kind: unit.counted_in for unit in used if unit.kind != CALENDAR}
+        if (
+            len(words) > 1
+            and self._table.options.get("usage_per_year")
+            and "usage_per_year" not in self._table
+        ):
+            raise question(
+                f"--usage-per-year cannot count both {' and '.join(sorted(words.values()))}",
+                [("rows are used differently", "give each its own figure in a column usage_per_year")],
+            )
+
+    def _factors(self, name: str, source: Units, fits: Fits | None) -> Array:
+        table, values, headers = self._table, self._given[name], self._table.headers
+        life = (
+            f"the life{' in the records' * bool(fits)}"
+            if fits or not {"scale", "mean_life"} & headers.keys()
+            else f"column {quoted(headers.get('scale') or headers['mean_life'])}"
+        )
+        what = f"column {quoted(headers[name])}" if name in table and name != "scale" else life
+        needed = self._valid & np.isfinite(values)
+        factors = convert_times(
+            source, self.rows, self.usage, needed, (what, "--time-unit" if self._asked else life)
+        )
+        if (converted := (factors != 1) & needed).any():
+            row = int(converted.argmax())
+            result = values[row] * np.broadcast_to(factors, values.size)[row]
+            tell(
+                f"{table.title}: converted {what}; in row {table.row_numbers[row]}, "
+                f"{values[row]:g} {source.at(row)} is {result:.6g} {self.rows.at(row)}"
+            )
+        return factors
+
+    def _find_common(self, life: Units) -> None:
+        """Take the commonest unit if all are of its kind, and else years, if every row's usage is known."""
+        units, usage = self.rows.distinct(self._valid), self.usage
+        to_years = time_factors(life, ByRow.same(_YEARS), usage) / time_factors(life, self.rows, usage)
+        has_years = bool(units) and all(units) and not np.isnan(self._of_valid(to_years)).any()
+        self.common = units[0] if units else None
+        self.to_common = np.nan_to_num(time_factors(self.rows, ByRow.same(self.common), usage), nan=1.0)
+        per_year = self._of_valid(self.to_common / to_years) if has_years else np.array([math.nan])
+        self.per_year = float(per_year[0])
+        # An hour of a busy machine and an hour of an idle one are not the same share of a year.
+        self.add_up = (
+            len({unit and unit.kind for unit in units}) <= 1 and not np.ptp(per_year) > 1e-9 * per_year[0]
+        )
+        if not self.add_up and has_years:
+            self.add_up = True
+            self.common = _YEARS
+            self.to_common = np.nan_to_num(to_years, nan=1.0)
+            self.per_year = 1.0
+        elif not self.add_up:
+            self.common, self.to_common = None, np.ones(1)
+
+    def _of_valid(self, values: Array) -> Array:
+        return values[self._valid] if values.size > 1 else values

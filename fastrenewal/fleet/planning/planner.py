@@ -1,0 +1,193 @@
+"""A fleet's plan while it is made: each row alone, and then tied by visits or a budget."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..._core.accuracy import warn_accuracy
+from ..._core.checks import Array
+from ..._core.grouping import split_by
+from ...policies.schedule import Schedule
+from ...reports.wording import LEFT_BY_BUDGET, LEFT_BY_VISITS
+from ..fitted.fits import Fits
+from ..fitted.results import FitResults
+from ..inputs.assets import Assets
+from ..optimise.binding import why_unmet
+from ..optimise.budget import allocate
+from ..optimise.cost_curves import FleetCostCurves
+from ..optimise.limits import AllowedCurves
+from ..optimise.row_optima import optimise_rows
+from ..optimise.shared_visits import SharedVisits
+from ..optimise.visit_budget import allocate_with_visits
+from ..request import Request
+from ..rows import AGE
+from .ages import known_ages
+from .plausibility import implausible
+
+
+class Planner:
+    """The plan of the valid `rows` of `assets`.
+
+    Attributes
+    ----------
+    optima, schedule
+        Each row's own optimum, and its interval as the plan stands.
+    columns, of_fits, figures, setup_spending
+        What the steps so far add to the valid rows, to all rows, and to the totals.
+    """
+
+    def __init__(self, assets: Assets, request: Request) -> None:
+        tolerance, threads = request.tolerance, request.threads or 1
+        self.assets, self._threads = assets, threads
+        self.optima = optimise_rows(assets.rows, tolerance, threads, request.executor)
+        if (unmet := np.isnan(self.optima.schedule.interval)).any():
+            to_own_unit = 1 / np.broadcast_to(assets.units.to_common, assets.size)[assets.valid][unmet]
+            with np.errstate(all="ignore"):
+                assets.drop(unmet, why_unmet(assets.rows[unmet], to_own_unit, threads))
+            self.optima = self.optima[~unmet]
+        self.rows, self.schedule = assets.rows, self.optima.schedule
+        self._tolerance = tolerance
+        self._notes: list[tuple[np.ndarray, str | np.ndarray]] = []  # Some rows, and what to say of each.
+        self.of_fits: dict[str, Any] = {}
+        self.columns: dict[str, Array] = {}
+        self.figures: dict[str, float] = {}
+        self.setup_spending = 0.0
+
+    @property
+    def intervals(self) -> Array:
+        """Each row's interval as the plan stands."""
+        return self.schedule.interval
+
+    @property
+    def bases(self) -> Array:
+        """The time between the visits that each row shares, or NaN."""
+        return self.columns.get("base_interval", np.full(len(self.rows), math.nan))
+
+    def count_down(self) -> bool:
+        """Add when each row's oldest unit is due, and how many are overdue; say whether any age is known."""
+        ages, size = known_ages(self.assets), len(self.rows)
+        if not ages.row.size:
+            return False
+        left, due_in = self.intervals[ages.row] - ages.age, np.full(size, math.nan)
+        np.fmin.at(due_in, ages.row, left)
+        overdue = np.bincount(ages.row, ages.units * (left < 0), size)
+        self.columns |= {"due_in": due_in, "overdue_units": np.where(np.isnan(due_in), math.nan, overdue)}
+        return True
+
+    @np.errstate(all="ignore")
+    def share_visits(self, groups: np.ndarray, setup_cost: float, budget: float | None = None) -> Array:
+        """Plan together the rows that have the same number in `groups`, or −1; return the base intervals."""
+        aged, own = self.rows.policy == AGE, self.schedule
+        self._notes.append((aged & (groups >= 0), "planned alone: age replacement cannot share visits"))
+        sharing = np.flatnonzero((groups >= 0) & ~aged)
+        visits = SharedVisits(
+            self._curves(), [sharing[each] for each in split_by(groups[sharing])], setup_cost
+        )
+        self._refuse(
+            visits,
+            [
+                np.ptp(visits.curves.curves.rates[members]) > 1e-9 * rate
+                for members, rate in zip(visits.groups, visits.rates, strict=True)
+            ],
+            "their discount rates differ, so a visit has no one present value",
+        )
+        plan, slack = visits.at_price(own)
+        self._refuse(
+            visits, np.isnan(plan.bases).tolist(), "no base interval has a multiple within each row's limits"
+        )
+        self._note_dropped(np.isinf(plan.multiples), LEFT_BY_VISITS)
+        self.schedule, bound = plan.schedule, visits.cost_rate(plan) - slack
+        if budget is not None:
+            found = allocate_with_visits(visits, own, plan, slack, budget)
+            plan, bound = found.plan, found.dual_bound
+            self._keep_within(budget, plan.schedule, visits.cost_rate(plan), bound, found.price)
+        self.columns = {"base_interval": visits.by_row(plan.bases), "multiple": plan.multiples}
+        self.figures = {
+            "setup_cost_rate": visits.setup_cost_rate(plan),
+            "lower_bound": bound,
+        } | self.figures
+        self.setup_spending = float((setup_cost / plan.bases).sum())
+        return plan.bases
+
+    @np.errstate(all="ignore")
+    def keep_within(self, budget: float) -> None:
+        """Lengthen or drop intervals until the planned spending is at most `budget`."""
+        found = allocate(self._curves(), self.schedule, budget)
+        self._keep_within(
+            budget, found.schedule, self.rows.total_cost_rate(found.schedule), found.dual_bound, found.price
+        )
+
+    def _keep_within(
+        self, budget: float, schedule: Schedule, cost_rate: float, bound: float, price: float
+    ) -> None:
+        self._note_dropped(np.isinf(schedule.interval), LEFT_BY_BUDGET)
+        self.schedule = schedule
+        gap = cost_rate - bound if cost_rate > bound else 0.0
+        self.figures = {"budget": budget, "dual_bound": bound, "gap": gap, "marginal_saving": price}
+
+    def _curves(self) -> AllowedCurves:
+        return AllowedCurves(FleetCostCurves(self.rows, self._threads))
+
+    def _refuse(self, visits: SharedVisits, is_refused: list[bool], cause: str) -> None:
+        if any(is_refused):
+            numbers = self.assets.table.row_numbers[self.assets.valid][visits.groups[is_refused.index(True)]]
+            raise ValueError(
+                f"rows {', '.join(map(str, numbers[:6]))}{', ...' * (numbers.size > 6)} cannot "
+                f"share visits: {cause}"
+            )
+
+    def weigh_doubt(self, fits: Fits) -> None:
+        """Say how far the records bear out the plan as it stands."""
+        found = FitResults(
+            self.assets,
+            fits,
+            self.schedule.interval,
+            self.optima.schedule.interval,
+            self._tolerance,
+            self._threads,
+        )
+        self.columns |= found.limits
+        self._notes += found.notes
+        self.of_fits = found.columns
+
+    def messages(self) -> np.ndarray:
+        """Return what there is to say of every row, and warn of those that may miss their accuracy."""
+        doubts = [
+            (self.schedule.doubtful, "the interval and its cost rate may miss their stated accuracy"),
+            (self.optima.columns["doubtful_band"], "the band may miss its stated accuracy"),
+            (self.optima.columns["doubtful_current"], "the current cost rate may miss its stated accuracy"),
+        ]
+        messages, places = self.assets.causes.copy(), np.flatnonzero(self.assets.valid)
+        absurdities = implausible(self.assets, self.schedule, self.rows.cost_rate(self.schedule))
+        for rows, text in (*absurdities, *self._notes, *doubts):
+            earlier, note = messages[places[rows]], np.asarray(text, object)
+            messages[places[rows]] = np.where(
+                (earlier == "") | (note == ""), earlier + note, earlier + "; " + note
+            )
+        doubtful = places[np.any([rows for rows, _ in doubts], axis=0)]
+        if doubtful.size:
+            warn_accuracy(
+                f"{doubtful.size} of the rows may miss the stated accuracy, first row "
+                f"{self.assets.table.row_numbers[doubtful[0]]}; see the column message"
+            )
+        return messages
+
+    def _note_dropped(self, never: np.ndarray, reason: str) -> None:
+        self._notes.append((never & (self.schedule.interval < math.inf), reason))
+
+
+def planned(assets: Assets, request: Request) -> Planner:
+    """Plan each row, and then tie the rows as the request asks."""
+    if request.setup_cost is not None:
+        if not ("group" in assets.table and (assets.table.text("group") != "").any()):
+            raise ValueError("setup_cost needs a column group that names the rows which share visits")
+        assets.units.require_common("a shared visit", assets.groups())
+    if request.budget is not None:
+        assets.units.require_common("the budget")
+    planner = Planner(assets, request)
+    if request.setup_cost is not None:
+        planner.share_visits(assets.groups(), request.setup_cost, request.budget)
+    elif request.budget is not None:
+        planner.keep_within(request.budget)
+    return planner

@@ -1,0 +1,178 @@
+"""Valid rows as plain arrays."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from .._core.checks import Array
+from .._core.grouping import split_by
+from ..lifetimes.affine import delayed
+from ..lifetimes.base import Lifetime
+from ..lifetimes.batches import batch_shape, law_at
+from ..lifetimes.named import DISTRIBUTIONS
+from ..policies.cycles import POLICIES
+from ..policies.schedule import Schedule
+
+BLOCK, AGE, MINIMAL_REPAIR = map(list(POLICIES).index, ("block", "age", "minimal-repair"))
+TIME_POWERS = {"discount_rate": -1} | dict.fromkeys(
+    (
+        "scale",
+        "current_interval",
+        "failure_free_time",
+        "preventive_downtime",
+        "failure_downtime",
+        "max_interval",
+        "current_age",
+    ),
+    1,
+)
+_LEAST_DOWNTIME = 1e-12  # As a share of the other one.
+_OF_THE_UNITS = ("count", "current_interval", "current_age")
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Checked columns. `policy` is a position in POLICIES, and `distribution` one in DISTRIBUTIONS.
+
+    Positions past the last distribution go on into `own_laws`, which are at unit scale. The two costs include
+    those of downtime. An optional column is None if no row has it.
+    """
+
+    policy: np.ndarray
+    distribution: np.ndarray
+    shape: Array
+    scale: Array
+    preventive_cost: Array
+    failure_cost: Array
+    count: Array
+    current_interval: Array  # NaN where none is given.
+    own_laws: tuple[Lifetime, ...] = ()
+    failure_free_time: Array | None = None
+    discount_rate: Array | None = None
+    preventive_downtime: Array | None = None
+    failure_downtime: Array | None = None
+    outlay: Array | None = None  # The preventive cost without that of downtime.
+    min_availability: Array | None = None
+    max_failure_probability: Array | None = None
+    max_interval: Array | None = None
+    current_age: Array | None = None  # NaN where none is given.
+    intervals: tuple[float, ...] = ()  # If there are any, no other is allowed.
+
+    def __len__(self) -> int:
+        return self.scale.size
+
+    def __getitem__(self, chosen: np.ndarray | slice) -> Self:
+        return replace(self, **{name: column[chosen] for name, column in self._columns().items()})
+
+    def _columns(self) -> dict[str, Any]:
+        return {name: column for name, column in vars(self).items() if isinstance(column, np.ndarray)}
+
+    def retimed(self, factors: Array) -> Self:
+        """Return the rows in another unit of time, in which their times are `factors` times as great."""
+        columns = self._columns()
+        return replace(
+            self,
+            **{
+                name: columns[name] * factors**power for name, power in TIME_POWERS.items() if name in columns
+            },
+        )
+
+    def kinds(self, *more: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the first row of each kind, and each row's kind. Rows of a kind have the same optimum."""
+        columns = [each for name, each in self._columns().items() if name not in _OF_THE_UNITS]
+        return distinct_rows(*columns, *more)
+
+    def laws(self, apart: np.ndarray | int = 0) -> Iterator[tuple[np.ndarray, Lifetime]]:
+        """Yield the rows with one kind of law and one value of `apart`, and their laws at unit scale."""
+        named = list(DISTRIBUTIONS.values())
+        locations = (
+            np.zeros(len(self)) if self.failure_free_time is None else self.failure_free_time / self.scale
+        )
+        is_late = locations > 0
+        for members in split_by(
+            (2 * apart + is_late) * (len(named) + len(self.own_laws)) + self.distribution
+        ):
+            number = self.distribution[members[0]]
+            is_named = number < len(named)
+            life = (
+                named[number].from_columns(self.shape[members], 1.0)
+                if is_named
+                else self.own_laws[number - len(named)]
+            )
+            yield members, delayed(life, locations[members]) if is_late[members[0]] else life
+
+    def law(self, row: int) -> Lifetime:
+        """Return one row's law at unit scale."""
+        _, life = next(self[row : row + 1].laws())
+        return law_at(life, (0,)) if batch_shape(life) else life
+
+    def mean_lives(self) -> Array:
+        """Return the mean life of each row."""
+        return self.scale * self.of_each_law(lambda life, _: life.mean())
+
+    def variations(self) -> Array:
+        """Return the coefficient of variation of each row's life."""
+        return self.of_each_law(lambda life, _: np.sqrt(life.var()) / life.mean())
+
+    def of_each_law(self, figure: Callable[[Lifetime, np.ndarray], Array]) -> Array:
+        """Collect a figure of the laws at unit scale; the function is also told whose they are."""
+        figures = np.empty(len(self))
+        for members, life in self.laws():
+            figures[members] = figure(life, members)
+        return figures
+
+    def cost_rate(self, schedule: Schedule) -> Array:
+        """Return what one unit of each row costs per unit of time."""
+        return self.preventive_cost * schedule.planned_worth + self.failure_cost * schedule.failure_worth
+
+    def total(self, per_unit: Array) -> float:
+        """Add up a figure over all the units of all the rows."""
+        return float((self.count * per_unit).sum())
+
+    def total_cost_rate(self, schedule: Schedule) -> float:
+        """Return what the whole fleet costs per unit of time."""
+        return self.total(self.cost_rate(schedule))
+
+    def spending(self, schedule: Schedule) -> Array:
+        """Return what all the units of each row spend on planned replacements per unit of time."""
+        return self.count * self.paid * schedule.planned_rate
+
+    @property
+    def paid(self) -> Array:
+        """What a planned replacement takes from a budget."""
+        return self.preventive_cost if self.outlay is None else self.outlay
+
+    def availability(self, schedule: Schedule) -> Array:
+        """Return the share of the time for which a unit of each row is up, if it has downtimes."""
+        assert self.preventive_downtime is not None
+        assert self.failure_downtime is not None
+        failing = np.where(self.failure_downtime == 0, 0.0, schedule.failure_rate)
+        return 1 / (1 + self.preventive_downtime * schedule.planned_rate + self.failure_downtime * failing)
+
+    def by_downtime(self) -> Self:
+        """Return the rows with their downtimes for costs, so that the cheapest is the most available."""
+        assert self.preventive_downtime is not None
+        assert self.failure_downtime is not None
+        least = _LEAST_DOWNTIME * np.maximum(self.preventive_downtime, self.failure_downtime)
+        planned, failure = (
+            np.where(least > 0, np.maximum(each, least), 1.0)
+            for each in (self.preventive_downtime, self.failure_downtime)
+        )
+        return replace(
+            self,
+            preventive_cost=planned,
+            failure_cost=failure,
+            outlay=None,
+            discount_rate=None,
+            min_availability=None,
+        )
+
+
+def distinct_rows(*columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the first row with each combination of values, and for each row which of those it is."""
+    frame = pd.DataFrame(dict(enumerate(columns)), copy=False)
+    kind = frame.groupby(list(frame), sort=False, dropna=False).ngroup().to_numpy()
+    return np.unique(kind, return_index=True)[1], kind
