@@ -12,7 +12,7 @@ import pytest
 
 import fastrenewal as fr
 from comparison import Figure
-from fastrenewal.policies import lattice
+from fastrenewal.policies.tabulated import lattice
 from fleets import similar
 from peers import relife_age, rows_that_relife_solves
 

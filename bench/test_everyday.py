@@ -13,7 +13,7 @@ import pytest
 
 import fastrenewal as fr
 from comparison import Figure
-from fastrenewal.policies import lattice
+from fastrenewal.policies.tabulated import lattice
 from fleets import RANDOM, mixed, similar
 from peers import relife_age, rows_that_relife_solves, voles_block
 

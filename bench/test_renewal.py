@@ -15,7 +15,7 @@ from scipy import special
 
 import fastrenewal as fr
 from comparison import Figure
-from fastrenewal.policies import lattice
+from fastrenewal.policies.tabulated import lattice
 from fleets import RANDOM
 from peers import Erlang2, error, gamma_renewals, voles_graded, voles_on_grid
 

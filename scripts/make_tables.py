@@ -7,9 +7,9 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from fastrenewal.policies.cycles import POLICIES, Policy
-from fastrenewal.policies.lattice import build_cells
-from fastrenewal.policies.queries import REACHES
-from fastrenewal.policies.tabulation import Cell, Reach
+from fastrenewal.policies.tabulated.lattice import build_cells
+from fastrenewal.policies.tabulated.queries import REACHES
+from fastrenewal.policies.tabulated.tabulation import Cell, Reach
 from fastrenewal.solvers import shipped
 from fastrenewal.solvers.families import GAMMA, LOGNORMAL, WEIBULL, Family
 from fastrenewal_kernels.cycle_tables import ENDS_IN_LIMIT, ENDS_IN_LINE

@@ -16,12 +16,12 @@ from .._core.checks import Array
 from ..lifetimes.base import Lifetime
 from ..lifetimes.traits import never_wears
 from ..solvers.families import family_of
-from .batch_tables import BatchTables
 from .cycles import POLICIES, Policy
-from .lattice import Lattice
-from .queries import Laws, Positions, Query
 from .schedule import Schedule
 from .standard_form import StandardForm, flatten
+from .tabulated.batch_tables import BatchTables
+from .tabulated.lattice import Lattice
+from .tabulated.queries import Laws, Positions, Query
 
 
 class CostCurves:

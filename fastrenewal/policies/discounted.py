@@ -14,9 +14,9 @@ from .._core.checks import Array, Values
 from ..lifetimes.hazard_laws import Weibull
 from .cost_curves import CostCurves
 from .cycles import POLICIES
-from .queries import Positions
 from .schedule import LEAST_SAVING, Schedule
 from .standard_form import flatten
+from .tabulated.queries import Positions
 
 
 class DiscountedCurves:

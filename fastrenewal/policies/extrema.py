@@ -17,7 +17,7 @@ from ..lifetimes.batches import for_each_law
 from ..lifetimes.scipy_law import LifetimeLike, as_lifetime
 from ..lifetimes.traits import never_wears, standardised
 from .cycles import POLICIES, Policy
-from .tabulation import Reach, tabulate_law
+from .tabulated.tabulation import Reach, tabulate_law
 
 _FORGOTTEN = 40  # Times the discount rate, the time after which nothing counts.
 _NOISE = 1e-10  # ψ is not known better than this share of ψ + 2N.

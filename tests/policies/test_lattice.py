@@ -10,7 +10,8 @@ from scipy import special
 
 import fastrenewal as fr
 import fastrenewal_kernels as kernels
-from fastrenewal.policies import lattice, schedule
+from fastrenewal.policies import schedule
+from fastrenewal.policies.tabulated import lattice
 from fastrenewal.solvers import families, shipped
 
 POLICIES = [fr.block_replacement, fr.age_replacement, fr.minimal_repair]

@@ -10,7 +10,7 @@ from numpy.polynomial import chebyshev
 
 import fastrenewal_kernels as kernels
 
-from .._core.checks import Array
+from ..._core.checks import Array
 from .shortcuts import leap_weights
 from .tabulation import LAWS, Cell, Reach
 

@@ -5,7 +5,7 @@ from numpy.polynomial import chebyshev, polynomial
 
 import fastrenewal_kernels as kernels
 
-from .._core.checks import Array
+from ..._core.checks import Array
 
 
 def leap_weights(breaks: Array, powers: Array) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 
 import fastrenewal_kernels as kernels
 
-from .._core.checks import Array
+from ..._core.checks import Array
 from .table_set import TableSet
 from .tabulation import Reach
 

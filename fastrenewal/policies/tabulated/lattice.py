@@ -11,10 +11,10 @@ import numpy as np
 
 import fastrenewal_kernels as kernels
 
-from .._core.checks import Array
-from ..solvers import shipped
-from ..solvers.families import Family, cell_edges
-from .cycles import Policy
+from ..._core.checks import Array
+from ...solvers import shipped
+from ...solvers.families import Family, cell_edges
+from ..cycles import Policy
 from .queries import REACHES
 from .table_set import TableSet
 from .tabulation import Cell, Reach, tabulate_range

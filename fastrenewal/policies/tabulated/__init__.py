@@ -1,0 +1,1 @@
+"""A policy's cycle as tables, and how the kernels are asked about them."""
