@@ -1,5 +1,6 @@
 from ._core.accuracy import AccuracyWarning as AccuracyWarning
-from ._core.reading import InputWarning as InputWarning
+from ._core.notes import InputWarning as InputWarning
+from ._core.questions import Question as Question
 from .lifetimes.base import Lifetime as Lifetime
 from .lifetimes.hazard_laws import Exponential as Exponential
 from .lifetimes.hazard_laws import Rayleigh as Rayleigh

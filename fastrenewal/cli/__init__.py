@@ -11,7 +11,8 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from .._core.reading import ANSWER
+from .._core.questions import lines_of
+from .._core.spelling import as_flags
 from ..reports.terminal import notify
 from . import fit, fleet, forecast, optimize, renewal, spares, study, sweep
 
@@ -48,8 +49,9 @@ class _Notices(logging.Handler):
         notify(record.getMessage())
 
 
+@as_flags()
 def main() -> None:
-    """Run a command. What stops it is reported with exit status 2, in one line unless to a terminal."""
+    """Run a command. What stops it is reported with exit status 2."""
     # Searching the imported modules for garbage, at the start and at the end, is a fifth of a small run.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
@@ -64,8 +66,8 @@ def main() -> None:
         notify(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}")
         sys.exit(2)
     except (ValueError, MemoryError) as error:
-        doubt, *answers = str(error).split(ANSWER) if sys.stderr.isatty() else [str(error)]
-        for line in (f"error: {doubt}", *(f"  if {answer}" for answer in answers)):
+        first, *rest = lines_of(error)
+        for line in (f"error: {first}", *rest):
             notify(line)
         sys.exit(2)
     except Exception:  # Python's own status would be 1, which here means a plan with some invalid rows.

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._core import checks
-from .._core.reading import assume, recording, tell
+from .._core.notes import assume, recording, tell
 from ..tables import ReaderOptions
 from ..tables.opening import Source
 from .fitted.fits import CONFIDENCE, Fitting

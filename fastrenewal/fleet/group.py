@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._core import checks
-from .._core.reading import assume, recording
+from .._core.notes import assume, recording
 from ..tables import ReaderOptions
 from ..tables.opening import Source
 from .inputs.sources import read_fleet

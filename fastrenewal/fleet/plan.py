@@ -11,7 +11,7 @@ import pandas as pd
 
 from .. import reports
 from .._core.executors import Executor
-from .._core.reading import recording, tell
+from .._core.notes import recording, tell
 from ..lifetimes.affine import stretched
 from ..policies.cycles import POLICIES
 from ..policies.optimise import optimise

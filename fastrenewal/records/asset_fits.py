@@ -7,7 +7,7 @@ import pandas as pd
 
 from .._core import checks
 from .._core.checks import Array
-from .._core.reading import quoted
+from .._core.quoting import quoted
 from ..fitting import cautions
 from ..fitting.samples import Samples
 from ..fitting.selection import NAMES, Selection, checked_choice

@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 
 from .._core import lexicon
-from .._core.reading import assume, few, question, quoted, tell
+from .._core.notes import assume, tell
+from .._core.quoting import few, quoted
+from .._core.reading import question
 from ..tables import Table
 from ..tables.evidence import unread
 from .rules.status import Fate, Status

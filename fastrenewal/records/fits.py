@@ -10,7 +10,7 @@ import pandas as pd
 
 from .. import plots
 from .._core import checks
-from .._core.reading import tell
+from .._core.notes import tell
 from ..fitting import cautions
 from ..fitting.lifetime import fit_at
 from ..fitting.selection import NAMES, Selection, checked_choice

@@ -3,7 +3,9 @@
 import numpy as np
 
 from .._core import checks
-from .._core.reading import assume, few, question, quoted
+from .._core.notes import assume
+from .._core.quoting import few, quoted
+from .._core.reading import question
 from ..tables import Table
 from ..tables.evidence import Evidence, Meaning, Rule, ask_about, settle, unread
 from ..tables.options import listed

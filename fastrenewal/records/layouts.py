@@ -7,7 +7,9 @@ import pandas as pd
 
 from .._core import lexicon
 from .._core.checks import Array
-from .._core.reading import assume, option, question, quoted, tell
+from .._core.notes import assume, tell
+from .._core.quoting import quoted
+from .._core.reading import option, question
 from ..tables import Table
 from ..tables.evidence import Evidence
 from ..tables.values.by_row import ByRow

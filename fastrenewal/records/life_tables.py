@@ -7,7 +7,9 @@ import numpy as np
 
 from .._core import lexicon
 from .._core.checks import Array
-from .._core.reading import assume, question, quoted, recording, tell
+from .._core.notes import assume, recording, tell
+from .._core.quoting import quoted
+from .._core.reading import question
 from ..lifetimes.life_table import LifeTable
 from ..tables import Column, ReaderOptions, Table
 from ..tables.evidence import Evidence, unread

@@ -8,7 +8,8 @@ import pandas as pd
 
 from .._core.checks import Array
 from .._core.grouping import split_by
-from .._core.reading import option, question, quoted
+from .._core.quoting import quoted
+from .._core.reading import option, question
 from ..fitting.observations import faults
 from ..tables import Table
 from ..tables.evidence import Evidence

@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 
 from .._core import lexicon
-from .._core.reading import assume, listing, option, quoted, tell
+from .._core.notes import assume, tell
+from .._core.quoting import listing, quoted
+from .._core.reading import option
 from ..tables import Table
 from ..tables.evidence import Evidence, Meaning, unread
 from ..tables.values.by_row import ByRow

@@ -5,7 +5,8 @@ from typing import Unpack
 
 import pandas as pd
 
-from .._core.reading import assume, few, listing, recording, tell
+from .._core.notes import assume, recording, tell
+from .._core.quoting import few, listing
 from ..tables import ReaderOptions
 from ..tables.names import likeness, tidy
 from ..tables.opening import Source, blaming, check_pointers, open_table

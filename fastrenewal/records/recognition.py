@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 
 from .._core import lexicon
-from .._core.reading import assume, option, question, quoted, tell
+from .._core.notes import assume, tell
+from .._core.quoting import quoted
+from .._core.reading import option, question
 from ..tables import Table
 from ..tables.evidence import FEW_VALUES, Evidence, unread
 from ..tables.options import listed

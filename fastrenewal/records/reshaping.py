@@ -9,7 +9,8 @@ import pandas as pd
 
 from .._core import lexicon
 from .._core.checks import Array
-from .._core.reading import assume, quoted, tell
+from .._core.notes import assume, tell
+from .._core.quoting import quoted
 from ..tables import Table
 from ..tables.cells import Cells
 from ..tables.evidence import Evidence

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from .._core.reading import assume, quoted
+from .._core.notes import assume
+from .._core.quoting import quoted
 from ..tables import Table
 from ..tables.values.by_row import ByRow
 from ..tables.values.conversion import (

@@ -8,7 +8,8 @@ import pandas as pd
 
 from .._core import lexicon
 from .._core.checks import Array
-from .._core.reading import assume, few, quoted, tell
+from .._core.notes import assume, tell
+from .._core.quoting import few, quoted
 from ..tables import Table
 from ..tables.evidence import Evidence
 from ..tables.values.dates import month_number

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from .._core.reading import Reading
+from .._core.notes import Reading
 from .._core.rounding import figure
 from ..tables.writing.workbook import Chart, Sheet
 from . import notes as how_read

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from .._core.reading import InputWarning, Reading, recording
+from .._core.notes import InputWarning, Reading, recording
 from .terminal import notify, say
 
 
@@ -33,5 +33,6 @@ def lines(reading: Reading) -> list[str]:
 
 
 def _sections(reading: Reading) -> list[tuple[str, list[str]]]:
-    sections = ("How the input was read:", reading.facts), ("Check these assumptions:", reading.assumptions)
+    assumptions = list(map(str, reading.assumptions))
+    sections = ("How the input was read:", reading.facts), ("Check these assumptions:", assumptions)
     return [(heading, lines) for heading, lines in sections if lines]

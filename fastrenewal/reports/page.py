@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from .. import __version__, tables
 from .._core import rounding
 from .._core.accuracy import noting
-from .._core.reading import Reading
+from .._core.notes import Reading
 from ..plots import costs, forecasts, style
 from ..policies.result import Replacement
 from . import wording

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .._core.reading import Reading
+from .._core.notes import Reading
 from . import notes as how_read
 from . import wording
 from .terminal import notify, say, show_table

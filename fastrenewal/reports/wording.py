@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from .._core.reading import Reading
+from .._core.notes import Reading
 from .._core.rounding import figure, percent, stretch
 
 if TYPE_CHECKING:

@@ -5,7 +5,9 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from .._core import lexicon
-from .._core.reading import few, option, question, quoted
+from .._core.questions import Answer, Question
+from .._core.quoting import few, quoted
+from .._core.reading import option, question
 from .values.units import MONEY, TIME, is_unit_word, known_unit, split_brackets
 
 
@@ -141,10 +143,10 @@ class Vocabulary:
                         claim(column.name, places)
         for header in map(str, free.values()):
             if meanings := [each.name for each in absent() if places_of({0: header}, each.ambiguous)]:
-                answers = [(f"it is the {name}", option("column", f"{name}={header}")) for name in meanings]
-                raise question(
+                answers = [Answer(f"it is the {name}", {"columns": {name: header}}) for name in meanings]
+                raise Question(
                     f"column {quoted(header)} means different things in different sources",
-                    [*answers, ("it has no bearing on the result", option("ignore", header))],
+                    [*answers, Answer("it has no bearing on the result", {"ignore": [header]})],
                 )
         return found
 

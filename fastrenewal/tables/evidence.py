@@ -14,7 +14,9 @@ import pandas as pd
 
 from .._core import lexicon
 from .._core.checks import Array
-from .._core.reading import assume, few, option, question, quoted
+from .._core.notes import assume
+from .._core.quoting import few, quoted
+from .._core.reading import option, question
 from .cells import as_text
 from .columns import Column
 from .table import Table

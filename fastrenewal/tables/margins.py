@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from .._core import lexicon
-from .._core.reading import assume, quoted, tell
+from .._core.notes import assume, tell
+from .._core.quoting import quoted
 from .cells import is_blank
 from .columns import letters
 from .options import listed

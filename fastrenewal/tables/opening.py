@@ -9,7 +9,9 @@ from typing import TypeAlias, Unpack
 import pandas as pd
 
 from .._core import checks
-from .._core.reading import few, option, question
+from .._core.questions import headed
+from .._core.quoting import few
+from .._core.reading import option, question
 from .columns import Column, Vocabulary, chosen_headers, letters, places_of
 from .formats.detection import from_frame, read_file
 from .margins import without_margins
@@ -98,7 +100,7 @@ def blaming(title: str) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        raise ValueError(f"cannot read {title}: {error}") from None
+        raise headed(error, f"cannot read {title}: ") from None
 
 
 def _checked(options: ReaderOptions) -> ReaderOptions:

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from .._core.checks import Array
-from .._core.reading import few, quoted, tell
+from .._core.notes import tell
+from .._core.quoting import few, quoted
 from .cells import Cells, as_text
 from .columns import Column
 from .options import ReaderOptions

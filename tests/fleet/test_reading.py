@@ -350,7 +350,7 @@ def test_renaming_reordering_or_recoding_gives_the_same_plan_or_a_question(tmp_p
     try:
         plan = fr.plan_fleet(tmp_path / "fleet.csv")
     except ValueError as error:
-        assert re.search(r"\| if .*: --", str(error))
+        assert re.search(r" if .*: \S", str(error))
     else:
         assert_allclose(
             [*plan.interval, plan.attrs["cost_rate"]], [*right.interval, right.attrs["cost_rate"]]

@@ -104,7 +104,7 @@ def test_a_log_says_what_it_leaves_out():
         found = fr.read_records(log)
     assert lives(found) == expected(rows[rows.duplicated("tag") & (rows.fate != "running")])
     assert any("before each unit's first entry" in fact for fact in reading.facts)
-    assert any("--as-of" in assumption for assumption in reading.assumptions)
+    assert any("--as-of" in assumption.text for assumption in reading.assumptions)
 
 
 def test_two_entries_on_one_day_end_one_life():

@@ -213,7 +213,7 @@ def test_the_reading_says_which_value_was_what():
     with collecting() as reading:
         outcomes(CASES / "zero_means_failed.csv")
     assert "read '1' as failed; '0' as survived: 3 failed and 4 survived" in reading.facts[1]
-    assert "--failed 0" in reading.assumptions[0]
+    assert "--failed 0" in reading.assumptions[0].text
 
 
 def test_ages_are_brought_to_one_unit():
@@ -289,7 +289,7 @@ def test_renaming_reordering_or_recoding_gives_the_same_fit_or_a_question(seed):
     try:
         (fit,) = outcomes(table[random.permutation(table.columns)].rename(columns=names)).values()
     except ValueError as error:
-        assert re.search(r"\| if .*: --", str(error))
+        assert re.search(r" if .*: \S", str(error))
     else:
         assert (fit.shape, fit.scale, fit.units) == pytest.approx(
             (right.shape, right.scale, right.units), rel=1e-9

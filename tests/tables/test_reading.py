@@ -121,7 +121,7 @@ def test_a_file_as_people_save_it_equals_a_clean_one(read, name):
 def test_two_rows_tell_the_code_page(read, page, name):
     with collecting() as reading:
         assert read(f"{HEADER}\n{name},2,1,1,5".encode(page)).frame.asset[0] == name
-    assert page[2:] in "".join(reading.facts + reading.assumptions)
+    assert page[2:] in "".join(map(str, reading.facts + reading.assumptions))
 
 
 @pytest.mark.parametrize(
@@ -199,7 +199,7 @@ def test_a_doubtful_mark_must_be_settled(read, content, point, comma):
 
 def test_alpha_must_be_settled(read):
     content = f"asset,beta,Alpha (h),cp,cf\n{BODY}"
-    with pytest.raises(ValueError, match=r"Alpha \(h\).*--column"):
+    with pytest.raises(ValueError, match=r"Alpha \(h\).*\n.*columns="):
         read(content)
     for pair in ("scale=alpha", "alpha=Scale"):
         table = read(content, **reader_options(column=[pair]))

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._core.checks import Array
-from ..._core.reading import assume, few, listing, tell
+from ..._core.notes import assume, tell
+from ..._core.quoting import few, listing
 from ...fitting.selection import NAMES
 from ...lifetimes.base import Lifetime
 from ...lifetimes.named import DISTRIBUTIONS

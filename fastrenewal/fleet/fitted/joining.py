@@ -7,7 +7,9 @@ from pathlib import PurePath
 import pandas as pd
 
 from ..._core import lexicon
-from ..._core.reading import assume, few, option, question, quoted, tell
+from ..._core.notes import assume, tell
+from ..._core.quoting import few, quoted
+from ..._core.reading import option, question
 from ...records.lives import Lives
 from ...tables import Table
 from ...tables.evidence import Evidence, unread

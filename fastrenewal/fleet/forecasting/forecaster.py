@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..._core.checks import Array
-from ..._core.reading import assume, tell
+from ..._core.notes import assume, tell
 from ...reports.forecast import Comparison
 from ...solvers.tallies import place
 from ...tables.names import likeness

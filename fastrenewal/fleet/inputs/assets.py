@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ..._core.checks import Array
-from ..._core.reading import quoted, tell
+from ..._core.notes import tell
+from ..._core.quoting import quoted
 from ...lifetimes.named import DISTRIBUTIONS
 from ...policies.cycles import POLICIES, WIDEST_COST_RATIO
 from ...tables import Table

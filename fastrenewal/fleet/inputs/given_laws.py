@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from ..._core.reading import few
+from ..._core.quoting import few
 from ...lifetimes.affine import stretched
 from ...lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ...records.life_tables import life_table_and_unit

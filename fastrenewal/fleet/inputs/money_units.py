@@ -5,7 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..._core.checks import Array
-from ..._core.reading import assume, listing, option, question, quoted, tell
+from ..._core.notes import assume, tell
+from ..._core.quoting import listing, quoted
+from ..._core.reading import option, question
 from ...tables import Table
 from ...tables.values.by_row import ByRow
 from ...tables.values.conversion import Units, check_strange_units, completed, exchange_rates, stated_units

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..._core.checks import Array
-from ..._core.reading import quoted
+from ..._core.quoting import quoted
 from ...tables import Table
 from ...tables.columns import letters
 from ...tables.formats.markup import NEVER_CALCULATED

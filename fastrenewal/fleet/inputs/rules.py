@@ -3,7 +3,8 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import partial
 
-from ..._core.reading import assume, quoted, tell
+from ..._core.notes import assume, tell
+from ..._core.quoting import quoted
 from ...tables.columns import letters
 from ...tables.evidence import FEW_VALUES, Evidence, Meaning, Rule, settle, unread
 from ...tables.opening import complete

@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 
-from ..._core.reading import assume, option, quoted, tell
+from ..._core.notes import assume, tell
+from ..._core.quoting import quoted
+from ..._core.reading import option
 from ...fitting.selection import checked_choice
 from ...lifetimes.named import DISTRIBUTIONS
 from ...policies.cycles import POLICIES

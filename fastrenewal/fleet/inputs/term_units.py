@@ -3,7 +3,9 @@
 import numpy as np
 
 from ..._core.checks import Array
-from ..._core.reading import assume, option, question, quoted
+from ..._core.notes import assume
+from ..._core.quoting import quoted
+from ..._core.reading import option, question
 from ...tables.columns import letters
 from ...tables.values.by_row import ByRow
 from ...tables.values.conversion import (

@@ -9,7 +9,8 @@ import numpy as np
 
 from ..._core import checks
 from ..._core.checks import Array
-from ..._core.reading import assume, option, question, tell
+from ..._core.notes import assume, tell
+from ..._core.reading import option, question
 from ...tables.values.by_row import ByRow
 from ...tables.values.conversion import (
     stated_units,

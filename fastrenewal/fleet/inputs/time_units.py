@@ -6,7 +6,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..._core.checks import Array
-from ..._core.reading import assume, question, quoted, tell
+from ..._core.notes import assume, tell
+from ..._core.quoting import quoted
+from ..._core.reading import question
 from ...tables import Table
 from ...tables.values.by_row import ByRow
 from ...tables.values.conversion import (

@@ -9,7 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ..._core.checks import Array
-from ..._core.reading import assume, listing, question, recording, tell
+from ..._core.notes import assume, recording, tell
+from ..._core.quoting import listing
+from ..._core.reading import question
 from ...tables import Table
 from ...tables.values.conversion import Units, row_units, unconvertible
 from ...tables.values.units import MONEY, TIME

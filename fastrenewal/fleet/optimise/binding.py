@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..._core.checks import Array
-from ..._core.reading import listing
+from ..._core.quoting import listing
 from ...policies.schedule import LEAST_SAVING, Schedule
 from ..rows import Rows
 from .cost_curves import FleetCostCurves

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..._core.checks import Array
-from ..._core.reading import tell
+from ..._core.notes import tell
 from ...policies.discounted import present_value
 from ...policies.result import Status, saving
 from ..inputs.columns import OCCASIONAL_RESULTS, is_a_plan, stale_results

@@ -1,6 +1,8 @@
 """What records are, when no header names a column of ages."""
 
-from ..._core.reading import assume, few, question, quoted
+from ..._core.notes import assume
+from ..._core.quoting import few, quoted
+from ..._core.reading import question
 from ...tables.evidence import unread
 from ...tables.table import Table
 

@@ -8,7 +8,8 @@ from enum import Enum
 import numpy as np
 
 from ..._core import lexicon
-from ..._core.reading import few, option
+from ..._core.quoting import few
+from ..._core.reading import option
 from ...tables.columns import letters
 from ...tables.evidence import Evidence, Meaning
 from ...tables.options import ReaderOptions, listed

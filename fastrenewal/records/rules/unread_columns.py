@@ -9,7 +9,8 @@ import pandas as pd
 
 from ..._core import lexicon
 from ..._core.checks import Array
-from ..._core.reading import option, quoted
+from ..._core.quoting import quoted
+from ..._core.reading import option
 from ...tables.columns import letters
 from ...tables.evidence import Evidence, Meaning
 from ...tables.table import Table

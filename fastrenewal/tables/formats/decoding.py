@@ -9,7 +9,9 @@ import re
 
 import lazy_loader
 
-from ..._core.reading import assume, question, quoted, tell
+from ..._core.notes import assume, tell
+from ..._core.quoting import quoted
+from ..._core.reading import question
 
 chardet = lazy_loader.load("chardet")
 

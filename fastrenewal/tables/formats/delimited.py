@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from ..._core.reading import assume
+from ..._core.notes import assume
 from ..cells import Cells, below_header
 from ..columns import Vocabulary
 from ..guard import GUARDED

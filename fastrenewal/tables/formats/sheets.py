@@ -11,7 +11,9 @@ import numpy as np
 import pandas as pd
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from ..._core.reading import assume, few, option, quoted, tell
+from ..._core.notes import assume, tell
+from ..._core.quoting import few, quoted
+from ..._core.reading import option
 from ..cells import Cells, below_header, typed_column
 from ..columns import Vocabulary, letters
 from .header import HEADER_ROWS, find_header

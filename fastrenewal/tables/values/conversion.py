@@ -8,7 +8,9 @@ import numpy as np
 
 from ..._core import checks, lexicon
 from ..._core.checks import Array
-from ..._core.reading import assume, option, question, quoted
+from ..._core.notes import assume
+from ..._core.quoting import quoted
+from ..._core.reading import option, question
 from ..columns import letters, places_of
 from ..options import ReaderOptions
 from ..table import Table

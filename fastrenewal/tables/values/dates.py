@@ -13,7 +13,8 @@ import pyarrow.compute as pc
 
 from ..._core import checks, lexicon
 from ..._core.checks import Array
-from ..._core.reading import question, quoted
+from ..._core.quoting import quoted
+from ..._core.reading import question
 from ..cells import as_text
 from .by_row import ByRow
 from .numbers import to_numbers

@@ -11,7 +11,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..._core.checks import Array
-from ..._core.reading import question, quoted, tell
+from ..._core.notes import tell
+from ..._core.quoting import quoted
+from ..._core.reading import question
 from ..cells import TEXT, as_text
 
 MARKS = {".": "point", ",": "comma"}

@@ -1,0 +1,66 @@
+"""What a run says of how it read the user's tables: the facts, and the assumptions."""
+
+import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+
+from .accuracy import user_stack_level
+from .questions import Answer, Note
+
+
+class InputWarning(UserWarning):
+    """An assumption about the user's table that could change the answer; the message says which.
+
+    Attributes
+    ----------
+    answers
+        The other meanings that it offers, each as an answer of a `Question`.
+    """
+
+    answers: tuple[Answer, ...] = ()
+
+
+@dataclass
+class Reading:
+    """What one run made of its tables. `time_unit` and `currency` are those of the totals, if known."""
+
+    facts: list[str] = field(default_factory=list)
+    assumptions: list[Note] = field(default_factory=list)
+    time_unit: str = ""
+    currency: str = ""
+
+
+_current: ContextVar[Reading | None] = ContextVar("reading", default=None)
+
+
+@contextmanager
+def recording() -> Iterator[Reading]:
+    """Collect what is said of the tables read in this block. A block within another adds to it."""
+    reading = _current.get() or Reading()
+    token = _current.set(reading)
+    try:
+        yield reading
+    finally:
+        _current.reset(token)
+
+
+def tell(fact: str) -> None:
+    """State how something was read."""
+    logging.getLogger("fastrenewal.reading").info("%s", fact)
+    if (reading := _current.get()) and fact not in reading.facts:
+        reading.facts.append(fact)
+
+
+def assume(text: str, *answers: Answer) -> None:
+    """State an assumption that could change the answer, and issue an `InputWarning`."""
+    assumption = Note(text, answers)
+    if reading := _current.get():
+        if assumption in reading.assumptions:
+            return
+        reading.assumptions.append(assumption)
+    warning = InputWarning(str(assumption))
+    warning.answers = answers
+    warnings.warn(warning, stacklevel=user_stack_level())

@@ -1,0 +1,53 @@
+"""How a message spells an option: as a keyword in Python, and as a flag while a command runs."""
+
+import re
+import shlex
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_FLAGS = {"columns": "column", "lifetimes": "life-table"}  # The others are named as their keywords are.
+_in_command = ContextVar("in_command", default=False)
+
+
+class Placeholder(str):
+    """A value that only the user knows, such as HEADER in ``--column asset=HEADER``."""
+
+    __slots__ = ()
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+@contextmanager
+def as_flags() -> Iterator[None]:
+    """Spell options as the command line takes them."""
+    token = _in_command.set(True)
+    try:
+        yield
+    finally:
+        _in_command.reset(token)
+
+
+def option(keyword: str, value: object = None) -> str:
+    """Spell the option that Python calls `keyword`, with its value if one is given."""
+    if not _in_command.get():
+        return keyword if value is None else f"{keyword}={value!r}"
+    flag = "--" + _FLAGS.get(keyword, keyword.replace("_", "-"))
+    if value is None or value is True:
+        return flag
+    if isinstance(value, Mapping):
+        value = [f"{name}={each}" for name, each in value.items()]
+    return " ".join(f"{flag} {_for_shell(each)}" for each in (value if isinstance(value, list) else [value]))
+
+
+def spelled(options: Mapping[str, object]) -> str:
+    """Spell several options, ready to be pasted into a command or a call."""
+    return (" " if _in_command.get() else ", ").join(option(*each) for each in options.items())
+
+
+def _for_shell(value: object) -> str:
+    text = " ".join(str(value).split())
+    if re.search(r'[$`\\"!]', text):
+        return shlex.quote(text)
+    return text if re.fullmatch(r"[\w=.+%/-]+", text) else f'"{text}"'
