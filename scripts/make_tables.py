@@ -6,7 +6,8 @@ Run this after any change to the solver's tolerances, the lattice or the files' 
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from fastrenewal.policies.cycles import POLICIES, Policy
+from fastrenewal.policies.policy import Policy
+from fastrenewal.policies.registry import POLICIES
 from fastrenewal.policies.tabulated.lattice import build_cells
 from fastrenewal.policies.tabulated.queries import REACHES
 from fastrenewal.policies.tabulated.tabulation import Cell, Reach

@@ -13,7 +13,6 @@ from .. import reports
 from .._core.executors import Executor
 from .._core.notes import recording, tell
 from ..lifetimes.affine import stretched
-from ..policies.cycles import POLICIES
 from ..policies.optimise import optimise
 from ..policies.result import Replacement
 from ..tables import ReaderOptions, check_destination, check_table_destination, write_table
@@ -229,7 +228,7 @@ def _optimum(assets: Assets, place: int) -> Replacement:
     own = assets.rows[row : row + 1].retimed(1 / factor)
     life = stretched(own.law(0), own.scale[0])
     rate = 0.0 if own.discount_rate is None else own.discount_rate[0]
-    return optimise(list(POLICIES)[own.policy[0]], life, own.preventive_cost[0], own.failure_cost[0], 1, rate)
+    return optimise(own.policy_of(0), life, own.preventive_cost[0], own.failure_cost[0], 1, rate)
 
 
 def _checked_page(page: Path, inputs: list[Path]) -> Path:

@@ -13,10 +13,10 @@ from ..lifetimes.affine import delayed
 from ..lifetimes.base import Lifetime
 from ..lifetimes.batches import batch_shape, law_at
 from ..lifetimes.named import DISTRIBUTIONS
-from ..policies.cycles import POLICIES
+from ..policies.policy import Policy
+from ..policies.registry import POLICIES
 from ..policies.schedule import Schedule
 
-BLOCK, AGE, MINIMAL_REPAIR = map(list(POLICIES).index, ("block", "age", "minimal-repair"))
 TIME_POWERS = {"discount_rate": -1} | dict.fromkeys(
     (
         "scale",
@@ -79,6 +79,14 @@ class Rows:
                 name: columns[name] * factors**power for name, power in TIME_POWERS.items() if name in columns
             },
         )
+
+    def policy_of(self, row: int) -> Policy:
+        """Return one row's policy."""
+        return list(POLICIES.values())[self.policy[row]]
+
+    def where_policy(self, has: Callable[[Policy], bool]) -> np.ndarray:
+        """Return a mask of the rows whose policy has a trait."""
+        return np.array(list(map(has, POLICIES.values())))[self.policy]
 
     def kinds(self, *more: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the first row of each kind, and each row's kind. Rows of a kind have the same optimum."""

@@ -1,1 +1,1 @@
-from . import extrema as extrema
+from . import critical_ratio as critical_ratio

@@ -16,7 +16,7 @@ from .._core.checks import Array
 from ..lifetimes.base import Lifetime
 from ..lifetimes.traits import never_wears
 from ..solvers.families import family_of
-from .cycles import POLICIES, Policy
+from .policy import Policy
 from .schedule import Schedule
 from .standard_form import StandardForm, flatten
 from .tabulated.batch_tables import BatchTables
@@ -99,10 +99,9 @@ class CostCurves:
 
     def _from_formulas(self, query: Query, locations: Array, positions: np.ndarray) -> None:
         if query.name in ("optima", "bands") and positions.size:
+            kind = int(self.policy.kappa) if self.policy.renews else 2
             laws = self._members._replace(limits=self.limit, more=(locations,))
-            query.run(
-                getattr(kernels.located, query.name), list(POLICIES).index(self.policy.name), laws, positions
-            )
+            query.run(getattr(kernels.located, query.name), kind, laws, positions)
             positions = query.having(kernels.cycle_tables.TOO_SHORT, positions)
         # A band that the formulas leave open is seldom settled within the first life.
         self._from_own_tables(query, positions, stretch=int(query.name == "bands"))

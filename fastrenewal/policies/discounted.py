@@ -13,7 +13,6 @@ from scipy import special
 from .._core.checks import Array, Values
 from ..lifetimes.hazard_laws import Weibull
 from .cost_curves import CostCurves
-from .cycles import POLICIES
 from .schedule import LEAST_SAVING, Schedule
 from .standard_form import flatten
 from .tabulated.queries import Positions
@@ -117,7 +116,7 @@ class DiscountedCurves:
             worths[:, 1] = np.where(is_known, plain.limit, repairs)
             is_known |= ~np.isnan(repairs)
         rows = np.flatnonzero(~is_known)
-        curves = plain.with_policy(POLICIES["age"]) if self.policy.renews else plain
+        curves = plain.with_policy(self.policy.when_unplanned)
         columns = np.ones(rows.size), self.rates[rows], np.full(rows.size, math.inf)
         (_, worths[rows, 1]), doubtful[rows] = curves.answer("worths", columns, 2, rows)
         return Schedule(np.full(size, math.inf), np.zeros(size), plain.limit, doubtful, worths)

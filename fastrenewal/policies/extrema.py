@@ -1,4 +1,4 @@
-"""The whole shape of one cost curve: its turning points, and the cost ratio from which it pays."""
+"""The whole shape of one cost curve: its turning points."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -10,13 +10,11 @@ import numpy as np
 import fastrenewal_kernels as kernels
 
 from .._core.accuracy import warn_accuracy
-from .._core.checks import Array, Values, plain
+from .._core.checks import Array
 from .._core.piecewise import Piecewise, tabulate
 from ..lifetimes.base import Lifetime
-from ..lifetimes.batches import for_each_law
-from ..lifetimes.scipy_law import LifetimeLike, as_lifetime
-from ..lifetimes.traits import never_wears, standardised
-from .cycles import POLICIES, Policy
+from ..lifetimes.traits import never_wears
+from .policy import Policy
 from .tabulated.tabulation import Reach, tabulate_law
 
 _FORGOTTEN = 40  # Times the discount rate, the time after which nothing counts.
@@ -116,47 +114,3 @@ def _heads_for_its_limit(place: Array, excess: Array, shortfall: float) -> bool:
     return bool(
         (rises or falls) and abs(last).min(initial=math.inf) >= 0.999 * abs(before).min(initial=math.inf)
     )
-
-
-def critical_cost_ratio(life: LifetimeLike) -> Values:
-    """Return the failure_cost/preventive_cost above which block replacement pays.
-
-    This is 1/sup(t/μ − H(t)), to a relative 1e-7, and infinite if no cost ratio is enough. The
-    condition is exact; `classical_cost_ratio` is only sufficient. Parameters may be arrays.
-
-    Examples
-    --------
-    >>> import fastrenewal as fr
-    >>> round(fr.critical_cost_ratio(fr.Weibull(2)), 6), round(fr.classical_cost_ratio(fr.Weibull(2)), 6)
-    (2.659996, 2.751938)
-    """
-    return for_each_law(as_lifetime("life", life), _critical)
-
-
-def classical_cost_ratio(life: LifetimeLike) -> Values:
-    """Return 2/(1 − CV²), the textbook cost ratio above which block replacement surely pays.
-
-    CV is the life's coefficient of variation. From CV = 1 on the rule says nothing, and this is infinite.
-    """
-    life = as_lifetime("life", life)
-    with np.errstate(all="ignore"):
-        margin = 1 - np.divide(life.var(), life.mean()) / life.mean()
-        return plain(np.where(margin > 1e-14, 2 / margin, math.inf))
-
-
-def _critical(life: Lifetime) -> float:
-    standard = standardised(life)[0]
-    mean = standard.mean()
-    if never_wears(life) or mean == math.inf:
-        return math.inf
-    table = tabulate_law(POLICIES["block"], standard, Reach(1e-10, 1.0))
-    _, failures, length = table.functions()
-    shortfall = length.plus(failures, -mean)
-    t = shortfall.monotone_points()
-    gains, errors = shortfall(t) / mean, table.error * (failures(t) + 1e-10)
-    best = np.argmax(gains - errors)
-    if gains[best] <= 10 * errors[best]:
-        return classical_cost_ratio(life)
-    if errors[best] > 1e-6 * gains[best]:  # The estimate is cautious tenfold and more.
-        warn_accuracy(f"the critical cost ratio of {life} is only good to {errors[best] / gains[best]:.0e}")
-    return min(float(1 / gains[best]), classical_cost_ratio(life))

@@ -153,7 +153,10 @@ def _other_valleys(result: "Replacement") -> Iterator[str]:
 
 
 def _threshold(life: "Lifetime") -> str:
-    exact, classical = policies.extrema.critical_cost_ratio(life), policies.extrema.classical_cost_ratio(life)
+    exact, classical = (
+        policies.critical_ratio.critical_cost_ratio(life),
+        policies.critical_ratio.classical_cost_ratio(life),
+    )
     if math.isinf(exact):
         return "For this lifetime, block replacement pays at no cost ratio."
     textbook = "is never met here" if math.isinf(classical) else f"asks for more than {figure(classical)}"

@@ -8,7 +8,7 @@ from .._core import checks
 from .._core.checks import Array
 from ..lifetimes.base import Lifetime, Seed
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
-from ..policies.cycles import POLICIES
+from ..policies.registry import POLICIES
 from .draws import draw
 from .estimate import Estimate, Moments, average
 from .lives import simulate_mean, simulate_renewals

@@ -12,7 +12,7 @@ from .._core.checks import Array
 from .._core.progress import progress
 from ..lifetimes.base import Lifetime
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
-from ..policies.optimise import block_replacement
+from ..policies.block import block_replacement
 from ..policies.result import Replacement, extra_cost
 from ..policies.schedule import LEAST_SAVING
 from .measuring import EXACT, reference

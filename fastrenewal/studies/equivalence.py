@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from .._core import checks
 from .._core.progress import progress
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
-from ..policies.cycles import POLICIES
 from ..policies.optimise import optimise
+from ..policies.registry import POLICIES
 from ..policies.result import extra_cost
 
 
@@ -63,7 +63,7 @@ def model_equivalence(
     optima, bands = [], []
     with progress("Comparing models", len(lives)) as advance:
         for life in lives.values():
-            optima.append(optimise(policy, life, 1.0, ratios, None))
+            optima.append(optimise(POLICIES[policy], life, 1.0, ratios, None))
             bands.append(optima[-1].band(tolerance))
             advance(1)
     # The axes are (assumed model, true model, cost ratio).

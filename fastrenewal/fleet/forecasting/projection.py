@@ -11,12 +11,12 @@ from ..._core.accuracy import warn_accuracy
 from ..._core.checks import Array
 from ..._core.grouping import split_by
 from ..._core.progress import progress
-from ...policies.cycles import POLICIES
+from ...policies.registry import POLICIES
 from ...solvers.demand import Count, Pooled, poisson, poisson_quantiles, total
 from ...solvers.outlook import Events, outlook
 from ...solvers.tallies import MOST_CYCLES
 from ..planning.ages import Ages
-from ..rows import MINIMAL_REPAIR, Rows, distinct_rows
+from ..rows import Rows, distinct_rows
 
 MOST_KINDS = 100_000
 _VALUES_AT_ONCE = 2_000_000
@@ -152,7 +152,8 @@ def _check_size(kinds: Rows, intervals: Array, horizon: float, names: np.ndarray
         )
     with np.errstate(all="ignore"):
         cycles = horizon / np.minimum(
-            intervals, np.where(kinds.policy == MINIMAL_REPAIR, math.inf, kinds.mean_lives())
+            intervals,
+            np.where(kinds.where_policy(lambda policy: not policy.renews), math.inf, kinds.mean_lives()),
         )
     if cycles.max() > MOST_CYCLES:
         raise ValueError(

@@ -11,7 +11,8 @@ from ..._core.checks import Array
 from ..._core.notes import tell
 from ..._core.quoting import quoted
 from ...lifetimes.named import DISTRIBUTIONS
-from ...policies.cycles import POLICIES, WIDEST_COST_RATIO
+from ...policies.policy import WIDEST_COST_RATIO
+from ...policies.registry import POLICIES
 from ...tables import Table
 from ...tables.names import likeness
 from ...tables.values.by_row import ByRow

@@ -7,7 +7,7 @@ from ..._core.quoting import quoted
 from ..._core.reading import option
 from ...fitting.selection import checked_choice
 from ...lifetimes.named import DISTRIBUTIONS
-from ...policies.cycles import POLICIES
+from ...policies.registry import POLICIES
 from ...records import columns as of_records
 from ...tables import ReaderOptions, Table
 from ...tables.evidence import Evidence

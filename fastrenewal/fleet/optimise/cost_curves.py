@@ -9,10 +9,9 @@ from scipy import special
 from ..._core.checks import Array
 from ..._core.grouping import split_by
 from ...policies.cost_curves import CostCurves
-from ...policies.cycles import POLICIES
 from ...policies.discounted import Curves, DiscountedCurves
 from ...policies.schedule import Schedule
-from ..rows import BLOCK, Rows
+from ..rows import Rows
 
 SEARCHED_LIVES = 64  # A search takes H to be a straight line beyond this many mean lives.
 _NARROW = 0.02  # Below this coefficient of variation, H ripples for too long to be solved further than that.
@@ -33,13 +32,14 @@ class FleetCostCurves:
         self._batch_of, self._place = np.empty((2, len(rows)), np.intp)
         self.limit, self._worth = np.empty((2, len(rows)))  # Of the failure rate when running to failure.
         for number, (members, life) in enumerate(rows.laws(apart=rows.policy)):
-            plain = CostCurves(list(POLICIES.values())[rows.policy[members[0]]], life, members.shape, threads)
+            plain = CostCurves(rows.policy_of(members[0]), life, members.shape, threads)
             curves = DiscountedCurves(plain, self.rates[members] * rows.scale[members])
             self._batches.append((members if members.size < len(rows) else slice(None), curves))
             self._batch_of[members], self._place[members] = number, np.arange(members.size)
             self.limit[members] = plain.limit / rows.scale[members]
             self._worth[members] = self._usual(curves).limit / rows.scale[members]
-        self._narrow = (rows.policy == BLOCK) & ((rows.shape > 1 / _NARROW) | (rows.shape < 2 * _NARROW))
+        self._ripples = rows.where_policy(lambda policy: policy.ripples)
+        self._narrow = self._ripples & ((rows.shape > 1 / _NARROW) | (rows.shape < 2 * _NARROW))
         self._narrow[self._narrow] = rows[self._narrow].variations() < _NARROW
         self.run_to_failure_cost_rate = self._worth * rows.failure_cost
 
@@ -116,7 +116,7 @@ class FleetCostCurves:
         """Return what all the units of each row would cost, for a search that tries very long intervals."""
         rows, intervals = np.broadcast_arrays(rows, intervals)
         shape, rows = rows.shape, rows.ravel()
-        trial = self._schedule_at(rows, intervals.ravel(), self.rows.policy[rows] == BLOCK)
+        trial = self._schedule_at(rows, intervals.ravel(), self._ripples[rows])
         return self.priced(rows, trial, price).reshape(shape)
 
     def _schedule_at(self, rows: np.ndarray, intervals: Array, extended: np.ndarray) -> Schedule:

@@ -9,7 +9,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._core.checks import Array
 from ...policies.schedule import LEAST_SAVING
-from ..rows import AGE
 from .cost_curves import FleetCostCurves
 from .limits import AllowedCurves
 
@@ -29,7 +28,9 @@ def spend(allowed: AllowedCurves, close: np.ndarray, optima: Array, amounts: Arr
     rates = amounts / (rows.count * rows.paid)[:, None]
     intervals = np.maximum(1 / rates, shortest)
     # Under age replacement the planned rate S/L falls with T and is below 1/T.
-    aged = np.nonzero((rows.policy == AGE)[:, None] & (intervals < math.inf))
+    aged = np.nonzero(
+        (rows.where_policy(lambda policy: not policy.keeps_calendar))[:, None] & (intervals < math.inf)
+    )
     low, high = shortest[aged[0], 0], intervals[aged]
     undiscounted = FleetCostCurves(replace(rows, discount_rate=None), curves.threads)
     for _ in range(44 if high.size else 0):

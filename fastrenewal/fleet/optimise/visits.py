@@ -16,7 +16,6 @@ import fastrenewal_kernels as kernels
 from ..._core.checks import Array, Values
 from ...lifetimes.named import DISTRIBUTIONS
 from ...policies.schedule import LEAST_SAVING, Schedule
-from ..rows import BLOCK
 from .cost_curves import SEARCHED_LIVES
 from .limits import AllowedCurves
 
@@ -95,9 +94,9 @@ class Group:
         """Return the row and the interval of each local minimum that beats running to failure, by row."""
         # The ripples of H fade as exp(−2π²·CV²·lives). Under minimal repair, a named law has one valley.
         rows, lives = self._curves.rows[self._rows], np.minimum(4 + self._variation**-2, SEARCHED_LIVES)
-        has_several = ((rows.policy == BLOCK) | (rows.distribution >= len(DISTRIBUTIONS))) & (
-            not rows.intervals
-        )
+        has_several = (
+            (rows.where_policy(lambda policy: policy.ripples)) | (rows.distribution >= len(DISTRIBUTIONS))
+        ) & (not rows.intervals)
         owner = np.repeat(np.arange(optima.size), (has_several * lives * _SAMPLES_A_LIFE).astype(int))
         step = np.minimum(rows.mean_lives(), 1e6 * rows.scale)[owner] / _SAMPLES_A_LIFE
         t = step * (1 + np.arange(owner.size) - owner.searchsorted(owner))

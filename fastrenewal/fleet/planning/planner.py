@@ -21,7 +21,6 @@ from ..optimise.row_optima import optimise_rows
 from ..optimise.shared_visits import SharedVisits
 from ..optimise.visit_budget import allocate_with_visits
 from ..request import Request
-from ..rows import AGE
 from .ages import known_ages
 from .plausibility import implausible
 
@@ -78,7 +77,7 @@ class Planner:
     @np.errstate(all="ignore")
     def share_visits(self, groups: np.ndarray, setup_cost: float, budget: float | None = None) -> Array:
         """Plan together the rows that have the same number in `groups`, or −1; return the base intervals."""
-        aged, own = self.rows.policy == AGE, self.schedule
+        aged, own = self.rows.where_policy(lambda policy: not policy.keeps_calendar), self.schedule
         self._notes.append((aged & (groups >= 0), "planned alone: age replacement cannot share visits"))
         sharing = np.flatnonzero((groups >= 0) & ~aged)
         visits = SharedVisits(

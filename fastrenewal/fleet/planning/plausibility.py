@@ -9,7 +9,6 @@ from ..._core.checks import Array
 from ...lifetimes.named import DISTRIBUTIONS
 from ...policies.schedule import Schedule
 from ..inputs.assets import Assets
-from ..rows import MINIMAL_REPAIR
 
 # Shapes beyond which a life varies by under 6 %, or, for a lognormal, spans many orders of magnitude.
 _HIGHEST_SHAPES = {"weibull": 20, "gamma": 300, "lognormal": 3}
@@ -40,7 +39,7 @@ def implausible(assets: Assets, schedule: Schedule, cost_rate: Array) -> Iterato
         "the shape is implausibly high: it may have lost its decimal mark, or be swapped with the scale",
     )
     yield (
-        (rows.failure_cost < rows.preventive_cost) & (rows.policy != MINIMAL_REPAIR),
+        (rows.failure_cost < rows.preventive_cost) & (rows.where_policy(lambda policy: policy.renews)),
         "a failure costs less than a planned replacement: the costs may be swapped or in different units, "
         "or a thousands separator may have split one",
     )
@@ -75,7 +74,7 @@ def implausible(assets: Assets, schedule: Schedule, cost_rate: Array) -> Iterato
             lambda life, at: life.cumulative_hazard(np.nan_to_num(ages[at]) / rows.scale[at])
         )
         yield (
-            (hazards > _UNHEARD_OF) & (rows.policy != MINIMAL_REPAIR),
+            (hazards > _UNHEARD_OF) & (rows.where_policy(lambda policy: policy.renews)),
             "hardly any unit lasts to this current_age: it may be in another unit, "
             "or that of the machine and not of the part",
         )

@@ -9,7 +9,7 @@ import fastrenewal_kernels as kernels
 from ..._core.checks import Array
 from ..._core.grouping import split_by
 from ...solvers.families import lattice_index
-from ..cycles import Policy
+from ..policy import Policy
 from ..standard_form import StandardForm
 from .table_set import TableSet
 from .tabulation import LAWS, Cell, Reach, tabulate_law, tabulate_range

@@ -14,7 +14,7 @@ import fastrenewal_kernels as kernels
 from ..._core.checks import Array
 from ...solvers import shipped
 from ...solvers.families import Family, cell_edges
-from ..cycles import Policy
+from ..policy import Policy
 from .queries import REACHES
 from .table_set import TableSet
 from .tabulation import Cell, Reach, tabulate_range

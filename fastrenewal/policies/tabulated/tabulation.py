@@ -14,7 +14,7 @@ from ..._core.checks import Array
 from ..._core.piecewise import Piecewise, tabulate
 from ...lifetimes.base import Lifetime
 from ...lifetimes.traits import least_accurate_cdf, never_wears, typical_life
-from ..cycles import Cycle, Policy
+from ..policy import Cycle, Policy
 
 TOLERANCE = 1e-11  # Of N and L; the interval needs their slopes, and a flat minimum amplifies errors.
 LAWS = 16  # In a range.

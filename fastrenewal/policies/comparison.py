@@ -1,0 +1,42 @@
+"""Several policies for the same assets."""
+
+from collections.abc import Iterable
+
+from numpy.typing import ArrayLike
+
+from .._core import checks
+from ..lifetimes.scipy_law import LifetimeLike
+from .optimise import optimise
+from .registry import POLICIES
+from .result import Replacement
+
+
+def compare_policies(
+    life: LifetimeLike,
+    preventive_cost: ArrayLike,
+    failure_cost: ArrayLike,
+    *,
+    repair_cost: ArrayLike | None = None,
+    policies: Iterable[str] = ("age", "block", "minimal-repair"),
+    discount_rate: ArrayLike = 0,
+    threads: int | None = None,
+) -> dict[str, Replacement]:
+    """Find the best interval under each of several policies, by name.
+
+    Minimal repair prices a failure at `repair_cost`, or else at `failure_cost`. The other arguments, the
+    results and their accuracy are those of `block_replacement`.
+
+    Examples
+    --------
+    >>> import fastrenewal as fr
+    >>> results = fr.compare_policies(fr.Weibull(2.5, 1000), 100, 500, repair_cost=200)
+    >>> {name: round(best.interval) for name, best in results.items()}
+    {'age': 493, 'block': 478, 'minimal-repair': 644}
+    """
+    costs = {checks.choice("policies", name, POLICIES): failure_cost for name in policies}
+    if repair_cost is not None and "minimal-repair" in costs:
+        costs["minimal-repair"] = repair_cost
+    return {
+        name: optimise(POLICIES[name], life, preventive_cost, cost, threads, discount_rate)
+        for name, cost in costs.items()
+    }

@@ -1,0 +1,76 @@
+"""What each policy makes of one replacement cycle.
+
+With r = preventive_cost/failure_cost, every policy costs failure_cost·(r + (1 − κ·r)·N(T))/L(T) per
+unit of time: N is the expected number of failures in a cycle and L its expected length. A policy is
+one class that gives N and L; the search, the bands and the fleet plans are common to all.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._core.checks import Array, Values
+from ..lifetimes.base import Lifetime
+
+WIDEST_COST_RATIO = 1e100
+NEGLIGIBLE = 1e-13  # A share of survivors that cannot change an optimum.
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """A policy's cycle for one law, up to a horizon."""
+
+    terms: Callable[[Array], tuple[Array, Array, Array]]  # t ↦ N, L and N′·L/L′.
+    breaks: Array  # Where a table of them should start.
+    error: float
+
+
+class Policy(ABC):
+    """A rule that renews a unit after an interval T."""
+
+    name: str
+    kappa = 0.0  # 1 if a failure cancels the cycle's planned replacement.
+    renews = True  # Whether a failure leaves a new unit.
+    keeps_calendar = True  # Whether planned replacements fall on the multiples of T, whatever fails.
+    ripples = False  # Whether N sways about a straight line, so that the cost has many valleys.
+    dearest = 1.0  # The cost ratio from which no replacement pays.
+
+    @property
+    def when_unplanned(self) -> "Policy":
+        """The policy whose tables tell what running to failure costs under discounting."""
+        return self
+
+    @abstractmethod
+    def cycles(self, lives: Sequence[Lifetime], horizon: float, tol: float) -> list[Cycle]:
+        """Prepare N and L on [0, horizon], for like laws with the same kinks."""
+
+    def failure_rate(self, life: Lifetime) -> Values:
+        """Return the failures per unit of time when nothing is ever planned."""
+        return np.divide(1, life.mean())
+
+    @abstractmethod
+    def search_horizon(self, life: Lifetime, largest_ratio: float) -> float:
+        """Return a time beyond which no interval can be the optimum."""
+
+    def has_settled(self, cycle: Cycle, horizon: float, limit: float) -> bool:
+        """Say whether N grows at the rate `limit` from a horizon of two lives or more."""
+        return False
+
+    def last_time(self, life: Lifetime) -> float:
+        """Return a time at which the tables must end."""
+        return math.inf
+
+    def known_beyond(self, life: Lifetime, last_time: float) -> bool:
+        """Say whether every longer interval costs the same as running to failure."""
+        return True
+
+    def may_pay_beyond(self, life: Lifetime, last_time: float) -> bool:
+        """Say whether a cost that still falls there could yet dip below that of running to failure."""
+        return False
+
+
+def just_before_the_end(life: Lifetime) -> float:
+    return life.isf(0) * (1 - 1e-13)
