@@ -73,4 +73,5 @@ class Policy(ABC):
 
 
 def just_before_the_end(life: Lifetime) -> float:
+    """Return the last time at which a life can be evaluated; infinite if it has no end."""
     return life.isf(0) * (1 - 1e-13)
