@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Unpack
 
 import numpy as np
@@ -84,11 +84,12 @@ def plan_group(
     with recording():
         assets = read_fleet(table, request, reader)
         assets.units.require_common("a shared visit", np.zeros(len(assets.rows), int))
+        assets.rows = replace(assets.rows, group=np.zeros(len(assets.rows), int))
         planner = Planner(assets, request)
         if not assets.valid.all():
             causes = assets.causes[~assets.valid]
             assume(f"the group's cost leaves out invalid rows ({causes.size}); {causes[0]}")
-        bases = planner.share_visits(np.zeros(len(assets.rows), int), setup_cost)
+        planner.tie(setup_cost, None)
         plan = plan_table(planner)
-    base_interval = float(bases[0]) if bases.size else math.inf
+    base_interval = float(np.fmin.reduce(planner.bases, initial=math.inf))
     return GroupPlan(base_interval, plan.attrs["cost_rate"], plan.attrs["lower_bound"], plan)

@@ -30,7 +30,7 @@ TIME_POWERS = {"discount_rate": -1} | dict.fromkeys(
     1,
 )
 _LEAST_DOWNTIME = 1e-12  # As a share of the other one.
-_OF_THE_UNITS = ("count", "current_interval", "current_age")
+_OF_THE_UNITS = ("number", "group", "count", "current_interval", "current_age")
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,8 @@ class Rows:
     those of downtime. An optional column is None if no row has it.
     """
 
+    number: np.ndarray  # By which a message calls the row.
+    group: np.ndarray  # Rows with the same number may share visits; −1 is for none.
     policy: np.ndarray
     distribution: np.ndarray
     shape: Array

@@ -16,8 +16,7 @@ from ..._core.rounding import figure, percent
 from ...fitting.estimates import EDGE_POINTS, drop_of
 from ...fitting.selection import NAMES
 from ...policies.result import extra_cost, saving
-from ..optimise.cost_curves import FleetCostCurves
-from ..optimise.limits import AllowedCurves
+from ..optimise.curves import curves_of
 from ..rows import Rows
 from .fits import CONFIDENCE, Fits, Laws, laws_of
 
@@ -158,8 +157,8 @@ class Doubt:
         trial = self._rows[rows]
         units = trial.scale / self._fits.laws.scale[self._assets[rows]]
         trial = replace(trial, **laws._replace(scale=laws.scale * units)._asdict())
-        curves = FleetCostCurves(trial, self._threads)
-        best = AllowedCurves(curves).optimum()
+        curves = curves_of(trial, self._threads)
+        best = curves.optimum()
         given = curves.schedule_at(np.arange(rows.size), intervals[rows])
         return best.interval, trial.cost_rate(best), trial.cost_rate(given), curves.run_to_failure_cost_rate
 

@@ -129,7 +129,7 @@ class Forecaster:
         if owners is None:
             tell("the set-up costs of visits belong to no asset, and are left out")
             return
-        groups, bases = self._assets.groups(), self._plan.bases
+        groups, bases = self._rows.group, self._plan.bases
         due_today = groups[self._ages.row[(self._plan.due(self._ages) == 0) & (bases[self._ages.row] > 0)]]
         visited = np.flatnonzero(bases < math.inf)
         for row in visited[np.unique(groups[visited], return_index=True)[1]].tolist():

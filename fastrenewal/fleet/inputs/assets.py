@@ -24,14 +24,6 @@ from .row_checks import RowChecks
 from .terms import NO_TERMS, Terms, TermsReader
 from .units import FleetUnits
 
-# Beyond these, a life is all but fixed or is spread over a hundred orders of magnitude.
-_SHAPES = {
-    "weibull": (0.01, 1e4),
-    "gamma": (0.01, 1e5),
-    "loglogistic": (0.01, 1e4),
-    "lognormal": (1e-4, 12),
-    "truncated-normal": (1e-4, 1e4),
-}
 _MAGNITUDES = (1e-120, 1e120)  # Within these, no cost rate or total overflows.
 _MOST_UNITS = 1e15
 _WIDEST_CURRENT = 1e12
@@ -72,6 +64,8 @@ class Assets(RowChecks):
         self.mean_life = given.pop("mean_life")
         with np.errstate(all="ignore"):
             rows = Rows(
+                table.row_numbers,
+                self._groups(),
                 policies,
                 distribution,
                 shape,
@@ -95,15 +89,15 @@ class Assets(RowChecks):
         )
         self.rows = self.rows[~rows]
 
-    def groups(self) -> np.ndarray:
-        """Return a number for the group of each valid row, or −1 where it has none."""
+    def _groups(self) -> np.ndarray:
+        """Return a number for the group of each row, or −1 where it has none."""
         if "group" not in self.table:
-            return np.full(len(self.rows), -1)
+            return np.full(self.size, -1)
         numbers = {"": -1}
         groups = ByRow.of(self.table.text("group")).map(
             lambda name: numbers.setdefault(likeness(name), len(numbers) - 1)
         )
-        return np.broadcast_to(groups.array(int), self.size)[self.valid]
+        return np.broadcast_to(groups.array(int), self.size)
 
     def frame(self) -> pd.DataFrame:
         """Return the table, with numbers in the units of the results wherever that loses nothing."""
@@ -179,13 +173,9 @@ class Assets(RowChecks):
         return replace(rows, scale=scale)
 
     def _reject_shapes(self, rows: Rows) -> None:
-        for law, ends in _SHAPES.items():
-            self.within(
-                f"shape of a {law} life",
-                rows.shape,
-                ends,
-                rows.distribution == list(DISTRIBUTIONS).index(law),
-            )
+        for number, (name, law) in enumerate(DISTRIBUTIONS.items()):
+            if law.has_shape:
+                self.within(f"shape of a {name} life", rows.shape, law.shapes, rows.distribution == number)
 
     def _reject_extremes(self, rows: Rows) -> None:
         self.reject(

@@ -16,9 +16,8 @@ import scipy  # Its submodules load on first use, and most plans have no budget.
 from ..._core.checks import Array
 from ..._core.progress import progress
 from ...policies.schedule import Schedule
-from .cost_curves import FleetCostCurves
+from .curves import FleetCurves, curves_of
 from .division import divide, least_spending, spend
-from .limits import AllowedCurves
 
 _CLOSE_ROWS = 16
 MARGIN = 1e-11  # Of the budget, left unspent so that rounding cannot pass it.
@@ -34,15 +33,15 @@ class Allocation:
     price: float
 
 
-def allocate(curves: AllowedCurves, free: Schedule, budget: float) -> Allocation:
+def allocate(curves: FleetCurves, free: Schedule, budget: float) -> Allocation:
     """Plan within `budget`, given the optimum `free` of each row without one."""
     rows, everyone = curves.rows, np.arange(len(curves.rows))
     if rows.spending(free).sum() <= budget:
         return Allocation(free, rows.total_cost_rate(free), 0.0)
-    thriftiest = curves.curves.schedule_at(everyone, curves.longest())
+    thriftiest = curves.schedule_at(everyone, curves.longest())
     if (least := float(rows.spending(thriftiest).sum())) > budget:
         raise too_small(least)
-    if budget == 0 and np.isinf(curves.curves.run_to_failure_cost_rate).any():
+    if budget == 0 and np.isinf(curves.run_to_failure_cost_rate).any():
         return Allocation(thriftiest, math.inf, math.inf)
 
     target = max(budget * (1 - MARGIN), least)
@@ -89,7 +88,7 @@ def least_price(excess: Callable[[float], float], precision: float) -> float:
 class _Pricing:
     """The least `price` at which the rows' own optima fit a budget, their `plan` and the dual `bound`."""
 
-    def __init__(self, curves: AllowedCurves, budget: float) -> None:
+    def __init__(self, curves: FleetCurves, budget: float) -> None:
         self._curves, self._budget, rows = curves, budget, curves.rows
         self._over = self.plan = curves.optimum()
         self._last_planned = self.plan[np.arange(len(rows))]
@@ -106,7 +105,7 @@ class _Pricing:
     def nearest_to_jumping(self) -> np.ndarray:
         """Return the rows, planned and not in equal numbers, that would lose least by changing sides."""
         rows, last = self._curves.rows, self._last_planned
-        gain = rows.count * (self._curves.curves.run_to_failure_cost_rate - rows.cost_rate(last))
+        gain = rows.count * (self._curves.run_to_failure_cost_rate - rows.cost_rate(last))
         jumps = abs(self._over.interval / self.plan.interval - 1) > 1e-3  # Between two spans or valleys.
         order = np.argsort(np.where(jumps, 0.0, abs(gain - self.price * rows.spending(last))), kind="stable")
         order = order[last.interval[order] < math.inf]
@@ -137,7 +136,7 @@ class _Pricing:
 class _Sharing:
     """Improves a plan in place, by giving a few `close` rows any interval that the budget allows."""
 
-    def __init__(self, curves: AllowedCurves, free: Schedule, close: np.ndarray, budget: float) -> None:
+    def __init__(self, curves: FleetCurves, free: Schedule, close: np.ndarray, budget: float) -> None:
         self._curves, self._free, self._close, self._budget = curves, free, close, budget
         self._spend = partial(spend, curves, close, free.interval[close])
         self._others = np.delete(np.arange(len(curves.rows)), close)
@@ -148,15 +147,13 @@ class _Sharing:
         shares = divide(
             lambda amounts: self._spend(amounts)[1], least_spending(self._curves)[self._close], money
         )
-        plan[self._close] = self._curves.curves.schedule_at(
-            self._close, self._spend(shares[:, None])[0][:, 0]
-        )
+        plan[self._close] = self._curves.schedule_at(self._close, self._spend(shares[:, None])[0][:, 0])
 
     def with_others(self, price: float, plan: Schedule) -> None:
         """Let the other rows bid as one, with the costs that they have at prices around `price`."""
         if np.isinf(self._free.interval[self._others]).all():
             return
-        rest = AllowedCurves(FleetCostCurves(self._curves.rows[self._others], self._curves.curves.threads))
+        rest = curves_of(self._curves.rows[self._others], self._curves.threads)
         offsets = np.geomspace(1e-3, 4, 20)
         markups = np.maximum((1 + price) * np.exp([*offsets[::-1], 0, *-offsets]), 1)
         spendings, costs = np.transpose(

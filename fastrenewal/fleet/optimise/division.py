@@ -9,22 +9,21 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._core.checks import Array
 from ...policies.schedule import LEAST_SAVING
-from .cost_curves import FleetCostCurves
-from .limits import AllowedCurves
+from .curves import FleetCurves, curves_of
 
 _GRIDS = (2048, *[512] * 6)
 _COARSE_GRIDS = (512, *[128] * 6)
 
 
-def least_spending(curves: AllowedCurves) -> Array:
+def least_spending(curves: FleetCurves) -> Array:
     """Return what each row must spend to keep within its limits, and a rounding error more."""
-    thriftiest = curves.curves.schedule_at(np.arange(len(curves.rows)), curves.longest())
+    thriftiest = curves.schedule_at(np.arange(len(curves.rows)), curves.longest())
     return curves.rows.spending(thriftiest) * (1 + 1e-13)
 
 
-def spend(allowed: AllowedCurves, close: np.ndarray, optima: Array, amounts: Array) -> tuple[Array, Array]:
+def spend(allowed: FleetCurves, close: np.ndarray, optima: Array, amounts: Array) -> tuple[Array, Array]:
     """Return the interval and the cost at which each `close` row spends each amount, or less if that pays."""
-    curves, rows, shortest = allowed.curves, allowed.rows[close], optima[:, None]
+    curves, rows, shortest = allowed, allowed.rows[close], optima[:, None]
     rates = amounts / (rows.count * rows.paid)[:, None]
     intervals = np.maximum(1 / rates, shortest)
     # Under age replacement the planned rate S/L falls with T and is below 1/T.
@@ -32,7 +31,7 @@ def spend(allowed: AllowedCurves, close: np.ndarray, optima: Array, amounts: Arr
         (rows.where_policy(lambda policy: not policy.keeps_calendar))[:, None] & (intervals < math.inf)
     )
     low, high = shortest[aged[0], 0], intervals[aged]
-    undiscounted = FleetCostCurves(replace(rows, discount_rate=None), curves.threads)
+    undiscounted = curves_of(replace(rows, discount_rate=None), curves.threads)
     for _ in range(44 if high.size else 0):
         middle = low * np.sqrt(high / low)
         fits = undiscounted.schedule_at(aged[0], middle).planned_rate <= rates[aged]

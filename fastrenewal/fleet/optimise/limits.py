@@ -5,7 +5,7 @@ an endless span allows running to failure. The best allowed interval is a valley
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -52,6 +52,9 @@ class AllowedCurves:
         self._starts = (
             self.spans.row.searchsorted(np.arange(size + 1)) if self.is_limited else np.arange(size + 1)
         )
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.curves, name)
 
     def longest(self) -> Array:
         """Return each row's longest allowed interval, or NaN if it has none."""
@@ -153,6 +156,11 @@ class AllowedCurves:
         self._doubtful[bound[active]] = True
         spans = Spans(*map(np.concatenate, zip(*found, strict=True)))
         return spans.take(spans.row.argsort(kind="stable"))
+
+
+def curves_of(rows: Rows, threads: int) -> AllowedCurves:
+    """Return the cost curves of some rows."""
+    return AllowedCurves(FleetCostCurves(rows, threads))
 
 
 def caps(rows: Rows, names: list[str]) -> Array:

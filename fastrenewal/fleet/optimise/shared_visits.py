@@ -8,7 +8,7 @@ import numpy as np
 from ..._core.checks import Array
 from ..._core.progress import progress
 from ...policies.schedule import Schedule
-from .limits import AllowedCurves
+from .curves import FleetCurves
 from .visits import Group, setup_worth
 
 
@@ -24,9 +24,9 @@ class VisitPlan:
 class SharedVisits:
     """Rows of which those in each of the `groups` share visits, at a `setup_cost` for each."""
 
-    def __init__(self, curves: AllowedCurves, groups: list[np.ndarray], setup_cost: float) -> None:
+    def __init__(self, curves: FleetCurves, groups: list[np.ndarray], setup_cost: float) -> None:
         self.curves, self.groups, self.setup_cost = curves, groups, setup_cost
-        self.rates = np.array([curves.curves.rates[members[0]] for members in groups])
+        self.rates = np.array([curves.rates[members[0]] for members in groups])
 
     def at_price(self, own: Schedule, price: float = 0.0) -> tuple[VisitPlan, float]:
         """Return the best plan, given the rows' `own` optima, and how much less a plan could cost at most.
@@ -48,7 +48,7 @@ class SharedVisits:
         """Run the groups' rows at their multiples, and the others as on their `own`."""
         schedule, sharing = own[np.arange(multiples.size)], np.flatnonzero(~np.isnan(multiples))
         intervals = np.fmin(self.by_row(bases) * multiples, math.inf)[sharing]
-        schedule[sharing] = self.curves.curves.schedule_at(sharing, intervals)
+        schedule[sharing] = self.curves.schedule_at(sharing, intervals)
         schedule.doubtful[own.doubtful] = True
         return VisitPlan(schedule, multiples, bases)
 

@@ -104,7 +104,7 @@ def _divided(
     schedule = plan.schedule[np.arange(spent.size)]
     multiples = plan.multiples.copy()
     bases = plan.bases.copy()
-    schedule[alone] = curves.curves.schedule_at(
+    schedule[alone] = curves.schedule_at(
         alone, spend(curves, alone, own.interval[alone], shares[len(menus) :])[0][:, 0]
     )
     for menu, share in zip(menus, shares, strict=False):

@@ -17,7 +17,7 @@ from ..._core.checks import Array, Values
 from ...lifetimes.named import DISTRIBUTIONS
 from ...policies.schedule import LEAST_SAVING, Schedule
 from .cost_curves import SEARCHED_LIVES
-from .limits import AllowedCurves
+from .curves import FleetCurves
 
 _SAMPLES_A_LIFE = 12
 _VALUES_AT_ONCE = 100_000
@@ -48,11 +48,9 @@ class Group:
     `best` is the optimum of each row of `curves` at that price.
     """
 
-    def __init__(
-        self, curves: AllowedCurves, best: Schedule, members: np.ndarray, price: float = 0.0
-    ) -> None:
+    def __init__(self, curves: FleetCurves, best: Schedule, members: np.ndarray, price: float = 0.0) -> None:
         self._curves, self._pays, self._price = curves, best.interval[members] < math.inf, price
-        never, self._rate = curves.never_cost_rate()[members], float(curves.curves.rates[members[0]])
+        never, self._rate = curves.never_cost_rate()[members], float(curves.rates[members[0]])
         self._rows, self._never = members[self._pays], never[self._pays]
         self._idle_cost_rate = float(never[~self._pays].sum())  # Of rows that no interval helps.
         if self._rows.size:

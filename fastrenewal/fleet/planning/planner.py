@@ -7,19 +7,13 @@ import numpy as np
 
 from ..._core.accuracy import warn_accuracy
 from ..._core.checks import Array
-from ..._core.grouping import split_by
-from ...policies.schedule import Schedule
 from ...reports.wording import LEFT_BY_BUDGET, LEFT_BY_VISITS
 from ..fitted.fits import Fits
 from ..fitted.results import FitResults
 from ..inputs.assets import Assets
 from ..optimise.binding import why_unmet
-from ..optimise.budget import allocate
-from ..optimise.cost_curves import FleetCostCurves
-from ..optimise.limits import AllowedCurves
 from ..optimise.row_optima import optimise_rows
-from ..optimise.shared_visits import SharedVisits
-from ..optimise.visit_budget import allocate_with_visits
+from ..optimise.tying import tie
 from ..request import Request
 from .ages import known_ages
 from .plausibility import implausible
@@ -74,67 +68,15 @@ class Planner:
         self.columns |= {"due_in": due_in, "overdue_units": np.where(np.isnan(due_in), math.nan, overdue)}
         return True
 
-    @np.errstate(all="ignore")
-    def share_visits(self, groups: np.ndarray, setup_cost: float, budget: float | None = None) -> Array:
-        """Plan together the rows that have the same number in `groups`, or −1; return the base intervals."""
-        aged, own = self.rows.where_policy(lambda policy: not policy.keeps_calendar), self.schedule
-        self._notes.append((aged & (groups >= 0), "planned alone: age replacement cannot share visits"))
-        sharing = np.flatnonzero((groups >= 0) & ~aged)
-        visits = SharedVisits(
-            self._curves(), [sharing[each] for each in split_by(groups[sharing])], setup_cost
-        )
-        self._refuse(
-            visits,
-            [
-                np.ptp(visits.curves.curves.rates[members]) > 1e-9 * rate
-                for members, rate in zip(visits.groups, visits.rates, strict=True)
-            ],
-            "their discount rates differ, so a visit has no one present value",
-        )
-        plan, slack = visits.at_price(own)
-        self._refuse(
-            visits, np.isnan(plan.bases).tolist(), "no base interval has a multiple within each row's limits"
-        )
-        self._note_dropped(np.isinf(plan.multiples), LEFT_BY_VISITS)
-        self.schedule, bound = plan.schedule, visits.cost_rate(plan) - slack
-        if budget is not None:
-            found = allocate_with_visits(visits, own, plan, slack, budget)
-            plan, bound = found.plan, found.dual_bound
-            self._keep_within(budget, plan.schedule, visits.cost_rate(plan), bound, found.price)
-        self.columns = {"base_interval": visits.by_row(plan.bases), "multiple": plan.multiples}
-        self.figures = {
-            "setup_cost_rate": visits.setup_cost_rate(plan),
-            "lower_bound": bound,
-        } | self.figures
-        self.setup_spending = float((setup_cost / plan.bases).sum())
-        return plan.bases
-
-    @np.errstate(all="ignore")
-    def keep_within(self, budget: float) -> None:
-        """Lengthen or drop intervals until the planned spending is at most `budget`."""
-        found = allocate(self._curves(), self.schedule, budget)
-        self._keep_within(
-            budget, found.schedule, self.rows.total_cost_rate(found.schedule), found.dual_bound, found.price
-        )
-
-    def _keep_within(
-        self, budget: float, schedule: Schedule, cost_rate: float, bound: float, price: float
-    ) -> None:
-        self._note_dropped(np.isinf(schedule.interval), LEFT_BY_BUDGET)
-        self.schedule = schedule
-        gap = cost_rate - bound if cost_rate > bound else 0.0
-        self.figures = {"budget": budget, "dual_bound": bound, "gap": gap, "marginal_saving": price}
-
-    def _curves(self) -> AllowedCurves:
-        return AllowedCurves(FleetCostCurves(self.rows, self._threads))
-
-    def _refuse(self, visits: SharedVisits, is_refused: list[bool], cause: str) -> None:
-        if any(is_refused):
-            numbers = self.assets.table.row_numbers[self.assets.valid][visits.groups[is_refused.index(True)]]
-            raise ValueError(
-                f"rows {', '.join(map(str, numbers[:6]))}{', ...' * (numbers.size > 6)} cannot "
-                f"share visits: {cause}"
-            )
+    def tie(self, setup_cost: float | None, budget: float | None) -> None:
+        """Let the rows of a group share visits, and keep all within a budget."""
+        tied = tie(self.rows, self.schedule, setup_cost, budget, self._threads)
+        self.schedule, self.figures, self.setup_spending = tied.schedule, tied.totals, tied.setup_spending
+        if setup_cost is not None:
+            self.columns = {"base_interval": tied.bases, "multiple": tied.multiples}
+            alone = (self.rows.group >= 0) & np.isnan(tied.multiples)
+            self._notes.append((alone, "planned alone: age replacement cannot share visits"))
+        self._notes += [(tied.unvisited, LEFT_BY_VISITS), (tied.unfunded, LEFT_BY_BUDGET)]
 
     def weigh_doubt(self, fits: Fits) -> None:
         """Say how far the records bear out the plan as it stands."""
@@ -172,21 +114,15 @@ class Planner:
             )
         return messages
 
-    def _note_dropped(self, never: np.ndarray, reason: str) -> None:
-        self._notes.append((never & (self.schedule.interval < math.inf), reason))
-
 
 def planned(assets: Assets, request: Request) -> Planner:
     """Plan each row, and then tie the rows as the request asks."""
     if request.setup_cost is not None:
         if not ("group" in assets.table and (assets.table.text("group") != "").any()):
             raise ValueError("setup_cost needs a column group that names the rows which share visits")
-        assets.units.require_common("a shared visit", assets.groups())
+        assets.units.require_common("a shared visit", assets.rows.group)
     if request.budget is not None:
         assets.units.require_common("the budget")
     planner = Planner(assets, request)
-    if request.setup_cost is not None:
-        planner.share_visits(assets.groups(), request.setup_cost, request.budget)
-    elif request.budget is not None:
-        planner.keep_within(request.budget)
+    planner.tie(request.setup_cost, request.budget)
     return planner

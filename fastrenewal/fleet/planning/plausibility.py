@@ -10,8 +10,6 @@ from ...lifetimes.named import DISTRIBUTIONS
 from ...policies.schedule import Schedule
 from ..inputs.assets import Assets
 
-# Shapes beyond which a life varies by under 6 %, or, for a lognormal, spans many orders of magnitude.
-_HIGHEST_SHAPES = {"weibull": 20, "gamma": 300, "lognormal": 3}
 _USUAL_SHAPES = (0.3, 10)
 _WIDEST_COSTS = 1000  # What a lost thousands separator makes of equal costs.
 _FURTHEST_CURRENT = 20  # Hours for days are 24 apart, and days for months 30.
@@ -22,7 +20,7 @@ _MEAN_MISMATCH = 0.05
 def implausible(assets: Assets, schedule: Schedule, cost_rate: Array) -> Iterator[tuple[np.ndarray, str]]:
     """Yield a mask of the valid rows for each kind of doubt, with what to say of them."""
     rows, names, interval = assets.rows, list(DISTRIBUTIONS), schedule.interval
-    highest = np.array([*(_HIGHEST_SHAPES.get(name, math.inf) for name in names), math.inf])
+    highest = np.array([*(law.highest_usual_shape for law in DISTRIBUTIONS.values()), math.inf])
     highest = highest.take(rows.distribution, mode="clip")
     typed_scale = rows.scale / np.broadcast_to(assets.units.to_common, assets.size)[assets.valid]
     is_weibull = rows.distribution == names.index("weibull")
