@@ -56,7 +56,7 @@ class Rows:
     discount_rate: Array | None = None
     preventive_downtime: Array | None = None
     failure_downtime: Array | None = None
-    outlay: Array | None = None  # The preventive cost without that of downtime.
+    cost_without_downtime: Array | None = None  # Of a planned replacement.
     min_availability: Array | None = None
     max_failure_probability: Array | None = None
     max_interval: Array | None = None
@@ -136,7 +136,10 @@ class Rows:
 
     def cost_rate(self, schedule: Schedule) -> Array:
         """Return what one unit of each row costs per unit of time."""
-        return self.preventive_cost * schedule.planned_worth + self.failure_cost * schedule.failure_worth
+        return (
+            self.preventive_cost * schedule.discounted_planned_rate
+            + self.failure_cost * schedule.discounted_failure_rate
+        )
 
     def total(self, per_unit: Array) -> float:
         """Add up a figure over all the units of all the rows."""
@@ -148,12 +151,12 @@ class Rows:
 
     def spending(self, schedule: Schedule) -> Array:
         """Return what all the units of each row spend on planned replacements per unit of time."""
-        return self.count * self.paid * schedule.planned_rate
+        return self.count * self.budgeted_cost * schedule.planned_rate
 
     @property
-    def paid(self) -> Array:
+    def budgeted_cost(self) -> Array:
         """What a planned replacement takes from a budget."""
-        return self.preventive_cost if self.outlay is None else self.outlay
+        return self.preventive_cost if self.cost_without_downtime is None else self.cost_without_downtime
 
     def availability(self, schedule: Schedule) -> Array:
         """Return the share of the time for which a unit of each row is up, if it has downtimes."""
@@ -175,7 +178,7 @@ class Rows:
             self,
             preventive_cost=planned,
             failure_cost=failure,
-            outlay=None,
+            cost_without_downtime=None,
             discount_rate=None,
             min_availability=None,
         )

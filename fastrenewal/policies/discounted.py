@@ -30,7 +30,7 @@ class DiscountedCurves:
     @property
     def limit(self) -> Array:
         """The worth of each row's failure rate when nothing is planned."""
-        return self._never.failure_worth
+        return self._never.discounted_failure_rate
 
     def optimum(self, ratios: Array, tolls: Values = 0.0) -> Schedule:
         """Find each row's global minimum, or run it to failure."""

@@ -113,7 +113,7 @@ class Replacement:
         rates = np.ravel(self.planned_rate), np.ravel(self.failure_rate)
         if self._rates.any():
             own = self._curves.schedule_at(self._ratios, np.ravel(self.interval))
-            rates = own.planned_worth, own.failure_worth
+            rates = own.discounted_planned_rate, own.discounted_failure_rate
         (most, doubts), (least, more_doubts) = (
             ratio_limit(self._curves, self._ratios, *rates, factor, upward) for upward in (True, False)
         )

@@ -32,18 +32,18 @@ class Schedule:
         return cls(interval, planned_rate, failure_rate, np.zeros(size, bool), worths)
 
     @property
-    def planned_worth(self) -> Array:
+    def discounted_planned_rate(self) -> Array:
         """The planned rate as it counts in the cost."""
         return self.planned_rate if self.worths is None else self.worths[:, 0]
 
     @property
-    def failure_worth(self) -> Array:
+    def discounted_failure_rate(self) -> Array:
         """The failure rate as it counts in the cost."""
         return self.failure_rate if self.worths is None else self.worths[:, 1]
 
     def cost_rate(self, ratios: Array) -> Array:
         """Return the cost per unit of time, with a failure as the unit of cost."""
-        return ratios * self.planned_worth + self.failure_worth
+        return ratios * self.discounted_planned_rate + self.discounted_failure_rate
 
     def stretched(self, scale: Array) -> Self:
         """Return the schedule with each row's times multiplied by its `scale`."""
@@ -62,4 +62,7 @@ class Schedule:
         for name in ("interval", "planned_rate", "failure_rate", "doubtful"):
             getattr(self, name)[rows] = getattr(part, name)
         if self.worths is not None:
-            self.worths[rows, 0], self.worths[rows, 1] = part.planned_worth, part.failure_worth
+            self.worths[rows, 0], self.worths[rows, 1] = (
+                part.discounted_planned_rate,
+                part.discounted_failure_rate,
+            )

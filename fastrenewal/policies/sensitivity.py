@@ -30,7 +30,7 @@ def ratio_limit(
         best = curves.optimum(current)
         excess = current * planned + failing - factor * best.cost_rate(current)
         with np.errstate(all="ignore"):
-            newton = current - excess / (planned - factor * best.planned_worth)
+            newton = current - excess / (planned - factor * best.discounted_planned_rate)
         leap = 2.0 ** min(2**step, 8)
         limit = np.minimum(current * leap, bound) if upward else np.maximum(current / leap, bound)
         usable = (excess > 0) | ((newton - current) * (limit - newton) >= 0)

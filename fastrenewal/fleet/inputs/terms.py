@@ -193,7 +193,7 @@ class TermsReader:
             rows,
             preventive_cost=rows.preventive_cost + planned,
             failure_cost=rows.failure_cost + failure,
-            outlay=rows.preventive_cost,
+            cost_without_downtime=rows.preventive_cost,
         )
 
     def _ask(self, name: str, doubt: ValueError) -> None:

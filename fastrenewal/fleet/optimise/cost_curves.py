@@ -52,7 +52,7 @@ class FleetCostCurves:
 
     def optimum(self, price: float = 0.0) -> Schedule:
         """Find each row's best interval."""
-        result, tolls = self.blank(len(self.rows)), price * self.rows.paid / self.rows.failure_cost
+        result, tolls = self.blank(len(self.rows)), price * self.rows.budgeted_cost / self.rows.failure_cost
         for members, curves in self._batches:
             ratios = self._ratios[members]
             if self._is_discounted:
@@ -64,7 +64,7 @@ class FleetCostCurves:
 
     def valley(self, rows: np.ndarray, low: Array, high: Array, price: float = 0.0) -> Schedule:
         """Find the lowest local minimum of some rows between two intervals; NaN where there is none."""
-        result, tolls = self.blank(rows.size), price * self.rows.paid / self.rows.failure_cost
+        result, tolls = self.blank(rows.size), price * self.rows.budgeted_cost / self.rows.failure_cost
         for part, curves in self._parts(rows):
             chosen = rows[part]
             ratios, scale, is_plain = self._ratios[chosen], self.rows.scale[chosen], self.rates[chosen] == 0
@@ -89,7 +89,7 @@ class FleetCostCurves:
     def priced(self, rows: np.ndarray, schedule: Schedule, price: float = 0.0) -> Array:
         """Return what all the units of some rows, which may repeat, cost under a schedule."""
         cost = schedule.cost_rate(self._ratios[rows]) * self.rows.failure_cost[rows]
-        return (cost + price * self.rows.paid[rows] * schedule.planned_rate) * self.rows.count[rows]
+        return (cost + price * self.rows.budgeted_cost[rows] * schedule.planned_rate) * self.rows.count[rows]
 
     def band(self, best: Schedule, tolerance: float) -> tuple[Array, Array, np.ndarray]:
         """Return the ends of the band around each row's optimum, and the doubts."""

@@ -24,7 +24,7 @@ def least_spending(curves: FleetCurves) -> Array:
 def spend(allowed: FleetCurves, close: np.ndarray, optima: Array, amounts: Array) -> tuple[Array, Array]:
     """Return the interval and the cost at which each `close` row spends each amount, or less if that pays."""
     curves, rows, shortest = allowed, allowed.rows[close], optima[:, None]
-    rates = amounts / (rows.count * rows.paid)[:, None]
+    rates = amounts / (rows.count * rows.budgeted_cost)[:, None]
     intervals = np.maximum(1 / rates, shortest)
     # Under age replacement the planned rate S/L falls with T and is below 1/T.
     aged = np.nonzero(

@@ -128,7 +128,7 @@ class _Menu:
         self._patterns = np.array(distinct[: max(_MOST_CELLS // size, 3)])
         is_used = np.isfinite(self._patterns).any(axis=1)
         self._per_visit = (
-            visits.setup_cost + (rows.count * rows.paid / self._patterns).sum(axis=1)
+            visits.setup_cost + (rows.count * rows.budgeted_cost / self._patterns).sum(axis=1)
         ) * is_used
         self._anchors = np.where(is_used[:, None], self._find_anchors(own, plans), math.inf)
         self._anchor_costs = self._costs(self._anchors)
