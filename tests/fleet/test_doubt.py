@@ -28,8 +28,11 @@ def planned(records, ratio=8, **options):
 
 
 def height(law, time, event, logs):
-    life = law(np.exp(logs[0]), scale=np.exp(logs[1]))
-    return life.logpdf(time[event == 1]).sum() + life.logsf(time[event == 0]).sum()
+    shape, scale = np.exp(logs)
+    return (
+        law.logpdf(time[event == 1], shape, 0, scale).sum()
+        + law.logsf(time[event == 0], shape, 0, scale).sum()
+    )
 
 
 @pytest.mark.parametrize(
@@ -42,30 +45,23 @@ def test_the_limits_are_the_extremes_of_the_confidence_region(name, policy):
     time, event = records.to_numpy().T
     level = height(law, time, event, best) - DROP
 
-    def figure(side, at, logs):
-        result = solve(ours(*np.exp(logs)), 1, 8)
-        return (
-            side
-            * [
-                -plan.interval / result.interval,
-                1 - result.cost_rate_at(plan.interval) / result.run_to_failure_cost_rate,
-            ][at]
-        )
+    def figures(angle):
+        """The best interval and the planned one's saving, where a ray from the peak meets the contour."""
+        ray = np.array([np.cos(angle), np.sin(angle)]) * [1, 0.3]
+        length = optimize.brentq(lambda length: height(law, time, event, best + length * ray) - level, 0, 3)
+        result = solve(ours(*np.exp(best + length * ray)), 1, 8)
+        return result.interval, 1 - result.cost_rate_at(plan.interval) / result.run_to_failure_cost_rate
 
-    inside = {"type": "ineq", "fun": lambda logs: height(law, time, event, logs) - level}
-    ends = [
-        side
-        * optimize.minimize(
-            lambda logs, s=side, a=at: figure(s, a, logs),
-            best,
-            constraints=inside,
-            bounds=optimize.Bounds(best - 0.7, best + 0.7),
-            tol=1e-9,
-        ).fun
-        for at in (0, 1)
-        for side in (1, -1)
-    ]
-    assert plan[LIMITS].tolist() == pytest.approx([*-plan.interval / np.array(ends[:2]), *ends[2:]], rel=1e-4)
+    angles, step = np.linspace(0, 2 * np.pi, 24, endpoint=False, retstep=True)
+    traced = np.array([figures(angle) for angle in angles])
+
+    def extreme(at, side):
+        near = angles[(side * traced[:, at]).argmin()]
+        bounds = near - step, near + step
+        return side * optimize.minimize_scalar(lambda angle: side * figures(angle)[at], bounds=bounds).fun
+
+    ends = [extreme(at, side) for at in (0, 1) for side in (1, -1)]
+    assert plan[LIMITS].tolist() == pytest.approx(ends, rel=1e-4)
 
 
 def test_a_plan_says_when_the_records_cannot_show_that_it_pays():
