@@ -1,85 +1,108 @@
 """The columns and the messages that say how far a plan from records can be trusted."""
 
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..._core.checks import Array
 from ...fitting.cautions import beyond_records
-from ...tables.values.by_row import ByRow
-from ..inputs.assets import Assets
-from ..inputs.columns import LIMITS
-from ..inputs.row_checks import choice_index
+from ...tables.columns import letters
+from ..rows import Rows
 from .confidence import Doubt, verdicts
 from .fits import CONFIDENCE, Fits
 
+LIMITS = ("interval_ci_low", "interval_ci_high", "saving_ci_low", "saving_ci_high")
 
-class FitResults:
-    """For the valid rows of a plan: the `limits` by name, and the `notes`. `columns` has every row."""
 
-    @np.errstate(all="ignore")
-    def __init__(
-        self, assets: Assets, fits: Fits, planned: Array, own: Array, tolerance: float, threads: int
-    ) -> None:
-        """The rows are `planned` at some intervals, and would have their `own` if nothing tied them."""
-        self._assets, self._fits, samples = assets, fits, fits.samples.selection.samples
-        self._shapes = fits.samples.shape_intervals(CONFIDENCE)
-        is_single, has_fit = np.diff(fits.starts) == 1, fits.laws.scale > 0
-        low, high = (
-            fits.by_row(np.where(is_single, ends[fits.starts[:-1]], math.nan)) for ends in self._shapes
-        )
-        failures = np.diff(np.append(0, samples.failures.cumsum())[fits.starts])
-        self.columns = {
-            "failures": pd.array(fits.by_row(np.where(has_fit, failures, math.nan)), "Int64"),
-            "shape_low": low,
-            "shape_high": high,
-        }
+class WeighedFits(NamedTuple):
+    """The `limits` and the `notes` of the valid rows, and `columns` for every row of the table."""
 
-        recorded = np.flatnonzero(fits.recorded[assets.valid])
-        owners = fits.asset[assets.valid][recorded]
-        first, kind = assets.rows[recorded].kinds(owners, planned[recorded])
-        rows, owners = recorded[first], owners[first]
-        doubt = Doubt(assets.rows[rows], fits, owners, planned[rows], threads)
-        limits = np.full((len(LIMITS), len(assets.rows)), math.nan)
-        limits[:, recorded] = (found := doubt.limits())[:, kind]
-        self.limits = dict(zip(LIMITS, limits, strict=True))
-        in_lives = planned[rows] / assets.rows.scale[rows]
-        is_left_out = np.isinf(planned[rows]) & np.isfinite(own[rows])  # By a budget, or by the visits.
-        notes = [
-            np.where(is_left_out, "", verdicts(planned[rows], found)),
-            doubt.rivals(own[rows], tolerance),
-            self._of_fits(owners, in_lives),
+    limits: dict[str, Array]
+    notes: list[tuple[np.ndarray, np.ndarray]]  # Positions among the valid rows, and a text for each.
+    columns: dict[str, Any]
+
+
+@np.errstate(all="ignore")
+def weigh_fits(
+    rows: Rows,
+    places: np.ndarray,
+    fits: Fits,
+    typed_laws: pd.Series | None,
+    planned: Array,
+    own: Array,
+    tolerance: float,
+    threads: int,
+) -> WeighedFits:
+    """Say how far the records bear out the plan of the valid `rows`, which stand at `places` in the table.
+
+    The rows are `planned` at some intervals, and would have their `own` if nothing tied them. `typed_laws` is
+    the table's column of distributions, if it has one.
+    """
+    recorded = np.flatnonzero(fits.recorded[places])
+    assets = fits.asset[places][recorded]
+    first, kind = rows[recorded].kinds(assets, planned[recorded])
+    distinct, assets = recorded[first], assets[first]
+    intervals = planned[distinct]
+
+    regions = Doubt(rows[distinct], fits, assets, intervals, threads)
+    found = regions.limits()
+    limits = np.full((len(LIMITS), len(rows)), math.nan)
+    limits[:, recorded] = found[:, kind]
+
+    shape_limits = fits.samples.shape_intervals(CONFIDENCE)
+    is_left_out = np.isinf(intervals) & np.isfinite(own[distinct])  # By a budget, or by the visits.
+    notes_by_kind = [
+        np.where(is_left_out, "", verdicts(intervals, found)),
+        regions.rivals(own[distinct], tolerance),
+        _cautions(fits, shape_limits, assets, intervals / rows.scale[distinct]),
+    ]
+    notes = [(recorded, each[kind]) for each in notes_by_kind]
+    if typed_laws is not None:
+        notes.append((recorded, _replaced_laws(fits, typed_laws, places[recorded])))
+    return WeighedFits(dict(zip(LIMITS, limits, strict=True)), notes, _columns(fits, shape_limits))
+
+
+def FitResults(assets: Any, fits: Fits, *plan: Any) -> WeighedFits:
+    """Call `weigh_fits` on the valid rows of some assets."""
+    typed_laws = assets.table.text("distribution") if "distribution" in assets.table else None
+    return weigh_fits(assets.rows, np.flatnonzero(assets.valid), fits, typed_laws, *plan)
+
+
+def _columns(fits: Fits, shape_limits: Array) -> dict[str, Any]:
+    first = fits.starts[:-1]
+    low, high = np.where(np.diff(fits.starts) == 1, shape_limits[:, first], math.nan)
+    failures = np.diff(np.append(0, fits.samples.selection.samples.failures.cumsum())[fits.starts])
+    return {
+        "failures": pd.array(fits.by_row(np.where(fits.laws.scale > 0, failures, math.nan)), "Int64"),
+        "shape_low": fits.by_row(low),
+        "shape_high": fits.by_row(high),
+    }
+
+
+def _cautions(fits: Fits, shape_limits: Array, assets: np.ndarray, in_scales: Array) -> np.ndarray:
+    """Say what speaks against the fits of assets, whose intervals are given as multiples of their scales."""
+    selection, notes = fits.samples.selection, []
+    cautions = fits.samples.cautions(shape_limits, CONFIDENCE)
+    for asset, multiple in zip(assets.tolist(), in_scales.tolist(), strict=True):
+        numbers, scale = fits.modes_of(asset), fits.laws.scale[asset]
+        # Running to failure has no interval, but its cost rests on the scale.
+        answer = ("scale", scale) if math.isinf(multiple) else ("interval", multiple * scale)
+        remarks = [
+            beyond_records(*answer, selection.earliest[numbers[0]], selection.samples.oldest[numbers].max()),
+            *(fits.about(number, caution) for number in numbers for caution in cautions[number]),
+            fits.describe(asset) if len(numbers) > 1 else "",
         ]
-        self.notes = [(recorded, each[kind]) for each in notes] + self._replaced_laws(recorded)
+        notes.append("; ".join(filter(None, remarks)))
+    return np.array(notes, object)
 
-    def _of_fits(self, assets: np.ndarray, in_lives: Array) -> np.ndarray:
-        fits, selection = self._fits, self._fits.samples.selection
-        cautions, notes = fits.samples.cautions(self._shapes, CONFIDENCE), []
-        for asset, lives in zip(assets.tolist(), in_lives.tolist(), strict=True):
-            numbers, scale = fits.modes_of(asset), fits.laws.scale[asset]
-            # Running to failure has no interval, but its cost rests on the scale.
-            answer = ("scale", scale) if math.isinf(lives) else ("interval", lives * scale)
-            own = [
-                beyond_records(
-                    *answer, selection.earliest[numbers[0]], selection.samples.oldest[numbers].max()
-                ),
-                *(fits.about(number, caution) for number in numbers for caution in cautions[number]),
-                fits.describe(asset) if len(numbers) > 1 else "",
-            ]
-            notes.append("; ".join(filter(None, own)))
-        return np.array(notes, object)
 
-    def _replaced_laws(self, recorded: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
-        table, valid = self._assets.table, self._assets.valid
-        if "distribution" not in table:
-            return []
-        fitted = self._fits.by_row(self._fits.law_names(), "")[valid][recorded]
-        notes = ByRow.of(table.text("distribution")[valid].iloc[recorded]).map(
-            lambda typed, law: (
-                f"the {law} law fitted to its records replaces the {typed} law"
-                * bool(typed and choice_index(typed, [law]))
-            ),
-            ByRow.of(fitted),
-        )
-        return [(recorded, np.broadcast_to(notes.array(object), recorded.size))]
+def _replaced_laws(fits: Fits, typed_laws: pd.Series, places: np.ndarray) -> np.ndarray:
+    pairs = list(zip(np.asarray(typed_laws)[places], fits.law_names()[fits.asset[places]], strict=True))
+    notes = {
+        (typed, law): f"the {law} law fitted to its records replaces the {typed} law"
+        for typed, law in set(pairs)
+        if typed and letters(typed) != letters(law)
+    }
+    return np.array([notes.get(pair, "") for pair in pairs], object)
