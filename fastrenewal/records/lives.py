@@ -37,6 +37,8 @@ class Lives:
         The columns that may name the failure modes.
     faults
         For each owner that has a bad record, what is wrong.
+    knows_who_is_in_service
+        Whether ``in_service`` marks all the units that run today.
     """
 
     def __init__(self, table: Table, name_asset: Callable[[pd.Series], pd.Series], as_asked: bool) -> None:
@@ -46,6 +48,7 @@ class Lives:
         table, status = judge(table.releasing("mode"))  # A column of modes may be the status too.
         table.cells.findings.clear()  # A long log needs the memory.
         self.table = table
+        self.knows_who_is_in_service = table.options.get("layout") in ("log", "dates")
         assets = name_asset(self._names()).to_numpy(object)
         lives = pd.DataFrame({name: self._numbers(name, empty) for name, empty in _WHEN_EMPTY.items()})
         lives = with_fates(lives.assign(asset=pd.Categorical(assets, pd.unique(assets))), status, table)
