@@ -1,15 +1,19 @@
 """``fastrenewal optimize``."""
 
 import math
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import fastrenewal as fr
 
+from .. import policies as policy_modules
 from .. import tables
-from ..reports.policies import REPAIR, TITLES, Costs, show
+from ..reports.policies import Costs, show
 from .options import DiscountRate, Interest, Out, Plot, check_outputs, takes_lifetime, write_outputs
+
+if TYPE_CHECKING:
+    from ..policies.policy import Policy
 
 
 @takes_lifetime
@@ -22,9 +26,7 @@ def optimize(
     ] = None,
     policies: Annotated[
         list[str] | None,
-        typer.Option(
-            "--policy", metavar="NAME", help="age, block or minimal-repair; may be repeated.  [default: all]"
-        ),
+        typer.Option("--policy", metavar="NAME", help="{policies}; may be repeated.  [default: all]"),
     ] = None,
     discount_rate: DiscountRate = None,
     interest: Interest = None,
@@ -55,20 +57,24 @@ def optimize(
         life, preventive_cost, failure_cost, repair_cost=repair_cost, policies=chosen, discount_rate=rate
     )
     table = fr.studies.policy_table(results, tolerance)
-    named = {TITLES[name]: result for name, result in results.items()}
+    named = {chosen[name].title: result for name, result in results.items()}
     write_outputs(
         table, out, lambda: fr.plots.cost_curves(named, tolerance=tolerance, title=repr(life)), plot
     )
-    show(life, results, table, Costs(preventive_cost, failure_cost, repair_cost), tolerance, survival)
+    by_policy = {chosen[name]: result for name, result in results.items()}
+    show(life, by_policy, table, Costs(preventive_cost, failure_cost, repair_cost), tolerance, survival)
 
 
-def _choose(policies: list[str] | None, repair_cost: float | None) -> list[str]:
-    chosen = list(dict.fromkeys(name.lower() for name in policies or TITLES))
-    for name in chosen:
-        if name not in TITLES:
-            raise ValueError(f"--policy must be one of {', '.join(TITLES)}, got {name!r}")
-    if repair_cost is not None and REPAIR not in chosen:
-        raise ValueError(f"--repair-cost applies only to --policy {REPAIR}, got {repair_cost:g}")
+def _choose(names: list[str] | None, repair_cost: float | None) -> dict[str, "Policy"]:
+    known = dict(sorted(policy_modules.registry.POLICIES.items()))
+    chosen = {}
+    for name in map(str.lower, names) if names else known:
+        if name not in known:
+            raise ValueError(f"--policy must be one of {', '.join(known)}, got {name!r}")
+        chosen[name] = known[name]
+    if repair_cost is not None and all(policy.renews for policy in chosen.values()):
+        repairing = " or ".join(name for name, policy in known.items() if not policy.renews)
+        raise ValueError(f"--repair-cost applies only to --policy {repairing}, got {repair_cost:g}")
     return chosen
 
 

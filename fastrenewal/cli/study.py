@@ -133,7 +133,7 @@ def model_equivalence(
             "--cost-ratio", help="The failure cost over the preventive cost; may be repeated.  [default: 10]"
         ),
     ] = None,
-    policy: Annotated[str, typer.Option(help="age, block or minimal-repair.")] = "age",
+    policy: Annotated[str, typer.Option(help="{policies}.")] = "age",
     tolerance: Annotated[float, typer.Option(help="The extra cost allowed, as a fraction.")] = 0.05,
     erlang: Annotated[
         bool, typer.Option("--erlang", help="Round the gamma shape to a whole number.")

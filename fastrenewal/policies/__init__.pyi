@@ -1,1 +1,1 @@
-from . import critical_ratio as critical_ratio
+from . import registry as registry

@@ -9,7 +9,14 @@ from numpy.typing import ArrayLike
 from .._core.checks import Array
 from ..lifetimes.base import Lifetime
 from ..lifetimes.scipy_law import LifetimeLike
+from ..simulation.draws import draw
+from ..simulation.estimate import Estimate, Moments, average
+from ..simulation.lives import run_to_failure_cost_rate
+from ..simulation.streams import Run, Stream
 from ..solvers import equation
+from ..solvers.outlook import Outlook, RenewalOutlook
+from ..solvers.survivors import hazard_so_far
+from ..solvers.tallies import COMPOUNDED_PLANNED, COMPOUNDED_RENEWALS, PLANNED, TAILS
 from .optimise import optimise
 from .policy import NEGLIGIBLE, Cycle, Policy, just_before_the_end
 from .result import Replacement
@@ -19,6 +26,8 @@ class Age(Policy):
     """Replace at failure or at age T, whichever is first: N = F(T), L = ∫₀ᵀ S."""
 
     name = "age"
+    title = "Age replacement"
+    rule = "Replace a unit when it fails or reaches the age of {}, whichever comes first."
     kappa = 1.0
     keeps_calendar = False
 
@@ -47,6 +56,49 @@ class Age(Policy):
             t[last + 1] if last + 1 < t.size and mean < math.inf else math.inf, just_before_the_end(life)
         )
 
+    def outlook(self, life: Lifetime, interval: float, times: Array, rate: float) -> Outlook:
+        """Follow each unit to its first replacement, and a new unit from then on."""
+        return AgeOutlook(life, interval, times, rate)
+
+    def simulate(
+        self, life: Lifetime, interval: float, preventive_cost: float, failure_cost: float, run: Run
+    ) -> Estimate:
+        """Divide the mean cost of a cycle by its mean length; the error is by the delta method."""
+        if interval == math.inf:
+            return run_to_failure_cost_rate(life, failure_cost, run)
+
+        def cycles(stream: Stream, size: int) -> Moments:
+            lives = draw(stream, life, size)
+            return Moments.of(np.stack([lives > interval, np.minimum(lives, interval)]))
+
+        found = average(run, cycles)
+        survived, length = found.value.tolist()
+        survived_error, length_error = found.standard_error.tolist()
+        cost = preventive_cost * survived + failure_cost * (1 - survived)
+        slope = (preventive_cost - failure_cost) / cost
+        # A survivor's cycle lasts the whole interval, so the covariance follows from the means.
+        covariance = slope * survived * (interval - length) / length / (run.samples - 1)
+        variance = (slope * survived_error) ** 2 + (length_error / length) ** 2 - 2 * covariance
+        return Estimate(cost / length, cost / length * math.sqrt(max(variance, 0.0)), run.samples)
+
+
+class AgeOutlook(RenewalOutlook):
+    """To the units that fail before they are due, add those that last until then."""
+
+    def _tallied(self, ages: Array, due: Array) -> tuple[Array, float]:
+        found, error = super()._tallied(ages, due)
+        has_come, since = self._since_due(due)
+        if has_come.any():
+            hazard = self._life.cumulative_hazard(ages + due) - hazard_so_far(self._life, ages)
+            new, growth = self._tallies.at(since), np.exp(self._rate * since)
+            # The tallies take their start for a failure, but here it is a planned replacement.
+            new[..., TAILS:-1] = new[..., TAILS + 1 :]
+            new[..., PLANNED] += 1
+            new[..., COMPOUNDED_PLANNED] += growth
+            new[..., COMPOUNDED_RENEWALS] -= growth
+            found += (has_come * np.exp(-hazard))[..., None] * new
+        return found, error
+
 
 AGE = Age()
 
@@ -63,6 +115,10 @@ def age_replacement(
 
     The cost rate is R(T) = (preventive_cost·S(T) + failure_cost·F(T))/∫₀ᵀ S, and R(∞) = failure_cost/mean.
     The hazard need not be monotone. Arguments, result and accuracy are those of `block_replacement`.
+
+    References
+    ----------
+    Barlow and Proschan, *Mathematical Theory of Reliability*, 1965, chapter 4.
 
     Examples
     --------

@@ -4,10 +4,9 @@ from collections.abc import Iterable
 
 from numpy.typing import ArrayLike
 
-from .._core import checks
 from ..lifetimes.scipy_law import LifetimeLike
 from .optimise import optimise
-from .registry import POLICIES
+from .registry import policy_named
 from .result import Replacement
 
 
@@ -33,10 +32,9 @@ def compare_policies(
     >>> {name: round(best.interval) for name, best in results.items()}
     {'age': 493, 'block': 478, 'minimal-repair': 644}
     """
-    costs = {checks.choice("policies", name, POLICIES): failure_cost for name in policies}
-    if repair_cost is not None and "minimal-repair" in costs:
-        costs["minimal-repair"] = repair_cost
-    return {
-        name: optimise(POLICIES[name], life, preventive_cost, cost, threads, discount_rate)
-        for name, cost in costs.items()
-    }
+    chosen = [policy_named(name, "policies") for name in dict.fromkeys(policies)]
+    results = {}
+    for policy in chosen:
+        cost = failure_cost if policy.renews or repair_cost is None else repair_cost
+        results[policy.name] = optimise(policy, life, preventive_cost, cost, threads, discount_rate)
+    return results

@@ -1,25 +1,39 @@
 """Minimal repair: a failed unit is patched up, and replaced only by the calendar."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.checks import Values
-from .._core.piecewise import mesh
+import fastrenewal_kernels as kernels
+
+from .._core.checks import Array, Values
+from .._core.piecewise import mesh, tabulate
 from ..lifetimes.base import Lifetime
 from ..lifetimes.scipy_law import LifetimeLike
 from ..lifetimes.traits import cdf_error, hazard_is_known, typical_life
+from ..simulation.draws import draw
+from ..simulation.estimate import Estimate, Moments, average, periodic_cost_rate
+from ..simulation.streams import Run, Stream
+from ..solvers.outlook import CalendarOutlook, Failures, Outlook
+from ..solvers.survivors import hazard_so_far
 from .optimise import optimise
 from .policy import WIDEST_COST_RATIO, Cycle, Policy, just_before_the_end
 from .result import Replacement
+
+_MOST_RECORDS = math.log(100)  # Finding Λ records takes exp(Λ) draws.
+_MOST_REPAIRS = 1e18  # The limit of NumPy's Poisson sampler.
 
 
 class MinimalRepair(Policy):
     """Repair each failure to the state just before it, and replace every T: N = Λ(T), L = T."""
 
     name = "minimal-repair"
-    renews, dearest = False, WIDEST_COST_RATIO
+    title = "Minimal repair"
+    rule = "Replace every {}, and only repair the failures in between."
+    renews = False
+    dearest = WIDEST_COST_RATIO
 
     def cycles(self, lives: Sequence[Lifetime], horizon: float, tol: float) -> list[Cycle]:
         """Take the cumulative hazard as it is."""
@@ -54,6 +68,71 @@ class MinimalRepair(Policy):
         shortfall = life._limiting_hazard() - life._hazard(np.array(last_time))
         return not self.known_beyond(life, last_time) and bool(shortfall * last_time > 1e-6)
 
+    def outlook(self, life: Lifetime, interval: float, times: Array, rate: float) -> Outlook:
+        """Count the repairs between the dates of the calendar."""
+        return MinimalRepairOutlook(life, interval, times, rate)
+
+    def simulate(
+        self, life: Lifetime, interval: float, preventive_cost: float, failure_cost: float, run: Run
+    ) -> Estimate:
+        """Count the repairs in an interval: from drawn lives if they are few, else as a Poisson count."""
+        expected = life.cumulative_hazard(interval)
+        if not expected < _MOST_REPAIRS:
+            raise ValueError(f"interval must be one with a finite number of minimal repairs, got {interval}")
+
+        def repairs(stream: Stream, size: int) -> Moments:
+            if expected <= _MOST_RECORDS:
+                return Moments.of(_records(stream, life, interval, size))
+            return Moments.of(stream.generator.poisson(expected, size))
+
+        return periodic_cost_rate(average(run, repairs), interval, preventive_cost, failure_cost)
+
+    def remarks(self, life: Lifetime, failure_cost: str, is_discounted: bool) -> Iterator[str]:
+        """Say what a failure means here."""
+        yield (
+            "A failure is a different event here: the unit is patched up and stays as worn as it was. "
+            f"Each repair is priced at {failure_cost}."
+        )
+
+
+class MinimalRepairOutlook(CalendarOutlook):
+    """The repairs within an interval are a Poisson count, whose mean is the rise of Λ."""
+
+    def _failures(self, ages: Array, lengths: Array) -> Failures:
+        life = self._life
+        with np.errstate(invalid="ignore"):
+            repairs = life.cumulative_hazard(ages + lengths) - hazard_so_far(life, ages)
+        if not np.isfinite(repairs).all():
+            raise ValueError(
+                "under minimal repair, a unit would outlast the end of its life, and so fail without end"
+            )
+        discounted = self._discounted(ages, lengths) if self._rate and lengths.any() else repairs
+        return Failures(repairs, discounted, cdf_error(life))
+
+    def _discounted(self, ages: Array, lengths: Array) -> Array:
+        """Return ∫ exp(−rate·t)·λ(age + t) dt over each length."""
+        life, kinks = self._life, self._life._kinks()
+        breaks = mesh(typical_life(life), float((ages + lengths).max()), kinks)
+        hazard = tabulate(life._cumulative_hazard, breaks, 1e-13, 1e-2, kinks=kinks).derivative()
+        growth = tabulate(lambda t: np.exp(self._rate * t), np.array([0, lengths.max()]), 1e-12, 1.0)
+        series = np.ascontiguousarray(growth.coefficients[None, ..., None])
+        starts, times = np.broadcast_to(ages, lengths.shape).flatten(), lengths.flatten()
+        found = kernels.first_failures.integrals(
+            hazard.arrays, starts, times, growth.breaks, series, np.zeros(times.size, np.int64), times
+        )
+        return found.reshape(lengths.shape) * np.exp(-self._rate * lengths)
+
+
+def _records(stream: Stream, life: Lifetime, interval: float, size: int) -> Array:
+    """Count the repairs in each cycle: a repaired unit is the next drawn one that outlives its age."""
+    finished, ages, repairs = [], np.zeros(size), np.zeros(size)
+    while ages.size:
+        lives = draw(stream, life, ages.size)
+        failed = lives <= interval
+        finished.append(repairs[~failed])
+        ages, repairs = np.maximum(ages, lives)[failed], (repairs + (lives > ages))[failed]
+    return np.concatenate(finished)
+
 
 def _time_of_repairs(life: Lifetime, count: float) -> float:
     """Return roughly when Λ passes `count`, but well before it overflows."""
@@ -81,6 +160,10 @@ def minimal_repair(
     The cost rate is R(T) = (preventive_cost + failure_cost·Λ(T))/T, where Λ = −ln S and `failure_cost` is
     the cost of one repair. Running to failure means never replacing, at failure_cost·hazard(∞); where
     that is infinite, ``saving`` is NaN. Arguments, result and accuracy are those of `block_replacement`.
+
+    References
+    ----------
+    Barlow and Hunter, "Optimum preventive maintenance policies", Operations Research, 1960.
 
     Examples
     --------

@@ -2,18 +2,22 @@
 
 With r = preventive_cost/failure_cost, every policy costs failure_cost·(r + (1 − κ·r)·N(T))/L(T) per
 unit of time: N is the expected number of failures in a cycle and L its expected length. A policy is
-one class that gives N and L; the search, the bands and the fleet plans are common to all.
+one class that gives N and L, its forecast, its simulation and its sentences. The search, the bands and
+the fleet plans are common to all.
 """
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from .._core.checks import Array, Values
 from ..lifetimes.base import Lifetime
+from ..simulation.estimate import Estimate
+from ..simulation.streams import Run
+from ..solvers.outlook import Outlook
 
 WIDEST_COST_RATIO = 1e100
 NEGLIGIBLE = 1e-13  # A share of survivors that cannot change an optimum.
@@ -32,8 +36,10 @@ class Policy(ABC):
     """A rule that renews a unit after an interval T."""
 
     name: str
-    kappa = 0.0  # 1 if a failure cancels the cycle's planned replacement.
-    renews = True  # Whether a failure leaves a new unit.
+    title: str  # As a heading, such as "Block replacement".
+    rule: str  # What to do, as a sentence with {} for the interval.
+    kappa = 0.0  # 1 if a failure cancels the cycle's planned replacement. With 0, L must be T.
+    renews = True  # Whether a failed unit is replaced; else it is repaired, at the cost of a repair.
     keeps_calendar = True  # Whether planned replacements fall on the multiples of T, whatever fails.
     ripples = False  # Whether N sways about a straight line, so that the cost has many valleys.
     dearest = 1.0  # The cost ratio from which no replacement pays.
@@ -70,6 +76,24 @@ class Policy(ABC):
     def may_pay_beyond(self, life: Lifetime, last_time: float) -> bool:
         """Say whether a cost that still falls there could yet dip below that of running to failure."""
         return False
+
+    def outlook(self, life: Lifetime, interval: float, times: Array, rate: float) -> Outlook:
+        """Return the forecast up to the `times`, at a discount `rate`. The interval may be infinite."""
+        raise self.lacks("forecast")
+
+    def simulate(
+        self, life: Lifetime, interval: float, preventive_cost: float, failure_cost: float, run: Run
+    ) -> Estimate:
+        """Estimate the cost rate from drawn lives, with no use of `cycles`. The interval may be infinite."""
+        raise self.lacks("simulation")
+
+    def remarks(self, life: Lifetime, failure_cost: str, is_discounted: bool) -> Iterable[str]:
+        """Return what else a reader of the optimum should know; `failure_cost` is in words."""
+        return ()
+
+    def lacks(self, feature: str) -> ValueError:
+        """Return the error with which this policy refuses a feature."""
+        return ValueError(f"the policy {self.name!r} has no {feature}")
 
 
 def just_before_the_end(life: Lifetime) -> float:

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from .. import policies
 from .._core.rounding import figure, percent, stretch
+from .._core.spelling import option
 from .terminal import paragraph, say, show_table
 
 if TYPE_CHECKING:
@@ -13,16 +13,11 @@ if TYPE_CHECKING:
 
     from ..lifetimes.base import Lifetime
     from ..policies.extrema import Extremum
+    from ..policies.policy import Policy
     from ..policies.result import Replacement
 
-REPAIR = "minimal-repair"
-TITLES = {"age": "Age replacement", "block": "Block replacement", REPAIR: "Minimal repair"}
-_RULES = {
-    "age": "Replace a unit when it fails or reaches the age of {}, whichever comes first.",
-    "block": "Replace every {} by the calendar, whatever the unit's age, and at each failure.",
-    REPAIR: "Replace every {}, and only repair the failures in between.",
-}
 _MOST_VALLEYS = 3
+_SAME_COST = 1e-8
 
 
 class Costs(NamedTuple):
@@ -32,17 +27,27 @@ class Costs(NamedTuple):
     failure: float
     repair: float | None
 
+    def of_a_failure(self, policy: "Policy") -> tuple[float, str]:
+        """Return what a failure costs under a policy, as a number and in words."""
+        if policy.renews:
+            return self.failure, figure(self.failure)
+        if self.repair is None:
+            return (
+                self.failure,
+                f"{figure(self.failure)}, the failure cost, for want of {option('repair_cost')}",
+            )
+        return self.repair, figure(self.repair)
+
 
 def show(
     life: "Lifetime",
-    results: dict[str, "Replacement"],
+    results: dict["Policy", "Replacement"],
     table: "DataFrame",
     prices: Costs,
     tolerance: float,
     survival: float,
 ) -> None:
     """Print the `table` of the `results`, then what each means, then which is best."""
-    costs = {name: (prices.repair if name == REPAIR else None) or prices.failure for name in results}
     paragraph(f"{life!r} has a mean life of {figure(life.mean())}. Times and costs are in your own units.")
     if is_discounted := "present_value" in table:
         paragraph(
@@ -50,30 +55,33 @@ def show(
             "same present value."
         )
     say()
-    _show_summary(table, tolerance)
-    for row in table.itertuples():
+    _show_summary(results, table, tolerance)
+    for (policy, result), row in zip(results.items(), table.itertuples(), strict=True):
         say()
-        say(TITLES[row.policy])
+        say(policy.title)
+        cost, cost_in_words = prices.of_a_failure(policy)
         points = [
-            *_advice(row, tolerance),
-            _sensitivity(row, costs[row.policy] / prices.preventive, tolerance),
-            *_other_valleys(results[row.policy]),
+            *_advice(policy, row, tolerance),
+            _sensitivity(policy, row, cost / prices.preventive, tolerance),
+            *_other_valleys(result),
+            *policy.remarks(life, cost_in_words, is_discounted),
         ]
         if is_discounted:
             points.insert(
                 1, f"All costs after the first unit's have a present value of {figure(row.present_value)}."
             )
-        elif row.policy == "block":
-            points.append(_threshold(life))
-        if row.policy == REPAIR:
-            points.extend(_repair_caveats(row, costs[REPAIR], assumed=prices.repair is None))
+        if row.cost_rate == 0 and not policy.renews:
+            points.append(
+                "Do not budget on that zero. It arises as this model's failure rate dies away at great ages, "
+                "which real units may never reach."
+            )
         for point in points:
             paragraph(point, "  - ")
     for sentence in _verdict(results, prices.repair is not None):
         say()
         paragraph(sentence)
-    main_policies = [name for name in results if name != REPAIR] or list(results)
-    if any(math.isinf(results[name].interval) for name in main_policies):
+    main_policies = [policy for policy in results if policy.renews] or list(results)
+    if any(math.isinf(results[policy].interval) for policy in main_policies):
         say()
         paragraph(
             f"Where no interval pays but a service life is needed, use the {100 * survival:g}-percent life: "
@@ -82,7 +90,7 @@ def show(
         )
 
 
-def _show_summary(table: "DataFrame", tolerance: float) -> None:
+def _show_summary(results: dict["Policy", "Replacement"], table: "DataFrame", tolerance: float) -> None:
     rows = (
         (
             row.policy,
@@ -96,25 +104,27 @@ def _show_summary(table: "DataFrame", tolerance: float) -> None:
     show_table(
         ["policy", "interval", f"within {100 * tolerance:g}%", "cost per unit of time", "saving"], rows
     )
-    if (table.saving[table.policy == REPAIR] > 0).any():  # Else it would pass for the best of the column.
-        paragraph("The saving of minimal repair is against repairing for ever, so it is not comparable.")
+    for policy, result in results.items():
+        if not policy.renews and result.saving > 0:  # Else it would pass for the best of the column.
+            name = policy.title.lower()
+            paragraph(f"The saving of {name} is against repairing for ever, so it is not comparable.")
 
 
 def _span(low: float, high: float) -> str:
     return f"up to {figure(high)}" if low == 0 and high < math.inf else stretch(low, high)
 
 
-def _advice(row: Any, tolerance: float) -> Iterator[str]:
+def _advice(policy: "Policy", row: Any, tolerance: float) -> Iterator[str]:
     cost, limit = figure(row.cost_rate), row.run_to_failure_cost_rate
     if math.isinf(row.interval):
-        action = "Keep repairing" if row.policy == REPAIR else "Run to failure"
+        action = "Run to failure" if policy.renews else "Keep repairing"
         yield f"{action}: no planned replacement pays. That costs {cost} per unit of time."
     else:
-        yield _RULES[row.policy].format(figure(row.interval))
+        yield policy.rule.format(figure(row.interval))
         if math.isinf(limit):
             yield f"That costs {cost} per unit of time. With no replacement, repair costs grow without limit."
         else:
-            other = "never replacing" if row.policy == REPAIR else "running to failure"
+            other = "running to failure" if policy.renews else "never replacing"
             saved = _share(row.saving)
             yield f"That costs {cost} per unit of time, {saved} less than {other} ({figure(limit)})."
     if math.isfinite(row.interval_low):
@@ -122,8 +132,8 @@ def _advice(row: Any, tolerance: float) -> Iterator[str]:
         yield f"An interval of {band} costs at most {100 * tolerance:g}% more than the best."
 
 
-def _sensitivity(row: Any, ratio: float, tolerance: float) -> str:
-    event = "repair" if row.policy == REPAIR else "failure"
+def _sensitivity(policy: "Policy", row: Any, ratio: float, tolerance: float) -> str:
+    event = "failure" if policy.renews else "repair"
     low, high = row.cost_ratio_low, row.cost_ratio_high
     truth = (
         "whatever the true ratio"
@@ -152,64 +162,40 @@ def _other_valleys(result: "Replacement") -> Iterator[str]:
         yield f"The cost also dips, though not as low, at {', '.join(map(describe, cheapest))}{rest}."
 
 
-def _threshold(life: "Lifetime") -> str:
-    exact, classical = (
-        policies.critical_ratio.critical_cost_ratio(life),
-        policies.critical_ratio.classical_cost_ratio(life),
-    )
-    if math.isinf(exact):
-        return "For this lifetime, block replacement pays at no cost ratio."
-    textbook = "is never met here" if math.isinf(classical) else f"asks for more than {figure(classical)}"
-    return (
-        f"Block replacement pays exactly when that ratio is above {figure(exact)}. "
-        f"The classical condition, 2/(1-CV^2), errs on the safe side and {textbook}."
-    )
-
-
-def _repair_caveats(row: Any, cost: float, assumed: bool) -> Iterator[str]:
-    source = ", the failure cost, for want of --repair-cost" if assumed else ""
-    yield (
-        "A failure is a different event here: the unit is patched up and stays as worn as it was. "
-        f"Each repair is priced at {figure(cost)}{source}."
-    )
-    if row.cost_rate == 0:
-        yield (
-            "Do not budget on that zero. It arises as this model's failure rate dies away at great ages, "
-            "which real units may never reach."
-        )
-
-
-def _verdict(results: dict[str, "Replacement"], repair_is_priced: bool) -> Iterator[str]:
-    """Rank the policies in which a failure renews the unit; minimal repair is compared only on conditions."""
-    renewing = {name: result for name, result in results.items() if name != REPAIR}
+def _verdict(results: dict["Policy", "Replacement"], repair_is_priced: bool) -> Iterator[str]:
+    """Rank the policies that replace a failed unit; those that repair it are compared only on conditions."""
+    renewing = [policy for policy in results if policy.renews]
     if not renewing:
         return
-    winner = min(renewing, key=lambda name: renewing[name].cost_rate)
-    best = renewing[winner]
-    plan = (
-        "running to failure"
-        if math.isinf(best.interval)
-        else f"{winner} replacement at {figure(best.interval)}"
-    )
+    winner = min(renewing, key=lambda policy: results[policy].cost_rate)
+    best = results[winner]
+    plan = f"{winner.title.lower()} at {figure(best.interval)}"
+    if math.isinf(best.interval):
+        plan = "running to failure"
     if len(renewing) > 1:
-        extra, block = renewing["block"].cost_rate / best.cost_rate - 1, ""
-        if math.isfinite(renewing["block"].interval) and winner != "block":
-            block = f" Block replacement costs {_share(extra)} more, but needs no record of each unit's age."
-        yield f"If failed units are replaced, {plan} is cheapest.{block}"
-    if REPAIR not in results:
-        return
-    if not repair_is_priced:
-        yield "Minimal repair is not ranked. If failures can be patched up, give --repair-cost to compare it."
-    elif results[REPAIR].cost_rate == 0:
-        yield "Minimal repair is not ranked, since its long-run cost of zero is no guide to real costs."
-    else:
-        change = results[REPAIR].cost_rate / best.cost_rate - 1
-        gap = (
-            f"{_share(abs(change))} {'more' if change > 0 else 'less'} than"
-            if abs(change) > 1e-8
-            else "the same as"
-        )
-        yield f"If every failure can be patched up at the repair cost, minimal repair costs {gap} {plan}."
+        simpler = [
+            f"{policy.title} costs {_share(results[policy].cost_rate / best.cost_rate - 1)} more, "
+            "but needs no record of each unit's age."
+            for policy in renewing
+            if policy.keeps_calendar and not winner.keeps_calendar and math.isfinite(results[policy].interval)
+        ]
+        yield " ".join([f"If failed units are replaced, {plan} is cheapest.", *simpler])
+    for policy in (policy for policy in results if not policy.renews):
+        title, cost = policy.title, results[policy].cost_rate
+        if not repair_is_priced:
+            flag = option("repair_cost")
+            yield f"{title} is not ranked. If failures can be patched up, give {flag} to compare it."
+        elif cost == 0:
+            yield f"{title} is not ranked, since its long-run cost of zero is no guide to real costs."
+        else:
+            claim = f"{title.lower()} costs {_gap(cost / best.cost_rate - 1)} {plan}"
+            yield f"If every failure can be patched up at the repair cost, {claim}."
+
+
+def _gap(change: float) -> str:
+    if abs(change) <= _SAME_COST:
+        return "the same as"
+    return f"{_share(abs(change))} {'more' if change > 0 else 'less'} than"
 
 
 def _share(fraction: float) -> str:

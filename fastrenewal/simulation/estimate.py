@@ -67,3 +67,11 @@ def average(run: Run, summarise: Callable[[Stream, int], Moments]) -> Estimate:
         raise ValueError("life must yield finite times, but a simulated life was infinite")
     error = total.spread / math.sqrt(total.count * (total.count - 1))
     return Estimate(plain(total.mean), plain(error), total.count)
+
+
+def periodic_cost_rate(
+    failures: Estimate, interval: float, preventive_cost: float, failure_cost: float
+) -> Estimate:
+    """Return the cost rate of cycles that each last the `interval` and have so many `failures`."""
+    rate = (preventive_cost + failure_cost * failures.value) / interval
+    return Estimate(rate, failure_cost * failures.standard_error / interval, failures.samples)

@@ -31,7 +31,17 @@ def simulate_mean(life: LifetimeLike, samples: int, *, seed: Seed, threads: int 
     >>> print(f"{mean.value:.1f} ± {mean.standard_error:.4f}")
     5.0 ± 0.0036
     """
-    life, run = single_lifetime("life", life), Run(samples, seed, threads)
+    return _mean_life(single_lifetime("life", life), Run(samples, seed, threads))
+
+
+def run_to_failure_cost_rate(life: Lifetime, failure_cost: float, run: Run) -> Estimate:
+    """Estimate the cost rate of replacing each failed unit, and no other."""
+    mean = _mean_life(life, run)
+    rate = failure_cost / mean.value
+    return Estimate(rate, rate * (mean.standard_error / mean.value), mean.samples)
+
+
+def _mean_life(life: Lifetime, run: Run) -> Estimate:
     # The units come first, since the variance of a system may take a convolution.
     if any(unit.var() == math.inf for unit in set(units(life))) and life.var() == math.inf:
         warn_accuracy("the variance of this life is infinite, so the standard error understates the error")
@@ -45,7 +55,7 @@ def simulate_cdf(
 
     The same lives serve all times. The draws, `seed` and `threads` are those of `simulate_sum`.
     """
-    return _failures_by(single_lifetime("life", life), t, Run(samples, seed, threads), renewed=False)
+    return failures_by(single_lifetime("life", life), t, Run(samples, seed, threads), renewed=False)
 
 
 def simulate_renewals(
@@ -63,10 +73,11 @@ def simulate_renewals(
     >>> fr.simulate_renewals(fr.Exponential(2), [1, 10], 1_000_000, seed=1).value.round(1)
     array([0.5, 5. ])
     """
-    return _failures_by(single_lifetime("life", life), t, Run(samples, seed, threads), renewed=True)
+    return failures_by(single_lifetime("life", life), t, Run(samples, seed, threads), renewed=True)
 
 
-def _failures_by(life: Lifetime, t: ArrayLike, run: Run, renewed: bool) -> Estimate:
+def failures_by(life: Lifetime, t: ArrayLike, run: Run, renewed: bool) -> Estimate:
+    """Estimate the failures by each time: all of them if the unit is `renewed`, else only the first."""
     t = checks.non_negative("t", t)
     if not np.size(t):
         return Estimate(np.empty_like(t), np.empty_like(t), run.samples)

@@ -18,7 +18,7 @@ from ..lifetimes.convolution import Tabulated
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from .demand import Pooled, total
 from .equation import tabulate_survival
-from .outlook import AgeOutlook
+from .outlook import RenewalOutlook
 
 _NEGLIGIBLE = 1e-18
 _MOST_FAILURES = 1e7
@@ -132,7 +132,8 @@ class Demand:
     @classmethod
     def of_aged(cls, life: Lifetime, t: float, ages: Array, copies: int) -> "Demand":
         """Return the demand of so many `copies` of a unit at each age."""
-        (ages, units), ahead = np.unique(ages, return_counts=True), AgeOutlook(life, math.inf, np.array([t]))
+        ages, units = np.unique(ages, return_counts=True)
+        ahead = RenewalOutlook(life, math.inf, np.array([t]))
         counts, mean, error = [], 0.0, 0.0
         for chunk in kernels.threads.chunks(ages.size, 1000):
             events = ahead.events(ages[chunk], np.full(ages[chunk].size, math.inf))

@@ -18,13 +18,17 @@ _BAND = 20  # Of the cumulative hazard: ages within it share a table.
 _GONE = 1e-17
 
 
+class UnreachableAgeError(ValueError):
+    """No unit lives to an age that was given."""
+
+    RULE = "age must be one that a unit can reach"
+
+
 def hazard_so_far(life: Lifetime, ages: Array) -> Array:
     """Return the cumulative hazard at ages, refusing one that no unit can reach."""
     used = np.asarray(life.cumulative_hazard(ages))
     if not (is_reached := used < math.inf).all():
-        raise ValueError(
-            f"age must be one that a unit can reach, got {ages[is_reached.argmin()]:g} for {life}"
-        )
+        raise UnreachableAgeError(f"{UnreachableAgeError.RULE}, got {ages[is_reached.argmin()]:g} for {life}")
     return used
 
 
@@ -43,12 +47,12 @@ def density_of(survival: Piecewise) -> Piecewise:
 
 
 class Survivors:
-    """Units of a `life` at the given `ages`, each followed for at most `reach`."""
+    """Units of a `life` at the given `ages`, each followed for at most `horizon`."""
 
-    def __init__(self, life: Lifetime, ages: Array, reach: Array | float, tol: float) -> None:
+    def __init__(self, life: Lifetime, ages: Array, horizon: Array | float, tol: float) -> None:
         used, self._bands = hazard_so_far(life, ages), np.empty(ages.size, np.intp)
         self._densities, self._offsets, self._shares = [], np.empty(ages.size), np.empty(ages.size)
-        self.error, ends = 0.0, ages + reach
+        self.error, ends = 0.0, ages + horizon
         for band, units in enumerate(split_by(used // _BAND)):
             base = float(ages[units].min()) * (used[units[0]] >= _BAND)
             law, self._bands[units] = residual(life, base), band

@@ -15,13 +15,13 @@ from .._core.checks import Array
 from .._core.piecewise import Piecewise
 from ..lifetimes.base import Lifetime
 from ..lifetimes.traits import cdf_error, spike_width
-from .survivors import density_of, survival_table
+from .survivors import Survivors, density_of, survival_table
 
 TOLERANCE = 1e-9
 ROUNDING = 1e-12  # Times that differ by this share are the same.
 MOST_CYCLES = 500  # Of lives or of intervals.
 # The functions in `Tallies.series`, in order. Gₖ follows for k from 0.
-PLANNED, PLANNED_WORTH, RENEWALS_WORTH, TAILS = range(4)
+PLANNED, COMPOUNDED_PLANNED, COMPOUNDED_RENEWALS, TAILS = range(4)
 _MOST_PANELS = 200
 _MOST_FAILURES = 2000
 _MOST_KINKS = 150
@@ -32,7 +32,7 @@ _UNLIKELY = 1e-11
 class Tallies:
     """Tables up to a `horizon` for a `life` that is replaced at an `interval`, which may be infinite.
 
-    A *worth* is compounded to the time t at a discount `rate`. The renewals are the failures and the start.
+    Two counts are compounded to the time t at a discount `rate`. The renewals are the failures and the start.
     """
 
     def __init__(self, life: Lifetime, horizon: float, interval: float = math.inf, rate: float = 0.0) -> None:
@@ -61,15 +61,26 @@ class Tallies:
                 break
             self.breaks = _refined(self.breaks, errors / (3 * TOLERANCE))
         self.series = np.ascontiguousarray(series)
+        self.width = 3 * series.shape[-1]  # The numbers that an outlook holds for each unit and time.
         self.error = float(errors.max()) + table.error + cdf_error(life)
 
-    def place(self, t: Array) -> tuple[np.ndarray, Array]:
-        """Return the cycle of each time, and the time within it. A cycle's end is the next one's start."""
-        return place(t, self.period)
-
     def at(self, t: Array) -> Array:
-        """Return all the functions at each time."""
-        return kernels.first_failures.values(self.breaks, self.series, *self.place(t))
+        """Return all the functions at each time; the last axis is the function."""
+        found = kernels.first_failures.values(self.breaks, self.series, *place(t.ravel(), self.period))
+        return found.reshape(*t.shape, -1)
+
+    def after_first_failures(
+        self, life: Lifetime, ages: Array, lengths: Array, times: Array
+    ) -> tuple[Array, float]:
+        """Return the functions at the `times` if they start at a failure within `lengths`, and the error.
+
+        The units that fail first have this `life` and these `ages`. The axes are (time, unit, function).
+        """
+        units = np.broadcast_to(np.arange(ages.size), lengths.shape).ravel()
+        survivors = Survivors(life, ages, lengths.max(axis=0), TOLERANCE)
+        cycles, rest = place(np.broadcast_to(times, lengths.shape).ravel(), self.period)
+        found = survivors.integrals(units, lengths.ravel(), self.breaks, self.series, cycles, rest)
+        return found.reshape(*lengths.shape, -1), survivors.error + self.error
 
     def _first_breaks(self, table: Piecewise, kinks: Array) -> Array:
         """Take the law's own breaks, the sums of its kinks, and as many more as the discount needs."""
@@ -116,7 +127,8 @@ class Tallies:
             self._cycles, *times.shape, -1
         )
         if self._rate:
-            functions[..., PLANNED_WORTH:TAILS] = self._compounded(functions[..., PLANNED_WORTH:TAILS], times)
+            counts = functions[..., COMPOUNDED_PLANNED:TAILS]
+            counts[:] = self._compounded(counts, times)
         return functions
 
     def _compounded(self, counts: Array, times: Array) -> Array:

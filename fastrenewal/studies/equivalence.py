@@ -10,7 +10,7 @@ from .._core import checks
 from .._core.progress import progress
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..policies.optimise import optimise
-from ..policies.registry import POLICIES
+from ..policies.registry import policy_named
 from ..policies.result import extra_cost
 
 
@@ -29,7 +29,8 @@ def model_equivalence(
         Those of `fastrenewal.matched_models`, or any others, such as rival fits.
     cost_ratio : float or list of floats
         failure_cost / preventive_cost.
-    policy : {"age", "block", "minimal-repair"}
+    policy : str
+        The name of a policy, such as "block".
     tolerance : float
         The extra cost, as a fraction, up to which two models count as equivalent.
 
@@ -58,28 +59,29 @@ def model_equivalence(
         raise ValueError(f"models must hold at least one lifetime, got {models!r}")
     if ratios.ndim != 1 or not ratios.size:
         raise ValueError(f"cost_ratio must be a number or a flat list of numbers, got {cost_ratio!r}")
-    policy, tolerance = checks.choice("policy", policy, POLICIES), checks.single("tolerance", tolerance)
+    chosen = policy_named(policy)
+    tolerance = checks.single("tolerance", tolerance)
 
     optima, bands = [], []
     with progress("Comparing models", len(lives)) as advance:
         for life in lives.values():
-            optima.append(optimise(POLICIES[policy], life, 1.0, ratios, None))
+            optima.append(optimise(chosen, life, 1.0, ratios, None))
             bands.append(optima[-1].band(tolerance))
             advance(1)
     # The axes are (assumed model, true model, cost ratio).
     intervals = np.array([best.interval for best in optima])
     least = np.array([best.cost_rate for best in optima])
-    paid = np.stack([best.cost_rate_at(intervals) for best in optima], axis=1)
+    true_costs = np.stack([best.cost_rate_at(intervals) for best in optima], axis=1)
     low, high = np.swapaxes(bands, 0, 1)
     names = np.fromiter(lives, dtype=object)[:, None]
-    extra = np.where(intervals[:, None] == intervals, 0.0, extra_cost(paid, least))
+    extra = np.where(intervals[:, None] == intervals, 0.0, extra_cost(true_costs, least))
     columns = {
         "cost_ratio": ratios,
         "assumed_model": names[:, None],
         "true_model": names,
         "interval": intervals[:, None],
         "cost_rate": least[:, None],
-        "true_cost_rate": paid,
+        "true_cost_rate": true_costs,
         "best_interval": intervals,
         "best_cost_rate": least,
         "interval_low": low,
@@ -89,7 +91,7 @@ def model_equivalence(
     }
     table = pd.DataFrame(
         {
-            name: np.broadcast_to(values, paid.shape).transpose(2, 0, 1).ravel()
+            name: np.broadcast_to(values, true_costs.shape).transpose(2, 0, 1).ravel()
             for name, values in columns.items()
         }
     )

@@ -11,9 +11,9 @@ from ..._core.accuracy import warn_accuracy
 from ..._core.checks import Array
 from ..._core.grouping import split_by
 from ..._core.progress import progress
-from ...policies.registry import POLICIES
 from ...solvers.demand import Count, Pooled, poisson, poisson_quantiles, total
-from ...solvers.outlook import Events, outlook
+from ...solvers.outlook import Events
+from ...solvers.survivors import UnreachableAgeError
 from ...solvers.tallies import MOST_CYCLES
 from ..planning.ages import Ages
 from ..rows import Rows, distinct_rows
@@ -47,7 +47,7 @@ def kinds_of(rows: Rows, intervals: Array) -> tuple[np.ndarray, np.ndarray]:
 
 
 class Projection:
-    """The expected `failures`, `planned` replacements, `cost` and its `worth` so far, and the `spares`.
+    """The expected `failures`, `planned` replacements, `cost` and `present_value` so far, and the `spares`.
 
     Each has the axes (owner, time). `owners` has a number for each row, and `names` says what to call it.
     """
@@ -63,7 +63,8 @@ class Projection:
         names: np.ndarray,
     ) -> None:
         self._rows, self._level, shape = rows, level, (int(owners.max()) + 1, times.size)
-        self.failures, self.planned, self.cost, self.worth, self._repairs = np.zeros((5, *shape))
+        self.failures, self.planned, self.cost, self.present_value, self._repairs = np.zeros((5, *shape))
+        self.worth = self.present_value
         self.spares = np.zeros(shape, np.int64)
         self._open: dict[int, list[list[Count]]] = {}  # By owner and time, the demands yet to be added.
         first, kind = kinds_of(rows, practice.intervals)
@@ -76,12 +77,8 @@ class Projection:
                 units, row = order[members], ages.row[order[members[0]]]
                 scale, rate = rows.scale[row], 0.0 if rows.discount_rate is None else rows.discount_rate[row]
                 try:
-                    ahead = outlook(
-                        list(POLICIES)[rows.policy[row]],
-                        rows.law(row),
-                        practice.intervals[row] / scale,
-                        times / scale,
-                        rate * scale,
+                    ahead = rows.policy_of(row).outlook(
+                        rows.law(row), practice.intervals[row] / scale, times / scale, rate * scale
                     )
                     size = min(_VALUES_AT_ONCE // (times.size * ahead.width) + 1, _UNITS_AT_ONCE)
                     for chunk in kernels.threads.chunks(units.size, size):
@@ -90,10 +87,12 @@ class Projection:
                         self._add(events, ages.row[at], ages.units[at], owner[at])
                         error = max(error, events.error)
                         advance(at.size)
-                except ValueError as fault:
+                except UnreachableAgeError:  # Its own figures are in units of the scale.
                     raise ValueError(
-                        f"cannot forecast row {names[row]}: {str(fault).partition(', got ')[0]}"
+                        f"cannot forecast row {names[row]}: {UnreachableAgeError.RULE}"
                     ) from None
+                except ValueError as fault:
+                    raise ValueError(f"cannot forecast row {names[row]}: {fault}") from None
         if error > _ALLOWED_ERROR:
             warn_accuracy(f"the forecast's counts are only good to about {10 * error:.0e} for a unit")
 
@@ -102,11 +101,12 @@ class Projection:
         starts = np.flatnonzero(np.diff(owners, prepend=-1))
         ends, own = np.append(starts[1:], owners.size), owners[starts]
         planned_cost, failure_cost = self._rows.preventive_cost[rows], self._rows.failure_cost[rows]
+        discounted = planned_cost * events.discounted_planned + failure_cost * events.discounted_failures
         for totals, values in (
             (self.failures, events.failures),
             (self.planned, events.planned),
             (self.cost, planned_cost * events.planned + failure_cost * events.failures),
-            (self.worth, planned_cost * events.planned_worth + failure_cost * events.failures_worth),
+            (self.present_value, discounted),
             *([] if events.parts else [(self._repairs, events.failures)]),
         ):
             totals[own] += np.add.reduceat(values * units, starts, axis=1).T
