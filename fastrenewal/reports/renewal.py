@@ -4,6 +4,7 @@ import math
 from typing import TYPE_CHECKING
 
 from .._core.rounding import figure
+from .._core.spelling import option
 from .terminal import say, show_table
 
 if TYPE_CHECKING:
@@ -25,13 +26,13 @@ def show(subject: str, table: "DataFrame", error: float, tol: float, is_saved: b
 def show_spares(table: "DataFrame", time: float, units: int, ages: list[float]) -> None:
     """Print the stock to hold, and the chance that it and its neighbours last."""
     stock = int(table.attrs["spares"])
-    say(f"Stock {stock:,} spare{'s' * (stock != 1)}, besides the {units:,} installed.")
+    say(f"Stock {stock:,} {'spare' if stock == 1 else 'spares'}, besides the {units:,} installed.")
     say(
         f"The expected number of failures by time {figure(time)} is "
         f"{figure(table.attrs['expected_failures'])}."
     )
     if not ages:
-        say("This assumes new units; --age gives the ages that they have today.")
+        say(f"This assumes new units; {option('age')} gives the ages that they have today.")
     else:
         say(
             "The units start from the age of "

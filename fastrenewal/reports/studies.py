@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
 from .._core.rounding import figure
+from .._core.spelling import option
 from .terminal import notify, say, show_table
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ def show_asymptote_error(table: "DataFrame", tol: float) -> None:
     _show(ends, method=str, settling_time=lambda time: figure(time) or "none", error_at_horizon=_error)
     settled = ends.settling_time.iloc[0]
     if math.isnan(settled):
-        say(f"H is not seen to settle within {tol:g} of the asymptote; try a longer --horizon.")
+        say(f"H is not seen to settle within {tol:g} of the asymptote; try a longer {option('horizon')}.")
     else:
         say(f"The asymptote is good to {tol:g} from t = {figure(settled)}.")
 

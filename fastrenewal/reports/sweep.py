@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .._core.rounding import figure
+from .._core.spelling import option
 from .terminal import notify, say, show_table
 
 if TYPE_CHECKING:
@@ -22,7 +23,8 @@ def show(chunks: Callable[..., Iterator["DataFrame"]], points: int, out: Path | 
     )
     show_table(list(top.columns), cells, text_columns=0)
     if points > _SHOWN_ROWS:
-        say(f"... and {points - _SHOWN_ROWS:,} more rows; " + (f"see {out}" if out else "--out stores them"))
+        where = f"see {out}" if out else f"{option('out')} stores them"
+        say(f"... and {points - _SHOWN_ROWS:,} more rows; {where}")
     statuses: Counter[str] = Counter()
     causes: list[str] = []
     for part in chunks(["status", "message"]):
