@@ -30,6 +30,8 @@ class Age(Policy):
     rule = "Replace a unit when it fails or reaches the age of {}, whichever comes first."
     kappa = 1.0
     keeps_calendar = False
+    first_valley_wins = True
+    located_formulas = 1
 
     def cycles(self, lives: Sequence[Lifetime], horizon: float, tol: float) -> list[Cycle]:
         """Integrate the survival function."""

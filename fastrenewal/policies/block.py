@@ -36,6 +36,8 @@ class Block(Policy):
     title = "Block replacement"
     rule = "Replace every {} by the calendar, whatever the unit's age, and at each failure."
     ripples = True
+    first_valley_wins = True
+    located_formulas = 0
     when_unplanned = AGE
 
     def cycles(self, lives: Sequence[Lifetime], horizon: float, tol: float) -> list[Cycle]:

@@ -5,12 +5,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
 import fastrenewal_kernels as kernels
 
 from .._core.checks import Array, Values
 from .._core.piecewise import mesh, tabulate
 from ..lifetimes.base import Lifetime
+from ..lifetimes.hazard_laws import Weibull
 from ..lifetimes.scipy_law import LifetimeLike
 from ..lifetimes.traits import cdf_error, hazard_is_known, typical_life
 from ..simulation.draws import draw
@@ -34,6 +36,8 @@ class MinimalRepair(Policy):
     rule = "Replace every {}, and only repair the failures in between."
     renews = False
     dearest = WIDEST_COST_RATIO
+    first_valley_wins = True
+    located_formulas = 2
 
     def cycles(self, lives: Sequence[Lifetime], horizon: float, tol: float) -> list[Cycle]:
         """Take the cumulative hazard as it is."""
@@ -46,6 +50,14 @@ class MinimalRepair(Policy):
     def failure_rate(self, life: Lifetime) -> Values:
         """Return the limit of the hazard."""
         return life._limiting_hazard()
+
+    @np.errstate(all="ignore")
+    def discounted_failure_rate(self, life: Lifetime, rates: Array) -> Values:
+        """Return δ·∫ exp(−δ·t)·λ(t) dt for a Weibull law; it is infinite for a life that has an end."""
+        if type(life) is Weibull:
+            powers = life.shape * np.log(rates * life.scale)
+            return rates * np.exp(special.gammaln(1 + life.shape) - powers - rates * life.location)
+        return np.where(life.isf(0) < math.inf, math.inf, math.nan)
 
     def search_horizon(self, life: Lifetime, largest_ratio: float) -> float:
         """Return the time at which repairs outweigh a replacement ten billion times."""

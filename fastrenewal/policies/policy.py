@@ -43,6 +43,8 @@ class Policy(ABC):
     keeps_calendar = True  # Whether planned replacements fall on the multiples of T, whatever fails.
     ripples = False  # Whether N sways about a straight line, so that the cost has many valleys.
     dearest = 1.0  # The cost ratio from which no replacement pays.
+    first_valley_wins = False  # Whether that is known to be the lowest, for each family of the lattice.
+    located_formulas: int | None = None  # Its number in `kernels.located`, for a Weibull law with a location.
 
     @property
     def when_unplanned(self) -> "Policy":
@@ -56,6 +58,10 @@ class Policy(ABC):
     def failure_rate(self, life: Lifetime) -> Values:
         """Return the failures per unit of time when nothing is ever planned."""
         return np.divide(1, life.mean())
+
+    def discounted_failure_rate(self, life: Lifetime, rates: Array) -> Values:
+        """Return the same at discount `rates` where it has a closed form, and NaN where tables must tell."""
+        return math.nan
 
     @abstractmethod
     def search_horizon(self, life: Lifetime, largest_ratio: float) -> float:
