@@ -7,6 +7,8 @@ from numpy.testing import assert_allclose
 
 import fastrenewal as fr
 from fastrenewal import cli
+from fastrenewal.policies.registry import POLICIES
+from outside_policy import UsedSpares
 
 
 @pytest.fixture
@@ -78,3 +80,14 @@ def test_the_plot_shades_the_band():
     assert_allclose(axes.lines[0].get_ydata().min(), 0.43588989, rtol=1e-7)
     with pytest.raises(ValueError, match="one asset"):
         fr.plots.draw_cost_curve(axes, fr.age_replacement(fr.Cosine(), 1, [5, 10]))
+
+
+def test_a_policy_from_outside_is_explained_and_ranked(optimize, monkeypatch):
+    monkeypatch.setitem(POLICIES, UsedSpares.name, UsedSpares())
+    status, text, _ = optimize("--shape 2.5 --failure-cost 5")
+    assert status == 0
+    assert "Replacement with used spares - Fit a new unit every" in text
+    assert "Replacement with used spares costs" in text
+    assert (
+        "minimal-repair, used-spares, got 'often'" in optimize("--shape 2 --failure-cost 5 --policy often")[2]
+    )
