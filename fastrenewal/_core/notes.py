@@ -25,12 +25,17 @@ class InputWarning(UserWarning):
 
 @dataclass
 class Reading:
-    """What one run made of its tables. `time_unit` and `currency` are those of the totals, if known."""
+    """What one run made of its tables, beyond what its result holds.
+
+    `time_unit` and `currency` are those of the totals, if known. `unfunded_rows` are the positions of the
+    rows whose replacement would pay but for the budget.
+    """
 
     facts: list[str] = field(default_factory=list)
     assumptions: list[Note] = field(default_factory=list)
     time_unit: str = ""
     currency: str = ""
+    unfunded_rows: list[int] = field(default_factory=list)
 
 
 _current: ContextVar[Reading | None] = ContextVar("reading", default=None)

@@ -100,6 +100,11 @@ def headed(error: ValueError, heading: str) -> ValueError:
     return ValueError(f"{heading}{error}")
 
 
+def note_of(error: ValueError) -> Note:
+    """Return an error as a note, for a run that goes on in spite of it."""
+    return error.questions[0] if isinstance(error, Question) else Note(str(error))
+
+
 def lines_of(error: Exception) -> list[str]:
     """Put an error into words: a line for each question, and under it a line for each answer."""
     if not isinstance(error, Question):

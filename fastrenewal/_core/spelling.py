@@ -42,8 +42,9 @@ def option(keyword: str, value: object = None) -> str:
 
 
 def spelled(options: Mapping[str, object]) -> str:
-    """Spell several options, ready to be pasted into a command or a call."""
-    return (" " if _in_command.get() else ", ").join(option(*each) for each in options.items())
+    """Spell several options, ready to be pasted. One whose value is None is to be dropped, so is left out."""
+    words = (option(keyword, value) for keyword, value in options.items() if value is not None)
+    return (" " if _in_command.get() else ", ").join(words)
 
 
 def _for_shell(value: object) -> str:

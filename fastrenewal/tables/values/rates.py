@@ -7,7 +7,8 @@ import numpy as np
 
 from ..._core import checks
 from ..._core.checks import Values
-from ..._core.reading import question
+from ..._core.questions import Answer, Question
+from ..._core.spelling import Placeholder, option
 from .by_row import ByRow
 from .conversion import asked_unit, convert_times, time_factors
 from .units import TIME, Unit, known_unit
@@ -44,11 +45,14 @@ def _yearly_rate(interest: object) -> float:
     """Return the continuous rate a year of an effective interest."""
     value, unit = parse_rate("interest", interest)
     if value > _HIGHEST_YEARLY and "%" not in str(interest):
-        answers = [(f"it is {each:g}% a year", f"--interest {each:g}%") for each in (value, 100 * value)]
-        raise question(f"an interest of {value:g} looks like a percentage", answers)
+        answers = [
+            Answer(f"it is {each:g}% a year", {"interest": f"{each:g}%"}) for each in (value, 100 * value)
+        ]
+        raise Question(f"an interest of {value:g} looks like a percentage", answers)
     if unit and unit != Unit("years"):
         raise ValueError(
-            f"interest is for a year, got {interest!r}; --discount-rate takes a rate per {unit.word}"
+            f"interest is for a year, got {interest!r}; "
+            f"{option('discount_rate')} takes a rate per {unit.word}"
         )
     return math.log1p(value)
 
@@ -70,9 +74,9 @@ def one_rate(
     (rate, per), unit = given_rate(discount_rate, interest), asked_unit({"time_unit": time_unit})
     usages = np.array([math.nan if usage is None else checks.single("usage_per_year", usage)])
     if per and not unit:
-        raise question(
+        raise Question(
             f"the rate is per {per.word.removesuffix('s')}, but the lifetime has no unit",
-            [("it is in days, say", "--time-unit days")],
+            [Answer("it is in days, say", {"time_unit": "days"})],
         )
     if per:
         return (rate or 0.0) / convert_times(
@@ -80,9 +84,7 @@ def one_rate(
         )[0]
     per_year = time_factors(ByRow.same(Unit("years")), ByRow.same(unit), usages)[0] if unit else math.nan
     if rate and is_doubtful(rate, life, per_year):
-        raise ask_about_rate(
-            "the discount rate", rate, unit, "--interest {}", f"--discount-rate {rate:g}/{{}}"
-        )
+        raise ask_about_rate("the discount rate", rate, unit)
     return rate or 0.0
 
 
@@ -92,15 +94,18 @@ def is_doubtful(rate: Values, life: Values, per_year: Values) -> np.ndarray:
     return np.where(np.isnan(per_year), by_life, rate * per_year > _HIGHEST_YEARLY)
 
 
-def ask_about_rate(what: str, rate: float, unit: Unit | None, yearly: str, as_it_is: str) -> ValueError:
-    """Return the question about a doubtful rate. The remedies have a {} for a percentage, and for a unit."""
-    word, needs_unit = unit.word if unit else "UNIT", " --time-unit UNIT" * (unit is None)
-    percentage = rate if rate > _HIGHEST_YEARLY else 100 * rate
-    return question(
+def ask_about_rate(what: str, rate: float, unit: Unit | None, header: str = "") -> Question:
+    """Return the question about a doubtful rate, which the column with this `header` gives, or the option."""
+    word = unit.word if unit else Placeholder("UNIT")
+    percentage = f"{rate if rate > _HIGHEST_YEARLY else 100 * rate:g}%"
+    yearly: dict[str, object] = {"ignore": [header]} if header else {"discount_rate": None}
+    as_it_is = {"unit": {"discount_rate": word}} if header else {"discount_rate": f"{rate:g}/{word}"}
+    naming = {} if unit else {"time_unit": word}
+    return Question(
         f"{what} is {rate:g} per {word.removesuffix('s') if unit else 'unit of time'}, "
         "which looks like a percentage or a yearly rate",
         [
-            (f"it is {percentage:g}% a year", yearly.format(f"{percentage:g}%") + needs_unit),
-            ("it is meant", as_it_is.format(word) + needs_unit),
+            Answer(f"it is {percentage} a year", {**yearly, "interest": percentage, **naming}),
+            Answer("it is meant", {**as_it_is, **naming}),
         ],
     )
