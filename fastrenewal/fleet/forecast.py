@@ -8,16 +8,16 @@ import pandas as pd
 
 from .._core import checks
 from .._core.notes import assume, recording, tell
+from .._core.questions import answering
 from ..tables import ReaderOptions
 from ..tables.opening import Source
 from .fitted.fits import CONFIDENCE, Fitting
 from .forecasting.forecaster import USES, Forecaster
 from .forecasting.periods import check_count, length
-from .inputs.assets import Assets
 from .inputs.given_laws import Lifetimes
-from .inputs.sources import read_fleet
 from .inputs.terms import Terms
-from .planning.planner import planned
+from .planning.messages import messages
+from .planning.stages import Plan, make_plan
 from .request import Request
 
 _SHOWN_MESSAGES = 5
@@ -66,10 +66,10 @@ def forecast(
         The chance with which the spares must last.
     fit_by : {"mode"}, optional
         The `by` of `plan_fleet`.
-    records, distribution, shape, lifetimes, placement, policy, budget, setup_cost
-        As for `plan_fleet`.
-    discount_rate, interest, intervals, threads, **reader
-        Likewise.
+    records, distribution, shape, lifetimes, placement, policy, budget, setup_cost, discount_rate, interest
+        What to plan, as for `plan_fleet`.
+    intervals, threads, **reader
+        The allowed intervals, the number of threads, and how to read the tables, as for `plan_fleet`.
 
     Returns
     -------
@@ -101,28 +101,34 @@ def forecast(
     if by is not None:
         checks.choice("by", by, ("asset", "group"))
     level = checks.single("service_level", service_level, checks.fraction)
-    fitting, terms = Fitting(distribution, shape, fit_by), Terms.of(discount_rate, interest, intervals)
     request = Request(
-        records, fitting, lifetimes, placement, policy, terms, budget, setup_cost, threads=threads
+        reader=reader,
+        records=records,
+        fitting=Fitting(distribution, shape, fit_by),
+        lifetimes=lifetimes,
+        placement=placement,
+        policy=policy,
+        terms=Terms.of(discount_rate, interest, intervals),
+        budget=budget,
+        setup_cost=setup_cost,
+        threads=threads,
     )
-    with recording():
-        assets = read_fleet(table, request, reader)
-        planner = planned(assets, request)
-        forecaster = Forecaster(assets, planner, request.setup_cost)
-        _mention(assets, planner.messages())
+    with recording(), answering(reader):
+        plan = make_plan(table, request)
+        forecaster = Forecaster(plan)
+        _mention(plan)
         return forecaster.table(forecaster.periods(*lengths), use, by, level)
 
 
-def _mention(assets: Assets, messages: np.ndarray) -> None:
+def _mention(plan: Plan) -> None:
     """A forecast has no column for what a plan says of its rows."""
-    if not assets.valid.all():
-        causes = assets.causes[~assets.valid]
-        assume(f"the forecast leaves out invalid rows ({causes.size:,}); {causes[0]}")
-    notes = [
-        f"row {assets.table.row_numbers[row]}: {messages[row]}"
-        for row in np.flatnonzero(assets.valid & (messages != ""))[: _SHOWN_MESSAGES + 1]
-    ]
-    if fits := assets.fits:
+    fleet = plan.fleet
+    if fleet.invalid.size:
+        assume(f"the forecast leaves out invalid rows ({fleet.invalid.size:,}); {fleet.invalid[0]}")
+    of_rows = messages(plan)[fleet.places]
+    noted = np.flatnonzero(of_rows != "")[: _SHOWN_MESSAGES + 1]
+    notes = [f"row {fleet.rows.number[row]}: {of_rows[row]}" for row in noted]
+    if fits := fleet.fits:
         tell("the forecast takes the fitted laws as exact; a plan from the same records shows their doubt")
         names = list(fits.lives.units)
         cautions = fits.samples.cautions(fits.samples.shape_intervals(CONFIDENCE), CONFIDENCE)

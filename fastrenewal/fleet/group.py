@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Unpack
 
 import numpy as np
@@ -10,12 +10,12 @@ import pandas as pd
 
 from .._core import checks
 from .._core.notes import assume, recording
+from .._core.questions import answering
 from ..tables import ReaderOptions
 from ..tables.opening import Source
-from .inputs.sources import read_fleet
 from .inputs.terms import Terms
 from .planning.plan_table import plan_table
-from .planning.planner import Planner
+from .planning.stages import make_plan
 from .request import Request
 
 
@@ -76,20 +76,19 @@ def plan_group(
     >>> group.table.multiple.tolist()
     [1.0, 3.0]
     """
-    setup_cost, terms = (
-        checks.single("setup_cost", setup_cost, checks.non_negative),
-        Terms.of(discount_rate, interest, intervals),
+    request = Request(
+        reader=reader,
+        policy=policy,
+        terms=Terms.of(discount_rate, interest, intervals),
+        setup_cost=checks.single("setup_cost", setup_cost, checks.non_negative),
+        is_one_group=True,
+        tolerance=tolerance,
+        threads=threads,
     )
-    request = Request(policy=policy, terms=terms, tolerance=tolerance, threads=threads)
-    with recording():
-        assets = read_fleet(table, request, reader)
-        assets.units.require_common("a shared visit", np.zeros(len(assets.rows), int))
-        assets.rows = replace(assets.rows, group=np.zeros(len(assets.rows), int))
-        planner = Planner(assets, request)
-        if not assets.valid.all():
-            causes = assets.causes[~assets.valid]
-            assume(f"the group's cost leaves out invalid rows ({causes.size}); {causes[0]}")
-        planner.tie(setup_cost, None)
-        plan = plan_table(planner)
-    base_interval = float(np.fmin.reduce(planner.bases, initial=math.inf))
-    return GroupPlan(base_interval, plan.attrs["cost_rate"], plan.attrs["lower_bound"], plan)
+    with recording(), answering(reader):
+        plan = make_plan(table, request)
+        if (invalid := plan.fleet.invalid).size:
+            assume(f"the group's cost leaves out invalid rows ({invalid.size}); {invalid[0]}")
+        shown = plan_table(plan)
+    base_interval = float(np.fmin.reduce(plan.tied.bases * plan.fleet.to_common(), initial=math.inf))
+    return GroupPlan(base_interval, shown.attrs["cost_rate"], shown.attrs["lower_bound"], shown)

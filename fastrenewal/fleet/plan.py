@@ -2,30 +2,21 @@
 
 import os
 from collections.abc import Sequence
-from functools import partial
-from pathlib import Path
 from typing import Unpack
 
-import numpy as np
 import pandas as pd
 
-from .. import reports
 from .._core.executors import Executor
-from .._core.notes import recording, tell
-from ..lifetimes.affine import stretched
-from ..policies.optimise import optimise
-from ..policies.result import Replacement
-from ..tables import ReaderOptions, check_destination, check_table_destination, write_table
+from .._core.notes import recording
+from .._core.questions import answering
+from ..tables import ReaderOptions
 from ..tables.opening import Source
 from .fitted.fits import Fitting
-from .forecasting.forecaster import Forecaster
-from .forecasting.periods import Length, length
-from .inputs.assets import Assets
 from .inputs.given_laws import Lifetimes
-from .inputs.sources import read_fleet
 from .inputs.terms import Terms
+from .outputs import Outputs
 from .planning.plan_table import plan_table
-from .planning.planner import Planner, planned
+from .planning.stages import make_plan
 from .request import Request
 
 
@@ -58,11 +49,9 @@ def plan_fleet(
     Parameters
     ----------
     table : DataFrame or path
-        With the columns ``asset, shape, scale, preventive_cost, failure_cost``, and optionally
-        ``distribution, policy, count, group, current_interval, usage_per_year, time_unit, currency,
-        current_age, failure_free_time, discount_rate, preventive_downtime, failure_downtime, downtime_cost``,
-        and the limits ``min_availability, max_failure_probability, max_interval``. ``mean_life`` can stand
-        for ``scale``. Other columns pass through, unless they may bear on the plan.
+        With the columns ``asset, shape, scale, preventive_cost, failure_cost``. The manual's page on fleets
+        has the optional ones, and so has ``fastrenewal fleet --help``. Other columns pass through, unless
+        they may bear on the plan.
     records : DataFrame or path, optional
         Failure records, in any layout that `read_records` takes. A row that has records gets the law fitted
         to them. The plan gains ``failures, shape_low, shape_high``, and 95 % profile-likelihood limits on
@@ -74,8 +63,8 @@ def plan_fleet(
         For the names of some assets, any lifetime, or a life table as `read_life_table` takes it.
     placement : {"uniform", "end"}
         Where the failures of those life tables lie in their periods.
-    policy : {"block", "age", "minimal-repair"}, optional
-        For the rows that name none; block replacement by default.
+    policy : str, optional
+        The name of a policy, such as ``"age"``, for the rows that name none; block replacement by default.
     budget : float, optional
         The most that the fleet may spend on planned replacements per unit of time; zero is allowed.
     setup_cost : float, optional
@@ -126,8 +115,8 @@ def plan_fleet(
 
     Raises
     ------
-    ValueError
-        If a table can be read in several ways that give different plans. It names the option for each.
+    Question
+        If a table can be read in several ways that give different plans. It has the options for each.
 
     Warns
     -----
@@ -142,97 +131,23 @@ def plan_fleet(
     >>> print(f"{plan.interval[0]:.1f} {plan.attrs['cost_rate']:.4f}")
     478.4 0.3644
     """
-    fitting, terms = Fitting(distribution, shape, by), Terms.of(discount_rate, interest, intervals)
     request = Request(
-        records,
-        fitting,
-        lifetimes,
-        placement,
-        policy,
-        terms,
-        budget,
-        setup_cost,
-        tolerance,
-        threads,
-        executor,
+        reader=reader,
+        records=records,
+        fitting=Fitting(distribution, shape, by),
+        lifetimes=lifetimes,
+        placement=placement,
+        policy=policy,
+        terms=Terms.of(discount_rate, interest, intervals),
+        budget=budget,
+        setup_cost=setup_cost,
+        tolerance=tolerance,
+        threads=threads,
+        executor=executor,
     )
-    inputs = [
-        Path(each)
-        for each in (table, records, *dict(lifetimes or {}).values())
-        if isinstance(each, str | os.PathLike)
-    ]
-    page = None if report is None else _checked_page(Path(report), inputs)
-    if out is not None:
-        check_table_destination(Path(out), *inputs, page)
-    lengths = [
-        None if each is None else length(name, each)
-        for name, each in (("horizon", horizon), ("period", period))
-    ]
-    shows_forecast = bool(page) or Path(out or "").suffix.lower() == ".xlsx"
-    if any(lengths) and not shows_forecast:
-        raise ValueError(
-            "--horizon and --period apply only to a report or a workbook; see also fastrenewal forecast"
-        )
-    with recording() as reading:
-        assets = read_fleet(table, request, reader)
-        if reader.get("as_of") is not None and not (assets.fits or shows_forecast):
-            raise ValueError(
-                "--as-of applies only to --records, and to the forecast in a report or a workbook"
-            )
-        planner = planned(assets, request)
-        if assets.fits:
-            planner.weigh_doubt(assets.fits)
-        has_ages = planner.count_down()
-        plan = plan_table(planner)
-        ahead = (
-            _comparison(assets, planner, request, *lengths)
-            if shows_forecast and (has_ages or any(lengths))
-            else None
-        )
-    if page:
-        title, numbers = assets.table.title, assets.table.row_numbers
-        reports.page.write_page(
-            page, plan, reading, title, numbers, request.tolerance, partial(_optimum, assets), ahead
-        )
-    if out is not None:
-        write_table(
-            plan, Path(out), reports.plan.notes(plan, reading), [ahead.sheet(reading)] if ahead else []
-        )
-    return plan
-
-
-def _comparison(
-    assets: Assets,
-    planner: Planner,
-    request: Request,
-    horizon: Length | None = None,
-    period: Length | None = None,
-) -> "reports.forecast.Comparison | None":
-    """Return the forecast for a report. One that was not asked for must not stop the plan, or hold it up."""
-    try:
-        forecaster = Forecaster(assets, planner, request.setup_cost)
-        if horizon or period or forecaster.is_quick():
-            return forecaster.comparison(forecaster.periods(horizon, period))
-        tell("so large a fleet gets a forecast only with --horizon")
-    except ValueError as obstacle:
-        if horizon or period:
-            raise
-        tell(f"there is no forecast: {obstacle}")
-    return None
-
-
-def _optimum(assets: Assets, place: int) -> Replacement:
-    """Return the optimum of one valid row by itself, in the units of its results."""
-    row = int(assets.valid[:place].sum())
-    factor = np.broadcast_to(assets.units.to_common, assets.size)[[place]]
-    own = assets.rows[row : row + 1].retimed(1 / factor)
-    life = stretched(own.law(0), own.scale[0])
-    rate = 0.0 if own.discount_rate is None else own.discount_rate[0]
-    return optimise(own.policy_of(0), life, own.preventive_cost[0], own.failure_cost[0], 1, rate)
-
-
-def _checked_page(page: Path, inputs: list[Path]) -> Path:
-    check_destination(page, *inputs)
-    if page.suffix.lower() not in (".html", ".htm"):
-        raise ValueError(f"cannot write {page}: the name of a report must end in .html")
-    return page
+    outputs = Outputs(table, request, out, report, horizon, period)
+    with recording() as reading, answering(reader):
+        plan = make_plan(table, request)
+        shown = plan_table(plan)
+        outputs.write(plan, shown, reading)
+    return shown

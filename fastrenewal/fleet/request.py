@@ -1,19 +1,27 @@
-"""What a user asks of a fleet's plan, besides how to read its tables."""
+"""What a user asks of a fleet's plan."""
 
 from dataclasses import dataclass
 
 from .._core import checks
 from .._core.executors import Executor, check_executor
+from .._core.spelling import option
+from ..fitting.selection import checked_choice
+from ..policies.registry import POLICIES
+from ..tables import ReaderOptions
+from ..tables.choices import choice_index
 from ..tables.opening import Source
 from .fitted.fits import USUAL_FITTING, Fitting
 from .inputs.given_laws import Lifetimes
 from .inputs.terms import NO_TERMS, Terms
 
+_FOR_RECORDS = ("failed", "survived", "found_failed", "no_replacement", "all_failed", "layout", "asset")
 
-@dataclass
+
+@dataclass(kw_only=True)
 class Request:
-    """The arguments of `plan_fleet`."""
+    """The arguments of `plan_fleet`, checked before any table is read."""
 
+    reader: ReaderOptions
     records: Source | None = None
     fitting: Fitting = USUAL_FITTING
     lifetimes: Lifetimes | None = None
@@ -22,6 +30,7 @@ class Request:
     terms: Terms = NO_TERMS
     budget: float | None = None
     setup_cost: float | None = None
+    is_one_group: bool = False  # Whether all rows share visits, whatever the column group says.
     tolerance: float = 0.05
     threads: int | None = None
     executor: Executor | None = None
@@ -30,8 +39,21 @@ class Request:
         for name in ("budget", "setup_cost"):
             if (amount := getattr(self, name)) is not None:
                 setattr(self, name, checks.single(name, amount, checks.non_negative))
-        self.tolerance, self.threads = (
-            checks.single("tolerance", self.tolerance),
-            checks.thread_count(self.threads),
-        )
+        self.tolerance = checks.single("tolerance", self.tolerance)
+        self.threads = checks.thread_count(self.threads)
         check_executor(self.executor)
+        if self.policy is not None:
+            if not isinstance(self.policy, str) or (place := choice_index(self.policy, POLICIES)) < 0:
+                raise ValueError(f"policy must be one of {', '.join(POLICIES)}, got {self.policy!r}")
+            self.policy = list(POLICIES)[place]
+        checked_choice(self.fitting.distribution, self.fitting.shape)
+        if self.records is None:
+            self._refuse_options_of_records()
+
+    def _refuse_options_of_records(self) -> None:
+        idle = [name for name in _FOR_RECORDS if dict(self.reader).get(name) not in (None, False, [], ())]
+        idle += [
+            name for name, usual in USUAL_FITTING._asdict().items() if getattr(self.fitting, name) != usual
+        ]
+        if idle:
+            raise ValueError(f"{option(idle[0])} applies only to {option('records')}")

@@ -16,71 +16,43 @@ from ..lifetimes.named import DISTRIBUTIONS
 from ..policies.policy import Policy
 from ..policies.registry import POLICIES
 from ..policies.schedule import Schedule
+from .columns import COLUMNS, FleetColumn, RowColumns
 
-TIME_POWERS = {"discount_rate": -1} | dict.fromkeys(
-    (
-        "scale",
-        "current_interval",
-        "failure_free_time",
-        "preventive_downtime",
-        "failure_downtime",
-        "max_interval",
-        "current_age",
-    ),
-    1,
-)
 _LEAST_DOWNTIME = 1e-12  # As a share of the other one.
-_OF_THE_UNITS = ("number", "group", "count", "current_interval", "current_age")
 
 
-@dataclass(frozen=True)
-class Rows:
+@dataclass(frozen=True, kw_only=True)
+class Rows(RowColumns):
     """Checked columns. `policy` is a position in POLICIES, and `distribution` one in DISTRIBUTIONS.
 
-    Positions past the last distribution go on into `own_laws`, which are at unit scale. The two costs include
-    those of downtime. An optional column is None if no row has it.
+    Positions past the last distribution go on into `own_laws`, which are at unit scale. A `group` is a
+    number, or −1 for none. The two costs include those of downtime.
     """
 
     number: np.ndarray  # By which a message calls the row.
-    group: np.ndarray  # Rows with the same number may share visits; −1 is for none.
-    policy: np.ndarray
-    distribution: np.ndarray
-    shape: Array
-    scale: Array
-    preventive_cost: Array
-    failure_cost: Array
-    count: Array
-    current_interval: Array  # NaN where none is given.
     own_laws: tuple[Lifetime, ...] = ()
-    failure_free_time: Array | None = None
-    discount_rate: Array | None = None
-    preventive_downtime: Array | None = None
-    failure_downtime: Array | None = None
     cost_without_downtime: Array | None = None  # Of a planned replacement.
-    min_availability: Array | None = None
-    max_failure_probability: Array | None = None
-    max_interval: Array | None = None
-    current_age: Array | None = None  # NaN where none is given.
     intervals: tuple[float, ...] = ()  # If there are any, no other is allowed.
 
     def __len__(self) -> int:
         return self.scale.size
 
     def __getitem__(self, chosen: np.ndarray | slice) -> Self:
-        return replace(self, **{name: column[chosen] for name, column in self._columns().items()})
+        arrays: dict[str, Any] = {
+            name: each for name, each in vars(self).items() if isinstance(each, np.ndarray)
+        }
+        return replace(self, **{name: each[chosen] for name, each in arrays.items()})
 
-    def _columns(self) -> dict[str, Any]:
-        return {name: column for name, column in vars(self).items() if isinstance(column, np.ndarray)}
+    def declared_columns(self) -> Iterator[tuple[FleetColumn, Any]]:
+        """Yield the declaration and the values of each column that some row has."""
+        for name, values in vars(self).items():
+            if name in COLUMNS and values is not None:
+                yield COLUMNS[name], values
 
     def retimed(self, factors: Array) -> Self:
         """Return the rows in another unit of time, in which their times are `factors` times as great."""
-        columns = self._columns()
-        return replace(
-            self,
-            **{
-                name: columns[name] * factors**power for name, power in TIME_POWERS.items() if name in columns
-            },
-        )
+        timed = ((column, values) for column, values in self.declared_columns() if column.time_power)
+        return replace(self, **{column.name: values * factors**column.time_power for column, values in timed})
 
     def policy_of(self, row: int) -> Policy:
         """Return one row's policy."""
@@ -92,7 +64,7 @@ class Rows:
 
     def kinds(self, *more: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the first row of each kind, and each row's kind. Rows of a kind have the same optimum."""
-        columns = [each for name, each in self._columns().items() if name not in _OF_THE_UNITS]
+        columns = [values for column, values in self.declared_columns() if column.bears_on_optimum]
         return distinct_rows(*columns, *more)
 
     def laws(self, apart: np.ndarray | int = 0) -> Iterator[tuple[np.ndarray, Lifetime]]:

@@ -36,7 +36,7 @@ def write_page(
     ahead: Comparison | None = None,
 ) -> None:
     """Write the page, whole or not at all. `optimum_of` plans the row at a position by itself."""
-    valid, verdicts = (plan["status"] != "invalid").to_numpy(), wording.verdicts(plan)
+    valid, verdicts = (plan["status"] != "invalid").to_numpy(), wording.verdicts(plan, reading)
     places = np.flatnonzero(valid)
     counts = (
         pd.to_numeric(plan["count"], errors="coerce").fillna(1).to_numpy(float)

@@ -18,8 +18,9 @@ _SHOWN_MESSAGES = 10
 def show(plan: "pd.DataFrame", reading: Reading, tolerance: float, out: Path | None) -> None:
     """Print how the files were read, the first rows, the totals, and the rows that need attention."""
     how_read.show(reading)
-    top = plan.iloc[wording.by_urgency(plan, _SHOWN_ROWS)]
-    _show_rows(top, tolerance)
+    places = wording.by_urgency(plan, _SHOWN_ROWS)
+    top = plan.iloc[places]
+    _show_rows(top, wording.verdicts(plan, reading).iloc[places], tolerance)
     if len(plan) > _SHOWN_ROWS:
         say(
             f"... and {len(plan) - _SHOWN_ROWS:,} more rows; "
@@ -56,7 +57,7 @@ def notes(plan: "pd.DataFrame", reading: Reading) -> list[str]:
     ]
     return [
         *how_read.lines(reading),
-        f"The sheet Plan has the rows: {wording.tally(plan)}",
+        f"The sheet Plan has the rows: {wording.tally(plan, reading)}",
         "",
         wording.totals_heading(plan, reading),
         *lines,
@@ -64,7 +65,7 @@ def notes(plan: "pd.DataFrame", reading: Reading) -> list[str]:
     ]
 
 
-def _show_rows(top: "pd.DataFrame", tolerance: float) -> None:
+def _show_rows(top: "pd.DataFrame", verdicts: "pd.Series", tolerance: float) -> None:
     columns = {
         "asset": "asset",
         "policy": "policy",
@@ -85,7 +86,7 @@ def _show_rows(top: "pd.DataFrame", tolerance: float) -> None:
         columns["limit"] = "binding limit, and its cost"
     rows = (
         wording.row_words(row) | {"status": verdict}
-        for row, verdict in zip(top.to_dict("records"), wording.verdicts(top), strict=True)
+        for row, verdict in zip(top.to_dict("records"), verdicts, strict=True)
     )
     show_table(list(columns.values()), ([row[name] for name in columns] for row in rows), text_columns=3)
 
@@ -107,7 +108,7 @@ def _show_limits(top: "pd.DataFrame") -> None:
 
 def _summary(plan: "pd.DataFrame", reading: Reading) -> list[str]:
     if (plan["status"] == "invalid").all():
-        return [wording.tally(plan)]
+        return [wording.tally(plan, reading)]
     lines = [(each.label, each.value, each.yearly, each.remark) for each in wording.totals(plan, reading)]
     if lines:
         lines.insert(0, ("", wording.per(reading.time_unit), wording.year(plan.attrs, reading)[0], ""))
@@ -119,7 +120,7 @@ def _summary(plan: "pd.DataFrame", reading: Reading) -> list[str]:
         for line in lines
     )
     return [
-        wording.tally(plan),
+        wording.tally(plan, reading),
         *filter(None, [wording.overdue(plan)]),
         wording.totals_heading(plan, reading),
         *shown,

@@ -1,19 +1,18 @@
 """What the terminal, the page and the workbook say of a plan, worded once so that they agree."""
 
 import math
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from .._core.notes import Reading
 from .._core.rounding import figure, percent, stretch
+from ..policies.registry import POLICIES
+from ..tables.choices import choice_index
 
 if TYPE_CHECKING:
     import pandas as pd
 
-LEFT_BY_BUDGET = "the budget leaves nothing for this row"
-LEFT_BY_VISITS = "no replacement at the group's visits pays"
 _HOURS_A_YEAR = 8766
 
 
@@ -33,16 +32,18 @@ def per(time_unit: str) -> str:
     return f"per {time_unit if ' ' in time_unit else time_unit.removesuffix('s') or 'unit of time'}"
 
 
-def verdicts(plan: "pd.DataFrame") -> "pd.Series":
+def verdicts(plan: "pd.DataFrame", reading: Reading) -> "pd.Series":
     """Return each row's status, with "unfunded" where a replacement would pay but for the budget."""
-    if "budget" not in plan.attrs:
-        return plan["status"]
-    return plan["status"].mask(plan["message"].str.contains(LEFT_BY_BUDGET, regex=False), "unfunded")
+    statuses = plan["status"].copy()
+    statuses.iloc[reading.unfunded_rows] = "unfunded"
+    return statuses
 
 
-def tally(plan: "pd.DataFrame") -> str:
+def tally(plan: "pd.DataFrame", reading: Reading) -> str:
     """Count the rows of each status, and the planned ones that have a message."""
-    counts = ", ".join(f"{count:,} {verdict}" for verdict, count in verdicts(plan).value_counts().items())
+    counts = ", ".join(
+        f"{count:,} {verdict}" for verdict, count in verdicts(plan, reading).value_counts().items()
+    )
     noted = int(((plan["message"] != "") & (plan["status"] != "invalid")).sum())
     return (counts or "No rows.") + f"; read the message of {noted:,} before you act" * bool(noted)
 
@@ -130,8 +131,9 @@ def overdue(plan: "pd.DataFrame") -> str:
 
 def policy_name(cell: object) -> str:
     """Return the policy that a cell names, in one spelling."""
-    name = re.sub(r"[\s_-]+", "-", _text(cell).casefold()).removesuffix("replacement").strip("-")
-    return name.replace("minimalrepair", "minimal-repair") or "block"
+    text = _text(cell)
+    place = choice_index(text, POLICIES) if text else 0
+    return list(POLICIES)[place] if place >= 0 else text
 
 
 def year(totals: Mapping[str, float], reading: Reading) -> tuple[str, float]:

@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import fastrenewal as fr
+from fastrenewal._core.spelling import as_flags
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 SEAL = {"asset": ["seal"], "shape": 2.5, "scale": 1000, "preventive_cost": 1, "failure_cost": 5}
@@ -210,6 +211,7 @@ def test_a_log_says_what_is_due():
         (("-2", 10), {}, "horizon must be a positive time"),
     ],
 )
+@as_flags()
 def test_refusals(arguments, options, words):
     with pytest.raises(ValueError, match=words):
         fr.forecast(seal(current_age=0), *arguments, **options)

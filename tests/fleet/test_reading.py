@@ -13,6 +13,7 @@ import xlsxwriter
 from numpy.testing import assert_allclose
 
 import fastrenewal as fr
+from fastrenewal._core.spelling import as_flags
 from fastrenewal.tables import write_table
 
 CASES = Path(__file__).parents[1] / "cases" / "fleets"
@@ -149,6 +150,7 @@ def test_an_asset_is_not_taken_for_a_total_or_a_note(plan_text, rows):
         ({"count": [12, 30], "mitta": ["hours", "km"]}, "--column time_unit=mitta", {"ignore": "mitta"}),
     ],
 )
+@as_flags()
 def test_what_might_bear_on_the_plan_is_asked_about(column, offer, options):
     table = CLEAN.drop(columns="count").assign(**column)
     with pytest.raises(ValueError, match=f"column '{list(column)[-1]}'.*{offer}.*--ignore"):
@@ -192,6 +194,7 @@ def test_a_mean_life_gives_the_scale():
         ),
     ],
 )
+@as_flags()
 def test_units_that_do_not_convert_by_themselves_are_asked_about(name, records, offer, options, current):
     records = records and CASES / records
     with pytest.raises(ValueError, match=offer):
@@ -209,10 +212,11 @@ def test_units_that_do_not_convert_by_themselves_are_asked_about(name, records, 
         ("cp (руб.)", "cf (млн руб.)", 0.0015),
     ],
 )
+@as_flags()
 def test_thousands_are_converted(cheap, dear, cost):
     table = pd.DataFrame({"asset": ["a"], "shape": 2.5, "scale": 1000, cheap: 300, dear: cost})
     assert fr.plan_fleet(table).interval[0] == pytest.approx(SEAL)
-    with pytest.raises(ValueError, match="states no unit.*--unit"):
+    with pytest.raises(ValueError, match=r"states no unit.*\n.*--unit"):
         fr.plan_fleet(table.rename(columns={cheap: "cp"}))
 
 

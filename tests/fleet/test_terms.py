@@ -9,6 +9,7 @@ import pytest
 from scipy import stats
 
 import fastrenewal as fr
+from fastrenewal._core.spelling import as_flags
 
 POLICIES = {"age": fr.age_replacement, "block": fr.block_replacement, "minimal-repair": fr.minimal_repair}
 SEAL = {
@@ -163,8 +164,8 @@ def test_a_rate_in_any_form():
 @pytest.mark.parametrize(
     ("columns", "options", "words"),
     [
-        ({"discount_rate": 0.05}, {}, "yearly rate.*--interest 5% --time-unit"),
-        ({"discount_rate": 0.004}, {"time_unit": "days"}, "per day.*--unit discount_rate=days"),
+        ({"discount_rate": 0.05}, {}, "(?s)yearly rate.*--interest 5% --time-unit"),
+        ({"discount_rate": 0.004}, {"time_unit": "days"}, "(?s)per day.*--unit discount_rate=days"),
         ({"discount_rate": 4, "scale": 2}, {"time_unit": "years"}, "--interest 4%"),
         ({}, {"discount_rate": 0.05}, "--discount-rate 0.05/UNIT"),
         ({}, {"interest": 4, "time_unit": "days"}, "--interest 4%"),
@@ -175,6 +176,7 @@ def test_a_rate_in_any_form():
         ({"failure_downtime (h)": 5}, {}, "lives state no unit"),
     ],
 )
+@as_flags()
 def test_what_is_unclear_is_asked(columns, options, words):
     with pytest.raises(ValueError, match=words):
         fr.plan_fleet(seal(**columns), **options)
@@ -311,3 +313,13 @@ def test_the_commands(command, tmp_path):
     options = ["optimize", "--shape=2.5", "--preventive-cost=1", "--failure-cost=8", "--policy=age"]
     assert "0.4158" in command(*options, "--discount-rate=1").stdout
     assert "--interest 5%" in command(*options, "--scale=1000", "--discount-rate=0.05").stderr
+
+
+def test_listed_intervals_stay_in_hours_when_rows_are_used_differently():
+    table = pd.DataFrame({"asset": ["idle", "busy"], "usage_per_year": [2000, 6000], "time_unit": "hours"})
+    table = table.assign(shape=3, scale=4000, preventive_cost=1, failure_cost=10)
+    listed = np.array([500, 1500, 3000])
+    costs = fr.block_replacement(fr.Weibull(3, 4000), 1, 10).cost_rate_at(listed)
+    plan = fr.plan_fleet(table, intervals=listed)
+    assert plan.interval.tolist() == [listed[costs.argmin()]] * 2
+    assert plan.attrs["cost_rate"] == pytest.approx(costs.min() * (2000 + 6000))

@@ -7,13 +7,13 @@ import pandas as pd
 
 from ..._core.checks import Array
 from ..._core.notes import assume, tell
+from ..._core.spelling import Placeholder, option
 from ...reports.forecast import Comparison
 from ...solvers.tallies import place
 from ...tables.names import likeness
 from ...tables.values.by_row import ByRow
-from ..inputs.assets import Assets
 from ..planning.ages import all_ages
-from ..planning.planner import Planner
+from ..planning.stages import Plan
 from .periods import Length, Periods, usual_lengths
 from .projection import Practice, Projection, kinds_of
 
@@ -23,18 +23,20 @@ _UNASKED_KINDS, _UNASKED_AGES = 500, 100_000  # A larger fleet's report has a fo
 
 
 class Forecaster:
-    """The forecasts of the valid rows of `assets`."""
+    """The forecasts of a plan's valid rows."""
 
-    def __init__(self, assets: Assets, planner: Planner, setup_cost: float | None) -> None:
-        if not len(assets.rows):
-            raise ValueError(f"no row can be forecast{''.join(f'; {cause}' for cause in assets.causes[:1])}")
-        assets.units.require_common("the forecast")
-        self._assets, self._rows, self._setup_cost = assets, assets.rows, setup_cost or 0.0
-        self._plan, self._ages = Practice(planner.intervals, planner.bases), all_ages(assets)
+    def __init__(self, plan: Plan) -> None:
+        self._fleet, self._rows = plan.fleet, plan.fleet.rows
+        if not len(self._rows):
+            raise ValueError("; ".join(["no row can be forecast", *plan.fleet.causes[:1]]))
+        plan.fleet.units.require_common("the forecast")
+        self._setup_cost = plan.request.setup_cost or 0.0
+        self._plan = Practice(plan.tied.schedule.interval, plan.tied.bases)
+        self._ages = all_ages(plan.fleet)
 
     def periods(self, horizon: Length | None, period: Length | None) -> Periods:
         """Divide the horizon; what is not given suits the rows' cycles."""
-        time = self._assets.units.time
+        time = self._fleet.units.time
         if not (horizon and period):
             with np.errstate(all="ignore"):
                 cycles = np.minimum(
@@ -44,7 +46,7 @@ class Forecaster:
             horizon, period = usual_lengths(
                 horizon, period, min(np.average(cycles, weights=weights), 100 * cycles.min()), time
             )
-        return Periods.of(horizon, period, time, self._assets.table.options)
+        return Periods.of(horizon, period, time, self._fleet.table.options)
 
     def is_quick(self) -> bool:
         """Tell whether a forecast takes no more than some seconds."""
@@ -69,8 +71,7 @@ class Forecaster:
                 f"a forecast may have at most {_MOST_ROWS:,} rows, "
                 f"got {len(names):,} times {periods.ends.size:,} periods"
             )
-        numbers = self._assets.table.row_numbers[self._assets.valid]
-        found = Projection(self._rows, practice, self._ages, periods.ends, owners, level, numbers)
+        found = Projection(self._rows, practice, self._ages, periods.ends, owners, level, self._rows.number)
         if self._setup_cost and use == "plan":
             self._add_visits(found, periods.ends, None if by == "asset" else owners)
         is_discounted = self._rows.discount_rate is not None
@@ -92,7 +93,7 @@ class Forecaster:
         table.attrs |= {
             "units": float(self._ages.units.sum()),
             "service_level": level,
-            "invalid_rows": float((~self._assets.valid).sum()),
+            "invalid_rows": float(self._fleet.invalid.size),
         }
         return table
 
@@ -101,9 +102,7 @@ class Forecaster:
         if use != "current":
             return self._plan if use == "plan" else Practice(never, alone)
         if (is_missing := np.isnan(self._rows.current_interval)).all():
-            raise ValueError(
-                "use='current' needs a column current_interval; --column current_interval=HEADER names it"
-            )
+            raise _needs_column(option("use", use), "current_interval")
         if is_missing.any():
             assume(
                 f"{is_missing.sum():,} of the rows have no current_interval, "
@@ -112,13 +111,13 @@ class Forecaster:
         return Practice(np.fmin(self._rows.current_interval, never), alone)
 
     def _owners(self, by: str | None) -> tuple[np.ndarray, list[str]]:
-        table = self._assets.table
+        table = self._fleet.table
         if by is None:
             return np.zeros(len(self._rows), np.intp), [""]
         if by not in table:
-            raise ValueError(f"by={by!r} needs a column {by}; --column {by}=HEADER names it")
+            raise _needs_column(option("by", by), by)
         first: dict[str, str] = {}
-        names = ByRow.of(table.text(by)[self._assets.valid]).map(
+        names = ByRow.of(table.text(by).iloc[self._fleet.places]).map(
             lambda name: first.setdefault(likeness(name), name)
         )
         numbers = {name: at for at, name in enumerate(first.values())}
@@ -138,6 +137,11 @@ class Forecaster:
             worths = np.exp(-rate * bases[row] * np.arange(visits[-1] + 1)).cumsum()[visits] - 1
             found.cost[owners[row]] += self._setup_cost * (today + visits)
             found.worth[owners[row]] += self._setup_cost * (today + worths)
+
+
+def _needs_column(asked: str, name: str) -> ValueError:
+    naming = option("columns", {name: Placeholder("HEADER")})
+    return ValueError(f"{asked} needs a column {name}; {naming} names it")
 
 
 def _steps(so_far: Array) -> Array:

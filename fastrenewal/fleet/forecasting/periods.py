@@ -9,7 +9,8 @@ import pandas as pd
 
 from ..._core import checks
 from ..._core.checks import Array
-from ..._core.reading import question
+from ..._core.questions import Answer, Question
+from ..._core.spelling import Placeholder, option
 from ...tables.options import ReaderOptions
 from ...tables.values.conversion import given_unit
 from ...tables.values.dates import EPOCH, as_of_day
@@ -59,9 +60,9 @@ class Periods:
             ends = np.append(step * np.arange(1, math.ceil(last / step * (1 - 1e-9))), last)
             return cls(ends, np.append(0.0, ends))
         today = EPOCH + pd.Timedelta(days=as_of_day(options["as_of"], options.get("date_order")))
-        day = _in_common((1, Unit("days")), time, "--as-of")
+        day = _in_common((1, Unit("days")), time, option("as_of"))
         if last / day > 73_000:
-            raise ValueError("with --as-of, the horizon must be at most 200 years")
+            raise ValueError(f"with {option('as_of')}, the horizon must be at most 200 years")
 
         def after(count: int, given: Length, own: float) -> tuple[float, pd.Timestamp]:
             unit, months = given[1] or time.common, count * own / time.per_year * 12
@@ -109,9 +110,7 @@ def _in_common(given: Length, time: TimeUnits, name: str) -> float:
         return value * unit.size * time.per_year
     if common and unit.kind != CALENDAR:
         raise ValueError(f"{name} must be in {common} or in calendar time, got {unit}")
-    answer = (
-        (f"a unit runs N {common.counted_in} a year", "--usage-per-year N")
-        if common
-        else ("the times are in days, say", "--time-unit days")
-    )
-    raise question(f"{name} is calendar time, but the length of the fleet's year is not known", [answer])
+    answer = Answer("the times are in days, say", {"time_unit": "days"})
+    if common:
+        answer = Answer(f"a unit runs N {common.counted_in} a year", {"usage_per_year": Placeholder("N")})
+    raise Question(f"{name} is calendar time, but the length of the fleet's year is not known", [answer])

@@ -6,8 +6,9 @@ import numpy as np
 
 from ..._core.checks import Array
 from ..._core.notes import assume, tell
+from ..._core.questions import Answer, Question
 from ..._core.quoting import listing, quoted
-from ..._core.reading import option, question
+from ..._core.spelling import Placeholder, option
 from ...tables import Table
 from ...tables.values.by_row import ByRow
 from ...tables.values.conversion import Units, check_strange_units, completed, exchange_rates, stated_units
@@ -39,7 +40,7 @@ class MoneyUnits:
         )
         used = list(dict.fromkeys(unit for units in sources for unit in units.distinct(valid) if unit))
         self._currencies = list(dict.fromkeys(unit.word for unit in used if unit.word))
-        base, worth = exchange_rates(table.options, self._currencies) or (None, {})
+        base, rates_of_exchange = exchange_rates(table.options, self._currencies) or (None, {})
         if base is not None and used:
             self.rows: Units = ByRow.same(Unit(base, min(unit.multiple for unit in used)))
         else:
@@ -49,9 +50,9 @@ class MoneyUnits:
             self.rows = sources[0].map(_finer, sources[1])
 
         def factor(old: Unit | None, new: Unit | None) -> float:
-            return old.multiple * worth.get(old.word, 1.0) / new.multiple if old and new else 1.0
+            return old.multiple * rates_of_exchange.get(old.word, 1.0) / new.multiple if old and new else 1.0
 
-        self._factor, self._worth = factor, worth
+        self._factor, self._rates_of_exchange = factor, rates_of_exchange
         self.factors = {
             name: units.map(factor, self.rows).array(float)
             for name, units in zip(COSTS, sources, strict=True)
@@ -65,14 +66,14 @@ class MoneyUnits:
         for own, row in units.map(lambda *pair: pair, self.rows).distinct(self._valid):
             if (
                 own
-                and not (row and (same_currency(own, row) or own.word in self._worth))
+                and not (row and (same_currency(own, row) or own.word in self._rates_of_exchange))
                 and (row or own.multiple != 1)
             ):
                 raise ValueError(
                     f"{what} is in {own}, but the other costs are in {row or 'no stated unit'}; "
                     "give all in one"
                 )
-            if row and not own and (row.multiple != 1 or self._worth):
+            if row and not own and (row.multiple != 1 or self._rates_of_exchange):
                 assume(f"{self._table.title}: {what} states no currency, and is taken to be in {row}")
         return units.map(self._factor, self.rows).array(float)
 
@@ -80,10 +81,10 @@ class MoneyUnits:
         """Return the question to ask where two currencies meet."""
         base, *others = self._currencies
         foreign = [word for word in others if not same_currency(Unit(word), Unit(base))]
-        rates = " ".join(option("exchange-rate", f"{word}=RATE") for word in foreign[:6])
-        return question(
-            f"the costs are in several currencies: {doubt}",
-            [(f"the plan is to be in {base}, and one of each is worth RATE {base}", rates)],
+        rates = dict.fromkeys(foreign[:6], Placeholder("RATE"))
+        meaning = f"the plan is to be in {base}, and one of each is worth RATE {base}"
+        return Question(
+            f"the costs are in several currencies: {doubt}", [Answer(meaning, {"exchange_rate": rates})]
         )
 
     def _check_multiples(self, preventive: Units, failure: Units) -> None:
@@ -97,11 +98,11 @@ class MoneyUnits:
         ratio = np.median((self._given["failure_cost"] / self._given["preventive_cost"])[is_scaled])
         if not _USUAL_RATIOS[0] < ratio < _USUAL_RATIOS[1]:
             readings = (Unit(unit.word or "$", multiple) for multiple in (1, unit.multiple))
-            answers = [(f"it is in {each}", option("unit", f"{name}={each}")) for each in readings]
-            raise question(f"column {header} states no unit, but the other cost is in {unit}", answers)
+            answers = [Answer(f"it is in {each}", {"unit": {name: str(each)}}) for each in readings]
+            raise Question(f"column {header} states no unit, but the other cost is in {unit}", answers)
         assume(
             f"{self._table.title}: column {header} is taken to be in {unit}, like the other cost; "
-            f"--unit {name}=UNIT says otherwise"
+            f"{option('unit', {name: Placeholder('UNIT')})} says otherwise"
         )
 
 

@@ -8,31 +8,29 @@ import numpy as np
 from ..._core.checks import Array
 from ..._core.quoting import quoted
 from ...tables import Table
-from ...tables.columns import letters
+from ...tables.choices import choice_index
 from ...tables.formats.markup import NEVER_CALCULATED
 from ...tables.values.by_row import ByRow
 from ...tables.values.numbers import to_numbers
+from ..columns import COLUMNS
 
-_NOT_GIVEN = ("", "-", "–", "—", "n/a", "N/A", "NA")
-_NEVER_WAIVED = ("shape", "scale", "mean_life", "count")
-_SHARES = ("discount_rate", "min_availability", "max_failure_probability")
+_WAIVERS = ("-", "–", "—", "n/a", "N/A", "NA")
 
 
 class RowChecks:
     """Which rows are `valid`, the `causes` of the others, and the columns to be `shown` as numbers."""
 
     def __init__(self, table: Table) -> None:
-        self.table, self.size = table, len(table)
-        self.valid, self.causes = np.ones(self.size, bool), np.full(self.size, "", object)
+        self.table = table
+        self.valid = np.ones(len(table), bool)
+        self.causes = np.full(len(table), "", object)
         self.shown: dict[str, Array] = {}
 
-    def reject(self, rows: np.ndarray, cause: Callable[[int], str]) -> None:
-        """Mark the rows of a mask invalid."""
+    def reject(self, rows: np.ndarray, cause: str | Callable[[int], str]) -> None:
+        """Mark the rows of a mask invalid, for one cause or for each row's own."""
         for row in np.flatnonzero(rows).tolist():
-            earlier = self.causes[row]
-            self.causes[row] = (
-                f"{earlier}; " if earlier else f"row {self.table.row_numbers[row]}: "
-            ) + cause(row)
+            start = f"{self.causes[row]}; " if self.causes[row] else f"row {self.table.row_numbers[row]}: "
+            self.causes[row] = start + (cause if isinstance(cause, str) else cause(row))
         self.valid &= ~rows
 
     def within(
@@ -50,11 +48,10 @@ class RowChecks:
         """Return each row's index in `options`: the `usual` or first if empty, −1 for an unknown word."""
         default = options.index(usual) if usual else 0
         if name not in self.table:
-            return np.full(self.size, default)
+            return np.full(len(self.table), default)
         words = ByRow.of(self.table.text(name))
-        chosen = np.broadcast_to(
-            words.map(lambda word: choice_index(word, options) if word else default).array(int), self.size
-        )
+        indices = words.map(lambda word: choice_index(word, options) if word else default)
+        chosen = np.broadcast_to(indices.array(int), len(self.table))
         self.reject(
             (chosen < 0) & among,
             lambda row: f"{name} {quoted(words.at(row))} is not one of {', '.join(options)}",
@@ -62,58 +59,43 @@ class RowChecks:
         return chosen
 
     def number(
-        self,
-        name: str,
-        optional: np.ndarray | bool = False,
-        among: np.ndarray | bool = True,
-        *,
-        ends: str = "()",
-        missing: str = "",
+        self, name: str, needed: np.ndarray | bool = False, among: np.ndarray | bool = True, why: str = ""
     ) -> Array:
-        """Return a column of positive numbers, with NaN where an `optional` cell is empty.
+        """Return a column's numbers, with NaN for an empty cell. Only the rows `among` a mask are checked.
 
-        A square bracket among the `ends` allows zero, or infinity.
+        A row in which the cell is `needed` must have it, and `why` may add to that cause.
         """
-        missing = f"{name} is missing{missing}"
+        column, missing = COLUMNS[name], f"{name} is missing{why}"
         if name not in self.table:
-            if name in ("shape", "scale"):
-                self.reject(np.full(self.size, True) & among & ~np.asarray(optional), lambda row: missing)
-            return np.full(self.size, math.nan)
-        values = self._with_percentages(name) if name in _SHARES else self.table.numbers(name)
-        is_good = ((values > 0) | ((values == 0) & (ends[0] == "["))) & (
-            (values < math.inf) | (ends[1] == "]")
-        )
+            self.reject(np.full(len(self.table), True) & among & needed, missing)
+            return np.full(len(self.table), math.nan)
+        values = self._shares(name) if column.is_share else self.table.numbers(name)
+        is_good = (values >= 0) if column.may_be_zero else (values > 0)
+        is_good &= (values < math.inf) | column.may_be_infinite
         unread = np.isnan(values)
         if not is_good.all():
             text = self.table.text(name).to_numpy(object)
             unread &= text != ""
-            empty = np.isin(text, [""] if name in _NEVER_WAIVED else _NOT_GIVEN)
+            is_empty = np.isin(text, ["", *_WAIVERS] if column.may_be_waived else [""])
             self.reject(
-                ~is_good & among & ~(empty & optional),
+                ~is_good & among & (needed | ~is_empty),
                 lambda row: _cause(name, text[row], values[row]) or missing,
             )
         if not unread.any() and self.table.column(name).dtype.kind not in "fiu":
             self.shown[name] = values
         return values
 
-    def _with_percentages(self, name: str) -> Array:
-        values, text = self.table.numbers(name), self.table.text(name)
-        if "%" in self.table.headers[name] + self.table.unit_row.get(self.table.places[name], ""):
-            # A workbook's percentage is already a share.
-            labels = self.table.cells.labels.get(self.table.places[name])
+    def _shares(self, name: str) -> Array:
+        """Return a column in which the header, or each cell, may say that it holds percentages."""
+        values, text, place = self.table.numbers(name), self.table.text(name), self.table.places[name]
+        if "%" in self.table.headers[name] + self.table.unit_row.get(place, ""):
+            labels = self.table.cells.labels.get(place)  # A workbook's percentage is already a share.
             if labels is None or not labels.str.contains("%").any():
                 values = self.shown[name] = values / 100
         if (is_marked := text.str.endswith("%").to_numpy(bool)).any():
             shares = to_numbers(text.str.removesuffix("%"), self.table.options.get("decimal")) / 100
             values = self.shown[name] = np.where(is_marked, shares, values)
         return values
-
-
-def choice_index(word: str, options: list[str]) -> int:
-    """Return the place among `options` of a word such as "Age replacement", or −1."""
-    known = [letters(option) for option in options]
-    plain = letters(word).removesuffix("replacement")
-    return known.index(plain) if plain in known else -1
 
 
 def _cause(name: str, text: str, value: float) -> str:

@@ -4,8 +4,9 @@ import numpy as np
 
 from ..._core.checks import Array
 from ..._core.notes import assume
+from ..._core.questions import Answer, Question
 from ..._core.quoting import quoted
-from ..._core.reading import option, question
+from ..._core.spelling import Placeholder, option
 from ...tables.columns import letters
 from ...tables.values.by_row import ByRow
 from ...tables.values.conversion import (
@@ -45,17 +46,11 @@ class TermUnits:
     def completed(self, stated: Units, name: str) -> Units:
         """Give times that state no unit that of the life."""
         stated = stated.otherwise(self._time.unstated)
-        if guessed := list(
-            filter(
-                None,
-                stated.map(lambda own, life: None if own else life, self._time.life).distinct(
-                    self._cells.valid
-                ),
-            )
-        ):
+        guessed = stated.map(lambda own, life: None if own else life, self._time.life)
+        if unit := next(filter(None, guessed.distinct(self._cells.valid)), None):
             assume(
-                f"{self._table.title}: {self.name(name)} states no unit, "
-                f"and is taken to be in {guessed[0]}, like the life; --unit {name}=UNIT says otherwise"
+                f"{self._table.title}: {self.name(name)} states no unit, and is taken to be in {unit}, "
+                f"like the life; {option('unit', {name: Placeholder('UNIT')})} says otherwise"
             )
         return stated.otherwise(self._time.life)
 
@@ -65,9 +60,9 @@ class TermUnits:
         """Return what brings times to the unit of each row's results."""
         for own, row in source.map(lambda *pair: pair, self._time.rows).distinct(self._cells.valid):
             if own and not row:
-                raise question(
+                raise Question(
                     f"{what} is in {own}, but the lives state no unit",
-                    [("they are in days, say", "--time-unit days")],
+                    [Answer("they are in days, say", {"time_unit": "days"})],
                 )
         usage = self._time.usage if usage is None else usage
         return convert_times(source, self._time.rows, usage, self._cells.valid & needed, (what, "the life"))
@@ -93,12 +88,9 @@ class TermUnits:
         for word, text in (table.options.get("unit") or {}).items():
             if letters(word) in (letters(name), letters(table.headers[name])):
                 rest, per = split_per(text)
-                is_money = not per and known_unit(text, MONEY)
-                return (
-                    (f"({rest})", per or split_per(header)[1])
-                    if per or is_money
-                    else (split_per(header)[0], given_unit(option("unit", word), text, TIME))
-                )
+                if per or known_unit(text, MONEY):
+                    return f"({rest})", per or split_per(header)[1]
+                return split_per(header)[0], given_unit(f"{option('unit')} {word}", text, TIME)
         return split_per(header)
 
     def currencies(self, header: str) -> Units:

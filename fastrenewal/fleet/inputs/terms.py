@@ -10,7 +10,8 @@ import numpy as np
 from ..._core import checks
 from ..._core.checks import Array
 from ..._core.notes import assume, tell
-from ..._core.reading import option, question
+from ..._core.questions import Answer, Question, note_of
+from ..._core.spelling import Placeholder, option
 from ...tables.values.by_row import ByRow
 from ...tables.values.conversion import (
     stated_units,
@@ -20,15 +21,17 @@ from ...tables.values.rates import ask_about_rate, given_rate, is_doubtful
 from ...tables.values.units import (
     Unit,
 )
+from ..columns import COLUMNS, WIDEST_RATIO, FleetColumn
+from ..fitted.fits import Fits
+from ..result_columns import is_a_plan
 from ..rows import Rows
-from .columns import DOWNTIMES, is_a_plan
 from .row_checks import RowChecks
 from .term_units import TermUnits
 from .units import FleetUnits
 
 _YEARS = ByRow.same(Unit("years"))
 _MOST_INTERVALS = 1000
-_WIDEST = 1e12  # Times the scale, for a limit or a discount rate.
+_DOWNTIMES = ("preventive_downtime", "failure_downtime")
 
 
 class Terms(NamedTuple):
@@ -59,67 +62,42 @@ class TermsReader:
         self._cells, self._table, self._terms = cells, cells.table, terms
         self._time, self._money, self._units = units.time, units.money, TermUnits(cells, units.time)
 
-    def with_times(self, rows: Rows, is_fitted: np.ndarray | bool) -> Rows:
-        """Add the failure-free time, and the age."""
-        times: dict[str, Any] = {"failure_free_time": self._times("failure_free_time", "[)", 0.0)}
-        times["current_age"] = self._times("current_age", "[)", math.nan)
-        if (location := times["failure_free_time"]) is not None:
-            self._cells.reject(
-                (location > 0) & is_fitted,
-                lambda row: (
-                    "failure_free_time cannot be combined with records, whose law is fitted with none"
-                ),
-            )
-        return replace(rows, **times)
+    def with_terms(self, rows: Rows, fits: Fits | None) -> Rows:
+        """Add the columns that need no other to be read."""
+        columns = [each for each in COLUMNS.values() if each.is_term and each.name in self._table]
+        terms: dict[str, Any] = {column.name: self._term(column) for column in columns}
+        rows = replace(rows, **terms)
+        if fits and rows.failure_free_time is not None:
+            cause = "failure_free_time cannot be combined with records, whose law is fitted with none"
+            self._cells.reject((rows.failure_free_time > 0) & fits.recorded, cause)
+        if rows.min_availability is not None and not any(name in self._table for name in _DOWNTIMES):
+            needs = f"{self._units.name('min_availability')} needs the columns {' and '.join(_DOWNTIMES)}"
+            self._refuse("min_availability", ValueError(needs))
+            return replace(rows, min_availability=None)
+        return rows
 
-    def with_limits(self, rows: Rows) -> Rows:
-        """Add the limits."""
-        least = self._share("min_availability", "[)", 0.0)
-        risk = self._share("max_failure_probability", "()", 1.0)
-        if least is not None and rows.failure_downtime is None:
-            self._ask(
-                "min_availability",
-                ValueError(
-                    f"{self._units.name('min_availability')} needs the columns {' and '.join(DOWNTIMES)}"
-                ),
-            )
-            least = None
-        if (longest := self._times("max_interval", "(]", math.inf)) is not None:
-            self._cells.within(
-                "max_interval / scale", longest / rows.scale, (1 / _WIDEST, _WIDEST), longest < math.inf
-            )
+    def with_intervals(self, rows: Rows) -> Rows:
+        """Add the list of allowed intervals."""
         if listed := self._terms.intervals:
             if len(self._time.rows.distinct(self._cells.valid)) > 1:
-                raise question(
-                    "the rows count time differently, so the intervals have no unit",
-                    [("they are in days, say", "--time-unit days")],
-                )
+                doubt = "the rows count time differently, so the intervals have no unit"
+                raise Question(doubt, [Answer("they are in days, say", {"time_unit": "days"})])
             for interval in listed[0], listed[-1]:
-                self._cells.within("an interval / scale", interval / rows.scale, (1 / _WIDEST, _WIDEST))
-        return replace(
-            rows, min_availability=least, max_failure_probability=risk, max_interval=longest, intervals=listed
-        )
+                ends = 1 / WIDEST_RATIO, WIDEST_RATIO
+                self._cells.within("an interval / scale", interval / rows.scale, ends)
+        return replace(rows, intervals=listed)
 
     def with_discount(self, rows: Rows) -> Rows:
         """Add the discount rate: each row's own, or else the option's."""
-        rates, (given, per, _) = np.full(len(rows), math.nan), self._terms
+        rates, given = np.full(len(rows), math.nan), self._terms.rate
         if "discount_rate" in self._table:
-            header = self._table.headers["discount_rate"]
-            remedies = f"{option('ignore', header)} --interest {{}}", "--unit discount_rate={}"
-            own = self._cells.number("discount_rate", optional=True, ends="[)")
+            own, per = self._cells.number("discount_rate"), self._units.per("discount_rate")[1]
             try:
-                rates = self._checked_rates(
-                    own,
-                    self._units.per("discount_rate")[1],
-                    rows,
-                    self._units.name("discount_rate"),
-                    remedies,
-                )
+                rates = self._checked_rates(own, per, rows, self._table.headers["discount_rate"])
             except ValueError as doubt:
-                self._ask("discount_rate", doubt)
+                self._refuse("discount_rate", doubt)
         if given is not None:
-            remedies = "--interest {}", f"--discount-rate {given:g}/{{}}"
-            usual = self._checked_rates(np.full(len(rows), given), per, rows, "the discount rate", remedies)
+            usual = self._checked_rates(np.full(len(rows), given), self._terms.per, rows)
             if (abs(rates - usual) > 1e-9 * usual).any():
                 assume(
                     f"{self._table.title}: rows keep their own discount_rate, "
@@ -131,10 +109,10 @@ class TermsReader:
         if np.isnan(rates[self._cells.valid]).any():
             assume(
                 f"{self._table.title}: rows with no discount_rate are not discounted; "
-                "--interest gives them one"
+                f"{option('interest')} gives them one"
             )
         self._cells.shown["discount_rate"], rates = rates, np.nan_to_num(rates)
-        self._cells.within("discount_rate × scale", rates * rows.scale, (1e-100, _WIDEST), rates > 0)
+        self._cells.within("discount_rate × scale", rates * rows.scale, (1e-100, WIDEST_RATIO), rates > 0)
         tell(
             "costs are discounted, so each cost rate is an equivalent one: "
             "the discount rate times the present value"
@@ -143,89 +121,79 @@ class TermsReader:
 
     def with_downtime(self, rows: Rows) -> Rows:
         """Add the downtimes, and their price to the costs."""
-        table, present = self._table, [name for name in DOWNTIMES if name in self._table]
-        price = self._cells.number("downtime_cost", optional=True, ends="[)")
-        if not present:
+        table, price = self._table, self._cells.number("downtime_cost")
+        if not (present := [name for name in _DOWNTIMES if name in table]):
             if (price > 0).any():
-                doubt = (
-                    f"{self._units.name('downtime_cost')} prices a unit of downtime, "
-                    f"but there is no column {' or '.join(DOWNTIMES)}"
-                )
-                answers = [
-                    ("a column has the durations", "--column failure_downtime=HEADER"),
-                    ("it is already in the costs", option("ignore", table.headers["downtime_cost"])),
-                ]
-                self._ask("downtime_cost", question(doubt, answers))
+                self._refuse("downtime_cost", self._ask_for_downtimes())
             return rows
         money, per = self._units.per("downtime_cost") if "downtime_cost" in table else ("", None)
         stated = [stated_units(table, name) for name in present]
         # A price per hour, or one downtime in hours, speaks for a downtime that states nothing.
         units = [own.otherwise(*stated, ByRow.same(per), self._time.unstated) for own in stated]
-        durations, factors = dict.fromkeys(DOWNTIMES, np.zeros(len(rows))), []
-        for name, unit in zip(present, units, strict=True):
-            factors.append(self._units.elapsed(unit, name))
-            self._cells.shown[name] = self._cells.number(name, optional=True, ends="[)") * factors[-1]
-            durations[name] = np.nan_to_num(self._cells.shown[name])
+        factors = list(map(self._units.elapsed, units, present))
+        for name, factor in zip(present, factors, strict=True):
+            self._cells.shown[name] = self._cells.number(name) * factor
         if len(present) == 1:
             tell(f"{table.title}: the only downtime is {present[0]}, so the other is zero")
-        rows = replace(
-            rows, preventive_downtime=durations[DOWNTIMES[0]], failure_downtime=durations[DOWNTIMES[1]]
+        planned, failure = (
+            np.nan_to_num(self._cells.shown.get(name, np.zeros(len(rows)))) for name in _DOWNTIMES
         )
+        rows = replace(rows, preventive_downtime=planned, failure_downtime=failure)
         if not (price > 0).any():
             return rows
+        what = self._units.name("downtime_cost")
         if not per and (factors[0] != factors[-1]).any():
-            raise question(
-                f"the downtimes are in different units, so {self._units.name('downtime_cost')} is unclear",
-                [("it is per hour, say", "--unit downtime_cost=hours")],
-            )
-        price = price * self._money.factors_from(
-            self._units.currencies(money), self._units.name("downtime_cost")
-        )
-        price = self._cells.shown["downtime_cost"] = price / (
-            self._units.elapsed(ByRow.same(per), "downtime_cost") if per else factors[0]
-        )
-        tell(
-            f"{table.title}: the costs include downtime_cost for each "
-            f"{(per or units[0].at(0) or Unit('unit')).word.removesuffix('s')} of downtime"
-        )
-        planned, failure = (np.nan_to_num(price) * each for each in durations.values())
+            per_hour = Answer("it is per hour, say", {"unit": {"downtime_cost": "hours"}})
+            raise Question(f"the downtimes are in different units, so {what} is unclear", [per_hour])
+        price = price * self._money.factors_from(self._units.currencies(money), what)
+        price /= self._units.elapsed(ByRow.same(per), "downtime_cost") if per else factors[0]
+        self._cells.shown["downtime_cost"] = price
+        priced_unit = (per or units[0].at(0) or Unit("unit")).word.removesuffix("s")
+        tell(f"{table.title}: the costs include downtime_cost for each {priced_unit} of downtime")
         return replace(
             rows,
-            preventive_cost=rows.preventive_cost + planned,
-            failure_cost=rows.failure_cost + failure,
+            preventive_cost=rows.preventive_cost + np.nan_to_num(price) * planned,
+            failure_cost=rows.failure_cost + np.nan_to_num(price) * failure,
             cost_without_downtime=rows.preventive_cost,
         )
 
-    def _ask(self, name: str, doubt: ValueError) -> None:
+    def _ask_for_downtimes(self) -> Question:
+        return Question(
+            f"{self._units.name('downtime_cost')} prices a unit of downtime, "
+            f"but there is no column {' or '.join(_DOWNTIMES)}",
+            [
+                Answer(
+                    "a column has the durations", {"columns": {"failure_downtime": Placeholder("HEADER")}}
+                ),
+                Answer("it is already in the costs", {"ignore": [self._table.headers["downtime_cost"]]}),
+            ],
+        )
+
+    def _refuse(self, name: str, doubt: ValueError) -> None:
         """Raise a doubt about a column; but an earlier plan must open, and it passed that column through."""
         if not is_a_plan(self._table.cells.frame.columns):
             raise doubt
-        assume(f"{self._table.title}: {name} is not used: {doubt}")
+        note = note_of(doubt)
+        assume(f"{self._table.title}: {name} is not used: {note.text}", *note.answers)
 
-    def _share(self, name: str, ends: str, usual: float) -> Array | None:
-        shares = self._cells.number(name, optional=True, ends=ends)
-        self._cells.reject(
-            shares > 1, lambda row: f"{name} must be a share such as 0.95 or 95%, got {shares[row]:g}"
-        )
-        return None if np.isnan(shares).all() else np.nan_to_num(shares, nan=usual)
-
-    def _times(self, name: str, ends: str, usual: float) -> Array | None:
-        if (
-            name not in self._table
-            or np.isnan(times := self._cells.number(name, optional=True, ends=ends)).all()
-        ):
+    def _term(self, column: FleetColumn) -> Array | None:
+        """Return a column in the units of the results, or None if it is empty."""
+        name, values = column.name, self._cells.number(column.name)
+        if np.isnan(values).all():
             return None
-        times = self._cells.shown[name] = times * self._units.factors(
-            self._units.completed(stated_units(self._table, name), name),
-            self._units.name(name),
-            np.isfinite(times),
-        )
-        return np.where(np.isnan(times), usual, times)
+        if column.is_share:
+            self._cells.reject(
+                values > 1, lambda row: f"{name} must be a share such as 0.95 or 95%, got {values[row]:g}"
+            )
+        if column.time_power:
+            units = self._units.completed(stated_units(self._table, name), name)
+            factors = self._units.factors(units, self._units.name(name), np.isfinite(values))
+            values = self._cells.shown[name] = values * factors**column.time_power
+        return np.where(np.isnan(values), column.default, values)
 
-    def _checked_rates(
-        self, rates: Array, per: Unit | None, rows: Rows, what: str, remedies: tuple[str, str]
-    ) -> Array:
-        """Bring rates to the unit of each row's results, and ask about one that looks wrong."""
+    def _checked_rates(self, rates: Array, per: Unit | None, rows: Rows, header: str = "") -> Array:
+        """Bring a column's rates, or the option's, to each row's unit, and ask about one that looks wrong."""
+        what = self._units.name("discount_rate") if header else "the discount rate"
         if per:
             if per == Unit("years") and (rates > 1).any():
                 raise ValueError(
@@ -240,5 +208,5 @@ class TermsReader:
         )
         doubtful = self._cells.valid & is_doubtful(rates, rows.scale / factors, per_year)
         if doubtful.any():
-            raise ask_about_rate(what, rates[row := int(doubtful.argmax())], source.at(row), *remedies)
+            raise ask_about_rate(what, rates[row := int(doubtful.argmax())], source.at(row), header)
         return rates / factors

@@ -7,8 +7,9 @@ import numpy as np
 
 from ..._core.checks import Array
 from ..._core.notes import assume, tell
+from ..._core.questions import Answer, Question
 from ..._core.quoting import quoted
-from ..._core.reading import question
+from ..._core.spelling import option
 from ...tables import Table
 from ...tables.values.by_row import ByRow
 from ...tables.values.conversion import (
@@ -23,9 +24,9 @@ from ...tables.values.conversion import (
     usage_per_year,
 )
 from ...tables.values.units import CALENDAR, TIME, Unit, known_unit
+from ..columns import LIFE_TIMES
 from ..fitted.fits import Fits
 
-TIMES = ("scale", "mean_life", "current_interval")
 _YEARS = Unit("years")
 _ENDING = r"(?s)^.*[(\[]([^()\[\]]{2,20})[)\]]$|^.*$"
 
@@ -50,19 +51,21 @@ class TimeUnits:
     ) -> None:
         self._table, self._given, self._valid = table, given, valid
         self._asked, self.usage = asked_unit(table.options), usage_per_year(table)
-        check_strange_units([*((table, name) for name in TIMES), *([(fits.table, "time")] if fits else [])])
+        check_strange_units(
+            [*((table, name) for name in LIFE_TIMES), *([(fits.table, "time")] if fits else [])]
+        )
         self.unstated = self._in_names().otherwise(ByRow.same(self._asked))
         stated = self._stated(fits)
         stated["scale"] = of_laws.otherwise(stated["scale"])
         life, current = self._of_life_and_current(stated)
         self.rows: Units = ByRow.same(self._asked) if self._asked else life
         self._check_usage([life, current, self.rows])
-        self.factors = {name: self._factors(name, stated[name].otherwise(life), fits) for name in TIMES}
+        self.factors = {name: self._factors(name, stated[name].otherwise(life), fits) for name in LIFE_TIMES}
         self._find_common(life)
         self.life = life
 
     def _stated(self, fits: Fits | None) -> dict[str, Units]:
-        stated = {name: stated_units(self._table, name).otherwise(self.unstated) for name in TIMES}
+        stated = {name: stated_units(self._table, name).otherwise(self.unstated) for name in LIFE_TIMES}
         return stated | ({"scale": fits.units.otherwise(stated["scale"])} if fits else {})
 
     def _in_names(self) -> Units:
@@ -88,7 +91,7 @@ class TimeUnits:
         if guessed := list(filter(None, life.map(guess, own, has_current, current).distinct(self._valid))):
             assume(
                 f"{self._table.title}: times that state no unit are taken to be in "
-                f"{' or '.join(map(str, guessed[:3]))}, like the others; --time-unit says otherwise"
+                f"{' or '.join(map(str, guessed[:3]))}, like the others; {option('time_unit')} says otherwise"
             )
         return life, current
 
@@ -100,22 +103,24 @@ class TimeUnits:
             and self._table.options.get("usage_per_year")
             and "usage_per_year" not in self._table
         ):
-            raise question(
-                f"--usage-per-year cannot count both {' and '.join(sorted(words.values()))}",
-                [("rows are used differently", "give each its own figure in a column usage_per_year")],
+            raise Question(
+                f"{option('usage_per_year')} cannot count both {' and '.join(sorted(words.values()))}",
+                [
+                    Answer(
+                        "rows are used differently",
+                        advice="give each its own figure in a column usage_per_year",
+                    )
+                ],
             )
 
     def _factors(self, name: str, source: Units, fits: Fits | None) -> Array:
         table, values, headers = self._table, self._given[name], self._table.headers
-        life = (
-            f"the life{' in the records' * bool(fits)}"
-            if fits or not {"scale", "mean_life"} & headers.keys()
-            else f"column {quoted(headers.get('scale') or headers['mean_life'])}"
-        )
+        header = headers.get("scale") or headers.get("mean_life")
+        life = "the life in the records" if fits else f"column {quoted(header)}" if header else "the life"
         what = f"column {quoted(headers[name])}" if name in table and name != "scale" else life
         needed = self._valid & np.isfinite(values)
         factors = convert_times(
-            source, self.rows, self.usage, needed, (what, "--time-unit" if self._asked else life)
+            source, self.rows, self.usage, needed, (what, option("time_unit") if self._asked else life)
         )
         if (converted := (factors != 1) & needed).any():
             row = int(converted.argmax())

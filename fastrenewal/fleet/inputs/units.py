@@ -10,15 +10,16 @@ import pandas as pd
 
 from ..._core.checks import Array
 from ..._core.notes import assume, recording, tell
+from ..._core.questions import Answer, Question
 from ..._core.quoting import listing
-from ..._core.reading import question
+from ..._core.spelling import Placeholder, option
 from ...tables import Table
 from ...tables.values.conversion import Units, row_units, unconvertible
 from ...tables.values.units import MONEY, TIME
+from ..columns import LIFE_TIMES
 from ..fitted.fits import Fits
-from ..rows import Rows
 from .money_units import MoneyUnits
-from .time_units import TIMES, TimeUnits
+from .time_units import TimeUnits
 
 _COUNTS = ("planned_rate", "failure_rate")
 
@@ -30,8 +31,6 @@ class FleetUnits:
     ----------
     factors
         What brings each column to the units of its row's results.
-    to_common
-        What brings each row's times on to the unit in which the rows add up; 1 if there is none.
     """
 
     def __init__(
@@ -40,20 +39,14 @@ class FleetUnits:
         self._table, self._valid = table, valid.copy()
         self.time = TimeUnits(table, given, self._valid, fits, of_laws)
         self.money = MoneyUnits(table, given, self._valid)
-        self.factors, self.to_common = self.time.factors | self.money.factors, self.time.to_common
+        self.factors = self.time.factors | self.money.factors
         self._tell()
-
-    def in_common(self, rows: Rows) -> Rows:
-        """Return rows that are in the units of their results in the common unit of time."""
-        if ((factors := self.to_common) == 1).all():
-            return rows
-        return rows.retimed(factors)
 
     def columns(self) -> dict[str, Any]:
         """Return the plan's columns that name its units, and those of the user's that no longer would."""
         table = self._table
         columns: dict[str, Any] = {}
-        of_times = ("time_unit", *(f"{name}_unit" for name in TIMES))
+        of_times = ("time_unit", *(f"{name}_unit" for name in LIFE_TIMES))
         for names, units, quantity in (
             (of_times, self.time.rows, TIME),
             (("currency",), self.money.rows, MONEY),
@@ -87,9 +80,9 @@ class FleetUnits:
             other = next(each for each in times if (each and each.kind) != (one and one.kind))
             raise unconvertible(one, other, (f"{purpose} adds up the rows: one", "another"))
         if groups is None and times not in ([], [self.time.common]):
-            raise question(
+            raise Question(
                 f"the rows count time differently, so {purpose} has no unit",
-                [("it is for a year", "--time-unit years")],
+                [Answer("it is for a year", {"time_unit": "years"})],
             )
 
     def _agree_within(self, units: Units, groups: np.ndarray | None) -> bool:
@@ -104,7 +97,7 @@ class FleetUnits:
             listing(str(unit or "no stated unit") for unit in each[:6]) for each in (times, monies)
         )
         if not any(times):
-            in_time = "the table's own unit, which it does not name (--time-unit does)"
+            in_time = f"the table's own unit, which it does not name ({option('time_unit')} does)"
         tell(f"times are in {in_time}" + f", and costs in {in_money}" * any(monies))
         if not self.time.add_up:
             assume(
@@ -112,10 +105,8 @@ class FleetUnits:
                 "a column usage_per_year would give them"
             )
         if not self.money.add_up:
-            assume(
-                f"the rows' costs are in {in_money}, so they are not added up; "
-                "--exchange-rate CURRENCY=RATE would convert them"
-            )
+            rates = option("exchange_rate", {Placeholder("CURRENCY"): Placeholder("RATE")})
+            assume(f"the rows' costs are in {in_money}, so they are not added up; {rates} would convert them")
         with recording() as reading:
             reading.time_unit = str(self.time.common or "")
             reading.currency = in_money if self.money.add_up and any(monies) else ""

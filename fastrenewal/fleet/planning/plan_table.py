@@ -1,42 +1,84 @@
-"""A finished plan as the user's table with its results and totals."""
+"""A finished plan as the user's table, with its results and its totals."""
 
 import math
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..._core.checks import Array
-from ..._core.notes import tell
+from ..._core.notes import recording, tell
 from ...policies.discounted import present_value
 from ...policies.result import Status, saving
-from ..inputs.columns import OCCASIONAL_RESULTS, is_a_plan, stale_results
-from .planner import Planner
+from ..fitted.results import WeighedFits, weigh_fits
+from ..inputs.checked import Fleet
+from ..result_columns import RESULTS, stale_results
+from .ages import countdown
+from .messages import messages
+from .stages import Plan
 
-# The power of the unit of time in each result that has one.
-_TIME_POWERS = dict.fromkeys(
-    (
-        "interval",
-        "interval_low",
-        "interval_high",
-        "base_interval",
-        "interval_ci_low",
-        "interval_ci_high",
-        "best_availability_interval",
-        "due_in",
-    ),
-    1,
-) | dict.fromkeys(
-    (
-        "cost_rate",
-        "run_to_failure_cost_rate",
-        "current_cost_rate",
-        "planned_rate",
-        "failure_rate",
-        "limit_cost_rate",
-    ),
-    -1,
-)
+
+def plan_table(plan: Plan) -> pd.DataFrame:
+    """Return the user's table with the results, and the totals in its ``attrs``."""
+    fleet, figures = plan.fleet, _figures(plan)
+    trust = _trust(plan)
+    figures |= (trust.limits if trust else {}) | countdown(fleet, figures["interval"])
+    results = {name: _for_every_row(fleet, values) for name, values in figures.items()}
+    results = {"status": _statuses(results["interval"]), **results}
+    results["message"] = messages(plan, trust.notes if trust else ())
+    results |= trust.columns if trust else {}
+    frame = fleet.table.frame.assign(**fleet.shown)
+    frame = frame.drop(columns=stale_results(fleet.table.cells.frame.columns, results), errors="ignore")
+    table = _set_aside(frame, results).assign(**results)
+    table.attrs = {name: float(value) for name, value in _totals(plan, figures).items()}
+    with recording() as reading:
+        reading.unfunded_rows = fleet.places[plan.tied.unfunded].tolist()
+    return table
+
+
+def _figures(plan: Plan) -> dict[str, Array]:
+    """Return the results of the valid rows, in the order of the plan's columns."""
+    rows, optima, schedule = plan.fleet.rows, plan.optima.columns, plan.tied.schedule
+    cost_rate = rows.cost_rate(schedule)
+    figures = {
+        "interval": schedule.interval,
+        "interval_low": optima["interval_low"],
+        "interval_high": optima["interval_high"],
+        "cost_rate": cost_rate,
+        "run_to_failure_cost_rate": optima["run_to_failure_cost_rate"],
+        "saving": saving(cost_rate, optima["run_to_failure_cost_rate"]),
+        "planned_rate": schedule.planned_rate,
+        "failure_rate": schedule.failure_rate,
+    }
+    if "current_interval" in plan.fleet.table:
+        figures["current_cost_rate"] = optima["current_cost_rate"]
+        figures["saving_vs_current"] = saving(cost_rate, optima["current_cost_rate"])
+    if rows.discount_rate is not None:
+        figures["present_value"] = present_value(cost_rate, rows.discount_rate)
+    if rows.failure_downtime is not None:
+        figures["availability"] = rows.availability(schedule)
+    figures |= {name: optima[name] for name in RESULTS if name in optima and name != "current_cost_rate"}
+    if plan.request.setup_cost is not None:
+        figures |= {"base_interval": plan.tied.bases, "multiple": plan.tied.multiples}
+    return figures
+
+
+def _trust(plan: Plan) -> WeighedFits | None:
+    """Say how far any records bear out the plan."""
+    fleet, request = plan.fleet, plan.request
+    if not fleet.fits:
+        return None
+    typed_laws = fleet.table.text("distribution") if "distribution" in fleet.table else None
+    intervals = plan.tied.schedule.interval, plan.optima.schedule.interval
+    return weigh_fits(
+        fleet.rows, fleet.places, fleet.fits, typed_laws, *intervals, request.tolerance, request.threads or 1
+    )
+
+
+def _statuses(intervals: Array) -> Any:
+    words = pd.Series([Status.OPTIMAL.value, Status.RUN_TO_FAILURE.value, Status.INVALID.value]).array
+    return words.take(np.where(np.isnan(intervals), 2, np.isinf(intervals)))
 
 
 def _set_aside(frame: pd.DataFrame, results: Iterable[str]) -> pd.DataFrame:
@@ -50,80 +92,45 @@ def _set_aside(frame: pd.DataFrame, results: Iterable[str]) -> pd.DataFrame:
     return frame.rename(columns=renamed)
 
 
-def plan_table(planner: Planner) -> pd.DataFrame:
-    """Return the user's table with the results, and the totals in its ``attrs``."""
-    optima, schedule = planner.optima.columns, planner.schedule
-    cost_rate = planner.rows.cost_rate(schedule)
-    numbers = {
-        "interval": schedule.interval,
-        "interval_low": optima["interval_low"],
-        "interval_high": optima["interval_high"],
-        "cost_rate": cost_rate,
-        "run_to_failure_cost_rate": optima["run_to_failure_cost_rate"],
-        "saving": saving(cost_rate, optima["run_to_failure_cost_rate"]),
-        "planned_rate": schedule.planned_rate,
-        "failure_rate": schedule.failure_rate,
-    }
-    if "current_interval" in planner.assets.table:
-        numbers["current_cost_rate"] = optima["current_cost_rate"]
-        numbers["saving_vs_current"] = saving(cost_rate, optima["current_cost_rate"])
-    if planner.rows.discount_rate is not None:
-        numbers["present_value"] = present_value(cost_rate, planner.rows.discount_rate)
-    if planner.rows.failure_downtime is not None:
-        numbers["availability"] = planner.rows.availability(schedule)
-    numbers |= {
-        name: optima[name] for name in OCCASIONAL_RESULTS if name in optima and name != "current_cost_rate"
-    }
-    results = {name: _for_every_row(planner, values) for name, values in (numbers | planner.columns).items()}
-    if ((to_common := planner.assets.units.to_common) != 1).any():
-        results |= {
-            name: results[name] / to_common**power for name, power in _TIME_POWERS.items() if name in results
-        }
-    statuses = pd.Series([Status.OPTIMAL.value, Status.RUN_TO_FAILURE.value, Status.INVALID.value]).array
-    status = statuses.take(np.where(planner.assets.valid, np.isinf(results["interval"]), 2))
-    results = {"status": status, **results, "message": planner.messages(), **planner.of_fits}
+def _totals(plan: Plan, figures: dict[str, Array]) -> dict[str, float]:
+    rows, tied, to_common = plan.fleet.rows, plan.tied, plan.fleet.to_common()
 
-    frame = planner.assets.frame()
-    if is_a_plan(frame.columns):
-        stale = {*results}.difference(OCCASIONAL_RESULTS, [] if "shape_low" in frame else ["failures"])
-        stale |= stale_results(planner.assets.table.cells.frame.columns)
-        frame = frame.drop(columns=list(stale), errors="ignore")
-    plan = _set_aside(frame, results).assign(**results)
-    plan.attrs = {name: float(value) for name, value in _totals(planner, cost_rate).items()}
-    return plan
+    def total(rates: Array) -> float:
+        return rows.total(rates / to_common)
 
-
-def _totals(planner: Planner, cost_rate: Array) -> dict[str, float]:
-    setup_cost_rate = planner.figures.get("setup_cost_rate", 0.0)
-    total = planner.rows.total(cost_rate) + setup_cost_rate
-    baseline = planner.rows.total(planner.optima.columns["run_to_failure_cost_rate"])
+    setup_cost_rate = tied.totals.get("setup_cost_rate", 0.0)
+    cost_rate = total(figures["cost_rate"]) + setup_cost_rate
+    baseline = total(figures["run_to_failure_cost_rate"])
     totals = {
-        "cost_rate": total,
+        "cost_rate": cost_rate,
         "run_to_failure_cost_rate": baseline,
-        "saving": float(saving(total, baseline)),
-        "planned_rate": planner.rows.total(planner.schedule.planned_rate),
-        "failure_rate": planner.rows.total(planner.schedule.failure_rate),
-        "planned_spending": planner.rows.spending(planner.schedule).sum() + planner.setup_spending,
+        "saving": float(saving(cost_rate, baseline)),
+        "planned_rate": total(figures["planned_rate"]),
+        "failure_rate": total(figures["failure_rate"]),
+        "planned_spending": (rows.spending(tied.schedule) / to_common).sum() + tied.setup_spending,
     }
-    if "limit_cost_rate" in planner.optima.columns:
-        totals["limit_cost_rate"] = planner.rows.total(planner.optima.columns["limit_cost_rate"])
-    if (rates := planner.rows.discount_rate) is not None and len(planner.rows):
-        is_one_rate = np.ptp(rates) <= 1e-9 * rates[0]
-        of_setups = float(present_value(setup_cost_rate, rates[0])) if is_one_rate else math.nan
-        totals["present_value"] = planner.rows.total(present_value(cost_rate, rates)) + (
-            of_setups if setup_cost_rate else 0.0
-        )
-    given = ~np.isnan(planner.rows.current_interval)
-    if given.any():
-        current = planner.rows.total(np.where(given, planner.optima.columns["current_cost_rate"], 0.0))
-        planned = planner.rows.total(np.where(given, cost_rate, 0.0))
+    if "limit_cost_rate" in figures:
+        totals["limit_cost_rate"] = total(figures["limit_cost_rate"])
+    if rows.discount_rate is not None and len(rows):
+        of_visits = _present_value_of_visits(setup_cost_rate, rows.discount_rate / to_common)
+        totals["present_value"] = rows.total(figures["present_value"]) + of_visits
+    if (is_compared := ~np.isnan(rows.current_interval)).any():
+        current = total(np.where(is_compared, figures["current_cost_rate"], 0.0))
+        planned = total(np.where(is_compared, figures["cost_rate"], 0.0))
         totals |= {"current_cost_rate": current, "saving_vs_current": float(saving(planned, current))}
-    return planner.assets.units.addable(totals | planner.figures)
+    return plan.fleet.units.addable(totals | tied.totals)
 
 
-def _for_every_row(planner: Planner, values: Array) -> Array:
-    if values.size == planner.assets.size:
+def _present_value_of_visits(cost_rate: float, rates: Array) -> float:
+    if not cost_rate:
+        return 0.0
+    is_one_rate = np.ptp(rates) <= 1e-9 * rates[0]
+    return float(present_value(cost_rate, rates[0])) if is_one_rate else math.nan
+
+
+def _for_every_row(fleet: Fleet, values: Array) -> Array:
+    if values.size == len(fleet.table):
         return values
-    column = np.full(planner.assets.size, "" if values.dtype == object else math.nan, values.dtype)
-    column[planner.assets.valid] = values
+    column = np.full(len(fleet.table), "" if values.dtype == object else math.nan, values.dtype)
+    column[fleet.places] = values
     return column

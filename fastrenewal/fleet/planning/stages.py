@@ -1,128 +1,85 @@
-"""A fleet's plan while it is made: each row alone, and then tied by visits or a budget."""
+"""The one path from a fleet's tables to its intervals: read, fit, check, optimise and tie."""
 
-import math
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..._core.accuracy import warn_accuracy
-from ..._core.checks import Array
-from ...reports.wording import LEFT_BY_BUDGET, LEFT_BY_VISITS
+from ..._core.questions import Answer, Question
+from ...tables import Table
+from ...tables.opening import Source, blaming
 from ..fitted.fits import Fits
-from ..fitted.results import FitResults
-from ..inputs.assets import Assets
+from ..inputs.checked import Fleet, check_rows
+from ..inputs.given_laws import GivenLaws
+from ..inputs.sources import read_tables
 from ..optimise.binding import why_unmet
-from ..optimise.row_optima import optimise_rows
-from ..optimise.tying import tie
+from ..optimise.row_optima import RowOptima, optimise_rows
+from ..optimise.tying import Tied, tie
 from ..request import Request
-from .ages import known_ages
-from .plausibility import implausible
 
 
-class Planner:
-    """The plan of the valid `rows` of `assets`.
+@dataclass(frozen=True)
+class Plan:
+    """For the valid rows of a `fleet`: their own `optima`, and their intervals once they are `tied`."""
 
-    Attributes
-    ----------
-    optima, schedule
-        Each row's own optimum, and its interval as the plan stands.
-    columns, of_fits, figures, setup_spending
-        What the steps so far add to the valid rows, to all rows, and to the totals.
-    """
-
-    def __init__(self, assets: Assets, request: Request) -> None:
-        tolerance, threads = request.tolerance, request.threads or 1
-        self.assets, self._threads = assets, threads
-        self.optima = optimise_rows(assets.rows, tolerance, threads, request.executor)
-        if (unmet := np.isnan(self.optima.schedule.interval)).any():
-            to_own_unit = 1 / np.broadcast_to(assets.units.to_common, assets.size)[assets.valid][unmet]
-            with np.errstate(all="ignore"):
-                assets.drop(unmet, why_unmet(assets.rows[unmet], to_own_unit, threads))
-            self.optima = self.optima[~unmet]
-        self.rows, self.schedule = assets.rows, self.optima.schedule
-        self._tolerance = tolerance
-        self._notes: list[tuple[np.ndarray, str | np.ndarray]] = []  # Some rows, and what to say of each.
-        self.of_fits: dict[str, Any] = {}
-        self.columns: dict[str, Array] = {}
-        self.figures: dict[str, float] = {}
-        self.setup_spending = 0.0
-
-    @property
-    def intervals(self) -> Array:
-        """Each row's interval as the plan stands."""
-        return self.schedule.interval
-
-    @property
-    def bases(self) -> Array:
-        """The time between the visits that each row shares, or NaN."""
-        return self.columns.get("base_interval", np.full(len(self.rows), math.nan))
-
-    def count_down(self) -> bool:
-        """Add when each row's oldest unit is due, and how many are overdue; say whether any age is known."""
-        ages, size = known_ages(self.assets), len(self.rows)
-        if not ages.row.size:
-            return False
-        left, due_in = self.intervals[ages.row] - ages.age, np.full(size, math.nan)
-        np.fmin.at(due_in, ages.row, left)
-        overdue = np.bincount(ages.row, ages.units * (left < 0), size)
-        self.columns |= {"due_in": due_in, "overdue_units": np.where(np.isnan(due_in), math.nan, overdue)}
-        return True
-
-    def tie(self, setup_cost: float | None, budget: float | None) -> None:
-        """Let the rows of a group share visits, and keep all within a budget."""
-        tied = tie(self.rows, self.schedule, setup_cost, budget, self._threads)
-        self.schedule, self.figures, self.setup_spending = tied.schedule, tied.totals, tied.setup_spending
-        if setup_cost is not None:
-            self.columns = {"base_interval": tied.bases, "multiple": tied.multiples}
-            alone = (self.rows.group >= 0) & np.isnan(tied.multiples)
-            self._notes.append((alone, "planned alone: age replacement cannot share visits"))
-        self._notes += [(tied.unvisited, LEFT_BY_VISITS), (tied.unfunded, LEFT_BY_BUDGET)]
-
-    def weigh_doubt(self, fits: Fits) -> None:
-        """Say how far the records bear out the plan as it stands."""
-        found = FitResults(
-            self.assets,
-            fits,
-            self.schedule.interval,
-            self.optima.schedule.interval,
-            self._tolerance,
-            self._threads,
-        )
-        self.columns |= found.limits
-        self._notes += found.notes
-        self.of_fits = found.columns
-
-    def messages(self) -> np.ndarray:
-        """Return what there is to say of every row, and warn of those that may miss their accuracy."""
-        doubts = [
-            (self.schedule.doubtful, "the interval and its cost rate may miss their stated accuracy"),
-            (self.optima.columns["doubtful_band"], "the band may miss its stated accuracy"),
-            (self.optima.columns["doubtful_current"], "the current cost rate may miss its stated accuracy"),
-        ]
-        messages, places = self.assets.causes.copy(), np.flatnonzero(self.assets.valid)
-        absurdities = implausible(self.assets, self.schedule, self.rows.cost_rate(self.schedule))
-        for rows, text in (*absurdities, *self._notes, *doubts):
-            earlier, note = messages[places[rows]], np.asarray(text, object)
-            messages[places[rows]] = np.where(
-                (earlier == "") | (note == ""), earlier + note, earlier + "; " + note
-            )
-        doubtful = places[np.any([rows for rows, _ in doubts], axis=0)]
-        if doubtful.size:
-            warn_accuracy(
-                f"{doubtful.size} of the rows may miss the stated accuracy, first row "
-                f"{self.assets.table.row_numbers[doubtful[0]]}; see the column message"
-            )
-        return messages
+    request: Request
+    fleet: Fleet
+    optima: RowOptima
+    tied: Tied
 
 
-def planned(assets: Assets, request: Request) -> Planner:
-    """Plan each row, and then tie the rows as the request asks."""
+def make_plan(source: Source, request: Request) -> Plan:
+    """Plan a fleet as the request asks."""
+    fleet = _ready_to_tie(_read_and_fit(source, request), request)
+    fleet, optima = _optimise(fleet, request)
+    return Plan(request, fleet, optima, _tie(fleet, optima, request))
+
+
+def _read_and_fit(source: Source, request: Request) -> Fleet:
+    table, records = read_tables(source, request)
+    fits = None
+    if records is not None:
+        with blaming(records.title):
+            fits = Fits(table, records, request.fitting)
+    with blaming(table.title):
+        given = GivenLaws(table, request.lifetimes, request.placement) if request.lifetimes else None
+        return check_rows(table, fits, given, request)
+
+
+def _ready_to_tie(fleet: Fleet, request: Request) -> Fleet:
+    """Refuse, before any row is optimised, visits or a budget that the table cannot have."""
+    if request.is_one_group:
+        fleet = replace(fleet, rows=replace(fleet.rows, group=np.zeros(len(fleet.rows), int)))
+    elif request.setup_cost is not None and not _names_a_group(fleet.table):
+        raise ValueError("setup_cost needs a column group that names the rows which share visits")
     if request.setup_cost is not None:
-        if not ("group" in assets.table and (assets.table.text("group") != "").any()):
-            raise ValueError("setup_cost needs a column group that names the rows which share visits")
-        assets.units.require_common("a shared visit", assets.rows.group)
+        fleet.units.require_common("a shared visit", fleet.rows.group)
+        if fleet.rows.intervals and (fleet.to_common() != 1).any():
+            doubt = "the rows are used differently, so the intervals between their visits have no unit"
+            raise Question(doubt, [Answer("they are in days, say", {"time_unit": "days"})])
     if request.budget is not None:
-        assets.units.require_common("the budget")
-    planner = Planner(assets, request)
-    planner.tie(request.setup_cost, request.budget)
-    return planner
+        fleet.units.require_common("the budget")
+    return fleet
+
+
+def _names_a_group(table: Table) -> bool:
+    return "group" in table and bool((table.text("group") != "").any())
+
+
+def _optimise(fleet: Fleet, request: Request) -> tuple[Fleet, RowOptima]:
+    """Plan each row by itself. One whose limits allow no interval becomes invalid."""
+    threads = request.threads or 1
+    optima = optimise_rows(fleet.rows, request.tolerance, threads, request.executor)
+    if not (is_unmet := np.isnan(optima.schedule.interval)).any():
+        return fleet, optima
+    with np.errstate(all="ignore"):
+        causes = why_unmet(fleet.rows[is_unmet], np.ones(is_unmet.sum()), threads)
+    return fleet.without(is_unmet, causes), optima[~is_unmet]
+
+
+def _tie(fleet: Fleet, optima: RowOptima, request: Request) -> Tied:
+    """Only here do rows meet, so only here are they brought to a common unit of time, and back."""
+    ties = request.setup_cost, request.budget, request.threads or 1
+    if request.setup_cost is None or ((factors := fleet.to_common()) == 1).all():
+        return tie(fleet.rows, optima.schedule, *ties)
+    tied = tie(fleet.rows.retimed(factors), optima.schedule.stretched(factors), *ties)
+    return replace(tied, schedule=tied.schedule.stretched(1 / factors), bases=tied.bases / factors)

@@ -1,0 +1,107 @@
+"""The files that a plan is written to: its table, and its report."""
+
+import os
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from .. import reports
+from .._core.notes import Reading, tell
+from .._core.questions import note_of
+from .._core.spelling import option
+from ..lifetimes.affine import stretched
+from ..policies.optimise import optimise
+from ..policies.result import Replacement
+from ..tables import check_destination, check_table_destination, write_table
+from ..tables.opening import Source
+from .forecasting.forecaster import Forecaster
+from .forecasting.periods import length
+from .inputs.checked import Fleet
+from .planning.stages import Plan
+from .request import Request
+
+File = str | os.PathLike[str]
+
+
+class Outputs:
+    """The files `out` and `report`, which are checked before any work, and the periods of their forecast."""
+
+    def __init__(
+        self,
+        table: Source,
+        request: Request,
+        out: File | None,
+        report: File | None,
+        horizon: object,
+        period: object,
+    ) -> None:
+        sources = table, request.records, *dict(request.lifetimes or {}).values()
+        inputs = [Path(each) for each in sources if isinstance(each, str | os.PathLike)]
+        self._page = None if report is None else _checked_page(Path(report), inputs)
+        self._out = None if out is None else Path(out)
+        if self._out:
+            check_table_destination(self._out, *inputs, self._page)
+        self._horizon = None if horizon is None else length("horizon", horizon)
+        self._period = None if period is None else length("period", period)
+        self._is_forecast_asked = bool(self._horizon or self._period)
+        self._shows_forecast = bool(self._page or (self._out and self._out.suffix.lower() == ".xlsx"))
+        if self._is_forecast_asked and not self._shows_forecast:
+            raise ValueError(
+                f"{option('horizon')} and {option('period')} apply only to a report or a workbook; "
+                "see also fastrenewal forecast"
+            )
+        if request.reader.get("as_of") is not None and request.records is None and not self._shows_forecast:
+            raise ValueError(
+                f"{option('as_of')} applies only to {option('records')}, "
+                "and to the forecast in a report or a workbook"
+            )
+
+    def write(self, plan: Plan, shown: pd.DataFrame, reading: Reading) -> None:
+        """Write the files, with a forecast if one was asked for or the units' ages are known."""
+        wants_forecast = self._is_forecast_asked or "overdue_units" in shown
+        ahead = self._forecast(plan) if self._shows_forecast and wants_forecast else None
+        if self._page:
+            table, optimum_of = plan.fleet.table, partial(_optimum, plan.fleet)
+            reports.page.write_page(
+                self._page,
+                shown,
+                reading,
+                table.title,
+                table.row_numbers,
+                plan.request.tolerance,
+                optimum_of,
+                ahead,
+            )
+        if self._out:
+            write_table(
+                shown, self._out, reports.plan.notes(shown, reading), [ahead.sheet(reading)] if ahead else []
+            )
+
+    def _forecast(self, plan: Plan) -> "reports.forecast.Comparison | None":
+        """One that was not asked for must not stop the plan, or hold it up."""
+        try:
+            forecaster = Forecaster(plan)
+            if self._is_forecast_asked or forecaster.is_quick():
+                return forecaster.comparison(forecaster.periods(self._horizon, self._period))
+            tell(f"so large a fleet gets a forecast only with {option('horizon')}")
+        except ValueError as obstacle:
+            if self._is_forecast_asked:
+                raise
+            tell(f"there is no forecast: {note_of(obstacle)}")
+        return None
+
+
+def _optimum(fleet: Fleet, place: int) -> Replacement:
+    """Return the optimum by itself of the valid row at a position of the table."""
+    rows, row = fleet.rows, int(fleet.places.searchsorted(place))
+    life = stretched(rows.law(row), rows.scale[row])
+    rate = 0.0 if rows.discount_rate is None else rows.discount_rate[row]
+    return optimise(rows.policy_of(row), life, rows.preventive_cost[row], rows.failure_cost[row], 1, rate)
+
+
+def _checked_page(page: Path, inputs: list[Path]) -> Path:
+    check_destination(page, *inputs)
+    if page.suffix.lower() not in (".html", ".htm"):
+        raise ValueError(f"cannot write {page}: the name of a report must end in .html")
+    return page
