@@ -105,9 +105,9 @@ def _numerical_derivatives(life: Lifetime, t: Array, factors: Array, unit: float
         at = np.flatnonzero(errors > 1e-11)
         if not at.size:
             break
-        reach = np.maximum(spread, t[at] / 4) / 2**halvings
-        low = np.maximum(t[at] - reach, edges[piece[at] - 1])
-        half = (np.minimum(t[at] + reach, edges[piece[at]]) - low) / 2
+        radius = np.maximum(spread, t[at] / 4) / 2**halvings
+        low = np.maximum(t[at] - radius, edges[piece[at] - 1])
+        half = (np.minimum(t[at] + radius, edges[piece[at]]) - low) / 2
         series = unit * life.pdf(low[:, None] + half[:, None] * (1 + nodes)) @ fit
         basis = chebyshev.chebvander((t[at] - low) / half - 1, count - 1)
         response = sum(

@@ -102,8 +102,8 @@ def _later_gamma_failures(shape: float, x: float) -> float:
     decay = 1.0 if shape <= 4 else 2 * math.sin(math.pi / shape) ** 2
     if decay * x > 50:  # The gamma law's renewal function has settled on its asymptote.
         return x / shape + (1 / shape - 3) / 2
-    reach = 9 * math.sqrt(x) + 30
-    first, last = max(2, math.floor((x - reach) / shape)), math.ceil((x + reach) / shape) + 2
+    margin = 9 * math.sqrt(x) + 30
+    first, last = max(2, math.floor((x - margin) / shape)), math.ceil((x + margin) / shape) + 2
     if last - first > _MOST_GAMMA_TERMS:
         raise ValueError(
             "life varies too much for the two-moment sum: its coefficient of variation is "

@@ -20,7 +20,7 @@ _LEAST_RATE = 1e-12  # Per mean life. It stands for zero, which is no rate of a 
 
 
 class _Cells(NamedTuple):
-    """Short stretches of time, over each of which the hazard is nearly linear."""
+    """Short spans of time, over each of which the hazard is nearly linear."""
 
     exposure: Array  # The integral of S.
     failures: Array  # The integral of f.
@@ -101,7 +101,7 @@ def _runs_to_an_end(life: Lifetime, earliest: _Fit, best: _Fit) -> bool:
 
 
 def _cells(life: Lifetime, edges: Array) -> Array:
-    """Return the fields of `_Cells` as rows, with a column for each stretch between two edges."""
+    """Return the fields of `_Cells` as rows, with a column for each span between two edges."""
     starts, widths, failed = edges[:-1], np.diff(edges), life.cdf(edges)
     exposure = widths / 2 * (life.sf(starts[:, None] + widths[:, None] * (1 + _NODES) / 2) @ _WEIGHTS)
     failures = np.where(failed[1:] < 0.5, np.diff(failed), -np.diff(life.sf(edges)))

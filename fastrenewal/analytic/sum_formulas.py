@@ -71,12 +71,12 @@ def spline_convolution(life: SplineExponential, n: int, t: ArrayLike) -> Values:
     return np.clip(total, 0.0, 1.0).reshape(t.shape)[()]
 
 
-def _extra_phases(n: int, ratio: float, reach: float) -> Values:
+def _extra_phases(n: int, ratio: float, most_phases: float) -> Values:
     """Return in row m the law of how many more phases m slow ones take at the fast rate.
 
-    `ratio` is the slow rate over the fast, and `reach` the mean number of fast phases in the longest time.
+    `ratio` is the slow rate over the fast, and `most_phases` the mean count of fast ones by the last time.
     """
-    count = math.ceil(min((3 * n + 60) / ratio, reach + 12 * math.sqrt(reach) + 60))
+    count = math.ceil(min((3 * n + 60) / ratio, most_phases + 12 * math.sqrt(most_phases) + 60))
     if count * (n + 1) > _MOST_WEIGHTS:
         raise ValueError(
             f"life must have closer rates for the closed form at such times, got a ratio of {1 / ratio:.3g}; "

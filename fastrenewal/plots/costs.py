@@ -58,9 +58,9 @@ def draw_cost_curve(
     marks = {name: interval for name, interval in (marks or {}).items() if math.isfinite(interval)}
     if horizon is None:
         deepest = sorted(valleys, key=lambda point: point.cost_rate)[:2]
-        reaches = [2.5 * result.interval, 1.3 * high, 2 * low, *(1.3 * point.interval for point in deepest)]
-        reaches += [1.1 * interval for interval in marks.values()]
-        horizon = max(filter(math.isfinite, reaches), default=0.0) or 5 * _typical_life(result)
+        in_view = [2.5 * result.interval, 1.3 * high, 2 * low, *(1.3 * point.interval for point in deepest)]
+        in_view += [1.1 * interval for interval in marks.values()]
+        horizon = max(filter(math.isfinite, in_view), default=0.0) or 5 * _typical_life(result)
     horizon = checks.single("horizon", horizon)
     marked = [point.interval for point in valleys if point.interval < horizon]
     t = np.union1d(np.linspace(0, horizon, _POINTS + 1)[1:], marked)

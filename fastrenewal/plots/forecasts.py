@@ -64,10 +64,10 @@ def forecast(
             label=f"planned: {rounded(each.planned.sum(), 3)}",
             color=_PLANNED,
         )
-    worth = "Discounted cost" if "undiscounted_cost" in table else "Cost"
+    cost = "Discounted cost" if "undiscounted_cost" in table else "Cost"
     titles = [
-        f"{worth} in each period",
-        f"{worth} so far",
+        f"{cost} in each period",
+        f"{cost} so far",
         *(f"Replacements in each period: {name}" for name in names),
     ]
     highest = max(axes.get_ylim()[1] for axes in work)

@@ -34,9 +34,9 @@ class CosineOptimum:
         """
         gamma, level = self._gamma, (1 + checks.single("tolerance", tolerance)) * self._cost
         # In t = tan(x/2) the cost is (γ + (2 − γ)·t²)/(2t), which also covers γ ≥ 1.
-        reach = level + np.sqrt(np.maximum(level**2 - gamma * (2 - gamma), 0.0))
-        high = np.where(level < 1, np.arctan2(reach, 2 - gamma), math.inf)
-        return plain(2 * self._mean * np.arctan2(gamma, reach)), plain(2 * self._mean * high)
+        upper_root = level + np.sqrt(np.maximum(level**2 - gamma * (2 - gamma), 0.0))
+        high = np.where(level < 1, np.arctan2(upper_root, 2 - gamma), math.inf)
+        return plain(2 * self._mean * np.arctan2(gamma, upper_root)), plain(2 * self._mean * high)
 
     def cost_ratio_band(self, tolerance: float = 0.05) -> tuple[Values, Values]:
         """Return the ends of the true failure_cost/preventive_cost at which the interval stays that close."""

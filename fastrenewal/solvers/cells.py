@@ -56,10 +56,10 @@ class Cells:
         Where F is smooth on the scale of a step, this integrates the polynomial through the eight
         nearest nodes and needs no further value of F. Other cells get adaptive quadrature.
         """
-        rise, doubt = np.empty_like(self.mass), np.empty_like(self.mass)
-        kernels.stencil.mean_rise(self._wide_mass, rise, doubt)
-        rough = np.flatnonzero(doubt > _TOLERANCE)
-        rough = rough[doubt[rough] > _allowance(self._numbers[rough], self.mass[rough])]
+        rise, errors = np.empty_like(self.mass), np.empty_like(self.mass)
+        kernels.stencil.mean_rise(self._wide_mass, rise, errors)
+        rough = np.flatnonzero(errors > _TOLERANCE)
+        rough = rough[errors[rough] > _allowance(self._numbers[rough], self.mass[rough])]
         if rough.size:
             rise[rough] = self._refine(self._numbers[rough], self.levels[rough])
         return rise
@@ -72,10 +72,10 @@ class Cells:
             positions = numbers[cell, None] + (start[:, None] + width * _POINTS)
             values = self._level(positions.ravel() * self._step).reshape(positions.shape) - bases[cell, None]
             integral, *last_terms = width * np.einsum("rp,cp->rc", _RULE_AND_LAST_TERMS, values)
-            doubt = np.hypot(*last_terms)
-            rough = doubt > _allowance(numbers[cell], values[:, -1] - values[:, 0])
+            errors = np.hypot(*last_terms)
+            rough = errors > _allowance(numbers[cell], values[:, -1] - values[:, 0])
             if _PARTS * np.count_nonzero(rough) > _MOST_PIECES:
-                self.error = float(np.bincount(cell, doubt).max())
+                self.error = float(np.bincount(cell, errors).max())
                 rough[:] = False
             rise += np.bincount(cell[~rough], integral[~rough], len(rise))
 

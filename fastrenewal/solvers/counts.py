@@ -112,8 +112,8 @@ def stock_for(
         if ages.any() and t
         else Demand.of_new(life, t, units)
     )
-    stock, doubtful = demand.stock(np.array(level))
-    if doubtful:
+    stock, is_borderline = demand.stock(np.array(level))
+    if is_borderline:
         warn_accuracy(
             f"the service level {level} is within {demand.error:.0e} of a step, so the stock may be off"
         )
@@ -153,11 +153,11 @@ class Demand:
         mean = float(counts @ k)
         deviation = math.sqrt(units * (counts @ (k - mean) ** 2))
         # By Bernstein's inequality, less than 1e-17 lies further from the mean than this.
-        reach = math.ceil(9 * deviation + 27 * counts.size)
-        if reach > _MOST_OUTCOMES:
+        margin = math.ceil(9 * deviation + 27 * counts.size)
+        if margin > _MOST_OUTCOMES:
             raise ValueError(f"units must be few enough to list the outcomes, got {units}")
-        size = fft.next_fast_len(2 * reach + 1, real=True)
-        start = max(round(units * mean) - reach, 0)
+        size = fft.next_fast_len(2 * margin + 1, real=True)
+        start = max(round(units * mean) - margin, 0)
         # The transform wraps the totals around, but only one window of them has any probability.
         totals = np.roll(fft.irfft(fft.rfft(counts, size) ** units, size), -(start % size))
         covered = np.minimum(np.maximum.accumulate(totals.cumsum() / totals.sum()), 1.0)

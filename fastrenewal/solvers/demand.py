@@ -49,8 +49,8 @@ class Count(NamedTuple):
 
 def poisson(mean: float) -> Count:
     """Return a Poisson count."""
-    reach = _checked(9 * math.sqrt(mean) + 20)
-    counts = np.arange(max(math.floor(mean - reach), 0), math.ceil(mean + reach))
+    margin = _checked(9 * math.sqrt(mean) + 20)
+    counts = np.arange(max(math.floor(mean - margin), 0), math.ceil(mean + margin))
     return Count(int(counts[0]), np.diff(special.pdtr(counts, mean), prepend=0.0))
 
 

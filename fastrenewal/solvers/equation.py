@@ -145,7 +145,7 @@ def solve(
             if solution[0][count] >= horizon:
                 break
             advance(solution[0][count] - reached)
-            # A panel's points each meet every panel of the law, and of the history within the law's reach.
+            # A panel's points each meet every panel of the law, and of the history within the longest life.
             history = count - solution[0][: count + 1].searchsorted(solution[0][count] - kernel.breaks[-1])
             cost = history + kernel.breaks.size + forcing.breaks.size
             work, counted = work + (count - counted) * cost, count

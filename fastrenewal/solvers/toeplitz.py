@@ -27,10 +27,10 @@ _DIRECT_TERMS = 2000  # Terms per value at which the two engines take equally lo
 def solve_direct(weights: Array, forcing: Array, threads: int) -> Array:
     """Run the recurrence itself, in O(n²)."""
     recurrence = kernels.recurrence
-    lags, reach = np.pad(weights, recurrence.MARGIN), len(weights) - 1
+    lags, longest_lag = np.pad(weights, recurrence.MARGIN), len(weights) - 1
     x = np.pad(forcing, (0, -len(forcing) % recurrence.TILE))
     if threads == 1 or _terms_per_value(weights, forcing) < _THREADED_TERMS:
-        recurrence.finish(lags, reach, x, 0, 0, len(x))
+        recurrence.finish(lags, longest_lag, x, 0, 0, len(x))
         return x[: len(forcing)]
 
     stages = kernels.threads.chunks(len(x), _STAGE)
@@ -43,9 +43,11 @@ def solve_direct(weights: Array, forcing: Array, threads: int) -> Array:
         try:
             for earlier in range(max(number - threads, 0), number):
                 finished[earlier].wait()
-                recurrence.add_history(lags, reach, x, known, stages[earlier].stop, stage.start, stage.stop)
+                recurrence.add_history(
+                    lags, longest_lag, x, known, stages[earlier].stop, stage.start, stage.stop
+                )
                 known = stages[earlier].stop
-            recurrence.finish(lags, reach, x, known, stage.start, stage.stop)
+            recurrence.finish(lags, longest_lag, x, known, stage.start, stage.stop)
         finally:
             finished[number].set()
 

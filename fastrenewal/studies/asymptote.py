@@ -55,7 +55,7 @@ def asymptote_error(
         A row for each ``method`` ("exact" or a scheme) and time ``t``, with ``H``, the ``asymptote``,
         their signed difference ``error``, and the method's ``settling_time``, from which
         that is within `tol` up to the horizon. It is found from every node, not from the sample, and is NaN
-        unless the quiet stretch outlasts 99 % of lives, since a shorter one may be a passing zero.
+        unless the quiet time outlasts 99 % of lives, since a shorter one may be a passing zero.
 
     Warns
     -----

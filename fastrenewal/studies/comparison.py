@@ -70,12 +70,11 @@ def compare_methods(
                 method, candidates, cost_ratio, best.run_to_failure_cost_rate
             )
             with noting(remarks):
-                paid = math.nan if math.isnan(interval) else best.cost_rate_at(interval)
+                true_cost = math.nan if math.isnan(interval) else best.cost_rate_at(interval)
             note = "; ".join(method.notes[:1] + remarks)
             accuracy = errors.max(), errors.notna().mean()
-            rows.append(
-                (method.name, *accuracy, interval, claimed, paid, extra_cost(paid, best.cost_rate), note)
-            )
+            extra = extra_cost(true_cost, best.cost_rate)
+            rows.append((method.name, *accuracy, interval, claimed, true_cost, extra, note))
             advance(1)
     columns = ["method", "error", "coverage", "interval", "cost_rate", "true_cost_rate", "extra_cost", "note"]
     return labelled(pd.DataFrame(rows, columns=columns), life, cost_ratio=cost_ratio, horizon=float(t[-1]))
@@ -130,7 +129,7 @@ def _choice(method: Method, t: Array, cost_ratio: float, baseline: float) -> tup
     def cost_rate(intervals: Array) -> Array:
         return (1 + cost_ratio * method(intervals)) / intervals
 
-    costs, worthwhile = cost_rate(t), baseline * (1 - LEAST_SAVING)
+    costs, break_even = cost_rate(t), baseline * (1 - LEAST_SAVING)
     if np.isnan(costs).all():
         return math.nan, math.nan, []
     inner = costs[1:-1]
@@ -138,9 +137,9 @@ def _choice(method: Method, t: Array, cost_ratio: float, baseline: float) -> tup
     if valleys.size:
         lowest = valleys[costs[valleys].argmin()]
         interval, claimed = _bottom(cost_rate, t[lowest - 1], t[lowest + 1])
-        if claimed < worthwhile:
+        if claimed < break_even:
             return interval, claimed, []
-    if np.nanmin(costs) < worthwhile:
+    if np.nanmin(costs) < break_even:
         return math.nan, math.nan, ["its cost rate falls with no positive minimum in range"]
     return math.inf, baseline, []
 

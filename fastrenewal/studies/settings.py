@@ -17,7 +17,9 @@ def choose_horizon(life: Lifetime, horizon: float | None, lives: float) -> float
 
 def choose_schemes(schemes: str | Iterable[str] | None) -> list[str]:
     """Check the names of grid schemes; None stands for all of them."""
-    names = SCHEMES if schemes is None else [schemes] if isinstance(schemes, str) else schemes
+    if schemes is None:
+        return list(SCHEMES)
+    names = [schemes] if isinstance(schemes, str) else schemes
     return list(dict.fromkeys(checks.choice("schemes", name, SCHEMES) for name in names))
 
 
