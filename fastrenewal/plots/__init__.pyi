@@ -1,5 +1,3 @@
-from .comparisons import compare_convolutions as compare_convolutions
-from .comparisons import model_equivalence as model_equivalence
 from .costs import cost_curves as cost_curves
 from .costs import draw_cost_curve as draw_cost_curve
 from .curves import renewal as renewal
@@ -7,6 +5,8 @@ from .files import save as save
 from .forecasts import forecast as forecast
 from .probability import probability_plot as probability_plot
 from .studies import asymptote_error as asymptote_error
+from .studies import compare_convolutions as compare_convolutions
 from .studies import compare_methods as compare_methods
 from .studies import grid_refinement as grid_refinement
+from .studies import model_equivalence as model_equivalence
 from .sweeps import sweep as sweep
