@@ -43,6 +43,10 @@ def moment_expansion(life: LifetimeLike, t: ArrayLike, order: int = 6) -> Values
     AccuracyWarning
         If a value is more than 0.05·max(1, H) from H, or numerical derivatives may be off by 1e-6.
 
+    References
+    ----------
+    Rusev and Skorikov, "Approximations of the renewal function and an operating-cost control strategy".
+
     Examples
     --------
     >>> import fastrenewal as fr

@@ -48,6 +48,10 @@ def residues(life: LifetimeLike, t: ArrayLike, *, pairs: int = 20) -> Values:
     AccuracyWarning
         If a value is more than 0.001·max(1, H) from H, as it is near t = 0.
 
+    References
+    ----------
+    Constantine and Robinson, "The Weibull renewal function for moderate to large arguments", 1997.
+
     Examples
     --------
     >>> import fastrenewal as fr

@@ -41,6 +41,10 @@ def smith_asymptote(life: LifetimeLike, t: ArrayLike) -> Values:
     It needs a finite variance, is exact for the exponential law, and never warns. It stays within
     0.001 of H from 65, 1.9, 2.2 and 4.8 mean lives on for Weibull shapes 0.5, 1.5, 2 and 4.
 
+    References
+    ----------
+    Smith, "Asymptotic renewal theorems", 1954.
+
     Examples
     --------
     >>> import fastrenewal as fr
@@ -63,6 +67,10 @@ def three_moment(life: LifetimeLike, t: ArrayLike) -> Values:
     ------
     ValueError
         If the third moment is infinite, or s is not negative.
+
+    References
+    ----------
+    Kambo, Rangan and Hadji, "Moments based approximation to the renewal function", 2012.
     """
     life, t = single_lifetime("life", life), checks.non_negative("t", t)
     _, c1, c2 = expansion_coefficients(life, 2)
@@ -88,6 +96,10 @@ def two_moment(life: LifetimeLike, t: ArrayLike) -> Values:
     ------
     ValueError
         If the variance is infinite, or the coefficient of variation is above about 100.
+
+    References
+    ----------
+    Smeitink and Dekker, "A simple approximation to the renewal function", 1990.
     """
     life, t = single_lifetime("life", life), np.asarray(checks.non_negative("t", t))
     expansion_coefficients(life, 1)  # Refuses an infinite variance.

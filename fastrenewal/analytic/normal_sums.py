@@ -30,6 +30,10 @@ def normal_mixture(weights: ArrayLike, mus: ArrayLike, sigmas: ArrayLike, t: Arr
     ValueError
         If the sum needs over 10⁷ terms or 20,000 lives. Two components reach 4,000 lives, three 300.
 
+    References
+    ----------
+    Vainshtein, "Renewal functions for lifetimes distributed as a mixture of n distribution functions".
+
     Examples
     --------
     >>> import fastrenewal as fr

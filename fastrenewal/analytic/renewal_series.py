@@ -38,6 +38,11 @@ def power_series(life: LifetimeLike, t: ArrayLike, *, first: LifetimeLike | None
     ValueError
         If that estimate is above 1e-3, or the laws have no common series.
 
+    References
+    ----------
+    Smith and Leadbetter, "On the renewal function for the Weibull distribution", 1963.
+    Vainshtein, "Renewal functions for lifetimes distributed as a mixture of n distribution functions".
+
     Examples
     --------
     >>> import fastrenewal as fr

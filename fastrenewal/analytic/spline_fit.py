@@ -53,6 +53,10 @@ def fit_spline_exponential(life: LifetimeLike, norm: str = "L2") -> SplineExpone
     norm : {"L2", "L1"}
         Whether r is 2 or 1. L2 needs a finite ∫ S·h², unlike a uniform law or a Weibull shape ≤ 1/2.
 
+    References
+    ----------
+    "A method of constructing the convolution of Weibull distributions" (in Ukrainian).
+
     Examples
     --------
     >>> import fastrenewal as fr

@@ -40,6 +40,10 @@ def spline_convolution(life: SplineExponential, n: int, t: ArrayLike) -> Values:
     ValueError
         If that estimate is above 1e-3, `n` is above 500, or the mixtures need over 2·10⁶ terms.
 
+    References
+    ----------
+    "A method of constructing the convolution of Weibull distributions" (in Ukrainian).
+
     Examples
     --------
     >>> import fastrenewal as fr
@@ -123,6 +127,10 @@ def series_convolution(life: LifetimeLike, n: int, t: ArrayLike) -> Values:
     ------
     ValueError
         If that estimate is above 1e-3, or the law has no power series.
+
+    References
+    ----------
+    "A method of constructing the convolution of Weibull distributions" (in Ukrainian).
 
     Examples
     --------

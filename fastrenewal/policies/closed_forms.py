@@ -104,6 +104,10 @@ def cosine_age_replacement(
     With γ = preventive_cost/failure_cost, the best age is mean·arccos(1 − γ), and it costs
     √(2γ − γ²)·failure_cost/mean. It is infinite where that saves under 1e-9, or γ ≥ 1. Arguments broadcast.
 
+    References
+    ----------
+    Volodarsky, "On information accuracy when optimizing preventive replacements".
+
     Examples
     --------
     >>> import fastrenewal as fr
@@ -128,6 +132,10 @@ def weibull_minimal_repair(
     With b the shape and c = failure_cost/preventive_cost, the best interval is T = scale·(c·(b − 1))^(−1/b),
     and it costs preventive_cost·b/((b − 1)·T). For b ≤ 1 it is infinite, at a cost rate of
     failure_cost·hazard(∞). Arguments broadcast.
+
+    References
+    ----------
+    Barlow and Hunter, "Optimum preventive maintenance policies", 1960.
 
     Examples
     --------

@@ -175,7 +175,7 @@ def minimal_repair(
 
     References
     ----------
-    Barlow and Hunter, "Optimum preventive maintenance policies", Operations Research, 1960.
+    Barlow and Hunter, "Optimum preventive maintenance policies", 1960.
 
     Examples
     --------

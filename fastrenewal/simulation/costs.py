@@ -46,8 +46,7 @@ def simulate_cost_rate(
 
     References
     ----------
-    Crane and Iglehart, "Simulating stable stochastic systems: III. Regenerative processes and
-    discrete-event simulations", Operations Research, 1975.
+    Crane and Iglehart, "Simulating stable stochastic systems: III", on regenerative processes, 1975.
 
     Examples
     --------

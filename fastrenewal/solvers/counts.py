@@ -32,6 +32,10 @@ def failure_counts(life: LifetimeLike, t: float) -> Array:
     1e-18 is left. Each entry is good to 1e-9 or warns, and usually to 1e-14 times the mean count, which
     may be up to five million.
 
+    References
+    ----------
+    Cox, *Renewal Theory*, 1962.
+
     Examples
     --------
     >>> import fastrenewal as fr

@@ -74,6 +74,10 @@ def solve_renewal_equation(
     AccuracyWarning
         If the estimated error is above `tol`.
 
+    References
+    ----------
+    Feller, *An Introduction to Probability Theory and Its Applications*, volume 2, chapter 11.
+
     Examples
     --------
     The probability that the unit in service at time t is older than 1:

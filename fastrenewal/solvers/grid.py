@@ -74,6 +74,10 @@ def renewal_on_grid(
     The values carry the scheme's discretisation error, which is not estimated: compare with a run
     at 2n. Where F grows like t^β at 0 with β < 1, the second-order schemes fall to order 1 + β.
 
+    References
+    ----------
+    Rusev and Skorikov, "Approximations of the renewal function and an operating-cost control strategy".
+
     Examples
     --------
     >>> import fastrenewal as fr

@@ -225,6 +225,10 @@ def renewal(
     AccuracyWarning
         If the estimated error is above `tol`.
 
+    References
+    ----------
+    Cox, *Renewal Theory*, 1962.
+
     Examples
     --------
     >>> import fastrenewal as fr

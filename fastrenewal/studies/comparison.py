@@ -50,6 +50,10 @@ def compare_methods(
         the ``extra_cost`` as a fraction of the best; and a ``note``. A method's first warning or refusal
         goes in the note and is not raised.
 
+    References
+    ----------
+    Rusev and Skorikov, "Approximations of the renewal function and an operating-cost control strategy".
+
     Examples
     --------
     >>> import fastrenewal as fr

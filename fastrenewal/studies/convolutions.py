@@ -56,6 +56,10 @@ def compare_convolutions(
         evenly spaced quantiles of the sum; for "exact" it is that method's own estimate. ``coverage`` is
         the share of those times that the method accepts, ``seconds`` what it takes for them, any fit
         included, and ``note`` its first warning or refusal, which is recorded here and not raised.
+
+    References
+    ----------
+    "A method of constructing the convolution of Weibull distributions" (in Ukrainian).
     """
     life = single_lifetime("life", life)
     counts = list(dict.fromkeys(checks.whole("n", each) for each in (n if isinstance(n, Iterable) else [n])))

@@ -43,6 +43,10 @@ def model_equivalence(
         ``interval_low`` to ``interval_high``. ``extra_cost`` is the true cost over the best, less 1, and
         ``equivalent`` says that this is within the tolerance. The relation is not symmetric.
 
+    References
+    ----------
+    Volodarsky, "On information accuracy when optimizing preventive replacements".
+
     Examples
     --------
     >>> import fastrenewal as fr
