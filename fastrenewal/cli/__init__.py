@@ -15,6 +15,7 @@ from .._core.questions import lines_of
 from .._core.spelling import as_flags
 from ..reports.terminal import notify
 from . import fit, fleet, forecast, optimize, renewal, spares, study, sweep
+from .help_lists import ListingCommand
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
@@ -27,6 +28,8 @@ app.command()(optimize.optimize)
 app.command()(renewal.renewal)
 app.command()(sweep.sweep)
 app.add_typer(study.app, name="study")
+for _command in (*app.registered_commands, *study.app.registered_commands):
+    _command.cls = ListingCommand
 
 
 def _show_version(asked: bool) -> None:

@@ -35,9 +35,7 @@ def fleet(
 ) -> None:
     """Find the best replacement interval for every asset of a fleet.
 
-    Optional columns: distribution, policy, count, group, current_interval, current_age, usage_per_year,
-    failure_free_time, discount_rate, preventive_downtime, failure_downtime, downtime_cost, min_availability,
-    max_failure_probability, max_interval; mean_life can stand for scale.
+    {optional columns}
 
     Exits with 0; with 1 if some rows are invalid (the others are planned); with 2 if it cannot run, or
     must ask how to read a file.

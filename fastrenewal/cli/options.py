@@ -33,12 +33,7 @@ WaitForWorkers = Annotated[
     float,
     typer.Option(metavar="SECONDS", help="How long to wait for a cluster's first worker; inf is for ever."),
 ]
-FittedLaw = Annotated[
-    str,
-    typer.Option(
-        "--distribution", help="The law to fit: weibull, lognormal, gamma, loglogistic, exponential or best."
-    ),
-]
+FittedLaw = Annotated[str, typer.Option("--distribution", help="The law to fit: {fitted laws} or best.")]
 FixedShape = Annotated[
     float | None,
     typer.Option(
@@ -56,17 +51,12 @@ Placement = Annotated[
 ]
 Threads = Annotated[int | None, typer.Option(help="Use this many threads.  [default: every core allowed]")]
 
-_DISTRIBUTION_HELP = (
-    "weibull, gamma, lognormal, loglogistic, truncated-normal, exponential, rayleigh, maxwell or cosine."
-)
-_SHAPE_HELP = (
-    "The shape; sigma for a lognormal, sigma/mu for a truncated normal. The last four laws have none."
-)
+_SHAPE_HELP = "The shape; sigma for a lognormal, sigma/mu for a truncated normal. Not for {shapeless laws}."
 _SCALE_HELP = "The scale, in your unit of time; mu for a truncated normal, the mean for a cosine law."
 
 
 def lifetime(
-    distribution: Annotated[str, typer.Option(help=_DISTRIBUTION_HELP)] = "weibull",
+    distribution: Annotated[str, typer.Option(help="{laws}.")] = "weibull",
     shape: Annotated[float | None, typer.Option(help=_SHAPE_HELP)] = None,
     scale: Annotated[float, typer.Option(help=_SCALE_HELP)] = 1.0,
     location: Annotated[float, typer.Option(help="A failure-free time, for a Weibull law.")] = 0.0,

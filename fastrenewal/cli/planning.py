@@ -39,9 +39,7 @@ def _planning(
     placement: Placement = "uniform",
     policy: Annotated[
         str | None,
-        typer.Option(
-            metavar="NAME", help="block, age or minimal-repair, for rows that name none.  [default: block]"
-        ),
+        typer.Option(metavar="NAME", help="{policies}, for rows that name none.  [default: block]"),
     ] = None,
     budget: Annotated[
         float | None, typer.Option(help="The most to spend on planned replacements per unit of time.")

@@ -26,7 +26,7 @@ def sweep(
 ) -> None:
     """Evaluate a job over the product of a grid's axes.
 
-    Jobs: block, age, minimal-repair, renewal, spares, scheme. An axis is a value, a list or a range such
+    The job is {jobs}. An axis is a value, a list or a range such
     as {start = 2, stop = 200, num = 400, spacing = "log"}.
 
     Exits with 0 once every point has a row, invalid ones too; with 2 if it cannot run.

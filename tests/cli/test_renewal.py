@@ -3,6 +3,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from typer.testing import CliRunner
 
 import fastrenewal as fr
 from fastrenewal import cli
@@ -90,9 +91,18 @@ def test_studies(run, tmp_path, line, shown):
     assert (tmp_path / "study.pdf").read_bytes().startswith(b"%PDF")
 
 
-def test_help_names_every_law_and_loads_nothing_heavy(python):
+def test_help_names_every_law_and_loads_only_what_the_laws_need(python):
     done = python("-X", "importtime", "-m", "fastrenewal", "renewal", "--help")
     assert all(name in "".join(done.stdout.split()) for name in DISTRIBUTIONS)
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "typer" in loaded
-    assert not loaded & {"numba", "pandas", "matplotlib", "scipy"}
+    assert not loaded & {"numba", "pandas", "matplotlib"}
+
+
+@pytest.mark.parametrize(
+    "words", ["fleet", "forecast", "fit", "optimize", "sweep", "study model-equivalence"]
+)
+def test_help_fills_in_every_list(words):
+    shown = CliRunner().invoke(cli.app, [*words.split(), "--help"])
+    assert shown.exit_code == 0
+    assert "{" not in shown.output.partition("\n")[2].replace("{start", "")
