@@ -7,7 +7,7 @@ from .._core.notes import Reading
 from .._core.rounding import figure
 from ..tables.writing.workbook import Chart, Sheet
 from . import notes as how_read
-from .terminal import paragraph, say, show_table
+from .terminal import more_rows, paragraph, say, show_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -75,11 +75,7 @@ def show(table: "pd.DataFrame", reading: Reading, use: str, out: Path | None) ->
         for row in table.head(_SHOWN_ROWS).to_dict("records")
     )
     show_table(list(table.columns), rows, text_columns=int(table.columns[0] != "start"))
-    if len(table) > _SHOWN_ROWS:
-        say(
-            f"... and {len(table) - _SHOWN_ROWS:,} more rows; "
-            + (f"see {out}" if out else "--out writes them all")
-        )
+    more_rows(len(table), _SHOWN_ROWS, out)
     say()
     for sentence in summary(table, reading, use):
         paragraph(sentence)

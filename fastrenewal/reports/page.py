@@ -18,6 +18,7 @@ from .._core import rounding
 from .._core.accuracy import noting
 from .._core.notes import Reading
 from ..plots import costs, forecasts, style
+from ..policies.registry import POLICIES
 from ..policies.result import Replacement
 from . import wording
 from .forecast import Comparison
@@ -97,7 +98,7 @@ def write_page(
         rows=len(plan),
         planned=places.size,
         units=counts[valid].sum(),
-        policies={wording.policy_name(policy) for policy in policies},
+        policies=[policy for name, policy in POLICIES.items() if name in map(wording.policy_name, policies)],
         present_value=wording.present_value(plan),
         has_downtime="best_availability" in plan,
         has_limits="binding_limit" in plan,

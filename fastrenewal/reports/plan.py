@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from .._core.notes import Reading
 from . import notes as how_read
 from . import wording
-from .terminal import notify, say, show_table
+from .terminal import more_rows, notify, say, show_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,11 +21,7 @@ def show(plan: "pd.DataFrame", reading: Reading, tolerance: float, out: Path | N
     places = wording.by_urgency(plan, _SHOWN_ROWS)
     top = plan.iloc[places]
     _show_rows(top, wording.verdicts(plan, reading).iloc[places], tolerance)
-    if len(plan) > _SHOWN_ROWS:
-        say(
-            f"... and {len(plan) - _SHOWN_ROWS:,} more rows; "
-            + (f"see {out}" if out else "--out writes them all")
-        )
+    more_rows(len(plan), _SHOWN_ROWS, out)
     say()
     _show_limits(top)
     for group in wording.visits(plan)[:_SHOWN_MESSAGES]:

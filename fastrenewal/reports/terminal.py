@@ -8,6 +8,8 @@ from collections.abc import Iterable, Sequence
 
 from rich.cells import cell_len, set_cell_size
 
+from .._core.spelling import option
+
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]+")
 _SHORTEST_NAME = 24
 
@@ -48,3 +50,10 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[object]], text_col
             line[0] = set_cell_size(line[0], widths[0] - 3) + "..."
         pads = [" " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True)]
         say("  ".join(cell + pads[i] if i < text_columns else pads[i] + cell for i, cell in enumerate(line)))
+
+
+def more_rows(rows: int, shown: int, out: object) -> None:
+    """Say how many rows were not shown, and where they are."""
+    if rows > shown:
+        where = f"see {out}" if out else f"{option('out')} writes them all"
+        say(f"... and {rows - shown:,} more rows; {where}")
