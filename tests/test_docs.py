@@ -13,6 +13,9 @@ import pytest
 from scipy import stats
 
 import fastrenewal as fr
+from fastrenewal.fleet.columns import COLUMNS
+from fastrenewal.lifetimes.named import DISTRIBUTIONS
+from fastrenewal.policies.registry import POLICIES
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -78,3 +81,10 @@ def test_the_api_page_has_every_public_name():
 def test_the_readme_links_every_page():
     linked = set(re.findall(r"\(docs/([\w-]+\.md)\)", text(ROOT / "README.md")))
     assert linked == {page.name for page in PAGES} - {"README.md", "index.md"}
+
+
+def test_the_manual_has_every_fleet_column_policy_and_law():
+    for column in COLUMNS.values():
+        assert not column.help or f"`{column.name}`" in text("fleets.md") + text("terms.md"), column.name
+    assert all(f"`{name}`" in text("fleets.md") for name in POLICIES)
+    assert all(f"`{name}`" in text("lifetimes.md") for name in DISTRIBUTIONS)
