@@ -34,13 +34,13 @@ Solution = tuple[Array, Array, Array, Array, Array, Array]
 
 
 @subroutine
-def _basis_integrals(survival: Factor, reach: float, width: float, row: Array) -> None:
-    """Write ∫ S(x)·T_k(reach − x) dx over [0, reach] to row[k], for the basis of a panel of `width`."""
+def _basis_integrals(survival: Factor, elapsed: float, width: float, row: Array) -> None:
+    """Write ∫ S(x)·T_k(elapsed − x) dx over [0, elapsed] to row[k], for the basis of a panel of `width`."""
     breaks, _, rules = survival
-    panel = locate(breaks, reach)
-    start, length = breaks[panel], min(reach, breaks[panel + 1]) - breaks[panel]
+    panel = locate(breaks, elapsed)
+    start, length = breaks[panel], min(elapsed, breaks[panel + 1]) - breaks[panel]
     weights = load(GAUSS_WEIGHTS, 0, ORDER)
-    u, v = gauss_coordinates(reach, -start, width), gauss_coordinates(reach - start, -length, width)
+    u, v = gauss_coordinates(elapsed, -start, width), gauss_coordinates(elapsed - start, -length, width)
     early, late = load(rules, panel * ORDER, ORDER) * weights, first_piece(survival, panel, length) * weights
     chebyshev_moments(early, u, late, v, row)
 

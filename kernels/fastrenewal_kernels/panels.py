@@ -57,8 +57,8 @@ def value_at(table: Table, t: float) -> float:
 @inline
 def gauss_coordinates(start: float, length: float, width: float) -> Lanes:
     """Map the Gauss points of a piece, `start` into a panel of `width`, to that panel's [−1, 1]."""
-    stretch = 2 / width
-    return load(GAUSS_POINTS, 0, ORDER) * (length * stretch) + (start * stretch - 1)
+    per_time = 2 / width
+    return load(GAUSS_POINTS, 0, ORDER) * (length * per_time) + (start * per_time - 1)
 
 
 @subroutine
@@ -125,11 +125,11 @@ def differentiate(table: Table) -> Array:
     breaks, series = table
     slopes = np.empty((series.shape[0], series.shape[1] - 1))
     for panel in range(series.shape[0]):
-        stretch = 2 / (breaks[panel + 1] - breaks[panel])
+        per_time = 2 / (breaks[panel + 1] - breaks[panel])
         current = following = 0.0
         for k in range(series.shape[1] - 1, 0, -1):
             current, following = following + 2 * k * series[panel, k], current
-            slopes[panel, k - 1] = current * stretch
+            slopes[panel, k - 1] = current * per_time
         slopes[panel, 0] /= 2
     return slopes
 

@@ -1,7 +1,7 @@
 """The recurrence x[i] += Σ_{m≥1} w[m]·x[i − m], in tiles of outputs that stay in registers.
 
 Every function takes `lags`, the weights between margins of zeros: ``lags[MARGIN + m]`` is w[m] for
-1 ≤ m ≤ `reach`, and zero for `MARGIN` places on each side. All bounds are multiples of `TILE`.
+1 ≤ m ≤ `last_lag`, and zero for `MARGIN` places on each side. All bounds are multiples of `TILE`.
 """
 
 import numpy as np
@@ -30,8 +30,8 @@ def _tile_sums(lags: Array, x: Array, tile: int, first: int, last: int) -> Lanes
 
 
 @subroutine
-def _add_to_tile(lags: Array, reach: int, x: Array, tile: int, first: int, last: int) -> None:
-    first = max(first, (tile - reach) // TILE * TILE)
+def _add_to_tile(lags: Array, last_lag: int, x: Array, tile: int, first: int, last: int) -> None:
+    first = max(first, (tile - last_lag) // TILE * TILE)
     while first < last:
         end = min(last, (first // _RUN + 1) * _RUN)
         store(x, tile, load(x, tile, TILE) + _tile_sums(lags, x, tile, first, end))
@@ -39,17 +39,17 @@ def _add_to_tile(lags: Array, reach: int, x: Array, tile: int, first: int, last:
 
 
 @kernel
-def add_history(lags: Array, reach: int, x: Array, first: int, last: int, start: int, stop: int) -> None:
+def add_history(lags: Array, last_lag: int, x: Array, first: int, last: int, start: int, stop: int) -> None:
     """Add to ``x[start:stop]`` the terms of the finished values ``x[first:last]``."""
     for tile in range(start, stop, TILE):
-        _add_to_tile(lags, reach, x, tile, first, last)
+        _add_to_tile(lags, last_lag, x, tile, first, last)
 
 
 @kernel
-def finish(lags: Array, reach: int, x: Array, first: int, start: int, stop: int) -> None:
+def finish(lags: Array, last_lag: int, x: Array, first: int, start: int, stop: int) -> None:
     """Finish ``x[start:stop]``, which already holds the terms of ``x[:first]``."""
     for tile in range(start, stop, TILE):
-        _add_to_tile(lags, reach, x, tile, first, tile)
+        _add_to_tile(lags, last_lag, x, tile, first, tile)
         # The margin's zeros spare the lanes that are already finished.
         for lane in range(TILE):
             store(x, tile, load(x, tile, TILE) + load(lags, MARGIN - lane, TILE) * x[tile + lane])

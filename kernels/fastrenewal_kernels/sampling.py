@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .elementary import as_float, exp, log
 from .jit import Array, Indices, inline, kernel
-from .search import first_reaching
+from .search import first_at_least
 
 State = NDArray[np.uint64]
 LANES = 256
@@ -99,5 +99,5 @@ def tally(clocks: Array, times: Array, counts: Indices) -> int:
         counts[0] += kept
         return kept
     for clock in clocks[:kept]:
-        counts[first_reaching(times, clock)] += 1
+        counts[first_at_least(times, clock)] += 1
     return kept

@@ -7,7 +7,7 @@ PADDING = 16  # `count_below` reads this many values at once, and so past the la
 
 
 @inline
-def first_reaching(ordered: Array, x: float) -> int:
+def first_at_least(ordered: Array, x: float) -> int:
     """Return the first place whose value is at least `x`, or else the last."""
     place, span = 0, ordered.size
     while span > 1:
