@@ -142,8 +142,8 @@ def _one_of(options: Any, name: str, value: Any) -> Any:
     return [checks.choice(name, word, options) for word in np.atleast_1d(value).tolist()]
 
 
-JOBS = {
-    name: Job(
+def _policy_job(policy: Policy) -> Job:
+    return Job(
         partial(_optimise, policy),
         required={"preventive_cost": checks.positive, "failure_cost": checks.positive},
         optional={"tolerance": checks.positive, "discount_rate": checks.non_negative},
@@ -154,8 +154,9 @@ JOBS = {
             "discount_rate": ("present_value",),
         },
     )
-    for name, policy in POLICIES.items()
-} | {
+
+
+_OTHER_JOBS = {
     "renewal": Job(
         _renewal,
         required={"t": checks.non_negative},
@@ -183,3 +184,19 @@ JOBS = {
         timed=True,
     ),
 }
+
+
+class _Jobs(Mapping[str, Job]):
+    """A job for each policy that is registered by now, and then the others."""
+
+    def __getitem__(self, name: str) -> Job:
+        return _OTHER_JOBS.get(name) or _policy_job(POLICIES[name])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(POLICIES | _OTHER_JOBS)
+
+    def __len__(self) -> int:
+        return len(POLICIES | _OTHER_JOBS)
+
+
+JOBS = _Jobs()
