@@ -9,8 +9,7 @@ from numpy.polynomial import chebyshev
 from fastrenewal.policies.policy import Policy
 from fastrenewal.policies.registry import POLICIES
 from fastrenewal.policies.tabulated.lattice import build_cells
-from fastrenewal.policies.tabulated.queries import REACHES
-from fastrenewal.policies.tabulated.tabulation import Cell, Reach
+from fastrenewal.policies.tabulated.tabulation import EXTENTS, Cell, Extent
 from fastrenewal.solvers import shipped
 from fastrenewal.solvers.families import GAMMA, LOGNORMAL, WEIBULL, Family
 from fastrenewal_kernels.cycle_tables import ENDS_IN_LIMIT, ENDS_IN_LINE
@@ -28,10 +27,10 @@ DIGITS = 1e-3  # Of the tolerance at a panel's least value; finer bits are zeroe
 
 def settled_cells(policy: Policy, family: Family, index: int) -> list[Cell]:
     """Tabulate a place of the lattice as far as its asymptote, if it has one."""
-    first = REACHES[0][0]
-    for stretch in 2.0 ** np.arange(1, 60):
-        reach = Reach(first.floor, first.ceiling, stretch, TOLERANCES[policy.name])
-        cells = build_cells(policy, family, index, reach)
+    first = EXTENTS[0][0]
+    for horizons in 2.0 ** np.arange(1, 60):
+        extent = Extent(first.floor, first.ceiling, horizons, TOLERANCES[policy.name])
+        cells = build_cells(policy, family, index, extent)
         if policy.name == "minimal-repair" or all(
             cell.flags & (ENDS_IN_LINE | ENDS_IN_LIMIT) for cell in cells
         ):
@@ -43,7 +42,7 @@ def rounded(policy: Policy, cell: Cell) -> np.ndarray:
     """Return the series that the policy needs, without the bits that mean nothing."""
     series = cell.series[:, : 3 if policy.kappa else 2]
     corners = [chebyshev.chebval2d(v, -1, series.transpose(2, 3, 0, 1)) for v in (-1, 1)]
-    least = np.maximum(np.min(corners, axis=0), REACHES[0][0].floor)
+    least = np.maximum(np.min(corners, axis=0), EXTENTS[0][0].floor)
     least[:, 0] = least[:, 1]  # ψ passes through zero, and is as good as N.
     step = 2.0 ** np.floor(np.log2(DIGITS * TOLERANCES[policy.name] * least))[..., None, None]
     return np.round(series / step) * step + 0.0

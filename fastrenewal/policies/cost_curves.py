@@ -1,142 +1,249 @@
-"""The cost curves of a batch of rows: their optima, bands and values.
+"""The cost curves of a batch of rows: their optima, bands and values, with discounting and limits.
 
-A row is served by the first of these that can: its family's lattice, the formulas for a Weibull law with a
-location, or a table of its own law.
+Costs are in units of a failure's. A *ratio* is preventive_cost/failure_cost. A *surcharge* is a further
+price of a planned replacement that is never discounted, such as the shadow price of a budget.
+
+References
+----------
+Barlow and Hunter, "Optimum preventive maintenance policies".
+Fox, "Age replacement with discounting".
 """
 
 import math
+from copy import copy
+from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Self
 
 import numpy as np
 
-import fastrenewal_kernels as kernels
+from .._core.checks import Array, Values
+from .asymptote import SEARCHED_LIVES, continued
+from .classical import is_classical
+from .discounted import endless_minimal_repairs
+from .schedule import LEAST_SAVING, Schedule
+from .spans import Spans
+from .standard_form import flatten
+from .tabulated.batch import Batch
+from .tabulated.queries import BANDS, COST_RATES, DISCOUNTED_RATES, OPTIMA, SPANS, VALLEYS
 
-from .._core.checks import Array
-from ..lifetimes.base import Lifetime
-from ..lifetimes.traits import never_wears
-from ..solvers.families import family_of
-from .policy import Policy
-from .schedule import Schedule
-from .standard_form import StandardForm, flatten
-from .tabulated.batch_tables import BatchTables
-from .tabulated.lattice import Lattice
-from .tabulated.queries import Laws, Positions, Query
+_MOST_SPANS = 100
+_NUDGE = 1e-9  # The share by which a time is moved to one side of a span's end.
 
 
 class CostCurves:
-    """One policy for a flat batch of laws. A ratio here is preventive_cost/failure_cost."""
+    """The curves of a `batch` at continuous discount `rates`; with those, costs are equivalent cost rates.
 
-    def __init__(self, policy: Policy, life: Lifetime, shape: tuple[int, ...], threads: int) -> None:
-        self.policy, self.threads, self._life, self.shape = policy, threads, life, shape
-        self._lattice, self._locations = None, None
-        if found := family_of(life):
-            family, shapes, scales = found
-            self._lattice = Lattice(policy, family, threads)
-            self._members = Laws(flatten(shapes, shape), flatten(scales, shape))
-            location = vars(life).get("location", 0.0)
-            if location if type(location) is float else np.any(location):
-                self._locations = flatten(location, shape) / self._members.scales
+    A row whose rate is zero is served by the plain kernels, and has the undiscounted results exactly.
+    A row that `is_narrow` ripples for too long to be solved beyond SEARCHED_LIVES.
+    """
 
-    @cached_property
-    def laws(self) -> StandardForm:
-        """Each row's law, with its scale taken out."""
-        return StandardForm.of(self._life, self.shape)
+    spans: Spans | None = None  # The intervals that an optimum may take, if not all.
 
-    @cached_property
-    def limit(self) -> Array:
-        """Each row's failure rate when nothing is planned."""
-        with np.errstate(all="ignore"):
-            return flatten(self.policy.failure_rate(self.laws.standard), self.shape) / self.laws.scale
+    def __init__(
+        self, batch: Batch, ratios: Array, rates: Values = 0.0, is_narrow: np.ndarray | None = None
+    ) -> None:
+        self.batch, self.ratios, self._is_narrow = batch, ratios, is_narrow
+        self._is_discounted = bool(rates if type(rates) is float else np.any(rates))
+        self.rates = flatten(np.array(rates), batch.shape) if self._is_discounted else np.zeros(ratios.size)
 
-    def optimum(self, ratios: Array, rows: Positions = None) -> Schedule:
-        """Find each row's global minimum, or run it to failure."""
-        return self.priced_optimum(ratios, flatten(1.0, ratios.shape), rows)[0]
+    def with_ratios(self, ratios: Array) -> Self:
+        """Return the curves at other cost ratios."""
+        other = copy(self)
+        other.ratios = ratios
+        return other
 
-    def priced_optimum(
-        self, ratios: Array, failure_costs: Array, rows: Positions = None
+    def within(self, spans: Spans) -> Self:
+        """Return the curves with only these spans allowed."""
+        other = copy(self)
+        other.spans = spans
+        return other
+
+    @property
+    def run_to_failure_cost_rate(self) -> Array:
+        """What each row costs when nothing is planned."""
+        return self._never.discounted_failure_rate if self._is_discounted else self.batch.limit
+
+    def priced_optimum(self, failure_costs: Array) -> tuple[Schedule, Array, Array]:
+        """Return the `optimum`, and in money its cost rates and those of running to failure."""
+        if not self._is_discounted and self.spans is None:
+            return self._plain_optimum(None, self.ratios, failure_costs)
+        best = self.optimum()
+        costs = best.cost_rate(self.ratios) * failure_costs
+        baselines = self.run_to_failure_cost_rate * failure_costs
+        if self.spans is None and (rows := np.flatnonzero(self.rates == 0)).size:  # To the last bit.
+            _, costs[rows], baselines[rows] = self._plain_optimum(
+                rows, self.ratios[rows], failure_costs[rows]
+            )
+        return best, costs, baselines
+
+    def optimum(self, surcharges: Values = 0.0, free: Schedule | None = None) -> Schedule:
+        """Find each row's best allowed interval, or NaN. A `free` optimum that is known is overwritten."""
+        surcharges = flatten(surcharges, self.ratios.shape)
+        best = self._free_optimum(surcharges) if free is None else free
+        if self.spans is not None:
+            rows = np.flatnonzero(~self.spans.allow(np.arange(self.ratios.size), best.interval))
+            best[rows] = self.best_from(rows, np.zeros(rows.size), surcharges[rows])
+        return best
+
+    def best_from(self, rows: np.ndarray, shortest: Array, surcharges: Array) -> Schedule:
+        """Find the best allowed interval of some rows that is no shorter than a given one, or NaN.
+
+        It is a valley inside a span, or an end of a span.
+        """
+        spans = Spans.endless(np.arange(rows.size)) if self.spans is None else self.spans.of(rows)
+        spans = spans._replace(low=np.maximum(spans.low, shortest[spans.row]))
+        spans = spans.take(spans.low <= spans.high)
+        valleys = self.valley(rows[spans.row], spans.low, spans.high, surcharges[spans.row])
+        lows = np.where(spans.low < spans.high, spans.low, 0.0)
+        intervals = np.concatenate([valleys.interval, lows, spans.high])
+        owner = np.tile(spans.row, 3)[intervals > 0]
+        trials = self.schedule_at(rows[owner], intervals[intervals > 0])
+
+        costs = trials.cost_rate(self.ratios[rows[owner]]) + surcharges[owner] * trials.planned_rate
+        costs[trials.interval == math.inf] *= 1 - LEAST_SAVING
+        order = np.lexsort((costs, owner))
+        cheapest = order[np.diff(owner[order], prepend=-1) > 0]
+        best = Schedule.blank(rows.size, self._is_discounted)
+        best[owner[cheapest]] = trials[cheapest]
+        best.doubtful[spans.row[valleys.doubtful]] = True
+        return best
+
+    def valley(self, rows: np.ndarray, low: Array, high: Array, surcharges: Array) -> Schedule:
+        """Find the lowest local minimum of some rows between two intervals; NaN where there is none."""
+        rates = self.rates[rows]
+        # With no discounting, a surcharge is just a higher ratio.
+        ratios = self.ratios[rows] + np.where(rates == 0, surcharges, 0.0)
+        surcharges = np.where(rates == 0, 0.0, surcharges)
+        found, doubtful = np.full((3, rows.size), math.nan), np.zeros(rows.size, bool)
+        at = np.flatnonzero(~self.batch.never_pays[rows] & (low < high))
+        prices = {"ratios": ratios[at], "rates": rates[at], "surcharges": surcharges[at]}
+        found[:, at], doubtful[at] = self.batch.answer(
+            VALLEYS, rows[at], lows=low[at], highs=high[at], **prices
+        )
+        intervals, *discounted = found
+        events = self._events(rows, ratios, np.nan_to_num(intervals, nan=math.inf))
+        return replace(events, interval=intervals, doubtful=doubtful, discounted=np.transpose(discounted))
+
+    def schedule_at(self, rows: np.ndarray, intervals: Array, is_trial: bool = False) -> Schedule:
+        """Run some rows, which may repeat, at given intervals. In a search's trial, all are narrow."""
+        if not self.batch.policy.ripples or (self._is_narrow is None and not is_trial):
+            return self._solved_at(rows, intervals)
+        limits = self.batch.limit[rows]
+        is_far = (intervals * limits > SEARCHED_LIVES) & (intervals < math.inf)
+        if self._is_narrow is not None and not is_trial:
+            is_far &= self._is_narrow[rows]
+        solved = intervals.copy()
+        solved[is_far] = SEARCHED_LIVES / limits[is_far]
+        result = self._solved_at(rows, solved)
+        if (far := np.flatnonzero(is_far)).size:
+            result[far] = continued(result[far], intervals[far], limits[far], self.rates[rows[far]])
+        return result
+
+    def band(self, intervals: Array, cost_rates: Array, tolerance: Values) -> tuple[Array, Array, np.ndarray]:
+        """Return the ends of the band around each optimum, and where they are doubtful. It heeds no limit."""
+        levels = (1 + tolerance) * cost_rates
+        if self._is_narrow is None:
+            return self._band(intervals, levels)
+        # Far out, R ≈ limit + (ratio − 1/2)/T for a narrow life, give or take a ripple.
+        lives = (self.ratios - 0.5) / tolerance
+        is_remote = self._is_narrow & (lives > SEARCHED_LIVES) & (intervals == math.inf)
+        is_remote &= self.rates * SEARCHED_LIVES < self.batch.limit
+        low, high, doubtful = self._band(intervals, np.where(is_remote, 0.0, levels))
+        return np.where(is_remote, lives / self.batch.limit, low), high, doubtful | is_remote
+
+    def spans_under(self, levels: Array) -> tuple[Spans, np.ndarray]:
+        """Return all the intervals at which each row costs at most its level, and the doubtful rows."""
+        rows, after = np.flatnonzero(levels > 0), np.zeros(levels.size)
+        found, doubtful = [Spans.endless(rows[:0])], np.zeros(levels.size, bool)
+        while rows.size and len(found) <= _MOST_SPANS:
+            (low, high), is_doubtful = self._first_span(rows, after[rows], levels[rows])
+            found.append(Spans(rows, low, high).take(low < math.inf))
+            doubtful[rows] |= is_doubtful
+            after[rows] = high * (1 + _NUDGE)
+            rows = rows[high < math.inf]
+        doubtful[rows] = True
+        return Spans.joined(found), doubtful
+
+    def _plain_optimum(
+        self, rows: np.ndarray | None, ratios: Array, failure_costs: Array
     ) -> tuple[Schedule, Array, Array]:
-        """Return the `optimum`, its cost rates, and those of running to failure."""
-        results, doubtful = self.answer("optima", (ratios, failure_costs), 5, rows)
-        return Schedule(results[0], results[1], results[2], doubtful), results[3], results[4]
+        found, doubtful = self.batch.answer(OPTIMA, rows, ratios=ratios, failure_costs=failure_costs)
+        return Schedule(found[0], found[1], found[2], doubtful), found[3], found[4]
 
-    def band(
-        self, ratios: Array, intervals: Array, levels: Array, rows: Positions = None
-    ) -> tuple[Array, Array, np.ndarray]:
-        """Return the ends of the stretch around each interval that costs at most `levels`, and the doubts."""
-        results, doubtful = self.answer("bands", (ratios, intervals, levels), 2, rows)
-        return results[0], results[1], doubtful
+    def _free_optimum(self, surcharges: Array) -> Schedule:
+        """Find each row's global minimum, or run it to failure."""
+        dearest, ones = self.batch.policy.dearest, flatten(1.0, self.ratios.shape)
+        charged = np.minimum(self.ratios + surcharges, dearest)
+        if not self._is_discounted:
+            return self._plain_optimum(None, charged, ones)[0]
+        best = self._never[np.arange(charged.size)]
+        if (plain := np.flatnonzero(self.rates == 0)).size:
+            best[plain] = self._plain_optimum(plain, charged[plain], ones[plain])[0]
+        rows = np.flatnonzero((self.rates > 0) & (charged < dearest))
+        valleys = self.valley(*Spans.endless(rows), surcharges[rows])
+        costs = valleys.cost_rate(self.ratios[rows]) + surcharges[rows] * valleys.planned_rate
+        baselines = self.run_to_failure_cost_rate[rows]
+        pays = costs < baselines * (1 - LEAST_SAVING)
+        best[rows[pays]] = valleys[pays]
+        best.doubtful[rows] |= self._never.doubtful[rows] | ((baselines == math.inf) & ~pays)
+        return best
 
-    def schedule_at(self, ratios: Array, intervals: Array, rows: Positions = None) -> Schedule:
-        """Run the given rows, which may repeat, at the given intervals; each has its own ratio."""
-        results, doubtful = self.answer("cost_rates", (ratios, intervals), 2, rows)
-        return Schedule(intervals, results[0], results[1], doubtful)
+    def _events(self, rows: np.ndarray, ratios: Array, intervals: Array) -> Schedule:
+        (planned, failing), doubtful = self.batch.answer(COST_RATES, rows, ratios=ratios, intervals=intervals)
+        return Schedule(intervals, planned, failing, doubtful)
 
-    def with_policy(self, policy: Policy) -> "CostCurves":
-        """Return the curves of the same laws under a policy."""
-        return self if policy is self.policy else CostCurves(policy, self._life, self.shape, self.threads)
+    def _solved_at(self, rows: np.ndarray, intervals: Array) -> Schedule:
+        ratios = self.ratios[rows]
+        events = self._events(rows, ratios, intervals)
+        if not self._is_discounted:
+            return events
+        discounted, rates = np.column_stack([events.planned_rate, events.failure_rate]), self.rates[rows]
+        if (never := np.flatnonzero(intervals == math.inf)).size:
+            discounted[never, 1] = self.run_to_failure_cost_rate[rows[never]]
+            events.doubtful[never] = self._never.doubtful[rows[never]]
+        at = np.flatnonzero((rates > 0) & (intervals < math.inf))
+        discounted.T[:, at], events.doubtful[at] = self.batch.answer(
+            DISCOUNTED_RATES, rows[at], ratios=ratios[at], rates=rates[at], intervals=intervals[at]
+        )
+        return replace(events, discounted=discounted)
 
-    def answer(
-        self, name: str, columns: tuple[Array, ...], count: int, rows: Positions = None
-    ) -> tuple[Array, np.ndarray]:
-        """Put the rows to the kernel of this `name`, and return its `count` results and the doubts."""
-        query = Query(name, columns, count, rows, self.threads)
-        if self._lattice is None:
-            self._from_own_tables(query, np.arange(query.outcomes.size))
-        elif self._locations is None:
-            self._from_lattice(query, self._lattice, None)
-        else:
-            is_located = query.pick(self._locations, None) > 0
-            self._from_lattice(query, self._lattice, np.flatnonzero(~is_located))
-            self._from_formulas(query, self._locations, np.flatnonzero(is_located))
-        return query.results, query.outcomes.view(bool)  # By now each row is settled or doubtful.
+    def _band(self, intervals: Array, levels: Array) -> tuple[Array, Array, np.ndarray]:
+        if not self._is_discounted:
+            ends, doubtful = self.batch.answer(
+                BANDS, None, ratios=self.ratios, intervals=intervals, levels=levels
+            )
+            return ends[0], ends[1], doubtful
+        ends, doubtful = np.full((2, levels.size), math.inf), np.zeros(levels.size, bool)
+        if (rows := np.flatnonzero(self.rates == 0)).size:
+            ends[:, rows], doubtful[rows] = self.batch.answer(
+                BANDS, rows, ratios=self.ratios[rows], intervals=intervals[rows], levels=levels[rows]
+            )
+        rows = np.flatnonzero((self.rates > 0) & (levels > 0))
+        ends[:, rows], doubtful[rows] = self._first_span(rows, intervals[rows] * (1 - _NUDGE), levels[rows])
+        return ends[0], ends[1], doubtful
 
-    def _from_lattice(self, query: Query, lattice: Lattice, positions: Positions) -> None:
-        if not query.climb(lattice, self._members, positions):
-            # A law's own table is the finer, which a flat minimum may need.
-            for outcome in kernels.cycle_tables.DOUBTFUL, kernels.cycle_tables.NO_CELL:
-                self._from_own_tables(query, query.having(outcome, positions))
-
-    def _from_formulas(self, query: Query, locations: Array, positions: np.ndarray) -> None:
-        if query.name in ("optima", "bands") and positions.size:
-            kind = int(self.policy.kappa) if self.policy.renews else 2
-            laws = self._members._replace(limits=self.limit, more=(locations,))
-            query.run(getattr(kernels.located, query.name), kind, laws, positions)
-            positions = query.having(kernels.cycle_tables.TOO_SHORT, positions)
-        # A band that the formulas leave open is seldom settled within the first life.
-        self._from_own_tables(query, positions, stretch=int(query.name == "bands"))
-
-    def _from_own_tables(self, query: Query, positions: np.ndarray, stretch: int = 0) -> None:
-        if positions.size and (positions := self._needing_tables(query, positions)).size:
-            laws = Laws(self.laws.x, self.laws.scale, self.limit)
-            query.climb(self._own_tables, laws, positions, stretch=stretch)
-
-    def _needing_tables(self, query: Query, positions: np.ndarray) -> np.ndarray:
-        """Settle the rows that only run to failure, and return the others."""
-        limits, last = query.pick(self.limit, positions), query.columns[-1][positions]
-        idle: list[Any]
-        if query.name == "optima":
-            is_idle = query.pick(self.never_wears, positions) | (limits == 0)
-            idle = [math.inf, 0.0, limits, limits * last, limits * last]
-        elif query.name == "cost_rates":
-            is_idle, idle = last == math.inf, [0.0, limits]
-        elif query.name == "bands":
-            is_idle, idle = ~(last > 0), [math.inf, math.inf]
-        else:
-            return positions
-        for result, value in zip(query.results, idle, strict=True):
-            result[positions] = value
-        query.outcomes[positions] = kernels.cycle_tables.SETTLED
-        return positions[~is_idle]
+    def _first_span(self, rows: np.ndarray, after: Array, levels: Array) -> tuple[Array, np.ndarray]:
+        """Return the ends of the first span that costs at most `levels` and ends `after` a time."""
+        costs = {"ratios": self.ratios[rows], "never_costs": self.run_to_failure_cost_rate[rows]}
+        return self.batch.answer(SPANS, rows, rates=self.rates[rows], afters=after, levels=levels, **costs)
 
     @cached_property
-    def _own_tables(self) -> BatchTables:
-        return BatchTables(self.policy, self.laws, self.threads)
-
-    @cached_property
-    def never_wears(self) -> np.ndarray:
-        """Where the hazard is known never to rise."""
-        return flatten(never_wears(self.laws.standard), self.shape)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return CostCurves, (self.policy, self._life, self.shape, self.threads)
+    def _never(self) -> Schedule:
+        """Running to failure under discounting."""
+        batch, size = self.batch, self.rates.size
+        failing, doubtful = np.where(self.rates == 0, batch.limit, math.nan), np.zeros(size, bool)
+        if is_classical(batch.policy) and batch.policy.renews:
+            batch = batch.under(batch.policy.when_unplanned)
+        elif is_classical(batch.policy):
+            repairs = endless_minimal_repairs(
+                batch.laws.standard, (self.rates * batch.scale).reshape(batch.shape)
+            )
+            np.multiply(self.rates, flatten(repairs, batch.shape), out=failing, where=self.rates > 0)
+        rows = np.flatnonzero(np.isnan(failing) & (self.rates > 0))
+        endless = np.full(rows.size, math.inf)
+        (_, failing[rows]), doubtful[rows] = batch.answer(
+            DISCOUNTED_RATES, rows, ratios=np.ones(rows.size), rates=self.rates[rows], intervals=endless
+        )
+        discounted = np.column_stack([np.zeros(size), failing])
+        return Schedule(np.full(size, math.inf), np.zeros(size), self.batch.limit, doubtful, discounted)

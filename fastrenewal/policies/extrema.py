@@ -14,8 +14,9 @@ from .._core.checks import Array
 from .._core.piecewise import Piecewise, tabulate
 from ..lifetimes.base import Lifetime
 from ..lifetimes.traits import never_wears
+from .classical import is_classical
 from .policy import Policy
-from .tabulated.tabulation import Reach, tabulate_law
+from .tabulated.tabulation import Extent, tabulate_law
 
 _FORGOTTEN = 40  # Times the discount rate, the time after which nothing counts.
 _NOISE = 1e-10  # ψ is not known better than this share of ψ + 2N.
@@ -35,21 +36,20 @@ def turning_points(
 ) -> Iterator[tuple[float, float, bool]]:
     """Yield a standard law's turning points: the interval, its cost rate, and whether it is a minimum."""
     weight = 1 - policy.kappa * ratio
-    if weight <= 0 or never_wears(life):
+    if weight <= 0 or (is_classical(policy) and never_wears(life)):
         return
     target = ratio / weight
     with np.errstate(all="ignore"):
         limit = policy.failure_rate(life)
-    for stretch in 2.0 ** np.arange(1, 60, 2):
-        table = tabulate_law(policy, life, Reach(min(ratio, 1.0), ratio, stretch))
+    for horizons in 2.0 ** np.arange(1, 60, 2):
+        table = tabulate_law(policy, life, Extent(min(ratio, 1.0), ratio, horizons))
         plain = table.functions()
         # Discounting leaves ψ monotone wherever it was.
         t, horizon = plain[0].monotone_points(), min(plain[0].breaks[-1], _FORGOTTEN / (rate or 1e-308))
         t, (psi, failures, length) = np.append(t[t < horizon], horizon), _discounted(plain, rate, horizon)
         excess = psi(t) - target
-        clear = (abs(excess) > _NOISE * (target + 2 * failures(t))) & ~np.isin(
-            _snapped(t, life), life._kinks()
-        )
+        at_kink = np.isin(_snapped(t, life), life._kinks())
+        clear = (abs(excess) > _NOISE * (target + 2 * failures(t))) & ~at_kink
         t, excess = t[clear], excess[clear]
         if table.error > 1e-8:
             warn_accuracy(
@@ -64,17 +64,23 @@ def turning_points(
         ):
             break
     crossed = np.flatnonzero(np.diff(excess > 0))
-    low, high, rising = t[crossed], t[crossed + 1], excess[crossed] < 0
+    rising = excess[crossed] < 0
+    times = _snapped(_crossings(psi, target, t[crossed], t[crossed + 1], rising), life)
+    before = times * (1 - 1e-12)  # Clear of the panels that floats cannot resolve.
+    planned_cost = ratio * np.exp(-rate * before) * (1 - policy.kappa * plain[1](before))
+    rates = (planned_cost + failures(before)) / length(before)
+    yield from zip(times.tolist(), rates.tolist(), rising.tolist(), strict=True)
+
+
+def _crossings(
+    psi: Callable[[Array], Array], target: float, low: Array, high: Array, rising: np.ndarray
+) -> Array:
+    """Bisect the brackets in which ψ passes its target."""
     for _ in range(60):
         middle = (low + high) / 2
         past = (psi(middle) > target) == rising
         low, high = np.where(past, low, middle), np.where(past, middle, high)
-    times = _snapped(high, life)
-    before = times * (1 - 1e-12)  # Clear of the panels that floats cannot resolve.
-    rates = (
-        ratio * np.exp(-rate * before) * (1 - policy.kappa * plain[1](before)) + failures(before)
-    ) / length(before)
-    yield from zip(times.tolist(), rates.tolist(), rising.tolist(), strict=True)
+    return high
 
 
 def _discounted(
@@ -86,18 +92,18 @@ def _discounted(
     psi, failures, length = plain
     breaks = np.append(psi.breaks[psi.breaks < horizon], horizon)
 
-    def worth(function: Piecewise) -> Callable[[Array], Array]:
+    def present_value_of(function: Piecewise) -> Callable[[Array], Array]:
         floor = 1e-6 * float(np.max(np.exp(-rate * breaks) * function(breaks))) or 1e-300
         table = tabulate(lambda t: np.exp(-rate * t) * function(t), breaks, 1e-12, floor, one_sided=True)
         return lambda t: table(t) + rate * table.integral_to(t)
 
-    failures_worth, length_worth = worth(failures), worth(length)
+    present_failures, present_length = present_value_of(failures), present_value_of(length)
 
-    def psi_worth(t: Array) -> Array:
-        shrinkage = np.clip(length_worth(t) / np.maximum(length(t), 1e-300), 0.0, 1.0)
-        return (psi(t) + failures(t)) * shrinkage - failures_worth(t)
+    def discounted_psi(t: Array) -> Array:
+        shrinkage = np.clip(present_length(t) / np.maximum(length(t), 1e-300), 0.0, 1.0)
+        return (psi(t) + failures(t)) * shrinkage - present_failures(t)
 
-    return psi_worth, failures_worth, length_worth
+    return discounted_psi, present_failures, present_length
 
 
 def _snapped(t: Array, life: Lifetime) -> Array:

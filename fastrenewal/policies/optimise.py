@@ -8,10 +8,10 @@ from .._core.checks import Values
 from ..lifetimes.batches import batch_shape
 from ..lifetimes.scipy_law import LifetimeLike, as_lifetime
 from .cost_curves import CostCurves
-from .discounted import discounted
 from .policy import WIDEST_COST_RATIO, Policy
 from .result import Replacement, optimal_replacement
 from .standard_form import flatten
+from .tabulated.batch import Batch
 
 
 @np.errstate(over="ignore")
@@ -45,5 +45,5 @@ def optimise(
         discount_rate=checks.shape_of(rates),
     )
     ratios = flatten(checked_ratios(planned, failure), shape)
-    curves = discounted(CostCurves(policy, life, shape, checks.thread_count(threads)), rates)
-    return optimal_replacement(curves, ratios, flatten(np.array(failure), shape), shape)
+    curves = CostCurves(Batch(policy, life, shape, checks.thread_count(threads)), ratios, rates)
+    return optimal_replacement(curves, flatten(np.array(failure), shape), shape)

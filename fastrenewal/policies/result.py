@@ -12,10 +12,11 @@ from .._core import checks
 from .._core.accuracy import warn_accuracy
 from .._core.checks import Array, Values, plain
 from .cost_curves import CostCurves
-from .discounted import Curves, DiscountedCurves, present_value
+from .discounted import present_value
 from .extrema import Extremum, turning_points
 from .sensitivity import ratio_limit
 from .standard_form import flatten
+from .tabulated.batch import Batch
 
 
 class Status(StrEnum):
@@ -48,8 +49,7 @@ class Replacement:
     run_to_failure_cost_rate: Values
     planned_rate: Values
     failure_rate: Values
-    _curves: Curves = field(repr=False)
-    _ratios: Array = field(repr=False)
+    _curves: CostCurves = field(repr=False)
     _failure_costs: Array = field(repr=False)
 
     @property
@@ -60,17 +60,11 @@ class Replacement:
     @property
     def present_value(self) -> Values:
         """The expected present value of all costs after a new unit's own; infinite with no discounting."""
-        return plain(present_value(self.cost_rate, self._rates.reshape(np.shape(self.interval))))
+        return plain(present_value(self.cost_rate, self._curves.rates.reshape(np.shape(self.interval))))
 
     @property
-    def _rates(self) -> Array:
-        return (
-            self._curves.rates if isinstance(self._curves, DiscountedCurves) else np.zeros(self._ratios.size)
-        )
-
-    @property
-    def _plain(self) -> CostCurves:
-        return self._curves.plain if isinstance(self._curves, DiscountedCurves) else self._curves
+    def _plain(self) -> Batch:
+        return self._curves.batch
 
     @property
     def status(self) -> Any:
@@ -85,21 +79,23 @@ class Replacement:
         """
         intervals = checks.require("interval", interval, lambda t: t > 0, "positive")
         shape = checks.common_shape(interval=np.shape(intervals), result=np.shape(self.interval))
-        rows = flatten(np.arange(self._ratios.size).reshape(np.shape(self.interval)), shape)
-        schedule = self._curves.schedule_at(self._ratios[rows], flatten(intervals, shape), rows)
+        rows = flatten(np.arange(self._failure_costs.size).reshape(np.shape(self.interval)), shape)
+        schedule = self._curves.schedule_at(rows, flatten(intervals, shape))
         _report("cost rate", schedule.doubtful, shape)
-        return _shaped(schedule.cost_rate(self._ratios[rows]) * self._failure_costs[rows], shape)
+        return _shaped(schedule.cost_rate(self._curves.ratios[rows]) * self._failure_costs[rows], shape)
 
     def band(self, tolerance: float = 0.05) -> tuple[Values, Values]:
         """Return the ends (low, high) of the intervals that cost at most 1 + `tolerance` times the best.
 
-        The band is the unbroken stretch around the optimum; another valley may come as close. `high`
+        The band is the unbroken range around the optimum; another valley may come as close. `high`
         is infinite if every longer interval is within the tolerance. So is `low` if running to failure
         costs nothing in the long run.
         """
         shape = np.shape(self.interval)
-        levels = (1 + checks.single("tolerance", tolerance)) * np.ravel(self.cost_rate) / self._failure_costs
-        low, high, doubtful = self._curves.band(self._ratios, np.ravel(self.interval), levels)
+        costs = np.ravel(self.cost_rate) / self._failure_costs
+        low, high, doubtful = self._curves.band(
+            np.ravel(self.interval), costs, checks.single("tolerance", tolerance)
+        )
         _report("band", doubtful, shape)
         return _shaped(low, shape), _shaped(high, shape)
 
@@ -111,11 +107,11 @@ class Replacement:
         """
         shape, factor = np.shape(self.interval), 1 + checks.single("tolerance", tolerance)
         rates = np.ravel(self.planned_rate), np.ravel(self.failure_rate)
-        if self._rates.any():
-            own = self._curves.schedule_at(self._ratios, np.ravel(self.interval))
+        if self._curves.rates.any():
+            own = self._curves.schedule_at(np.arange(self._failure_costs.size), np.ravel(self.interval))
             rates = own.discounted_planned_rate, own.discounted_failure_rate
         (most, doubts), (least, more_doubts) = (
-            ratio_limit(self._curves, self._ratios, *rates, factor, upward) for upward in (True, False)
+            ratio_limit(self._curves, *rates, factor, upward) for upward in (True, False)
         )
         _report("band of cost ratios", doubts | more_doubts, shape)
         with np.errstate(divide="ignore"):
@@ -126,10 +122,13 @@ class Replacement:
 
         A ripple of less than about 1e-10 of the cost is not seen. For arrays, this is an array of lists.
         """
-        laws, lists = self._plain.laws, np.empty(self._ratios.size, object)
-        rows = np.column_stack([laws.x, laws.scale, self._ratios, self._failure_costs, self._rates])
+        batch, lists = self._curves.batch, np.empty(self._failure_costs.size, object)
+        laws = batch.laws
+        rows = np.column_stack(
+            [laws.x, laws.scale, self._curves.ratios, self._failure_costs, self._curves.rates]
+        )
         for row, (x, scale, ratio, cost, discount) in enumerate(rows.tolist()):
-            points = turning_points(self._plain.policy, laws.law(x), ratio, discount * scale)
+            points = turning_points(batch.policy, laws.law(x), ratio, discount * scale)
             lists[row] = [
                 Extremum(interval * scale, rate * cost / scale, "minimum" if lowest else "maximum")
                 for interval, rate, lowest in points
@@ -144,23 +143,21 @@ def saving(cost_rate: Values, baseline: Values) -> Array:
     return np.where(baseline == math.inf, math.nan, share)
 
 
-def extra_cost(paid: Values, least: Values) -> Values:
-    """Return paid/least − 1, which is infinite where the best plan costs nothing in the long run."""
+def extra_cost(cost: Values, least: Values) -> Values:
+    """Return cost/least − 1, which is infinite where the best plan costs nothing in the long run."""
     with np.errstate(all="ignore"):
-        return plain(np.where(paid <= least, 0.0, np.divide(paid, least) - 1))
+        return plain(np.where(cost <= least, 0.0, np.divide(cost, least) - 1))
 
 
-def optimal_replacement(
-    curves: Curves, ratios: Array, failure_costs: Array, shape: tuple[int, ...]
-) -> Replacement:
+def optimal_replacement(curves: CostCurves, failure_costs: Array, shape: tuple[int, ...]) -> Replacement:
     """Find flat optima, and return them as a result of the given shape, warning of any in doubt."""
-    best, cost_rate, baseline = curves.priced_optimum(ratios, failure_costs)
+    best, cost_rate, baseline = curves.priced_optimum(failure_costs)
     _report("optimum", best.doubtful, shape)
     fields = (
         _shaped(flat, shape)
         for flat in (best.interval, cost_rate, baseline, best.planned_rate, best.failure_rate)
     )
-    return Replacement(*fields, curves, ratios, failure_costs)  # type: ignore[call-arg]
+    return Replacement(*fields, curves, failure_costs)  # type: ignore[call-arg]
 
 
 def _shaped(flat: Array, shape: tuple[int, ...]) -> Values:

@@ -8,61 +8,56 @@ import numpy as np
 
 from .._core.checks import Array
 
-LEAST_SAVING = 1e-9  # A smaller share of the cost is not worth a plan; the kernels hold the same figure.
+LEAST_SAVING = 1e-9  # A plan must save this share of the cost; the kernels hold the same figure.
 
 
 @dataclass(frozen=True)
 class Schedule:
     """Each row's interval, and the events per unit of time that follow from it. Index it like an array.
 
-    Under discounting, the *worth* of an event's rate is the steady rate that has the same present value.
+    Under discounting, an event's *discounted rate* is the steady rate that has the same present value.
     """
 
     interval: Array
     planned_rate: Array
     failure_rate: Array
     doubtful: np.ndarray  # Where the stated accuracy may be missed.
-    worths: Array | None = None  # The axes are (row, planned or failure).
+    discounted: Array | None = None  # The axes are (row, planned or failure).
 
     @classmethod
     def blank(cls, size: int, is_discounted: bool = False) -> Self:
         """Return a schedule that is yet to be filled in."""
         interval, planned_rate, failure_rate = np.full((3, size), math.nan)
-        worths = np.full((size, 2), math.nan) if is_discounted else None
-        return cls(interval, planned_rate, failure_rate, np.zeros(size, bool), worths)
+        discounted = np.full((size, 2), math.nan) if is_discounted else None
+        return cls(interval, planned_rate, failure_rate, np.zeros(size, bool), discounted)
 
     @property
     def discounted_planned_rate(self) -> Array:
         """The planned rate as it counts in the cost."""
-        return self.planned_rate if self.worths is None else self.worths[:, 0]
+        return self.planned_rate if self.discounted is None else self.discounted[:, 0]
 
     @property
     def discounted_failure_rate(self) -> Array:
         """The failure rate as it counts in the cost."""
-        return self.failure_rate if self.worths is None else self.worths[:, 1]
+        return self.failure_rate if self.discounted is None else self.discounted[:, 1]
 
     def cost_rate(self, ratios: Array) -> Array:
         """Return the cost per unit of time, with a failure as the unit of cost."""
         return ratios * self.discounted_planned_rate + self.discounted_failure_rate
 
-    def stretched(self, scale: Array) -> Self:
-        """Return the schedule with each row's times multiplied by its `scale`."""
-        worths = None if self.worths is None else self.worths / scale[:, None]
-        return type(self)(
-            self.interval * scale, self.planned_rate / scale, self.failure_rate / scale, self.doubtful, worths
-        )
-
     def __getitem__(self, rows: np.ndarray | slice) -> Self:
-        worths = None if self.worths is None else self.worths[rows]
+        discounted = None if self.discounted is None else self.discounted[rows]
         return type(self)(
-            self.interval[rows], self.planned_rate[rows], self.failure_rate[rows], self.doubtful[rows], worths
+            self.interval[rows],
+            self.planned_rate[rows],
+            self.failure_rate[rows],
+            self.doubtful[rows],
+            discounted,
         )
 
     def __setitem__(self, rows: np.ndarray | slice, part: "Schedule") -> None:
         for name in ("interval", "planned_rate", "failure_rate", "doubtful"):
             getattr(self, name)[rows] = getattr(part, name)
-        if self.worths is not None:
-            self.worths[rows, 0], self.worths[rows, 1] = (
-                part.discounted_planned_rate,
-                part.discounted_failure_rate,
-            )
+        if self.discounted is not None:
+            self.discounted[rows, 0] = part.discounted_planned_rate
+            self.discounted[rows, 1] = part.discounted_failure_rate

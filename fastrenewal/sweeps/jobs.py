@@ -15,12 +15,13 @@ from .._core.grouping import split_by
 from ..lifetimes.base import Lifetime
 from ..lifetimes.batches import batch_shape, law_at
 from ..policies.cost_curves import CostCurves
-from ..policies.discounted import discounted, present_value
+from ..policies.discounted import present_value
 from ..policies.optimise import checked_ratios
 from ..policies.policy import Policy
 from ..policies.registry import POLICIES
 from ..policies.result import saving
 from ..policies.standard_form import StandardForm, flatten
+from ..policies.tabulated.batch import Batch
 from ..solvers.counts import Demand
 from ..solvers.renewal import renewal
 from ..solvers.schemes import SCHEMES
@@ -56,20 +57,20 @@ class Job:
 def _optimise(policy: Policy, life: Lifetime, arguments: Arguments, size: int) -> Results:
     failure_cost = arguments["failure_cost"]
     ratios = flatten(checked_ratios(arguments["preventive_cost"], failure_cost), (size,))
-    curves = discounted(CostCurves(policy, life, (size,), threads=1), arguments.get("discount_rate", 0.0))
-    best = curves.optimum(ratios)
+    curves = CostCurves(Batch(policy, life, (size,), threads=1), ratios, arguments.get("discount_rate", 0.0))
+    best = curves.optimum()
     rate = best.cost_rate(ratios)
     columns = {
         "interval": best.interval,
         "cost_rate": rate * failure_cost,
-        "run_to_failure_cost_rate": curves.limit * failure_cost,
-        "saving": saving(rate, curves.limit),
+        "run_to_failure_cost_rate": curves.run_to_failure_cost_rate * failure_cost,
+        "saving": saving(rate, curves.run_to_failure_cost_rate),
     }
     notes = [(best.doubtful, "the interval and its cost rate may miss their stated accuracy")]
     if "discount_rate" in arguments:
         columns["present_value"] = present_value(columns["cost_rate"], arguments["discount_rate"])
     if "tolerance" in arguments:
-        low, high, doubtful = curves.band(ratios, best.interval, (1 + arguments["tolerance"]) * rate)
+        low, high, doubtful = curves.band(best.interval, rate, arguments["tolerance"])
         columns |= {"interval_low": low, "interval_high": high}
         notes.append((doubtful & ~best.doubtful, "the band may miss its stated accuracy"))
     return Results(columns, notes)

@@ -3,6 +3,7 @@ from . import collocation as collocation
 from . import convolution as convolution
 from . import cost_rates as cost_rates
 from . import cycle_tables as cycle_tables
+from . import discounted_rates as discounted_rates
 from . import discounting as discounting
 from . import elementary as elementary
 from . import first_failures as first_failures
@@ -15,9 +16,8 @@ from . import pooling as pooling
 from . import recurrence as recurrence
 from . import sampling as sampling
 from . import search as search
+from . import spans as spans
 from . import spectra as spectra
 from . import stencil as stencil
-from . import stretches as stretches
 from . import threads as threads
 from . import valleys as valleys
-from . import worths as worths

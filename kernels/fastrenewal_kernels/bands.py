@@ -18,7 +18,8 @@ from .cycle_tables import (
     SPANS_TWO_LIVES,
     TOO_SHORT,
     Law,
-    Outcomes,
+    LawColumns,
+    Output,
     Tables,
     cycle_at_horizon,
     find_law,
@@ -111,7 +112,7 @@ def _panels_in_doubt(tables: Tables, law: Law, ratio: float, level: float, limit
 def _band(
     tables: Tables, law: Law, ratio: float, t: float, level: float, limit: float, scratch: Array
 ) -> tuple[float, float]:
-    """Return the ends of the stretch around a time where R ≤ level; infinity where the panels show none."""
+    """Return the ends of the band around a time where R ≤ level; infinity where the panels show none."""
     last = _panels_in_doubt(tables, law, ratio, level, limit)
     centre, start = place(tables.breaks, law.first_break, law.panels, t)
     if centre >= last:
@@ -158,10 +159,11 @@ def _beyond_horizon(
 
 @kernel
 def solve(
-    tables: Tables, columns: tuple[Array, ...], limits: Array, results: Array, outcomes: Outcomes, first: int
+    tables: Tables, laws: LawColumns, output: Output, ratios: Array, intervals: Array, levels: Array
 ) -> int:
-    """Find the ends of the stretch around each interval, the fourth column, that costs at most the fifth."""
-    x, scales, ratios, intervals, levels = columns
+    """Find the ends of the band around each interval that costs at most its level."""
+    x, scales, limits = laws
+    results, outcomes, first = output
     scratch, unsettled = np.empty((7, ORDER)), 0
     for row in range(x.size):
         law, ratio = find_law(tables, x[row]), ratios[row]

@@ -13,7 +13,8 @@ from .cycle_tables import (
     RATE_ERROR,
     SETTLED,
     TOO_SHORT,
-    Outcomes,
+    LawColumns,
+    Output,
     Tables,
     cycle_at,
     find_law,
@@ -26,11 +27,10 @@ from .panels import ORDER
 
 
 @kernel
-def solve(
-    tables: Tables, columns: tuple[Array, ...], limits: Array, results: Array, outcomes: Outcomes, first: int
-) -> int:
-    """Find the planned and the failure rate at the intervals in the fourth column."""
-    x, scales, ratios, intervals = columns
+def solve(tables: Tables, laws: LawColumns, output: Output, ratios: Array, intervals: Array) -> int:
+    """Find the planned and the failure rate at each interval."""
+    x, scales, limits = laws
+    results, outcomes, first = output
     scratch, unsettled = np.empty((3, ORDER)), 0
     for row in range(x.size):
         law = find_law(tables, x[row])

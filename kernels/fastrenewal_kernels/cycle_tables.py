@@ -7,9 +7,9 @@ coordinate u whose coefficients are polynomials in the cell's own coordinate v; 
 The cost rate is R(T) = (r + (1 − κ·r)·N(T))/L(T), where r is the planned cost over the failure cost, and κ is
 1 if a failure cancels the planned replacement, else 0. It rises exactly where ψ > r/(1 − κ·r).
 
-A kernel over these tables takes `columns` of rows, of which the first three are x, the scale and r. It writes
-`results` and `outcomes` from the place `first` on, and returns how many rows are not simply settled. `limits`
-has the rows' failure rates with nothing planned, or is empty if the tables' own will do.
+A kernel over these tables takes the rows' `laws`, its `output`, and named columns such as the `ratios` r.
+It returns how many rows are not simply settled. The limits are the rows' failure rates with nothing planned;
+they are empty if the tables' own will do.
 """
 
 from typing import NamedTuple
@@ -23,14 +23,15 @@ from .polynomials import value_and_slope
 from .search import count_below
 from .simd import Lanes, fill, load, store
 
-Outcomes = NDArray[np.uint8]
+LawColumns = tuple[Array, Array, Array]  # x, the scales and the limits.
+Output = tuple[Array, NDArray[np.uint8], int]  # The results, the outcomes, and the first place to write.
 RATE_ERROR = 1e-9
 CONSTANT, LINEAR = np.eye(2, ORDER)  # The polynomials 1 and u.
 
 # What became of a row. From NO_CELL on, it needs other tables.
 SETTLED, DOUBTFUL, NO_CELL, TOO_SHALLOW, TOO_SHORT = range(5)
 PSI, FAILURES, LENGTH = range(3)  # The functions of a panel. There is no LENGTH where L is the time itself.
-LOW, MIDDLE, STRETCH, UNIT, UNIT_SLOPE, ERROR = range(6)  # The columns of `cells`.
+LOW, MIDDLE, V_SLOPE, UNIT, UNIT_SLOPE, ERROR = range(6)  # The columns of `cells`.
 FIRST_BREAK, PANELS, FIRST_BOUND, STRIPS, FLAGS = range(5)  # The columns of `layout`.
 PEAK_PSI, LEAST_PSI, MOST_PSI, LEAST_LEAD, LEAST_LENGTH, LEAST_RISE = range(6)  # The rows of `bounds`.
 
@@ -94,7 +95,7 @@ def find_cell(tables: Tables, x: float) -> int:
 def law_in(tables: Tables, cell: int, x: float) -> Law:
     """Place a law, given the cell that was found for it."""
     cells, layout = tables.cells, tables.layout
-    v = (x - cells[cell, MIDDLE]) * cells[cell, STRETCH]
+    v = (x - cells[cell, MIDDLE]) * cells[cell, V_SLOPE]
     is_inside = cells[cell, LOW] <= x <= tables.highs[cell]
     strips, panels = layout[cell, STRIPS], layout[cell, PANELS]
     strip = min(int((v + 1) * 0.5 * strips), strips - 1) if is_inside else 0

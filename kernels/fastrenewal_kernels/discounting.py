@@ -1,11 +1,11 @@
 """A walk along `cycle_tables` that discounts the cycle as it goes, at a rate d which may be zero.
 
-The *worth* of N is Nᵈ(t) = ∫₀ᵗ exp(−d·s) dN = exp(−d·t)·N(t) + d·∫₀ᵗ exp(−d·s)·N(s) ds, and that of L is
-alike. No term cancels, and no table depends on d. The equivalent cost rate is (r·exp(−d·T)·(1 − κ·N) +
-Nᵈ)/Lᵈ.
+The present value of N is Nᵈ(t) = ∫₀ᵗ exp(−d·s) dN = exp(−d·t)·N(t) + d·∫₀ᵗ exp(−d·s)·N(s) ds, and Lᵈ is
+formed in the same way. No term cancels, and no table depends on d. The equivalent cost rate is
+(r·exp(−d·T)·(1 − κ·N) + Nᵈ)/Lᵈ.
 
 The walk takes *pieces* of panels that are short enough for the discount to be a polynomial too. A kernel
-that walks takes the tables with their `Shortcuts`, and has the rates as its fourth column.
+that walks takes the tables with their `Quadratures`.
 """
 
 import math
@@ -36,12 +36,11 @@ from .search import count_below
 from .simd import Lanes, fill, load, positive_bits, store, total
 
 # After the panel's three functions, the scratch array has these at a piece's nodes; then rows for powers.
-FAILURES_AT, LENGTH_AT, DISCOUNT, FAILURES_WORTH, LENGTH_WORTH, RISE, RISE_POWERS, _SERIES, ROWS = range(
-    3, 12
-)
+FAILURES_AT, LENGTH_AT, DISCOUNT, PRESENT_FAILURES, PRESENT_LENGTH, RISE = range(3, 9)
+RISE_POWERS, _SERIES, ROWS = range(9, 12)
 LAST_EXPONENT = 700.0
 _WIDEST = 1.5  # Of a piece, times d.
-_LONGEST_LEAP = 3.0  # Likewise.
+_LONGEST_RULE = 3.0  # Of the span that one quadrature rule covers, times d.
 _GONE = 1e-14
 _EXP_TERMS = np.array([1 / math.factorial(k) for k in range(ORDER)])[None]
 # Values at the nodes @ _INTEGRALS: the integral from −1 to each node.
@@ -50,15 +49,18 @@ _WEIGHTS = _INTEGRALS[:, -1].copy()
 _TO_POWERS: Array = np.array([np.pad(chebyshev.cheb2poly(row), (0, ORDER))[:ORDER] for row in np.eye(ORDER)])
 
 
-class Shortcuts(NamedTuple):
+class Quadratures(NamedTuple):
     """Rules for the means of g·N and g·L from 0 to each break, from a smooth g at that span's nodes."""
 
     weights: Array  # Rows in the order (cell, break, power of v, function), and columns by node.
     layout: Indices  # For each cell, its first row and its number of powers.
 
 
+WalkTables = tuple[Tables, Quadratures]
+
+
 class Piece(NamedTuple):
-    """Where a piece lies, and at its end: N, L, exp(−d·t), and the integral terms of the two worths."""
+    """Where a piece lies, and at its end: N, L, exp(−d·t), and the integral terms of Nᵈ and Lᵈ."""
 
     panel: int
     start: float
@@ -77,8 +79,8 @@ def origin() -> Piece:
 
 
 @inline
-def worths(tables: Tables, piece: Piece) -> tuple[float, float, float]:
-    """Return the worths of the planned replacement, of N and of L, for a cycle that ends with a piece."""
+def present_values(tables: Tables, piece: Piece) -> tuple[float, float, float]:
+    """Return the present values of the planned replacement, of N and of L, up to a piece's end."""
     return (
         piece.discount * max(1 - tables.kappa * piece.failures, 0.0),
         piece.discount * piece.failures + piece.failures_sum,
@@ -88,13 +90,13 @@ def worths(tables: Tables, piece: Piece) -> tuple[float, float, float]:
 
 @inline
 def has_decayed(piece: Piece, d: float) -> bool:
-    """Say whether all that follows a piece is worth nothing."""
+    """Say whether all that follows a piece is discounted to nothing."""
     return piece.discount * (1 + piece.failures) < _GONE * piece.failures_sum or d * piece.end > LAST_EXPONENT
 
 
 @inline
 def is_too_shallow(tables: Tables, cycle_cost: float) -> bool:
-    """Say whether a cycle is worth so little that only very early failures count, which the tables blur."""
+    """Say whether a cycle costs so little that only very early failures count, which the tables blur."""
     return cycle_cost < 0.01 * tables.floor
 
 
@@ -123,15 +125,15 @@ def _coordinates(tables: Tables, law: Law, panel: int, start: float, end: float)
 
 
 @inline
-def leap(tables: Tables, shortcuts: Shortcuts, law: Law, d: float, until: float) -> Piece:
+def integrate_to_break(tables: Tables, quadratures: Quadratures, law: Law, d: float, until: float) -> Piece:
     """Go straight to a break before a time. N and L are not known there, so a `step` must follow."""
-    panel = count_below(tables.breaks, law.first_break + 1, law.panels, min(until, _LONGEST_LEAP / d))
-    terms, end = shortcuts.layout[law.cell, 1], tables.breaks[law.first_break + panel]
-    first = shortcuts.layout[law.cell, 0] + 2 * terms * panel
+    panel = count_below(tables.breaks, law.first_break + 1, law.panels, min(until, _LONGEST_RULE / d))
+    terms, end = quadratures.layout[law.cell, 1], tables.breaks[law.first_break + panel]
+    first = quadratures.layout[law.cell, 0] + 2 * terms * panel
     failures = length = fill(0.0, ORDER)
     for row in range(first + 2 * terms - 2, first - 1, -2):
-        failures = failures * law.v + load(shortcuts.weights, row * ORDER, ORDER)
-        length = length * law.v + load(shortcuts.weights, (row + 1) * ORDER, ORDER)
+        failures = failures * law.v + load(quadratures.weights, row * ORDER, ORDER)
+        length = length * law.v + load(quadratures.weights, (row + 1) * ORDER, ORDER)
     roots, middle = _horner(_EXP_TERMS, 0, load(NODES, 0, ORDER) * (-d * end / 4)), math.exp(-d * end / 2)
     weights = roots * roots * (middle * d * end)
     return Piece(
@@ -170,10 +172,10 @@ def step(tables: Tables, law: Law, d: float, before: Piece, until: float, scratc
 
 
 @inline
-def _fill_worth(scratch: Array, values: int, worth: int, earlier_sum: float, half: float) -> None:
+def _fill_present_value(scratch: Array, values: int, target: int, earlier_sum: float, half: float) -> None:
     present = load(scratch, values * ORDER, ORDER) * load(scratch, DISCOUNT * ORDER, ORDER)
-    store(scratch, worth * ORDER, present)
-    store(scratch, worth * ORDER, present + _times(scratch, worth, _INTEGRALS) * half + earlier_sum)
+    store(scratch, target * ORDER, present)
+    store(scratch, target * ORDER, present + _times(scratch, target, _INTEGRALS) * half + earlier_sum)
 
 
 @subroutine
@@ -186,13 +188,13 @@ def rising_nodes(
     prices: tuple[float, float],
     scratch: Array,
 ) -> int:
-    """Fill in the worths on the piece just stepped over, and return a bit for each node where the cost rises.
+    """Fill in Nᵈ and Lᵈ on the piece just stepped over, and return a bit for each node where the cost rises.
 
-    The `prices` are r and a toll, which is paid on the undiscounted rate of planned replacements.
+    The `prices` are r and a surcharge, which applies to the undiscounted rate of planned replacements.
     """
-    (ratio, toll), half = prices, d * (piece.end - piece.start) / 2
-    _fill_worth(scratch, FAILURES_AT, FAILURES_WORTH, before.failures_sum, half)
-    _fill_worth(scratch, LENGTH_AT, LENGTH_WORTH, before.length_sum, half)
+    (ratio, surcharge), half = prices, d * (piece.end - piece.start) / 2
+    _fill_present_value(scratch, FAILURES_AT, PRESENT_FAILURES, before.failures_sum, half)
+    _fill_present_value(scratch, LENGTH_AT, PRESENT_LENGTH, before.length_sum, half)
     store(
         scratch,
         RISE * ORDER,
@@ -200,9 +202,9 @@ def rising_nodes(
     )
     for k in range(ORDER):
         psi, length = scratch[RISE, k], scratch[LENGTH_AT, k]
-        shrinkage = scratch[LENGTH_WORTH, k] / length if length > 0 else 1.0
-        discounted_psi = (psi + scratch[FAILURES_AT, k]) * shrinkage - scratch[FAILURES_WORTH, k]
-        relief = toll * (1 + tables.kappa * psi) * shrinkage * shrinkage / scratch[DISCOUNT, k]
+        shrinkage = scratch[PRESENT_LENGTH, k] / length if length > 0 else 1.0
+        discounted_psi = (psi + scratch[FAILURES_AT, k]) * shrinkage - scratch[PRESENT_FAILURES, k]
+        relief = surcharge * (1 + tables.kappa * psi) * shrinkage * shrinkage / scratch[DISCOUNT, k]
         scratch[RISE, k] = (1 - tables.kappa * ratio) * discounted_psi - ratio - relief
     return positive_bits(load(scratch, RISE * ORDER, ORDER))
 
@@ -240,7 +242,7 @@ def past_horizon(tables: Tables, law: Law, last: Piece, limit: float) -> int:
     Where they do, N grows at that rate, or under age replacement nothing is left of the life.
     """
     unlived = last.discount * (1 / limit - last.length)
-    if law.flags & ENDS_IN_LINE or (tables.kappa > 0 and unlived < 1e-10 * worths(tables, last)[2]):
+    if law.flags & ENDS_IN_LINE or (tables.kappa > 0 and unlived < 1e-10 * present_values(tables, last)[2]):
         return SETTLED
     if law.flags & ENDS_IN_LIMIT:
         return DOUBTFUL if law.flags & CUT_SHORT else SETTLED

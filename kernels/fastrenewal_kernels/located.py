@@ -4,7 +4,12 @@ With s = t − γ and u = s^β at unit scale, age replacement and minimal repair
 block replacement H(t) = Σ G_k(t − kγ), where G_k, the cdf of k lives with no location, is a power series.
 That serves until the series cancels; a row that it cannot settle is marked TOO_SHORT.
 
-The kernels take the rows as those over `cycle_tables` do, with β for x, and γ as one more column.
+The formulas hold for these three cycles alone, which a policy's `Traits` tell apart. The kernels take the
+rows as those over `cycle_tables` do, with β for x, and γ as one more column.
+
+References
+----------
+Smith and Leadbetter, "On the renewal function for the Weibull distribution".
 """
 
 import math
@@ -12,23 +17,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .cycle_tables import SETTLED, TOO_SHORT, Outcomes
+from .cycle_tables import SETTLED, TOO_SHORT, LawColumns, Output
 from .jit import Array, inline, kernel, subroutine
 from .optima import LEAST_SAVING
 
-BLOCK, AGE, MINIMAL_REPAIR = range(3)
 SHAPES = (0.6, 50.0)  # Below, H has cusps; above, the scan would be long.
 RATIOS = (1e-7, 1e3)
 _TERMS = 56
-_SERIES_REACH = 6.0  # In u. The terms reach e^(2u) times their sum.
+_SERIES_END = 6.0  # In u. The terms reach e^(2u) times their sum.
 _END_OF_LIFE = 37.0  # In u, where S is 1e-16.
 _MOST_REPAIRS = 1e13
 _ROUNDING = 4e-16
 _PSI, _EXCESS = range(2)
 
 
+class Traits(NamedTuple):
+    """What a failure does. Under minimal repair it does neither."""
+
+    renews: bool  # It leaves a new unit.
+    ends_cycle: bool  # It also cancels the planned replacement, as under age replacement.
+
+
 class _Curve(NamedTuple):
-    policy: int
+    policy: Traits
     shape: float
     location: float
     end: float  # The last time that the formulas serve.
@@ -36,15 +47,19 @@ class _Curve(NamedTuple):
     sums: Array  # Row k has the coefficients of G_k, by the power of u.
 
 
+@inline
+def _counts_renewals(policy: Traits) -> bool:
+    return policy.renews and not policy.ends_cycle
+
+
 @subroutine
-def _prepare(policy: int, shape: float, location: float, sums: Array, betas: Array) -> tuple[float, int]:
+def _prepare(policy: Traits, shape: float, location: float, sums: Array, betas: Array) -> tuple[float, int]:
     """Return a curve's `end` and `lives`, and find its `sums` by the convolution of powers."""
-    reach = (_MOST_REPAIRS if policy == MINIMAL_REPAIR else _END_OF_LIFE) ** (1 / shape)
-    if policy != BLOCK:
-        return location + reach, 1
-    end = location + min(
-        reach, location + (_SERIES_REACH if shape >= 1 else _SERIES_REACH / 2) ** (1 / shape)
-    )
+    last_age = (_END_OF_LIFE if policy.renews else _MOST_REPAIRS) ** (1 / shape)
+    if not _counts_renewals(policy):
+        return location + last_age, 1
+    series_end = (_SERIES_END if shape >= 1 else _SERIES_END / 2) ** (1 / shape)
+    end = location + min(last_age, location + series_end)
     lives = int(min(end / location, _TERMS - 1))
     for j in range(1, _TERMS):
         sums[0, j] = math.lgamma(shape * j + 1)
@@ -68,9 +83,9 @@ def _cycle(curve: _Curve, t: float) -> tuple[float, float, float, float]:
         return 0.0, t, 0.0, 0.0
     u = s**shape
     hazard, failed = shape * u / s, -math.expm1(-u)
-    if curve.policy == MINIMAL_REPAIR:
+    if not curve.policy.renews:
         return u, t, t * hazard - u, u
-    if curve.policy == AGE:
+    if curve.policy.ends_cycle:
         term = total = n = 1.0
         while term > 1e-17 * total:
             term *= u / (n + 1 / shape)
@@ -85,17 +100,13 @@ def _cycle(curve: _Curve, t: float) -> tuple[float, float, float, float]:
         u = s**shape
         value = slope = bulk = 0.0
         for j in range(min(k + 14 + int(7 * u), _TERMS - 1), k - 1, -1):
-            value, slope, bulk = (
-                value * u + curve.sums[k, j],
-                slope * u + j * curve.sums[k, j],
-                bulk * u + abs(curve.sums[k, j]),
-            )
+            value = value * u + curve.sums[k, j]
+            slope = slope * u + j * curve.sums[k, j]
+            bulk = bulk * u + abs(curve.sums[k, j])
         lead = u**k
-        failures, density, size = (
-            failures + lead * value,
-            density + lead * slope * shape / s,
-            size + lead * bulk,
-        )
+        failures += lead * value
+        density += lead * slope * shape / s
+        size += lead * bulk
         if lead * bulk < 1e-17 * failures:
             break
     return failures, t, t * density - failures, size
@@ -105,7 +116,7 @@ def _cycle(curve: _Curve, t: float) -> tuple[float, float, float, float]:
 def _height(curve: _Curve, kind: int, ratio: float, level: float, t: float) -> float:
     """Return ψ less its target, which is positive where R rises; or else (R − level)·L."""
     failures, length, psi, _ = _cycle(curve, t)
-    weight = 1 - ratio if curve.policy == AGE else 1.0
+    weight = 1 - ratio if curve.policy.ends_cycle else 1.0
     return psi - ratio / weight if kind == _PSI else ratio + weight * failures - level * length
 
 
@@ -129,14 +140,11 @@ def _zero(curve: _Curve, kind: int, ratio: float, level: float, a: float, b: flo
 def _turning_points(curve: _Curve, ratio: float, times: Array) -> int:
     """List the minima and maxima in turn, a minimum first; then the end."""
     # Only H ripples. Otherwise ψ is monotone from the location on.
-    steps = 24 + int(2 * curve.shape) if curve.policy == BLOCK else 1
+    steps = 24 + int(2 * curve.shape) if _counts_renewals(curve.policy) else 1
+    just_after = curve.location * (1 + 1e-15)
     before, count = curve.location, 0
-    for step in range(steps + 1 if ratio < 1 or curve.policy != AGE else 0):
-        t = (
-            curve.location + (curve.end - curve.location) * step / steps
-            if step
-            else curve.location * (1 + 1e-15)
-        )
+    for step in range(steps + 1 if ratio < 1 or not curve.policy.ends_cycle else 0):
+        t = curve.location + (curve.end - curve.location) * step / steps if step else just_after
         if (_height(curve, _PSI, ratio, 0.0, t) > 0) != bool(count & 1):
             times[count] = _zero(curve, _PSI, ratio, 0.0, before, t) if step else before
             count += 1
@@ -164,7 +172,7 @@ def _is_global(curve: _Curve, ratio: float, gain: float, limit: float, times: Ar
     The lead t·limit − H is an average of its own past, plus a term that is at most S. So it stays under the
     line r + gain·t if that rises by more than S in a life, and under r if it kept 3·S below it so far.
     """
-    if curve.shape <= 1 or curve.policy != BLOCK:
+    if curve.shape <= 1 or not _counts_renewals(curve.policy):
         return True
     survival = math.exp(-((curve.end - curve.location) ** curve.shape))
     if gain > 0:
@@ -186,10 +194,11 @@ def _is_served(shape: float, ratio: float, location: float) -> bool:
 
 @kernel
 def optima(
-    policy: int, columns: tuple[Array, ...], limits: Array, results: Array, outcomes: Outcomes, first: int
+    policy: Traits, laws: LawColumns, output: Output, ratios: Array, failure_costs: Array, locations: Array
 ) -> int:
     """Do what `optima.solve` does."""
-    shapes, scales, ratios, failure_costs, locations = columns
+    shapes, scales, limits = laws
+    results, outcomes, first = output
     sums, betas = np.empty((_TERMS, _TERMS)), np.empty((_TERMS, _TERMS))
     times, unsettled = np.empty(256), 0
     for row in range(shapes.size):
@@ -200,14 +209,15 @@ def optima(
         is_settled = _is_served(shapes[row], ratio, locations[row])
         if is_settled:
             shape, location = shapes[row], locations[row]
-            kind = policy if shape > 1 else MINIMAL_REPAIR  # Up to the location, the policies are alike.
+            # With no wear the best interval is the location, and up to there the policies are alike.
+            kind = policy if shape > 1 else Traits(False, False)
             curve = _Curve(kind, shape, location, *_prepare(kind, shape, location, sums, betas), sums)
             t, rate = _lowest_valley(curve, ratio, times)
             is_settled = _is_global(curve, ratio, limit * scale - rate, limit * scale, times)
             if rate < limit * scale * (1 - LEAST_SAVING):
                 failures, length, _, size = _cycle(curve, t)
                 interval, failing = t * scale, failures / length / scale
-                planned = (1 - failures if policy == AGE else 1.0) / length / scale
+                planned = (1 - failures if policy.ends_cycle else 1.0) / length / scale
                 is_settled &= t == curve.location or _is_sharp(curve, t, size)
         at, cost = first + row, failure_costs[row]
         results[0, at], results[1, at], results[2, at] = interval, planned, failing
@@ -234,10 +244,17 @@ def _band_end(
 
 @kernel
 def bands(
-    policy: int, columns: tuple[Array, ...], limits: Array, results: Array, outcomes: Outcomes, first: int
+    policy: Traits,
+    laws: LawColumns,
+    output: Output,
+    ratios: Array,
+    intervals: Array,
+    levels: Array,
+    locations: Array,
 ) -> int:
     """Do what `bands.solve` does."""
-    shapes, scales, ratios, intervals, levels, locations = columns
+    shapes, scales, _ = laws
+    results, outcomes, first = output
     sums, betas = np.empty((_TERMS, _TERMS)), np.empty((_TERMS, _TERMS))
     times, unsettled = np.empty(256), 0
     for row in range(shapes.size):
@@ -252,7 +269,9 @@ def bands(
                 low = _band_end(curve, ratio, level, best, times, count, -1)
                 high = _band_end(curve, ratio, level, best, times, count, 1)
                 # Only under age replacement is the cost at the end that of every longer interval.
-                is_settled = policy == AGE or (high < math.inf and _ROUNDING * _cycle(curve, high)[3] < 1e-11)
+                is_settled = policy.ends_cycle or (
+                    high < math.inf and _ROUNDING * _cycle(curve, high)[3] < 1e-11
+                )
         results[0, first + row], results[1, first + row] = low * scale, high * scale
         outcomes[first + row] = SETTLED if is_settled else TOO_SHORT
         unsettled += not is_settled

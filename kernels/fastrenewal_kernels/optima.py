@@ -23,7 +23,8 @@ from .cycle_tables import (
     SETTLED,
     UNDECIDED,
     Law,
-    Outcomes,
+    LawColumns,
+    Output,
     Tables,
     cycle_at_horizon,
     find_cell,
@@ -156,14 +157,13 @@ def _may_pay(tables: Tables, law: Law, ratio: float) -> bool:
 
 
 @kernel
-def solve(
-    tables: Tables, columns: tuple[Array, ...], limits: Array, results: Array, outcomes: Outcomes, first: int
-) -> int:
-    """Find each global minimum, or run to failure. The fourth column is the failure cost.
+def solve(tables: Tables, laws: LawColumns, output: Output, ratios: Array, failure_costs: Array) -> int:
+    """Find each global minimum, or run to failure.
 
     The results are the interval, the planned and failure rates, and the cost rates with and without a plan.
     """
-    x, scales, ratios, failure_costs = columns
+    x, scales, limits = laws
+    results, outcomes, first = output
     scratch, roots = np.empty((_ABREAST * _SLOT, ORDER)), np.empty((5, _ABREAST))
     places, unsettled = np.empty((2, _ABREAST), np.int64), 0
     for start in range(0, x.size, _ABREAST):

@@ -16,7 +16,8 @@ from .cycle_tables import (
     TOO_SHALLOW,
     TOO_SHORT,
     Law,
-    Outcomes,
+    LawColumns,
+    Output,
     Tables,
     find_law,
     horizon,
@@ -26,16 +27,17 @@ from .discounting import (
     LAST_EXPONENT,
     ROWS,
     Piece,
-    Shortcuts,
+    Quadratures,
+    WalkTables,
     has_decayed,
+    integrate_to_break,
     is_too_shallow,
-    leap,
     origin,
+    present_values,
     rising_nodes,
     step,
     time_in,
     turning_point,
-    worths,
 )
 from .jit import Array, inline, kernel, subroutine
 from .optima import INTERVAL_ERROR, first_panel
@@ -45,16 +47,15 @@ from .simd import lowest_bit
 
 @inline
 def _cost(tables: Tables, end: Piece, prices: tuple[float, float]) -> float:
-    planned, failures, length = worths(tables, end)
-    return (prices[0] * planned + failures) / length + prices[1] * (
-        1 - tables.kappa * end.failures
-    ) / end.length
+    planned, failures, length = present_values(tables, end)
+    ratio, surcharge = prices
+    return (ratio * planned + failures) / length + surcharge * (1 - tables.kappa * end.failures) / end.length
 
 
 @subroutine
 def _lowest(
     tables: Tables,
-    shortcuts: Shortcuts,
+    quadratures: Quadratures,
     law: Law,
     d: float,
     prices: tuple[float, float],
@@ -76,7 +77,9 @@ def _lowest(
         return best, best_slope, True
     # Discounting never lifts ψ above its peak so far, so the cost falls at least as long as without it.
     first = first_panel(tables, law, prices[0])
-    piece = leap(tables, shortcuts, law, d, min(tables.breaks[law.first_break + first], until))
+    piece = integrate_to_break(
+        tables, quadratures, law, d, min(tables.breaks[law.first_break + first], until)
+    )
     while piece.end < until:
         # Beside a cost that grows without end, a valley matters however late it comes.
         if has_decayed(piece, d) and (limit < math.inf or d * piece.end > LAST_EXPONENT):
@@ -115,44 +118,46 @@ def _is_enough(tables: Tables, law: Law, span: tuple[float, float], limit: float
 
 @kernel
 def solve(
-    source: tuple[Tables, Shortcuts],
-    columns: tuple[Array, ...],
-    limits: Array,
-    results: Array,
-    outcomes: Outcomes,
-    first: int,
+    source: WalkTables,
+    laws: LawColumns,
+    output: Output,
+    ratios: Array,
+    rates: Array,
+    surcharges: Array,
+    lows: Array,
+    highs: Array,
 ) -> int:
-    """Find each lowest valley; the last columns are the toll, and the least and the greatest interval.
+    """Find the lowest valley between each pair of `lows` and `highs`.
 
-    The results are the interval, or NaN if there is no valley, and the two equivalent rates.
+    The results are the interval, or NaN if there is no valley, and the two discounted rates.
     """
-    x, scales, ratios, rates, tolls, lows, highs = columns
-    tables, shortcuts = source
+    tables, quadratures = source
+    x, scales, limits = laws
+    results, outcomes, first = output
     scratch, unsettled = np.empty((ROWS, ORDER)), 0
     for row in range(x.size):
         law, ratio, at = find_law(tables, x[row]), ratios[row], first + row
         unit = law.unit * scales[row]
         limit = limits[row] * unit if limits.size else law.limit * law.unit
         # Only under minimal repair does the horizon depend on the ratio.
-        outcome = obstacle(tables, law, min(ratio + tolls[row], 1e100 if limit == math.inf else 1.0))
+        outcome = obstacle(tables, law, min(ratio + surcharges[row], 1e100 if limit == math.inf else 1.0))
         results[0, at] = results[1, at] = results[2, at] = math.nan
         if outcome == SETTLED:
             span = lows[row] / unit, highs[row] / unit
             best, slope, is_whole = _lowest(
-                tables, shortcuts, law, rates[row] * unit, (ratio, tolls[row]), span, limit, scratch
+                tables, quadratures, law, rates[row] * unit, (ratio, surcharges[row]), span, limit, scratch
             )
-            planned, failures, length = worths(tables, best)
+            planned, failures, length = present_values(tables, best)
             error = tables.cells[law.cell, ERROR]
             if best.end > 0:
                 results[0, at] = best.end * unit
                 results[1, at], results[2, at] = planned / length / unit, failures / length / unit
             # An error in ψ moves a flat minimum far.
             is_flat = slope != 0 and error * (ratio + 2 * failures) > INTERVAL_ERROR * abs(slope)
-            outcome = (
-                TOO_SHORT
-                if not is_whole and error <= RATE_ERROR
-                else DOUBTFUL * (is_flat or error > RATE_ERROR)
-            )
+            if not is_whole and error <= RATE_ERROR:
+                outcome = TOO_SHORT
+            elif is_flat or error > RATE_ERROR:
+                outcome = DOUBTFUL
             if best.end > 0 and is_too_shallow(tables, failures + ratio * planned):
                 outcome = TOO_SHALLOW
         outcomes[at] = outcome

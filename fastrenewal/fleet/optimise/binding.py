@@ -8,8 +8,8 @@ from ..._core.checks import Array
 from ..._core.quoting import listing
 from ...policies.schedule import LEAST_SAVING, Schedule
 from ..rows import Rows
-from .cost_curves import FleetCostCurves
-from .limits import AllowedCurves, caps, limits_of
+from .curves import FleetCurves, curves_of
+from .limits import caps, limits_of
 
 
 def binding_limits(rows: Rows, best: Schedule, free: Schedule, threads: int) -> np.ndarray:
@@ -19,27 +19,27 @@ def binding_limits(rows: Rows, best: Schedule, free: Schedule, threads: int) -> 
     if len(names) == 1 or not bound.size:
         found[bound] = names[0]
         return found
-    curves, cost = FleetCostCurves(rows[bound], threads), rows.cost_rate(best)[bound]
-    others = [AllowedCurves(curves, dropped=name) for name in names]
-    binds = np.array(
-        [curves.rows.cost_rate(each.optimum(free=free[bound])) < cost * (1 - LEAST_SAVING) for each in others]
-    )
+    curves, cost = FleetCurves(rows[bound], threads), rows.cost_rate(best)[bound]
+
+    def cost_without(limit: str) -> Array:
+        others = [name for name in names if name != limit]
+        return curves.rows.cost_rate(curves.within(others).optimum(free=free[bound]))
+
+    binds = np.array([cost_without(name) < cost * (1 - LEAST_SAVING) for name in names])
     binds |= ~binds.any(axis=0) & _excluding(curves, free.interval[bound])  # Two limits that agree.
     patterns, of_row = np.unique(binds, axis=1, return_inverse=True)
-    found[bound] = np.array([listing(np.array(names)[each].tolist()) for each in patterns.T], object)[
-        of_row.ravel()
-    ]
+    texts = [listing(np.array(names)[each].tolist()) for each in patterns.T]
+    found[bound] = np.array(texts, object)[of_row.ravel()]
     return found
 
 
-def _excluding(curves: FleetCostCurves, intervals: Array) -> np.ndarray:
+def _excluding(curves: FleetCurves, intervals: Array) -> np.ndarray:
     """Say for each limit whose intervals it forbids."""
     rows, found = curves.rows, []
     for name in limits_of(rows):
         if name == "min_availability" and rows.min_availability is not None:
-            found.append(
-                rows.availability(curves.schedule_at(np.arange(len(rows)), intervals)) < rows.min_availability
-            )
+            schedule = curves.schedule_at(np.arange(len(rows)), intervals)
+            found.append(rows.availability(schedule) < rows.min_availability)
         elif name == "intervals":
             found.append(~np.isin(intervals, [*rows.intervals, math.inf]))
         else:
@@ -51,15 +51,16 @@ def why_unmet(rows: Rows, to_own_unit: Array, threads: int) -> list[str]:
     """For rows that allow no interval, name a limit and the nearest value of it that can be met."""
     causes = [""] * len(rows)
     if rows.min_availability is not None:
-        best = AllowedCurves(FleetCostCurves(rows.by_downtime(), threads)).optimum()
-        highest, within = rows.availability(best), " within the other limits" * (len(limits_of(rows)) > 1)
+        best = curves_of(rows.by_downtime(), threads).optimum()
+        highest = rows.availability(best)
+        within = " within the other limits" if len(limits_of(rows)) > 1 else ""
         for row in np.flatnonzero(best.interval > 0).tolist():
             interval = best.interval[row] * to_own_unit[row]
             how = f"at an interval of {interval:.6g}" if interval < math.inf else "by running to failure"
-            reachable = math.floor(highest[row] * (1 - 1e-9) * 1e7) / 1e7
+            attainable = math.floor(highest[row] * (1 - 1e-9) * 1e7) / 1e7
             causes[row] = (
                 f"min_availability {rows.min_availability[row]:.7g} cannot be met: "
-                f"the highest{within} is {reachable:.7g}, {how}"
+                f"the highest{within} is {attainable:.7g}, {how}"
             )
     shortest = min(rows.intervals, default=0.0)
     risks = rows.of_each_law(lambda life, at: life.cdf(shortest / rows.scale[at]))

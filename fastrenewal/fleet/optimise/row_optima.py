@@ -13,8 +13,8 @@ from ..._core.progress import progress
 from ...policies.schedule import Schedule
 from ..rows import Rows
 from .binding import binding_limits
-from .cost_curves import FleetCostCurves
-from .limits import AllowedCurves
+from .curves import FleetCurves
+from .limits import limits_of
 
 CHUNK = 250_000
 
@@ -50,7 +50,7 @@ def optimise_rows(rows: Rows, tolerance: float, threads: int, executor: Executor
 def _plan_chunk(tolerance: float, threads: int, chunk: tuple[slice, Rows]) -> RowOptima:
     """Find each row's optimum, its band, the cost of its current interval, and what its limits do."""
     _, rows = chunk
-    curves = FleetCostCurves(rows, threads)
+    curves = FleetCurves(rows, threads)
     best = free = curves.optimum()
     low, high, doubtful_band = curves.band(free, tolerance)
     current = _current(curves)
@@ -64,14 +64,14 @@ def _plan_chunk(tolerance: float, threads: int, chunk: tuple[slice, Rows]) -> Ro
     }
     if rows.failure_downtime is not None:
         columns |= _most_available(rows, threads)
-    if (allowed := AllowedCurves(curves)).is_limited:
-        best = allowed.optimum(free=free)
+    if limits := limits_of(rows):
+        best = curves.within(limits).optimum(free=free)
         columns["binding_limit"] = binding_limits(rows, best, free, threads)
         columns["limit_cost_rate"] = np.maximum(rows.cost_rate(best) - rows.cost_rate(free), 0.0)
     return RowOptima(best, columns)
 
 
-def _current(curves: FleetCostCurves) -> Schedule:
+def _current(curves: FleetCurves) -> Schedule:
     rows, result = curves.rows, curves.blank(len(curves.rows))
     given = np.flatnonzero(~np.isnan(rows.current_interval))
     result[given] = curves.schedule_at(given, rows.current_interval[given])
@@ -79,7 +79,7 @@ def _current(curves: FleetCostCurves) -> Schedule:
 
 
 def _most_available(rows: Rows, threads: int) -> dict[str, Array]:
-    best = FleetCostCurves(rows.by_downtime(), threads).optimum()
+    best = FleetCurves(rows.by_downtime(), threads).optimum()
     highest = rows.availability(best)
     return {
         "best_availability": highest,

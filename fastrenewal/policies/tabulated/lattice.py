@@ -14,50 +14,54 @@ import fastrenewal_kernels as kernels
 from ..._core.checks import Array
 from ...solvers import shipped
 from ...solvers.families import Family, cell_edges
+from ..classical import is_classical
 from ..policy import Policy
-from .queries import REACHES
 from .table_set import TableSet
-from .tabulation import Cell, Reach, tabulate_range
+from .tabulation import EXTENTS, Cell, Extent, tabulate_range
 
 _MOST_BYTES = 128_000_000
 _MOST_SPLITS = 5
 _DEEPEST = 1e-14  # Further down, the laws of a cell differ by too many orders of magnitude.
 
 # No lock guards this: a set is replaced whole, and if two threads both add to one, a cell is built again.
-_kept: dict[tuple[str, str, Reach], TableSet] = {}
+_kept: dict[tuple[str | int, str, Extent], TableSet] = {}
 
 
 class Lattice:
     """The tables of one policy for one family."""
 
-    __slots__ = ("_family", "_policy", "_threads")
+    __slots__ = ("_family", "_key", "_policy", "_threads")
 
     def __init__(self, policy: Policy, family: Family, threads: int) -> None:
         self._policy, self._family, self._threads = policy, family, threads
+        # Two other policies may share a name. A kept set holds its policy, so the id is not used again.
+        self._key = policy.name if is_classical(policy) else id(policy)
 
-    def kept(self, reach: Reach) -> TableSet:
+    def kept(self, extent: Extent) -> TableSet:
         """Return the cells that there are so far."""
-        return _kept.get((self._policy.name, self._family.name, reach)) or TableSet(self._policy.kappa, reach)
+        return _kept.get((self._key, self._family.name, extent)) or TableSet(self._policy, extent)
 
-    def including(self, reach: Reach, x: Array) -> TableSet:
+    def including(self, extent: Extent, x: Array) -> TableSet:
         """Return the tables with the cells of these shapes too, where the lattice has them."""
         indices, is_inside = self._family.places(x)
-        tables, wanted = self.kept(reach), np.unique(indices[is_inside]).tolist()
-        if not wanted or reach.floor < _DEEPEST:
+        tables, wanted = self.kept(extent), np.unique(indices[is_inside]).tolist()
+        if not wanted or extent.floor < _DEEPEST:
             return tables
-        found = kernels.threads.spread(lambda index: self._cells_at(index, reach), wanted, self._threads)
+        found = kernels.threads.spread(lambda index: self._cells_at(index, extent), wanted, self._threads)
         tables = tables.including(cell for cells in found for cell in cells)
         if tables.bytes + sum(each.bytes for each in list(_kept.values())) > _MOST_BYTES:
             _kept.clear()
         if tables.bytes <= _MOST_BYTES:
-            _kept[self._policy.name, self._family.name, reach] = tables
+            _kept[self._key, self._family.name, extent] = tables
         return tables
 
-    def _cells_at(self, index: int, reach: Reach) -> list[Cell]:
-        if reach == REACHES[0][0] and (stored := shipped.cells(self._policy.name, self._family, index)):
+    def _cells_at(self, index: int, extent: Extent) -> list[Cell]:
+        if not is_classical(self._policy):
+            return build_cells(self._policy, self._family, index, extent)
+        if extent == EXTENTS[0][0] and (stored := shipped.cells(self._policy.name, self._family, index)):
             cells = [Cell(**fields) for fields in stored]
         else:
-            cells = build_cells(self._policy, self._family, index, reach)
+            cells = build_cells(self._policy, self._family, index, extent)
         return [replace(cell, flags=cell.flags | kernels.cycle_tables.FIRST_VALLEY_WINS) for cell in cells]
 
 
@@ -67,11 +71,11 @@ def forget() -> None:
     shipped.forget()
 
 
-def build_cells(policy: Policy, family: Family, index: int, reach: Reach) -> list[Cell]:
+def build_cells(policy: Policy, family: Family, index: int, extent: Extent) -> list[Cell]:
     """Tabulate one place of the lattice, in halves where its laws are too unlike."""
 
     def cover(low: float, high: float, splits: int) -> list[Cell]:
-        cell = tabulate_range(policy, family.law, low, high, reach)
+        cell = tabulate_range(policy, family.law, low, high, extent)
         assert cell, "a family's laws have no kinks"
         if cell.error < math.inf or splits == _MOST_SPLITS:
             return [cell]

@@ -11,8 +11,9 @@ from numpy.polynomial import chebyshev
 import fastrenewal_kernels as kernels
 
 from ..._core.checks import Array
-from .shortcuts import leap_weights
-from .tabulation import LAWS, Cell, Reach
+from ..policy import Policy
+from .quadratures import quadrature_weights
+from .tabulation import LAWS, Cell, Extent
 
 _STRIPS = 8
 # Row k has the powers of the Chebyshev polynomial T_k.
@@ -36,8 +37,8 @@ class _Packed(NamedTuple):
 class TableSet:
     """Cells that do not overlap. A set never changes, so threads and forked processes can share it."""
 
-    def __init__(self, kappa: float, reach: Reach, packed: Iterable[_Packed] = ()) -> None:
-        self.reach, self._kappa = reach, kappa
+    def __init__(self, policy: Policy, extent: Extent, packed: Iterable[_Packed] = ()) -> None:
+        self.extent, self._policy, self._kappa = extent, policy, policy.kappa
         self._packed = sorted(packed, key=lambda cell: cell.high)
 
     def __bool__(self) -> bool:
@@ -53,7 +54,7 @@ class TableSet:
         cells = list(cells)
         ranges = [(cell.low, cell.high) for cell in cells if cell.low < cell.high]
         kept = (old for old in self._packed if not any(low <= old.high <= high for low, high in ranges))
-        return TableSet(self._kappa, self.reach, [*kept, *(_pack(cell, self._kappa) for cell in cells)])
+        return TableSet(self._policy, self.extent, [*kept, *(_pack(cell, self._kappa) for cell in cells)])
 
     @cached_property
     def arrays(self) -> "kernels.cycle_tables.Tables":
@@ -79,23 +80,23 @@ class TableSet:
                 [*(each.reshape(len(each), -1) for each in bounds), np.zeros((6, padding.size))]
             ),
             kappa=self._kappa,
-            floor=self.reach.floor,
-            ceiling=self.reach.ceiling,
+            floor=self.extent.floor,
+            ceiling=self.extent.ceiling,
         )
 
     @cached_property
     @np.errstate(all="ignore")
-    def with_shortcuts(self) -> "tuple[kernels.cycle_tables.Tables, kernels.discounting.Shortcuts]":
+    def with_quadratures(self) -> "kernels.discounting.WalkTables":
         """The form that kernels take for a discounted walk."""
         functions, blocks = 3 if self._kappa else 2, []
         for cell in self._packed:
             counts = cell.row_counts[:-1] // functions
             powers = np.zeros((counts.size, counts.max(), functions, LAWS))
             powers[np.arange(counts.max()) < counts[:, None]] = cell.powers.reshape(-1, functions, LAWS)
-            blocks.append(leap_weights(cell.breaks, powers[:, :, 1:]))
+            blocks.append(quadrature_weights(cell.breaks, powers[:, :, 1:]))
         firsts = np.cumsum([0, *(block.size // LAWS for block in blocks[:-1])])
         layout = np.column_stack([firsts, [block.shape[1] for block in blocks]]).astype(np.int64)
-        return self.arrays, kernels.discounting.Shortcuts(
+        return self.arrays, kernels.discounting.Quadratures(
             _aligned(block.reshape(-1, LAWS) for block in blocks), layout
         )
 
@@ -109,8 +110,8 @@ def _pack(cell: Cell, kappa: float) -> _Packed:
     is_kept = np.arange(terms) < counts[:, None]
     limits = np.zeros(LAWS)
     limits[: cell.limits.size] = cell.limits @ _TO_POWERS if cell.limits.size > 1 else cell.limits
-    stretch = 2 / (cell.high - cell.low) if terms > 1 else 0.0
-    figures = cell.low, (cell.low + cell.high) / 2, stretch, *cell.units, cell.error
+    v_slope = 2 / (cell.high - cell.low) if terms > 1 else 0.0
+    figures = cell.low, (cell.low + cell.high) / 2, v_slope, *cell.units, cell.error
     row_counts = np.append(counts * series.shape[1], 0)  # No panel follows the last break.
     return _Packed(
         cell.high,

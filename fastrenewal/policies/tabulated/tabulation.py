@@ -14,6 +14,7 @@ from ..._core.checks import Array
 from ..._core.piecewise import Piecewise, tabulate
 from ...lifetimes.base import Lifetime
 from ...lifetimes.traits import least_accurate_cdf, never_wears, typical_life
+from ..classical import is_classical
 from ..policy import Cycle, Policy
 
 TOLERANCE = 1e-11  # Of N and L; the interval needs their slopes, and a flat minimum amplifies errors.
@@ -25,16 +26,23 @@ _ACROSS = 5  # Times the tolerance in time: the error allowed across a range.
 _NEGLIGIBLE = 0.2  # Times the tolerance: what the terms that are dropped may add up to.
 
 
-class Reach(NamedTuple):
+class Extent(NamedTuple):
     """How far a table goes: down to a `floor` of cost ratios and times, up to a `ceiling` of cost ratios.
 
-    It is `stretch` times as long as the search for an optimum needs.
+    It is `horizons` times as long as the search for an optimum needs.
     """
 
     floor: float
     ceiling: float
-    stretch: float = 1.0
+    horizons: float = 1.0
     tolerance: float = TOLERANCE
+
+
+# The least and the greatest cost ratio at each depth.
+_DEPTHS = ((1e-7, 1e2), (1e-14, 1e14), (1e-28, 1e28), (1e-56, 1e56), (1e-101, 1e101), (1e-300, 1e300))
+# Most rows need only the first, and the last is the end of the floats.
+_HORIZONS = tuple(2.0**power for power in (0, 1, 3, 5, 6, 9, 12, 15, 24, 39, 102, 300, 990))
+EXTENTS = [[Extent(*depth, horizons) for horizons in _HORIZONS] for depth in _DEPTHS]
 
 
 @dataclass(frozen=True)
@@ -67,34 +75,39 @@ class Cell:
         return tuple(Piecewise(self.breaks, self.series[:, each, 0].copy()) for each in range(3))
 
 
-def tabulate_law(policy: Policy, life: Lifetime, reach: Reach, x: float = 0.0) -> Cell:
+def tabulate_law(policy: Policy, life: Lifetime, extent: Extent, x: float = 0.0) -> Cell:
     """Tabulate one law, and file it under the parameter `x`."""
-    return _tabulate(policy, [life], (x, x), (1.0, 0.0), reach)
+    return _tabulate(policy, [life], (x, x), (1.0, 0.0), extent)
 
 
 def tabulate_range(
-    policy: Policy, law_at: Callable[[float], Lifetime], low: float, high: float, reach: Reach
+    policy: Policy, law_at: Callable[[float], Lifetime], low: float, high: float, extent: Extent
 ) -> Cell | None:
     """Tabulate a range of laws, unless a kink moves. The error is infinite if they are too unlike."""
     laws = [law_at(x) for x in ((low + high) / 2 + NODES * (high - low) / 2).tolist()]
     if laws[0]._kinks() != laws[-1]._kinks():  # A moving kink is smooth in neither direction.
         return None
     first, last = (1.0, 1.0) if laws[0]._kinks() else (typical_life(law_at(x)) for x in (low, high))
-    return _tabulate(policy, laws, (low, high), ((first + last) / 2, (last - first) / 2), reach)
+    return _tabulate(policy, laws, (low, high), ((first + last) / 2, (last - first) / 2), extent)
 
 
 @np.errstate(all="ignore")
 def _tabulate(
-    policy: Policy, laws: list[Lifetime], span: tuple[float, float], units: tuple[float, float], reach: Reach
+    policy: Policy,
+    laws: list[Lifetime],
+    span: tuple[float, float],
+    units: tuple[float, float],
+    extent: Extent,
 ) -> Cell:
     """Tabulate one law, or those at the NODES, on common panels."""
     own_units = units[0] + units[1] * NODES[: len(laws)]
     ends = [(laws[at], own_units[at]) for at in {0, len(laws) - 1}]
-    wanted = reach.stretch * max(policy.search_horizon(law, reach.ceiling) / unit for law, unit in ends)
+    wanted = extent.horizons * max(policy.search_horizon(law, extent.ceiling) / unit for law, unit in ends)
     last = min(max(policy.last_time(law) / unit for law, unit in ends), 1e300)
     horizon = min(wanted, last)
-    cycles = policy.cycles(laws, horizon * own_units.max(), reach.tolerance)
+    cycles = policy.cycles(laws, horizon * own_units.max(), extent.tolerance)
     typical = typical_life(laws[0]) / own_units[0]
+    _check_length(policy, cycles[0], min(typical, horizon / 2) * own_units[0])
 
     def values(t: Array) -> Array:
         terms = (cycle.terms(t * unit) for cycle, unit in zip(cycles, own_units, strict=True))
@@ -106,26 +119,36 @@ def _tabulate(
     finest = max(range(len(laws)), key=lambda at: cycles[at].breaks.size)
     start = cycles[finest].breaks / own_units[finest]
     start = np.append(start[start < horizon * (1 - 1e-9)], horizon)
-    table = tabulate(values, start, reach.tolerance, reach.floor, kinks=laws[0]._kinks(), one_sided=True)
+    table = tabulate(values, start, extent.tolerance, extent.floor, kinks=laws[0]._kinks(), one_sided=True)
     error = table.error + max(cycle.error for cycle in cycles)
-    error += _UNKNOWN * (reach.floor < least_accurate_cdf(laws[0]))
+    error += _UNKNOWN * (extent.floor < least_accurate_cdf(laws[0]))
     series, limits = table.coefficients, np.array([policy.failure_rate(law) for law in laws], float)
-    flags = _flags(policy, laws, cycles, horizon * own_units, limits, reach, is_last=wanted >= last)
+    flags = _flags(policy, laws, cycles, horizon * own_units, limits, extent, is_last=wanted >= last)
     if len(laws) > 1:
-        series, limits, across = _across(series, limits, reach)
-        error = error + across if across <= max(_ACROSS * reach.tolerance, 4 * error) else math.inf
+        series, limits, across = _across(series, limits, extent)
+        error = error + across if across <= max(_ACROSS * extent.tolerance, 4 * error) else math.inf
     series = np.array([series[0] - 2 * series[1], series[1], series[2] * typical]).transpose(2, 0, 1, 3)
     return Cell(*span, units, table.breaks, series, limits, error, flags)
 
 
-def _across(values: Array, limits: Array, reach: Reach) -> tuple[Array, Array, float]:
+def _check_length(policy: Policy, cycle: Cycle, interval: float) -> None:
+    """Refuse a cycle that the kernels would misread: without κ, they take its length to be the interval."""
+    if not policy.kappa and not np.allclose(
+        cycle.terms(np.array([interval]))[1], interval, rtol=1e-9, atol=0
+    ):
+        raise NotImplementedError(
+            f"the policy {policy.name} has kappa = 0, so its cycle must last one interval"
+        )
+
+
+def _across(values: Array, limits: Array, extent: Extent) -> tuple[Array, Array, float]:
     """Turn the series of the laws at the NODES into series in x, and estimate their relative error."""
     at_nodes = kernels.panels.TO_VALUES
-    sizes = np.maximum(abs(values @ at_nodes).min(axis=1, keepdims=True), reach.floor)
+    sizes = np.maximum(abs(values @ at_nodes).min(axis=1, keepdims=True), extent.floor)
     series = np.einsum("tl,flpk->ftpk", _FROM_NODES, values)
     shares = abs(series @ at_nodes) / sizes
     tails = shares[:, ::-1].cumsum(axis=1)[:, ::-1].max(axis=(0, 3))
-    series *= (tails > _NEGLIGIBLE * reach.tolerance)[..., None]
+    series *= (tails > _NEGLIGIBLE * extent.tolerance)[..., None]
     error = float(tails[-2].max())
     if (limits == limits[0]).all():
         return series, limits[:1], error
@@ -139,18 +162,20 @@ def _flags(
     cycles: list[Cycle],
     horizons: Array,
     limits: Array,
-    reach: Reach,
+    extent: Extent,
     is_last: bool,
 ) -> int:
     """Say what is known of the costs beyond the horizon."""
     names = kernels.cycle_tables
-    flags = names.NEVER_PAYS * all(
-        never_wears(law) or not limit for law, limit in zip(laws, limits, strict=True)
-    )
+    cannot_pay = (limits == 0) | [is_classical(policy) and never_wears(law) for law in laws]
+    flags = names.NEVER_PAYS if cannot_pay.all() else 0
     if is_last:
         flags |= names.ENDS_IN_LIMIT | names.CUT_SHORT * (not policy.known_beyond(laws[-1], horizons[-1]))
         flags |= names.UNDECIDED * policy.may_pay_beyond(laws[-1], horizons[-1])
-    if reach.stretch >= 2:
+    if extent.horizons >= 2:
         is_straight = all(map(policy.has_settled, cycles, horizons, limits))
         flags |= names.SPANS_TWO_LIVES | names.ENDS_IN_LINE * is_straight
     return flags
+
+
+Reach = Extent

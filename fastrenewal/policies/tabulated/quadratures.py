@@ -1,4 +1,4 @@
-"""Quadrature rules with which a discounted walk leaps over the first panels of a cell."""
+"""Quadrature rules that integrate the first panels of a cell in one step, at any discount rate."""
 
 import numpy as np
 from numpy.polynomial import chebyshev, polynomial
@@ -8,8 +8,8 @@ import fastrenewal_kernels as kernels
 from ..._core.checks import Array
 
 
-def leap_weights(breaks: Array, powers: Array) -> Array:
-    """Return the weights of `Shortcuts`, with the axes (break, power of v, function, node).
+def quadrature_weights(breaks: Array, powers: Array) -> Array:
+    """Return the weights of `Quadratures`, with the axes (break, power of v, function, node).
 
     `powers` has N, and L unless that is the time, with the axes (panel, power of v, function, power of u).
     """

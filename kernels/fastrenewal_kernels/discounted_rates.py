@@ -11,21 +11,21 @@ from .cycle_tables import (
     SETTLED,
     TOO_SHALLOW,
     TOO_SHORT,
-    Outcomes,
-    Tables,
+    LawColumns,
+    Output,
     find_law,
     horizon,
     obstacle,
 )
 from .discounting import (
     ROWS,
-    Shortcuts,
+    WalkTables,
     has_decayed,
+    integrate_to_break,
     is_too_shallow,
-    leap,
     past_horizon,
+    present_values,
     step,
-    worths,
 )
 from .jit import Array, kernel
 from .panels import ORDER
@@ -33,16 +33,12 @@ from .panels import ORDER
 
 @kernel
 def solve(
-    source: tuple[Tables, Shortcuts],
-    columns: tuple[Array, ...],
-    limits: Array,
-    results: Array,
-    outcomes: Outcomes,
-    first: int,
+    source: WalkTables, laws: LawColumns, output: Output, ratios: Array, rates: Array, intervals: Array
 ) -> int:
-    """Find the two equivalent rates at the intervals in the fifth column, for rates above zero."""
-    x, scales, ratios, rates, intervals = columns
-    tables, shortcuts = source
+    """Find the discounted planned and failure rates at each interval, for discount rates above zero."""
+    tables, quadratures = source
+    x, scales, limits = laws
+    results, outcomes, first = output
     scratch, unsettled = np.empty((ROWS, ORDER)), 0
     for row in range(x.size):
         law = find_law(tables, x[row])
@@ -51,10 +47,10 @@ def solve(
         outcome = obstacle(tables, law, min(t, 1 / d, 1.0))
         if outcome == SETTLED:
             until = min(t, horizon(tables, law))
-            piece = leap(tables, shortcuts, law, d, until)
+            piece = integrate_to_break(tables, quadratures, law, d, until)
             while piece.end < until and not has_decayed(piece, d):
                 piece = step(tables, law, d, piece, until, scratch)
-            planned, failures, length = worths(tables, piece)
+            planned, failures, length = present_values(tables, piece)
             planned *= math.exp(-d * (t - piece.end))
             if piece.end < t and not has_decayed(piece, d):
                 limit = limits[row] * unit if limits.size else law.limit * law.unit

@@ -1,4 +1,4 @@
-"""The stretches of intervals at which a discounted cost is at most a given level."""
+"""The spans of intervals at which a discounted cost is at most a given level."""
 
 import math
 
@@ -15,7 +15,8 @@ from .cycle_tables import (
     TOO_SHALLOW,
     TOO_SHORT,
     Law,
-    Outcomes,
+    LawColumns,
+    Output,
     Tables,
     find_law,
     horizon,
@@ -24,21 +25,21 @@ from .cycle_tables import (
 from .discounting import (
     DISCOUNT,
     FAILURES_AT,
-    FAILURES_WORTH,
-    LENGTH_WORTH,
+    PRESENT_FAILURES,
+    PRESENT_LENGTH,
     ROWS,
     Piece,
-    Shortcuts,
+    WalkTables,
     has_decayed,
     is_too_shallow,
     origin,
     past_horizon,
+    present_values,
     rising_nodes,
     step,
     time_in,
     to_powers,
     turning_point,
-    worths,
 )
 from .jit import Array, inline, kernel, subroutine
 from .panels import NODES, ORDER
@@ -57,8 +58,8 @@ def _sample_excess(tables: Tables, ratio: float, level: float, scratch: Array) -
     )
     excess = (
         planned * ratio
-        + load(scratch, FAILURES_WORTH * ORDER, ORDER)
-        - load(scratch, LENGTH_WORTH * ORDER, ORDER) * level
+        + load(scratch, PRESENT_FAILURES * ORDER, ORDER)
+        - load(scratch, PRESENT_LENGTH * ORDER, ORDER) * level
     )
     store(scratch, _EXCESS * ORDER, excess)
     return positive_bits(excess)
@@ -93,7 +94,7 @@ def _crossings(scratch: Array, above: int, rising: int, is_above: bool) -> int:
 @subroutine
 def _along_line(tables: Tables, last: Piece, d: float, ratio: float, level: float, limit: float) -> float:
     """Return where the cost passes the level once N grows at the rate `limit`, or infinity."""
-    planned, failures, length = worths(tables, last)
+    planned, failures, length = present_values(tables, last)
     more = (ratio * planned + failures - level * length) / (level + d * ratio - limit) / last.discount
     if tables.kappa or not (more >= 0 and d * more < 1):
         return math.inf
@@ -101,7 +102,7 @@ def _along_line(tables: Tables, last: Piece, d: float, ratio: float, level: floa
 
 
 @subroutine
-def _stretch(
+def _first_span(
     tables: Tables,
     law: Law,
     d: float,
@@ -110,11 +111,11 @@ def _stretch(
     levels: tuple[float, float, float],
     scratch: Array,
 ) -> tuple[float, float, int]:
-    """Return the first stretch that ends after a time, or two infinities; and how sure that is.
+    """Return the first span that ends after a time, or two infinities; and how sure that is.
 
     The `levels` are the one to meet, and the costs of running to failure with and without discounting.
     """
-    level, last_cost, limit = levels
+    level, never_cost, limit = levels
     piece, end, changed, is_above, rising = origin(), horizon(tables, law), 0.0, True, 0
     while piece.end < end and not has_decayed(piece, d):
         before, piece = piece, step(tables, law, d, piece, end, scratch)
@@ -132,7 +133,7 @@ def _stretch(
     if not has_decayed(piece, d):
         # Beyond the first life, the cost strays no further from its limit than it did over the last.
         has_settled = (
-            changed <= end / 2 and law.flags & SPANS_TWO_LIVES > 0 and is_above == (last_cost > level)
+            changed <= end / 2 and law.flags & SPANS_TWO_LIVES > 0 and is_above == (never_cost > level)
         )
         is_heading_there = 0 < limit < math.inf or (rising >> (ORDER - 1) > 0) == is_above
         if law.flags & (ENDS_IN_LINE | ENDS_IN_LIMIT):
@@ -140,7 +141,7 @@ def _stretch(
             t = _along_line(tables, piece, d, ratio, level, limit)
         elif not (has_settled and is_heading_there):
             outcome = TOO_SHORT
-    if is_above != (last_cost > level) and t == math.inf:
+    if is_above != (never_cost > level) and t == math.inf:
         t = piece.end
     if is_above:
         return t, math.inf, outcome
@@ -149,16 +150,19 @@ def _stretch(
 
 @kernel
 def solve(
-    source: tuple[Tables, Shortcuts],
-    columns: tuple[Array, ...],
-    limits: Array,
-    results: Array,
-    outcomes: Outcomes,
-    first: int,
+    source: WalkTables,
+    laws: LawColumns,
+    output: Output,
+    ratios: Array,
+    rates: Array,
+    afters: Array,
+    levels: Array,
+    never_costs: Array,
 ) -> int:
-    """Find each `_stretch`; the last columns are the time, the level and the cost of running to failure."""
-    x, scales, ratios, rates, afters, levels, last_costs = columns
+    """Find each `_first_span`; `never_costs` are the cost rates of running to failure."""
     tables, _ = source
+    x, scales, limits = laws
+    results, outcomes, first = output
     scratch, unsettled = np.empty((ROWS + 4, ORDER)), 0
     for row in range(x.size):
         law, at = find_law(tables, x[row]), first + row
@@ -166,8 +170,8 @@ def solve(
         outcome = obstacle(tables, law, min(ratios[row], 1.0))
         if outcome == SETTLED:
             limit = limits[row] * unit if limits.size else law.limit * law.unit
-            own_levels = levels[row] * unit, last_costs[row] * unit, limit
-            low, high, outcome = _stretch(
+            own_levels = levels[row] * unit, never_costs[row] * unit, limit
+            low, high, outcome = _first_span(
                 tables, law, rates[row] * unit, ratios[row], afters[row] / unit, own_levels, scratch
             )
             if rates[row] > 0 and is_too_shallow(tables, levels[row] / rates[row]):
