@@ -1,7 +1,6 @@
-"""Which policies may use what is known of the three classical cycles, and of no other.
+"""What may be assumed of a policy's cycle without a search.
 
-That is their shipped tables and closed forms, and two facts: no plan pays for a hazard that never rises,
-and in the usual families of laws the first valley is the lowest. Any other policy is searched in full.
+A subclass may have another cycle than its parent, so it inherits none of the parent's tables or closed forms.
 
 References
 ----------
@@ -14,5 +13,13 @@ _NAMES = ("block", "age", "minimal-repair")
 
 
 def is_classical(policy: Policy) -> bool:
-    """Say whether a policy is one of the three itself. A subclass is not, since it may have another cycle."""
+    """Say whether a policy is one of our three classical ones.
+
+    Only those have shipped tables and formulas for a location, and surely gain nothing if there is no wear.
+    """
     return policy.name in _NAMES and type(policy).__module__.startswith(f"{__package__}.")
+
+
+def declares(policy: Policy, attribute: str) -> bool:
+    """Say whether a policy's own class states something of its cycle, and does not merely inherit it."""
+    return attribute in vars(type(policy))

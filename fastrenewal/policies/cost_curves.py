@@ -19,8 +19,7 @@ import numpy as np
 
 from .._core.checks import Array, Values
 from .asymptote import SEARCHED_LIVES, continued
-from .classical import is_classical
-from .discounted import endless_minimal_repairs
+from .classical import declares
 from .schedule import LEAST_SAVING, Schedule
 from .spans import Spans
 from .standard_form import flatten
@@ -232,14 +231,14 @@ class CostCurves:
     def _never(self) -> Schedule:
         """Running to failure under discounting."""
         batch, size = self.batch, self.rates.size
-        failing, doubtful = np.where(self.rates == 0, batch.limit, math.nan), np.zeros(size, bool)
-        if is_classical(batch.policy) and batch.policy.renews:
+        failing, doubtful = np.full(size, math.nan), np.zeros(size, bool)
+        if declares(batch.policy, "discounted_failure_rate"):
+            standard_rates = (self.rates * batch.scale).reshape(batch.shape)
+            closed_form = batch.policy.discounted_failure_rate(batch.laws.standard, standard_rates)
+            failing = flatten(closed_form, batch.shape) / batch.scale
+        failing = np.where(self.rates == 0, batch.limit, failing)
+        if declares(batch.policy, "when_unplanned"):
             batch = batch.under(batch.policy.when_unplanned)
-        elif is_classical(batch.policy):
-            repairs = endless_minimal_repairs(
-                batch.laws.standard, (self.rates * batch.scale).reshape(batch.shape)
-            )
-            np.multiply(self.rates, flatten(repairs, batch.shape), out=failing, where=self.rates > 0)
         rows = np.flatnonzero(np.isnan(failing) & (self.rates > 0))
         endless = np.full(rows.size, math.inf)
         (_, failing[rows]), doubtful[rows] = batch.answer(

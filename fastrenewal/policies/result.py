@@ -12,7 +12,6 @@ from .._core import checks
 from .._core.accuracy import warn_accuracy
 from .._core.checks import Array, Values, plain
 from .cost_curves import CostCurves
-from .discounted import present_value
 from .extrema import Extremum, turning_points
 from .sensitivity import ratio_limit
 from .standard_form import flatten
@@ -134,6 +133,12 @@ class Replacement:
                 for interval, rate, lowest in points
             ]
         return lists.reshape(np.shape(self.interval))[()]
+
+
+def present_value(cost_rate: Values, rate: Values) -> Values:
+    """Turn an equivalent cost rate into the present value of all costs; infinite with no discounting."""
+    with np.errstate(all="ignore"):
+        return np.where(rate > 0, np.divide(cost_rate, rate), math.inf)
 
 
 def saving(cost_rate: Values, baseline: Values) -> Array:

@@ -45,6 +45,14 @@ class Schedule:
         """Return the cost per unit of time, with a failure as the unit of cost."""
         return ratios * self.discounted_planned_rate + self.discounted_failure_rate
 
+    def retimed(self, factors: Array) -> Self:
+        """Return the schedule in another unit of time, in which its times are `factors` times as great."""
+        rates = self.planned_rate / factors, self.failure_rate / factors
+        discounted = None if self.discounted is None else self.discounted / factors[:, None]
+        return type(self)(self.interval * factors, *rates, self.doubtful, discounted)
+
+    stretched = retimed
+
     def __getitem__(self, rows: np.ndarray | slice) -> Self:
         discounted = None if self.discounted is None else self.discounted[rows]
         return type(self)(

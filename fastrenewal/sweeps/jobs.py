@@ -15,11 +15,10 @@ from .._core.grouping import split_by
 from ..lifetimes.base import Lifetime
 from ..lifetimes.batches import batch_shape, law_at
 from ..policies.cost_curves import CostCurves
-from ..policies.discounted import present_value
 from ..policies.optimise import checked_ratios
 from ..policies.policy import Policy
 from ..policies.registry import POLICIES
-from ..policies.result import saving
+from ..policies.result import present_value, saving
 from ..policies.standard_form import StandardForm, flatten
 from ..policies.tabulated.batch import Batch
 from ..solvers.counts import Demand

@@ -14,7 +14,7 @@ import fastrenewal_kernels as kernels
 from ..._core.checks import Array
 from ...solvers import shipped
 from ...solvers.families import Family, cell_edges
-from ..classical import is_classical
+from ..classical import declares, is_classical
 from ..policy import Policy
 from .table_set import TableSet
 from .tabulation import EXTENTS, Cell, Extent, tabulate_range
@@ -56,12 +56,13 @@ class Lattice:
         return tables
 
     def _cells_at(self, index: int, extent: Extent) -> list[Cell]:
-        if not is_classical(self._policy):
-            return build_cells(self._policy, self._family, index, extent)
-        if extent == EXTENTS[0][0] and (stored := shipped.cells(self._policy.name, self._family, index)):
+        may_ship = is_classical(self._policy) and extent == EXTENTS[0][0]
+        if may_ship and (stored := shipped.cells(self._policy.name, self._family, index)):
             cells = [Cell(**fields) for fields in stored]
         else:
             cells = build_cells(self._policy, self._family, index, extent)
+        if not (declares(self._policy, "first_valley_wins") and self._policy.first_valley_wins):
+            return cells
         return [replace(cell, flags=cell.flags | kernels.cycle_tables.FIRST_VALLEY_WINS) for cell in cells]
 
 
