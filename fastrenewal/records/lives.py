@@ -14,9 +14,9 @@ from ..fitting.observations import faults
 from ..tables import Table
 from ..tables.evidence import Evidence
 from ..tables.names import likeness
-from .fates import tell_fates, with_fates
-from .judging import judge
+from .interpretation import interpret
 from .layouts import DERIVATIONS, is_dated
+from .outcomes import tell_outcomes, with_outcomes
 from .units import in_one_unit
 
 _WHEN_EMPTY = {"time": math.nan, "entry": 0.0, "count": 1.0, "last_working": math.nan}
@@ -45,18 +45,18 @@ class Lives:
         if not len(table):
             raise ValueError("the records table has no rows")
         mode_header = table.headers.get("mode")
-        table, status = judge(table.releasing("mode"))  # A column of modes may be the status too.
+        table, status = interpret(table.releasing("mode"))  # A column of modes may be the status too.
         table.cells.findings.clear()  # A long log needs the memory.
         self.table = table
         self.knows_who_is_in_service = table.options.get("layout") in ("log", "dates")
         assets = name_asset(self._names()).to_numpy(object)
         lives = pd.DataFrame({name: self._numbers(name, empty) for name, empty in _WHEN_EMPTY.items()})
-        lives = with_fates(lives.assign(asset=pd.Categorical(assets, pd.unique(assets))), status, table)
+        lives = with_outcomes(lives.assign(asset=pd.Categorical(assets, pd.unique(assets))), status, table)
         if derive := DERIVATIONS.get(table.options.get("layout") or ""):
             lives = derive(lives, table)
         lives, self.units = in_one_unit(lives, table, assets, as_asked)
         table.tell_columns()
-        tell_fates(lives, status, table)
+        tell_outcomes(lives, status, table)
 
         self._origin, self.modes = lives.index.to_numpy(), _modes(table, mode_header)
         self.frame = lives.assign(owner=lives.asset.cat.codes.astype(np.intp))

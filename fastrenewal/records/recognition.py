@@ -12,8 +12,8 @@ from ..tables.evidence import FEW_VALUES, Evidence, unread
 from ..tables.options import listed
 from ..tables.values.dates import to_days
 from .logs import names_a_unit
-from .rules.status import Fate, phrase_fate, plain_fate
-from .rules.unread_columns import Records
+from .rules.status import Outcome, phrase_outcome, plain_outcome
+from .rules.unread_columns import ColumnRules
 
 _SHORTEST_LIFE = 3  # Days. From "start" to "end" in less is more likely the length of a repair.
 
@@ -79,7 +79,7 @@ def _running_totals(table: Table) -> Table | None:
     )
     if not (has_ends or time.says("reading")):
         return None
-    records = Records(found, found.numbers("time"), None)
+    records = ColumnRules(found, found.numbers("time"), None)
     owners = [each for each in columns if names_a_unit(each) and len(each.values) < len(found)]
     if dates and not any(records.rise_with(dates[0], each) for each in owners):
         return None
@@ -155,7 +155,7 @@ def _dated_log(table: Table) -> Table | None:
         or "event" in table
         or listed(table.options, "failed")
         or {"cm", "pm"} <= set(map(str.casefold, words))
-        or any((plain_fate(value) or phrase_fate(value, True)) is Fate.failed for value in words)
+        or any((plain_outcome(value) or phrase_outcome(value, True)) is Outcome.failed for value in words)
     )
     if not has_failures or dates[0].says("installed"):
         return None

@@ -12,7 +12,7 @@ from .._core.checks import Array
 from .._core.notes import assume, tell
 from .._core.quoting import quoted
 from ..tables import Table
-from ..tables.cells import Cells
+from ..tables.cells import RawTable
 from ..tables.evidence import Evidence
 from ..tables.values.units import TIME, header_unit
 
@@ -41,7 +41,7 @@ def as_lives(
     places = {name: kept.index(place) for name, place in table.places.items() if place in kept}
     return replace(
         table.laid_out("lives"),
-        cells=Cells(frame, table.row_numbers[lives.index], table.cells.expects_point),
+        cells=RawTable(frame, table.row_numbers[lives.index], table.cells.expects_point),
         places=places | {name: len(kept) + at for at, name in enumerate(lives.columns)},
         chosen=table.chosen | set(lives.columns),
         ignored=frozenset(kept.index(place) for place in table.ignored),

@@ -16,7 +16,7 @@ _EXACT = 2**53  # Floats hold every whole number up to here.
 
 
 @dataclass(frozen=True)
-class Cells:
+class RawTable:
     """A table under its own headers.
 
     Attributes
@@ -43,7 +43,7 @@ class Cells:
     rival_sheets: Sequence[str] = ()
     findings: dict[object, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
-    def without(self, rows: Sequence[int]) -> "Cells":
+    def without(self, rows: Sequence[int]) -> "RawTable":
         """Return the cells without the rows at these positions."""
         kept = np.delete(np.arange(len(self.frame)), rows)
         frame = self.frame.iloc[kept]
@@ -58,7 +58,7 @@ def below_header(
     row_numbers: np.ndarray,
     expects_point: bool,
     labels: Mapping[int, pd.Series] | None = None,
-) -> Cells:
+) -> RawTable:
     """Put columns under their headers, without empty rows and without empty columns that have no header."""
     kept = {
         place: column
@@ -72,7 +72,7 @@ def below_header(
     if empty.size:
         frame = frame.drop(index=empty)
     frame.columns = [headers[place].strip() or f"column {place + 1}" for place in kept]
-    return Cells(
+    return RawTable(
         frame.reset_index(drop=True),
         row_numbers[frame.index.to_numpy()],
         expects_point,

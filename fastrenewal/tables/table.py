@@ -11,7 +11,7 @@ import pandas as pd
 from .._core.checks import Array
 from .._core.notes import tell
 from .._core.quoting import few, quoted
-from .cells import Cells, as_text
+from .cells import RawTable, as_text
 from .columns import Column
 from .options import ReaderOptions
 from .values.by_row import ByRow
@@ -45,7 +45,7 @@ class Table:
     """
 
     title: str
-    cells: Cells
+    cells: RawTable
     expected: Mapping[str, Column]
     places: Mapping[str, int]
     options: ReaderOptions

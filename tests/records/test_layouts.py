@@ -23,10 +23,10 @@ def history(seed=0, units=6):
         while start < TODAY:
             days = int(200 * random.weibull(2.5)) + 1
             end = min(start + pd.Timedelta(days=min(days, 210)), TODAY)
-            fate = "running" if end == TODAY else "failed" if days <= 210 else "planned"
-            rows.append((["Pump", "Fan"][unit % 2], f"M-{unit + 101}", start, end, fate))
+            outcome = "running" if end == TODAY else "failed" if days <= 210 else "planned"
+            rows.append((["Pump", "Fan"][unit % 2], f"M-{unit + 101}", start, end, outcome))
             start = end
-    return pd.DataFrame(rows, columns=["kind", "tag", "start", "end", "fate"])
+    return pd.DataFrame(rows, columns=["kind", "tag", "start", "end", "outcome"])
 
 
 def lives(table):
@@ -39,15 +39,17 @@ def lives(table):
 
 
 def expected(rows, per_day=1):
-    return sorted([per_day * (row.end - row.start).days, row.fate == "failed"] for row in rows.itertuples())
+    return sorted(
+        [per_day * (row.end - row.start).days, row.outcome == "failed"] for row in rows.itertuples()
+    )
 
 
 def orders(rows, installed, failed, planned, idle):
     """The log of the rows, shuffled, with work that replaces nothing."""
-    first, ended = rows.drop_duplicates("tag"), rows[rows.fate != "running"]
+    first, ended = rows.drop_duplicates("tag"), rows[rows.outcome != "running"]
     parts = [
         first.assign(date=first.start, work=installed),
-        ended.assign(date=ended.end, work=ended.fate.map({"failed": failed, "planned": planned})),
+        ended.assign(date=ended.end, work=ended.outcome.map({"failed": failed, "planned": planned})),
         ended.assign(date=ended.start + (ended.end - ended.start) // 2, work=idle).iloc[::3],
     ]
     log = pd.concat(parts).sample(frac=1, random_state=1).reset_index(drop=True)
@@ -102,7 +104,7 @@ def test_a_log_says_what_it_leaves_out():
     log = orders(rows, "installed", "failure", "PM", "inspection").query("work != 'installed'")
     with collecting() as reading:
         found = fr.read_records(log)
-    assert lives(found) == expected(rows[rows.duplicated("tag") & (rows.fate != "running")])
+    assert lives(found) == expected(rows[rows.duplicated("tag") & (rows.outcome != "running")])
     assert any("before each unit's first entry" in fact for fact in reading.facts)
     assert any("--as-of" in assumption.text for assumption in reading.assumptions)
 
@@ -116,8 +118,10 @@ def test_two_entries_on_one_day_end_one_life():
 
 def test_a_column_may_have_each_units_installation():
     rows = history()
-    ended = rows.assign(first=rows.groupby("tag").start.transform("min")).query("fate != 'running'")
-    log = ended[["tag", "first", "end", "fate"]].set_axis(["Machine", "Install date", "Date", "Work"], axis=1)
+    ended = rows.assign(first=rows.groupby("tag").start.transform("min")).query("outcome != 'running'")
+    log = ended[["tag", "first", "end", "outcome"]].set_axis(
+        ["Machine", "Install date", "Date", "Work"], axis=1
+    )
     assert lives(fr.read_records(log, as_of=TODAY)) == expected(rows)
 
 
@@ -125,7 +129,9 @@ def test_a_column_may_have_each_units_installation():
 def test_meter_readings_are_a_log(header):
     rows = history()
     reading = 10 * (rows.end - rows.groupby("tag").start.transform("min")).dt.days
-    log = pd.DataFrame({"Vehicle": rows.tag, header: reading, "Event": rows.fate.replace("running", "End")})
+    log = pd.DataFrame(
+        {"Vehicle": rows.tag, header: reading, "Event": rows.outcome.replace("running", "End")}
+    )
     assert lives(fr.read_records(log.sample(frac=1, random_state=0))) == expected(rows, 10)
 
 
@@ -134,19 +140,19 @@ def spans(rows):
         "reason": pd.DataFrame(
             {
                 "Installed": rows.start,
-                "Removed": rows.end.mask(rows.fate == "running"),
-                "Reason": rows.fate.replace("running", ""),
+                "Removed": rows.end.mask(rows.outcome == "running"),
+                "Reason": rows.outcome.replace("running", ""),
             }
         ),
         "three": pd.DataFrame(
             {
                 "Date in service": rows.start,
-                "Failure date": rows.end.where(rows.fate == "failed"),
-                "Removal date": rows.end.where(rows.fate == "planned"),
+                "Failure date": rows.end.where(rows.outcome == "failed"),
+                "Removal date": rows.end.where(rows.outcome == "planned"),
             }
         ),
         "status": pd.DataFrame(
-            {"start_date": rows.start, "end_date": rows.end, "failed": 1 * (rows.fate == "failed")}
+            {"start_date": rows.start, "end_date": rows.end, "failed": 1 * (rows.outcome == "failed")}
         ),
     }
 

@@ -18,7 +18,7 @@ _MOST_VALUES = 500
 _LONGEST_PHRASE = 6
 
 
-class Fate(Enum):
+class Outcome(Enum):
     """What became of a record's units. The names are those of the lexicon's topics and of the options."""
 
     failed = "failed"
@@ -28,41 +28,41 @@ class Fate(Enum):
     no_replacement = "no replacement"
 
     @property
-    def opposite(self) -> "Fate":
+    def opposite(self) -> "Outcome":
         """A failure for a survivor, and the reverse."""
-        return Fate.failed if self is Fate.survived else Fate.survived
+        return Outcome.failed if self is Outcome.survived else Outcome.survived
 
 
-_NAMED = (Fate.failed, Fate.survived, Fate.found_failed, Fate.no_replacement)
-_IN_ANY_TABLE = (Fate.failed, Fate.survived, Fate.found_failed, Fate.failed_between)
+_NAMED = (Outcome.failed, Outcome.survived, Outcome.found_failed, Outcome.no_replacement)
+_IN_ANY_TABLE = (Outcome.failed, Outcome.survived, Outcome.found_failed, Outcome.failed_between)
 _BLANKS = {"blank", "empty"}
 
 
 @dataclass
-class Status:
-    """The fate of each of a column's values, None where it is unknown, and what was assumed on the way."""
+class StatusColumn:
+    """The outcome of each of a column's values, None where it is unknown, and what was assumed on the way."""
 
     column: Evidence
-    fates: dict[str, Fate | None]
+    outcomes: dict[str, Outcome | None]
     assumptions: list[str] = field(default_factory=list)
 
-    def values(self, fate: Fate | None) -> list[str]:
-        """Return the values that have a fate."""
-        return [value for value, each in self.fates.items() if each is fate]
+    def values(self, outcome: Outcome | None) -> list[str]:
+        """Return the values that have an outcome."""
+        return [value for value, each in self.outcomes.items() if each is outcome]
 
-    def rows(self, *fates: Fate | None) -> np.ndarray:
-        """Return a mask of the rows that have one of the `fates`."""
-        return np.array([self.fates.get(value) in fates for value in self.column.values], bool)[
+    def rows(self, *outcomes: Outcome | None) -> np.ndarray:
+        """Return a mask of the rows that have one of the `outcomes`."""
+        return np.array([self.outcomes.get(value) in outcomes for value in self.column.values], bool)[
             self.column.codes
         ]
 
-    def settle(self, values: list[str], fate: Fate, why: str = "") -> None:
-        """Give values a fate. With a reason, that is an assumption."""
-        self.fates |= dict.fromkeys(values, fate)
+    def settle(self, values: list[str], outcome: Outcome, why: str = "") -> None:
+        """Give values an outcome. With a reason, that is an assumption."""
+        self.outcomes |= dict.fromkeys(values, outcome)
         if values and why:
-            remedy = option(fate.opposite.name, values[0])
+            remedy = option(outcome.opposite.name, values[0])
             self.assumptions.append(
-                f"read {few(values)} in column {self.column.header!r} as {fate.value}, {why}; "
+                f"read {few(values)} in column {self.column.header!r} as {outcome.value}, {why}; "
                 f"if that is wrong, give {remedy}"
             )
 
@@ -77,13 +77,15 @@ def key(value: object) -> str:
     return f"{number:g}" if math.isfinite(number) else letters(text)
 
 
-def plain_fate(value: str) -> Fate | None:
-    """Return the fate that a word names wherever it stands."""
-    return next((fate for fate in _IN_ANY_TABLE if lexicon.spells(value, f"status.{fate.name}")), None)
+def plain_outcome(value: str) -> Outcome | None:
+    """Return the outcome that a word names wherever it stands."""
+    return next(
+        (outcome for outcome in _IN_ANY_TABLE if lexicon.spells(value, f"status.{outcome.name}")), None
+    )
 
 
-def phrase_fate(value: str, in_log: bool) -> Fate | None:
-    """Return the fate that a short phrase names, as "corrective repair" does, if it names only one."""
+def phrase_outcome(value: str, in_log: bool) -> Outcome | None:
+    """Return the outcome that a short phrase names, as "corrective repair" does, if it names only one."""
     words = lexicon.words(value)
     if len(words) > _LONGEST_PHRASE or lexicon.mentions(value, "status.negation"):
         return None
@@ -91,35 +93,35 @@ def phrase_fate(value: str, in_log: bool) -> Fate | None:
     survived = lexicon.mentions(value, "status.survived") or "pm" in words
     if lexicon.mentions(value, "status.no_replacement"):
         return (
-            Fate.no_replacement
+            Outcome.no_replacement
             if in_log and not (failed or lexicon.mentions(value, "header.removed"))
             else None
         )
     if in_log and lexicon.spells(value, "status.opening", "status.closing", "status.retired"):
-        return Fate.survived
-    return None if failed == survived or len(words) < 2 else Fate.failed if failed else Fate.survived
+        return Outcome.survived
+    return None if failed == survived or len(words) < 2 else Outcome.failed if failed else Outcome.survived
 
 
 def is_named_by_user(column: Evidence) -> bool:
     """Tell whether the column has every value to which an option gives a meaning."""
-    given = [word for fate in _NAMED for word in listed(column.table.options, fate.name)]
+    given = [word for outcome in _NAMED for word in listed(column.table.options, outcome.name)]
     return (
         bool(given) and len(column.values) <= _MOST_VALUES and all(_matching(column, word) for word in given)
     )
 
 
-def read_status(column: Evidence, yes: Fate | None) -> Status:
+def read_status(column: Evidence, yes: Outcome | None) -> StatusColumn:
     """Read a column as the status. `yes` is what 1 or yes means in it, if that is known."""
     values = column.values[:_MOST_VALUES]
-    status = Status(column, {value: plain_fate(value) for value in values})
+    status = StatusColumn(column, {value: plain_outcome(value) for value in values})
     is_modes = column.says("mode")
     for value in status.values(None):
-        status.fates[value] = _coded_fate(value, None if is_modes else yes, is_modes)
+        status.outcomes[value] = _coded_outcome(value, None if is_modes else yes, is_modes)
     layout = column.table.options.get("layout")
     if column.says("status", "kind") or not (column.is_aside or is_modes):
-        status.fates |= {value: phrase_fate(value, layout == "log") for value in status.values(None)}
-    if layout == "dates" and "" in status.fates and (column.table.text("time")[column.blank] == "").all():
-        status.settle([""], Fate.survived)
+        status.outcomes |= {value: phrase_outcome(value, layout == "log") for value in status.values(None)}
+    if layout == "dates" and "" in status.outcomes and (column.table.text("time")[column.blank] == "").all():
+        status.settle([""], Outcome.survived)
     if not _follow_options(status, column.table.options):
         _read_blanks(status, yes)
         if is_modes:
@@ -129,7 +131,7 @@ def read_status(column: Evidence, yes: Fate | None) -> Status:
     return status
 
 
-def ways_to_read(status: Status, prefix: str = "") -> Iterator[Meaning]:
+def ways_to_read(status: StatusColumn, prefix: str = "") -> Iterator[Meaning]:
     """Yield the meanings that the unknown values may have, each with all the options that it needs."""
 
     def meaning(says: str, **named: list[str]) -> Meaning:
@@ -138,9 +140,9 @@ def ways_to_read(status: Status, prefix: str = "") -> Iterator[Meaning]:
         )
         return Meaning(says, " ".join(filter(None, [prefix, *options])))
 
-    values, unknown = list(status.fates), status.values(None)
+    values, unknown = list(status.outcomes), status.values(None)
     keys = {key(value): value for value in values}
-    failed, survived = status.values(Fate.failed), status.values(Fate.survived)
+    failed, survived = status.values(Outcome.failed), status.values(Outcome.survived)
     if keys.keys() == {"-1", "0", "1"}:
         low, zero, one = ([keys[each]] for each in ("-1", "0", "1"))
         yield meaning(
@@ -178,75 +180,83 @@ def _matching(column: Evidence, word: object) -> list[str]:
     return found or [""] * (wanted in _BLANKS and "" in column.values)
 
 
-def _coded_fate(value: str, yes: Fate | None, is_modes: bool) -> Fate | None:
+def _coded_outcome(value: str, yes: Outcome | None, is_modes: bool) -> Outcome | None:
     if key(value) == "1" or lexicon.spells(value, "status.yes"):
         return yes
     if key(value) == "0" or lexicon.spells(value, "status.no"):
         return yes and yes.opposite
     if is_modes and lexicon.spells(value, "status.nothing"):
-        return Fate.survived
+        return Outcome.survived
     if is_modes and len(value) == 1:  # Modes are often lettered.
         return None
-    return next((fate for fate in _IN_ANY_TABLE if lexicon.spells(value, f"status.{fate.name}_code")), None)
+    return next(
+        (outcome for outcome in _IN_ANY_TABLE if lexicon.spells(value, f"status.{outcome.name}_code")), None
+    )
 
 
-def _follow_options(status: Status, options: ReaderOptions) -> bool:
+def _follow_options(status: StatusColumn, options: ReaderOptions) -> bool:
     """Give the values the meanings that the user named, if there are any."""
     column = status.column
-    named: dict[str, Fate] = {}
-    words = {fate: listed(options, fate.name) for fate in _NAMED}
-    for fate, word in [(each, word) for each in _NAMED for word in words[each]]:
+    named: dict[str, Outcome] = {}
+    words = {outcome: listed(options, outcome.name) for outcome in _NAMED}
+    for outcome, word in [(each, word) for each in _NAMED for word in words[each]]:
         if not (values := _matching(column, word)):
             status.assumptions.append(f"no record has {few([word])} in column {column.header!r}")
         for value in values:
-            if named.setdefault(value, fate) is not fate:
+            if named.setdefault(value, outcome) is not outcome:
                 raise ValueError(f"the options give {few([value])} two meanings")
     if not any(words.values()):
         return False
     if not named:
         raise ValueError(f"{column} has none of the values that --failed or --survived name")
-    rest = [value for value in status.fates if value not in named]
-    if bool(words[Fate.failed]) != bool(words[Fate.survived]):
-        other = Fate.survived if words[Fate.failed] else Fate.failed
+    rest = [value for value in status.outcomes if value not in named]
+    if bool(words[Outcome.failed]) != bool(words[Outcome.survived]):
+        other = Outcome.survived if words[Outcome.failed] else Outcome.failed
         special = {
-            Fate.no_replacement,
-            *((Fate.found_failed, Fate.failed_between) if other is Fate.failed else ()),
+            Outcome.no_replacement,
+            *((Outcome.found_failed, Outcome.failed_between) if other is Outcome.failed else ()),
         }
-        rest = [value for value in rest if status.fates[value] not in special]
-        against = [value for value in rest if plain_fate(value) not in (None, other)]
+        rest = [value for value in rest if status.outcomes[value] not in special]
+        against = [value for value in rest if plain_outcome(value) not in (None, other)]
         status.settle(rest, other)
         status.settle(against, other, "since the options do not name it")
-    status.fates |= named
-    keys = {key(value): fate for value, fate in status.fates.items()}
-    if keys.keys() == {"-1", "0", "1"} and (keys["0"], keys["1"]) == (Fate.failed, Fate.survived):
+    status.outcomes |= named
+    keys = {key(value): outcome for value, outcome in status.outcomes.items()}
+    if keys.keys() == {"-1", "0", "1"} and (keys["0"], keys["1"]) == (Outcome.failed, Outcome.survived):
         status.settle(
-            [each for each in rest if key(each) == "-1"], Fate.found_failed, "as is usual beside 0 and 1"
+            [each for each in rest if key(each) == "-1"], Outcome.found_failed, "as is usual beside 0 and 1"
         )
     return True
 
 
-def _read_blanks(status: Status, yes: Fate | None) -> None:
+def _read_blanks(status: StatusColumn, yes: Outcome | None) -> None:
     """Under a header such as "suspension", a mark says so, and a blank says the opposite."""
-    marks = [value for value in status.fates if value not in ("", "-")]
+    marks = [value for value in status.outcomes if value not in ("", "-")]
     is_explicit = status.column.says("failure", "survivor") and not status.column.says("mode")
-    are_marks = all(status.fates[mark] is yes or mark in ("+", "*", "✓", "✔") for mark in marks)
-    if yes and is_explicit and are_marks and 0 < len(marks) < len(status.fates):
+    are_marks = all(status.outcomes[mark] is yes or mark in ("+", "*", "✓", "✔") for mark in marks)
+    if yes and is_explicit and are_marks and 0 < len(marks) < len(status.outcomes):
         status.settle(marks, yes)
         status.settle(status.values(None), yes.opposite, f"since only {few(marks)} is marked")
 
 
-def _read_modes(status: Status) -> None:
+def _read_modes(status: StatusColumn) -> None:
     """Beside a word for survivors, the other values of a column of failure modes are failures."""
     unknown = status.values(None)
-    if status.values(Fate.survived) and all(
-        letters(each) and not lexicon.mentions(each, "status.doubtful") for each in unknown
+    if status.values(Outcome.survived) and all(
+        letters(each) and not lexicon.mentions(each, "status.unclear") for each in unknown
     ):
-        status.settle(unknown, Fate.failed, "since they seem to be failure modes")
+        status.settle(unknown, Outcome.failed, "since they seem to be failure modes")
 
 
-def _read_recurrences(status: Status) -> None:
+def _read_recurrences(status: StatusColumn) -> None:
     """In a log that marks only where watching ends, the one other kind of entry is a failure."""
-    unknown, survived = status.values(None), status.values(Fate.survived)
+    unknown, survived = status.values(None), status.values(Outcome.survived)
     are_ends = all(lexicon.spells(each, "status.opening", "status.closing") for each in survived)
-    if len(unknown) == 1 and letters(unknown[0]) and survived and are_ends and not status.values(Fate.failed):
-        status.settle(unknown, Fate.failed, "since the other entries only begin or end the watching")
+    if (
+        len(unknown) == 1
+        and letters(unknown[0])
+        and survived
+        and are_ends
+        and not status.values(Outcome.failed)
+    ):
+        status.settle(unknown, Outcome.failed, "since the other entries only begin or end the watching")

@@ -6,27 +6,27 @@ from ..._core import lexicon
 from ..._core.checks import Array
 from ...tables.evidence import FEW_VALUES, Evidence
 from ...tables.values.units import TIME
-from .status import Fate, Status, key, phrase_fate, plain_fate, read_status
+from .status import Outcome, StatusColumn, key, phrase_outcome, plain_outcome, read_status
 
 _NOTES_READ = 5000
 
 
-def meaning_of_yes(column: Evidence) -> Fate | None:
+def meaning_of_yes(column: Evidence) -> Outcome | None:
     """Return what 1 or yes means under a header such as "failed?" or "is suspended"."""
-    for topic, fate in (("failure", Fate.failed), ("survivor", Fate.survived)):
+    for topic, outcome in (("failure", Outcome.failed), ("survivor", Outcome.survived)):
         if column.says_only(topic, "status", "yes_or_no"):
-            return fate
+            return outcome
     return None
 
 
-def evident_status(column: Evidence) -> Status | None:
+def evident_status(column: Evidence) -> StatusColumn | None:
     """Read a column as the status if its words leave no doubt, and tell failures from survivors."""
     if column.numbers is not None and not column.repeats:
         return None
     if column.is_dates:
         return None
     in_log, values = column.table.options.get("layout") == "log", column.values[: 4 * FEW_VALUES]
-    plain = {plain_fate(value) or phrase_fate(value, in_log) for value in values} - {None}
+    plain = {plain_outcome(value) or phrase_outcome(value, in_log) for value in values} - {None}
     is_lettered = {key(value) for value in column.values[:3]} in ({"f", "s"}, {"f", "c"})
     if column.is_aside and not is_about_status(column):
         is_trusted = len(plain) > 1
@@ -35,9 +35,13 @@ def evident_status(column: Evidence) -> Status | None:
     if not is_trusted:
         return None
     status = read_status(column, meaning_of_yes(column))
-    is_whole = len(status.fates) == len(column.values) and not status.values(None)
-    fates = set(status.fates.values())
-    return status if is_whole and fates & {Fate.survived, Fate.no_replacement} and len(fates) > 1 else None
+    is_whole = len(status.outcomes) == len(column.values) and not status.values(None)
+    outcomes = set(status.outcomes.values())
+    return (
+        status
+        if is_whole and outcomes & {Outcome.survived, Outcome.no_replacement} and len(outcomes) > 1
+        else None
+    )
 
 
 def is_about_status(column: Evidence) -> bool:
@@ -48,9 +52,14 @@ def is_about_status(column: Evidence) -> bool:
 def may_be_status(column: Evidence, time: Array | None, has_status: bool) -> bool:
     """Tell whether a column beside these times could tell survivors from failures."""
     notes = column.values[:_NOTES_READ] if column.numbers is None else []
-    if any(lexicon.mentions(each, "status.telling") or plain_fate(each) is Fate.survived for each in notes):
+    if any(
+        lexicon.mentions(each, "status.telling") or plain_outcome(each) is Outcome.survived for each in notes
+    ):
         return True
-    if all(plain_fate(each) is Fate.failed for each in column.values[:FEW_VALUES]) or len(column.values) == 1:
+    if (
+        all(plain_outcome(each) is Outcome.failed for each in column.values[:FEW_VALUES])
+        or len(column.values) == 1
+    ):
         return False
     if has_status and not is_about_status(column):
         return False
@@ -59,7 +68,7 @@ def may_be_status(column: Evidence, time: Array | None, has_status: bool) -> boo
     is_partly_blank = bool(column.blank.any())
     if column.says("mode") or (column.says("failure") and column.is_aside):
         return is_partly_blank or any(
-            lexicon.spells(each, "status.doubtful", "status.survived_code", "status.nothing")
+            lexicon.spells(each, "status.unclear", "status.survived_code", "status.nothing")
             or not key(each).isalnum()
             for each in column.values[:FEW_VALUES]
             if not column.is_dates

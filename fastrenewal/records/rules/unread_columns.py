@@ -16,7 +16,7 @@ from ...tables.evidence import Evidence, Meaning
 from ...tables.table import Table
 from ...tables.values.dates import SERIAL_DAYS, to_days
 from ...tables.values.units import CALENDAR, CLOCK, TIME, header_unit, split_brackets
-from .status import Fate, read_status, ways_to_read
+from .status import Outcome, read_status, ways_to_read
 from .status_columns import evident_status, is_about_status, may_be_status
 
 _FEW_ROWS = 100
@@ -26,7 +26,7 @@ _BY_CHANCE = 0.05
 
 
 @dataclass(frozen=True, eq=False)
-class Records:
+class ColumnRules:
     """What is known of the records so far; each public method is a rule.
 
     `time` holds ages, or is None where the layout has dates. `survived` is a mask, or None with no status.
@@ -41,7 +41,7 @@ class Records:
         prefix = column.as_column("event")
         if self.survived is not None and self.survived.any():
             rival = None if "event" in self.table.chosen else evident_status(column)
-            if rival and (rival.rows(Fate.survived) != self.survived).any():
+            if rival and (rival.rows(Outcome.survived) != self.survived).any():
                 yield Meaning("it is the status, for it disagrees with the one that was found", prefix)
             return
         if self.table.options.get("all_failed") or not may_be_status(
@@ -49,9 +49,9 @@ class Records:
         ):
             return
         status = read_status(column, None)
-        if Fate.survived in status.fates.values() and not status.values(None):
-            yield Meaning(f"{quoted(status.values(Fate.survived)[0])} marks a survivor", prefix)
-        elif column.repeats or status.values(Fate.survived):
+        if Outcome.survived in status.outcomes.values() and not status.values(None):
+            yield Meaning(f"{quoted(status.values(Outcome.survived)[0])} marks a survivor", prefix)
+        elif column.repeats or status.values(Outcome.survived):
             yield from (each for each in ways_to_read(status, prefix) if each.remedy != "--all-failed")
         elif column.blank.any():
             yield Meaning("a blank marks a survivor", f"{prefix} {option('survived', '')}")

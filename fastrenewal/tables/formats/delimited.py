@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from ..._core.notes import assume
-from ..cells import Cells, below_header
+from ..cells import RawTable, below_header
 from ..columns import Vocabulary
 from ..guard import GUARDED
 from .header import HEADER_ROWS, find_header
@@ -25,7 +25,7 @@ _LINE = re.compile(rb"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 _ROWS_AT_ONCE = 20_000
 
 
-def read_delimited(data: bytes, vocabulary: Vocabulary) -> Cells:
+def read_delimited(data: bytes, vocabulary: Vocabulary) -> RawTable:
     """Read UTF-8 text, with the delimiter and the header row that name the most columns."""
     if len(data) > csv.field_size_limit():  # A setting of the whole process, so it is only ever raised.
         csv.field_size_limit(len(data))

@@ -13,7 +13,7 @@ import pandas as pd
 import pyarrow as pa
 from python_calamine import CalamineError
 
-from ..cells import Cells, typed_column
+from ..cells import RawTable, typed_column
 from ..columns import Vocabulary
 from .decoding import to_utf8
 from .delimited import read_delimited
@@ -26,7 +26,7 @@ _JSON = re.compile(rb'\s*(\[\s*[{\[\]]|\{\s*")')
 _DAMAGE = (BadZipFile, CalamineError, EOFError, OSError, ParseError, RuntimeError, csv.Error, zlib.error)
 
 
-def read_file(path: Path, vocabulary: Vocabulary, sheet: str | int | None, encoding: str | None) -> Cells:
+def read_file(path: Path, vocabulary: Vocabulary, sheet: str | int | None, encoding: str | None) -> RawTable:
     """Read a file of any supported format."""
     check_limit("bytes", path.stat().st_size)
     with path.open("rb") as file:
@@ -45,12 +45,12 @@ def read_file(path: Path, vocabulary: Vocabulary, sheet: str | int | None, encod
         raise ValueError(f"it is damaged, locked or not a table: {' '.join(str(error).split())}") from None
 
 
-def from_frame(frame: pd.DataFrame) -> Cells:
+def from_frame(frame: pd.DataFrame) -> RawTable:
     """Number the rows of a DataFrame from 1."""
-    return Cells(frame, np.arange(1, len(frame) + 1))
+    return RawTable(frame, np.arange(1, len(frame) + 1))
 
 
-def _read_json(data: bytes) -> Cells:
+def _read_json(data: bytes) -> RawTable:
     rows = json.loads(data)
     if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
         raise ValueError("a table in JSON must be a list with one object for each row")

@@ -14,7 +14,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from ..._core.notes import assume, tell
 from ..._core.quoting import few, quoted
 from ..._core.reading import option
-from ..cells import Cells, below_header, typed_column
+from ..cells import RawTable, below_header, typed_column
 from ..columns import Vocabulary, letters
 from .header import HEADER_ROWS, find_header
 from .limits import check_limit
@@ -23,7 +23,7 @@ from .ods import inspect_ods
 from .xlsx import inspect_xlsx
 
 
-def read_sheet(data: bytes, sheet: str | int | None, vocabulary: Vocabulary) -> Cells:
+def read_sheet(data: bytes, sheet: str | int | None, vocabulary: Vocabulary) -> RawTable:
     """Read the given sheet, or else the first visible one with rows that names the most required columns."""
     data, markups = _inspected(data) if data.startswith(b"PK") else (data, {})
     book = CalamineWorkbook.from_filelike(BytesIO(data))
@@ -89,7 +89,7 @@ class _Sheet:
                 "correct that cell, or give it a number format"
             ) from None
 
-    def cells(self) -> Cells:
+    def cells(self) -> RawTable:
         """Return what lies under the header."""
         start, markup = self._header.body, self._markup
         rows = self._values()[start:]

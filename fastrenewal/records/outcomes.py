@@ -11,19 +11,19 @@ from .._core.quoting import few, quoted
 from .._core.reading import question
 from ..tables import Table
 from ..tables.evidence import unread
-from .rules.status import Fate, Status
+from .rules.status import Outcome, StatusColumn
 
 
-def with_fates(lives: pd.DataFrame, status: Status | None, table: Table) -> pd.DataFrame:
+def with_outcomes(lives: pd.DataFrame, status: StatusColumn | None, table: Table) -> pd.DataFrame:
     """Add the column ``event``, which is NaN for a value of unknown meaning, and place inexact failures.
 
     The columns ``in_service`` and ``replaced`` mark the survivors whose status says so.
     """
     if status is None:
         return _with_open_ends(lives.assign(event=1.0, in_service=False, replaced=False), table, True)
-    failed = status.rows(Fate.failed, Fate.found_failed, Fate.failed_between)
-    survived, unbounded = status.rows(Fate.survived), lives.last_working.isna().to_numpy()
-    lacking = status.rows(Fate.failed_between) & unbounded
+    failed = status.rows(Outcome.failed, Outcome.found_failed, Outcome.failed_between)
+    survived, unbounded = status.rows(Outcome.survived), lives.last_working.isna().to_numpy()
+    lacking = status.rows(Outcome.failed_between) & unbounded
     if lacking.any() and table.options.get("layout") != "inspections":
         raise question(
             f"{status.column} marks failures between two inspections, "
@@ -37,13 +37,13 @@ def with_fates(lives: pd.DataFrame, status: Status | None, table: Table) -> pd.D
         event=np.select([failed, survived], [1.0, 0.0], math.nan),
         in_service=survived & _saying(status, "status.in_service"),
         replaced=_saying(status, "status.replaced"),
-        last_working=lives.last_working.mask(status.rows(Fate.found_failed) & unbounded, 0.0),
+        last_working=lives.last_working.mask(status.rows(Outcome.found_failed) & unbounded, 0.0),
     )
-    return _with_open_ends(lives, table, survived)[~status.rows(Fate.no_replacement)]
+    return _with_open_ends(lives, table, survived)[~status.rows(Outcome.no_replacement)]
 
 
-def _saying(status: Status, topic: str) -> np.ndarray:
-    words = {value for value in status.values(Fate.survived) if lexicon.mentions(value, topic)}
+def _saying(status: StatusColumn, topic: str) -> np.ndarray:
+    words = {value for value in status.values(Outcome.survived) if lexicon.mentions(value, topic)}
     return np.array([value in words for value in status.column.values], bool)[status.column.codes]
 
 
@@ -58,13 +58,17 @@ def _with_open_ends(lives: pd.DataFrame, table: Table, may_survive: np.ndarray |
     )
 
 
-def tell_fates(lives: pd.DataFrame, status: Status | None, table: Table) -> None:
+def tell_outcomes(lives: pd.DataFrame, status: StatusColumn | None, table: Table) -> None:
     """Say which values were read as what, and how many units failed and survived."""
     failed, survived = (lives["count"][lives.event == event].sum() for event in (1, 0))
     tally = f"{failed:,.0f} failed and {survived:,.0f} survived"
     if status:
-        fates = (f"{few(values, 6)} as {fate.value}" for fate in Fate if (values := status.values(fate)))
-        tell(f"{table.title}: in column {quoted(status.column.header)}, read {'; '.join(fates)}: {tally}")
+        outcomes = (
+            f"{few(values, 6)} as {outcome.value}"
+            for outcome in Outcome
+            if (values := status.values(outcome))
+        )
+        tell(f"{table.title}: in column {quoted(status.column.header)}, read {'; '.join(outcomes)}: {tally}")
         for assumption in status.assumptions:
             assume(f"{table.title}: {assumption}")
     elif table.options.get("layout") == "log" and not table.options.get("all_failed"):

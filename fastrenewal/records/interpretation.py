@@ -17,23 +17,23 @@ from .logs import names_a_unit, unit_in_log, with_units
 from .recognition import dated_columns, with_layout
 from .reshaping import lists_or_counts
 from .rules.missing_time import find_time
-from .rules.status import Fate, Status, is_named_by_user, key, read_status, ways_to_read
+from .rules.status import Outcome, StatusColumn, is_named_by_user, key, read_status, ways_to_read
 from .rules.status_columns import evident_status, meaning_of_yes
-from .rules.unread_columns import Records
+from .rules.unread_columns import ColumnRules
 from .warranty import from_chart
 
 LAYOUTS = ("lives", "log", "dates", "bounds", "inspections")
 _MEANINGS = ("failed", "survived", "found_failed", "no_replacement")
 
 
-def judge(table: Table) -> tuple[Table, Status | None]:
+def interpret(table: Table) -> tuple[Table, StatusColumn | None]:
     """Return the table with every column that bears on the fit, and its status; or ask."""
     if (asked := table.options.get("layout")) is not None:
         checks.choice("layout", asked, LAYOUTS)
     table = with_layout(_checked_headers(_reshaped(cleaned(table))))
     layout = table.options.get("layout")
     table, status = _with_status(_with_times(table, layout))
-    survived = None if status is None else status.rows(Fate.survived)
+    survived = None if status is None else status.rows(Outcome.survived)
     if layout == "log":
         table = with_units(table)
     if layout == "dates" and not status and Evidence(table, table.places["time"]).says("failure"):
@@ -42,8 +42,8 @@ def judge(table: Table) -> tuple[Table, Status | None]:
         survived = ~((table.numbers("time") >= 0) & np.isfinite(table.numbers("time")))
     has_ages = layout != "dates" and "time" in table
 
-    def known(column: Evidence) -> Records:
-        return Records(column.table, column.table.numbers("time") if has_ages else None, survived)
+    def known(column: Evidence) -> ColumnRules:
+        return ColumnRules(column.table, column.table.numbers("time") if has_ages else None, survived)
 
     def rules(column: Evidence) -> list[Meaning]:
         records = known(column)
@@ -166,7 +166,7 @@ def _has_readings(table: Table, dates: Evidence) -> bool:
     """Tell whether a dated log's times are a meter's readings, which rise, or something else."""
     if "time" not in table:
         return False
-    records = Records(table, table.numbers("time"), None)
+    records = ColumnRules(table, table.numbers("time"), None)
     owners = [Evidence(table, table.places[name]) for name in ("id", "asset") if name in table]
     return any(
         records.rise_with(dates, owner) for owner in (*owners, *filter(names_a_unit, unread(table)), None)
@@ -182,7 +182,7 @@ def _only(table: Table, name: str, candidates: list[Evidence]) -> Table:
     return table.taking(name, candidates[0].place)
 
 
-def _with_status(table: Table) -> tuple[Table, Status | None]:
+def _with_status(table: Table) -> tuple[Table, StatusColumn | None]:
     """Find the column that tells failures from survivors, if there is one, and read it."""
     options = table.options
     is_named = any(listed(options, name) for name in _MEANINGS)
@@ -212,10 +212,10 @@ def _with_status(table: Table) -> tuple[Table, Status | None]:
         return (table.taking("event", found[0].column.place), found[0]) if found else (table, None)
 
     column = Evidence(table, table.places[name])
-    status = read_status(column, Fate.survived if name == "censored" else Fate.failed)
-    if status.values(None) or len(status.fates) < len(column.values):
+    status = read_status(column, Outcome.survived if name == "censored" else Outcome.failed)
+    if status.values(None) or len(status.outcomes) < len(column.values):
         _ask_unless_stray(table, status)
-    codes = [value for value in status.fates if key(value) in ("0", "1")]
+    codes = [value for value in status.outcomes if key(value) in ("0", "1")]
     is_plain = (
         name in table.chosen
         or name == "censored"
@@ -230,7 +230,7 @@ def _with_status(table: Table) -> tuple[Table, Status | None]:
     return table, status
 
 
-def _ask_unless_stray(table: Table, status: Status) -> None:
+def _ask_unless_stray(table: Table, status: StatusColumn) -> None:
     """Ask about unknown values, unless they are slips that leave some asset's records whole."""
     unknown, column = status.rows(None), status.column
     if "asset" in table and unknown.mean() < 0.25:
@@ -243,7 +243,7 @@ def _ask_unless_stray(table: Table, status: Status) -> None:
     raise ask_about(column, ways_to_read(status), doubt)
 
 
-def _doubt_assets(records: Records, asset: Evidence) -> None:
+def _doubt_assets(records: ColumnRules, asset: Evidence) -> None:
     """Doubt a column of assets that may name single machines, with running totals."""
     if not (meanings := list(records.running_totals(asset))):
         return
