@@ -40,15 +40,13 @@ def cleaned(table: Table) -> Table:
         text = as_text(cells)
         is_placeholder = text.isin(_PLACEHOLDERS)
         sample = text[~is_placeholder & (text != "")].head(_SAMPLED)
-        are_figures = len(sample) and (
-            looks_like_dates(sample) or not np.isnan(to_numbers(sample, None)).all()
-        )
+        if sample.empty:
+            continue
+        are_figures = looks_like_dates(sample) or not np.isnan(to_numbers(sample, None)).all()
         if are_figures and is_placeholder.any() and place not in kept:
             table = table.with_cells(place, text.mask(is_placeholder, ""))
-        elif (
-            len(sample)
-            and sample.str.match(_DURATION).all()
-            and (cells.dtype.kind == "m" or sample.str.contains(":").any())
+        elif sample.str.match(_DURATION).all() and (
+            cells.dtype.kind == "m" or sample.str.contains(":").any()
         ):
             table = _with_durations(table, place, text, place in ages)
     return table
@@ -71,9 +69,11 @@ def _with_durations(table: Table, place: int, text: pd.Series, is_age: bool) -> 
     if hours.max() < 24 and any(column.is_dates for column in unread(table)):  # Times of day.
         names = [name for name, at in table.places.items() if at == place and name not in table.chosen]
         if names or not is_age:
-            return replace(table.releasing(*names or [""]), ignored=table.ignored | {place})
+            return replace(table.releasing(*names), ignored=table.ignored | {place})
     stated = header_unit(Evidence(table, place).header, TIME)
-    unit = stated.word if stated and stated.word in _HOURS else "hours" if (hours % 24).max() else "days"
+    unit = "hours" if (hours % 24).max() else "days"
+    if stated and stated.word in _HOURS:
+        unit = stated.word
     is_unread = hours.isna() & (text != "")
     numbers = hours / _HOURS[unit]
     return table.with_cells(

@@ -2,6 +2,7 @@
 
 from ..tables import Column
 from ..tables.values.units import TIME
+from .layouts.registry import LAYOUTS
 
 _TIMES = (
     *("hours", "hrs", "days", "weeks", "months", "years"),
@@ -14,7 +15,7 @@ _LAST_CHECKS = ("last seen working", "last inspection", "last inspected", "last 
 _KINDS = ("asset type", "component", "part")  # Beside a machine's name, these say what is fitted.
 ASSET_HEADERS = ("asset name", "name", "asset type", "component", "equipment", "part", "item", "asset id")
 
-COLUMNS = (
+_OF_LIVES = (
     Column("time", _TIMES, required=True, measures=TIME, about=("time",), may_say=("failure", "reading")),
     Column("event", ("status", "state", "outcome", "failed", "failure", "event type", "f/s"), numeric=False),
     Column("censored", ("suspended", "is censored", "right censored"), numeric=False),
@@ -24,11 +25,14 @@ COLUMNS = (
     Column("asset", (*_KINDS, *ASSET_HEADERS), numeric=False, about=("asset",), any_alias=True),
     Column("time_unit", numeric=False),
     Column("usage_per_year"),
-    # These matter only in some layouts, so a header alone does not make them ours.
-    Column("id", numeric=False, by_name=False),
-    Column("position", numeric=False, by_name=False),
     Column("mode", numeric=False, by_name=False),
-    Column("removed", numeric=False, by_name=False),
-    Column("date", numeric=False, by_name=False),
-    Column("installed", measures=TIME, by_name=False),
 )
+
+
+def expected_columns() -> tuple[Column, ...]:
+    """Return the columns of lives, and those that the layouts add."""
+    added = (column for layout in LAYOUTS.values() for column in layout.columns)
+    return (*_OF_LIVES, *dict.fromkeys(added))
+
+
+COLUMNS = expected_columns()

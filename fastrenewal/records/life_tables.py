@@ -8,17 +8,18 @@ import numpy as np
 from .._core import lexicon
 from .._core.checks import Array
 from .._core.notes import assume, recording, tell
+from .._core.questions import Answer, Question, answering
 from .._core.quoting import quoted
-from .._core.reading import question
+from .._core.spelling import option
 from ..lifetimes.life_table import LifeTable
 from ..tables import Column, ReaderOptions, Table
-from ..tables.evidence import Evidence, unread
+from ..tables.evidence import Evidence, any_header, taken, unread
 from ..tables.opening import Source, blaming, check_pointers, open_table
 from ..tables.values.by_row import ByRow
 from ..tables.values.conversion import asked_unit, convert_times, stated_units, usage_per_year
 from ..tables.values.numbers import to_numbers
 from ..tables.values.units import TIME, Unit
-from .reshaping import refuse
+from .layouts.reshaping import refuse
 
 _MEANINGS = {
     "probability": "the chance that a new unit fails in each period",
@@ -27,17 +28,8 @@ _MEANINGS = {
     "survivors": "the share or the number that is left after each",
 }
 _PERIODS = (
-    "age",
-    "time",
-    "month",
-    "week",
-    "year",
-    "day",
-    "quarter",
-    "end of period",
-    "end of month",
-    "end of week",
-    "end of year",
+    *("age", "time", "month", "week", "year", "day", "quarter"),
+    *("end of period", "end of month", "end of week", "end of year"),
 )
 _COLUMNS = (
     Column("period", _PERIODS, required=True, measures=TIME, about=("time",)),
@@ -67,7 +59,8 @@ def read_life_table(
     >>> fr.read_life_table(pd.DataFrame({"month": [0, 1, 2, 3], "survivors": [200, 150, 50, 0]})).failed
     (0.25, 0.75, 1.0)
     """
-    return life_table_and_unit(source, placement, reader)[0]
+    with answering(reader):
+        return life_table_and_unit(source, placement, reader)[0]
 
 
 def life_table_and_unit(
@@ -82,27 +75,19 @@ def life_table_and_unit(
                 raise ValueError("it has no rows")
             table = table if "period" in table else table.taking("period", 0)
             ages, (column, meaning) = table.numbers("period"), _meaning(table)
-            refuse(
-                Evidence(table, table.places["period"]),
-                ~(np.diff(ages, prepend=-1e-300) > 0),
-                "a number above the last one",
-            )
+            rises = np.diff(ages, prepend=-1e-300) > 0
+            refuse(taken(table, "period"), ~rises, "a number above the last one")
             failed = _cumulative(column, meaning, ages[0] == 0)
             stated, asked = stated_units(table, "period"), asked_unit(options)
-            ages = ages * convert_times(
-                stated,
-                ByRow.same(asked or stated.at(0)),
-                usage_per_year(table),
-                True,
-                ("the period", "--time-unit"),
-            )
+            unit, sides = asked or stated.at(0), ("the period", option("time_unit"))
+            ages = ages * convert_times(stated, ByRow.same(unit), usage_per_year(table), True, sides)
             life = LifeTable(ages[ages > 0], failed[ages > 0], placement)
         where = "spread evenly over it" if placement == "uniform" else "placed at its end"
         tell(
             f"{table.title}: read {quoted(column.header)} as {_MEANINGS[meaning]}; "
             f"a period's failures are {where}"
         )
-        if unit := asked or stated.at(0):
+        if unit:
             tell(f"{table.title}: its ages are in {unit}")
         if failed[-1] < 1:
             assume(
@@ -125,7 +110,7 @@ def _figures(column: Evidence) -> Array:
 
 def _meaning(table: Table) -> tuple[Evidence, str]:
     for name in filter(table.__contains__, _MEANINGS):
-        return Evidence(table, table.places[name]), name
+        return taken(table, name), name
     columns = [each for each in unread(table) if np.isfinite(_figures(each)).mean() > 0.5]
     for column in columns if len(columns) == 1 else ():
         refuse(column, ~np.isfinite(_figures(column)), "a number")
@@ -135,12 +120,14 @@ def _meaning(table: Table) -> tuple[Evidence, str]:
     if not readings or any(abs(curve - curves[0]).max() > 0.01 for curve in curves):
         offers = readings or [(column, name) for column in columns[:1] for name in _MEANINGS]
         answers = [
-            (f"{quoted(column.header)} is {_MEANINGS[name]}", f"{column.as_column(name)}, or name it {name}")
+            Answer(
+                f"{quoted(column.header)} is {_MEANINGS[name]}", column.as_column(name), f"or name it {name}"
+            )
             for column, name in offers
         ]
-        raise question(
+        raise Question(
             "it is unclear how the table gives the failures",
-            answers or [("a column has them", "--column probability=HEADER")],
+            answers or [any_header("probability", "a column has them")],
         )
     return readings[0]
 
@@ -170,9 +157,9 @@ def _cumulative(column: Evidence, meaning: str, starts_at_zero: bool) -> Array:
     figures = _figures(column)
     if meaning == "survivors" and starts_at_zero and figures[0] > 0:
         figures = figures / figures[0]
-    wanted = "a share from 0 to 1" + ", or a number of units after a first row for the age 0" * (
-        meaning == "survivors"
-    )
+    wanted = "a share from 0 to 1"
+    if meaning == "survivors":
+        wanted += ", or a number of units after a first row for the age 0"
     refuse(column, ~((figures >= 0) & (figures <= 1)), wanted)
     failed = {
         "probability": figures.cumsum(),
@@ -180,10 +167,7 @@ def _cumulative(column: Evidence, meaning: str, starts_at_zero: bool) -> Array:
         "conditional_probability": 1 - (1 - figures).cumprod(),
         "survivors": 1 - figures,
     }[meaning]
-    refuse(
-        column,
-        (np.diff(failed, prepend=0) < 0) | (failed > 1 + 1e-6),
-        f"in keeping with {_MEANINGS[meaning]}",
-    )
+    is_impossible = (np.diff(failed, prepend=0) < 0) | (failed > 1 + 1e-6)
+    refuse(column, is_impossible, f"in keeping with {_MEANINGS[meaning]}")
     refuse(column, (failed[:1] > 0) & starts_at_zero, "that of a new unit at the age 0")
     return np.where(failed > 1 - 1e-6, 1.0, failed)

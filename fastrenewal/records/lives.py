@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,13 +10,12 @@ import pandas as pd
 from .._core.checks import Array
 from .._core.grouping import split_by
 from .._core.quoting import quoted
-from .._core.reading import option, question
+from .._core.spelling import option
 from ..fitting.observations import faults
 from ..tables import Table
-from ..tables.evidence import Evidence
+from ..tables.evidence import Evidence, only_one
 from ..tables.names import likeness
 from .interpretation import interpret
-from .layouts import DERIVATIONS, is_dated
 from .outcomes import tell_outcomes, with_outcomes
 from .units import in_one_unit
 
@@ -45,18 +45,18 @@ class Lives:
         if not len(table):
             raise ValueError("the records table has no rows")
         mode_header = table.headers.get("mode")
-        table, status = interpret(table.releasing("mode"))  # A column of modes may be the status too.
+        table, layout, status = interpret(table.releasing("mode"))  # A column of modes may be the status too.
         table.cells.findings.clear()  # A long log needs the memory.
-        self.table = table
-        self.knows_who_is_in_service = table.options.get("layout") in ("log", "dates")
+        self.table, self._layout = table, layout
+        self.table = replace(table, options=table.options | {"layout": layout.name})
+        self.knows_who_is_in_service = layout.knows_who_is_in_service
         assets = name_asset(self._names()).to_numpy(object)
-        lives = pd.DataFrame({name: self._numbers(name, empty) for name, empty in _WHEN_EMPTY.items()})
-        lives = with_outcomes(lives.assign(asset=pd.Categorical(assets, pd.unique(assets))), status, table)
-        if derive := DERIVATIONS.get(table.options.get("layout") or ""):
-            lives = derive(lives, table)
-        lives, self.units = in_one_unit(lives, table, assets, as_asked)
+        records = pd.DataFrame({name: self._numbers(name, empty) for name, empty in _WHEN_EMPTY.items()})
+        records["asset"] = pd.Categorical(assets, pd.unique(assets))
+        records = with_outcomes(records, status, table, layout)
+        lives, self.units = in_one_unit(layout.to_lives(records, table), table, layout, assets, as_asked)
         table.tell_columns()
-        tell_outcomes(lives, status, table)
+        tell_outcomes(lives, status, table, layout)
 
         self._origin, self.modes = lives.index.to_numpy(), _modes(table, mode_header)
         self.frame = lives.assign(owner=lives.asset.cat.codes.astype(np.intp))
@@ -68,15 +68,10 @@ class Lives:
 
     def mode_of_each(self) -> np.ndarray:
         """Return the mode of each failure, and "" for a survivor; or ask which column has them."""
-        if len(self.modes) != 1:
-            answers = [(f"it is {column}", column.as_column("mode")) for column in self.modes[:4]]
-            raise question(
-                "it is unclear which column has the failure modes",
-                answers or [("there is one", "--column mode=HEADER")],
-            )
+        modes = only_one("mode", self.modes, "it is unclear which column has the failure modes")
         first: dict[str, str] = {"": "unknown"}
-        names = np.array([first.setdefault(likeness(each), each) for each in self.modes[0].values], object)
-        return np.where(self.columns["event"] == 1, names[self.modes[0].codes[self._origin]], "")
+        names = np.array([first.setdefault(likeness(each), each) for each in modes.values], object)
+        return np.where(self.columns["event"] == 1, names[modes.codes[self._origin]], "")
 
     def _describe(self, bad: np.ndarray) -> str:
         more = [f"and {bad.size - _SHOWN_FAULTS:,} more bad records"] if bad.size > _SHOWN_FAULTS else []
@@ -102,25 +97,22 @@ class Lives:
         """Yield, as `faults` does, the cells that should be numbers and are not."""
         table = self.table
         for name in filter(table.__contains__, _WHEN_EMPTY):
-            if (unread := np.isnan(table.numbers(name))).any() and not (name == "time" and is_dated(table)):
+            unread = np.isnan(table.numbers(name))
+            if unread.any() and not (name == "time" and self._layout.is_dated(table)):
+                is_filled = (table.text(name) != "").to_numpy(bool)
                 needed = self.columns["event"] == 1 if name == "last_working" else True
-                yield (
-                    name,
-                    (unread & (table.text(name) != "").to_numpy(bool))[self._origin] & needed,
-                    "a number",
-                )
+                yield name, (unread & is_filled)[self._origin] & needed, "a number"
 
     def _fault(self, life: int) -> str:
         name, wanted = next((name, wanted) for name, broken, wanted in self._faults if broken[life])
         table, row = self.table, self._origin[life]
         name = name if name in table else {"event": "censored", "time": "date"}[name]
         text = table.row(row)[table.places[name]]
-        if name in ("time", "date") and table.options.get("layout") in ("log", "dates"):
-            wanted = (
-                "a date or a reading after the start of its life, which must be given, and before --as-of"
-            )
+        if name in ("time", "date") and self._layout.subtracts_times:
+            wanted = "a date or a reading after the start of its life, which must be given, "
+            wanted += f"and before {option('as_of')}"
         if name in ("event", "censored"):
-            wanted += f" (or be named by {option('failed', text)} or {option('survived', text)})"
+            wanted += f" (or be named by {option('failed', [text])} or {option('survived', [text])})"
         cause = f"must be {wanted}, got {quoted(text)}" if text else "is missing"
         return f"row {table.row_numbers[row]} of the records: {name} {cause}"
 

@@ -7,14 +7,20 @@ import pandas as pd
 
 from .._core import lexicon
 from .._core.notes import assume, tell
+from .._core.questions import Answer, Question
 from .._core.quoting import few, quoted
-from .._core.reading import question
+from .._core.spelling import Placeholder
 from ..tables import Table
 from ..tables.evidence import unread
+from ..tables.offers import Offer
+from .layouts.bounds import any_bounds
+from .layouts.layout import Layout
 from .rules.status import Outcome, StatusColumn
 
 
-def with_outcomes(lives: pd.DataFrame, status: StatusColumn | None, table: Table) -> pd.DataFrame:
+def with_outcomes(
+    lives: pd.DataFrame, status: StatusColumn | None, table: Table, layout: Layout
+) -> pd.DataFrame:
     """Add the column ``event``, which is NaN for a value of unknown meaning, and place inexact failures.
 
     The columns ``in_service`` and ``replaced`` mark the survivors whose status says so.
@@ -24,13 +30,13 @@ def with_outcomes(lives: pd.DataFrame, status: StatusColumn | None, table: Table
     failed = status.rows(Outcome.failed, Outcome.found_failed, Outcome.failed_between)
     survived, unbounded = status.rows(Outcome.survived), lives.last_working.isna().to_numpy()
     lacking = status.rows(Outcome.failed_between) & unbounded
-    if lacking.any() and table.options.get("layout") != "inspections":
-        raise question(
+    if lacking.any() and not layout.has_inspections:
+        raise Question(
             f"{status.column} marks failures between two inspections, "
             f"but row {table.row_numbers[lacking.argmax()]} has only one time",
             [
-                ("another column has the other", "--column last_working=LOWER --column time=UPPER"),
-                ("all units were inspected at the listed times", "--layout inspections"),
+                any_bounds("another column has the other"),
+                Answer("all units were inspected at the listed times", {"layout": "inspections"}),
             ],
         )
     lives = lives.assign(
@@ -44,7 +50,7 @@ def with_outcomes(lives: pd.DataFrame, status: StatusColumn | None, table: Table
 
 def _saying(status: StatusColumn, topic: str) -> np.ndarray:
     words = {value for value in status.values(Outcome.survived) if lexicon.mentions(value, topic)}
-    return np.array([value in words for value in status.column.values], bool)[status.column.codes]
+    return status.column.rows_where(words.__contains__)
 
 
 def _with_open_ends(lives: pd.DataFrame, table: Table, may_survive: np.ndarray | bool) -> pd.DataFrame:
@@ -58,7 +64,7 @@ def _with_open_ends(lives: pd.DataFrame, table: Table, may_survive: np.ndarray |
     )
 
 
-def tell_outcomes(lives: pd.DataFrame, status: StatusColumn | None, table: Table) -> None:
+def tell_outcomes(lives: pd.DataFrame, status: StatusColumn | None, table: Table, layout: Layout) -> None:
     """Say which values were read as what, and how many units failed and survived."""
     failed, survived = (lives["count"][lives.event == event].sum() for event in (1, 0))
     tally = f"{failed:,.0f} failed and {survived:,.0f} survived"
@@ -70,8 +76,8 @@ def tell_outcomes(lives: pd.DataFrame, status: StatusColumn | None, table: Table
         )
         tell(f"{table.title}: in column {quoted(status.column.header)}, read {'; '.join(outcomes)}: {tally}")
         for assumption in status.assumptions:
-            assume(f"{table.title}: {assumption}")
-    elif table.options.get("layout") == "log" and not table.options.get("all_failed"):
+            assume(f"{table.title}: {assumption.text}", *assumption.answers)
+    elif layout.lists_work and not table.options.get("all_failed"):
         assume(f"{table.title}: no column names the work, so every entry is a failure: {tally}")
     elif survived:
         tell(f"{table.title}: a life that has no end yet is a survivor, and any other a failure: {tally}")
@@ -83,17 +89,14 @@ def tell_outcomes(lives: pd.DataFrame, status: StatusColumn | None, table: Table
 
 def _conclude_all_failed(table: Table, tally: str) -> None:
     if rivals := table.cells.rival_sheets:
-        raise question(
+        advice = "put all times on one sheet, beside a column event (1 or 0)"
+        raise Question(
             f"no column marks survivors, and sheet {few(rivals)} has times too",
-            [
-                ("those are survivors", "put all times on one sheet, beside a column event (1 or 0)"),
-                ("not", "--all-failed"),
-            ],
+            [Answer("those are survivors", advice=advice), Answer("not", {"all_failed": True})],
         )
     conclusion = f"{table.title}: no column marks survivors, so every record is a failure: {tally}"
     if others := [column.header for column in unread(table)]:
-        assume(
-            f"{conclusion}; if one of {few(others)} does, give --column event=HEADER, or else --all-failed"
-        )
+        status = Offer(f"one of {few(others)} does", {"columns": {"event": Placeholder("HEADER")}})
+        assume(conclusion, status, Offer("none does", {"all_failed": True}, wording="or else {}"))
     else:
         tell(conclusion)

@@ -6,12 +6,14 @@ from typing import Unpack
 import pandas as pd
 
 from .._core.notes import assume, recording, tell
+from .._core.questions import answering
 from .._core.quoting import few, listing
+from .._core.spelling import option
 from ..tables import ReaderOptions
 from ..tables.names import likeness, tidy
 from ..tables.opening import Source, blaming, check_pointers, open_table
 from ..tables.values.by_row import ByRow
-from .columns import COLUMNS
+from .columns import expected_columns
 from .lives import Lives
 
 
@@ -34,8 +36,10 @@ def read_records(source: Source, **reader: Unpack[ReaderOptions]) -> pd.DataFram
 
     Raises
     ------
+    Question
+        If the table can be read in several ways. It has the keywords for each.
     ValueError
-        If a record is impossible, or if the table can be read in several ways. It names the option for each.
+        If a record is impossible.
 
     Examples
     --------
@@ -62,15 +66,15 @@ def read_records(source: Source, **reader: Unpack[ReaderOptions]) -> pd.DataFram
 
 def read_lives(source: Source, **options: Unpack[ReaderOptions]) -> Lives:
     """Read a table of records. With no column ``asset``, all belong to the option's asset, or else to ""."""
-    with recording():
-        table = open_table(source, COLUMNS, options, "the records")
+    with recording(), answering(options):
+        table = open_table(source, expected_columns(), options, "the records")
         check_pointers(options, table)
         with blaming(table.title):
             lives = Lives(table, partial(one_spelling, nameless=options.get("asset") or ""), as_asked=True)
         if units := list(dict.fromkeys(str(unit) for unit in lives.units.values() if unit)):
             tell(f"times are in {listing(units[:4])}")
         else:
-            tell("times are in the table's own unit, which it does not name; --time-unit names it")
+            tell(f"times are in the table's own unit, which it does not name; {option('time_unit')} names it")
         return lives
 
 

@@ -16,13 +16,13 @@ from ..tables.values.conversion import (
     usage_per_year,
 )
 from ..tables.values.units import Unit
-from .layouts import is_dated
+from .layouts.layout import Layout
 
 _AGES = ("time", "entry", "last_working")
 
 
 def in_one_unit(
-    lives: pd.DataFrame, table: Table, assets: np.ndarray, as_asked: bool
+    lives: pd.DataFrame, table: Table, layout: Layout, assets: np.ndarray, as_asked: bool
 ) -> tuple[pd.DataFrame, dict[str, Unit | None]]:
     """Bring the ages of each asset to one unit, and return them with those units.
 
@@ -31,11 +31,13 @@ def in_one_unit(
     check_strange_units((table, name) for name in _AGES)
     asked, owners = asked_unit(table.options), ByRow.of(assets)
     stated = {name: stated_units(table, name) for name in _AGES}
-    time: Units = ByRow.same(Unit("days")) if is_dated(table) else stated["time"].otherwise(ByRow.same(asked))
+    time: Units = (
+        ByRow.same(Unit("days")) if layout.is_dated(table) else stated["time"].otherwise(ByRow.same(asked))
+    )
     units = _commonest(owners, time.otherwise(stated["entry"], stated["last_working"]))
     own = owners.map(units.__getitem__)
     if others := [unit for unit, mine in own.map(lambda *pair: pair, time).distinct() if unit != mine]:
-        if table.options.get("layout") in ("log", "dates", "inspections"):
+        if layout.subtracts_times or layout.has_inspections:
             raise ValueError(
                 f"in this layout, all of an asset's times must be in one unit, such as {others[0]}"
             )

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from .._core import lexicon
 from .._core.questions import Answer, Question
 from .._core.quoting import few, quoted
-from .._core.reading import option, question
+from .._core.spelling import option
 from .values.units import MONEY, TIME, is_unit_word, known_unit, split_brackets
 
 
@@ -79,9 +79,9 @@ def chosen_headers(columns: Iterable[Column], pairs: Mapping[str, str]) -> dict[
     for pair in pairs.items():
         name, header = pair if letters(pair[0]) in names else pair[::-1]
         if letters(name) not in names:
-            raise ValueError(f"--column {name}={header} names none of {', '.join(names.values())}")
+            raise ValueError(f"{option('columns', {name: header})} names none of {', '.join(names.values())}")
         if chosen.setdefault(names[letters(name)], header) != header:
-            raise ValueError(f"--column gives {name} twice")
+            raise ValueError(f"{option('columns')} gives {name} twice")
     return chosen
 
 
@@ -161,12 +161,11 @@ class Vocabulary:
 
 
 def _rivals(name: str, headers: list[Hashable]) -> ValueError:
-    doubt = f"more than one column could be {name}: {few(headers)}"
+    text = f"more than one column could be {name}: {few(headers)}"
     if len(set(headers)) == 1:
-        return ValueError(f"{doubt}; rename one")
-    return question(
-        doubt, [(f"it is {quoted(each)}", option("column", f"{name}={each}")) for each in headers[:4]]
-    )
+        return ValueError(f"{text}; rename one")
+    answers = [Answer(f"it is {quoted(each)}", {"columns": {name: str(each)}}) for each in headers[:4]]
+    return Question(text, answers)
 
 
 def _readings(header: Hashable) -> tuple[str, str]:

@@ -1,10 +1,10 @@
 """What the rules see of a column, what they say of it, and how that ends in a reading or a question.
 
-A rule is a small function that yields the meanings which a column may have. `settle` takes a column whose
-meaning is sure, and asks about one that has any other.
+A rule is a small function that yields an `Answer` for each meaning that a column may have. `settle` takes a
+column about which there is a `Conclusion`, and asks about one that has any other answer.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
@@ -15,12 +15,14 @@ import pandas as pd
 from .._core import lexicon
 from .._core.checks import Array
 from .._core.notes import assume
+from .._core.questions import Answer, Question
 from .._core.quoting import few, quoted
-from .._core.reading import option, question
+from .._core.spelling import Placeholder
 from .cells import as_text
 from .columns import Column
+from .offers import Offer
 from .table import Table
-from .values.dates import SERIAL_DAYS, looks_like_dates
+from .values.dates import SERIAL_DAYS, looks_like_dates, to_days
 from .values.numbers import to_numbers
 from .values.units import MONEY, TIME, header_unit, known_unit, split_brackets
 
@@ -31,6 +33,14 @@ _RECENT_DAYS = (36_526, 51_136)  # 2000 to 2039.
 _SERIAL_FROM, _LONG_CODE = 10_000, 1e12
 _COMPACT_DATES = 19_000_000  # As in 20240131.
 _Finding = TypeVar("_Finding")
+
+
+@dataclass(frozen=True)
+class Conclusion(Answer):
+    """An answer so sure that we take the column as our `name` unasked; `assumed` if it is short of proof."""
+
+    name: str = ""
+    assumed: bool = False
 
 
 class Evidence:
@@ -112,6 +122,11 @@ class Evidence:
         return first < self.figures.min() <= self.figures.max() < last and (self.says("date") or not is_other)
 
     @property
+    def rough_days(self) -> Array:
+        """The dates as day numbers, with a guess at the order of day and month if nothing shows it."""
+        return to_days(self.cells, self.table.options.get("date_order"), guess=True)
+
+    @property
     def repeats(self) -> bool:
         """Whether a few values fill the column, as the codes of a status do."""
         return 1 < len(self.values) <= FEW_VALUES and (
@@ -176,25 +191,36 @@ class Evidence:
         words = [value for value in self.values[: 4 * FEW_VALUES] if value]
         return bool(words) and 2 * sum(bool(known_unit(word, quantity)) for word in words) >= len(words)
 
-    def as_column(self, name: str) -> str:
+    def rows_where(self, test: Callable[[str], bool]) -> np.ndarray:
+        """Return a mask of the rows whose text passes a test."""
+        return np.array([test(value) for value in self.values], bool)[self.codes]
+
+    def has_only(self, *numbers: int) -> bool:
+        """Tell whether the column has no other numbers than these."""
+        return bool(np.isin(self.figures, numbers).all())
+
+    def as_column(self, name: str) -> dict[str, dict[str, str]]:
         """Return the option that makes this our column `name`."""
-        return option("column", f"{name}={self.header}")
+        return {"columns": {name: self.header}}
+
+    def answer(self, name: str, meaning: str, *, sure: bool = False, assumed: bool = False) -> Answer:
+        """Return the answer that this is our column `name`."""
+        if sure:
+            return Conclusion(meaning, self.as_column(name), name=name, assumed=assumed)
+        return Answer(meaning, self.as_column(name))
 
 
-@dataclass(frozen=True)
-class Meaning:
-    """Something that a column may be, in words that follow "if", and what the user should then do.
-
-    A meaning that is sure has our `name` for the column. It is `assumed` if the evidence is short of proof.
-    """
-
-    says: str
-    remedy: str
-    name: str = ""
-    assumed: bool = False
+Rule = Callable[[Evidence], Iterable[Answer]]
 
 
-Rule = Callable[[Evidence], Iterable[Meaning]]
+def taken(table: Table, name: str) -> Evidence:
+    """Return the column that has been taken as `name`."""
+    return Evidence(table, table.places[name])
+
+
+def all_taken(table: Table, *names: str) -> list[Evidence]:
+    """Return those of the named columns that the table has."""
+    return [taken(table, name) for name in names if name in table]
 
 
 def unread(table: Table, rows: slice = slice(None)) -> Iterator[Evidence]:
@@ -203,32 +229,42 @@ def unread(table: Table, rows: slice = slice(None)) -> Iterator[Evidence]:
     return (column for column in columns if not column.blank.all())
 
 
-def settle(table: Table, rules: Sequence[Rule], rows: slice = slice(None), *, ask: bool = True) -> Table:
+def settle(table: Table, rule: Rule, rows: slice = slice(None), *, ask: bool = True) -> Table:
     """Take each unread column whose meaning is sure, and then ask about the first that may have one.
 
     If we may not `ask`, such a column stays unused, with a warning.
     """
-    doubts = [(column, [each for rule in rules for each in rule(column)]) for column in unread(table, rows)]
-    sure = [(column, each) for column, meanings in doubts for each in meanings if each.name]
-    for column, meaning in sure:
-        if sum(each.name == meaning.name for _, each in sure) == 1:
-            if meaning.assumed:
-                assume(
-                    f"{table.title}: took {column} to mean that {meaning.says}; "
-                    f"if not, give {option('ignore', column.header)}"
-                )
-            return settle(table.taking(meaning.name, column.place), rules, rows, ask=ask)
-    for column, meanings in doubts:
-        if meanings and ask:
-            raise ask_about(column, meanings)
-        if meanings:
-            assume(f"{table.title}: {column} is not used; if {meanings[0].says}: {meanings[0].remedy}")
+    found = [(column, list(rule(column))) for column in unread(table, rows)]
+    sure = [(column, each) for column, answers in found for each in answers if isinstance(each, Conclusion)]
+    for column, conclusion in sure:
+        if sum(each.name == conclusion.name for _, each in sure) == 1:
+            if conclusion.assumed:
+                offer = Offer("not", {"ignore": [column.header]})
+                assume(f"{table.title}: took {column} to mean that {conclusion.meaning}", offer)
+            return settle(table.taking(conclusion.name, column.place), rule, rows, ask=ask)
+    for column, answers in found:
+        if answers and ask:
+            raise ask_about(column, answers)
+        if answers:
+            assume(f"{table.title}: {column} is not used", answers[0])
     return table
 
 
 def ask_about(
-    column: Evidence, meanings: Iterable[Meaning], doubt: str = "is not read, and could change the answer"
-) -> ValueError:
+    column: Evidence, answers: Iterable[Answer], why: str = "is not read, and could change the answer"
+) -> Question:
     """Return the question about a column, with the last answer that it has no bearing."""
-    answers = [(each.says, each.remedy) for each in meanings]
-    return question(f"{column} {doubt}", [*answers, ("it has no bearing", option("ignore", column.header))])
+    return Question(f"{column} {why}", [*answers, Answer("it has no bearing", {"ignore": [column.header]})])
+
+
+def only_one(name: str, candidates: list[Evidence], text: str, if_none: str = "there is one") -> Evidence:
+    """Return the one candidate for our column `name`, or else ask the question in `text`."""
+    if len(candidates) == 1:
+        return candidates[0]
+    answers = [column.answer(name, f"it is {column}") for column in candidates[:4]]
+    raise Question(text, answers or [any_header(name, if_none)])
+
+
+def any_header(name: str, meaning: str) -> Answer:
+    """Return the answer that our column `name` is one which we cannot point out."""
+    return Answer(meaning, {"columns": {name: Placeholder("HEADER")}})

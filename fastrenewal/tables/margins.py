@@ -11,6 +11,7 @@ from .._core.notes import assume, tell
 from .._core.quoting import quoted
 from .cells import is_blank
 from .columns import letters
+from .offers import Offer
 from .options import listed
 from .table import Table
 from .totals import Verdict, find_totals
@@ -47,7 +48,8 @@ def without_margins(table: Table) -> Table:
     if guessed:
         assume(
             f"{table.title}: left out {_named_rows(table, guessed)}, whose figures are the sums or means of "
-            f"other rows; if it holds data, give --keep-row {table.row_numbers[guessed[0]]}"
+            "other rows",
+            Offer("it holds data", {"keep_row": [int(table.row_numbers[guessed[0]])]}),
         )
     if called:
         assume(

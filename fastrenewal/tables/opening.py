@@ -9,10 +9,11 @@ from typing import TypeAlias, Unpack
 import pandas as pd
 
 from .._core import checks
-from .._core.questions import headed
+from .._core.questions import Question, answering, headed
 from .._core.quoting import few
-from .._core.reading import option, question
+from .._core.spelling import option
 from .columns import Column, Vocabulary, chosen_headers, letters, places_of
+from .evidence import any_header
 from .formats.detection import from_frame, read_file
 from .margins import without_margins
 from .options import ReaderOptions, listed
@@ -25,10 +26,11 @@ _MARK_NAMES = {"dot": "."} | {name: mark for mark, name in MARKS.items()}
 
 def read_table(source: Source, expected: Sequence[Column], **options: Unpack[ReaderOptions]) -> Table:
     """Read a table, recognise the `expected` columns by their headers, and insist on the required ones."""
-    table = open_table(source, expected, options)
-    check_pointers(options, table)
-    with blaming(table.title):
-        return complete(table)
+    with answering(options):
+        table = open_table(source, expected, options)
+        check_pointers(options, table)
+        with blaming(table.title):
+            return complete(table)
 
 
 def open_table(
@@ -59,7 +61,7 @@ def open_table(
         free = {place: header for place, header in headers.items() if place not in ignored}
         pointed = {name for name, header in vocabulary.chosen.items() if places_of(free, [header])}
         for name in vocabulary.chosen.keys() - pointed - {column.name for column in elsewhere}:
-            raise _no_such_column(option("column", f"{name}={chosen[name]}"), headers.values())
+            raise _no_such_column(option("columns", {name: chosen[name]}), headers.values())
         places = vocabulary.match(free)
         return without_margins(
             Table(title, cells, names, places, options, frozenset(pointed), frozenset(ignored))
@@ -73,13 +75,13 @@ def check_pointers(options: ReaderOptions, *tables: Table) -> None:
     expected = [column for table in tables for column in table.expected.values()]
     for name, header in chosen_headers(expected, options.get("columns") or {}).items():
         if not any(name in table.chosen for table in tables):
-            raise _no_such_column(option("column", f"{name}={header}"), headers.values())
+            raise _no_such_column(option("columns", {name: header}), headers.values())
     for word in map(str, listed(options, "ignore")):
         if not places_of(headers, [word]):
-            raise _no_such_column(option("ignore", word), headers.values())
+            raise _no_such_column(option("ignore", [word]), headers.values())
     for word, unit in (options.get("unit") or {}).items():
         if letters(word) not in ours and not places_of(headers, [word]):
-            raise _no_such_column(option("unit", f"{word}={unit}"), headers.values())
+            raise _no_such_column(option("unit", {word: unit}), headers.values())
 
 
 def complete(table: Table) -> Table:
@@ -87,9 +89,9 @@ def complete(table: Table) -> Table:
     vocabulary = Vocabulary(list(table.expected.values()), {})
     if missing := vocabulary.missing(table.places):
         headers = table.cells.frame.columns
-        raise question(
+        raise Question(
             f"it has no column {', '.join(missing)}; it has {few(headers, 20)}",
-            [(f"one of those is {name}", f"--column {name}=HEADER") for name in missing],
+            [any_header(name, f"one of those is {name}") for name in missing],
         )
     return table
 

@@ -37,7 +37,7 @@ class ReaderOptions(TypedDict, total=False):
     all_failed
         Whether every record is a failure.
     layout
-        How the records are laid out: ``"lives"``, ``"log"``, ``"dates"``, ``"bounds"`` or ``"inspections"``.
+        How the records are laid out, such as ``"lives"``, ``"log"`` or ``"dates"``.
     as_of
         The date up to which units that are still in service were watched.
     date_order

@@ -141,13 +141,9 @@ class Table:
         places = {other: at for other, at in self.places.items() if at != place}
         return replace(self, places=places | {name: place})
 
-    def releasing(self, name: str) -> "Table":
-        """Return the table with no column as `name`."""
-        return replace(self, places={other: at for other, at in self.places.items() if other != name})
-
-    def laid_out(self, layout: str) -> "Table":
-        """Return the table as if the user had named its layout."""
-        return replace(self, options=self.options | {"layout": layout})
+    def releasing(self, *names: str) -> "Table":
+        """Return the table with no column as any of the `names`."""
+        return replace(self, places={other: at for other, at in self.places.items() if other not in names})
 
     def with_cells(self, place: int, cells: pd.Series, unit: str = "") -> "Table":
         """Return the table with other cells in one column, which may have a `unit`."""
@@ -167,7 +163,7 @@ class Table:
             for name, header in sorted(self.headers.items(), key=lambda item: self.places[item[0]])
         )
         rows = min(len(self), 1 + int(np.count_nonzero(np.diff(self.row_numbers))))  # Reshaping repeats them.
-        tell(f"{self.title}: {rows:,} row{'s' * (rows != 1)}; read {', '.join(used)}")
+        tell(f"{self.title}: {rows:,} {'row' if rows == 1 else 'rows'}; read {', '.join(used)}")
         if unused := sorted({*self.unread, *self.ignored}):
             tell(f"{self.title}: not used: {few(map(self.header_at, unused), 12)}")
 

@@ -69,11 +69,11 @@ def find_totals(table: Table, values: Array) -> Iterator[tuple[int, Verdict]]:
     keys, before = values[key, rows], np.array([above[row][0, key] for row in rows])
     is_filled, is_suspect = filled[:, rows].any(axis=0), np.isin(rows, list(suspects))
 
-    def worth_a_look() -> list[bool]:
+    def may_be_totals() -> list[bool]:
         differs = abs(keys - (before - above[start][0, key])) > _ROUNDING * keys
         return (is_filled & (is_suspect | ~differs)).tolist()
 
-    looks = worth_a_look()
+    looks = may_be_totals()
     for at, row in enumerate(rows):
         if not looks[at]:
             continue
@@ -88,7 +88,7 @@ def find_totals(table: Table, values: Array) -> Iterator[tuple[int, Verdict]]:
             yield row, verdict
         if verdict in (Verdict.CALLED_AND_ADDS_UP, Verdict.ADDS_UP):
             start, in_totals = row + 1, in_totals + own
-            looks = worth_a_look()
+            looks = may_be_totals()
 
 
 def _sums_above(values: Array, filled: np.ndarray, rows: list[int]) -> dict[int, Array]:

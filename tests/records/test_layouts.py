@@ -106,7 +106,7 @@ def test_a_log_says_what_it_leaves_out():
         found = fr.read_records(log)
     assert lives(found) == expected(rows[rows.duplicated("tag") & (rows.outcome != "running")])
     assert any("before each unit's first entry" in fact for fact in reading.facts)
-    assert any("--as-of" in assumption.text for assumption in reading.assumptions)
+    assert any("as_of" in answer.options for each in reading.assumptions for answer in each.answers)
 
 
 def test_two_entries_on_one_day_end_one_life():
@@ -179,7 +179,7 @@ def test_dates_of_installation_and_removal(tmp_path, name):
 
 def test_the_order_of_day_and_month_is_asked_if_no_date_shows_it():
     table = pd.DataFrame({"installed": ["01/02/2020", "03/01/2020"], "failed": ["01/03/2021", "02/02/2021"]})
-    with pytest.raises(ValueError, match="--date-order dmy.*--date-order mdy"):
+    with pytest.raises(fr.Question, match="(?s)date_order='dmy'.*date_order='mdy'"):
         fr.read_records(table)
     assert fr.read_records(table, date_order="mdy").time.tolist() == [367, 338]
 

@@ -52,7 +52,7 @@ def test_each_way_to_give_the_failures(columns):
 
 def test_an_unclear_table_is_asked_about_and_a_short_one_goes_on():
     table = pd.DataFrame({"year": [1, 2], "p": [0.2, 0.6]})
-    with pytest.raises(ValueError, match="--column probability=p.*--column cumulative_probability=p"):
+    with pytest.raises(ValueError, match="(?s){'probability': 'p'}.*{'cumulative_probability': 'p'}"):
         fr.read_life_table(table)
     with pytest.warns(fr.InputWarning, match="0.4 of the units outlast the table"):
         life = fr.read_life_table(table, columns={"cumulative_probability": "p"})

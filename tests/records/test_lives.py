@@ -14,6 +14,7 @@ import pandas as pd
 import pytest
 
 import fastrenewal as fr
+from fastrenewal._core.spelling import as_flags
 from fastrenewal.reports.notes import collecting
 from fits import outcomes
 
@@ -73,7 +74,7 @@ def test_a_file_that_shows_its_meaning_needs_no_option(name, right):
 def test_the_option_that_a_question_offers_gives_the_right_fit(
     command, tmp_path, name, column, answer, right
 ):
-    with pytest.raises(ValueError, match=f"column '{column}'.*: {re.escape(answer)}( \\||$)"):
+    with as_flags(), pytest.raises(fr.Question, match=f"(?sm)column '{column}'.*: {re.escape(answer)}$"):
         outcomes(CASES / f"{name}.csv")
     done = command("fit", CASES / f"{name}.csv", *shlex.split(answer), "--out", "fit.csv")
     assert done.returncode == 0, done.stderr
@@ -100,9 +101,9 @@ def test_short_options_do_too(name, options, right):
 @pytest.mark.parametrize(
     ("name", "cause"),
     [
-        ("population_missing", "column 'fail'.*the survivors are missing"),
-        ("installed_failed_dates", "still in service: --as-of"),
-        ("no_failures", "no failure.*--shape"),
+        ("population_missing", "(?s)column 'fail'.*the survivors are missing"),
+        ("installed_failed_dates", "still in service: as_of=DATE"),
+        ("no_failures", "no failure.*shape"),
     ],
 )
 def test_a_refusal_names_its_true_cause(name, cause):
@@ -165,9 +166,8 @@ def test_what_might_bear_on_the_fit_is_asked_about(columns, offer):
     if offer is None:
         assert outcomes(records(**columns))[""].failures == 4
         return
-    with pytest.raises(
-        ValueError, match=f"column '{list(columns)[-1].replace('hours', 'kone')}'.*({offer}).*--ignore"
-    ):
+    column = list(columns)[-1].replace("hours", "kone")
+    with as_flags(), pytest.raises(fr.Question, match=f"(?s)column '{column}'.*({offer}).*--ignore"):
         outcomes(records(**columns))
 
 
@@ -204,7 +204,7 @@ def test_options_settle_what_is_left_open():
     assert law(table, survived="EHJÄ") == FITTED
     for options in ({"all_failed": True}, {"ignore": ["tila"]}):
         assert outcomes(table, **options)[""].failures == 6
-    for options, words in (({"ignore": "til"}, "--ignore til"), ({"failed": "riki"}, "which column")):
+    for options, words in (({"ignore": "til"}, r"ignore=\['til'\]"), ({"failed": "riki"}, "which column")):
         with pytest.raises(ValueError, match=words):
             outcomes(table, **options)
 
@@ -213,7 +213,7 @@ def test_the_reading_says_which_value_was_what():
     with collecting() as reading:
         outcomes(CASES / "zero_means_failed.csv")
     assert "read '1' as failed; '0' as survived: 3 failed and 4 survived" in reading.facts[1]
-    assert "--failed 0" in reading.assumptions[0].text
+    assert reading.assumptions[0].answers[0].options == {"failed": [0]}
 
 
 def test_ages_are_brought_to_one_unit():
@@ -223,14 +223,14 @@ def test_ages_are_brought_to_one_unit():
     expected = fr.fit_weibull([14, 20, 35, 41, 50], entry=7)
     assert law(table) == (expected.shape, expected.scale)
     assert law(table, time_unit="hours", usage_per_year=365.25 * 8) == (expected.shape, 8 * expected.scale)
-    with pytest.raises(ValueError, match="--usage-per-year"):
+    with pytest.raises(ValueError, match="usage_per_year=N"):
         outcomes(table, time_unit="hours")
 
 
 def test_dates_may_be_day_numbers():
     orders = pd.read_csv(CASES / "work_orders.csv")
     orders["date"] = (pd.to_datetime(orders.date) - pd.Timestamp("1899-12-30")).dt.days
-    with pytest.raises(ValueError, match="--layout log"):
+    with pytest.raises(ValueError, match="layout='log'"):
         outcomes(orders)
     assert law(orders, layout="log") == (1.90131, 109.955)
 
@@ -256,7 +256,7 @@ def test_a_dated_log_gives_its_gaps_and_its_survivors():
         (17, True, 1),
         (25, False, 2),
     ]
-    with pytest.raises(ValueError, match="--date-order dmy"):
+    with pytest.raises(ValueError, match="date_order='dmy'"):
         fr.read_records(log.drop(index=[2, 5]), layout="log")
 
 
@@ -288,8 +288,8 @@ def test_renaming_reordering_or_recoding_gives_the_same_fit_or_a_question(seed):
     table = pd.DataFrame(columns).assign(site="North")
     try:
         (fit,) = outcomes(table[random.permutation(table.columns)].rename(columns=names)).values()
-    except ValueError as error:
-        assert re.search(r" if .*: \S", str(error))
+    except fr.Question as asked:
+        assert asked.questions[0].answers
     else:
         assert (fit.shape, fit.scale, fit.units) == pytest.approx(
             (right.shape, right.scale, right.units), rel=1e-9

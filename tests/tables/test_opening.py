@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 import pytest
 import xlsxwriter
+from fastrenewal.fleet.inputs.columns import COLUMNS
 from numpy.testing import assert_array_equal
 
 import fastrenewal as fr
+from fastrenewal import Question
 from fastrenewal.cli.table_options import reader_options
-from fastrenewal.fleet.inputs.columns import COLUMNS
 from fastrenewal.reports.notes import collecting
 from fastrenewal.tables import GUARDED, Column, read_table
 from fastrenewal.tables.formats import limits
@@ -144,9 +145,9 @@ def test_another_script_is_read_rightly_or_asked_about(read, page, names):
     try:
         with collecting():
             found = read(content).frame.asset.tolist()
-    except ValueError as error:
-        offered = re.findall(r"--encoding (\S+)", str(error).partition("|")[2])
-        assert names.split() in [read(content, encoding=each).frame.asset.tolist() for each in offered]
+    except Question as asked:
+        offered = asked.questions[0].answers
+        assert names.split() in [read(content, **each.options).frame.asset.tolist() for each in offered]
     else:
         assert found == names.split()
 
@@ -156,7 +157,7 @@ def test_another_script_is_read_rightly_or_asked_about(read, page, names):
 )
 def test_another_code_page_must_be_named(read, page, name):
     content = f"{HEADER}\n{name},2,1,1,5".encode(page)
-    with pytest.raises(ValueError, match="line 2.*--encoding"):
+    with pytest.raises(ValueError, match="line 2.*encoding"):
         read(content)
     assert read(content, encoding=page).frame.asset[0] == name
 
@@ -192,7 +193,7 @@ def test_what_is_no_number_is_not_read_as_one(read, cell):
     ],
 )
 def test_a_doubtful_mark_must_be_settled(read, content, point, comma):
-    with pytest.raises(ValueError, match="'scale', row 2.*--decimal"):
+    with pytest.raises(ValueError, match="(?s)'scale', row 2.*decimal=','"):
         read(content)
     assert [read(content, decimal=mark).numbers("scale")[0] for mark in ".,"] == [point, comma]
 
@@ -261,14 +262,14 @@ REFUSED = [
     (f"{HEADER},note\na,2,1000,1,5,\nb,2,5,1000,1,5,", {}, "row 3 has more cells"),
     (f'{HEADER},note\na,2,1,1,5,"x\nb,2,1,1,5,y\n', {}, "row 2 .* quote"),
     (f'{HEADER}\n"a,2,1,1,5\n"b,2,1,1,5\n', {}, "row 2 .* quote"),
-    (f"{HEADER},Shape\n", {"columns": {"shape": "gamma"}}, "shape=gamma"),
+    (f"{HEADER},Shape\n", {"columns": {"shape": "gamma"}}, "'shape': 'gamma'"),
     (f"{HEADER},shape\n", {}, "more than one column"),
-    ("asset,shape,scale,cp,cost_pm,cf\n", {}, "'cp', 'cost_pm'.*--column"),
+    ("asset,shape,scale,cp,cost_pm,cf\n", {}, "'cp', 'cost_pm'\\n.*columns="),
     (CLEAN, {"columns": {"size": "weight"}}, "names none"),
     (CLEAN, {"encoding": "klingon"}, "no encoding"),
     (CLEAN, {"decimal": ";"}, "decimal must be"),
     (CLEAN, {"sheet": "Fleet"}, "not a workbook"),
-    (CLEAN.encode() + "Öl,1,1,1,1".encode("cp1252"), {}, "line 5.*--encoding"),
+    (CLEAN.encode() + "Öl,1,1,1,1".encode("cp1252"), {}, "line 5.*no encoding fits"),
     (codecs.BOM_UTF8, {}, "empty"),
     (bytes(range(256)), {}, "not text"),
     ('{"asset": []}', {}, "list"),

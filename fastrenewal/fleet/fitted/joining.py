@@ -8,11 +8,12 @@ import pandas as pd
 
 from ..._core import lexicon
 from ..._core.notes import assume, tell
+from ..._core.questions import Answer, Question
 from ..._core.quoting import few, quoted
-from ..._core.reading import option, question
+from ..._core.spelling import option
 from ...records.lives import Lives
 from ...tables import Table
-from ...tables.evidence import Evidence, unread
+from ...tables.evidence import Evidence, all_taken, any_header, taken, unread
 from ...tables.names import Roster
 from ...tables.values.by_row import ByRow
 
@@ -33,51 +34,42 @@ def _keys(fleet: Table, records: Table) -> tuple[Evidence, Table]:
 
     If the two columns of assets share no name, another pair of columns may.
     """
-    ours = [
-        Evidence(fleet, fleet.places["asset"]),
-        *(each for each in unread(fleet) if each.numbers is None or each.says("asset")),
-    ]
-    named = "asset" in records
-    usual = [Evidence(records, records.places["asset"])] if named else []
-    theirs = usual + ([] if "asset" in records.chosen else list(unread(records)))
-    for key in ours if not records.options.get("asset") else ():
+    assets, usual = taken(fleet, "asset"), all_taken(records, "asset")
+    if records.options.get("asset"):
+        return assets, records
+    others = [] if "asset" in records.chosen else list(unread(records))
+    other_keys = [each for each in unread(fleet) if each.numbers is None or each.says("asset")]
+    for key in (assets, *other_keys):
         roster = Roster(key.values)
-        for column in theirs if key is ours[0] else usual:
+        for column in usual + others if key is assets else usual:
             names = [name for name in column.values[:_NAMES_TRIED] if name]
             matches = sum(bool(roster.find(name)) for name in names)
-            is_usual = column in usual and key is ours[0]
-            if matches and (
-                is_usual
-                or (
-                    2 * matches > len(names)
-                    and (column in usual or column.numbers is None or column.says("asset", "identifier"))
-                )
-            ):
-                if key is not ours[0]:
+            needed = 0 if column in usual and key is assets else len(names) / 2
+            may_name_assets = column in usual or column.numbers is None or column.says("asset", "identifier")
+            if matches > needed and may_name_assets:
+                if key is not assets:
                     tell(f"the records name their assets as the fleet's column {quoted(key.header)} does")
                 return key, replace(records.taking("asset", column.place), chosen=records.chosen | {"asset"})
-    return ours[0], records
+    return assets, records
 
 
 def _owner(records: Table, names: list[str], roster: Roster) -> str:
     """Return the asset of records that name none: the option's, the only one, or that of the file's name."""
     if given := records.options.get("asset"):
         if len(roster.find(given)) != 1:
-            raise ValueError(f"--asset must be one of the fleet's: {few(names)}, got {given!r}")
+            raise ValueError(f"{option('asset')} must be one of the fleet's: {few(names)}, got {given!r}")
         return roster.find(given)[0]
     stem = f" {' '.join(lexicon.words(PurePath(records.title).stem))} "
     spelled = {name: f" {' '.join(lexicon.words(name))} " for name in names if name}
-    owners = (
-        names
-        if len(names) == 1
-        else [name for name, words in spelled.items() if stem in words or words in stem]
-    )
+    owners = names
+    if len(names) != 1:
+        owners = [name for name, words in spelled.items() if stem in words or words in stem]
     if len(owners) != 1:
         answers = [
-            (f"all are those of {quoted(name)}", option("asset", name)) for name in (owners or names)[:3]
+            Answer(f"all are those of {quoted(name)}", {"asset": name}) for name in (owners or names)[:3]
         ]
-        raise question(
-            "the records have no column asset", [("a column names it", "--column asset=HEADER"), *answers]
+        raise Question(
+            "the records have no column asset", [any_header("asset", "a column names it"), *answers]
         )
     (tell if len(names) == 1 else assume)(
         f"{records.title} names no asset, so its records are taken to be those of {quoted(owners[0])}"

@@ -4,14 +4,17 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import partial
 
 from ..._core.notes import assume, tell
+from ..._core.questions import Answer
 from ..._core.quoting import quoted
+from ..._core.spelling import option, spelled
 from ...tables.columns import letters
-from ...tables.evidence import FEW_VALUES, Evidence, Meaning, Rule, settle, unread
+from ...tables.evidence import FEW_VALUES, Evidence, Rule, settle, unread
+from ...tables.offers import Offer
 from ...tables.opening import complete
 from ...tables.table import Table
 from ...tables.unit_rules import currency, unit_of_time
 
-_JUDGED_ROWS = 5000
+_SAMPLED_ROWS = 5000
 _TERMS = {
     "discount_rate": "discount",
     "preventive_downtime": "downtime",
@@ -19,74 +22,60 @@ _TERMS = {
     "downtime_cost": "downtime",
     "min_availability": "least_availability",
 }
+_NOT_COUNTS = (
+    *("time", "interval", "mean_life", "failure_free", "not_a_life", "shape", "scale"),
+    *("failure", "preventive", "cost", "setup", "status", *_TERMS.values()),
+)
 
 
 def settle_fleet(table: Table, choices: Mapping[str, Sequence[str]], results: Collection[str]) -> Table:
     """Account for each column. `choices` has the words of our columns, the default first.
 
-    `results` has the columns of a plan, if the table is one. A stored plan must open as it is, so a doubt
+    `results` has the columns of a plan, if the table is one. A stored plan must open as it is, so a question
     about one of its columns is a warning.
     """
-    rows = slice(None, None, len(table) // _JUDGED_ROWS + 1)
+    rows = slice(None, None, len(table) // _SAMPLED_ROWS + 1)
     named = [partial(choice, name, words) for name, words in choices.items()]
     rules: list[Rule] = [count_of_units, failure_free_time, unit_of_time, currency, *named]
 
-    def judge(column: Evidence) -> list[Meaning]:
+    def meanings(column: Evidence) -> list[Answer]:
         return [] if column.header in results else [each for rule in rules for each in rule(column)]
 
     if "asset" not in table:  # The first column of names will do, for the choice changes no figure.
         names = (
             each
             for each in unread(table, rows)
-            if each.numbers is None and not (each.is_dates or judge(each))
+            if each.numbers is None and not (each.is_dates or meanings(each))
         )
         table = next((table.taking("asset", column.place) for column in names), table)
-    table = settle(complete(table), [judge], rows, ask=not results)
+    table = settle(complete(table), meanings, rows, ask=not results)
     for column in unread(table, rows):
         if column.header not in results:
             _mention(column)
     return table
 
 
-def count_of_units(column: Evidence) -> Iterator[Meaning]:
+def count_of_units(column: Evidence) -> Iterator[Answer]:
     """Whole numbers may be counts, unless they number or measure something."""
-    if "count" in column.table or not column.is_whole or set(column.figures) <= {0, 1}:
+    if "count" in column.table or not column.is_whole or column.has_only(0, 1):
         return
-    says, remedy = "it is the number of units in each row", column.as_column("count")
-    if column.says_only("count", "number", "asset", "installed"):
-        yield Meaning(says, remedy, "count", assumed=True)
-        return
-    is_other = column.says(
-        "time",
-        "interval",
-        "mean_life",
-        "failure",
-        "preventive",
-        "cost",
-        "shape",
-        "scale",
-        "not_a_life",
-        "setup",
-        *_TERMS.values(),
-        "failure_free",
-        "status",
-    )
+    is_sure = column.says_only("count", "number", "asset", "installed")
     is_aside = column.is_aside and not column.says("count")
-    if not (is_other or is_aside or column.is_measurement or column.is_numbering):
-        yield Meaning(says, remedy)
+    if is_sure or not (column.says(*_NOT_COUNTS) or is_aside or column.is_measurement or column.is_numbering):
+        yield column.answer("count", "it is the number of units in each row", sure=is_sure, assumed=True)
 
 
-def failure_free_time(column: Evidence) -> Iterator[Meaning]:
+def failure_free_time(column: Evidence) -> Iterator[Answer]:
     """A third Weibull parameter shifts every life."""
     if (
         "failure_free_time" not in column.table
         and column.figures.any()
         and column.says_only("failure_free", "time")
     ):
-        yield Meaning("it is a failure-free time", column.as_column("failure_free_time"))
+        yield column.answer("failure_free_time", "it is a failure-free time")
 
 
-def choice(name: str, words: Sequence[str], column: Evidence) -> Iterator[Meaning]:
+def choice(name: str, words: Sequence[str], column: Evidence) -> Iterator[Answer]:
     """Values that are the names of policies, or of laws, choose one for each row."""
     values = {letters(value).removesuffix("replacement") for value in column.values[: 2 * FEW_VALUES]} - {""}
     known = [letters(word) for word in words]
@@ -96,9 +85,7 @@ def choice(name: str, words: Sequence[str], column: Evidence) -> Iterator[Meanin
         is_sure = (
             hits == values and column.says_only(name, "time") and "current" not in letters(column.header)
         )
-        yield Meaning(
-            f"it gives the {name} of each row", column.as_column(name), name * is_sure, assumed=True
-        )
+        yield column.answer(name, f"it gives the {name} of each row", sure=is_sure, assumed=True)
 
 
 def _mention(column: Evidence) -> None:
@@ -106,11 +93,15 @@ def _mention(column: Evidence) -> None:
     table = column.table
     terms = [name for name, topic in _TERMS.items() if column.says(topic) and name not in table]
     if terms and (column.figures.any() or any(value.endswith("%") for value in column.values[:FEW_VALUES])):
-        remedy = " or ".join(map(column.as_column, terms))
-        assume(f"{table.title}: {column} is not used; to plan with it, give {remedy}")
+        offers = [Offer(f"it is {name}", column.as_column(name), wording="or {}") for name in terms[1:]]
+        first = Offer(f"it is {terms[0]}", column.as_column(terms[0]), wording="to plan with it, give {}")
+        assume(f"{table.title}: {column} is not used", first, *offers)
     elif column.says("setup") and column.figures.any():
-        assume(f"{table.title}: {column} is not used; --setup-cost gives one cost for every visit")
+        hint = f"{option('setup_cost')} gives one cost for every visit"
+        assume(f"{table.title}: {column} is not used; {hint}")
     elif column.says("age") and column.figures.size and "current_age" not in table:
-        tell(f"to count from the ages in {quoted(column.header)}, give {column.as_column('current_age')}")
+        pointer = spelled(column.as_column("current_age"))
+        tell(f"to count from the ages in {quoted(column.header)}, give {pointer}")
     elif column.says("interval") and column.figures.size and "current_interval" not in table:
-        tell(f"to compare the plan with {quoted(column.header)}, give {column.as_column('current_interval')}")
+        pointer = spelled(column.as_column("current_interval"))
+        tell(f"to compare the plan with {quoted(column.header)}, give {pointer}")

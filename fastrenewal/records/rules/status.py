@@ -1,21 +1,26 @@
 """Which values of a column mean a failure, and which a survivor."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 
 import numpy as np
 
 from ..._core import lexicon
+from ..._core.questions import Answer, Note
 from ..._core.quoting import few
-from ..._core.reading import option
+from ..._core.spelling import Placeholder, option
 from ...tables.columns import letters
-from ...tables.evidence import Evidence, Meaning
+from ...tables.evidence import Evidence
+from ...tables.offers import Offer
 from ...tables.options import ReaderOptions, listed
+from ..layouts.layout import Layout
 
 _MOST_VALUES = 500
+_MOST_OFFERED = 8
 _LONGEST_PHRASE = 6
+ANY_WORD = Placeholder("WORD")
 
 
 class Outcome(Enum):
@@ -33,7 +38,7 @@ class Outcome(Enum):
         return Outcome.failed if self is Outcome.survived else Outcome.survived
 
 
-_NAMED = (Outcome.failed, Outcome.survived, Outcome.found_failed, Outcome.no_replacement)
+NAMED = (Outcome.failed, Outcome.survived, Outcome.found_failed, Outcome.no_replacement)
 _IN_ANY_TABLE = (Outcome.failed, Outcome.survived, Outcome.found_failed, Outcome.failed_between)
 _BLANKS = {"blank", "empty"}
 
@@ -44,7 +49,7 @@ class StatusColumn:
 
     column: Evidence
     outcomes: dict[str, Outcome | None]
-    assumptions: list[str] = field(default_factory=list)
+    assumptions: list[Note] = field(default_factory=list)
 
     def values(self, outcome: Outcome | None) -> list[str]:
         """Return the values that have an outcome."""
@@ -52,18 +57,15 @@ class StatusColumn:
 
     def rows(self, *outcomes: Outcome | None) -> np.ndarray:
         """Return a mask of the rows that have one of the `outcomes`."""
-        return np.array([self.outcomes.get(value) in outcomes for value in self.column.values], bool)[
-            self.column.codes
-        ]
+        return self.column.rows_where(lambda value: self.outcomes.get(value) in outcomes)
 
     def settle(self, values: list[str], outcome: Outcome, why: str = "") -> None:
         """Give values an outcome. With a reason, that is an assumption."""
         self.outcomes |= dict.fromkeys(values, outcome)
         if values and why:
-            remedy = option(outcome.opposite.name, values[0])
+            text = f"read {few(values)} in column {self.column.header!r} as {outcome.value}, {why}"
             self.assumptions.append(
-                f"read {few(values)} in column {self.column.header!r} as {outcome.value}, {why}; "
-                f"if that is wrong, give {remedy}"
+                Note(text, (Offer("that is wrong", {outcome.opposite.name: values[:1]}),))
             )
 
 
@@ -92,86 +94,91 @@ def phrase_outcome(value: str, in_log: bool) -> Outcome | None:
     failed = lexicon.mentions(value, "status.failed") or "cm" in words
     survived = lexicon.mentions(value, "status.survived") or "pm" in words
     if lexicon.mentions(value, "status.no_replacement"):
-        return (
-            Outcome.no_replacement
-            if in_log and not (failed or lexicon.mentions(value, "header.removed"))
-            else None
-        )
+        replaces = failed or lexicon.mentions(value, "header.removed")
+        return Outcome.no_replacement if in_log and not replaces else None
     if in_log and lexicon.spells(value, "status.opening", "status.closing", "status.retired"):
         return Outcome.survived
-    return None if failed == survived or len(words) < 2 else Outcome.failed if failed else Outcome.survived
+    if failed == survived or len(words) < 2:
+        return None
+    return Outcome.failed if failed else Outcome.survived
+
+
+def named_words(options: ReaderOptions) -> list[object]:
+    """Return the values to which the options give a meaning."""
+    return [word for outcome in NAMED for word in listed(options, outcome.name)]
 
 
 def is_named_by_user(column: Evidence) -> bool:
     """Tell whether the column has every value to which an option gives a meaning."""
-    given = [word for outcome in _NAMED for word in listed(column.table.options, outcome.name)]
-    return (
-        bool(given) and len(column.values) <= _MOST_VALUES and all(_matching(column, word) for word in given)
-    )
+    given = named_words(column.table.options)
+    is_short = len(column.values) <= _MOST_VALUES
+    return bool(given) and is_short and all(_matching(column, word) for word in given)
 
 
-def read_status(column: Evidence, yes: Outcome | None) -> StatusColumn:
+def read_status(column: Evidence, yes: Outcome | None, layout: Layout) -> StatusColumn:
     """Read a column as the status. `yes` is what 1 or yes means in it, if that is known."""
     values = column.values[:_MOST_VALUES]
     status = StatusColumn(column, {value: plain_outcome(value) for value in values})
     is_modes = column.says("mode")
     for value in status.values(None):
         status.outcomes[value] = _coded_outcome(value, None if is_modes else yes, is_modes)
-    layout = column.table.options.get("layout")
     if column.says("status", "kind") or not (column.is_aside or is_modes):
-        status.outcomes |= {value: phrase_outcome(value, layout == "log") for value in status.values(None)}
-    if layout == "dates" and "" in status.outcomes and (column.table.text("time")[column.blank] == "").all():
+        status.outcomes |= {value: phrase_outcome(value, layout.lists_work) for value in status.values(None)}
+    if (
+        layout.time_is_an_end
+        and "" in status.outcomes
+        and (column.table.text("time")[column.blank] == "").all()
+    ):
         status.settle([""], Outcome.survived)
     if not _follow_options(status, column.table.options):
         _read_blanks(status, yes)
         if is_modes:
             _read_modes(status)
-        if layout == "log":
+        if layout.lists_work:
             _read_recurrences(status)
     return status
 
 
-def ways_to_read(status: StatusColumn, prefix: str = "") -> Iterator[Meaning]:
-    """Yield the meanings that the unknown values may have, each with all the options that it needs."""
+def ways_to_read(status: StatusColumn, layout: Layout, pointer: Mapping[str, object]) -> Iterator[Answer]:
+    """Yield the meanings that the unknown values may have, each with the `pointer` to their column."""
 
-    def meaning(says: str, **named: list[str]) -> Meaning:
-        options = (
-            option(name.replace("_", "-"), value) for name, values in named.items() for value in values[:8]
-        )
-        return Meaning(says, " ".join(filter(None, [prefix, *options])))
+    def answer(meaning: str, advice: str = "", **named: Sequence[str]) -> Answer:
+        words = {name: list(values[:_MOST_OFFERED]) for name, values in named.items() if values}
+        return Answer(meaning, {**pointer, **words}, advice)
 
     values, unknown = list(status.outcomes), status.values(None)
     keys = {key(value): value for value in values}
     failed, survived = status.values(Outcome.failed), status.values(Outcome.survived)
     if keys.keys() == {"-1", "0", "1"}:
         low, zero, one = ([keys[each]] for each in ("-1", "0", "1"))
-        yield meaning(
+        yield answer(
             "-1 is found failed, 0 failed and 1 survived", found_failed=low, failed=zero, survived=one
         )
-        yield meaning("1 is failed, and the others survived", failed=one)
+        yield answer("1 is failed, and the others survived", failed=one)
     elif len(unknown) < len(values) and not all(key(each).isdigit() for each in values):
         if survived:
-            yield meaning(f"{few(unknown)} failed", survived=survived)
-        elif status.column.table.options.get("layout") == "log":
-            yield meaning(f"{few(unknown)} failed", failed=[*failed, *unknown])
+            yield answer(f"{few(unknown)} failed", survived=survived)
+        elif layout.lists_work:
+            yield answer(f"{few(unknown)} failed", failed=[*failed, *unknown])
         else:
-            yield Meaning(f"{few(unknown)} failed", "--all-failed")
-        yield meaning(
-            f"{few(unknown)} survived", failed=failed, survived=[] if failed else [*survived, *unknown]
-        )
-        if status.column.table.options.get("layout") == "log":
-            yield meaning(f"{few(unknown)} replaced nothing", no_replacement=unknown)
+            yield Answer(f"{few(unknown)} failed", {"all_failed": True})
+        yield answer(f"{few(unknown)} survived", failed=failed, survived=[] if failed else survived + unknown)
+        if layout.lists_work:
+            yield answer(f"{few(unknown)} replaced nothing", no_replacement=unknown)
         if len(unknown) > 1:
-            yield Meaning(
-                "only some of them did", f"{prefix} --failed WORD for each value that is a failure".strip()
-            )
+            yield answer("only some of them did", "for each value that is a failure", failed=[ANY_WORD])
     elif len(values) == 2:
         for first, second in (values, values[::-1]):
-            yield meaning(f"{few([first])} is a failure and {few([second])} a survivor", failed=[first])
+            yield answer(f"{few([first])} is a failure and {few([second])} a survivor", failed=[first])
     elif len(values) > 2:
         for value in sorted(values, key=lambda each: key(each) not in ("", "0"))[:3]:
-            yield meaning(f"only {few([value])} is a survivor", survived=[value])
-        yield Meaning("several values are survivors", f"{prefix} --survived WORD for each".strip())
+            yield answer(f"only {few([value])} is a survivor", survived=[value])
+        yield answer("several values are survivors", "for each", survived=[ANY_WORD])
+
+
+def failed_or_survived() -> str:
+    """Spell the two options that name the values of a status."""
+    return f"{option('failed')} or {option('survived')}"
 
 
 def _matching(column: Evidence, word: object) -> list[str]:
@@ -198,24 +205,23 @@ def _follow_options(status: StatusColumn, options: ReaderOptions) -> bool:
     """Give the values the meanings that the user named, if there are any."""
     column = status.column
     named: dict[str, Outcome] = {}
-    words = {outcome: listed(options, outcome.name) for outcome in _NAMED}
-    for outcome, word in [(each, word) for each in _NAMED for word in words[each]]:
+    words = {outcome: listed(options, outcome.name) for outcome in NAMED}
+    for outcome, word in [(each, word) for each in NAMED for word in words[each]]:
         if not (values := _matching(column, word)):
-            status.assumptions.append(f"no record has {few([word])} in column {column.header!r}")
+            status.assumptions.append(Note(f"no record has {few([word])} in column {column.header!r}"))
         for value in values:
             if named.setdefault(value, outcome) is not outcome:
                 raise ValueError(f"the options give {few([value])} two meanings")
     if not any(words.values()):
         return False
     if not named:
-        raise ValueError(f"{column} has none of the values that --failed or --survived name")
+        raise ValueError(f"{column} has none of the values that {failed_or_survived()} name")
     rest = [value for value in status.outcomes if value not in named]
     if bool(words[Outcome.failed]) != bool(words[Outcome.survived]):
         other = Outcome.survived if words[Outcome.failed] else Outcome.failed
-        special = {
-            Outcome.no_replacement,
-            *((Outcome.found_failed, Outcome.failed_between) if other is Outcome.failed else ()),
-        }
+        special = {Outcome.no_replacement}
+        if other is Outcome.failed:
+            special |= {Outcome.found_failed, Outcome.failed_between}
         rest = [value for value in rest if status.outcomes[value] not in special]
         against = [value for value in rest if plain_outcome(value) not in (None, other)]
         status.settle(rest, other)

@@ -6,6 +6,7 @@ from ..._core import lexicon
 from ..._core.checks import Array
 from ...tables.evidence import FEW_VALUES, Evidence
 from ...tables.values.units import TIME
+from ..layouts.layout import Layout
 from .status import Outcome, StatusColumn, key, phrase_outcome, plain_outcome, read_status
 
 _NOTES_READ = 5000
@@ -19,14 +20,12 @@ def meaning_of_yes(column: Evidence) -> Outcome | None:
     return None
 
 
-def evident_status(column: Evidence) -> StatusColumn | None:
+def evident_status(column: Evidence, layout: Layout) -> StatusColumn | None:
     """Read a column as the status if its words leave no doubt, and tell failures from survivors."""
-    if column.numbers is not None and not column.repeats:
+    if (column.numbers is not None and not column.repeats) or column.is_dates:
         return None
-    if column.is_dates:
-        return None
-    in_log, values = column.table.options.get("layout") == "log", column.values[: 4 * FEW_VALUES]
-    plain = {plain_outcome(value) or phrase_outcome(value, in_log) for value in values} - {None}
+    values = column.values[: 4 * FEW_VALUES]
+    plain = {plain_outcome(value) or phrase_outcome(value, layout.lists_work) for value in values} - {None}
     is_lettered = {key(value) for value in column.values[:3]} in ({"f", "s"}, {"f", "c"})
     if column.is_aside and not is_about_status(column):
         is_trusted = len(plain) > 1
@@ -34,7 +33,7 @@ def evident_status(column: Evidence) -> StatusColumn | None:
         is_trusted = bool(plain) or is_lettered or is_about_status(column)
     if not is_trusted:
         return None
-    status = read_status(column, meaning_of_yes(column))
+    status = read_status(column, meaning_of_yes(column), layout)
     is_whole = len(status.outcomes) == len(column.values) and not status.values(None)
     outcomes = set(status.outcomes.values())
     return (
@@ -49,7 +48,7 @@ def is_about_status(column: Evidence) -> bool:
     return column.says("status", "failure", "survivor", "censoring", "mode")
 
 
-def may_be_status(column: Evidence, time: Array | None, has_status: bool) -> bool:
+def may_be_status(column: Evidence, time: Array, has_status: bool) -> bool:
     """Tell whether a column beside these times could tell survivors from failures."""
     notes = column.values[:_NOTES_READ] if column.numbers is None else []
     if any(
@@ -63,7 +62,8 @@ def may_be_status(column: Evidence, time: Array | None, has_status: bool) -> boo
         return False
     if has_status and not is_about_status(column):
         return False
-    if column.repeats and len(column.values) <= 3 and _marks_the_oldest(column, time):
+    is_coded = column.repeats and len(column.values) <= 3
+    if is_coded and _marks_the_oldest(column, time):
         return True
     is_partly_blank = bool(column.blank.any())
     if column.says("mode") or (column.says("failure") and column.is_aside):
@@ -78,24 +78,17 @@ def may_be_status(column: Evidence, time: Array | None, has_status: bool) -> boo
     if (column.is_aside or column.says("individual")) and not is_about_status(column):
         return False
     if column.numbers is not None:
-        return (
-            column.repeats
-            and len(column.values) <= 3
-            and not column.is_measurement
-            and not column.says("count")
-        )
-    is_few = column.repeats and (len(column.values) <= 3 or 2 * len(column.values) <= len(column.table))
+        return is_coded and not (column.is_measurement or column.says("count"))
+    is_few = is_coded or (column.repeats and 2 * len(column.values) <= len(column.table))
     return (is_few and not column.holds_units(TIME)) or is_partly_blank or is_about_status(column)
 
 
-def _marks_the_oldest(column: Evidence, time: Array | None) -> bool:
+def _marks_the_oldest(column: Evidence, time: Array) -> bool:
     """Tell whether one value marks just the units that share the largest time, as when a test ends."""
-    if time is None or not np.isfinite(time).any():
+    if not np.isfinite(time).any():
         return False
     oldest = time == np.nanmax(time)
-    units = (
-        np.nan_to_num(column.table.numbers("count"), nan=1)[oldest].sum()
-        if "count" in column.table
-        else oldest.sum()
-    )
+    units = oldest.sum()
+    if "count" in column.table:
+        units = np.nan_to_num(column.table.numbers("count"), nan=1)[oldest].sum()
     return bool(units > 2 and ((column.codes == column.codes[oldest.argmax()]) == oldest).all())

@@ -10,8 +10,9 @@ import re
 import lazy_loader
 
 from ..._core.notes import assume, tell
+from ..._core.questions import Answer, Question
 from ..._core.quoting import quoted
-from ..._core.reading import question
+from ..._core.spelling import option
 
 chardet = lazy_loader.load("chardet")
 
@@ -47,7 +48,6 @@ _OTHER_LATIN = {"cp1250", "cp1254", "cp1257"}  # Their letters fall as Western o
 _NAMES = {"cp1252": "Windows-1252 (Western)", "cp1251": "Windows-1251 (Cyrillic)"}
 _FEW_LETTERS = 3  # With no more distinct ones, chardet only guesses.
 _ENOUGH_CONFIDENCE, _CLEAR_LEAD, _NEARLY = 0.1, 2, 0.8
-_REMEDY = "name the right one with --encoding, such as cp1252, cp1251, cp1250 or cp850"
 
 
 def to_utf8(data: bytes, encoding: str | None) -> bytes:
@@ -57,16 +57,20 @@ def to_utf8(data: bytes, encoding: str | None) -> bytes:
     try:
         data = data if encoding == "utf-8" and data.isascii() else data.decode(encoding).encode()
     except LookupError:
-        raise ValueError(f"there is no encoding {encoding!r}; {_REMEDY}") from None
+        raise ValueError(f"there is no encoding {encoding!r}; {_remedy()}") from None
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        remedy = "the file is damaged, or mixes encodings" if marked else _REMEDY
+        remedy = "the file is damaged, or mixes encodings" if marked else _remedy()
         raise ValueError(f"line {line} is not in the encoding {encoding}; {remedy}") from None
     data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a\0")  # DOS ends a file with Ctrl-Z.
     if b"\0" in data:
         line = data.count(b"\n", 0, data.index(0)) + 1
-        raise ValueError(f"line {line} has a NUL byte, so it is not text, or it needs --encoding")
+        raise ValueError(f"line {line} has a NUL byte, so it is not text, or it needs {option('encoding')}")
     return data
+
+
+def _remedy() -> str:
+    return f"name the right one with {option('encoding')}, such as cp1252, cp1251, cp1250 or cp850"
 
 
 def _detect(data: bytes) -> str:
@@ -90,11 +94,12 @@ def _code_page(data: bytes, first_stray: int) -> str:
     line = data.count(b"\n", 0, first_stray) + 1
     if sample.decode(errors="replace").count("\ufffd") < len(high) / 2:
         raise ValueError(
-            f"line {line} is not UTF-8, though other lines are, so no --encoding fits; save the file again"
+            f"line {line} is not UTF-8, though other lines are, so no {option('encoding')} fits; "
+            "save the file again"
         )
     (text, (page, confidence)), *others = ranked.items() or [("", ("", 0.0))]
     if by_letters and sample.decode(by_letters, "replace") == text:
-        tell(f"read the text as {_NAMES[by_letters]}; if names look wrong, give --encoding")
+        tell(f"read the text as {_NAMES[by_letters]}; if names look wrong, give {option('encoding')}")
         return by_letters
     leads = all(confidence > _CLEAR_LEAD * rival for _, (_, rival) in others)
     is_clear = leads and len(set(high)) >= 2 * _FEW_LETTERS and confidence >= _ENOUGH_CONFIDENCE
@@ -107,13 +112,16 @@ def _code_page(data: bytes, first_stray: int) -> str:
         page = by_letters
     elif not is_clear:
         pages = dict.fromkeys(filter(None, [*(page for page, _ in list(ranked.values())[:3]), by_letters]))
-        raise question(
-            f"line {line} is not UTF-8, and its encoding is unclear; {_REMEDY}",
-            [(f"it has {quoted(cells[0].decode(page, 'replace'))}", f"--encoding {page}") for page in pages],
+        raise Question(
+            f"line {line} is not UTF-8, and its encoding is unclear; {_remedy()}",
+            [
+                Answer(f"it has {quoted(cells[0].decode(each, 'replace'))}", {"encoding": each})
+                for each in pages
+            ],
         )
     assume(
         f"read the text as {_NAMES.get(page, page)}, so that line {line} has "
-        f"{quoted(cells[0].decode(page, 'replace'))}; if that is wrong, give --encoding"
+        f"{quoted(cells[0].decode(page, 'replace'))}; if that is wrong, give {option('encoding')}"
     )
     return page
 

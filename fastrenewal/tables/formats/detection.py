@@ -13,6 +13,7 @@ import pandas as pd
 import pyarrow as pa
 from python_calamine import CalamineError
 
+from ..._core.spelling import option
 from ..cells import RawTable, typed_column
 from ..columns import Vocabulary
 from .decoding import to_utf8
@@ -36,7 +37,7 @@ def read_file(path: Path, vocabulary: Vocabulary, sheet: str | int | None, encod
         if data.startswith(_WORKBOOKS):
             return read_sheet(data, sheet, vocabulary)
         if sheet is not None:
-            raise ValueError("it is not a workbook, so --sheet does not apply")
+            raise ValueError(f"it is not a workbook, so {option('sheet')} does not apply")
         if data.startswith(b"PAR1"):
             return from_frame(read_parquet(data))
         data = to_utf8(data, encoding)

@@ -13,9 +13,10 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from ..._core.notes import assume, tell
 from ..._core.quoting import few, quoted
-from ..._core.reading import option
+from ..._core.spelling import option
 from ..cells import RawTable, below_header, typed_column
 from ..columns import Vocabulary, letters
+from ..offers import Offer
 from .header import HEADER_ROWS, find_header
 from .limits import check_limit
 from .markup import Markup
@@ -39,11 +40,11 @@ def read_sheet(data: bytes, sheet: str | int | None, vocabulary: Vocabulary) -> 
     rivals = [name for name, merit in merits.items() if merit == best.merit and name != best.name]
     if rivals:
         assume(
-            f"read only sheet {quoted(best.name)}, though {few(rivals)} could be the table too; "
-            f"{option('sheet', rivals[0])} reads that instead"
+            f"read only sheet {quoted(best.name)}, though {few(rivals)} could be the table too",
+            Offer("the table is on the other", {"sheet": rivals[0]}, wording="{} reads that instead"),
         )
     elif len(names) > 1:
-        tell(f"read sheet {quoted(best.name)} of {few(names)}; --sheet chooses another")
+        tell(f"read sheet {quoted(best.name)} of {few(names)}; {option('sheet')} chooses another")
     return replace(best.cells(), rival_sheets=rivals)
 
 
@@ -129,4 +130,4 @@ def _named(sheet: str | int, names: list[str]) -> str:
     for name in numbered if isinstance(sheet, int) else [sheet, *alike, *numbered]:
         if name in names:
             return name
-    raise ValueError(f"it has no sheet {sheet!r}; --sheet can be {few(names, 10)}")
+    raise ValueError(f"it has no sheet {sheet!r}; {option('sheet')} can be {few(names, 10)}")

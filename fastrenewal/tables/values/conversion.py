@@ -9,8 +9,9 @@ import numpy as np
 from ..._core import checks, lexicon
 from ..._core.checks import Array
 from ..._core.notes import assume
+from ..._core.questions import Answer, Question
 from ..._core.quoting import quoted
-from ..._core.reading import option, question
+from ..._core.spelling import Placeholder, option
 from ..columns import letters, places_of
 from ..options import ReaderOptions
 from ..table import Table
@@ -20,13 +21,14 @@ from .units import CALENDAR, MONEY, TIME, Unit, header_unit, known_unit, same_cu
 Units = ByRow[Unit | None]
 UNSTATED: Units = ByRow.same(None)
 _UNIT_COLUMNS = {TIME: "time_unit", MONEY: "currency"}
+_HOURS_A_YEAR = 8766
 _EXAMPLES = {TIME: "hours, days, months, years, km, miles or cycles", MONEY: "EUR, $ or k€"}
 
 
-def given_unit(flag: str, text: object, quantity: str) -> Unit:
+def given_unit(name: str, text: object, quantity: str) -> Unit:
     """Return the unit that an option names."""
     if not (unit := known_unit(text, quantity)):
-        raise ValueError(f"{flag} must be a unit such as {_EXAMPLES[quantity]}, got {text!r}")
+        raise ValueError(f"{name} must be a unit such as {_EXAMPLES[quantity]}, got {text!r}")
     return unit
 
 
@@ -99,13 +101,13 @@ def check_strange_units(columns: Iterable[tuple[Table, str]]) -> None:
     for pair in combinations(stated, 2):
         (header, name, unit), (other_header, other_name, other) = sorted(pair, key=lambda each: each[2].known)
         if not unit.known and letters(unit.word) != letters(other.word):
-            both = " ".join(f"--unit {each}=UNIT" for each in (name, other_name)[: 2 - other.known])
-            raise question(
-                f"column {quoted(header)} may be in another unit than {quoted(other_header)}",
-                [
-                    *([("it is in the same", option("unit", f"{name}={other}"))] if other.known else []),
-                    ("not", f"{both}, with a unit such as hours, months or k€"),
-                ],
+            unknown = [name] if other.known else [name, other_name]
+            units = dict.fromkeys(unknown, Placeholder("UNIT"))
+            answers = [Answer("not", {"unit": units}, "with a unit such as hours, months or k€")]
+            if other.known:
+                answers.insert(0, Answer("it is in the same", {"unit": {name: str(other)}}))
+            raise Question(
+                f"column {quoted(header)} may be in another unit than {quoted(other_header)}", answers
             )
 
 
@@ -147,28 +149,30 @@ def convert_times(
 
 def unconvertible(one: Unit | None, other: Unit | None, what: tuple[str, str]) -> ValueError:
     """Return the question to ask where two units meet that do not convert by themselves."""
-    doubt = f"{what[0]} is in {one}, but {what[1]} is in {other}"
+    clash = f"{what[0]} is in {one}, but {what[1]} is in {other}"
     used = [unit for unit in (one, other) if unit and unit.kind != CALENDAR]
     if len(used) != 1 or not used[0].known:
-        return ValueError(f"{doubt}, and neither converts to the other; give both in one unit")
+        return ValueError(f"{clash}, and neither converts to the other; give both in one unit")
     word = used[0].counted_in
-    answers = [(f"a unit runs N {word} a year", "--usage-per-year N, or a column usage_per_year")]
-    always = [("it runs day and night", "--usage-per-year 8766")] if word == "hours" else []
-    return question(f"{doubt}. How many {word} are there in a year?", answers + always)
+    usage = {"usage_per_year": Placeholder("N")}
+    answers = [Answer(f"a unit runs N {word} a year", usage, "or a column usage_per_year")]
+    if word == "hours":
+        answers.append(Answer("it runs day and night", {"usage_per_year": _HOURS_A_YEAR}))
+    return Question(f"{clash}. How many {word} are there in a year?", answers)
 
 
 def exchange_rates(options: ReaderOptions, currencies: list[str]) -> tuple[str, dict[str, float]] | None:
-    """Return the currency of the results and each one's worth in it, or None if the options do not say."""
+    """Return the currency of the results and each one's value in it, or None if the options do not say."""
     rates = {
         given_unit("exchange_rate", word, MONEY).word: checks.single("exchange_rate", rate)
         for word, rate in (options.get("exchange_rate") or {}).items()
     }
-    worth = {
+    values = {
         word: rates.get(word)
         or next((rate for each, rate in rates.items() if same_currency(Unit(each), Unit(word))), 0.0)
         for word in currencies
     }
-    rest = [word for word, rate in worth.items() if not rate]
+    rest = [word for word, rate in values.items() if not rate]
     if not all(same_currency(Unit(one), Unit(other)) for one, other in combinations(rest, 2)):
         return None
     if rest and 1.0 in rates.values() and len(set(rates.values())) > 1:
@@ -180,4 +184,4 @@ def exchange_rates(options: ReaderOptions, currencies: list[str]) -> tuple[str, 
     ]:
         assume(f"no cost is in {', '.join(unused)}, so that exchange rate is not used")
     base = max(rest, key=len) if rest else next((word for word, rate in rates.items() if rate == 1), "")
-    return base, worth | dict.fromkeys(rest, 1.0)
+    return base, values | dict.fromkeys(rest, 1.0)

@@ -13,8 +13,9 @@ import pyarrow.compute as pc
 
 from ..._core import checks, lexicon
 from ..._core.checks import Array
+from ..._core.questions import Answer, Question
 from ..._core.quoting import quoted
-from ..._core.reading import question
+from ..._core.spelling import option
 from ..cells import as_text
 from .by_row import ByRow
 from .numbers import to_numbers
@@ -64,9 +65,9 @@ def to_days(column: pd.Series, order: str | None, *, guess: bool = False) -> Arr
     best, other = readings[0], readings[-1]
     differ = ~np.isnan(best) & (best != other)
     if differ.any() and np.isnan(best).sum() == np.isnan(other).sum() and not guess:
-        raise question(
+        raise Question(
             f"column {quoted(column.name)} has dates such as {quoted(cells.values[differ.argmax()])}",
-            [(meaning, f"--date-order {each}") for each, meaning in _ORDERS.items()],
+            [Answer(meaning, {"date_order": each}) for each, meaning in _ORDERS.items()],
         )
     if (rest := np.flatnonzero(np.isnan(best))).size:  # A workbook's cells that lost their format.
         serial = to_numbers(pd.Series([cells.values[at] for at in rest.tolist()]), ".")
@@ -76,9 +77,8 @@ def to_days(column: pd.Series, order: str | None, *, guess: bool = False) -> Arr
 
 def as_of_day(value: object, order: str | None) -> float:
     """Return the day number of the option ``as_of``."""
-    day = to_days(
-        pd.Series([value.isoformat() if isinstance(value, date) else str(value)], name="--as-of"), order
-    )[0]
+    text = value.isoformat() if isinstance(value, date) else str(value)
+    day = to_days(pd.Series([text], name=option("as_of")), order)[0]
     if not 0 < day < 2 * SERIAL_DAYS[1]:
         raise ValueError(f"as_of must be a date such as 2024-01-31, got {value!r}")
     return float(day)

@@ -12,8 +12,9 @@ import pyarrow.compute as pc
 
 from ..._core.checks import Array
 from ..._core.notes import tell
+from ..._core.questions import Answer, Question
 from ..._core.quoting import quoted
-from ..._core.reading import question
+from ..._core.spelling import option
 from ..cells import TEXT, as_text
 
 MARKS = {".": "point", ",": "comma"}
@@ -89,32 +90,32 @@ def decimal_mark(
     # Money has no third decimal, and where its sign comes first, the comma parts the thousands.
     priced = expects_point and any(_first(text, _PRICE) >= 0 for text in map(_text_cells, written))
     texts = {name: _tidy(text) for name, text in texts.items()}
-    doubts = [
+    ambiguous = [
         (name, row)
         for mark in ",."
         for name, text in texts.items()
         if (row := _first(text, _EITHER.replace("[.,]", f"[{mark}]"))) >= 0
     ]
     shown = _marks_shown(texts.values()) | ({"."} if priced else set())
-    if not doubts:
+    if not ambiguous:
         if len(shown) > 1:
-            tell("read both the point and the comma as decimal marks; --decimal allows only one")
+            tell(f"read both the point and the comma as decimal marks; {option('decimal')} allows only one")
         return None
-    name, row = doubts[0]
+    name, row = ambiguous[0]
     cell = texts[name][row].as_py()
     if expects_point and "," not in cell and "," not in shown:
         return "."
+    readings = {mark: _parse(pa.array([cell]), mark)[0].as_py() for mark in MARKS}
     shown = shown or _marks_shown(_tidy(_text_cells(other)) for other in others if other.dtype.kind == "O")
     if len(shown) != 1:
-        raise question(
+        raise Question(
             f"{cell!r} in column {quoted(name)}, row {row_numbers[row]}, may have a decimal mark or a "
             "thousands separator",
-            [(f"it is {_parse(pa.array([cell]), mark)[0].as_py():g}", f"--decimal {mark}") for mark in MARKS],
+            [Answer(f"it is {value:g}", {"decimal": mark}) for mark, value in readings.items()],
         )
     mark = shown.pop()
     if mark not in cell or mark == ",":
-        value = _parse(pa.array([cell]), mark)[0].as_py()
-        tell(f"read {cell!r} as {value:g}, because other cells have a decimal {MARKS[mark]}")
+        tell(f"read {cell!r} as {readings[mark]:g}, because other cells have a decimal {MARKS[mark]}")
     return mark
 
 
@@ -125,7 +126,7 @@ def _is_number(column: pd.Series) -> np.ndarray:
 
 
 def _text_cells(column: pd.Series) -> pa.Array:
-    """Return the cells that hold text, and null for the rest: a stored number has no mark to doubt."""
+    """Return the cells that hold text, and null for the rest: a stored number has no mark."""
     if column.dtype == object:
         column = column.mask(_is_number(column))
     try:

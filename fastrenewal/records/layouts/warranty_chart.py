@@ -6,42 +6,44 @@ import re
 import numpy as np
 import pandas as pd
 
-from .._core import lexicon
-from .._core.checks import Array
-from .._core.notes import assume, tell
-from .._core.quoting import few, quoted
-from ..tables import Table
-from ..tables.evidence import Evidence
-from ..tables.values.dates import month_number
-from ..tables.values.units import TIME, header_unit
+from ..._core import lexicon
+from ..._core.checks import Array
+from ..._core.notes import assume, tell
+from ..._core.quoting import few, quoted
+from ...tables import Table
+from ...tables.evidence import Evidence
+from ...tables.values.dates import month_number
+from ...tables.values.units import TIME, header_unit
+from ..rules.running_totals import asset_codes
+from .layout import Layout
 from .reshaping import as_lives, counts_of, open_columns, refuse
 
 _YEAR_AND_MONTH = re.compile(r"(\d{4})[-/.]?(\d\d?)(?:[-/.]\d\d(?: 00:00:00)?)?|(\d\d?)[-/.](\d{4})")
 
 
-def from_chart(table: Table) -> Table | None:
-    """Read a table as a warranty chart, if it has the triangle of one."""
-    columns = open_columns(table)
-    totals = [
-        each
-        for each in columns[2:]
-        if lexicon.mentions(each.header, "row.total") and not each.says("shipped")
-    ]
-    columns = [each for each in columns if each not in totals]
-    if not (found := _find_shipments(columns)):
-        return None
-    label, shipped, periods = found
-    sums = [
-        row for row in (len(table) - 1,) if any(lexicon.spells(cell, "row.total") for cell in table.row(row))
-    ]
-    if sums:
-        tell(f"{table.title}: left out as totals: row {table.row_numbers[-1]}")
-        return from_chart(table.without(sums))
+class WarrantyChartLayout(Layout):
+    """A return counts at a whole number of periods, and the other units survive to the last."""
+
+    def reshape(self, table: Table, asked: Layout) -> Table | None:
+        """Read a table as a warranty chart, if it has the triangle of one."""
+        columns = open_columns(table)
+        totals = [each for each in columns[2:] if lexicon.mentions(each.header, "row.total")]
+        totals = [each for each in totals if not each.says("shipped")]
+        found = _find_shipments([each for each in columns if each not in totals])
+        if "time" in table.chosen or not found:
+            return None
+        if any(lexicon.spells(cell, "row.total") for cell in table.row(len(table) - 1)):
+            tell(f"{table.title}: left out as totals: row {table.row_numbers[-1]}")
+            return self.reshape(table.without([len(table) - 1]), asked)
+        return _from_chart(*found, totals)
+
+
+def _from_chart(
+    label: Evidence | None, shipped: Evidence, periods: list[Evidence], totals: list[Evidence]
+) -> Table:
+    table = shipped.table
     returns = np.column_stack([counts_of(each) for each in periods])
-    is_blank = np.column_stack([each.blank for each in periods])
-    ages, unit = _ages_by_months(label, periods, returns) or _ages_by_shape(
-        table, label, periods, returns, is_blank
-    )
+    ages, unit = _ages_by_months(label, periods, returns) or _ages_by_shape(label, periods, returns)
     survivors = counts_of(shipped) - returns.sum(axis=1)
     refuse(shipped, survivors < 0, "a number of at least the sum of the returns")
     tell(
@@ -54,19 +56,13 @@ def from_chart(table: Table) -> Table | None:
     failed = pd.DataFrame({"time": ages[rows, places], "event": True, "count": returns[rows, places]}, rows)
     working = pd.DataFrame({"time": np.maximum(ages.max(axis=1), 0), "event": False, "count": survivors})
     used = filter(None, [label, shipped, *periods, *totals])
-    return as_lives(
-        table, used, pd.concat([failed, working]), f"age ({unit})" if unit else "periods", "in service"
-    )
+    header = f"age ({unit})" if unit else "periods"
+    return as_lives(table, used, pd.concat([failed, working]), header, "in service")
 
 
 def _find_shipments(columns: list[Evidence]) -> tuple[Evidence | None, Evidence, list[Evidence]] | None:
     """Return the column that names the shipments, the one that counts them, and the periods after it."""
-    while (
-        columns
-        and columns[-1].is_aside
-        and columns[-1].numbers is None
-        and not _names_a_period(columns[-1].header)
-    ):
+    while columns and _is_remark(columns[-1]):
         columns = columns[:-1]
     first = len(columns)
     while first and _names_a_period(columns[first - 1].header):
@@ -80,11 +76,12 @@ def _find_shipments(columns: list[Evidence]) -> tuple[Evidence | None, Evidence,
     # Under another header, it takes a triangle of blanks.
     gaps = np.diff(np.sum([each.blank for each in periods], axis=0))
     is_plain = shipped.says("shipped") or (abs(gaps) == 1).all()
-    return (
-        (columns[first - 2] if first > 1 else None, shipped, periods)
-        if is_plain and not shipped.says("time")
-        else None
-    )
+    label = columns[first - 2] if first > 1 else None
+    return (label, shipped, periods) if is_plain and not shipped.says("time") else None
+
+
+def _is_remark(column: Evidence) -> bool:
+    return column.is_aside and column.numbers is None and not _names_a_period(column.header)
 
 
 def _names_a_period(header: str) -> bool:
@@ -122,21 +119,17 @@ def _ages_by_months(
     else:
         starts, ends = 12 * year + month, 12 * years + months
     steps, ages = np.diff(ends), ends - starts[:, None]
-    if (
-        np.ptp(steps)
-        or steps[0] <= 0
-        or returns[ages < 0].any()
-        or ("asset" in label.table and np.isnan(year).any())
-    ):
+    needs_years = "asset" in label.table and np.isnan(year).any()
+    if np.ptp(steps) or steps[0] <= 0 or returns[ages < 0].any() or needs_years:
         return None
     return ages + steps[0] * returns[ages == 0].any(), "months"
 
 
-def _ages_by_shape(
-    table: Table, label: Evidence | None, periods: list[Evidence], returns: Array, is_blank: np.ndarray
-) -> tuple[Array, str]:
+def _ages_by_shape(label: Evidence | None, periods: list[Evidence], returns: Array) -> tuple[Array, str]:
     """Return each cell's age if each shipment has one period fewer than the one before it."""
-    assets = table.text("asset").to_numpy() if "asset" in table else np.zeros(len(table))
+    table = periods[0].table
+    is_blank = np.column_stack([each.blank for each in periods])
+    assets = asset_codes(table)
     order = pd.Series(assets).groupby(assets)
     units = (header_unit(re.sub(r"\d", "", each.header), TIME) for each in (periods[0], label) if each)
     unit = next((each.word for each in units if each and each.known), "")
@@ -157,8 +150,7 @@ def _ages_by_shape(
                     )
                 return ages.astype(float), unit
     raise ValueError(
-        f"columns {few(each.header for each in periods)} seem to be the periods of a warranty chart, "
-        "but each "
-        "shipment should then have one period fewer than the last; "
+        f"columns {few(each.header for each in periods)} seem to be the periods of a warranty chart, but "
+        "each shipment should then have one period fewer than the last; "
         "name the rows and the columns by month, as in 2024-01"
     )

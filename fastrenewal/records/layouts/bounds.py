@@ -1,0 +1,76 @@
+"""A lower and an upper time, between which each failure lies."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from ..._core.notes import tell
+from ..._core.questions import Answer, Question
+from ..._core.quoting import quoted
+from ..._core.spelling import Placeholder
+from ...tables import Table
+from ...tables.evidence import (
+    unread,
+)
+from .layout import Layout
+
+
+class BoundsLayout(Layout):
+    """The bounds are the columns ``last_working`` and ``time``."""
+
+    name = "bounds"
+
+    def recognise(self, table: Table) -> tuple[Layout, Table] | None:
+        """Find one column of numbers whose header says "lower", and one that says "upper"."""
+        if "time" in table.chosen or "last_working" in table:
+            return None
+        free = table.releasing("time")
+        numeric = [
+            each for each in unread(free) if each.figures.size and not (each.is_aside or each.is_dates)
+        ]
+        lowers = [each for each in numeric if each.says("lower", "lower_code")]
+        uppers = [each for each in numeric if each.says("upper", "upper_code") and each not in lowers]
+        if len(lowers) != 1 or len(uppers) != 1:
+            return None
+        (lower,), (upper,) = lowers, uppers
+        if table.places.get("time") not in (None, lower.place, upper.place) or lower.may_be_dates:
+            return None
+        tell(f"{table.title}: each failure lies between {quoted(lower.header)} and {quoted(upper.header)}")
+        return self, free.taking("last_working", lower.place).taking("time", upper.place)
+
+    def find_times(self, table: Table) -> Table:
+        """Insist on both bounds."""
+        if not ("time" in table and "last_working" in table):
+            raise Question("this layout needs two columns of bounds", [any_bounds("it has them")])
+        return super().find_times(table)
+
+    def survivors(self, table: Table) -> np.ndarray:
+        """A survivor has no upper bound."""
+        return ~((table.numbers("time") >= 0) & np.isfinite(table.numbers("time")))
+
+    def to_lives(self, records: pd.DataFrame, table: Table) -> pd.DataFrame:
+        """Read a blank lower end as 0, and an upper one of −1 as open. A survivor was seen at its lower."""
+        lower, upper = table.numbers("last_working"), table.numbers("time")
+        survived = (records.event == 0).to_numpy() | (upper == -1)
+        if (is_odd := survived & (lower < upper) & (upper < math.inf)).any():
+            low, high = table.headers["last_working"], table.headers["time"]
+            watched, seen = ({"columns": {name: low, "time": high}} for name in ("entry", "last_working"))
+            raise Question(
+                f"row {table.row_numbers[is_odd.argmax()]} is a survivor, "
+                f"but has both {quoted(low)} and {quoted(high)}",
+                [
+                    Answer("each unit was watched from the one age to the other", watched),
+                    Answer("a survivor was last seen at the second", seen),
+                ],
+            )
+        return records.assign(
+            time=records.time.mask(survived & ~np.isnan(lower), lower),
+            event=records.event.mask(survived, 0.0),
+            last_working=records.last_working.fillna(0.0),
+        )
+
+
+def any_bounds(meaning: str) -> Answer:
+    """Return the answer that two columns which we cannot point out are the bounds."""
+    return Answer(meaning, {"columns": {"last_working": Placeholder("LOWER"), "time": Placeholder("UPPER")}})

@@ -1,0 +1,27 @@
+"""The layouts of records."""
+
+from .bounds import BoundsLayout
+from .counts import CountsLayout
+from .dates import DatesLayout
+from .inspections import InspectionsLayout
+from .layout import Layout
+from .lives import LivesLayout
+from .log import LogLayout
+from .meter_log import MeterLogLayout
+from .separate_lists import SeparateListsLayout
+from .warranty_chart import WarrantyChartLayout
+
+REGISTERED: list[Layout] = []  # In the order in which they are tried on a table.
+LAYOUTS: dict[str, Layout] = {}  # By the names that the option takes.
+
+
+def register(*layouts: Layout) -> None:
+    """Add layouts, from the general to the particular: each is tried before all earlier ones."""
+    for layout in layouts:
+        REGISTERED.insert(0, layout)
+        if layout.name:
+            LAYOUTS.setdefault(layout.name, layout)
+
+
+register(LivesLayout(), LogLayout(), DatesLayout(), MeterLogLayout(), BoundsLayout(), InspectionsLayout())
+register(SeparateListsLayout(), CountsLayout(), WarrantyChartLayout())

@@ -1,0 +1,56 @@
+"""Whether the times are running totals within each unit, as a meter's readings are."""
+
+import numpy as np
+import pandas as pd
+
+from ..._core.questions import Answer
+from ...tables import Table
+from ...tables.evidence import Evidence, taken
+from ...tables.values.units import TIME
+from .status_columns import is_about_status
+
+
+def totals_or_lives(unit_column: dict[str, dict[str, str]]) -> list[Answer]:
+    """Return the two readings of times that rise within the column that an option points out."""
+    return [
+        Answer("the times are running totals within each of its values", {"layout": "log", **unit_column}),
+        Answer("each row is one whole life", {"layout": "lives"}),
+    ]
+
+
+def asset_codes(table: Table) -> np.ndarray:
+    """Return the number of each row's asset."""
+    return taken(table, "asset").codes if "asset" in table else np.zeros(len(table), int)
+
+
+def rise_with(dates: Evidence, owner: Evidence | None) -> bool:
+    """Tell whether the times never fall as the dates go on, within each value of `owner`."""
+    log = pd.DataFrame({"day": dates.rough_days, "time": dates.table.numbers("time")})
+    log["owner"] = 0 if owner is None else owner.codes
+    steps = log.sort_values(["day", "time"]).groupby("owner").time.diff().dropna()
+    return len(steps) > 1 and bool((steps >= 0).all() and (steps > 0).any())
+
+
+def rise_within(column: Evidence, survived: np.ndarray | None) -> bool:
+    """Tell whether the times behave as running totals within each value of a column."""
+    table, is_id = column.table, column.says("individual")
+    if not 0 < len(column.values) < len(table) or column.is_dates:
+        return False
+    is_other = column.is_aside or is_about_status(column) or len(column.values) == 1
+    if not is_id and (is_other or column.holds_units(TIME)):
+        return False
+    owner = pd.factorize(asset_codes(table) * len(column.values) + column.codes)[0]
+    time = pd.Series(table.numbers("time"))
+    steps = time.groupby(owner).diff().dropna()
+    if steps.empty or column.blank.mean() > 0.5:
+        return False
+    is_ordered = (steps >= 0).all() or ((steps <= 0).all() and len(steps) > 2)
+    is_last = (time == time.groupby(owner).transform("max")).to_numpy()
+    ends_once = survived is not None and bool((survived == is_last).all()) and owner.max() > 0
+    if is_id:
+        return bool(is_ordered or ends_once)
+    by_asset = time.groupby(asset_codes(table)).diff().dropna()
+    is_sorted = (by_asset >= 0).all() or (by_asset <= 0).all()
+    ends_early = survived is not None and (survived & ~is_last).any()
+    is_asset = column.place == table.places.get("asset")
+    return bool(len(steps) > 2 and (ends_once or (is_ordered and not (is_sorted or ends_early or is_asset))))
