@@ -10,16 +10,17 @@ import numpy as np
 import pandas as pd
 import pytest
 import xlsxwriter
-from fastrenewal.fleet.inputs.columns import COLUMNS
 from numpy.testing import assert_array_equal
 
 import fastrenewal as fr
 from fastrenewal import Question
 from fastrenewal.cli.table_options import reader_options
+from fastrenewal.fleet import columns as of_fleets
 from fastrenewal.reports.notes import collecting
 from fastrenewal.tables import GUARDED, Column, read_table
 from fastrenewal.tables.formats import limits
 
+COLUMNS = list(of_fleets.COLUMNS.values())
 NAMES = ["asset", "shape", "scale", "preventive_cost", "failure_cost"]
 HEADER = ",".join(NAMES)
 ROWS = [["007", 2.5, 1000, 300, 1500.5], ["NA", 1.125, 2200, 45, 400], ["Lüfter", 3, 540, 60, 700]]
