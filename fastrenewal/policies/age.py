@@ -31,7 +31,8 @@ class Age(Policy):
     kappa = 1.0
     keeps_calendar = False
     first_valley_wins = True
-    located_formulas = 1
+    is_classical = True
+    dearest = 1.0
 
     def cycles(self, lives: Sequence[Lifetime], horizon: float, tol: float) -> list[Cycle]:
         """Integrate the survival function."""

@@ -24,7 +24,7 @@ from .age import AGE
 from .optimise import optimise
 from .policy import NEGLIGIBLE, Cycle, Policy
 from .result import Replacement
-from .tabulated.tabulation import Reach, tabulate_law
+from .tabulated.tabulation import Extent, tabulate_law
 
 _STRAIGHT = 2e-12
 
@@ -37,7 +37,8 @@ class Block(Policy):
     rule = "Replace every {} by the calendar, whatever the unit's age, and at each failure."
     ripples = True
     first_valley_wins = True
-    located_formulas = 0
+    is_classical = True
+    dearest = 1.0
     when_unplanned = AGE
 
     def cycles(self, lives: Sequence[Lifetime], horizon: float, tol: float) -> list[Cycle]:
@@ -200,7 +201,7 @@ def _critical(life: Lifetime) -> float:
     mean = standard.mean()
     if never_wears(life) or mean == math.inf:
         return math.inf
-    table = tabulate_law(BLOCK, standard, Reach(1e-10, 1.0))
+    table = tabulate_law(BLOCK, standard, Extent(1e-10, 1.0))
     _, failures, length = table.functions()
     shortfall = length.plus(failures, -mean)
     t = shortfall.monotone_points()

@@ -19,7 +19,6 @@ import numpy as np
 
 from .._core.checks import Array, Values
 from .asymptote import SEARCHED_LIVES, continued
-from .classical import declares
 from .schedule import LEAST_SAVING, Schedule
 from .spans import Spans
 from .standard_form import flatten
@@ -231,14 +230,10 @@ class CostCurves:
     def _never(self) -> Schedule:
         """Running to failure under discounting."""
         batch, size = self.batch, self.rates.size
-        failing, doubtful = np.full(size, math.nan), np.zeros(size, bool)
-        if declares(batch.policy, "discounted_failure_rate"):
-            standard_rates = (self.rates * batch.scale).reshape(batch.shape)
-            closed_form = batch.policy.discounted_failure_rate(batch.laws.standard, standard_rates)
-            failing = flatten(closed_form, batch.shape) / batch.scale
-        failing = np.where(self.rates == 0, batch.limit, failing)
-        if declares(batch.policy, "when_unplanned"):
-            batch = batch.under(batch.policy.when_unplanned)
+        standard_rates = (self.rates * batch.scale).reshape(batch.shape)
+        closed_form = batch.policy.discounted_failure_rate(batch.laws.standard, standard_rates)
+        failing = np.where(self.rates == 0, batch.limit, flatten(closed_form, batch.shape) / batch.scale)
+        batch, doubtful = batch.under(batch.policy.when_unplanned), np.zeros(size, bool)
         rows = np.flatnonzero(np.isnan(failing) & (self.rates > 0))
         endless = np.full(rows.size, math.inf)
         (_, failing[rows]), doubtful[rows] = batch.answer(

@@ -14,7 +14,6 @@ from .._core.checks import Array
 from .._core.piecewise import Piecewise, tabulate
 from ..lifetimes.base import Lifetime
 from ..lifetimes.traits import never_wears
-from .classical import is_classical
 from .policy import Policy
 from .tabulated.tabulation import Extent, tabulate_law
 
@@ -36,7 +35,7 @@ def turning_points(
 ) -> Iterator[tuple[float, float, bool]]:
     """Yield a standard law's turning points: the interval, its cost rate, and whether it is a minimum."""
     weight = 1 - policy.kappa * ratio
-    if weight <= 0 or (is_classical(policy) and never_wears(life)):
+    if weight <= 0 or (policy.is_classical and never_wears(life)):
         return
     target = ratio / weight
     with np.errstate(all="ignore"):

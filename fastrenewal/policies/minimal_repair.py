@@ -21,7 +21,7 @@ from ..simulation.streams import Run, Stream
 from ..solvers.outlook import CalendarOutlook, Failures, Outlook
 from ..solvers.survivors import hazard_so_far
 from .optimise import optimise
-from .policy import WIDEST_COST_RATIO, Cycle, Policy, just_before_the_end
+from .policy import Cycle, Policy, just_before_the_end
 from .result import Replacement
 
 _MOST_RECORDS = math.log(100)  # Finding Λ records takes exp(Λ) draws.
@@ -35,9 +35,8 @@ class MinimalRepair(Policy):
     title = "Minimal repair"
     rule = "Replace every {}, and only repair the failures in between."
     renews = False
-    dearest = WIDEST_COST_RATIO
     first_valley_wins = True
-    located_formulas = 2
+    is_classical = True
 
     def cycles(self, lives: Sequence[Lifetime], horizon: float, tol: float) -> list[Cycle]:
         """Take the cumulative hazard as it is."""

@@ -42,9 +42,15 @@ class Policy(ABC):
     renews = True  # Whether a failed unit is replaced; else it is repaired, at the cost of a repair.
     keeps_calendar = True  # Whether planned replacements fall on the multiples of T, whatever fails.
     ripples = False  # Whether N sways about a straight line, so that the cost has many valleys.
-    dearest = 1.0  # The cost ratio from which no replacement pays.
+    dearest = WIDEST_COST_RATIO  # The cost ratio from which no replacement pays.
     first_valley_wins = False  # Whether that is known to be the lowest, for each family of the lattice.
-    located_formulas: int | None = None  # Its number in `kernels.located`, for a Weibull law with a location.
+    is_classical = False  # Whether our shipped tables and formulas are its own, and it needs wear to pay.
+
+    def __init_subclass__(cls) -> None:
+        # A subclass may have another cycle than its parent, so it inherits no short cut.
+        for name in ("first_valley_wins", "is_classical", "when_unplanned", "discounted_failure_rate"):
+            if name not in vars(cls):
+                setattr(cls, name, vars(Policy)[name])
 
     @property
     def when_unplanned(self) -> "Policy":

@@ -154,9 +154,7 @@ def planned(table, **options):
 
 
 @pytest.mark.parametrize("location", [0, 150])
-def test_a_plan(policy, location, request):
-    if location and POLICIES[policy].located_formulas is None:
-        request.applymarker(pytest.mark.xfail(reason="the cost curves ignore located_formulas", strict=True))
+def test_a_plan(policy, location):
     [row] = planned(fleet(policy, failure_free_time=location))
     assert_long_run(policy, row, fr.Weibull(2.5, 1000, location=location))
     others = row.interval * np.array([1, 0.3, 0.999, 1.001, 3])
@@ -171,11 +169,7 @@ def test_discounting(policy):
     assert_discounted(policy, row.interval, row.cost_rate)
 
 
-def test_discounted_running_to_failure(policy, request):
-    if policy == "patched":
-        request.applymarker(
-            pytest.mark.xfail(reason="the cost curves take any repair as minimal", strict=True)
-        )
+def test_discounted_running_to_failure(policy):
     [row] = planned(fleet(policy), discount_rate=RATE)
     assert_discounted(policy, math.inf, row.run_to_failure_cost_rate)
 
@@ -238,9 +232,7 @@ def test_a_forecast(policy, interval, age):
         assert (demand < stock).mean() - 0.03 < 0.9 < (demand <= stock).mean() + 0.03
 
 
-def test_a_sweep(policy, request):
-    if policy in OUTSIDERS:
-        request.applymarker(pytest.mark.xfail(reason="the jobs are fixed on import", raises=ValueError))
+def test_a_sweep(policy):
     grid = {
         "shape": [2.5, 4],
         "scale": 1000,

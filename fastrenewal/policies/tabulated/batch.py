@@ -15,7 +15,6 @@ from ..._core.checks import Array
 from ...lifetimes.base import Lifetime
 from ...lifetimes.traits import never_wears
 from ...solvers.families import family_of
-from ..classical import is_classical
 from ..policy import Policy
 from ..standard_form import StandardForm, flatten
 from .batch_tables import BatchTables
@@ -69,7 +68,7 @@ class Batch:
     @cached_property
     def never_pays(self) -> np.ndarray:
         """Where it is known, without a search, that no planned replacement pays."""
-        return flatten(is_classical(self.policy) and never_wears(self.laws.standard), self.shape)
+        return flatten(self.policy.is_classical and never_wears(self.laws.standard), self.shape)
 
     def answer(self, query: Query, rows: Positions, **columns: Array) -> tuple[Array, np.ndarray]:
         """Return a query's results for some rows, which may repeat, and where they are doubtful."""
@@ -101,7 +100,7 @@ class Batch:
                 self._from_own_tables(run, run.having(outcome, positions))
 
     def _from_formulas(self, run: KernelRun, locations: Array, positions: np.ndarray) -> None:
-        if run.query.formulas and positions.size and is_classical(self.policy):
+        if run.query.formulas and positions.size and self.policy.is_classical:
             traits = kernels.located.Traits(renews=self.policy.renews, ends_cycle=self.policy.kappa > 0)
             laws = self._members._replace(limits=self._law_limit)
             run.call(run.query.formulas(), traits, laws, positions, locations=locations)

@@ -14,7 +14,6 @@ import fastrenewal_kernels as kernels
 from ..._core.checks import Array
 from ...solvers import shipped
 from ...solvers.families import Family, cell_edges
-from ..classical import declares, is_classical
 from ..policy import Policy
 from .table_set import TableSet
 from .tabulation import EXTENTS, Cell, Extent, tabulate_range
@@ -35,7 +34,7 @@ class Lattice:
     def __init__(self, policy: Policy, family: Family, threads: int) -> None:
         self._policy, self._family, self._threads = policy, family, threads
         # Two other policies may share a name. A kept set holds its policy, so the id is not used again.
-        self._key = policy.name if is_classical(policy) else id(policy)
+        self._key = policy.name if policy.is_classical else id(policy)
 
     def kept(self, extent: Extent) -> TableSet:
         """Return the cells that there are so far."""
@@ -56,12 +55,12 @@ class Lattice:
         return tables
 
     def _cells_at(self, index: int, extent: Extent) -> list[Cell]:
-        may_ship = is_classical(self._policy) and extent == EXTENTS[0][0]
+        may_ship = self._policy.is_classical and extent == EXTENTS[0][0]
         if may_ship and (stored := shipped.cells(self._policy.name, self._family, index)):
             cells = [Cell(**fields) for fields in stored]
         else:
             cells = build_cells(self._policy, self._family, index, extent)
-        if not (declares(self._policy, "first_valley_wins") and self._policy.first_valley_wins):
+        if not self._policy.first_valley_wins:
             return cells
         return [replace(cell, flags=cell.flags | kernels.cycle_tables.FIRST_VALLEY_WINS) for cell in cells]
 

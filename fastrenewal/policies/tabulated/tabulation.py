@@ -14,7 +14,6 @@ from ..._core.checks import Array
 from ..._core.piecewise import Piecewise, tabulate
 from ...lifetimes.base import Lifetime
 from ...lifetimes.traits import least_accurate_cdf, never_wears, typical_life
-from ..classical import is_classical
 from ..policy import Cycle, Policy
 
 TOLERANCE = 1e-11  # Of N and L; the interval needs their slopes, and a flat minimum amplifies errors.
@@ -167,7 +166,7 @@ def _flags(
 ) -> int:
     """Say what is known of the costs beyond the horizon."""
     names = kernels.cycle_tables
-    cannot_pay = (limits == 0) | [is_classical(policy) and never_wears(law) for law in laws]
+    cannot_pay = (limits == 0) | [policy.is_classical and never_wears(law) for law in laws]
     flags = names.NEVER_PAYS if cannot_pay.all() else 0
     if is_last:
         flags |= names.ENDS_IN_LIMIT | names.CUT_SHORT * (not policy.known_beyond(laws[-1], horizons[-1]))
@@ -176,6 +175,3 @@ def _flags(
         is_straight = all(map(policy.has_settled, cycles, horizons, limits))
         flags |= names.SPANS_TWO_LIVES | names.ENDS_IN_LINE * is_straight
     return flags
-
-
-Reach = Extent
