@@ -94,5 +94,5 @@ def draw_cost_curve(
 
 
 def _typical_life(result: "Replacement") -> float:
-    laws = result._plain.laws
+    laws = result._curves.batch.laws
     return float(typical_life(laws.law(laws.x[0])) * laws.scale[0])

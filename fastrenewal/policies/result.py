@@ -15,7 +15,6 @@ from .cost_curves import CostCurves
 from .extrema import Extremum, turning_points
 from .sensitivity import ratio_limit
 from .standard_form import flatten
-from .tabulated.batch import Batch
 
 
 class Status(StrEnum):
@@ -60,10 +59,6 @@ class Replacement:
     def present_value(self) -> Values:
         """The expected present value of all costs after a new unit's own; infinite with no discounting."""
         return plain(present_value(self.cost_rate, self._curves.rates.reshape(np.shape(self.interval))))
-
-    @property
-    def _plain(self) -> Batch:
-        return self._curves.batch
 
     @property
     def status(self) -> Any:

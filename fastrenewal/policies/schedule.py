@@ -51,8 +51,6 @@ class Schedule:
         discounted = None if self.discounted is None else self.discounted / factors[:, None]
         return type(self)(self.interval * factors, *rates, self.doubtful, discounted)
 
-    stretched = retimed
-
     def __getitem__(self, rows: np.ndarray | slice) -> Self:
         discounted = None if self.discounted is None else self.discounted[rows]
         return type(self)(

@@ -78,7 +78,7 @@ class Forecaster:
         figures = {
             "failures": found.failures,
             "planned": found.planned,
-            "cost": found.worth if is_discounted else found.cost,
+            "cost": found.present_value if is_discounted else found.cost,
         }
         figures |= {"undiscounted_cost": found.cost} if is_discounted else {}
         steps = {name: _steps(each) for name, each in figures.items()}
@@ -134,9 +134,9 @@ class Forecaster:
         for row in visited[np.unique(groups[visited], return_index=True)[1]].tolist():
             visits, today = place(times, bases[row])[0], groups[row] in due_today
             rate = 0.0 if self._rows.discount_rate is None else self._rows.discount_rate[row]
-            worths = np.exp(-rate * bases[row] * np.arange(visits[-1] + 1)).cumsum()[visits] - 1
+            discounted_visits = np.exp(-rate * bases[row] * np.arange(visits[-1] + 1)).cumsum()[visits] - 1
             found.cost[owners[row]] += self._setup_cost * (today + visits)
-            found.worth[owners[row]] += self._setup_cost * (today + worths)
+            found.present_value[owners[row]] += self._setup_cost * (today + discounted_visits)
 
 
 def _needs_column(asked: str, name: str) -> ValueError:

@@ -64,7 +64,6 @@ class Projection:
     ) -> None:
         self._rows, self._level, shape = rows, level, (int(owners.max()) + 1, times.size)
         self.failures, self.planned, self.cost, self.present_value, self._repairs = np.zeros((5, *shape))
-        self.worth = self.present_value
         self.spares = np.zeros(shape, np.int64)
         self._open: dict[int, list[list[Count]]] = {}  # By owner and time, the demands yet to be added.
         first, kind = kinds_of(rows, practice.intervals)

@@ -9,8 +9,7 @@ import pandas as pd
 
 from ..._core.checks import Array
 from ..._core.notes import recording, tell
-from ...policies.discounted import present_value
-from ...policies.result import Status, saving
+from ...policies.result import Status, present_value, saving
 from ..fitted.results import WeighedFits, weigh_fits
 from ..inputs.checked import Fleet
 from ..result_columns import RESULTS, stale_results

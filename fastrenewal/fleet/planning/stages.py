@@ -81,5 +81,5 @@ def _tie(fleet: Fleet, optima: RowOptima, request: Request) -> Tied:
     ties = request.setup_cost, request.budget, request.threads or 1
     if request.setup_cost is None or ((factors := fleet.to_common()) == 1).all():
         return tie(fleet.rows, optima.schedule, *ties)
-    tied = tie(fleet.rows.retimed(factors), optima.schedule.stretched(factors), *ties)
-    return replace(tied, schedule=tied.schedule.stretched(1 / factors), bases=tied.bases / factors)
+    tied = tie(fleet.rows.retimed(factors), optima.schedule.retimed(factors), *ties)
+    return replace(tied, schedule=tied.schedule.retimed(1 / factors), bases=tied.bases / factors)
