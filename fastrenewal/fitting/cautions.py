@@ -9,7 +9,6 @@ from .._core.checks import Array
 from .observations import Observations
 
 FAR = 2  # An age is far beyond the records if it lies outside them by more than this factor.
-ABSURD_SHAPE = 50
 _SIGNIFICANT_GAIN = 2.7  # In log-likelihood, which chance gives to one sample in a hundred.
 _SIGNIFICANT_SCORE = 2.5  # Standard errors, likewise.
 
@@ -33,16 +32,17 @@ def extrapolations(scale: float, b10: float, earliest: float, oldest: float) -> 
     return list(filter(None, cautions))
 
 
-def shape_doubt(low: float, high: float, failures: int, confidence: float) -> str:
-    """Return the caution for a Weibull or gamma shape whose interval holds 1."""
+def unclear_wear(low: float, high: float, onset: float, failures: int, confidence: float) -> str:
+    """Return the caution for a shape whose interval holds the one at which wear sets in."""
+    noun = "failure" if failures == 1 else "failures"
     return (
-        f"with {failures:,} failure{'s' * (failures != 1)} it is unclear whether the shape exceeds 1 "
+        f"with {failures:,} {noun} it is unclear whether the shape exceeds {onset:g} "
         f"({100 * confidence:g}% confidence interval {low:.3g} to {high:.3g})"
     )
 
 
 def absurd_shape(shape: float) -> str:
-    """Return the caution for a Weibull shape above ABSURD_SHAPE."""
+    """Return the caution for a shape above its law's `absurd_shape`."""
     return f"a shape of {shape:.0f} means an all but fixed life: the times may be dates or readings, not ages"
 
 
@@ -50,29 +50,25 @@ def absurd_shape(shape: float) -> str:
 def limited_failures(records: Observations, height: float) -> str:
     """Return a caution if a Weibull law for only a small share of the units beats the likelihood `height`.
 
-    See Meeker, "Limited failure population life tests: application to integrated circuit reliability".
+    References
+    ----------
+    Meeker, "Limited failure population life tests: application to integrated circuit reliability".
     """
-    count, exact, found = records.count, records.exact, records.failed & ~records.exact
-    unit = math.exp(np.average(np.log(records.upper[records.failed]), weights=count[records.failed]))
+    count, exact, failed = records.count, records.exact, records.failed
+    ages = np.array([records.entry, records.lower, records.upper])
+    unit = math.exp(np.average(np.log(records.upper[failed]), weights=count[failed]))
 
     def loss(point: Array) -> float:
         share = scipy.special.expit(point[0])
         shape = math.exp(min(point[1], 5))
         scale = unit * np.exp(point[2])
-        entry, lower, upper = (
-            (ages / scale) ** shape for ages in (records.entry, records.lower, records.upper)
-        )
-        terms = np.select(
-            [exact, found],
-            [
-                np.log(share * shape * upper / records.upper) - upper,
-                np.log(-share * np.expm1(lower - upper)) - lower,
-            ],
-            np.log1p(share * np.expm1(-lower)),
-        )
-        return -float(np.nan_to_num(count @ (terms - np.log1p(share * np.expm1(-entry))), nan=-math.inf))
+        entry, lower, upper = (ages / scale) ** shape
+        failing = np.where(exact, shape * upper / records.upper, -np.expm1(lower - upper))
+        terms = np.where(failed, np.log(share * failing) - lower, np.log1p(share * np.expm1(-lower)))
+        total = count @ (terms - np.log1p(share * np.expm1(-entry)))
+        return math.inf if math.isnan(total) else -total
 
-    start = np.array([scipy.special.logit(count[records.failed].sum() / count.sum()), 0.0, 0.3])
+    start = np.array([scipy.special.logit(count[failed].sum() / count.sum()), 0.0, 0.3])
     best = scipy.optimize.minimize(loss, start, method="Nelder-Mead", options={"xatol": 0.02, "fatol": 0.02})
     if not (-best.fun > height + _SIGNIFICANT_GAIN and best.x[0] < 0):
         return ""

@@ -1,95 +1,69 @@
-"""From failure records to any of five laws, or the best of them."""
+"""From failure records to a law, or to the best of several."""
 
 import math
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import fields, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core import checks
-from ..lifetimes.base import Lifetime
+from .._core.checks import Array
+from ..lifetimes.named import CANDIDATES, Distribution
 from .cautions import extrapolations
-from .estimates import Estimates
-from .observations import Observations, checked_columns
+from .fit import LifetimeFit, WeibullFit
+from .observations import checked_columns
 from .samples import Samples
-from .selection import NAMES, Selection, checked_choice
+from .selection import Selection, checked_choice
 
 
-@dataclass(frozen=True, eq=False)
-class LifetimeFit:
-    """The law of one family under which the records are likeliest. Its intervals are those of a `WeibullFit`.
+def fit_weibull(
+    time: ArrayLike,
+    event: ArrayLike | None = None,
+    entry: ArrayLike | None = None,
+    count: ArrayLike | None = None,
+    *,
+    last_working: ArrayLike | None = None,
+) -> WeibullFit:
+    """Fit a two-parameter Weibull law to failure records by maximum likelihood.
 
-    Attributes
+    A failure contributes f(time), one found at an inspection S(last_working) − S(time), and a survivor
+    S(time). Each term is divided by S(entry) and raised to the power `count`.
+
+    Parameters
     ----------
-    distribution
-        "weibull", "lognormal", "gamma", "loglogistic" or "exponential".
-    shape, scale
-        As in SciPy: a lognormal law's shape is its sigma, and its scale the median. An exponential's shape is
-        1.
-    log_likelihood, aic
-        The maximum, and Akaike's criterion 2·(free parameters − maximum), of which less is better.
-    failures, units, oldest_age
-        How many units failed, how many there are, and the largest time in the records.
-    runners_up
-        For the "best" law, the fits of the others, by rising AIC.
+    time : array_like
+        The age of each unit when it failed, was found failed, or was last seen working.
+    event : array_like, optional
+        1, True or a word such as "F" or "failed" for a failure; 0, False, "S", "censored" and the like for
+        a survivor. By default every unit failed.
+    entry : array_like, optional
+        The age from which a unit was watched, if one that failed earlier would be missing from the records.
+    count : array_like, optional
+        How many units share each record.
+    last_working : array_like, optional
+        The failure happened in (last_working, time]. Use 0 if the unit had failed by its first inspection,
+        and NaN or None if `time` is exact. It is ignored on a survivor.
+
+    Raises
+    ------
+    ValueError
+        If a record is impossible, or if the likelihood has no maximum; the message says why.
+
+    Warns
+    -----
+    UserWarning
+        If the scale or the B10 life lies far beyond the records, if only some units ever seem to fail, or if
+        the shape is absurdly high.
+
+    Examples
+    --------
+    >>> import fastrenewal as fr
+    >>> fit = fr.fit_weibull([310, 480, 620, 790, 900], ["F", "F", "F", "F", "S"], count=[1, 2, 2, 1, 3])
+    >>> print(f"{fit.shape:.2f} {fit.scale:.0f} {fit.b10:.0f}")
+    2.56 835 346
     """
-
-    distribution: str
-    shape: float
-    scale: float
-    log_likelihood: float
-    aic: float
-    failures: int
-    units: int
-    oldest_age: float
-    runners_up: tuple["LifetimeFit", ...] = field(repr=False)
-    _estimates: Estimates = field(repr=False)
-    _number: int = field(repr=False)
-
-    @property
-    def life(self) -> Lifetime:
-        """The fitted lifetime."""
-        return self._estimates.form.law(self.shape, self.scale)
-
-    @property
-    def b10(self) -> float:
-        """The B10 life: the age by which 10 % of the units have failed."""
-        return float(self.life.ppf(0.1))
-
-    def shape_interval(self, confidence: float = 0.95) -> tuple[float, float]:
-        """Return a two-sided confidence interval for the shape."""
-        low, high = self._estimates.shape_interval(np.array([self._number]), _checked(confidence))[
-            :, 0
-        ].tolist()
-        return low, high
-
-    def scale_interval(self, confidence: float = 0.95) -> tuple[float, float]:
-        """Return a two-sided confidence interval for the scale.
-
-        For a Weibull law of fixed shape b, each end is a one-sided limit instead. With r failures at known
-        ages and U = Σ (timeᵇ − entryᵇ), the lower is (2U/χ²(confidence; 2r + 2))^(1/b), which holds for r = 0
-        too.
-        """
-        return self._age_interval(None, confidence)
-
-    def b10_interval(self, confidence: float = 0.95) -> tuple[float, float]:
-        """Return a confidence interval for the B10 life."""
-        return self._age_interval(0.1, confidence)
-
-    def quantile_interval(self, share: float, confidence: float = 0.95) -> tuple[float, float]:
-        """Return a confidence interval for the age by which `share` of the units have failed."""
-        return self._age_interval(checks.single("share", share, checks.fraction), confidence)
-
-    def _age_interval(self, share: float | None, confidence: float) -> tuple[float, float]:
-        low, high = self._estimates.age_interval(np.array([self._number]), share, _checked(confidence))[
-            :, 0
-        ].tolist()
-        return low, high
-
-    @property
-    def _records(self) -> Observations:
-        return self._estimates.samples[self._number]
+    fit = _fit(checked_columns(time, event, entry, count, last_working), "weibull", None)
+    return WeibullFit(**{each.name: getattr(fit, each.name) for each in fields(WeibullFit)})
 
 
 def fit_lifetime(
@@ -122,7 +96,7 @@ def fit_lifetime(
     Warns
     -----
     UserWarning
-        If the scale or the B10 life lies far beyond the records, or only some units ever seem to fail.
+        In the same cases as `fit_weibull`.
 
     Examples
     --------
@@ -133,49 +107,42 @@ def fit_lifetime(
     ('lognormal', ['loglogistic', 'gamma'])
     """
     choice = checked_choice(distribution, shape)
-    columns = checked_columns(time, event, entry, count, last_working)
-    selection = Selection(Samples.of(np.zeros(columns["time"].size, int), 1, columns), *choice)
+    return _fit(checked_columns(time, event, entry, count, last_working), *choice)
+
+
+def _fit(columns: dict[str, Array], distribution: str, shape: float | None) -> LifetimeFit:
+    selection = Selection(Samples.of(np.zeros(columns["time"].size, int), 1, columns), distribution, shape)
     if selection.causes[0]:
         raise ValueError(selection.causes[0])
     fit = fit_at(selection, 0)
-    for caution in (
-        *selection.misfits().get(0, ()),
-        *extrapolations(fit.scale, fit.b10, selection.earliest[0], fit.oldest_age),
-    ):
-        warnings.warn(caution, stacklevel=2)
+    far = extrapolations(fit.scale, fit.b10, selection.earliest[0], fit.oldest_age)
+    for caution in selection.misfits().get(0, []) + far:
+        warnings.warn(caution, stacklevel=3)
     return fit
 
 
 def fit_at(selection: Selection, number: int) -> LifetimeFit:
     """Return the chosen fit of one sample that has one."""
-    records = selection.samples[number]
+    samples, records = selection.samples, selection.samples[number]
 
-    def fit(name: str, others: tuple[LifetimeFit, ...] = ()) -> LifetimeFit:
-        law = selection.law(name)
-        shape, scale, height, aic = (
-            float(each[number]) for each in (law.shape, law.scale, law.log_likelihood, law.aic)
-        )
-        counts = int(selection.samples.failures[number]), int(records.count.sum())
+    def fit(law: Distribution) -> LifetimeFit:
+        fits = selection.fits_of(law)
+        shape, scale, *further = fits.parameters[:, number].tolist()
         return LifetimeFit(
-            name,
-            shape,
-            scale,
-            height,
-            aic,
-            *counts,
-            float(selection.samples.oldest[number]),
-            others,
-            law,
-            number,
+            distribution=law.name,
+            shape=shape,
+            scale=scale,
+            log_likelihood=float(fits.log_likelihood[number]),
+            aic=float(fits.aic[number]),
+            failures=int(samples.failures[number]),
+            units=int(records.count.sum()),
+            oldest_age=float(samples.oldest[number]),
+            _columns=vars(records),
+            _fixed_shape=selection.fixed_shape,
+            _further=tuple(further),
         )
 
-    chosen = NAMES[selection.chosen[number]]
-    others = (fit(name) for name in NAMES if selection.is_best and name != chosen)
-    return fit(
-        chosen,
-        tuple(sorted((each for each in others if not math.isnan(each.aic)), key=lambda each: each.aic)),
-    )
-
-
-def _checked(confidence: float) -> float:
-    return checks.single("confidence", confidence, checks.fraction)
+    chosen = selection.laws[selection.chosen[number]]
+    others = [fit(law) for law in CANDIDATES if selection.is_best and law is not chosen]
+    runners_up = sorted((each for each in others if not math.isnan(each.aic)), key=lambda each: each.aic)
+    return replace(fit(chosen), runners_up=tuple(runners_up))

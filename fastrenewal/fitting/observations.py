@@ -57,15 +57,10 @@ class Observations:
     count: Array
 
     @classmethod
-    def of(cls, time: Array, event: Array, entry: Array, count: Array, last_working: Array) -> "Observations":
-        """Merge equal records, which must be free of `faults`; their order then has no effect."""
-        return cls.by_owner(np.zeros(time.size, int), time, event, entry, count, last_working)[0]
-
-    @classmethod
     def by_owner(
         cls, owner: np.ndarray, time: Array, event: Array, entry: Array, count: Array, last_working: Array
     ) -> tuple["Observations", np.ndarray]:
-        """Do what `of` does within each owner's records, and return the owner of each, in rising order."""
+        """Merge each owner's equal records, which must have no `faults`. Return their owners too, sorted."""
         inspected = (event == 1) & ~np.isnan(last_working)
         lower = np.where(inspected, np.maximum(last_working, entry), time)  # A unit works when it enters.
         keys = np.array([entry, lower, np.where(event == 1, time, math.inf), owner])[:, count > 0]
@@ -73,9 +68,8 @@ class Observations:
         keys, first = keys[:, order], np.ones(order.size, bool)
         first[1:] = (keys[:, 1:] != keys[:, :-1]).any(axis=0)
         entry, lower, upper, owners = np.ascontiguousarray(keys[:, first])
-        return cls(
-            entry, lower, upper, np.bincount(first.cumsum() - 1, count[count > 0][order]).astype(float)
-        ), owners
+        counts = np.bincount(first.cumsum() - 1, count[count > 0][order]).astype(float)
+        return cls(entry, lower, upper, counts), owners
 
     @property
     def failed(self) -> np.ndarray:

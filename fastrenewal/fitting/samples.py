@@ -1,15 +1,17 @@
 """The records of many assets in flat arrays, so that one NumPy call serves every asset's likelihood."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
 
 from .._core.checks import Array
-from .forms import Form, Jet
+from .._core.grouping import split_by
+from ..lifetimes.laws.forms import Form, Jet
 from .observations import Observations
 
 _RECORDS_AT_ONCE = 60_000
@@ -21,6 +23,10 @@ class _Terms(NamedTuple):
     sizes: np.ndarray
     weight: Array
     x: Array
+
+    def total(self, jet: Jet) -> Array:
+        """Add up the terms of each sample, in each row of a jet."""
+        return _reduced(np.add, [row * self.weight for row in jet], self.sizes, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,18 +50,16 @@ class Samples:
 
     def take(self, numbers: np.ndarray) -> "Samples":
         """Return some samples, which may repeat."""
+        if np.array_equal(numbers, np.arange(len(self))):
+            return self
         sizes = self.sizes[numbers]
         starts = np.append(0, sizes.cumsum())
-        return Samples(
-            self._chosen((self.starts[numbers] - starts[:-1]).repeat(sizes) + np.arange(starts[-1])), starts
-        )
+        rows = (self.starts[numbers] - starts[:-1]).repeat(sizes) + np.arange(starts[-1])
+        return Samples(self._chosen(rows), starts)
 
     def parts(self, numbers: np.ndarray) -> Iterator[tuple[np.ndarray, "Samples"]]:
         """Yield positions in `numbers` with their samples, a few at a time, which bounds the memory."""
-        batches = self.sizes[numbers].cumsum() // _RECORDS_AT_ONCE
-        for positions in (
-            np.split(np.arange(numbers.size), np.flatnonzero(np.diff(batches)) + 1) if numbers.size else ()
-        ):
+        for positions in split_by(self.sizes[numbers].cumsum() // _RECORDS_AT_ONCE):
             yield positions, self.take(numbers[positions])
 
     @cached_property
@@ -69,11 +73,11 @@ class Samples:
 
     def total(self, values: Array | np.ndarray) -> Array:
         """Add up a figure over the units of each sample."""
-        return _reduced(np.add, self.records.count * values, self.sizes, 0.0)
+        return _reduced(np.add, [self.records.count * values], self.sizes, 0.0)[0]
 
     def greatest(self, values: Array) -> Array:
         """Return the greatest value in each sample."""
-        return _reduced(np.maximum, values, self.sizes, -math.inf)
+        return _reduced(np.maximum, [values], self.sizes, -math.inf)[0]
 
     @cached_property
     def failures(self) -> Array:
@@ -92,25 +96,17 @@ class Samples:
             logs = self.total(np.log(np.where(self.records.failed, self.records.upper, 1.0)))
             return np.where(self.failures > 0, logs / self.failures, np.log(self.oldest))
 
-    def log_likelihood(self, form: Form, level: Array, steepness: Array, full: bool = False) -> Array:
-        """Return the jet of each sample's log-likelihood, without the `constant`."""
+    def exposure(self, unit: Array, shape: Array) -> Array:
+        """Return the failures that each sample expects under a Weibull law whose scale is `unit`."""
+        units, powers = self.spread(unit), self.spread(shape)
+        return self.total((self.records.time / units) ** powers - (self.records.entry / units) ** powers)
 
-        def jet(terms: _Terms, is_density: bool = False) -> Jet:
-            return form.jet(
-                is_density, terms.x, level.repeat(terms.sizes), steepness.repeat(terms.sizes), full
-            )
-
-        def total(terms: _Terms, jet: Jet) -> Array:
-            return np.array([_reduced(np.add, each * terms.weight, terms.sizes, 0.0) for each in jet])
-
-        exact, worked, entered, lower, upper = self._terms
-        sums = total(exact, jet(exact, is_density=True)) + total(worked, jet(worked))
-        if entered.x.size:
-            sums -= total(entered, jet(entered))
-        if upper.x.size:
-            at_lower = [np.where(lower.x > -math.inf, each, 0.0) for each in jet(lower)]
-            sums += total(upper, _chance([a - b for a, b in zip(at_lower, jet(upper), strict=True)]))
-        return sums
+    def rough_shapes(self) -> Array:
+        """Guess a Weibull shape from the failures' scatter, but none that rules out the oldest unit."""
+        x = np.where(self.records.failed, np.log(self.records.upper) - self.spread(self.reference), 0.0)
+        by_scatter = 1.2 / np.sqrt(self.total(x * x) / self.failures)
+        by_oldest = 3 / np.maximum(np.log(self.oldest) - self.reference, 1e-9)
+        return np.clip(np.nan_to_num(np.minimum(by_scatter, by_oldest), nan=1.0), 0.2, 50)
 
     @cached_property
     def constant(self) -> Array:
@@ -118,7 +114,8 @@ class Samples:
         return -self.total(np.log(np.where(self.records.exact, self.records.upper, 1.0)))
 
     @cached_property
-    def _terms(self) -> list[_Terms]:
+    def terms(self) -> list[_Terms]:
+        """The exact failures, the ages outlived, the late entries, and the two ends of each span."""
         records, reference = self.records, self.spread(self.reference)
         exact, found = records.exact, records.failed & ~records.exact
         is_watched = records.time > records.entry
@@ -129,38 +126,76 @@ class Samples:
             (found, records.lower),
             (found, records.upper),
         ]
-        with np.errstate(divide="ignore"):
-            return [
-                _Terms(
-                    _reduced(np.add, rows.astype(np.intp), self.sizes, 0),
-                    records.count[rows],
-                    np.log(ages[rows]) - reference[rows],
-                )
-                for rows, ages in kinds
-            ]
+        terms = []
+        for rows, ages in kinds:
+            sizes = np.diff(np.flatnonzero(rows).searchsorted(self.starts))
+            terms.append(_Terms(sizes, records.count[rows], np.log(ages[rows]) - reference[rows]))
+        return terms
 
     def _chosen(self, rows: slice | np.ndarray) -> Observations:
         return Observations(*(column[rows] for column in vars(self.records).values()))
 
 
-def _chance(hazard: Jet) -> Jet:
-    """Return the jet of ln(1 − exp(−hazard)), the chance of failing within a span."""
+class Likelihoods(NamedTuple):
+    """Each sample's log-likelihood under a form, less its `constant`. A mask says what is `free` to move."""
+
+    samples: Samples
+    form: Form
+    free: np.ndarray
+
+    def take(self, numbers: np.ndarray) -> "Likelihoods":
+        """Return some of the likelihoods."""
+        return self._replace(samples=self.samples.take(numbers))
+
+    def first_guess(self, steepness: Array) -> Array:
+        """Return a point of a steepness, at the level where a like Weibull law expects the failures seen."""
+        samples, width = self.samples, self.form.width(steepness)
+        hazard = np.maximum(samples.failures, 1) / samples.exposure(np.exp(samples.reference), 1 / width)
+        share = np.clip(-np.expm1(-hazard), 1e-12, 0.95)
+        point = np.zeros((self.form.size, steepness.size))
+        point[1] = steepness
+        point[0] = np.nan_to_num(self.form.log_quantile(share, point) / width, neginf=-1.0)
+        return point
+
+    def heights(self, point: Array) -> Array:
+        """Return the values at a point."""
+
+        def value(is_density: bool, x: Array, point: Array) -> Jet:
+            return [(self.form.log_density if is_density else self.form.log_survival)(x, point)]
+
+        return self._sum(value, point)[0]
+
+    def jet(self, point: Array) -> Array:
+        """Return the jets at a point."""
+        return self._sum(self.form.jet, point)
+
+    def _sum(self, function: Callable[[bool, Array, Array], Jet], point: Array) -> Array:
+        def jet(terms: _Terms, is_density: bool = False) -> Jet:
+            return function(is_density, terms.x, point.repeat(terms.sizes, axis=1))
+
+        exact, worked, entered, lower, upper = self.samples.terms
+        sums = exact.total(jet(exact, is_density=True)) + worked.total(jet(worked))
+        if entered.x.size:
+            sums -= entered.total(jet(entered))
+        if upper.x.size:
+            hazard = np.where(lower.x > -math.inf, jet(lower), 0.0) - jet(upper)
+            sums += upper.total(_chance(hazard, len(point)))
+        return sums
+
+
+def _chance(hazard: Array, size: int) -> Jet:
+    """Return the jet of ln(1 − exp(−hazard)), the chance of failing within a span, in `size` coordinates."""
     value = np.log(-np.expm1(-hazard[0]))
     if len(hazard) == 1:
         return [value]
-    _, by_l, by_s, by_ll, by_ls, by_ss = (np.where(hazard[0] < 700, each, 0.0) for each in hazard)
+    first, second = np.split(np.where(hazard[0] < 700, hazard[1:], 0.0), [size])
     slope = 1 / np.expm1(hazard[0])
-    bend = -slope * (1 + slope)
-    second = (
-        by_ll * slope + by_l * by_l * bend,
-        by_ls * slope + by_l * by_s * bend,
-        by_ss * slope + by_s * by_s * bend,
-    )
-    return [value, by_l * slope, by_s * slope, *second]
+    products = np.array([a * b for a, b in combinations_with_replacement(first, 2)])
+    return [value, *(first * slope), *(second * slope - products * (slope * (1 + slope)))]
 
 
-def _reduced(operation: np.ufunc, values: np.ndarray, sizes: np.ndarray, empty: float) -> np.ndarray:
-    results, is_filled = np.full(sizes.size, empty, values.dtype), sizes > 0
-    if values.size:
-        results[is_filled] = operation.reduceat(values, (sizes.cumsum() - sizes)[is_filled])
+def _reduced(operation: np.ufunc, rows: list[Array], sizes: np.ndarray, empty: float) -> Array:
+    results, filled = np.full((len(rows), sizes.size), empty), np.flatnonzero(sizes)
+    firsts = (sizes.cumsum() - sizes)[filled]
+    results[:, filled] = [operation.reduceat(row, firsts) for row in rows]
     return results

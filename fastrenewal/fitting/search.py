@@ -1,184 +1,182 @@
-"""The peaks of many likelihoods at once, and the regions around them, by Newton's method.
+"""The fitter: the peaks of many likelihoods at once, and the regions around them, by Newton's method.
 
-A point has a row for the level and one for the steepness, and a column for each sample.
+A point has a row for each coordinate, of which there may be any number, and a column for each likelihood.
+Nothing here knows a law or a record: a new model needs only the methods of `Likelihoods`.
+
+References
+----------
+Venzon and Moolgavkar, "A method for computing profile-likelihood-based confidence intervals".
 """
 
 import math
 from collections.abc import Callable
+from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
 
 from .._core.checks import Array
-from .forms import STEP, Form
-from .samples import Samples
+from ..lifetimes.laws.forms import Jet, by_differences
+from .samples import Likelihoods
 
-_MOST_STEPS, _CLOSE = 60, 1e-6  # After a step this short, Newton's method is at about its square.
-_STEEPEST = 14.0
-_FURTHEST = 200.0  # Standard errors; a region that reaches so far counts as endless.
+Figure = Callable[[Array], Array]  # Any smooth function of a point.
+_MOST_STEPS = 60
+_CLOSE = 1e-6  # After a step this short, Newton's method is at about its square.
+_SAFE_STEP = 0.02  # A longer one may go downhill, and is then halved.
+_MOST_HALVINGS = 12
+_LONGEST_IN_LEVEL = 4  # Of a step; in any other coordinate it is 1.
+_RUN_OFF = 14.0  # Where a coordinate other than the level counts as infinite.
+_FLAT = 1e7  # A variance so great means a plateau.
 
 
 class Peaks(NamedTuple):
-    """Each likelihood's highest `point`, its `height` or NaN, and the `covariance` ll, ls, ss."""
+    """Each likelihood's highest `point`, its `height` or NaN, and the `covariance` as (row, row, column)."""
 
     point: Array
     height: Array
     covariance: Array
 
     def take(self, numbers: np.ndarray) -> "Peaks":
-        """Return the peaks of some samples."""
+        """Return some of the peaks."""
         return Peaks(*(each[..., numbers] for each in self))
 
 
-def _iterate(samples: Samples, start: Array, advance: Callable[[Samples, Array, np.ndarray], Array]) -> Array:
+def peaks(likelihoods: Likelihoods, start: Array) -> Peaks:
+    """Climb from `start`, along the coordinates that are free."""
+    identity, free = np.eye(len(start))[..., None], likelihoods.free
+    held = identity * ~free[:, None]
+
+    def advance(part: Likelihoods, point: Array, _columns: np.ndarray) -> Array:
+        height, gradient, hessian = _unpacked(part.jet(point), free)
+        highest = _highest_eigenvalue(hessian - held)
+        shift = np.where(highest < 0, 0.0, 2 * highest + 1e-9)  # Bends any surface into a cap.
+        step = _solve(shift * identity + held - hessian, gradient)
+        step /= np.maximum(abs(step[0]) / _LONGEST_IN_LEVEL, abs(step[1:]).max(axis=0, initial=1))
+        unsure = np.flatnonzero(abs(step).max(axis=0) > _SAFE_STEP)
+        for _ in range(_MOST_HALVINGS):
+            if not unsure.size:
+                break
+            unsure = unsure[~(part.take(unsure).heights((point + step)[:, unsure]) >= height[unsure])]
+            step[:, unsure] /= 2
+        return step
+
+    point = _iterate(likelihoods, start, advance)
+    height, _, hessian = _unpacked(likelihoods.jet(point), free)
+    covariance = np.array([_solve(held - hessian, unit) for unit in identity - held])
+    is_peak = (_highest_eigenvalue(hessian - held) < 0) & (covariance.trace() < _FLAT)
+    return Peaks(point, np.where(is_peak, height, math.nan), covariance)
+
+
+def extreme(likelihoods: Likelihoods, top: Peaks, drop: float, figure: Figure, side: int) -> Array:
+    """Return the point `drop` below each peak at which a figure is greatest (`side` 1) or least (−1), or NaN.
+
+    The figure there is a limit of its profile likelihood, and its gradient is in line with the likelihood's.
+    """
+    free = likelihoods.free
+    held = np.diag(~free)[..., None]
+    errors = np.sqrt(top.covariance.diagonal().T[free])
+    _, slopes, _ = _unpacked(by_differences(figure, top.point), free)
+    direction = (top.covariance * slopes).sum(axis=1)
+    start = top.point + side * direction * np.sqrt(2 * drop / (direction * slopes).sum(axis=0))
+    pivot = np.nan_to_num(abs(slopes)).mean(axis=1).argmax()  # A coordinate on which the figure depends.
+
+    def advance(part: Likelihoods, point: Array, columns: np.ndarray) -> Array:
+        height, gradient, hessian = _unpacked(part.jet(point), free)
+        _, slopes, bends = _unpacked(by_differences(figure, point), free)
+        # The gradients are in line where all their cross products with the pivot's coordinate vanish.
+        residuals = gradient[pivot] * slopes - slopes[pivot] * gradient
+        jacobian = slopes[:, None] * hessian[pivot] + gradient[pivot] * bends + held
+        jacobian -= gradient[:, None] * bends[pivot] + slopes[pivot] * hessian
+        # The pivot's own always does, which leaves its row to the contour.
+        residuals[pivot] = height - top.height[columns] + drop
+        jacobian[pivot] = gradient
+        step = -_solve(jacobian, residuals)
+        step /= abs(step[free] / errors[:, columns]).max(axis=0, initial=1)
+        is_outward = side * (gradient * slopes).sum(axis=0) < 0
+        return np.where(is_outward | (abs(step).max(axis=0) >= _CLOSE), step, math.nan)
+
+    return _iterate(likelihoods, start, advance)
+
+
+def directions(top: Peaks, units: Array) -> Array:
+    """Turn unit vectors into steps of one standard error from each peak, by Cholesky's factors."""
+    rest, steps = top.covariance.copy(), np.zeros(units.shape)
+    for at, along in enumerate(units):
+        column = np.where(rest[at, at] <= 0, 0.0, rest[at] / np.sqrt(rest[at, at]))
+        rest -= column * column[:, None]
+        steps += column * along
+    return steps
+
+
+def distances(likelihoods: Likelihoods, top: Peaks, direction: Array, drop: Array, most: Array) -> Array:
+    """Return how many steps in a direction lead `drop` below each peak, up to the `most`."""
+    radius = np.sqrt(2 * drop)
+    inside, outside = np.zeros(drop.size), np.full(drop.size, math.inf)
+    before, excess_before = np.zeros(drop.size), -radius
+
+    def advance(part: Likelihoods, trial: Array, at: np.ndarray) -> Array:
+        (distance,) = trial
+        fall = top.height[at] - part.heights(top.point[:, at] + distance * direction[:, at])
+        # The root of the fall is nearly linear, which suits the secant method.
+        excess = np.nan_to_num(np.sqrt(2 * np.maximum(fall, 0.0)) - radius[at], nan=1e9, posinf=1e9)
+        inside[at], outside[at] = np.where(excess < 0, [distance, outside[at]], [inside[at], distance])
+        secant = distance - excess * (distance - before[at]) / (excess - excess_before[at])
+        is_bracketed = (inside[at] <= secant) & (secant <= np.minimum(outside[at], 3 * distance))
+        is_near = excess + excess_before[at] < 30
+        halfway = np.minimum((inside[at] + outside[at]) / 2, 3 * distance)
+        before[at], excess_before[at] = distance, excess
+        return np.minimum(np.where(is_bracketed & is_near, secant, halfway), most[at]) - trial
+
+    (found,) = _iterate(likelihoods, np.minimum(radius, most)[None], advance)
+    return np.where(np.isnan(found), inside, found)
+
+
+def _iterate(part: Likelihoods, start: Array, advance: Callable[..., Array]) -> Array:
     """Step each column until it stands still, and return where; NaN for one that never does."""
-    point, active, found = start.copy(), np.arange(len(samples)), np.full(start.shape, math.nan)
+    point, found = start.copy(), np.full(start.shape, math.nan)
+    active = np.arange(start.shape[1])
     is_moving = np.ones(active.size, bool)
     for _ in range(_MOST_STEPS):
-        step = advance(samples, point[:, active], active)
+        step = advance(part, point[:, active], active)
         point[:, active] += step
         size = abs(step).max(axis=0)
         arrived = active[is_moving & (size < _CLOSE)]
         found[:, arrived] = point[:, arrived]
-        is_moving &= (size >= _CLOSE) & (abs(point[-1, active]) < _STEEPEST * (1 if len(point) > 1 else 100))
+        is_moving &= (size >= _CLOSE) & (abs(point[1:, active]) < _RUN_OFF).all(axis=0)
         if not is_moving.any():
             break
-        if 2 * is_moving.sum() <= active.size:
-            samples, active, is_moving = (
-                samples.take(np.flatnonzero(is_moving)),
-                active[is_moving],
-                is_moving[is_moving],
-            )
+        if 2 * is_moving.sum() <= active.size:  # Only then does a copy of the records pay.
+            part = part.take(np.flatnonzero(is_moving))
+            active, is_moving = active[is_moving], is_moving[is_moving]
     return found
 
 
-def first_guess(samples: Samples, form: Form, steepness: Array) -> Array:
-    """Return a point at a steepness, with the level at which a like Weibull law expects the failures seen."""
-    records, shape = samples.records, np.exp(steepness / (2 if form.name == "gamma" else 1))
-    unit, powers = np.exp(samples.spread(samples.reference)), samples.spread(shape)
-    exposure = samples.total((records.time / unit) ** powers - (records.entry / unit) ** powers)
-    share = np.clip(-np.expm1(-np.maximum(samples.failures, 1) / exposure), 1e-12, 0.95)
-    return np.array(
-        [np.nan_to_num(form.offset(share, steepness) / form.width(steepness), neginf=-1.0), steepness]
-    )
+def _unpacked(jet: Jet | Array, free: np.ndarray) -> tuple[Array, Array, Array]:
+    """Return a jet's value, gradient and Hessian, with zeros for the coordinates that are not free."""
+    size = free.size
+    gradient = np.where(free[:, None], jet[1 : 1 + size], 0.0)
+    hessian = np.zeros((size, *gradient.shape))
+    for (i, j), row in zip(combinations_with_replacement(range(size), 2), jet[1 + size :], strict=True):
+        if free[i] and free[j]:
+            hessian[i, j] = hessian[j, i] = row
+    return jet[0], gradient, hessian
 
 
-def peaks(samples: Samples, form: Form, start: Array, is_fixed: bool) -> Peaks:
-    """Climb from `start`, along the level alone if the steepness `is_fixed`."""
-
-    def jet_at(part: Samples, point: Array) -> Array:
-        jet = part.log_likelihood(form, point[0], point[1], full=True)
-        if is_fixed:
-            jet[[2, 4]], jet[5] = 0.0, -1.0
-        return jet
-
-    def advance(part: Samples, point: Array, _positions: np.ndarray) -> Array:
-        height, by_l, by_s, ll, ls, ss = jet_at(part, point)
-        # Where the surface is not a cap, bend it into one.
-        highest = (ll + ss) / 2 + np.hypot((ll - ss) / 2, ls)
-        ll, ss = (each - np.where(highest < 0, 0.0, 2 * highest + 1e-9) for each in (ll, ss))
-        step = np.array([by_s * ls - by_l * ss, by_l * ls - by_s * ll]) / (ll * ss - ls * ls)
-        step /= np.maximum(1, np.maximum(abs(step[0]) / 4, abs(step[1])))
-        doubtful = np.flatnonzero(abs(step).max(axis=0) > 0.02)
-        for _ in range(12):  # A long step must not go downhill.
-            if not doubtful.size:
-                break
-            some = part if doubtful.size == len(part) else part.take(doubtful)
-            doubtful = doubtful[
-                ~(some.log_likelihood(form, *(point + step)[:, doubtful])[0] >= height[doubtful])
-            ]
-            step[:, doubtful] /= 2
-        return step
-
-    point = _iterate(samples, start, advance)
-    height, _, _, ll, ls, ss = jet_at(samples, point)
-    covariance = np.array([-ss, ls, -ll * (not is_fixed)]) / (ll * ss - ls * ls)
-    # A plateau that runs off to infinity has no curvature.
-    is_peak = (covariance[0] > 0) & (covariance[2] >= 0) & (covariance[0] + covariance[2] < 1e7)
-    return Peaks(point, np.where(is_peak, height, math.nan), covariance)
+def _solve(matrices: Array, vectors: Array) -> Array:
+    """Solve a linear system for each column; NaN for a singular one."""
+    if len(vectors) == 2:  # Cramer's rule is several times faster than a call of LAPACK for each.
+        (a, b), (c, d) = matrices
+        return np.array([d * vectors[0] - b * vectors[1], a * vectors[1] - c * vectors[0]]) / (a * d - b * c)
+    stack = np.moveaxis(matrices, -1, 0)
+    try:
+        return np.asarray(np.linalg.solve(stack, vectors.T[..., None]), float)[..., 0].T
+    except np.linalg.LinAlgError:
+        return _solve(np.where(abs(np.linalg.det(stack)) > 0, matrices, math.nan), vectors)
 
 
-def extreme(
-    samples: Samples, form: Form, top: Peaks, drop: float, share: float | str | None, side: int
-) -> Array:
-    """Return the point `drop` below each peak at which a figure is greatest (`side` 1) or least (−1), or NaN.
-
-    The figure is the "steepness", the age by which a `share` has failed, or with None the scale. This is the
-    method of Venzon and Moolgavkar, "A method for computing profile-likelihood-based confidence intervals".
-    """
-
-    def gradient(point: Array) -> tuple[Array, Array, Array, Array]:
-        """Return the figure's derivatives by l, s, ls and ss."""
-        zero = np.zeros(point.shape[1])
-        if isinstance(share, str):
-            return zero, zero + 1, zero, zero
-        around = point[1] + np.array([[-STEP], [0], [STEP]])
-        widths = form.width(around)
-        below, middle, above = form.offset(share, around) - point[0] * widths
-        return (
-            -widths[1],
-            (above - below) / (2 * STEP),
-            (widths[0] - widths[2]) / (2 * STEP),
-            (above - 2 * middle + below) / STEP**2,
-        )
-
-    def advance(part: Samples, point: Array, active: np.ndarray) -> Array:
-        height, by_l, by_s, ll, ls, ss = part.log_likelihood(form, point[0], point[1], full=True)
-        g_l, g_s, g_ls, g_ss = gradient(point)
-        # On the contour, and with the two gradients in line.
-        fall, twist = height - top.height[active] + drop, by_l * g_s - by_s * g_l
-        twist_l, twist_s = ll * g_s + by_l * g_ls - ls * g_l, ls * g_s + by_l * g_ss - ss * g_l - by_s * g_ls
-        step = np.array([by_s * twist - twist_s * fall, twist_l * fall - by_l * twist]) / (
-            by_l * twist_s - by_s * twist_l
-        )
-        step /= np.maximum(1, abs(step / np.sqrt(top.covariance[[0, 2]][:, active])).max(axis=0))
-        is_outward = side * (by_l * g_l + by_s * g_s) < 0
-        return np.where(is_outward | (abs(step).max(axis=0) >= _CLOSE), step, math.nan)
-
-    (g_l, g_s, _, _), (ll, ls, ss) = gradient(top.point), top.covariance
-    direction = np.array([ll * g_l + ls * g_s, ls * g_l + ss * g_s])
-    reach = side * np.sqrt(2 * drop / (direction[0] * g_l + direction[1] * g_s))
-    return _iterate(samples, top.point + reach * direction, advance)
-
-
-def directions(top: Peaks, angles: Array) -> Array:
-    """Return a step of one standard error from each peak, at its angle."""
-    ll, ls, ss = top.covariance
-    lean = ls / np.sqrt(ll)
-    across = np.sqrt(np.maximum(ss - lean * lean, 0.0))
-    along = np.where(ss > 0, np.cos(angles), np.copysign(1, np.cos(angles)))
-    return np.array([np.sqrt(ll) * along, lean * along + across * np.sin(angles)])
-
-
-def furthest(form: Form, top: Peaks, direction: Array) -> Array:
-    """Return how many steps lead to the last shape that can be planned."""
-    low, high = np.sort(form.steepness(np.array(form.plannable)))
-    room = np.where(direction[1] > 0, high - top.point[1], top.point[1] - low)
-    return np.clip(np.nan_to_num(room / abs(direction[1]), nan=_FURTHEST), 1e-3, _FURTHEST)
-
-
-def distances(samples: Samples, form: Form, top: Peaks, direction: Array, drop: Array | float) -> Array:
-    """Return how many steps in a direction lead `drop` below each peak, but no more than the `furthest`."""
-    radius, last = np.sqrt(2 * drop) + np.zeros(len(samples)), furthest(form, top, direction)
-    inside, outside = np.zeros(len(samples)), np.full(len(samples), math.inf)
-    before, excess_before = np.zeros(len(samples)), -radius
-
-    def advance(part: Samples, reach: Array, at: np.ndarray) -> Array:
-        height = part.log_likelihood(form, *(top.point[:, at] + reach * direction[:, at]))[0]
-        # The root of the fall is nearly linear, which suits the secant method.
-        excess = np.nan_to_num(
-            np.sqrt(2 * np.maximum(top.height[at] - height, 0.0)) - radius[at], nan=1e9, posinf=1e9
-        )
-        inside[at], outside[at] = np.where(excess < 0, [reach[0], outside[at]], [inside[at], reach[0]])
-        secant = reach[0] - excess * (reach[0] - before[at]) / (excess - excess_before[at])
-        is_usable = (
-            (inside[at] <= secant)
-            & (secant <= np.minimum(outside[at], 3 * reach[0]))
-            & (excess + excess_before[at] < 30)
-        )
-        following = np.where(is_usable, secant, np.minimum((inside[at] + outside[at]) / 2, 3 * reach[0]))
-        before[at], excess_before[at] = reach[0], excess
-        return np.minimum(following, last[at]) - reach
-
-    found = _iterate(samples, np.minimum(radius, last)[None], advance)[0]
-    return np.where(np.isnan(found), inside, found)
+def _highest_eigenvalue(matrices: Array) -> Array:
+    if len(matrices) == 2:
+        (a, b), (_, d) = matrices
+        return (a + d) / 2 + np.hypot((a - d) / 2, b)
+    is_finite = np.isfinite(matrices).all(axis=(0, 1))
+    return np.where(is_finite, np.linalg.eigvalsh(np.where(is_finite, matrices, 0.0).T)[:, -1], math.nan)

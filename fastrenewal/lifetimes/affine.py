@@ -5,7 +5,7 @@ import numpy as np
 from .._core.checks import Array, Values
 from .base import Lifetime
 from .batches import with_parameters
-from .hazard_laws import Weibull
+from .laws import Weibull
 
 
 class Affine(Lifetime):

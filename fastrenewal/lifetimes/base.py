@@ -221,6 +221,44 @@ class Lifetime(Parametric, ABC):
             return np.where(inside, function(np.where(inside, t, 0.0)), outside)[()]
 
 
+class HazardLaw(Lifetime):
+    """A law given by its hazard and its cumulative hazard, and best also by the inverse of that."""
+
+    @abstractmethod
+    def _hazard(self, t: Array) -> Array: ...
+
+    @abstractmethod
+    def _cumulative_hazard(self, t: Array) -> Array: ...
+
+    def _time_at(self, cumulative_hazard: Array) -> Array:
+        return self._quantile(-np.expm1(-cumulative_hazard), np.exp(-cumulative_hazard))
+
+    def _cdf(self, t: Array) -> Array:
+        return -np.expm1(-self._cumulative_hazard(t))
+
+    def _sf(self, t: Array) -> Array:
+        return np.exp(-self._cumulative_hazard(t))
+
+    def _pdf(self, t: Array) -> Array:
+        survival = self._sf(t)
+        return np.where(survival > 0, self._hazard(t) * survival, 0.0)
+
+    def _log_pdf(self, t: Array) -> Array:
+        return np.log(self._hazard(t)) - self._cumulative_hazard(t)
+
+    def _limiting_hazard(self) -> Values:
+        return self._hazard(np.array(math.inf))
+
+    def _ppf(self, q: Array) -> Array:
+        return self._time_at(-np.log1p(-q))
+
+    def _isf(self, q: Array) -> Array:
+        return self._time_at(0.0 - np.log(q))
+
+    def _sample(self, size: tuple[int, ...], generator: np.random.Generator) -> Array:
+        return self._time_at(generator.standard_exponential(size))
+
+
 def _quietly(function: Callable[..., Any], *arguments: Any) -> Values:
     """Call a formula in which overflow and division by zero stand for their limits."""
     with np.errstate(all="ignore"):

@@ -7,8 +7,7 @@ from scipy import optimize
 
 from .._core import checks
 from .base import Lifetime
-from .hazard_laws import TruncatedNormal, Weibull
-from .laws import Cosine, Gamma
+from .laws import Cosine, Gamma, TruncatedNormal, Weibull
 
 _LEAST_CV, _MOST_CV = 1e-3, 10.0
 

@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from .._core.checks import Array, Values
-from .base import Lifetime
-from .hazard_laws import HazardLaw
+from .base import HazardLaw, Lifetime
 from .mixture import Mixture
 
 _GAUSS = tuple(zip(*np.polynomial.legendre.leggauss(12), strict=True))

@@ -8,9 +8,8 @@ from scipy import special
 
 from .._core import checks
 from .._core.checks import Array, Values
-from .base import Lifetime
+from .base import HazardLaw, Lifetime
 from .batches import with_parameters
-from .hazard_laws import HazardLaw
 
 
 class SplineExponential(HazardLaw):

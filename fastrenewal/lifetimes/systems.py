@@ -9,8 +9,7 @@ from scipy import special
 
 from .._core import checks
 from .._core.checks import Array, Values
-from .base import Lifetime
-from .hazard_laws import HazardLaw
+from .base import HazardLaw, Lifetime
 from .scipy_law import LifetimeLike, as_lifetime, listed
 from .tails import UNDERFLOW
 

@@ -10,11 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from ..fitting.empirical import plotting_positions
-from ..fitting.lifetime import LifetimeFit
-from ..fitting.weibull import WeibullFit
+from ..fitting.fit import Fit, LifetimeFit
 from . import style
 
-Fit = WeibullFit | LifetimeFit
 _PERCENTS = np.array([*10.0 ** np.arange(-12, 0), 1, 2, 5, 10, 20, 40, 63.2, 90, 99.9])
 _B10_HAZARD = -math.log(0.9)
 _BAND_POINTS = 21
@@ -86,7 +84,7 @@ def _draw(axes: Axes, fit: Fit, confidence: float) -> None:
     name = f"{fit.distribution}: " if isinstance(fit, LifetimeFit) else ""
     axes.plot(line, levels, label=f"{name}shape {fit.shape:.3g}, scale {fit.scale:.5g}", **style.line(0))
     for rank, other in enumerate(getattr(fit, "runners_up", ()), 1):
-        label = f"{other.distribution}: AIC +{other.aic - fit.aic:.1f}"  # type: ignore[union-attr]
+        label = f"{other.distribution}: AIC +{other.aic - fit.aic:.1f}"  # type: ignore[attr-defined]
         axes.plot(other.life.ppf(-np.expm1(-levels)), levels, label=label, linewidth=0.8, **style.line(rank))
     level = f"{100 * confidence:g}% confidence"
     axes.fill_betweenx(levels, band[:, 0], band[:, 1], label=level, color=style.COLOURS[0], alpha=0.15, lw=0)

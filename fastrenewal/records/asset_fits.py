@@ -10,7 +10,7 @@ from .._core.checks import Array
 from .._core.quoting import quoted
 from ..fitting import cautions
 from ..fitting.samples import Samples
-from ..fitting.selection import NAMES, Selection, checked_choice
+from ..fitting.selection import Selection, checked_choice
 from .lives import Lives
 
 _MOST_MODES = 50
@@ -52,13 +52,13 @@ class AssetFits:
         return self.selection.figures(lambda law, numbers: law.shape_interval(numbers, confidence))
 
     def cautions(self, shape_intervals: Array, confidence: float) -> list[list[str]]:
-        """Say for each sample how its records speak against its fit, or leave wear in doubt."""
+        """Say for each sample how its records speak against its fit, or leave wear unclear."""
         selection, (low, high) = self.selection, shape_intervals
         notes: list[list[str]] = [[] for _ in self.owners]
-        wears_above_one = np.isin(selection.chosen, [NAMES.index("weibull"), NAMES.index("gamma")])
-        for number in np.flatnonzero(wears_above_one & (low <= 1) & (high >= 1) & (low < high)).tolist():
-            failures = int(selection.samples.failures[number])
-            notes[number].append(cautions.shape_doubt(low[number], high[number], failures, confidence))
+        onset = selection.trait("wears_above")
+        for at in np.flatnonzero((low <= onset) & (onset <= high) & (low < high)).tolist():
+            failures = int(selection.samples.failures[at])
+            notes[at].append(cautions.unclear_wear(low[at], high[at], onset[at], failures, confidence))
         for number, misfits in selection.misfits().items():
             notes[number] += misfits
         for number, score in enumerate(self._trend_scores().tolist()):

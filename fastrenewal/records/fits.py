@@ -2,6 +2,7 @@
 
 import math
 import os
+from functools import partial
 from pathlib import Path
 from typing import Unpack
 
@@ -10,10 +11,13 @@ import pandas as pd
 
 from .. import plots
 from .._core import checks
+from .._core.checks import Array
 from .._core.notes import tell
 from ..fitting import cautions
+from ..fitting.estimates import Estimates
 from ..fitting.lifetime import fit_at
-from ..fitting.selection import NAMES, Selection, checked_choice
+from ..fitting.selection import checked_choice
+from ..lifetimes.named import CANDIDATES
 from ..tables import ReaderOptions
 from ..tables.opening import Source, blaming
 from .asset_fits import AssetFits
@@ -80,66 +84,49 @@ def fit_records(
     table = pd.DataFrame(keys | _figures(fits, confidence))
     if any(lives.units.values()):
         table["time_unit"] = np.array([str(unit or "") for unit in lives.units.values()], object)[fits.owners]
-    if plot and (fitted := fits.selection.fitted).size:
-        titles = np.array(list(lives.units), object)[fits.owners]
-        drawn = {
-            ": ".join(filter(None, [titles[at], fits.modes[at]])): fit_at(fits.selection, at)
-            for at in fitted[:_MOST_PANELS].tolist()
-        }
-        plots.save(
-            plots.probability_plot(
-                drawn.get("", drawn) if len(drawn) == 1 else drawn,
-                confidence=confidence,
-                title=lives.table.title,
-            ),
-            Path(plot),
-        )
-        if len(drawn) < fitted.size:
-            tell(f"the plot shows the first {len(drawn)} of {fitted.size:,} fits")
+    if plot and fits.selection.fitted.size:
+        _plot(fits, list(lives.units), confidence, lives.table.title, Path(plot))
     return table
 
 
-def _figures(fits: AssetFits, confidence: float) -> dict[str, object]:
-    selection, has_fit = fits.selection, fits.causes == ""
-    samples, shapes = selection.samples, fits.shape_intervals(confidence)
-    estimates = {
-        "shape": (selection.shape, *shapes),
-        "scale": (
-            selection.scale,
-            *selection.figures(lambda law, at: law.age_interval(at, None, confidence)),
-        ),
-        "b10": (
-            selection.quantile(0.1),
-            *selection.figures(lambda law, at: law.age_interval(at, 0.1, confidence)),
-        ),
+def _plot(fits: AssetFits, names: list[str], confidence: float, title: str, path: Path) -> None:
+    fitted = fits.selection.fitted
+    drawn = {
+        ": ".join(filter(None, [names[fits.owners[at]], fits.modes[at]])): fit_at(fits.selection, at)
+        for at in fitted[:_MOST_PANELS].tolist()
     }
-    notes = fits.cautions(shapes, confidence)
-    ages = np.column_stack(
-        [selection.scale, estimates["b10"][0], selection.earliest, samples.oldest]
-    ).tolist()
+    panels = drawn[""] if list(drawn) == [""] else drawn
+    plots.save(plots.probability_plot(panels, confidence=confidence, title=title), path)
+    if len(drawn) < fitted.size:
+        tell(f"the plot shows the first {len(drawn)} of {fitted.size:,} fits")
+
+
+def _figures(fits: AssetFits, confidence: float) -> dict[str, object]:
+    selection, samples = fits.selection, fits.selection.samples
+    shapes, b10 = fits.shape_intervals(confidence), selection.quantile(0.1)
+    columns: dict[str, object] = {"shape": selection.shape, "shape_low": shapes[0], "shape_high": shapes[1]}
+    for name, ages, share in ("scale", selection.scale, None), ("b10", b10, 0.1):
+        low, high = selection.figures(partial(Estimates.age_interval, share=share, confidence=confidence))
+        columns |= {name: ages, f"{name}_low": low, f"{name}_high": high}
+    spans = np.column_stack([selection.scale, b10, selection.earliest, samples.oldest]).tolist()
     messages = [
-        cause or "; ".join(own + cautions.extrapolations(*each))
-        for cause, own, each in zip(fits.causes, notes, ages, strict=True)
+        cause or "; ".join(notes + cautions.extrapolations(*each))
+        for cause, notes, each in zip(fits.causes, fits.cautions(shapes, confidence), spans, strict=True)
     ]
-    return {
-        **{
-            name + end: values
-            for name, three in estimates.items()
-            for end, values in zip(("", "_low", "_high"), three, strict=True)
-        },
+    has_fit = fits.causes == ""
+    columns |= {
         "failures": pd.array(np.where(has_fit, samples.failures, math.nan), "Int64"),
         "units": pd.array(np.where(has_fit, samples.total(np.ones(1)), math.nan), "Int64"),
         "log_likelihood": selection.log_likelihood,
         "message": messages,
-        "distribution": np.where(has_fit, np.array(NAMES, object)[selection.chosen], ""),
+        "distribution": np.where(has_fit, selection.trait("name").astype(object), ""),
         "aic": selection.aic,
-        **({"runners_up": _runners_up(selection)} if selection.is_best else {}),
     }
+    if selection.is_best:
+        columns["runners_up"] = [_runners_up(excesses) for excesses in (selection.aics - selection.aic).T]
+    return columns
 
 
-def _runners_up(selection: Selection) -> list[str]:
-    excesses = (selection.aics - selection.aic).T
-    return [
-        ", ".join(f"{NAMES[at]} +{each[at]:.2f}" for at in np.argsort(each) if at != chosen and each[at] >= 0)
-        for each, chosen in zip(excesses, selection.chosen, strict=True)
-    ]
+def _runners_up(excesses: Array) -> str:
+    _best, *others = np.argsort(excesses, kind="stable")
+    return ", ".join(f"{CANDIDATES[at].name} +{excesses[at]:.2f}" for at in others if excesses[at] >= 0)

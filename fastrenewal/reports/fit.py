@@ -28,7 +28,8 @@ def show(table: "pd.DataFrame", confidence: float) -> None:
 def why_none(table: "pd.DataFrame") -> str:
     """Say why no asset has a fit."""
     table = _with_modes(table)
-    return "no asset has a fit; " * (len(table) > 1) + _about(table.asset.iloc[0], table.message.iloc[0])
+    first = _about(table.asset.iloc[0], table.message.iloc[0])
+    return f"no asset has a fit; {first}" if len(table) > 1 else first
 
 
 def _with_modes(table: "pd.DataFrame") -> "pd.DataFrame":
@@ -49,7 +50,7 @@ def _show_one(table: "pd.DataFrame", heading: str) -> None:
     say(_about(row.asset, f"{row.failures:,} of {row.units:,} units failed"))
     unit = f" ({row.time_unit})" if row.get("time_unit") else ""
     lines = [
-        (label + unit * (name != "shape"), f"{row[name]:.7g}", _interval(row, name))
+        (label if name == "shape" else label + unit, f"{row[name]:.7g}", _interval(row, name))
         for name, label in _ESTIMATES.items()
     ]
     show_table([row.distribution.capitalize(), "estimate", heading], lines)
@@ -60,24 +61,20 @@ def _show_one(table: "pd.DataFrame", heading: str) -> None:
 
 def _show_many(table: "pd.DataFrame", heading: str) -> None:
     more = {"time_unit": "unit", "distribution": "law", "runners_up": "runners-up, by AIC"}
-    lines, units = [], [name for name in more if name in table and set(table[name]) - {"weibull", ""}]
+    lines = []
+    extras = [name for name in more if name in table and set(table[name]) - {"weibull", ""}]
     for _, row in table.head(_SHOWN_ASSETS).iterrows():
         cells = [cell for name in _ESTIMATES for cell in (figure(row[name]), _interval(row, name))]
         failed = "no fit" if math.isnan(row["shape"]) else f"{row.failures:,} of {row.units:,}"
-        lines.append([row.asset, failed, *cells, *row[units]])
-    show_table(
-        [
-            "asset",
-            "failed",
-            *(cell for name in _ESTIMATES.values() for cell in (name, heading)),
-            *map(more.__getitem__, units),
-        ],
-        lines,
-    )
+        lines.append([row.asset, failed, *cells, *row[extras]])
+    estimates = [cell for name in _ESTIMATES.values() for cell in (name, heading)]
+    show_table(["asset", "failed", *estimates, *(more[name] for name in extras)], lines)
     if len(table) > _SHOWN_ASSETS:
         say(f"... and {len(table) - _SHOWN_ASSETS:,} more assets; --out writes them all")
 
 
 def _interval(row: "pd.Series", name: str) -> str:
     low, high = row[f"{name}_low"], row[f"{name}_high"]
-    return "" if math.isnan(low) else "fixed" if low == high else stretch(low, high) or "none"
+    if math.isnan(low):
+        return ""
+    return "fixed" if low == high else stretch(low, high) or "none"

@@ -3,14 +3,13 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 
 from .._core.checks import Array, Values
 from ..lifetimes.base import Lifetime
-from ..lifetimes.hazard_laws import TruncatedNormal, Weibull
-from ..lifetimes.laws import Gamma, LogLogistic, Lognormal
+from ..lifetimes.named import DISTRIBUTIONS, Distribution
 
 _CELLS_AN_OCTAVE = 3
 _FIRST_INDEX = -60
@@ -31,26 +30,21 @@ class Family:
         return indices, (indices >= self.indices.start) & (indices < self.indices.stop) & (shapes != 1)
 
 
-WEIBULL = Family("weibull", Weibull, range(-9, 18))  # From 1/8 to 64.
-GAMMA = Family("gamma", Gamma, range(-9, 27))  # From 1/8 to 512.
-LOGNORMAL = Family("lognormal", Lognormal, range(-15, 6))  # From 1/32 to 4.
-LOGLOGISTIC = Family("loglogistic", LogLogistic, range(1, 18))  # From 1.26 to 64.
-TRUNCATED_NORMAL = Family("truncated-normal", partial(TruncatedNormal, sigma=1.0), range(-3, 15))  # To 32.
+@cache
+def _family(named: Distribution) -> Family:
+    assert named.lattice
+    return Family(named.name, named.lattice_law or named.law, named.lattice)
+
+
+WEIBULL, GAMMA, LOGNORMAL = (_family(DISTRIBUTIONS[name]) for name in ("weibull", "gamma", "lognormal"))
+LOGLOGISTIC, TRUNCATED_NORMAL = (_family(DISTRIBUTIONS[name]) for name in ("loglogistic", "truncated-normal"))
 
 
 def family_of(life: Lifetime) -> tuple[Family, Values, Values] | None:
     """Return a law's family, with its shapes and its scales; any location is left out."""
-    # Exact types, since a subclass may be another law.
-    if type(life) is Weibull:
-        return WEIBULL, life.shape, life.scale
-    if type(life) is Gamma:
-        return GAMMA, life.shape, life.scale
-    if type(life) is Lognormal:
-        return LOGNORMAL, life.sigma, life.scale
-    if type(life) is LogLogistic:
-        return LOGLOGISTIC, life.shape, life.scale
-    if type(life) is TruncatedNormal:
-        return TRUNCATED_NORMAL, life.mu / life.sigma, life.sigma
+    for named in DISTRIBUTIONS.values():
+        if type(life) is named.law and named.lattice:  # The exact type, since a subclass may be another law.
+            return _family(named), *named.on_lattice(life)
     return None
 
 

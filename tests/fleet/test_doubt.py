@@ -115,7 +115,7 @@ def test_modes_are_planned_as_their_series_system():
     assert plan.interval_ci_low == pytest.approx(np.exp(least.fun), rel=5e-3)
 
 
-def test_the_terminal_and_the_report_show_the_doubt(command, tmp_path):
+def test_the_terminal_and_the_report_show_the_limits(command, tmp_path):
     sample(3, size=60, shape=2, end=300).to_csv(tmp_path / "seal.csv", index=False)
     (tmp_path / "costs.csv").write_text("asset,preventive_cost,failure_cost,policy\nseal,1,8,age\n")
     done = command("fleet", "costs.csv", "--records", "seal.csv", "--report", "plan.html")
@@ -125,7 +125,7 @@ def test_the_terminal_and_the_report_show_the_doubt(command, tmp_path):
 
 
 def test_options_of_a_fit_need_records():
-    with pytest.raises(ValueError, match="--distribution applies only to --records"):
+    with pytest.raises(ValueError, match="distribution applies only to records"):
         fr.plan_fleet(
             pd.DataFrame({"asset": ["a"], "shape": 2, "scale": 1, "cp": 1, "cf": 5}), distribution="gamma"
         )

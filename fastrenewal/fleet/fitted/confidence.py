@@ -1,4 +1,4 @@
-"""What a fit's doubt does to a plan: limits on the interval and its saving, and laws that advise otherwise.
+"""Confidence limits on a plan's interval and its saving, and rival laws that advise otherwise.
 
 The limits of a figure are its extremes on the edge of the fit's confidence region.
 """
@@ -14,11 +14,11 @@ from ..._core.checks import Array
 from ..._core.progress import progress
 from ..._core.rounding import figure, percent
 from ...fitting.estimates import EDGE_POINTS, drop_of
-from ...fitting.selection import NAMES
+from ...lifetimes.named import CANDIDATES
 from ...policies.result import extra_cost, saving
 from ..optimise.curves import curves_of
 from ..rows import Rows
-from .fits import CONFIDENCE, Fits, Laws, laws_of
+from .fits import CONFIDENCE, Fits, RowLaws, laws_of
 
 _AS_GOOD = 2  # In AIC.
 _ROWS_AT_ONCE = 2000
@@ -26,12 +26,13 @@ _ENDLESS = 1e9  # Times the fitted scale.
 _CLIMBS = 2
 _RADIUS = math.sqrt(2 * drop_of(CONFIDENCE))
 _FIGURE, _SIGN = np.array([[0, 0, 1, 1], [1, -1, 1, -1]])  # Each limit is the least of a figure times a sign.
-_SHARP, _ZOOM = 2e-3, np.arange(-2, 3) / 3
-# The shapes of the most and the least scattered lives that are planned; the families' tables end there.
-_WIDEST, _NARROWEST = np.array([(0.13, 63), (3.9, 0.032), (0.13, 500), (1.27, 63), (1, 1)]).T
+_ANGLE = 2 * math.pi / EDGE_POINTS
+_SHARP = 2e-3  # A second difference above this share of the value is too much for a parabola.
+_ZOOM = np.arange(-2, 3) / 3  # Trial angles, in steps around the best so far.
+_ZOOMS = 4
 
 
-class Doubt:
+class ConfidenceRegions:
     """Rows that take the laws of their `assets` in `fits`, and are planned at `intervals`."""
 
     def __init__(self, rows: Rows, fits: Fits, assets: np.ndarray, intervals: Array, threads: int) -> None:
@@ -39,16 +40,16 @@ class Doubt:
         self._selection, self._threads = fits.samples.selection, threads
 
     def limits(self) -> Array:
-        """Return the LIMITS of each row."""
-        found, has_modes = np.empty((4, len(self._rows))), np.diff(self._fits.starts)[self._assets] > 1
-        plain = np.flatnonzero(~has_modes)
-        with progress("Weighing the fits' doubt", len(self._rows)) as advance:
-            for chunk in kernels.threads.chunks(
-                plain.size, 1 + _ROWS_AT_ONCE // (1 + len(self._rows.intervals) // 4)
-            ):
+        """Return the least and the greatest interval of each row, and then the same of its saving."""
+        found = np.empty((4, len(self._rows)))
+        coordinates = np.diff(self._fits.starts)[self._assets] * len(self._selection.parameters)
+        plain = np.flatnonzero(coordinates == 2)
+        at_once = 1 + _ROWS_AT_ONCE // (1 + len(self._rows.intervals) // 4)
+        with progress("Finding confidence limits", len(self._rows)) as advance:
+            for chunk in kernels.threads.chunks(plain.size, at_once):
                 found[:, plain[chunk]] = self._around_edges(plain[chunk])
                 advance(plain[chunk].size)
-            for row in np.flatnonzero(has_modes).tolist():
+            for row in np.flatnonzero(coordinates > 2).tolist():
                 found[:, row] = self._by_climbing(row)
                 advance(1)
         found[1, found[1] > 1e-3 * _ENDLESS * self._rows.scale] = math.inf
@@ -58,58 +59,57 @@ class Doubt:
         """Name the law, of those that fit about as well, under which each row's own optimum loses most."""
         selection, starts = self._selection, self._fits.starts
         notes, worst = np.full(len(self._rows), "", object), np.full(len(self._rows), tolerance)
-        for number, name in enumerate(() if selection.fixed_shape else NAMES):
-            law = selection.law(name)
-            is_rival = (law.aic <= selection.aic + _AS_GOOD) & (selection.chosen != number)
-            chosen = np.where(is_rival, number, selection.chosen)
-            shape = np.where(is_rival, _plannable(chosen, law.shape), selection.shape)
-            laws = laws_of(starts, chosen, shape, np.where(is_rival, law.scale, selection.scale))
+        for law in () if selection.fixed_shape else CANDIDATES:
+            rival, place = selection.fits_of(law), selection.laws.index(law)
+            is_rival = (rival.aic <= selection.aic + _AS_GOOD) & (selection.chosen != place)
+            parameters = selection.parameters.copy()
+            parameters[0, is_rival] = rival.shape[is_rival].clip(*sorted(law.plannable_shapes))
+            parameters[1, is_rival] = rival.scale[is_rival]
+            *columns, own_laws = laws_of(starts, np.where(is_rival, place, selection.chosen), parameters)
             rows = np.flatnonzero(np.logical_or.reduceat(is_rival, starts[:-1])[self._assets])
-            laws = Laws(*(column[self._assets[rows]] for column in laws[:3]), laws.own_laws)  # type: ignore[call-arg]
-            best, least, paid, _ = self._under(rows, laws, own_intervals)
-            loss = extra_cost(paid, least)
+            laws = RowLaws._make([*(np.take(each, self._assets[rows]) for each in columns), own_laws])
+            best, least, cost, _ = self._under(rows, laws, own_intervals)
+            loss = extra_cost(cost, least)
             for at in np.flatnonzero((loss > worst[rows]) & (least > 0)).tolist():
-                notes[rows[at]], worst[rows[at]] = (
-                    _advice(name, best[at] / own_intervals[rows[at]], loss[at]),
-                    loss[at],
-                )
+                notes[rows[at]] = _advice(law.name, best[at] / own_intervals[rows[at]], loss[at])
+                worst[rows[at]] = loss[at]
         return notes
 
     def _around_edges(self, rows: np.ndarray) -> Array:
         samples = self._fits.starts[self._assets[rows]]
         numbers, of_row = np.unique(samples, return_inverse=True)
         edges = np.empty((2, numbers.size, EDGE_POINTS))
-        for at, law in self._selection.by_law(numbers):
-            edges[:, at] = law.edge(numbers[at], CONFIDENCE)
-        figures = self._figures(
-            rows.repeat(EDGE_POINTS), samples.repeat(EDGE_POINTS), *edges[:, of_row].reshape(2, -1)
-        )
+        for at, fits in self._selection.by_law(numbers):
+            edges[:, at] = fits.edge(numbers[at], CONFIDENCE)
+        parameters = edges[:, of_row].reshape(2, -1)
+        figures = self._figures(rows.repeat(EDGE_POINTS), samples.repeat(EDGE_POINTS), parameters)
         curves = figures.reshape(2, rows.size, EDGE_POINTS)[_FIGURE] * _SIGN[:, None, None]
         least, place, is_sharp = _lowest(curves)
         limit, row = np.nonzero(is_sharp & np.isfinite(least) & (edges[0].std(axis=1) > 1e-12)[of_row])
         if row.size:
-            angles = place[limit, row] * (2 * math.pi / EDGE_POINTS)
+            angles = place[limit, row] * _ANGLE
             least[limit, row] = self._by_zooming(rows[row], samples[row], limit, angles)
         return least * _SIGN[:, None]
 
     def _by_zooming(self, rows: np.ndarray, samples: np.ndarray, limit: np.ndarray, angles: Array) -> Array:
         """Close in on extremes that are too sharp for a parabola, as at the tip of a long region."""
-        rows, samples, step = rows.repeat(_ZOOM.size), samples.repeat(_ZOOM.size), 2 * math.pi / EDGE_POINTS
+        rows, samples = rows.repeat(_ZOOM.size), samples.repeat(_ZOOM.size)
+        step = _ANGLE
         moved, each = np.empty((2, rows.size)), np.arange(limit.size)
-        for _ in range(4):
+        for _ in range(_ZOOMS):
             trials = angles[:, None] + step * _ZOOM
             points = _RADIUS * np.array([np.cos(trials.ravel()), np.sin(trials.ravel())])
-            for at, law in self._selection.by_law(samples):
-                moved[:, at] = law.displaced(samples[at], points[:, at])
-            figures = self._figures(rows, samples, *moved).reshape(2, *trials.shape)
+            for at, fits in self._selection.by_law(samples):
+                moved[:, at] = fits.displaced(samples[at], points[:, at])
+            figures = self._figures(rows, samples, moved).reshape(2, *trials.shape)
             values = np.fmin(figures[_FIGURE[limit], each] * _SIGN[limit, None], math.inf)
             angles, step = trials[each, values.argmin(axis=1)], step / 3
         return values.min(axis=1)
 
     def _by_climbing(self, row: int) -> Array:
-        """With several modes the edge is a sphere, and at an extreme the slope points outwards."""
+        """With more than two parameters the edge is a sphere, and at an extreme the slope points outwards."""
         numbers = np.array(self._fits.modes_of(self._assets[row]))
-        axes = np.eye(2 * numbers.size)
+        axes = np.eye(len(self._selection.parameters) * numbers.size)
         seen = [self._displaced(row, numbers, _RADIUS * np.vstack([axes, -axes]))]
         ahead, behind = np.split(_smooth(seen[0]), 2, axis=1)
         slopes = (ahead - behind)[_FIGURE]
@@ -122,37 +122,35 @@ class Doubt:
                 beside = self._displaced(row, numbers, (points[:, None] + 0.01 * axes).reshape(-1, len(axes)))
                 changes = _smooth(beside).reshape(2, 4, -1) - _smooth(seen[-1])[..., None]
                 slopes = changes[_FIGURE, range(4)]
-        intervals, savings = np.hstack(seen)
-        return np.array(
-            [extreme.reduce(each) for each in (intervals, savings) for extreme in (np.fmin, np.fmax)]
-        )
+        figures = np.hstack(seen)[_FIGURE] * _SIGN[:, None]
+        return np.fmin.reduce(figures, axis=1) * _SIGN
 
     def _displaced(self, row: int, numbers: np.ndarray, points: Array) -> Array:
+        """Return the figures at points that have the coordinates of each of the row's fits in turn."""
+        selection = self._selection
         moved = [
-            self._selection.law(NAMES[self._selection.chosen[number]]).displaced(
-                number, points.T[2 * at : 2 * at + 2]
-            )
-            for at, number in enumerate(numbers.tolist())
+            selection.fits_of(selection.laws[selection.chosen[number]]).displaced(number, moves)
+            for number, moves in zip(numbers.tolist(), np.split(points.T, numbers.size), strict=True)
         ]
-        shapes, scales = np.transpose(moved, (1, 2, 0)).reshape(2, -1)
-        return self._figures(np.full(len(points), row), np.tile(numbers, len(points)), shapes, scales)
+        parameters = np.stack(moved, axis=-1).reshape(len(selection.parameters), -1)
+        return self._figures(np.full(len(points), row), np.tile(numbers, len(points)), parameters)
 
-    def _figures(self, rows: np.ndarray, samples: np.ndarray, shapes: Array, scales: Array) -> Array:
+    def _figures(self, rows: np.ndarray, samples: np.ndarray, parameters: Array) -> Array:
         """Return the best interval and the planned one's saving, with other parameters for the samples."""
-        chosen, fitted = self._selection.chosen[samples], self._selection.scale[samples]
-        plannable = shapes if self._selection.fixed_shape else _plannable(chosen, shapes)
+        selection, fitted = self._selection, self._selection.scale[samples]
+        widest, narrowest = selection.trait("plannable_shapes")[samples].T
+        plannable = parameters.copy()
+        if not selection.fixed_shape:
+            plannable[0] = parameters[0].clip(np.minimum(widest, narrowest), np.maximum(widest, narrowest))
+        plannable[1] = parameters[1].clip(fitted / _ENDLESS, fitted * _ENDLESS)
         starts = np.arange(0, samples.size + 1, samples.size // rows.size)
-        laws = laws_of(starts, chosen, plannable, scales.clip(fitted / _ENDLESS, fitted * _ENDLESS))
-        best, _, paid, baseline = self._under(rows, laws, self._intervals)
-        is_too_wide = np.logical_or.reduceat(
-            (plannable == _WIDEST[chosen]) & (plannable != shapes), starts[:-1]
-        )
-        is_planned = self._intervals[rows] < math.inf
-        return np.array(
-            [best, np.select([~is_planned, is_too_wide], [0.0, -math.inf], saving(paid, baseline))]
-        )
+        laws = laws_of(starts, selection.chosen[samples], plannable)
+        best, _, cost, baseline = self._under(rows, laws, self._intervals)
+        is_too_wide = (plannable[0] == widest) & (parameters[0] != widest)
+        savings = np.where(is_too_wide.reshape(rows.size, -1).any(axis=1), -math.inf, saving(cost, baseline))
+        return np.array([best, np.where(self._intervals[rows] < math.inf, savings, 0.0)])
 
-    def _under(self, rows: np.ndarray, laws: Laws, intervals: Array) -> tuple[Array, Array, Array, Array]:
+    def _under(self, rows: np.ndarray, laws: RowLaws, intervals: Array) -> tuple[Array, Array, Array, Array]:
         """Under other laws, return the best interval, and the costs of it, of `intervals` and of none."""
         trial = self._rows[rows]
         units = trial.scale / self._fits.laws.scale[self._assets[rows]]
@@ -169,43 +167,30 @@ def verdicts(interval: Array, limits: Array) -> np.ndarray:
     notes, level = np.full(interval.size, "", object), f"within their {100 * CONFIDENCE:g}% limits"
     cannot_show = f"the records cannot show that replacing early pays: {level}"
     for row in np.flatnonzero((interval < math.inf) & ((high == math.inf) | (least_saving < 0))).tolist():
-        loss = -least_saving[row]
-        amount = (
-            f"up to {percent(loss)}"
-            if loss < 1
-            else f"up to {figure(1 + loss, 2)} times as much as"
-            if loss < 100
-            else "far"
-        )
-        notes[row] = (
-            f"{cannot_show}, this interval may cost "
-            f"{amount}{' more than' * (not 1 <= loss < 100)} running to failure"
-            if loss > 0
-            else f"{cannot_show}, running to failure may be best"
-        )
+        notes[row] = f"{cannot_show}, {_worst_case(-least_saving[row])}"
     notes[(interval == math.inf) & (low < math.inf)] = (
         f"the records cannot rule out that replacing early pays: {level}, it may"
     )
     return notes
 
 
+def _worst_case(loss: float) -> str:
+    if not loss > 0:
+        return "running to failure may be best"
+    if loss < 1:
+        return f"this interval may cost up to {percent(loss)} more than running to failure"
+    if loss < 100:
+        return f"this interval may cost up to {figure(1 + loss, 2)} times as much as running to failure"
+    return "this interval may cost far more than running to failure"
+
+
 def _advice(name: str, factor: float, loss: float) -> str:
-    advice = (
-        "running to failure"
-        if factor == math.inf
-        else "replacing early"
-        if factor == 0
-        else f"{figure(factor, 2)} times this interval"
-    )
+    extremes = {math.inf: "running to failure", 0: "replacing early"}
+    advice = extremes.get(factor) or f"{figure(factor, 2)} times this interval"
     return (
         f"the {name} law fits about as well, but advises {advice}; "
         f"under it this plan costs {figure(1 + loss, 3)} times as much as it need"
     )
-
-
-def _plannable(chosen: np.ndarray, shapes: Array) -> Array:
-    ends = _WIDEST[chosen], _NARROWEST[chosen]
-    return shapes.clip(np.minimum(*ends), np.maximum(*ends))
 
 
 def _smooth(figures: Array) -> Array:

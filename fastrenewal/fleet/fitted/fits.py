@@ -8,7 +8,6 @@ import numpy as np
 from ..._core.checks import Array
 from ..._core.notes import assume, tell
 from ..._core.quoting import few, listing
-from ...fitting.selection import NAMES
 from ...lifetimes.base import Lifetime
 from ...lifetimes.named import DISTRIBUTIONS
 from ...lifetimes.systems import series
@@ -18,7 +17,6 @@ from ...tables.values.conversion import Units
 from .joining import join
 
 CONFIDENCE = 0.95
-_AS_DISTRIBUTION = np.array([list(DISTRIBUTIONS).index(name) for name in NAMES])
 
 
 class Fitting(NamedTuple):
@@ -32,7 +30,7 @@ class Fitting(NamedTuple):
 USUAL_FITTING = Fitting()
 
 
-class Laws(NamedTuple):
+class RowLaws(NamedTuple):
     """The columns of `Rows` that make up each row's law."""
 
     distribution: np.ndarray
@@ -41,22 +39,29 @@ class Laws(NamedTuple):
     own_laws: tuple[Lifetime, ...]
 
 
-def laws_of(starts: np.ndarray, chosen: np.ndarray, shape: Array, scale: Array) -> Laws:
-    """Return the law of the fits from each of the `starts` to the next: several make a series system."""
-    first = starts[:-1]
+def laws_of(starts: np.ndarray, chosen: np.ndarray, parameters: Array) -> RowLaws:
+    """Return the law of the fits from each of the `starts` to the next: several make a series system.
+
+    A row holds only a shape and a scale, so a system, or a law with further parameters, is an own law.
+    """
+    named, first = list(DISTRIBUTIONS.values()), starts[:-1]
+    sizes = np.array([law.form.size if law.form else 0 for law in named])[chosen]
+    distribution = chosen[first]
+    shape, scale = parameters[:2, first]
     own_laws: list[Lifetime] = []
-    laws = Laws(_AS_DISTRIBUTION[chosen[first]], shape[first], scale[first], ())
-    for at in np.flatnonzero(np.diff(starts) > 1).tolist():
+    for at in np.flatnonzero((np.diff(starts) > 1) | (sizes[first] > 2)).tolist():
         modes = range(starts[at], starts[at + 1])
-        laws.shape[at], laws.scale[at] = math.nan, scale[modes].min()
-        if laws.scale[at] > 0:
-            laws.distribution[at] = len(DISTRIBUTIONS) + len(own_laws)
-            parts = (
-                DISTRIBUTIONS[NAMES[chosen[i]]].from_columns(shape[i], scale[i] / laws.scale[at])
+        shape[at], scale[at] = math.nan, parameters[1, modes].min()
+        if scale[at] > 0:
+            distribution[at] = len(named) + len(own_laws)
+            parts = [
+                named[chosen[i]].from_columns(
+                    parameters[0, i], parameters[1, i] / scale[at], *parameters[2 : sizes[i], i]
+                )
                 for i in modes
-            )
-            own_laws.append(series(parts))
-    return laws._replace(own_laws=tuple(own_laws))
+            ]
+            own_laws.append(series(parts) if len(parts) > 1 else parts[0])
+    return RowLaws(distribution, shape, scale, tuple(own_laws))
 
 
 class Fits:
@@ -85,7 +90,7 @@ class Fits:
         self.samples = AssetFits(self.lives, self.owners, *fitting)
         self.starts = np.append(self.samples.owners.searchsorted(self.owners), self.samples.owners.size)
         selection = self.samples.selection
-        self.laws = laws_of(self.starts, selection.chosen, selection.shape, selection.scale)
+        self.laws = laws_of(self.starts, selection.chosen, selection.parameters)
         tell(f"rows whose lifetime is fitted to the records: {self.recorded.sum():,} of {len(fleet):,}")
 
     def by_row(self, of_assets: np.ndarray, otherwise: Any = math.nan) -> np.ndarray:
@@ -94,7 +99,9 @@ class Fits:
 
     def law_names(self) -> np.ndarray:
         """Return the name of each asset's law."""
-        return np.array([*DISTRIBUTIONS, "series"], object).take(self.laws.distribution, mode="clip")
+        is_series = (np.diff(self.starts) > 1) & (self.laws.scale > 0)
+        names = self.samples.selection.trait("name").astype(object)
+        return np.where(is_series, "series", names[self.starts[:-1]])
 
     def modes_of(self, asset: int) -> range:
         """Return the numbers of an asset's fits."""
@@ -114,7 +121,7 @@ class Fits:
         """Name the parts of a series system."""
         selection = self.samples.selection
         parts = (
-            f"{few([self.samples.modes[at]])} ({NAMES[selection.chosen[at]]}, "
+            f"{few([self.samples.modes[at]])} ({selection.laws[selection.chosen[at]].name}, "
             f"shape {selection.shape[at]:.4g}, scale {selection.scale[at]:.6g})"
             for at in self.modes_of(asset)
         )

@@ -10,7 +10,7 @@ from ..._core.checks import Array
 from ...fitting.cautions import beyond_records
 from ...tables.columns import letters
 from ..rows import Rows
-from .confidence import Doubt, verdicts
+from .confidence import ConfidenceRegions, verdicts
 from .fits import CONFIDENCE, Fits
 
 LIMITS = ("interval_ci_low", "interval_ci_high", "saving_ci_low", "saving_ci_high")
@@ -46,7 +46,7 @@ def weigh_fits(
     distinct, assets = recorded[first], assets[first]
     intervals = planned[distinct]
 
-    regions = Doubt(rows[distinct], fits, assets, intervals, threads)
+    regions = ConfidenceRegions(rows[distinct], fits, assets, intervals, threads)
     found = regions.limits()
     limits = np.full((len(LIMITS), len(rows)), math.nan)
     limits[:, recorded] = found[:, kind]

@@ -1,4 +1,4 @@
-"""The Weibull likelihood of failure records: its maximum and its contours.
+"""A scan of one sample's Weibull likelihood, where it may have several peaks or an endless region.
 
 The cumulative hazard is written exp(level)·(t/unit)^shape, where `unit` is the greatest age through which
 a unit is known to have worked. No power of an age then overflows, and the user's unit of time drops out.
@@ -12,18 +12,12 @@ from itertools import pairwise
 import numpy as np
 import scipy  # Its submodules load on first use, and most plans fit nothing.
 
-from .._core.checks import Array
-from .observations import Observations
+from ..._core.checks import Array
+from .forms import ONE_AGE
 
 _FEW_SHAPES = np.log([1e-6, 0.5, 2, 8, 1e9])  # The ends stand for zero and infinity.
 _MANY_SHAPES = np.concatenate([np.linspace(_FEW_SHAPES[0], -4, 6), np.arange(-3, 6, 0.2), [6, 8, 11, 15]])
 _ENDLESS = 1e100  # The logarithmic width of a span that starts at age 0.
-NO_FAILURE = "the likelihood has no maximum: the records hold no failure"
-NO_WORK = "the likelihood has no maximum: no unit is known to have worked for any time"
-ONE_AGE = (
-    "the likelihood has no maximum: the failures may all have come at one age that no unit is known to have "
-    "outlived (as with a lone failure at the largest time), so nothing limits the shape"
-)
 _NO_AGEING = (
     "the likelihood has no maximum: it is highest as the shape falls to 0, "
     "because the failures are too much among the youngest units"
@@ -35,8 +29,7 @@ class _Spans:
 
     def __init__(self, start: Array, end: Array, count: Array, unit: float) -> None:
         self.count, self._end = count, np.log(end) - math.log(unit)
-        with np.errstate(divide="ignore", over="ignore"):
-            self._width = np.minimum(np.log1p((end - start) / start), _ENDLESS)
+        self._width = np.minimum(np.log1p((end - start) / start), _ENDLESS)
 
     def log_growth(self, shape: float) -> tuple[Array, Array]:
         """Return the logarithm of each growth, and its derivative with respect to the shape."""
@@ -47,19 +40,19 @@ class _Spans:
 class _Section:
     """The log-likelihood at one shape, as a function of the level."""
 
-    def __init__(self, likelihood: "Likelihood", log_shape: float) -> None:
+    def __init__(self, scan: "WeibullScan", log_shape: float) -> None:
         self._shape = shape = math.exp(log_shape)
-        self._exact, self._log_ages = likelihood.exact_failures, likelihood.sum_of_log_ages
-        log_growth, slopes = likelihood.worked.log_growth(shape)
-        exposures = likelihood.worked.count * np.exp(log_growth)
+        self._exact, self._log_ages = scan.exact_failures, scan.sum_of_log_ages
+        log_growth, slopes = scan.worked.log_growth(shape)
+        exposures = scan.worked.count * np.exp(log_growth)
         self._log_exposure = math.log(exposures.sum())
         self._exposure_slope = float(exposures @ slopes / exposures.sum())
-        self._found = likelihood.found.count
-        self._log_growth, self._growth_slopes = likelihood.found.log_growth(shape)
+        self._found = scan.found.count
+        self._log_growth, self._growth_slopes = scan.found.log_growth(shape)
         self.best_level = self._best_level()
 
     def value(self, level: float) -> float:
-        """Return the log-likelihood, with ages in the likelihood's own unit."""
+        """Return the log-likelihood, with ages in the scan's own unit."""
         log_hazards = level + self._log_growth
         log_chances = np.log(-np.expm1(-self._hazards(level))) + np.minimum(log_hazards + 40, 0)
         densities = self._exact * (level + math.log(self._shape)) + (self._shape - 1) * self._log_ages
@@ -107,17 +100,15 @@ class _Section:
         return self._found * hazards / np.expm1(hazards)
 
 
-class Likelihood:
-    """The likelihood of `records`, with the `shape` and the value (`maximum`) at its highest point."""
+class WeibullScan:
+    """The `shape`, `scale` and log-likelihood (`maximum`) at the highest point, or else a ValueError.
 
-    def __init__(self, records: Observations) -> None:
-        entry, lower, upper, count = records.entry, records.lower, records.upper, records.count
-        exact, worked = records.exact, lower > entry
-        found = records.failed & ~exact
-        if not records.failed.any():
-            raise ValueError(NO_FAILURE)
-        if not worked.any():
-            raise ValueError(NO_WORK)
+    `count` units were watched from age `entry` and failed in (`lower`, `upper`]. Some failed and some worked.
+    """
+
+    def __init__(self, entry: Array, lower: Array, upper: Array, count: Array) -> None:
+        failed, exact, worked = upper < math.inf, lower == upper, lower > entry
+        found = failed & ~exact
         self._unit = unit = float(lower[worked].max())
         # Only late entry together with inspections can give the profile more than one peak.
         irregular = entry.any() and found.any()
@@ -130,26 +121,21 @@ class Likelihood:
         self.sum_of_log_ages = float(count[exact] @ (np.log(upper[exact]) - math.log(unit)))
         self._heights = self._survey(np.union1d(_FEW_SHAPES, _MANY_SHAPES) if irregular else _FEW_SHAPES)
         self._log_shape, self._top = max(self._heights.items(), key=lambda point: point[1])
-        rounding = 1e-12 * (abs(self._top) + count[records.failed].sum())
+        rounding = 1e-12 * (abs(self._top) + count[failed].sum())
         for edge, cause in ((_FEW_SHAPES[-1], ONE_AGE), (_FEW_SHAPES[0], _NO_AGEING)):
             if self._heights[edge] >= self._top - rounding:
                 raise ValueError(cause)
         self.shape = math.exp(self._log_shape)
         self.maximum = self._top - self.exact_failures * math.log(unit)
+        self.scale = self._age(-_Section(self, self._log_shape).best_level / self.shape)
 
-    def age_at(self, hazard: float) -> float:
-        """Return the age at which the fitted cumulative hazard reaches `hazard`."""
-        return self._age((math.log(hazard) - _Section(self, self._log_shape).best_level) / self.shape)
-
-    def shape_range(self, drop: float) -> tuple[float, float]:
-        """Return the least and the greatest shape whose log-likelihood comes within `drop` of the maximum."""
-        low, high = self._log_shape_range(drop)
-        return 0.0 if low == _FEW_SHAPES[0] else math.exp(low), (
-            math.inf if high == _FEW_SHAPES[-1] else math.exp(high)
-        )
+    def steepness_range(self, drop: float) -> Array:
+        """Return the extremes of ln(shape) over the laws within `drop` of the maximum."""
+        ends = np.array(self._log_shape_range(drop))
+        return np.where(ends == _FEW_SHAPES[[0, -1]], [-math.inf, math.inf], ends)
 
     def age_range(self, hazard: float, drop: float) -> tuple[float, float]:
-        """Return the extremes of `age_at` over the laws within `drop` of the maximum."""
+        """Return the extremes, over those laws, of the age at which the cumulative hazard is `hazard`."""
         low, high = self._log_shape_range(drop)
         nodes = np.union1d(np.linspace(low, high, 9), self._log_shape)
 
@@ -194,8 +180,7 @@ class Likelihood:
         return first_crossing(list(self._heights)), first_crossing(list(reversed(self._heights)))
 
     def _age(self, log_age: float) -> float:
-        with np.errstate(over="ignore"):
-            return float(np.exp(log_age + math.log(self._unit)))
+        return float(np.exp(log_age + math.log(self._unit)))
 
 
 def _root(function: Callable[[float], float], start: float, end: float) -> float:

@@ -1,0 +1,148 @@
+"""The result of a fit. It holds plain numbers and arrays, and fits them again to find its limits."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._core import checks
+from .._core.checks import Array
+from .._core.moved import present_fit
+from ..lifetimes.base import Lifetime
+from ..lifetimes.named import DISTRIBUTIONS, WEIBULL, Distribution
+from .estimates import Estimates
+from .observations import Observations
+from .samples import Samples
+
+_ONLY = np.array([0])  # The number of a lone sample.
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """What every fit has."""
+
+    shape: float
+    scale: float
+    log_likelihood: float
+    failures: int
+    units: int
+    oldest_age: float
+    _columns: dict[str, Array] = field(repr=False)  # Of `Observations`.
+    _fixed_shape: float | None = field(default=None, repr=False)
+    _further: tuple[float, ...] = field(default=(), repr=False)  # Parameters after the scale.
+
+    @property
+    def life(self) -> Lifetime:
+        """The fitted lifetime."""
+        return self._law.from_columns(self.shape, self.scale, *self._further)
+
+    @property
+    def b10(self) -> float:
+        """The B10 life: the age by which 10 % of the units have failed."""
+        return float(self.life.ppf(0.1))
+
+    def shape_interval(self, confidence: float = 0.95) -> tuple[float, float]:
+        """Return a two-sided confidence interval for the shape."""
+        low, high = self._estimates.shape_interval(_ONLY, _share("confidence", confidence)).ravel().tolist()
+        return low, high
+
+    def scale_interval(self, confidence: float = 0.95) -> tuple[float, float]:
+        """Return a two-sided confidence interval for the scale.
+
+        For a Weibull law of fixed shape b, each end is a one-sided limit instead. With r failures at known
+        ages and U = Σ (timeᵇ − entryᵇ), the lower is (2U/χ²(confidence; 2r + 2))^(1/b), also for r = 0.
+        """
+        return self._age_interval(None, confidence)
+
+    def b10_interval(self, confidence: float = 0.95) -> tuple[float, float]:
+        """Return a confidence interval for the B10 life."""
+        return self._age_interval(0.1, confidence)
+
+    def quantile_interval(self, share: float, confidence: float = 0.95) -> tuple[float, float]:
+        """Return a confidence interval for the age by which `share` of the units have failed."""
+        return self._age_interval(_share("share", share), confidence)
+
+    def _age_interval(self, share: float | None, confidence: float) -> tuple[float, float]:
+        ends = self._estimates.age_interval(_ONLY, share, _share("confidence", confidence))
+        return ends.item(0), ends.item(1)
+
+    @property
+    def _law(self) -> Distribution:
+        return WEIBULL
+
+    @property
+    def _records(self) -> Observations:
+        return Observations(**self._columns)
+
+    @cached_property
+    def _estimates(self) -> Estimates:
+        samples = Samples(self._records, np.array([0, self._records.count.size]))
+        return Estimates(samples, self._law, self._fixed_shape)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_estimates"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(present_fit(state))
+
+
+class WeibullFit(Fit):
+    """The Weibull law under which the records are likeliest.
+
+    Each confidence interval holds the values that a likelihood-ratio test does not reject (the profile
+    likelihood), so it is the same on every run. An end is 0 or infinite where the records set no limit.
+    The confidence is a large-sample one: with under ten failures, the intervals are somewhat too narrow.
+
+    Attributes
+    ----------
+    shape, scale
+        The estimates, with no correction for bias.
+    log_likelihood
+        Its maximum. Densities are per unit of time, so this figure alone depends on that unit.
+    failures, units
+        How many units failed, and how many there are in all.
+    oldest_age
+        The largest time in the records. What the law says of later ages is extrapolation.
+
+    References
+    ----------
+    Meeker and Escobar, "Statistical Methods for Reliability Data".
+    """
+
+    # Bound again, so that they are listed as the class's own.
+    life, b10, b10_interval = Fit.life, Fit.b10, Fit.b10_interval
+    shape_interval, scale_interval = Fit.shape_interval, Fit.scale_interval
+    quantile_interval = Fit.quantile_interval
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LifetimeFit(Fit):
+    """The law of one family under which the records are likeliest. It has all that a `WeibullFit` has.
+
+    Attributes
+    ----------
+    distribution
+        The law's name. A lognormal law's shape is its sigma, and its scale the median. An exponential law's
+        shape is 1.
+    aic
+        Akaike's criterion, 2·(free parameters − log-likelihood), of which less is better.
+    runners_up
+        For the "best" law, the fits of the others, by rising AIC.
+    """
+
+    distribution: str
+    aic: float
+    runners_up: tuple["LifetimeFit", ...] = field(default=(), repr=False)
+    # Bound again, so that they are listed as the class's own.
+    life, b10, b10_interval = Fit.life, Fit.b10, Fit.b10_interval
+    shape_interval, scale_interval = Fit.shape_interval, Fit.scale_interval
+    quantile_interval = Fit.quantile_interval
+
+    @property
+    def _law(self) -> Distribution:
+        return DISTRIBUTIONS[self.distribution]
+
+
+def _share(name: str, value: float) -> float:
+    return checks.single(name, value, checks.fraction)

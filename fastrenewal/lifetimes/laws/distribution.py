@@ -1,0 +1,50 @@
+"""All that the package knows of a named law."""
+
+import inspect
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from operator import attrgetter
+from typing import Any
+
+from ..._core.checks import Values
+from ..base import Lifetime
+from .forms import Form
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution:
+    """A law as tables, sweeps and commands know it: by a name, a shape and a scale."""
+
+    name: str
+    law: Callable[..., Lifetime]
+    has_shape: bool = True
+    convert: Callable[..., tuple[Values, ...]] = lambda *columns: columns  # Into the law's own arguments.
+    parameter_help: str = ""  # What the shape is, if the law calls it otherwise.
+
+    shapes: tuple[float, float] = (0.01, 1e4)  # Beyond, a life is all but fixed, or absurdly scattered.
+    highest_usual_shape: float = math.inf  # A typed shape above it suggests a slip.
+    absurd_shape: float = math.inf  # A fitted shape above it suggests that the times are not ages.
+    wears_above: float = math.nan  # The shape at which a falling hazard turns into a rising one.
+    traced_shapes: tuple[float, float] = (0.02, 200)  # A confidence region that passes them is endless.
+    plannable_shapes: tuple[float, float] = (0.13, 63)  # For a plan's limits; the most scattered life first.
+
+    lattice: range | None = None  # The places at which tables are kept for all calls: see solvers.families.
+    lattice_law: Callable[[float], Lifetime] | None = None  # The law of a lattice shape, if not `law`.
+    on_lattice: Callable[[Any], tuple[Values, Values]] = attrgetter("shape", "scale")
+
+    form: Form | None = None
+
+    @property
+    def is_fitted(self) -> bool:
+        """Whether the law can be fitted to records."""
+        return self.form is not None
+
+    @property
+    def parameters(self) -> dict[str, inspect.Parameter]:
+        """The law's own arguments."""
+        return dict(inspect.signature(self.law).parameters)
+
+    def from_columns(self, shape: Values, scale: Values, *further: Values) -> Lifetime:
+        """Build the law; one without a shape ignores that column. Only a fit gives `further` parameters."""
+        return self.law(*self.convert(shape, scale, *further)) if self.has_shape else self.law(scale)

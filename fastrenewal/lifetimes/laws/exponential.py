@@ -1,0 +1,39 @@
+"""The exponential law."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from ..._core import checks
+from ..._core.checks import Array, Values
+from ..base import HazardLaw
+from .distribution import Distribution
+from .weibull import WEIBULL
+
+
+class Exponential(HazardLaw):
+    """The exponential law, S(t) = exp(−t/scale), whose mean is `scale`."""
+
+    scale: Values
+    _has_scale = True
+
+    def __init__(self, scale: ArrayLike = 1.0) -> None:
+        self._set(scale=checks.positive("scale", scale))
+
+    def _hazard(self, t: Array) -> Array:
+        return np.ones_like(t) / self.scale
+
+    def _cumulative_hazard(self, t: Array) -> Array:
+        return t / self.scale
+
+    def _time_at(self, cumulative_hazard: Array) -> Array:
+        return self.scale * cumulative_hazard
+
+    def _moment(self, k: int) -> Values:
+        return np.power(self.scale, k) * special.gamma(k + 1)
+
+    def _var(self) -> Values:
+        return np.square(self.scale)
+
+
+EXPONENTIAL = Distribution("exponential", Exponential, has_shape=False, form=WEIBULL.form)
