@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from .._core.checks import Array
-from .._core.spelling import option
+from .._core.spelling import Placeholder, option
 from ..lifetimes.laws.distribution import Distribution
 from ..lifetimes.laws.forms import ONE_AGE
 from . import search
@@ -18,12 +18,13 @@ from .samples import Likelihoods, Samples
 from .search import Figure, Peaks
 
 EDGE_POINTS = 128  # Around a region of two coordinates.
-_SPHERE_POINTS = 4096  # Around one of more.
+ANGLE = 2 * math.pi / EDGE_POINTS
 _SMOOTH = 1e-5  # The share of its radius to which a region's edge is traced.
 _ENDLESS = 200.0  # Standard errors; a region that goes so far counts as endless.
 _VAGUE = 0.2  # With a steepness of more variance, Newton's method may find a mere bump in an endless edge.
 _OTHER_STARTS = 0.3, 1.5, 8  # As Weibull shapes.
 _NO_MAXIMUM = "likelihood has no maximum"
+_RUNS_OFF = f"{_NO_MAXIMUM}: it keeps rising as the shape or the scale runs off to a limit"
 
 
 class Estimates:
@@ -66,9 +67,10 @@ class Estimates:
             unfailed = np.flatnonzero((self.causes == "") & (self.samples.failures == 0))
             self.scale[unfailed] = self._weibayes(unfailed, 1.0)  # As if the first failure were imminent.
             self.log_likelihood[unfailed] = 0.0
-        run_off = "it keeps rising as the shape or the scale runs off to a limit"
-        self._refuse(np.isnan(self.log_likelihood), f"the {self.law.name} {_NO_MAXIMUM}: {run_off}")
         is_held = (self.scale > 0) & (self.scale < math.inf)
+        # Far out on a plateau, rounding can make a peak.
+        is_false = ~is_held & (self.fixed_shape is None and self.form.scan is None)
+        self._refuse(np.isnan(self.log_likelihood) | is_false, f"the {self.law.name} {_RUNS_OFF}")
         self._refuse(~is_held, "the likelihood is highest where no float can hold the scale")
         self.aic = 2 * self._free.sum() - 2 * self.log_likelihood
 
@@ -96,8 +98,8 @@ class Estimates:
         drop, reference = drop_of(confidence), self.samples.reference[numbers]
         log_age = partial(self.form.log_quantile, share) if share else self.form.log_scale
         ends = np.exp(reference + self._extremes(numbers, drop, log_age))
-        is_unsure = np.isnan(ends).any(axis=0) | (self.peaks.covariance[1, 1, numbers] > _VAGUE)
-        for at in np.flatnonzero(is_unsure).tolist():
+        is_vague = (self.peaks.covariance[1, 1, numbers] > _VAGUE) & (self.form.size == 2)
+        for at in np.flatnonzero(np.isnan(ends).any(axis=0) | is_vague).tolist():
             if self.form.scan:
                 ends[:, at] = self._scan(numbers[at]).age_range(-math.log1p(-share) if share else 1.0, drop)
             else:
@@ -109,7 +111,7 @@ class Estimates:
 
     @np.errstate(all="ignore")
     def edge(self, numbers: np.ndarray, confidence: float) -> Array:
-        """Return the parameters around the edge of each confidence region, as (parameter, sample, point)."""
+        """Return the parameters around each region of two coordinates, as (parameter, sample, point)."""
         if self._free.sum() == 1:
             scales = self._scale_ends(numbers, confidence).T.repeat(EDGE_POINTS // 2, axis=1)
             return np.array([np.full(scales.shape, self.fixed_shape), scales])
@@ -129,7 +131,7 @@ class Estimates:
         samples, records = self.samples, self.samples.records
         outlived = samples.greatest(np.where(records.lower > records.entry, records.lower, 0.0))
         is_one_age = (outlived <= -samples.greatest(-records.upper)) & (samples.total(records.exact) > 0)
-        way_out = f"a Weibull law with a fixed shape ({option('shape')}) needs none"
+        way_out = f"a Weibull law with a fixed shape ({option('shape', Placeholder('SHAPE'))}) needs none"
         needs_a_failure = (samples.failures == 0) & ~self._is_weibayes
         refusals = {
             f"the {_NO_MAXIMUM}: the records hold no failure; {way_out}": needs_a_failure,
@@ -186,6 +188,8 @@ class Estimates:
             top = self.peaks.take(numbers[at])
             ends[:, at] = [figure(search.extreme(part, top, drop, figure, side)) for side in (-1, 1)]
         ends[:, np.isin(numbers, list(self._scans))] = math.nan
+        if self.form.size > 2:  # No edge is traced then, so a profile that never falls so far is open.
+            return np.where(np.isnan(ends), [[-math.inf], [math.inf]], ends)
         return ends
 
     def _furthest(self, top: Peaks, direction: Array) -> Array:
@@ -203,16 +207,14 @@ class Estimates:
 
     def _edge(self, numbers: np.ndarray, drop: float) -> tuple[Array, np.ndarray]:
         """Return points around the regions, as (coordinate, sample, point), and which stop short."""
-        units = _unit_vectors(self._free)
-        every = numbers.repeat(units.shape[1])
-        top = self.peaks.take(every)
-        direction = search.directions(top, np.tile(units, numbers.size))
-        radii = (self._around_circles if len(units) == 2 else self._distances)(every, direction, drop)
+        every = numbers.repeat(EDGE_POINTS)
+        top, angles = self.peaks.take(every), np.tile(np.arange(EDGE_POINTS) * ANGLE, numbers.size)
+        direction = search.directions(top, np.array([np.cos(angles), np.sin(angles)]))
+        radii = self._radii(every, direction, drop)
         is_open = radii > (1 - 1e-6) * self._furthest(top, direction)
-        point = top.point + radii * direction
-        return point.reshape(len(units), numbers.size, -1), is_open.reshape(numbers.size, -1)
+        return (top.point + radii * direction).reshape(2, -1, EDGE_POINTS), is_open.reshape(-1, EDGE_POINTS)
 
-    def _around_circles(self, numbers: np.ndarray, direction: Array, drop: float) -> Array:
+    def _radii(self, numbers: np.ndarray, direction: Array, drop: float) -> Array:
         """Find each region's radius at ever more angles, until its Fourier series can supply the rest."""
         places = np.arange(numbers.size).reshape(-1, EDGE_POINTS)
         logs, rough = np.zeros(places.shape), np.arange(len(places))
@@ -249,15 +251,6 @@ class Estimates:
 def drop_of(confidence: float) -> float:
     """Return half the chi-squared quantile with one degree of freedom."""
     return float(special.erfinv(confidence) ** 2)
-
-
-def _unit_vectors(free: np.ndarray) -> Array:
-    """Return columns that point all around a circle, or all over a sphere, and are the same in every call."""
-    if free.size == 2:
-        angles = np.arange(EDGE_POINTS) * (2 * math.pi / EDGE_POINTS)
-        return np.array([np.cos(angles), np.sin(angles)])
-    vectors = np.random.default_rng(0).normal(size=(free.size, _SPHERE_POINTS)) * free[:, None]
-    return vectors / np.linalg.norm(vectors, axis=0)
 
 
 def _range(values: Array, is_open: np.ndarray, middle: float) -> tuple[float, float]:

@@ -10,6 +10,7 @@ Venzon and Moolgavkar, "A method for computing profile-likelihood-based confiden
 
 import math
 from collections.abc import Callable
+from functools import partial
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
@@ -26,6 +27,7 @@ _SAFE_STEP = 0.02  # A longer one may go downhill, and is then halved.
 _MOST_HALVINGS = 12
 _LONGEST_IN_LEVEL = 4  # Of a step; in any other coordinate it is 1.
 _RUN_OFF = 14.0  # Where a coordinate other than the level counts as infinite.
+_STAGES = 12  # In more than two coordinates a profile's path may curve, so it is followed from the peak.
 _FLAT = 1e7  # A variance so great means a plateau.
 
 
@@ -77,10 +79,10 @@ def extreme(likelihoods: Likelihoods, top: Peaks, drop: float, figure: Figure, s
     errors = np.sqrt(top.covariance.diagonal().T[free])
     _, slopes, _ = _unpacked(by_differences(figure, top.point), free)
     direction = (top.covariance * slopes).sum(axis=1)
-    start = top.point + side * direction * np.sqrt(2 * drop / (direction * slopes).sum(axis=0))
+    stages = 1 if free.size == 2 else _STAGES
     pivot = np.nan_to_num(abs(slopes)).mean(axis=1).argmax()  # A coordinate on which the figure depends.
 
-    def advance(part: Likelihoods, point: Array, columns: np.ndarray) -> Array:
+    def advance(fall: float, part: Likelihoods, point: Array, columns: np.ndarray) -> Array:
         height, gradient, hessian = _unpacked(part.jet(point), free)
         _, slopes, bends = _unpacked(by_differences(figure, point), free)
         # The gradients are in line where all their cross products with the pivot's coordinate vanish.
@@ -88,14 +90,19 @@ def extreme(likelihoods: Likelihoods, top: Peaks, drop: float, figure: Figure, s
         jacobian = slopes[:, None] * hessian[pivot] + gradient[pivot] * bends + held
         jacobian -= gradient[:, None] * bends[pivot] + slopes[pivot] * hessian
         # The pivot's own always does, which leaves its row to the contour.
-        residuals[pivot] = height - top.height[columns] + drop
+        residuals[pivot] = height - top.height[columns] + fall
         jacobian[pivot] = gradient
         step = -_solve(jacobian, residuals)
         step /= abs(step[free] / errors[:, columns]).max(axis=0, initial=1)
         is_outward = side * (gradient * slopes).sum(axis=0) < 0
         return np.where(is_outward | (abs(step).max(axis=0) >= _CLOSE), step, math.nan)
 
-    return _iterate(likelihoods, start, advance)
+    point = top.point
+    stride = side * direction * np.sqrt(2 * drop / (direction * slopes).sum(axis=0)) / stages
+    for stage in range(1, stages + 1):
+        found = _iterate(likelihoods, point + stride, partial(advance, drop * (stage / stages) ** 2))
+        stride, point = found - point, found
+    return point
 
 
 def directions(top: Peaks, units: Array) -> Array:

@@ -177,8 +177,10 @@ class Lifetime(Parametric, ABC):
 
     def _log_pdf_change(self, t: Array, step: Array) -> Array:
         """Return ln f(t + step) − ln f(t), also for a step far too small to add to t."""
-        middle, reach = t + step / 2, np.maximum(step / 2, 1e-5 * t)
-        return (self._log_pdf(middle + reach) - self._log_pdf(middle - reach)) * (step / (2 * reach))
+        middle, half_span = t + step / 2, np.maximum(step / 2, 1e-5 * t)
+        return (self._log_pdf(middle + half_span) - self._log_pdf(middle - half_span)) * (
+            step / (2 * half_span)
+        )
 
     def _var(self) -> Values:
         return for_each_law(self, lambda life: life._moment_about(life.mean(), 2))

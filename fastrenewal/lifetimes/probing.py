@@ -186,10 +186,10 @@ class _Density:
             else stated
         )
 
-    def _roughness(self, y: Array, reach: Array) -> Array:
+    def _roughness(self, y: Array, span: Array) -> Array:
         """Measure the density's relative noise by a third difference, less what rounded times explain."""
-        logs = np.log(self._at(y[:, None] + reach[:, None] * _STEP))
-        rounding = 4e-16 * abs(np.ptp(logs, axis=1) * y / (reach * _STEP[-1]))
+        logs = np.log(self._at(y[:, None] + span[:, None] * _STEP))
+        rounding = 4e-16 * abs(np.ptp(logs, axis=1) * y / (span * _STEP[-1]))
         return np.maximum(abs(np.diff(logs, 3)[:, 0]) / 4 - rounding, 0.0)
 
     def _tail(self, is_early: bool) -> tuple[PowerTail, Array, float]:

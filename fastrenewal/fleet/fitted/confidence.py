@@ -13,7 +13,7 @@ import fastrenewal_kernels as kernels
 from ..._core.checks import Array
 from ..._core.progress import progress
 from ..._core.rounding import figure, percent
-from ...fitting.estimates import EDGE_POINTS, drop_of
+from ...fitting.estimates import ANGLE, EDGE_POINTS, drop_of
 from ...lifetimes.named import CANDIDATES
 from ...policies.result import extra_cost, saving
 from ..optimise.curves import curves_of
@@ -26,7 +26,6 @@ _ENDLESS = 1e9  # Times the fitted scale.
 _CLIMBS = 2
 _RADIUS = math.sqrt(2 * drop_of(CONFIDENCE))
 _FIGURE, _SIGN = np.array([[0, 0, 1, 1], [1, -1, 1, -1]])  # Each limit is the least of a figure times a sign.
-_ANGLE = 2 * math.pi / EDGE_POINTS
 _SHARP = 2e-3  # A second difference above this share of the value is too much for a parabola.
 _ZOOM = np.arange(-2, 3) / 3  # Trial angles, in steps around the best so far.
 _ZOOMS = 4
@@ -87,14 +86,14 @@ class ConfidenceRegions:
         least, place, is_sharp = _lowest(curves)
         limit, row = np.nonzero(is_sharp & np.isfinite(least) & (edges[0].std(axis=1) > 1e-12)[of_row])
         if row.size:
-            angles = place[limit, row] * _ANGLE
+            angles = place[limit, row] * ANGLE
             least[limit, row] = self._by_zooming(rows[row], samples[row], limit, angles)
         return least * _SIGN[:, None]
 
     def _by_zooming(self, rows: np.ndarray, samples: np.ndarray, limit: np.ndarray, angles: Array) -> Array:
         """Close in on extremes that are too sharp for a parabola, as at the tip of a long region."""
         rows, samples = rows.repeat(_ZOOM.size), samples.repeat(_ZOOM.size)
-        step = _ANGLE
+        step = ANGLE
         moved, each = np.empty((2, rows.size)), np.arange(limit.size)
         for _ in range(_ZOOMS):
             trials = angles[:, None] + step * _ZOOM

@@ -64,12 +64,6 @@ def weigh_fits(
     return WeighedFits(dict(zip(LIMITS, limits, strict=True)), notes, _columns(fits, shape_limits))
 
 
-def FitResults(assets: Any, fits: Fits, *plan: Any) -> WeighedFits:
-    """Call `weigh_fits` on the valid rows of some assets."""
-    typed_laws = assets.table.text("distribution") if "distribution" in assets.table else None
-    return weigh_fits(assets.rows, np.flatnonzero(assets.valid), fits, typed_laws, *plan)
-
-
 def _columns(fits: Fits, shape_limits: Array) -> dict[str, Any]:
     first = fits.starts[:-1]
     low, high = np.where(np.diff(fits.starts) == 1, shape_limits[:, first], math.nan)
