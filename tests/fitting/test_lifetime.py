@@ -1,6 +1,8 @@
 """`fit_lifetime` against likelihoods written with SciPy's laws and maximised by general searches."""
 
 import math
+import pickle
+import pickletools
 
 import numpy as np
 import pytest
@@ -8,6 +10,8 @@ from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
 import fastrenewal as fr
+from fastrenewal.fitting.observations import Observations, checked_columns
+from fastrenewal.lifetimes.laws.weibull_scan import WeibullScan
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*far beyond the records")
 TWINS = {
@@ -86,21 +90,34 @@ def test_the_peak_and_the_intervals_under_every_kind_of_censoring(name, seed):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_a_weibull_fit_of_few_records_is_that_of_fit_weibull(seed):
+def test_newtons_method_agrees_with_the_scan_on_few_records(seed):
     random = np.random.default_rng(seed)
     records = {name: column[: 2 + seed % 7] for name, column in random_records(random, "weibull").items()}
-    try:
-        exact = fr.fit_weibull(**records)
-    except ValueError:
-        with pytest.raises(ValueError, match="no maximum|no float"):
-            fr.fit_lifetime(**records)
-        return
+    merged, _ = Observations.by_owner(np.zeros(records["time"].size), **checked_columns(**records))
+    with np.errstate(all="ignore"):
+        try:
+            scan = WeibullScan(**vars(merged))
+        except ValueError:
+            scan = None
+        if not (scan and merged.failed.any() and 0 < scan.scale < math.inf):
+            with pytest.raises(ValueError, match="no maximum|no float"):
+                fr.fit_lifetime(**records)
+            return
+        ages = [*scan.age_range(1, DROP), *scan.age_range(-math.log(0.9), DROP)]
     fit = fr.fit_lifetime(**records)
-    ours, theirs = (
-        [each.shape, each.scale, *each.shape_interval(), *each.scale_interval(), *each.b10_interval()]
-        for each in (fit, exact)
+    assert_allclose(
+        [fit.shape, fit.scale, *fit.shape_interval(), *fit.scale_interval(), *fit.b10_interval()],
+        [scan.shape, scan.scale, *np.exp(scan.steepness_range(DROP)), *ages],
+        rtol=1e-6,
     )
-    assert_allclose(ours, theirs, rtol=1e-6)
+
+
+def test_a_pickled_fit_holds_nothing_of_the_fitter():
+    fit = fr.fit_lifetime([3, 4, 5, 7], [1, 1, 0, 1], distribution="gamma", shape=2)
+    limits, stored = fit.b10_interval(), pickle.dumps(fit)
+    words = {argument for _, argument, _ in pickletools.genops(stored) if isinstance(argument, str)}
+    assert {word for word in words if word.startswith("fastrenewal")} == {"fastrenewal.fitting.fit"}
+    assert pickle.loads(stored).b10_interval() == limits
 
 
 def test_an_exponential_fit_is_the_time_at_risk_over_the_failures():

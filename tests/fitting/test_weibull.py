@@ -38,10 +38,20 @@ def test_heavy_censoring():
     assert pickle.loads(pickle.dumps(fit)).b10_interval() == fit.b10_interval()
 
 
+@pytest.mark.filterwarnings("ignore:.*all but fixed life")
 @pytest.mark.parametrize("ratio", [1 + 1e-6, 2, 1e100])
 def test_two_failures_have_a_closed_form(ratio):
     root = optimize.brentq(lambda u: u * math.tanh(u) - 1, 1, 2, xtol=1e-15)
     assert fr.fit_weibull([1, ratio]).shape == pytest.approx(2 * root / math.log(ratio), rel=1e-9)
+
+
+def test_the_cautions_are_those_of_any_fit():
+    with pytest.warns(UserWarning, match="may be dates or readings") as caught:
+        fr.fit_weibull([45010, 45100, 45230, 45300])
+    assert caught[0].filename == __file__
+    weak = np.random.default_rng(0).weibull(0.8, 30) * 40
+    with pytest.warns(UserWarning, match="of the units ever seem to fail"):
+        fr.fit_weibull([*weak, 1400], [1] * 30 + [0], count=[1] * 30 + [4000])
 
 
 def test_two_inspections_are_matched_exactly():

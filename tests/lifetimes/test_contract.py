@@ -19,7 +19,7 @@ def test_other_packages_use_only_the_documented_hooks():
     used = {
         node.attr
         for path in (ROOT / "fastrenewal").rglob("*.py")
-        if path.parent.name != "lifetimes"
+        if "lifetimes" not in path.relative_to(ROOT).parts
         for node in ast.walk(ast.parse(path.read_text("utf-8")))
         if isinstance(node, ast.Attribute) and getattr(node.value, "id", "") != "self"
     }

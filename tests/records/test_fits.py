@@ -11,7 +11,7 @@ def test_a_column_of_events_is_never_overlooked_or_inverted():
     times, expected = {"hours": [3, 5, 8, 9]}, fr.fit_weibull([3, 5, 8, 9], [1, 0, 1, 1]).shape
     for events in ({"censored": [0, 1, 0, 0]}, {"censored": list("FSFF")}, {"Status": list("ynyy")}):
         assert outcomes(pd.DataFrame(times | events))[""].shape == pytest.approx(expected, rel=1e-9)
-    with pytest.raises(ValueError, match="--column event=delta --failed 1"):
+    with pytest.raises(ValueError, match=r"columns={'event': 'delta'}, failed=\['1'\]"):
         outcomes(pd.DataFrame(times | {"delta": [1, 0, 1, 1]}))
 
 
