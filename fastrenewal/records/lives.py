@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from .._core.checks import Array
 from .._core.grouping import split_by
 from .._core.quoting import quoted
 from .._core.spelling import option
@@ -51,10 +50,9 @@ class Lives:
         self.table = replace(table, options=table.options | {"layout": layout.name})
         self.knows_who_is_in_service = layout.knows_who_is_in_service
         assets = name_asset(self._names()).to_numpy(object)
-        records = pd.DataFrame({name: self._numbers(name, empty) for name, empty in _WHEN_EMPTY.items()})
-        records["asset"] = pd.Categorical(assets, pd.unique(assets))
-        records = with_outcomes(records, status, table, layout)
-        lives, self.units = in_one_unit(layout.to_lives(records, table), table, layout, assets, as_asked)
+        lives = layout.to_lives(with_outcomes(self._records(assets), status, table, layout), table)
+        table.cells.findings.clear()
+        lives, self.units = in_one_unit(lives, table, layout, assets, as_asked)
         table.tell_columns()
         tell_outcomes(lives, status, table, layout)
 
@@ -87,11 +85,11 @@ class Lives:
             )
         return names
 
-    def _numbers(self, name: str, empty: float) -> Array:
-        if name not in self.table:
-            return np.full(len(self.table), empty)
-        values = self.table.numbers(name)
-        return np.where(np.isnan(values), empty, values)
+    def _records(self, assets: np.ndarray) -> pd.DataFrame:
+        """Return a record for each row, in which an absent or empty cell takes its default."""
+        numbers = {name: self.table.numbers(name) for name in _WHEN_EMPTY if name in self.table}
+        records = pd.DataFrame(numbers, range(len(assets)), list(_WHEN_EMPTY), float).fillna(_WHEN_EMPTY)
+        return records.assign(asset=pd.Categorical(assets, pd.unique(assets)))
 
     def _unread_cells(self) -> Iterator[tuple[str, np.ndarray, str]]:
         """Yield, as `faults` does, the cells that should be numbers and are not."""

@@ -1,1 +1,1 @@
-"""What a column of records may mean when no header identifies it, judged by its values and the lexicon."""
+"""What a column of records may mean when no header identifies it, going by its values and the lexicon."""
