@@ -44,6 +44,17 @@ class Answer:
 
 
 @dataclass(frozen=True)
+class Offer(Answer):
+    """An answer that reads as part of a sentence: "if ..., give ...", or its own `wording` around a {}."""
+
+    wording: str = ""
+
+    def __str__(self) -> str:
+        before, _, after = (self.wording or f"if {self.meaning}, give {{}}").rpartition("{}")
+        return before + spelled(self.adds) + after
+
+
+@dataclass(frozen=True)
 class Note:
     """Something to tell the user or to ask, and the `answers` that would settle it, the likeliest first."""
 

@@ -47,9 +47,7 @@ def reader_options(
         list[str] | None, _text("WORD", "In a log, this work leaves the unit in place. Repeatable.")
     ] = None,
     all_failed: Annotated[bool, typer.Option("--all-failed", help="Every record is a failure.")] = False,
-    layout: Annotated[
-        str | None, _text("NAME", "How the records are laid out: lives, log, dates, bounds or inspections.")
-    ] = None,
+    layout: Annotated[str | None, _text("NAME", "How the records are laid out: {layouts}.")] = None,
     as_of: Annotated[str | None, _text("DATE", "The day up to which units in service were watched.")] = None,
     date_order: Annotated[str | None, _text("ORDER", "dmy or mdy, for dates such as 01/02/2024.")] = None,
     asset: Annotated[str | None, _text("NAME", "The asset of records that name none.")] = None,

@@ -33,6 +33,3 @@ def expected_columns() -> tuple[Column, ...]:
     """Return the columns of lives, and those that the layouts add."""
     added = (column for layout in LAYOUTS.values() for column in layout.columns)
     return (*_OF_LIVES, *dict.fromkeys(added))
-
-
-COLUMNS = expected_columns()

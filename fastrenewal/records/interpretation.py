@@ -4,12 +4,11 @@ from functools import partial
 
 from .._core import checks
 from .._core.notes import assume
-from .._core.questions import Note
+from .._core.questions import Note, Offer
 from .._core.quoting import few, quoted
 from .._core.spelling import option
 from ..tables import Table
 from ..tables.evidence import Evidence, ask_about, only_one, settle, taken, unread
-from ..tables.offers import Offer
 from .cleaning import cleaned
 from .layouts.layout import Layout
 from .layouts.lives import LivesLayout, PresumedLivesLayout

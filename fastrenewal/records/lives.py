@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -47,7 +46,6 @@ class Lives:
         table, layout, status = interpret(table.releasing("mode"))  # A column of modes may be the status too.
         table.cells.findings.clear()  # A long log needs the memory.
         self.table, self._layout = table, layout
-        self.table = replace(table, options=table.options | {"layout": layout.name})
         self.knows_who_is_in_service = layout.knows_who_is_in_service
         assets = name_asset(self._names()).to_numpy(object)
         lives = layout.to_lives(with_outcomes(self._records(assets), status, table, layout), table)

@@ -7,12 +7,11 @@ import pandas as pd
 
 from .._core import lexicon
 from .._core.notes import assume, tell
-from .._core.questions import Answer, Question
+from .._core.questions import Answer, Offer, Question
 from .._core.quoting import few, quoted
 from .._core.spelling import Placeholder
 from ..tables import Table
 from ..tables.evidence import unread
-from ..tables.offers import Offer
 from .layouts.bounds import any_bounds
 from .layouts.layout import Layout
 from .rules.status import Outcome, StatusColumn

@@ -15,12 +15,11 @@ import pandas as pd
 from .._core import lexicon
 from .._core.checks import Array
 from .._core.notes import assume
-from .._core.questions import Answer, Question
+from .._core.questions import Answer, Offer, Question
 from .._core.quoting import few, quoted
 from .._core.spelling import Placeholder
 from .cells import as_text
 from .columns import Column
-from .offers import Offer
 from .table import Table
 from .values.dates import SERIAL_DAYS, looks_like_dates, to_days
 from .values.numbers import to_numbers

@@ -8,10 +8,10 @@ import numpy as np
 
 from .._core import lexicon
 from .._core.notes import assume, tell
+from .._core.questions import Offer
 from .._core.quoting import quoted
 from .cells import is_blank
 from .columns import letters
-from .offers import Offer
 from .options import listed
 from .table import Table
 from .totals import Verdict, find_totals

@@ -113,6 +113,7 @@ def test_rows_and_headers_in_other_words(plan_text, text):
     assert_is_clean(plan_text(text))
 
 
+@as_flags()
 def test_subtotals_are_found_without_a_label(plan_text):
     hall = "Hall,6,1540,360,2200,42\n"
     with pytest.warns(fr.InputWarning, match="row 4.*row 7.*--keep-row 4"):
@@ -153,11 +154,12 @@ def test_an_asset_is_not_taken_for_a_total_or_a_note(plan_text, rows):
 @as_flags()
 def test_what_might_bear_on_the_plan_is_asked_about(column, offer, options):
     table = CLEAN.drop(columns="count").assign(**column)
-    with pytest.raises(ValueError, match=f"column '{list(column)[-1]}'.*{offer}.*--ignore"):
+    with pytest.raises(ValueError, match=f"(?s)column '{list(column)[-1]}'.*{offer}.*--ignore"):
         fr.plan_fleet(table)
     assert_is_clean(fr.plan_fleet(table, **options))
 
 
+@as_flags()
 def test_a_stored_plan_opens_with_a_warning_in_place_of_a_question():
     stored = fr.plan_fleet(CLEAN.rename(columns={"count": "darab"}), ignore="darab")
     with pytest.warns(fr.InputWarning, match="--column count=darab"):
@@ -220,6 +222,7 @@ def test_thousands_are_converted(cheap, dear, cost):
         fr.plan_fleet(table.rename(columns={cheap: "cp"}))
 
 
+@as_flags()
 def test_an_unknown_unit_is_asked_about():
     table = CLEAN.rename(columns={"scale": "scale (days)", "current_interval": "current_interval (viikko)"})
     with pytest.raises(ValueError, match="--unit current_interval=UNIT"):
@@ -251,12 +254,13 @@ def test_units_in_an_ods_files_formats(tmp_path):
     assert fr.plan_fleet(tmp_path / "f.ods").time_unit.tolist() == ["years"] * 2
 
 
+@as_flags()
 def test_rows_with_no_common_unit_have_no_total():
     with pytest.warns(fr.InputWarning, match="no totals"):
         plan = fr.plan_fleet(CASES / "unit_column.csv")
     assert plan.interval[0] == pytest.approx(24 * SEAL)
     assert (plan.unit.tolist(), all(map(math.isnan, plan.attrs.values()))) == (["hours", "years", "km"], True)
-    with pytest.raises(ValueError, match="budget.*--usage-per-year"):
+    with pytest.raises(ValueError, match="(?s)budget.*--usage-per-year"):
         fr.plan_fleet(CASES / "unit_column.csv", budget=1)
     used = fr.plan_fleet(pd.read_csv(CASES / "unit_column.csv").assign(usage_per_year=[4000, None, 30_000]))
     assert_allclose(used.interval, plan.interval)
@@ -306,6 +310,7 @@ def test_names_match_in_any_case_unless_the_fleet_tells_them_apart():
         fr.plan_fleet(twins, records=records.assign(asset="seal"))
 
 
+@as_flags()
 def test_records_find_their_assets(tmp_path):
     records = pd.read_csv(CASES / "records_upper_case.csv")
     plan = fr.plan_fleet(CASES / "id_and_name.csv", records=records.assign(asset="P-1"))

@@ -4,12 +4,11 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import partial
 
 from ..._core.notes import assume, tell
-from ..._core.questions import Answer
+from ..._core.questions import Answer, Offer
 from ..._core.quoting import quoted
 from ..._core.spelling import option, spelled
 from ...tables.columns import letters
 from ...tables.evidence import FEW_VALUES, Evidence, Rule, settle, unread
-from ...tables.offers import Offer
 from ...tables.opening import complete
 from ...tables.table import Table
 from ...tables.unit_rules import currency, unit_of_time

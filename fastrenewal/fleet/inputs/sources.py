@@ -7,7 +7,7 @@ from ..._core.quoting import quoted
 from ..._core.spelling import option
 from ...lifetimes.named import DISTRIBUTIONS
 from ...policies.registry import POLICIES
-from ...records import columns as of_records
+from ...records.columns import expected_columns
 from ...tables import Table
 from ...tables.evidence import Evidence
 from ...tables.opening import Source, blaming, check_pointers, open_table
@@ -28,9 +28,9 @@ def read_tables(source: Source, request: Request) -> tuple[Table, Table | None]:
         table, records = open_table(source, columns, options), None
         check_pointers(options, table)
     else:
-        table = open_table(source, columns, options, elsewhere=of_records.COLUMNS)
+        table = open_table(source, columns, options, elsewhere=expected_columns())
         records = open_table(
-            request.records, of_records.COLUMNS, options | {"sheet": None}, "the records", columns
+            request.records, expected_columns(), options | {"sheet": None}, "the records", columns
         )
         check_pointers(options, table, records)
     with blaming(table.title):

@@ -62,7 +62,7 @@ def _in_service(fits: Fits, guess: bool) -> pd.DataFrame:
     """Return how many units of each owner are in service at each age."""
     lives = fits.lives.frame
     is_running = (lives.in_service & (lives.event == 0)).to_numpy()
-    if guess and fits.table.options.get("layout") not in ("log", "dates"):
+    if guess and not fits.lives.knows_who_is_in_service:
         has_running = np.isin(lives.owner, lives.owner[is_running])
         if (unsure := ((lives.event == 0) & ~lives.replaced).to_numpy() & ~has_running).any():
             assume(

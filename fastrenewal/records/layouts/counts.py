@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from ..._core.notes import assume, tell
+from ..._core.questions import Offer
 from ..._core.quoting import quoted
 from ...tables import Table
 from ...tables.evidence import (
     Evidence,
 )
-from ...tables.offers import Offer
 from ..rules.running_totals import asset_codes
 from .layout import Layout
 from .reshaping import SideBySide, as_lives, counts_of, is_of_survivors, refuse, side_by_side

@@ -3,11 +3,10 @@
 import numpy as np
 
 from ..._core.notes import assume
-from ..._core.questions import Question
+from ..._core.questions import Offer, Question
 from ..._core.quoting import quoted
 from ...tables import Table
 from ...tables.evidence import Evidence, all_taken
-from ...tables.offers import Offer
 from ...tables.values.dates import SERIAL_DAYS
 from ..rules.running_totals import rise_within, totals_or_lives
 from .layout import Layout

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..._core import lexicon
 from ..._core.notes import assume, tell
-from ..._core.questions import Answer, Question
+from ..._core.questions import Answer, Offer, Question
 from ..._core.quoting import listing, quoted
 from ..._core.spelling import Placeholder, option
 from ...tables import Column, Table
@@ -18,7 +18,6 @@ from ...tables.evidence import (
     taken,
     unread,
 )
-from ...tables.offers import Offer
 from ...tables.options import listed
 from ...tables.values.dates import as_of_day, to_days
 from ...tables.values.units import TIME

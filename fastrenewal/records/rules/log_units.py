@@ -7,10 +7,9 @@ import pandas as pd
 
 from ..._core import lexicon
 from ..._core.notes import assume
-from ..._core.questions import Answer
+from ..._core.questions import Answer, Offer
 from ...tables import Table
 from ...tables.evidence import Evidence, all_taken, taken, unread
-from ...tables.offers import Offer
 from .status_columns import is_about_status
 
 IDS = ("id", "position")

@@ -8,12 +8,11 @@ from enum import Enum
 import numpy as np
 
 from ..._core import lexicon
-from ..._core.questions import Answer, Note
+from ..._core.questions import Answer, Note, Offer
 from ..._core.quoting import few
 from ..._core.spelling import Placeholder, option
 from ...tables.columns import letters
 from ...tables.evidence import Evidence
-from ...tables.offers import Offer
 from ...tables.options import ReaderOptions, listed
 from ..layouts.layout import Layout
 

@@ -12,11 +12,11 @@ import pandas as pd
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from ..._core.notes import assume, tell
+from ..._core.questions import Offer
 from ..._core.quoting import few, quoted
 from ..._core.spelling import option
 from ..cells import RawTable, below_header, typed_column
 from ..columns import Vocabulary, letters
-from ..offers import Offer
 from .header import HEADER_ROWS, find_header
 from .limits import check_limit
 from .markup import Markup
