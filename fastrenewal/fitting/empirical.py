@@ -19,6 +19,10 @@ def plotting_positions(records: Observations, fitted: Callable[[Array], Array]) 
     A failure at a known age is placed halfway up its step. Records say nothing of ages at which no unit
     was watched, nor of how to go on once every watched unit has failed: there the cumulative hazard
     `fitted` fills in.
+
+    References
+    ----------
+    Turnbull, "The empirical distribution function with arbitrarily grouped, censored and truncated data".
     """
     ages, jumps = _hazard_jumps(records)
     unwatched = _unwatched_hazard(records, fitted, ages)

@@ -15,7 +15,6 @@ _LEAST_CV, _MOST_CV = 1e-3, 10.0
 def matched_models(mean: float, cv: float | None = None, *, erlang: bool = False) -> dict[str, Lifetime]:
     """Build the rival models of a life whose mean, and perhaps coefficient of variation, is all one knows.
 
-    They are those of Volodarsky, "On information accuracy when optimizing preventive replacements".
     `studies.model_equivalence` shows how much the choice between them matters.
 
     Parameters
@@ -32,6 +31,10 @@ def matched_models(mean: float, cv: float | None = None, *, erlang: bool = False
         "weibull", "gamma" and "truncated-normal" have this mean and cv; the last exists only for cv < 1.
         "unadjusted-normal" is the paper's ``TruncatedNormal(mean, cv·mean)``, whose cut at zero raises its
         mean and lowers its cv. "cosine" has this mean, and always a cv of 0.376.
+
+    References
+    ----------
+    Volodarsky, "On information accuracy when optimizing preventive replacements".
 
     Examples
     --------

@@ -143,6 +143,7 @@ def test_an_outside_law_is_planned_with_limits_and_forecast(name, accuracy):
     life = fr.fit_lifetime(time, event, distribution=name).life
     plan = fr.plan_fleet(COSTS, records=records, distribution=name).iloc[0]
     assert plan.distribution == name
+    assert fr.fit_records(records, distribution=name).b10[0] == pytest.approx(life.ppf(0.1))
     assert plan.interval == pytest.approx(fr.age_replacement(life, 1, 8).interval, rel=1e-6)
 
     def height(logs):
