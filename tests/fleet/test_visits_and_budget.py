@@ -1,5 +1,7 @@
 """Shared visits and budgets, against brute force on cost curves that share no code with the product."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +9,9 @@ from numpy.testing import assert_allclose
 from scipy import special
 
 import fastrenewal as fr
+from brute_force import least_cost, random_fleet
+
+QUADRATURE_ERROR = 2e-6  # Of the brute force's cost curves.
 
 
 def gamma_fleet(seed, size, policies):
@@ -137,6 +142,24 @@ def test_a_budget_is_spent_as_well_as_by_brute_force(seed):
     assert spending <= budget * (1 + 1e-9)
     assert plan.attrs["dual_bound"] <= plan.attrs["cost_rate"] <= brute * (1 + 1e-9)
     assert_allclose([plan.attrs["cost_rate"], plan.attrs["dual_bound"] + plan.attrs["gap"]], cost, rtol=1e-9)
+
+
+@pytest.mark.parametrize("seed", [0, 15, 20, 24, 36, 56, 118, 190])
+def test_groups_and_lone_rows_share_a_budget_as_well_as_by_brute_force(seed):
+    table, options, share = random_fleet(seed)
+    budget = share * fr.plan_fleet(table, **options).attrs["planned_spending"]
+    totals = fr.plan_fleet(table, budget=budget, **options).attrs
+    assert totals["planned_spending"] <= budget
+    brute = least_cost(table, budget, **options)
+    assert totals["dual_bound"] <= totals["cost_rate"] <= brute * (1 + QUADRATURE_ERROR)
+
+
+def test_a_row_that_no_price_would_keep_is_replaced_at_a_later_valley():
+    table = Path(__file__).parents[1] / "cases/fleets/visits_and_budget.csv"
+    plan = fr.plan_fleet(pd.read_csv(table), setup_cost=432, budget=2, time_unit="days")
+    assert plan.multiple.tolist() == [8, 1]
+    assert_allclose(plan.base_interval, 372.1, atol=0.1)
+    assert_allclose(plan.attrs["cost_rate"], 14.02, atol=0.005)
 
 
 def test_a_budget_for_minimal_repair_has_a_closed_form():

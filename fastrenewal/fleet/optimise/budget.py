@@ -1,174 +1,221 @@
-"""A limit on planned spending: minimise Σ nᵢ·Rᵢ(Tᵢ) while Σ nᵢ·(planned cost per unit of time)ᵢ ≤ budget.
+"""A limit on planned spending: the cheapest plan of groups and lone rows that keeps within a budget.
 
-A price λ on spending makes each planned replacement dearer, and parts the rows. Where some price
-spends the budget exactly, that plan is optimal. Where a row jumps across the budget instead, the rows
-nearest to jumping share out their money by dynamic programming.
+A Lagrange multiplier, the *shadow price* of spending, parts the groups and gives a bound. Where some price
+spends the budget exactly, that plan is optimal. Where a group jumps across the budget instead, the groups
+nearest to jumping, the *core*, divide their money as in a knapsack problem.
+
+References
+----------
+Everett, "Generalized Lagrange multiplier method for solving problems of optimum allocation of resources".
+Dantzig and Wolfe, "Decomposition principle for linear programs".
 """
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache
 
 import numpy as np
 import scipy  # Its submodules load on first use, and most plans have no budget.
 
 from ..._core.checks import Array
 from ..._core.progress import progress
-from ...policies.schedule import Schedule
-from .curves import FleetCurves, curves_of
-from .division import divide, least_spending, spend
+from .curves import FleetCurves
+from .groups import Group, GroupPlans
+from .knapsack import divide
+from .visits import VisitSearch
 
-_CLOSE_ROWS = 16
-MARGIN = 1e-11  # Of the budget, left unspent so that rounding cannot pass it.
-_HIGHEST_LOG_MARKUP = 256.0
+_CORE_GROUPS = 16
+_MARGIN = 1e-11  # Of the budget, left unspent so that rounding cannot pass it.
+_HIGHEST_LOG_MARKUP = 256.0  # Of 1 + price.
+_MOST_SEARCHES = 16
+_SMALL_GAP = 1e-7  # As a share of the cost.
+# The gap at which a round of dividing is made, and whether the groups outside the core move in it, which is
+# slow. Each round looks closely about the plan of the one before, and so finds patterns that a grid misses.
+_ROUNDS = ((1e-9, False), (_SMALL_GAP, True), (_SMALL_GAP, False))
+_ROUGH_BASE = 3e-4  # In ln T. A pool holds the finer steps about such a base interval.
+_MARKUP_STEPS = np.concatenate([np.geomspace(4, 1e-3, 20), [0], -np.geomspace(1e-3, 4, 20)])  # In logarithms.
+_JUMP = 1e-3  # A greater relative change in spending between two prices that nearly agree.
 
 
-@dataclass(frozen=True)
-class Allocation:
-    """A plan within a budget, a cost that no such plan can beat, and the price that proves it."""
+@dataclass
+class _Bracket:
+    """The least `price` whose plan fits some money, and the plans just `under` and `over` that money."""
 
-    schedule: Schedule
-    dual_bound: float
     price: float
+    under: GroupPlans
+    over: GroupPlans
 
 
-def allocate(curves: FleetCurves, free: Schedule, budget: float) -> Allocation:
-    """Plan within `budget`, given the optimum `free` of each row without one."""
-    rows, everyone = curves.rows, np.arange(len(curves.rows))
-    if rows.spending(free).sum() <= budget:
-        return Allocation(free, rows.total_cost_rate(free), 0.0)
-    thriftiest = curves.schedule_at(everyone, curves.longest())
-    if (least := float(rows.spending(thriftiest).sum())) > budget:
-        raise too_small(least)
-    if budget == 0 and np.isinf(curves.run_to_failure_cost_rate).any():
-        return Allocation(thriftiest, math.inf, math.inf)
+def allocate(
+    curves: FleetCurves, groups: list[Group], free: GroupPlans, budget: float
+) -> tuple[GroupPlans, float, float]:
+    """Plan within a `budget` that the `free` plan exceeds. Rows in none of the `groups` are alone.
 
-    target = max(budget * (1 - MARGIN), least)
-    priced = _Pricing(curves, target)
-    sharing, plan = _Sharing(curves, free, priced.nearest_to_jumping(), target), priced.plan
-    # Sharing among the close rows is cheap; moving all the others too is worth it only for a real gap.
-    for improve, gap in ((sharing.among_close, 1e-9), (partial(sharing.with_others, priced.price), 1e-7)):
-        if rows.total_cost_rate(plan) > priced.bound * (1 + gap):
-            trial = plan[everyone]
-            improve(trial)
-            if (
-                rows.total_cost_rate(trial) < rows.total_cost_rate(plan)
-                and rows.spending(trial).sum() <= budget
-            ):
+    Returns the plan, a cost that no plan within the budget can beat, and the least shadow price that fits.
+    """
+    longest = curves.schedule_at(np.arange(len(curves.rows)), curves.longest())
+    thriftiest = GroupPlans.alone(curves.rows, longest)
+    if budget == thriftiest.spending == 0 and thriftiest.cost == math.inf:
+        for group in groups:
+            thriftiest.adopt(group, group.options(np.array([math.inf]), np.ones(1)))
+        return thriftiest, math.inf, math.inf
+    money = float(np.clip(thriftiest.spending, budget * (1 - _MARGIN), budget))
+    relaxation = _Relaxation(curves, groups, free)
+    bracket, dual_bound = relaxation.solve(money, budget)
+    plan = relaxation.filled(bracket, money)
+    least_cost = bracket.under.cost - bracket.price * (money - bracket.under.spending)
+    for gap, moves_others in _ROUNDS if groups else _ROUNDS[:2]:
+        if plan.cost > least_cost * (1 + gap):
+            core = relaxation.nearest_to_jumping(bracket)
+            for group in core:
+                known = plan.option_of(group) + bracket.under.option_of(group) + free.option_of(group)
+                group.search(known, bracket.price, plan.cost - least_cost, money)
+            trial = _divided(relaxation, core, plan, money, bracket.price if moves_others else None)
+            if trial.cost < plan.cost and trial.spending <= budget:
                 plan = trial
-    bound = priced.bound - priced.price * (budget - target)
-    return Allocation(plan, min(bound, rows.total_cost_rate(plan)), priced.price)
+    return plan, dual_bound, bracket.price
 
 
-def too_small(least: float) -> ValueError:
-    """Return the error for a budget that the rows' limits rule out."""
-    return ValueError(f"the budget is too small: the rows' limits need a budget of {least * (1 + 1e-5):.6g}")
+class _Relaxation:
+    """The fleet's best plan at any shadow price.
+
+    Lone rows are optimised together at each price. A search for a group's visits takes far longer, so the
+    group chooses among the options in its pool, which grows only at the prices that the pools lead to.
+    """
+
+    def __init__(self, curves: FleetCurves, groups: list[Group], free: GroupPlans) -> None:
+        self.curves, self.groups, self.free = curves, {group.first: group for group in groups}, free
+        self.first = np.arange(len(curves.rows))  # Of each row's group.
+        for group in groups:
+            self.first[group.members] = group.first
+            group.add_around(free.bases[group.first], free.multiples[group.members])
+        self._has_lone_rows = sum(group.members.size for group in groups) < len(curves.rows)
+        # Each group's thriftiest plan so far, short of running to failure.
+        self._last_costs, self._last_spendings = free.costs.copy(), free.spendings.copy()
+
+    def at(self, price: float) -> GroupPlans:
+        """Return the plan with the least sum of cost and priced spending."""
+        own = self.curves.optimum(price) if self._has_lone_rows else self.free.own
+        plan = GroupPlans.alone(self.curves.rows, own)
+        for group in self.groups.values():
+            plan.adopt(group, group.pool, (group.pool.cost + price * group.pool.spending).argmin())
+        thriftier = (plan.spendings > 0) & (plan.spendings < self._last_spendings)
+        np.copyto(self._last_costs, plan.costs, where=thriftier)
+        np.copyto(self._last_spendings, plan.spendings, where=thriftier)
+        return plan
+
+    def solve(self, money: float, budget: float) -> tuple[_Bracket, float]:
+        """Return the plans either side of `money`, and a cost that no plan within `budget` can beat."""
+        bracket, price = _least_price(self.at, money), 0.0
+        searches: list[VisitSearch] = []
+        for _ in range(_MOST_SEARCHES if self.groups else 0):
+            # While no option in the pools is thrifty enough, ever higher prices look for one.
+            highest = math.expm1(min(2 * math.log1p(price) + 8, _HIGHEST_LOG_MARKUP))
+            price = bracket.price if bracket.price < math.inf else highest
+            searches, gain = self._grow_pools(price)
+            bracket = _least_price(self.at, money)
+            if bracket.price < math.inf and gain <= _SMALL_GAP * bracket.under.cost:
+                break
+        if bracket.price == math.inf:
+            cause = "some minimal-repair rows would fail without end"
+            if (self.curves.longest() < math.inf).any():
+                cause = f"the rows' limits need a budget of {bracket.over.spending * (1 + 1e-5):.6g}"
+            raise ValueError(f"the budget is too small: {cause}")
+        price, plan = (price, self.at(price)) if searches else (bracket.price, bracket.under)
+        priced = plan.costs + price * plan.spendings
+        for first, search in zip(self.groups, searches, strict=True):
+            priced[first] = min(priced[first], search.lower_bound())
+        return bracket, float(priced.sum() - price * budget)
+
+    def filled(self, bracket: _Bracket, money: float) -> GroupPlans:
+        """Like groups jump at the same price: let as many as fit stay as they were just below it."""
+        extra = np.maximum(bracket.over.spendings - bracket.under.spendings, 0)
+        fits = extra.cumsum() <= money - bracket.under.spending
+        return bracket.under.mixed(bracket.over, fits[self.first])
+
+    def nearest_to_jumping(self, bracket: _Bracket) -> list[Group]:
+        """Return the groups, funded and not in equal numbers, that would lose least by changing sides."""
+        under, over = bracket.under.spendings, bracket.over.spendings
+        never = np.bincount(self.first, self.curves.never_cost_rate(), self.first.size)
+        loss = abs(never - self._last_costs - bracket.price * self._last_spendings)
+        order = np.argsort(np.where(over > under * (1 + _JUMP), -1.0, loss), kind="stable")
+        order = order[self.free.spendings[order] > 0]
+        is_funded = under[order] > 0
+        rank = np.where(is_funded, is_funded.cumsum(), (~is_funded).cumsum())
+        core = np.sort(order[np.argsort(rank, kind="stable")[:_CORE_GROUPS]])
+        return [self.groups.get(first) or Group(self.curves, np.array([first])) for first in core.tolist()]
+
+    def _grow_pools(self, price: float) -> tuple[list[VisitSearch], float]:
+        """Search for each group's best visits; return the searches, and what they gain over the pools."""
+        own, searches, gain = self.curves.optimum(price), [], 0.0
+        for group in self.groups.values():
+            searches.append(VisitSearch(self.curves, own, group.members, group.setup_cost, price))
+            before = group.pool.least_priced_cost(price)
+            group.add_around(*searches[-1].plan(_ROUGH_BASE))
+            gain += before - group.pool.least_priced_cost(price)
+        return searches, gain
 
 
-def least_price(excess: Callable[[float], float], precision: float) -> float:
-    """Return the least price at which the spending has no `excess`, or infinity if there is none."""
-    low, high = 0.0, math.inf
+def _divided(
+    relaxation: _Relaxation, core: list[Group], plan: GroupPlans, money: float, price: float | None
+) -> GroupPlans:
+    """Divide among the `core` what the other groups leave.
 
-    def bracketing(log_markup: float) -> float:
+    With a `price`, those first take a share as one, at the costs that they have at prices near it.
+    """
+    is_other = ~np.isin(relaxation.first, [group.first for group in core])
+    least = np.array([group.pool.spending[0] for group in core])
+    cells = int(np.clip(2**15 // np.count_nonzero(~is_other), 256, 2048))  # Fewer, where each has many rows.
+
+    def costs_of(amounts: Array) -> list[Array]:
+        return [group.within(each).cost for group, each in zip(core, amounts, strict=False)]
+
+    def others_at(price: float) -> GroupPlans:
+        found = relaxation.at(price)
+        found.costs[~is_other] = found.spendings[~is_other] = 0.0
+        return found
+
+    def with_others(amounts: Array) -> list[Array]:
+        return [*costs_of(amounts), np.interp(amounts[-1], spendings, costs)]
+
+    others = plan
+    if price is not None and relaxation.free.spendings[is_other].any():
+        prices = np.maximum((1 + price) * np.exp(_MARKUP_STEPS) - 1, 0)
+        spendings, costs = np.transpose([(each.spending, each.cost) for each in map(others_at, prices)])
+        spare = np.clip(money - sum(group.pool.spending[-1] for group in core), spendings[0], spendings[-1])
+        share = divide(with_others, np.append(least, spare), money, cells, refinements=2)[-1]
+        others = relaxation.filled(_least_price(others_at, share), share)
+    result = plan.mixed(others, is_other)
+    shares = divide(costs_of, least, money - result.spendings[is_other].sum(), cells, refinements=6)
+    for group, share in zip(core, shares, strict=True):
+        result.adopt(group, group.within(np.array([share])))
+    return result
+
+
+def _least_price(plan_at: Callable[[float], GroupPlans], money: float) -> _Bracket:
+    """Find the least price whose plan fits the money. It is infinite if there is none."""
+    free = plan_at(0.0)
+    if free.spending <= money:
+        return _Bracket(0.0, free, free)
+    bracket, low, high = _Bracket(math.inf, free, free), 0.0, math.inf
+
+    @cache
+    def excess(log_markup: float) -> float:
         nonlocal low, high
-        over = excess(math.expm1(log_markup))
-        low, high = (max(low, log_markup), high) if over > 0 else (low, min(high, log_markup))
+        plan = plan_at(math.expm1(log_markup)) if log_markup else free
+        over = plan.spending - money
+        if over > 0 and log_markup >= low:
+            low, bracket.over = log_markup, plan
+        elif over <= 0 and log_markup <= high:
+            high, bracket.under = log_markup, plan
         advance(1)
         return over or -1e-300  # A budget of zero is met by every high price, and we want the least.
 
     with progress("Pricing the budget", 50) as advance:
-        while bracketing(max(2 * low, 0.5)) > 0:
+        while excess(max(2 * low, 0.5)) > 0:
             if low >= _HIGHEST_LOG_MARKUP:
-                return math.inf
-        scipy.optimize.brentq(bracketing, low, high, xtol=precision, disp=False)
-    return math.expm1(high)
-
-
-class _Pricing:
-    """The least `price` at which the rows' own optima fit a budget, their `plan` and the dual `bound`."""
-
-    def __init__(self, curves: FleetCurves, budget: float) -> None:
-        self._curves, self._budget, rows = curves, budget, curves.rows
-        self._over = self.plan = curves.optimum()
-        self._last_planned = self.plan[np.arange(len(rows))]
-        self.price = 0.0
-        if rows.spending(self.plan).sum() > budget:
-            self._search()
-        unspent = budget - rows.spending(self.plan).sum()
-        self.bound = float(rows.total_cost_rate(self.plan) - self.price * unspent)
-        # Like rows jump at the same price, and as many as fit stay as they were just below it.
-        extra = rows.spending(self._over) - rows.spending(self.plan)
-        fitting = np.flatnonzero(np.maximum(extra, 0).cumsum() <= unspent)
-        self.plan[fitting] = self._over[fitting]
-
-    def nearest_to_jumping(self) -> np.ndarray:
-        """Return the rows, planned and not in equal numbers, that would lose least by changing sides."""
-        rows, last = self._curves.rows, self._last_planned
-        gain = rows.count * (self._curves.run_to_failure_cost_rate - rows.cost_rate(last))
-        jumps = abs(self._over.interval / self.plan.interval - 1) > 1e-3  # Between two spans or valleys.
-        order = np.argsort(np.where(jumps, 0.0, abs(gain - self.price * rows.spending(last))), kind="stable")
-        order = order[last.interval[order] < math.inf]
-        planned = self.plan.interval[order] < math.inf
-        rank = np.where(planned, planned.cumsum(), (~planned).cumsum())
-        return np.sort(order[np.argsort(rank, kind="stable")[:_CLOSE_ROWS]])
-
-    def _search(self) -> None:
-        rows, low, high = self._curves.rows, 0.0, math.inf
-
-        def excess(price: float) -> float:
-            nonlocal low, high
-            plan = self._curves.optimum(price)
-            later = np.flatnonzero((plan.interval < math.inf) & (plan.interval > self._last_planned.interval))
-            self._last_planned[later] = plan[later]
-            over = float(rows.spending(plan).sum() - self._budget)
-            if over > 0 and price >= low:
-                low, self._over = price, plan
-            elif over <= 0 and price <= high:
-                high, self.plan = price, plan
-            return over
-
-        self.price = least_price(excess, 1e-11)
-        if self.price == math.inf:
-            raise ValueError("the budget is too small: some minimal-repair rows would fail without end")
-
-
-class _Sharing:
-    """Improves a plan in place, by giving a few `close` rows any interval that the budget allows."""
-
-    def __init__(self, curves: FleetCurves, free: Schedule, close: np.ndarray, budget: float) -> None:
-        self._curves, self._free, self._close, self._budget = curves, free, close, budget
-        self._spend = partial(spend, curves, close, free.interval[close])
-        self._others = np.delete(np.arange(len(curves.rows)), close)
-
-    def among_close(self, plan: Schedule) -> None:
-        """Make the best use of what the other rows leave."""
-        money = self._budget - self._curves.rows.spending(plan)[self._others].sum()
-        shares = divide(
-            lambda amounts: self._spend(amounts)[1], least_spending(self._curves)[self._close], money
-        )
-        plan[self._close] = self._curves.schedule_at(self._close, self._spend(shares[:, None])[0][:, 0])
-
-    def with_others(self, price: float, plan: Schedule) -> None:
-        """Let the other rows bid as one, with the costs that they have at prices around `price`."""
-        if np.isinf(self._free.interval[self._others]).all():
-            return
-        rest = curves_of(self._curves.rows[self._others], self._curves.threads)
-        offsets = np.geomspace(1e-3, 4, 20)
-        markups = np.maximum((1 + price) * np.exp([*offsets[::-1], 0, *-offsets]), 1)
-        spendings, costs = np.transpose(
-            [
-                (rest.rows.spending(each).sum(), rest.rows.total_cost_rate(each))
-                for each in map(rest.optimum, markups - 1)
-            ]
-        )
-
-        def costs_of(amounts: Array) -> Array:
-            return np.vstack([self._spend(amounts[:-1])[1], np.interp(amounts[-1], spendings, costs)])
-
-        spare = self._budget - self._curves.rows.spending(self._free)[self._close].sum()
-        least = np.append(
-            least_spending(self._curves)[self._close], np.clip(spare, spendings[0], spendings[-1])
-        )
-        plan[self._others] = _Pricing(rest, divide(costs_of, least, self._budget)[-1]).plan
-        self.among_close(plan)
+                return bracket
+        scipy.optimize.brentq(excess, low, high, xtol=1e-11, disp=False)
+    bracket.price = math.expm1(high)
+    return bracket

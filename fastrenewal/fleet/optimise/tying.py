@@ -7,12 +7,13 @@ import numpy as np
 
 from ..._core.checks import Array
 from ..._core.grouping import split_by
+from ..._core.progress import progress
 from ...policies.schedule import Schedule
 from ..rows import Rows
 from .budget import allocate
-from .curves import curves_of
-from .shared_visits import SharedVisits
-from .visit_budget import allocate_with_visits
+from .curves import FleetCurves, curves_of
+from .groups import Group, GroupPlans
+from .visits import VisitSearch, discounted_visit_rate
 
 
 @dataclass(frozen=True)
@@ -45,36 +46,49 @@ def tie(rows: Rows, own: Schedule, setup_cost: float | None, budget: float | Non
     if setup_cost is None and budget is None:
         return Tied(own, alone, alone, nobody, nobody)
     curves = curves_of(rows, threads)
-    if setup_cost is None:
-        assert budget is not None
-        found = allocate(curves, own, budget)
-        totals = _of_budget(budget, rows.total_cost_rate(found.schedule), found.dual_bound, found.price)
-        return Tied(found.schedule, alone, alone, nobody, _dropped(own, found.schedule), 0.0, totals)
-    sharing = np.flatnonzero((rows.group >= 0) & rows.where_policy(lambda policy: policy.keeps_calendar))
-    visits = SharedVisits(curves, [sharing[each] for each in split_by(rows.group[sharing])], setup_cost)
-    for members, rate in zip(visits.groups, visits.rates, strict=True):
-        if np.ptp(curves.rates[members]) > 1e-9 * rate:
-            raise _apart(rows[members], "their discount rates differ, so a visit has no one present value")
-    plan, slack = visits.at_price(own)
-    for members, base in zip(visits.groups, plan.bases, strict=True):
-        if math.isnan(base):
-            raise _apart(rows[members], "no base interval has a multiple within each row's limits")
-    unvisited, unfunded = _dropped(own, plan.schedule), nobody
-    bound, totals = visits.cost_rate(plan) - slack, {}
+    keeps_calendar = rows.where_policy(lambda policy: policy.keeps_calendar)
+    sharing = (rows.group >= 0) & keeps_calendar & (setup_cost is not None)
+    places = np.flatnonzero(sharing)
+    groups = [Group(curves, places[each], setup_cost) for each in split_by(rows.group[places])]
+    plan, bound = _share_visits(curves, groups, own)
+    schedule = free = plan.schedule(curves)
+    firsts = [group.first for group in groups]
+    per_visit = setup_cost or 0.0
+    price = 0.0
+    if budget is not None and rows.spending(free).sum() + (per_visit / plan.bases[firsts]).sum() > budget:
+        plan, dual_bound, price = allocate(curves, groups, plan, budget)
+        schedule, bound = plan.schedule(curves), max(bound, dual_bound)
+
+    setup_spending = float((per_visit / plan.bases[firsts]).sum())
+    setup_cost_rate = per_visit * float(discounted_visit_rate(plan.bases[firsts], curves.rates[firsts]).sum())
+    cost_rate = rows.total_cost_rate(schedule) + setup_cost_rate
+    bound = min(bound, cost_rate)
+    totals = {} if setup_cost is None else {"setup_cost_rate": setup_cost_rate, "lower_bound": bound}
     if budget is not None:
-        within = allocate_with_visits(visits, own, plan, slack, budget)
-        plan, bound, unfunded = within.plan, within.dual_bound, _dropped(plan.schedule, within.plan.schedule)
-        totals = _of_budget(budget, visits.cost_rate(plan), bound, within.price)
-    totals = {"setup_cost_rate": visits.setup_cost_rate(plan), "lower_bound": bound} | totals
-    spending = float((setup_cost / plan.bases).sum())
-    return Tied(
-        plan.schedule, visits.by_row(plan.bases), plan.multiples, unvisited, unfunded, spending, totals
-    )
+        gap = cost_rate - bound if cost_rate > bound else 0.0
+        totals |= {"budget": budget, "dual_bound": bound, "gap": gap, "marginal_saving": price}
+    bases, multiples = (np.where(sharing, each, math.nan) for each in (plan.bases, plan.multiples))
+    unvisited, unfunded = _dropped(own, free), _dropped(free, schedule)
+    return Tied(schedule, bases, multiples, unvisited, unfunded, setup_spending, totals)
 
 
-def _of_budget(budget: float, cost_rate: float, bound: float, price: float) -> dict[str, float]:
-    gap = cost_rate - bound if cost_rate > bound else 0.0
-    return {"budget": budget, "dual_bound": bound, "gap": gap, "marginal_saving": price}
+def _share_visits(curves: FleetCurves, groups: list[Group], own: Schedule) -> tuple[GroupPlans, float]:
+    """Return the best plan with no budget, and a cost that no plan can beat."""
+    plan, slack = GroupPlans.alone(curves.rows, own), 0.0
+    must_be_replaced = curves.longest() < math.inf
+    with progress("Sharing visits", sum(group.members.size for group in groups)) as advance:
+        for group in groups:
+            rows, rates = group.rows, curves.rates[group.members]
+            if np.ptp(rates) > 1e-9 * rates[0]:
+                raise _apart(rows, "their discount rates differ, so a visit has no one present value")
+            search = VisitSearch(curves, own, group.members, group.setup_cost)
+            base, multiples = search.plan()
+            if base == math.inf and must_be_replaced[group.members].any():
+                raise _apart(rows, "no base interval has a multiple within each row's limits")
+            plan.adopt(group, group.options(np.array([base]), multiples))
+            slack += max(0.0, plan.costs[group.first] - search.lower_bound())
+            advance(group.members.size)
+    return plan, plan.cost - slack
 
 
 def _dropped(before: Schedule, after: Schedule) -> np.ndarray:

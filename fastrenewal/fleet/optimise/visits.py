@@ -2,11 +2,15 @@
 
 For a given T the rows are independent, and a row's best multiple lies next to the bottom of one of its
 valleys, or to an end of what its limits allow. What is left is a function of T alone, with many minima.
+
+References
+----------
+Wildeman, Frenk and Dekker, "An efficient optimal solution method for the joint replenishment problem".
 """
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -14,9 +18,8 @@ from scipy import special
 import fastrenewal_kernels as kernels
 
 from ..._core.checks import Array, Values
-from ...lifetimes.named import DISTRIBUTIONS
+from ...policies.asymptote import SEARCHED_LIVES
 from ...policies.schedule import LEAST_SAVING, Schedule
-from .cost_curves import SEARCHED_LIVES
 from .curves import FleetCurves
 
 _SAMPLES_A_LIFE = 12
@@ -26,37 +29,30 @@ _RESOLUTION = 1e-7  # Of ln T.
 _CORNER_VALUES = 2_000_000
 
 
-@dataclass(frozen=True)
-class Visits:
-    """The plan of one group. Cost rates are totals, with the set-up cost."""
-
-    base_interval: float
-    multiples: Array
-    cost_rate: float
-    lower_bound: float
-
-
-def setup_worth(base: Values, rate: Values) -> Values:
-    """Return the steady rate of visits that is worth as much as one at every `base`, from then on."""
+def discounted_visit_rate(base: Values, rate: Values) -> Values:
+    """Return the steady rate of visits with the present value of one at every `base`."""
     with np.errstate(all="ignore"):
         return np.where(base < math.inf, 1 / (base * special.exprel(rate * base)), 0.0)
 
 
-class Group:
-    """Some rows of `curves` under calendar policies, with one discount rate, and a `price` on their spending.
+class VisitSearch:
+    """The best visits to the `members` of `curves`, at a shadow `price` on their spending.
 
-    `best` is the optimum of each row of `curves` at that price.
+    They keep a calendar and have one discount rate. `best` is each row's own optimum at that price.
     """
 
-    def __init__(self, curves: FleetCurves, best: Schedule, members: np.ndarray, price: float = 0.0) -> None:
-        self._curves, self._pays, self._price = curves, best.interval[members] < math.inf, price
+    def __init__(
+        self, curves: FleetCurves, best: Schedule, members: np.ndarray, setup_cost: float, price: float = 0.0
+    ) -> None:
+        self._curves, self._setup_cost, self._price = curves, setup_cost, price
+        self._pays = best.interval[members] < math.inf
         never, self._rate = curves.never_cost_rate()[members], float(curves.rates[members[0]])
         self._rows, self._never = members[self._pays], never[self._pays]
         self._idle_cost_rate = float(never[~self._pays].sum())  # Of rows that no interval helps.
         if self._rows.size:
-            self._variation = np.nan_to_num(
-                curves.rows[self._rows].variations(), nan=math.inf, posinf=math.inf
-            )
+            rows = curves.rows[self._rows]
+            self._variation = np.nan_to_num(rows.variations(), nan=math.inf, posinf=math.inf)
+            self._event_costs = rows.total(rows.failure_cost + (1 + price) * rows.preventive_cost)
             spans = curves.spans_of(self._rows)
             owner = np.tile(spans.row, 2)
             ends = np.append(np.where(spans.low < spans.high, spans.low, 0), spans.high)
@@ -68,34 +64,33 @@ class Group:
             self._depth = self._cost(self._rows[self._owner], self._bottom)
             self._first_valley = self._owner.searchsorted(np.arange(self._rows.size))
 
-    def plan(self, setup_cost: float) -> Visits:
-        """Find the best base interval and multiples, or that no visit pays. The cost may be infinite."""
-        multiples, never = np.full(self._pays.size, math.inf), float(self._never.sum())
-        base, cost_rate, bound = math.inf, never, never
+    def plan(self, resolution: float = _RESOLUTION) -> tuple[float, Array]:
+        """Find the best base interval and multiples. They are infinite if no visit pays or is allowed."""
+        multiples = np.full(self._pays.size, math.inf)
         if self._rows.size:
-            span = self._span(setup_cost)
-            bound = min(self._minimise(self._relaxed, setup_cost, span)[1], never)
-            found = self._minimise(self._whole, setup_cost, span)
-            if found[1] < never * (1 - LEAST_SAVING):
-                base, cost_rate = found
+            base, cost_rate = self._minimise(self._whole, resolution)
+            if cost_rate < self._never.sum() * (1 - LEAST_SAVING):
                 multiples[self._pays] = self._multiples(base)
-        idle = self._idle_cost_rate
-        return Visits(base, multiples, cost_rate + idle, min(bound, cost_rate) + idle)
+                return base, multiples
+        return math.inf, multiples
+
+    def lower_bound(self) -> float:
+        """Return the least cost, with visits and the price of spending, if multiples need not be whole."""
+        relaxed = self._minimise(self._relaxed, _RESOLUTION)[1] if self._rows.size else math.inf
+        return min(relaxed, float(self._never.sum())) + self._idle_cost_rate
 
     def _cost(self, rows: np.ndarray, intervals: Array) -> Array:
         return self._curves.trial_cost_rate(rows, intervals, self._price)
 
-    def _setups(self, setup_cost: float, bases: Array) -> Array:
-        return setup_cost * (setup_worth(bases, self._rate) + self._price / bases)
+    def _setups(self, bases: Array) -> Array:
+        return self._setup_cost * (discounted_visit_rate(bases, self._rate) + self._price / bases)
 
     def _valleys(self, optima: Array, cornered: np.ndarray, corners: Array) -> tuple[np.ndarray, Array]:
         """Return the row and the interval of each local minimum that beats running to failure, by row."""
-        # The ripples of H fade as exp(−2π²·CV²·lives). Under minimal repair, a named law has one valley.
+        # The ripples of H fade as exp(−2π²·CV²·lives).
         rows, lives = self._curves.rows[self._rows], np.minimum(4 + self._variation**-2, SEARCHED_LIVES)
-        has_several = (
-            (rows.where_policy(lambda policy: policy.ripples)) | (rows.distribution >= len(DISTRIBUTIONS))
-        ) & (not rows.intervals)
-        owner = np.repeat(np.arange(optima.size), (has_several * lives * _SAMPLES_A_LIFE).astype(int))
+        samples = (lives * _SAMPLES_A_LIFE).astype(int)
+        owner = np.arange(optima.size).repeat(0 if rows.intervals else samples)
         step = np.minimum(rows.mean_lives(), 1e6 * rows.scale)[owner] / _SAMPLES_A_LIFE
         t = step * (1 + np.arange(owner.size) - owner.searchsorted(owner))
         cost = self._cost(self._rows[owner], t)
@@ -137,36 +132,34 @@ class Group:
     def _total(self, by_valley: Array) -> Array:
         return np.minimum(np.minimum.reduceat(by_valley, self._first_valley, axis=1), self._never).sum(axis=1)
 
-    def _span(self, setup_cost: float) -> tuple[float, float]:
+    @cached_property
+    def _span(self) -> tuple[float, float]:
         """Return base intervals outside which the relaxed cost is above that of a plan in hand."""
         bases = [_FINEST_BASE * self._bottom.min()]
         floors, cheapest = list(self._relaxed(np.array(bases))), float(self._never.sum())
         while floors[-1] < cheapest * (1 - LEAST_SAVING) and bases[-1] < 1e300:
             more = bases[-1] * 2.0 ** np.arange(1, 11)
-            cheapest = min(cheapest, float((self._setups(setup_cost, more) + self._whole(more)).min()))
+            cheapest = min(cheapest, float((self._setups(more) + self._whole(more)).min()))
             bases, floors = [*bases, *more], [*floors, *self._relaxed(more)]
         if len(bases) == 1:
             return bases[0], bases[0]
         t, least = np.array(bases), np.array(floors[:-1])  # The relaxed cost rises with the base.
         promising = np.flatnonzero(
-            (self._setups(setup_cost, t[1:]) + least <= cheapest * (1 + LEAST_SAVING)) & (least < math.inf)
+            (self._setups(t[1:]) + least <= cheapest * (1 + LEAST_SAVING)) & (least < math.inf)
         )
         return (t[promising[0]], t[promising[-1] + 1]) if promising.size else (t[-1], t[-1])
 
-    def _minimise(
-        self, row_costs: Callable[[Array], Array], setup_cost: float, span: tuple[float, float]
-    ) -> tuple[float, float]:
+    def _minimise(self, row_costs: Callable[[Array], Array], resolution: float) -> tuple[float, float]:
         """Return the base interval of the least total cost, and that cost.
 
         The cost is the lowest of many smooth curves, so its corners point up, and a point within h/2 of
         the optimum in ln T is at most curvature·h²/8 above it. Only such points are refined.
         """
+        span = self._span
 
         def costs_of(bases: Array) -> Array:
             parts = kernels.threads.chunks(bases.size, 1 + _VALUES_AT_ONCE // self._owner.size)
-            return self._setups(setup_cost, bases) + np.concatenate(
-                [row_costs(bases[part]) for part in parts]
-            )
+            return self._setups(bases) + np.concatenate([row_costs(bases[part]) for part in parts])
 
         def costs_at(logs: Array) -> Array:
             return costs_of(span[0] * np.exp(logs))
@@ -179,9 +172,13 @@ class Group:
         step, most = min(max(narrowest / 8, 1e-3), 0.03), 32 + _VALUES_AT_ONCE // (4 * self._owner.size)
         logs = np.arange(0, math.log(span[1] / span[0]) + step, step)
         costs = costs_at(logs)
-        while step > _RESOLUTION:
+        while step > resolution:
             kept = np.argsort(costs)[:most]
-            kept = kept[: 1 + np.count_nonzero(costs[kept[1:]] < costs.min() * (1 + curvature * step**2 / 8))]
+            # Far out the cost is flat: it sways by the cost of some replacements in each base interval.
+            sway = np.minimum(
+                costs.min(), SEARCHED_LIVES * self._event_costs / (span[0] * np.exp(logs[kept]))
+            )
+            kept = kept[costs[kept] <= costs.min() + sway * curvature * step**2 / 8]
             step /= 3
             beside = np.append(logs[kept] - step, logs[kept] + step)
             logs, costs = np.append(logs[kept], beside), np.append(costs[kept], costs_at(beside))
