@@ -70,7 +70,7 @@ def allocate(
             core = relaxation.nearest_to_jumping(bracket)
             for group in core:
                 known = plan.option_of(group) + bracket.under.option_of(group) + free.option_of(group)
-                group.search(known, bracket.price, plan.cost - least_cost, money)
+                group.search(known, bracket.price, plan.cost - least_cost, money, min(3 / len(core), 1))
             trial = _divided(relaxation, core, plan, money, bracket.price if moves_others else None)
             if trial.cost < plan.cost and trial.spending <= budget:
                 plan = trial
@@ -90,6 +90,7 @@ class _Relaxation:
         for group in groups:
             self.first[group.members] = group.first
             group.add_around(free.bases[group.first], free.multiples[group.members])
+        self.precision = 1e-6 if groups else 1e-11  # Of ln(1 + price). A pool is no finer.
         self._has_lone_rows = sum(group.members.size for group in groups) < len(curves.rows)
         # Each group's thriftiest plan so far, short of running to failure.
         self._last_costs, self._last_spendings = free.costs.copy(), free.spendings.copy()
@@ -107,14 +108,14 @@ class _Relaxation:
 
     def solve(self, money: float, budget: float) -> tuple[_Bracket, float]:
         """Return the plans either side of `money`, and a cost that no plan within `budget` can beat."""
-        bracket, price = _least_price(self.at, money), 0.0
+        bracket, price = _least_price(self.at, money, self.precision), 0.0
         searches: list[VisitSearch] = []
         for _ in range(_MOST_SEARCHES if self.groups else 0):
             # While no option in the pools is thrifty enough, ever higher prices look for one.
             highest = math.expm1(min(2 * math.log1p(price) + 8, _HIGHEST_LOG_MARKUP))
             price = bracket.price if bracket.price < math.inf else highest
             searches, gain = self._grow_pools(price)
-            bracket = _least_price(self.at, money)
+            bracket = _least_price(self.at, money, self.precision)
             if bracket.price < math.inf and gain <= _SMALL_GAP * bracket.under.cost:
                 break
         if bracket.price == math.inf:
@@ -185,7 +186,7 @@ def _divided(
         spendings, costs = np.transpose([(each.spending, each.cost) for each in map(others_at, prices)])
         spare = np.clip(money - sum(group.pool.spending[-1] for group in core), spendings[0], spendings[-1])
         share = divide(with_others, np.append(least, spare), money, cells, refinements=2)[-1]
-        others = relaxation.filled(_least_price(others_at, share), share)
+        others = relaxation.filled(_least_price(others_at, share, relaxation.precision), share)
     result = plan.mixed(others, is_other)
     shares = divide(costs_of, least, money - result.spendings[is_other].sum(), cells, refinements=6)
     for group, share in zip(core, shares, strict=True):
@@ -193,7 +194,7 @@ def _divided(
     return result
 
 
-def _least_price(plan_at: Callable[[float], GroupPlans], money: float) -> _Bracket:
+def _least_price(plan_at: Callable[[float], GroupPlans], money: float, precision: float) -> _Bracket:
     """Find the least price whose plan fits the money. It is infinite if there is none."""
     free = plan_at(0.0)
     if free.spending <= money:
@@ -216,6 +217,6 @@ def _least_price(plan_at: Callable[[float], GroupPlans], money: float) -> _Brack
         while excess(max(2 * low, 0.5)) > 0:
             if low >= _HIGHEST_LOG_MARKUP:
                 return bracket
-        scipy.optimize.brentq(excess, low, high, xtol=1e-11, disp=False)
+        scipy.optimize.brentq(excess, low, high, xtol=precision, disp=False)
     bracket.price = math.expm1(high)
     return bracket

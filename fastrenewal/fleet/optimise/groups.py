@@ -86,7 +86,7 @@ class Group:
         visited = self.pool[self.pool.base < math.inf]
         if not visited.base.size:
             return self.pool[last]
-        width = 1 if self._is_alone else min(1 + 4 * _VALUES_AT_ONCE // (amounts.size * self.members.size), 8)
+        width = 1 if self._is_alone else min(1 + 4 * self._values // (amounts.size * self.members.size), 8)
         near = visited.spending.searchsorted(amounts) + np.arange(-width, width)[:, None]
         starts = visited[near.clip(0, visited.base.size - 1).ravel()]
         filling = self._spending_all(starts, np.tile(amounts, 2 * width))
@@ -95,12 +95,14 @@ class Group:
         costs[0] *= 1 - LEAST_SAVING  # The thriftiest option stays unless another saves more than this.
         return found[costs.argmin(axis=0) * amounts.size + np.arange(amounts.size)]
 
-    def search(self, known: Options, price: float, allowance: float, budget: float) -> None:
+    def search(self, known: Options, price: float, allowance: float, budget: float, effort: float) -> None:
         """Make the pool all the options that cost at most `allowance` more than the best, at a price.
 
         Every valley of every row is tried, whether or not any price would choose it. The first of the
-        `known` options is the plan in hand, about which the search looks closely.
+        `known` options is the plan in hand, about which the search looks closely. An `effort` below 1 thins
+        the samples, here and in `within`.
         """
+        self._values = int(effort * _VALUES_AT_ONCE)
         known += self.pool
         ceiling = known.least_priced_cost(price) * (1 + _SAMPLING_ERROR) + allowance
         bases = self._trial_bases(known)
@@ -136,7 +138,7 @@ class Group:
         """Return a wide grid, a fine one about the plan in hand, and the bases that just meet a limit."""
         if self.rows.intervals:
             return np.array(self.rows.intervals)
-        count = int(np.clip(_VALUES_AT_ONCE // self.members.size, 8, _MOST_BASES))
+        count = int(np.clip(self._values // self.members.size, 8, _MOST_BASES))
         shortest = known.base.min() / (1 if self._is_alone else 4)
         longest = _LONGEST_LIVES * np.fmin(self.rows.mean_lives(), _LONGEST_LIVES * self.rows.scale).max()
         wide = np.geomspace(shortest, max(longest, 4 * shortest), count * (4 if self._is_alone else 1))
@@ -164,7 +166,7 @@ class Group:
         room = ceiling - cost - price * spending - least.sum(axis=0)
         history = []
         for row in range(self.members.size):
-            kept = np.argsort(-room)[: 64 + 4 * _VALUES_AT_ONCE // self.members.size]
+            kept = np.argsort(-room)[: 64 + 4 * self._values // self.members.size]
             parent, trial = np.nonzero(regrets[row, at[kept]] <= room[kept, None])
             parent = kept[parent]
             at = at[parent]
