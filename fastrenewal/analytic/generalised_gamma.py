@@ -5,8 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..lifetimes.base import Lifetime
-from ..lifetimes.hazard_laws import Exponential, Rayleigh, Weibull
-from ..lifetimes.laws import Gamma, Maxwell
+from ..lifetimes.laws import Exponential, Gamma, Maxwell, Rayleigh, Weibull
 from ..lifetimes.mixture import Mixture
 from ..lifetimes.scipy_law import ScipyLaw
 

@@ -32,7 +32,7 @@ _LISTS: dict[str, Callable[[], str]] = {
     "policies": lambda: _either(_registry("policies.registry", "POLICIES")),
     "laws": lambda: _either(_laws()),
     "shapeless laws": lambda: _either(_laws(lambda law: not law.has_shape)),
-    "fitted laws": lambda: ", ".join(_registry("fitting.selection", "NAMES")),
+    "fitted laws": lambda: ", ".join(_registry("lifetimes.named", "fitted_names")()),
     "layouts": lambda: _either(_registry("records.layouts.registry", "LAYOUTS")),
     "jobs": lambda: _either(_registry("sweeps.jobs", "JOBS")),
     "schemes": lambda: _either(_registry("solvers.schemes", "SCHEMES")),

@@ -14,7 +14,6 @@ from . import cautions
 from .estimates import Estimates
 from .samples import Samples
 
-NAMES = fitted_names()  # Of the built-in laws, for the command line's help.
 _UNSEEN_FAILURES = 2.5  # A law that expects so many after the last one may describe only some of the units.
 _LEAST_FOR_A_DEFECT = 4  # Failures.
 

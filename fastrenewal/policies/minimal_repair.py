@@ -12,7 +12,7 @@ import fastrenewal_kernels as kernels
 from .._core.checks import Array, Values
 from .._core.piecewise import mesh, tabulate
 from ..lifetimes.base import Lifetime
-from ..lifetimes.hazard_laws import Weibull
+from ..lifetimes.laws import Weibull
 from ..lifetimes.scipy_law import LifetimeLike
 from ..lifetimes.traits import cdf_error, hazard_is_known, typical_life
 from ..simulation.draws import draw

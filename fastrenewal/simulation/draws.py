@@ -11,7 +11,7 @@ import fastrenewal_kernels as kernels
 
 from .._core.checks import Array
 from ..lifetimes.base import Lifetime, Seed
-from ..lifetimes.hazard_laws import Exponential, Rayleigh, Weibull
+from ..lifetimes.laws import Exponential, Rayleigh, Weibull
 from ..lifetimes.mixture import Mixture
 from ..lifetimes.scipy_law import LifetimeLike, listed, single_lifetime
 from ..lifetimes.splines import SplineExponential, SplineWeibull

@@ -11,7 +11,7 @@ from .. import analytic
 from .._core.accuracy import noting
 from .._core.checks import Array
 from ..lifetimes.base import Lifetime
-from ..lifetimes.hazard_laws import TruncatedNormal
+from ..lifetimes.laws import TruncatedNormal
 from ..lifetimes.mixture import Mixture
 from ..solvers.grid import renewal_on_grid
 from ..solvers.schemes import SCHEMES

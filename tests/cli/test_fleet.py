@@ -70,9 +70,11 @@ def test_the_terminal_shows_only_the_top_of_a_long_plan(command, tmp_path):
         (f"{HEADER},group\na,2,1,1,5,g", ["--interest=4%", "--discount-rate=0.1"], "give one of them"),
     ],
 )
-def test_what_cannot_run_gets_one_line(command, tmp_path, content, arguments, words):
+def test_what_cannot_run_gets_one_line_and_any_answers(command, tmp_path, content, arguments, words):
     if content is not None:
         (tmp_path / "fleet.csv").write_text(content)
     done = command("fleet", "fleet.csv", *arguments)
-    assert (done.returncode, done.stdout, len(done.stderr.splitlines())) == (2, "", 1)
-    assert words in done.stderr
+    error, *answers = done.stderr.splitlines()
+    assert (done.returncode, done.stdout) == (2, "")
+    assert words in error
+    assert all(line.startswith("  if ") for line in answers)

@@ -3,9 +3,9 @@
 from .._core import checks
 from ..lifetimes.base import Seed
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
-from ..policies.registry import policy_named
-from .estimate import Estimate
-from .streams import Run
+from ..simulation.estimate import Estimate
+from ..simulation.streams import Run
+from .registry import policy_named
 
 
 def simulate_cost_rate(
