@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv-lowest
 
-.PHONY: example test test-lowest test-install notebooks lint docs bench
+.PHONY: example test coverage test-lowest test-install notebooks lint docs bench
 
 example: .venv/installed
 	$(BIN)/fastrenewal fleet examples/illustrative_fleet.csv
 
 test: .venv/installed
 	$(BIN)/pytest -q -n auto
+
+coverage: .venv/installed
+	$(BIN)/pytest -q -n auto --cov
 
 # The oldest dependencies that pyproject.toml allows. They have no wheels beyond Python 3.12.
 test-lowest: .venv/installed
