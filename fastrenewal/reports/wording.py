@@ -1,12 +1,12 @@
 """What the terminal, the page and the workbook say of a plan, worded once so that they agree."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from .._core.notes import Reading
-from .._core.rounding import figure, percent, stretch
+from .._core.rounding import figure, percent
 from ..policies.registry import POLICIES
 from ..tables.choices import choice_index
 
@@ -50,61 +50,65 @@ def tally(plan: "pd.DataFrame", reading: Reading) -> str:
 
 def row_words(row: Mapping[str, Any]) -> dict[str, str]:
     """Return a row of a plan as text, with the unit beside each result."""
-    time_unit, currency = _text(row.get("time_unit")), _text(row.get("currency"))
-    count, interval = number(row.get("count")), row["interval"]
-    has_cost = row["cost_rate"] != 0  # Against a cost of zero, a saving means nothing.
-
-    def timed(text: str) -> str:
-        return f"{text} {time_unit}".strip() if text else ""
-
-    def length(value: float) -> str:
-        return "never" if value == math.inf else timed(figure(value))
-
-    def span(low: float, high: float) -> str:
-        return f"{length(low)} or more" if low < high == math.inf else timed(stretch(low, high))
-
-    low, high, least, most = (
-        row.get(f"{name}_ci_{end}", math.nan) for name in ("interval", "saving") for end in ("low", "high")
+    unit = _text(row.get("time_unit"))
+    words = dict.fromkeys(
+        ["count", "availability", "limit", "due", "overdue_units", "saving", "saving_vs_current"], ""
     )
-    rate_unit = f" {currency}/{per(time_unit).removeprefix('per ')}" if time_unit else f" {currency}"
-    multiple, base = row.get("multiple", math.nan), row.get("base_interval", math.nan)
-    return {
+    words |= {
         "asset": _text(row["asset"]),
         "policy": policy_name(row.get("policy")),
-        "count": "" if row["status"] == "invalid" else f"{1 if math.isnan(count) else count:,.0f}",
-        "interval": length(interval),
-        "band": span(row["interval_low"], row["interval_high"]),
-        "interval_limits": "never"
-        if low == math.inf
-        else f"{length(low)} to never"
-        if high == math.inf
-        else span(low, high),
-        "saving_limits": f"{percent(least) if least > -10 else 'under -1000%'} to {percent(most)}"
-        * (least < most),
+        "interval": _length(row["interval"], unit),
+        "band": _span(row["interval_low"], row["interval_high"], unit),
+        "current": _length(number(row.get("current_interval")), unit),
+        "visits": _visits(row.get("multiple", math.nan), row.get("base_interval", math.nan), unit),
+        "cost_rate": _cost(row["cost_rate"], _text(row.get("currency")), unit),
         "failures": f"{number(row.get('failures')):,.0f}",
-        "availability": f"{row['availability']:.3%}"
-        if "best_availability" in row and row["status"] != "invalid"
-        else "",
-        "limit": f"{row['binding_limit']}, +{figure(row['limit_cost_rate'])}"
-        if row.get("binding_limit")
-        else "",
-        "due": _due(row.get("due_in", math.nan) if "overdue_units" in row else math.nan, length),
-        "overdue_units": f"{row['overdue_units']:,.0f}" if row.get("overdue_units", 0) > 0 else "",
-        "current": length(number(row.get("current_interval"))),
-        "visits": ""
-        if math.isnan(multiple)
-        else "never"
-        if multiple == math.inf
-        else f"{multiple:.0f} x {length(base)}",
-        "cost_rate": figure(row["cost_rate"])
-        and (figure(row["cost_rate"]) + rate_unit.replace(" /", "/")).rstrip(),
-        "saving": percent(row["saving"]) * has_cost,
-        "saving_vs_current": percent(row.get("saving_vs_current", math.nan)) * has_cost,
+        **_limits(row, unit),
     }
+    if row["status"] == "invalid":
+        return words
+    count = number(row.get("count"))
+    words["count"] = f"{1 if math.isnan(count) else count:,.0f}"
+    if row["cost_rate"] != 0:  # Against a cost of zero, a saving means nothing.
+        words |= {name: percent(row.get(name, math.nan)) for name in ("saving", "saving_vs_current")}
+    if "best_availability" in row:
+        words["availability"] = f"{row['availability']:.3%}"
+    if row.get("binding_limit"):
+        words["limit"] = f"{row['binding_limit']}, +{figure(row['limit_cost_rate'])}"
+    if "overdue_units" in row and (left := row["due_in"]) < math.inf:
+        words["due"] = f"overdue by {_length(-left, unit)}" if left < 0 else f"in {_length(left, unit)}"
+        words["overdue_units"] = f"{row['overdue_units']:,.0f}" if row["overdue_units"] else ""
+    return words
 
 
-def _due(left: float, length: Callable[[float], str]) -> str:
-    return f"overdue by {length(-left)}" if left < 0 else f"in {length(left)}" if left < math.inf else ""
+def _length(time: float, unit: str) -> str:
+    return "never" if time == math.inf else figure(time) and f"{figure(time)} {unit}".strip()
+
+
+def _span(low: float, high: float, unit: str) -> str:
+    if low < high == math.inf:
+        return f"{_length(low, unit)} or more"
+    return f"{figure(low)} to {_length(high, unit)}" if low < math.inf else ""
+
+
+def _visits(multiple: float, base: float, unit: str) -> str:
+    return f"{multiple:.0f} x {_length(base, unit)}" if multiple < math.inf else _length(multiple, unit)
+
+
+def _cost(rate: float, currency: str, unit: str) -> str:
+    amount = f"{figure(rate)} {currency}".strip() if figure(rate) else ""
+    return f"{amount}/{per(unit).removeprefix('per ')}" if amount and unit else amount
+
+
+def _limits(row: Mapping[str, Any], unit: str) -> dict[str, str]:
+    low, high = row.get("interval_ci_low", math.nan), row.get("interval_ci_high", math.nan)
+    least, most = row.get("saving_ci_low", math.nan), row.get("saving_ci_high", math.nan)
+    of_interval = f"{_length(low, unit)} to never" if high == math.inf else _span(low, high, unit)
+    of_saving = f"{percent(least) if least > -10 else 'under -1000%'} to {percent(most)}"
+    return {
+        "interval_limits": "never" if low == math.inf else of_interval,
+        "saving_limits": of_saving if least < most else "",
+    }
 
 
 def by_urgency(plan: "pd.DataFrame", most: int) -> list[int]:
@@ -231,7 +235,7 @@ def visits(plan: "pd.DataFrame") -> list[dict[str, str]]:
     groups = []
     for _, rows in sharing.groupby(names.to_numpy(), sort=False):
         first = rows.iloc[0].to_dict()
-        every = row_words(first | {"interval": first["base_interval"]})["interval"]
+        every = _length(first["base_interval"], _text(first.get("time_unit")))
         groups.append(
             {
                 "group": _text(first["group"]),
