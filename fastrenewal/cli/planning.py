@@ -59,24 +59,13 @@ def _planning(
     threads: Threads = None,
 ) -> dict[str, Any]:
     """Turn the options as typed into the keywords that `plan_fleet` and `forecast` share."""
+    options = dict(locals())
+    tables = pairs("--life-table", "bulb=bulbs.csv", options.pop("life_table"))
     rates = pairs("--exchange-rate", "SEK=0.09", exchange_rate)
-    return dict(reader) | {
-        "records": records,
-        "distribution": distribution,
-        "shape": shape,
-        "lifetimes": {
-            asset: Path(file) for asset, file in pairs("--life-table", "bulb=bulbs.csv", life_table).items()
-        },
-        "placement": placement,
-        "policy": policy,
-        "budget": budget,
-        "setup_cost": setup_cost,
-        "discount_rate": discount_rate,
-        "interest": interest,
-        "intervals": numbers("--intervals", "30,90,180,365", intervals),
-        "exchange_rate": {currency: _rate(rate) for currency, rate in rates.items()},
-        "threads": threads,
-    }
+    options["lifetimes"] = {asset: Path(file) for asset, file in tables.items()}
+    options["intervals"] = numbers("--intervals", "30,90,180,365", intervals)
+    options["exchange_rate"] = {currency: _rate(rate) for currency, rate in rates.items()}
+    return options.pop("reader") | options
 
 
 def _rate(text: str) -> float:

@@ -53,26 +53,10 @@ def reader_options(
     asset: Annotated[str | None, _text("NAME", "The asset of records that name none.")] = None,
 ) -> ReaderOptions:
     """Turn the options as typed into the reader's keywords."""
-    return ReaderOptions(
-        sheet=sheet,
-        columns=pairs("--column", "scale=alpha", column),
-        ignore=ignore,
-        keep_row=keep_row,
-        decimal=decimal,
-        encoding=encoding,
-        unit=pairs("--unit", "scale=hours", unit),
-        time_unit=time_unit,
-        usage_per_year=usage_per_year,
-        failed=failed,
-        survived=survived,
-        found_failed=found_failed,
-        no_replacement=no_replacement,
-        all_failed=all_failed,
-        layout=layout,
-        as_of=as_of,
-        date_order=date_order,
-        asset=asset,
-    )
+    options: Any = dict(locals())
+    options["columns"] = pairs("--column", "scale=alpha", options.pop("column"))
+    options["unit"] = pairs("--unit", "scale=hours", unit)
+    return options
 
 
 reads_tables = sharing(reader_options, first=False)
