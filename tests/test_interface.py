@@ -26,6 +26,12 @@ def arguments(name, function):
             yield f"{name}: {each.name}{position}{default}"
 
 
+def private_bases(kind):
+    """The package's base classes that have no lines of their own."""
+    ours = [base for base in kind.__mro__[1:] if base.__module__.startswith("fastrenewal.")]
+    return [base for base in ours if base.__name__ not in fr.__all__]
+
+
 def members(name, item):
     if inspect.ismodule(item):
         for member in item.__all__:
@@ -39,7 +45,8 @@ def members(name, item):
         is_law = issubclass(item, fr.Lifetime) and item is not fr.Lifetime
         yield from arguments(name, item) if is_law else [name]  # Users make laws, but no results.
         fields = [each.name for each in dataclasses.fields(item)] if dataclasses.is_dataclass(item) else []
-        for member in sorted({*vars(item), *fields, *inspect.get_annotations(item)}):
+        inherited = [member for base in private_bases(item) for member in vars(base)]
+        for member in sorted({*vars(item), *inherited, *fields, *inspect.get_annotations(item)}):
             if not member.startswith("_") or member == "__call__":
                 value = getattr(item, member, None)
                 yield from (

@@ -110,11 +110,6 @@ class WeibullFit(Fit):
     Meeker and Escobar, "Statistical Methods for Reliability Data".
     """
 
-    # Bound again, so that they are listed as the class's own.
-    life, b10, b10_interval = Fit.life, Fit.b10, Fit.b10_interval
-    shape_interval, scale_interval = Fit.shape_interval, Fit.scale_interval
-    quantile_interval = Fit.quantile_interval
-
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class LifetimeFit(Fit):
@@ -134,10 +129,6 @@ class LifetimeFit(Fit):
     distribution: str
     aic: float
     runners_up: tuple["LifetimeFit", ...] = field(default=(), repr=False)
-    # Bound again, so that they are listed as the class's own.
-    life, b10, b10_interval = Fit.life, Fit.b10, Fit.b10_interval
-    shape_interval, scale_interval = Fit.shape_interval, Fit.scale_interval
-    quantile_interval = Fit.quantile_interval
 
     @property
     def _law(self) -> Distribution:
