@@ -131,10 +131,9 @@ class Estimates:
         samples, records = self.samples, self.samples.records
         outlived = samples.greatest(np.where(records.lower > records.entry, records.lower, 0.0))
         is_one_age = (outlived <= -samples.greatest(-records.upper)) & (samples.total(records.exact) > 0)
-        way_out = f"a Weibull law with a fixed shape ({option('shape', Placeholder('SHAPE'))}) needs none"
         needs_a_failure = (samples.failures == 0) & ~self._is_weibayes
         refusals = {
-            f"the {_NO_MAXIMUM}: the records hold no failure; {way_out}": needs_a_failure,
+            no_failure(option("shape", Placeholder("SHAPE"))): needs_a_failure,
             f"the {_NO_MAXIMUM}: no unit is known to have worked for any time": ~(outlived > 0),
             ONE_AGE: is_one_age & (self.fixed_shape is None),
         }
@@ -246,6 +245,12 @@ class Estimates:
         """Return the scale at which the records would expect so many failures."""
         part, shape = self.samples.take(numbers), self.shape[numbers]
         return part.oldest * (part.exposure(part.oldest, shape) / expected) ** (1 / shape)
+
+
+def no_failure(fixing_the_shape: str) -> str:
+    """Return the refusal of records with no failure, given how the caller can fix the shape."""
+    way_out = f"a Weibull law with a fixed shape ({fixing_the_shape}) needs none"
+    return f"the {_NO_MAXIMUM}: the records hold no failure; {way_out}"
 
 
 def drop_of(confidence: float) -> float:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from .._core.checks import Array
 from ..lifetimes.named import CANDIDATES, Distribution
 from .cautions import extrapolations
+from .estimates import no_failure
 from .fit import LifetimeFit, WeibullFit
 from .observations import checked_columns
 from .samples import Samples
@@ -62,7 +63,10 @@ def fit_weibull(
     >>> print(f"{fit.shape:.2f} {fit.scale:.0f} {fit.b10:.0f}")
     2.56 835 346
     """
-    fit = _fit(checked_columns(time, event, entry, count, last_working), "weibull", None)
+    columns = checked_columns(time, event, entry, count, last_working)
+    if not columns["count"][columns["event"] == 1].any():
+        raise ValueError(no_failure("fit_lifetime(..., shape=SHAPE)"))
+    fit = _fit(columns, "weibull", None)
     return WeibullFit(**{each.name: getattr(fit, each.name) for each in fields(WeibullFit)})
 
 
