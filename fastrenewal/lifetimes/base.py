@@ -13,8 +13,7 @@ from .._core.accuracy import warn_accuracy
 from .._core.bisection import first_time
 from .._core.checks import Array, Values
 from .batches import Parametric, for_each_law, with_parameters
-from .moments import moment_about
-from .tails import UNDERFLOW, far_hazard, limiting_decay
+from .tails import UNDERFLOW, far_hazard, limiting_decay, moment_about
 
 Seed = int | np.random.SeedSequence | np.random.Generator | None
 
