@@ -10,7 +10,7 @@ from .observations import Observations
 
 FAR = 2  # An age is far beyond the records if it lies outside them by more than this factor.
 _SIGNIFICANT_GAIN = 2.7  # In log-likelihood, which chance gives to one sample in a hundred.
-_SIGNIFICANT_SCORE = 2.5  # Standard errors, likewise.
+_SIGNIFICANT_SCORE = 2.5  # In standard errors, and about as rare.
 
 
 def beyond_records(name: str, age: float, earliest: float, oldest: float) -> str:
@@ -26,10 +26,8 @@ def beyond_records(name: str, age: float, earliest: float, oldest: float) -> str
 
 def extrapolations(scale: float, b10: float, earliest: float, oldest: float) -> list[str]:
     """Say which of a fit's figures lie far beyond its records."""
-    cautions = (
-        beyond_records(name, age, earliest, oldest) for name, age in (("scale", scale), ("B10 life", b10))
-    )
-    return list(filter(None, cautions))
+    figures = {"scale": scale, "B10 life": b10}
+    return list(filter(None, (beyond_records(name, age, earliest, oldest) for name, age in figures.items())))
 
 
 def unclear_wear(low: float, high: float, onset: float, failures: int, confidence: float) -> str:

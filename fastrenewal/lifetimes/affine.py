@@ -1,4 +1,4 @@
-"""A law whose times are stretched, and then delayed."""
+"""A law whose times are scaled, and then delayed."""
 
 import numpy as np
 
@@ -78,15 +78,13 @@ def stretched(life: Lifetime, factor: float) -> Lifetime:
     """Return the law of factor·X; a built-in law keeps its type, and so its family's tables."""
     if type(life) is Weibull:
         return Weibull(life.shape, life.scale * factor, life.location * factor)
-    return (
-        with_parameters(life, scale=vars(life)["scale"] * factor) if life._has_scale else Affine(life, factor)
-    )
+    if life._has_scale:
+        return with_parameters(life, scale=vars(life)["scale"] * factor)
+    return Affine(life, factor)
 
 
 def delayed(life: Lifetime, location: Values) -> Lifetime:
     """Return the law of location + X."""
-    return (
-        Weibull(life.shape, life.scale, life.location + location)
-        if type(life) is Weibull
-        else Affine(life, 1.0, location)
-    )
+    if type(life) is Weibull:
+        return Weibull(life.shape, life.scale, life.location + location)
+    return Affine(life, 1.0, location)

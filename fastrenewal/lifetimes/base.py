@@ -134,9 +134,8 @@ class Lifetime(Parametric, ABC):
         if not far.any():
             return total
         by_density = np.log(self._hazard(t)) - self._log_pdf(t)
-        return np.where(
-            far & ~np.isnan(by_density), by_density, total
-        )  # NaN: the density's formula overflowed.
+        overflowed = np.isnan(by_density)  # In the density's formula.
+        return np.where(far & ~overflowed, by_density, total)
 
     def _limiting_hazard(self) -> Values:
         def limit(life: Lifetime) -> float:

@@ -68,11 +68,8 @@ class ForeignLaw(Lifetime):
         if table := self._table:
             return np.where((t > table.last) & _underflows(table), 0.0, table.sf(t))
         survival = np.clip(self._untabulated("sf", t), 0.0, 1.0)
-        return (
-            np.where(np.isnan(survival), t < self._own("ppf", np.array(0.5)), survival)
-            if np.isnan(survival).any()
-            else survival
-        )
+        is_lost = np.isnan(survival)
+        return np.where(is_lost, t < self._own("ppf", np.array(0.5)), survival) if is_lost.any() else survival
 
     def _pdf(self, t: Array) -> Array:
         if table := self._table:

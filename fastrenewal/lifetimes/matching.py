@@ -57,12 +57,6 @@ def matched_models(mean: float, cv: float | None = None, *, erlang: bool = False
     return models | {"unadjusted-normal": TruncatedNormal(mean, cv * mean), "cosine": Cosine(mean)}
 
 
-def coefficient_of_variation(life: Lifetime) -> float:
-    """Return a single law's standard deviation over its mean, whatever the unit of time."""
-    standard, _ = life._standardised()
-    return math.sqrt(standard.var()) / standard.mean()
-
-
 def _weibull(mean: float, cv: float) -> Weibull:
     shape = 1.0 if cv == 1 else _parameter(Weibull, cv, 0.1, 2 / _LEAST_CV)
     return Weibull(shape, mean / Weibull(shape).mean())
@@ -79,7 +73,8 @@ def _parameter(law: Callable[[float], Lifetime], cv: float, low: float, high: fl
     """Find the parameter between `low` and `high` that gives the law this coefficient of variation."""
 
     def miss(parameter: float) -> float:
-        return math.log(coefficient_of_variation(law(parameter)) / cv)
+        life = law(parameter)
+        return math.log(math.sqrt(life.var()) / life.mean() / cv)
 
     if miss(low) <= 0:  # So near to the exponential limit that rounding hides the difference.
         return low

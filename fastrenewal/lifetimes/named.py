@@ -26,4 +26,4 @@ def register(law: Distribution) -> None:
 def fitted_names() -> list[str]:
     """Return the names of the laws that can be fitted, with the candidates for "best" first."""
     laws = dict.fromkeys([*CANDIDATES, *DISTRIBUTIONS.values()])
-    return [law.name for law in laws if law.is_fitted]
+    return [law.name for law in laws if law.form]

@@ -16,6 +16,7 @@ class Residual(HazardLaw):
 
     life: Lifetime
     age: float
+    _used: float  # The cumulative hazard at that age.
 
     def __init__(self, life: Lifetime, age: float) -> None:
         self._set(life=life, age=age, _used=float(life.cumulative_hazard(age)))
@@ -24,8 +25,6 @@ class Residual(HazardLaw):
         if life._error:  # Its relative error in the tail grows with Λ, until S falls below what it knows.
             depth = life._deepest and life._deepest / max(life.sf(age), 1e-300)
             self._set(_error=min(2 * life._error * (1 + self._used) * (1 + depth), 1.0))
-
-    _used: float
 
     def _hazard(self, t: Array) -> Array:
         return self.life._hazard(self.age + t)

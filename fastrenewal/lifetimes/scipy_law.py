@@ -13,7 +13,7 @@ from .._core.checks import Array, Values
 from .base import Lifetime
 from .batches import with_parameters
 from .foreign import ForeignLaw
-from .probing import BODY, ForeignFunctions
+from .probing import BODY, ForeignFunctions, Function
 
 LifetimeLike = Any  # A `Lifetime`, or a continuous ``scipy.stats`` law on [0, ∞).
 # The usual families, whose functions the tests hold against tables of their densities.
@@ -63,18 +63,19 @@ class ScipyLaw(ForeignLaw):
         general = sys.modules["scipy.stats"].rv_continuous
         return any(getattr(type(self.family), each) is not getattr(general, each) for each in methods)
 
+    def _formula(self, name: str, other: str, convert: Function) -> Function | None:
+        """Return a function if the family defines it, or else one converted from the `other`."""
+        if self._defines(f"_{name}"):
+            return partial(self._own, name)
+        return (lambda t: convert(self._own(other, t))) if self._defines(f"_{other}") else None
+
     def _functions(self) -> ForeignFunctions:
-        pdf, cdf, sf = (partial(self._own, name) for name in ("pdf", "cdf", "sf"))
         (start, end), (location, scale) = self._support(), self.arguments[-2:]
         if not self._defines("_pdf", "_logpdf", "_cdf", "_sf"):
             raise ValueError("it defines none of _pdf, _cdf and _sf")
         return ForeignFunctions(
-            pdf=pdf
-            if self._defines("_pdf")
-            else (lambda t: np.exp(self._own("logpdf", t)))
-            if self._defines("_logpdf")
-            else None,
-            cdf=cdf if self._defines("_cdf") else (lambda t: 1 - sf(t)) if self._defines("_sf") else None,
+            pdf=self._formula("pdf", "logpdf", np.exp),
+            cdf=self._formula("cdf", "sf", lambda survival: 1 - survival),
             landmarks=partial(self._own, "ppf", BODY) if self._defines("_ppf") else None,
             start=max(float(start), 0.0),
             end=float(end),
@@ -93,11 +94,9 @@ class ScipyLaw(ForeignLaw):
         return mean if k == 1 else self._var() + mean**2
 
     def _var(self) -> Values:
-        return (
-            _infinite_if_undefined(self.family.var(*self.arguments))
-            if self._has_formula("mv")
-            else super()._var()
-        )
+        if not self._has_formula("mv"):
+            return super()._var()
+        return _infinite_if_undefined(self.family.var(*self.arguments))
 
     def _has_formula(self, moments: str) -> bool:
         if self._table:
@@ -127,9 +126,8 @@ class ScipyVariable(ForeignLaw):
         return self.variable.support()
 
     def _own(self, function: str, t: Array) -> Array:
-        return getattr(self.variable, {"sf": "ccdf", "ppf": "icdf", "isf": "iccdf"}.get(function, function))(
-            t
-        )
+        renamed = {"sf": "ccdf", "ppf": "icdf", "isf": "iccdf"}
+        return getattr(self.variable, renamed.get(function, function))(t)
 
     def _functions(self) -> ForeignFunctions:
         parts, (start, end) = getattr(self.variable, "components", [self.variable]), self._support()
@@ -180,9 +178,8 @@ def as_lifetime(name: str, life: LifetimeLike) -> Lifetime:
     if np.any(start < 0) and not (negative := np.max(law._own("cdf", np.zeros(())))) <= _NEGLIGIBLE:
         raise ValueError(
             f"the support of {name}, {law}, must start at zero or later, not at {np.min(start):g}: a life "
-            "is negative with "
-            "probability "
-            f"{negative:.2g}; cut it off, as scipy.stats.truncate(law, lb=0) and fr.TruncatedNormal do"
+            f"is negative with probability {negative:.2g}; cut it off, "
+            "as scipy.stats.truncate(law, lb=0) and fr.TruncatedNormal do"
         )
     return law
 

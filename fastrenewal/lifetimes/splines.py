@@ -49,9 +49,8 @@ class SplineExponential(HazardLaw):
         return (self.knot,)
 
     def _standardised(self) -> tuple[Lifetime, Values]:
-        return with_parameters(
-            self, rate1=1.0, rate2=self.rate2 / self.rate1, knot=self._at_knot
-        ), 1 / self.rate1
+        standard = with_parameters(self, rate1=1.0, rate2=self.rate2 / self.rate1, knot=self._at_knot)
+        return standard, 1 / self.rate1
 
     def _never_wears(self) -> Values:
         return self.rate2 <= self.rate1

@@ -36,11 +36,6 @@ class Distribution:
     form: Form | None = None
 
     @property
-    def is_fitted(self) -> bool:
-        """Whether the law can be fitted to records."""
-        return self.form is not None
-
-    @property
     def parameters(self) -> dict[str, inspect.Parameter]:
         """The law's own arguments."""
         return dict(inspect.signature(self.law).parameters)

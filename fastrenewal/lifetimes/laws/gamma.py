@@ -28,21 +28,18 @@ class Gamma(Lifetime):
     def __init__(self, shape: ArrayLike, scale: ArrayLike = 1.0) -> None:
         self._set(shape=checks.positive("shape", shape), scale=checks.positive("scale", scale))
 
-    def _unless_large(self, usual: Array, large: Callable[[], Array]) -> Array:
+    def _unless_large(self, usual: Array, large: Callable[..., Array], *arguments: Values) -> Array:
         is_large = self.shape >= large_gamma.LARGE
-        return np.where(is_large, large(), usual) if is_large is not False and np.any(is_large) else usual
+        is_needed = is_large is not False and np.any(is_large)
+        return np.where(is_large, large(*arguments), usual) if is_needed else usual
 
     def _cdf(self, t: Array) -> Array:
         x = t / self.scale
-        return self._unless_large(
-            special.gammainc(self.shape, x), lambda: large_gamma.tail(self.shape, x, -1)
-        )
+        return self._unless_large(special.gammainc(self.shape, x), large_gamma.tail, self.shape, x, -1)
 
     def _sf(self, t: Array) -> Array:
         x = t / self.scale
-        return self._unless_large(
-            special.gammaincc(self.shape, x), lambda: large_gamma.tail(self.shape, x, 1)
-        )
+        return self._unless_large(special.gammaincc(self.shape, x), large_gamma.tail, self.shape, x, 1)
 
     def _pdf(self, t: Array) -> Array:
         return np.exp(self._log_pdf(t))
@@ -50,7 +47,7 @@ class Gamma(Lifetime):
     def _log_pdf(self, t: Array) -> Array:
         x = t / self.scale
         logs = special.xlogy(self.shape - 1, x) - x - special.gammaln(self.shape)
-        return self._unless_large(logs, lambda: large_gamma.log_density(self.shape, x)) - np.log(self.scale)
+        return self._unless_large(logs, large_gamma.log_density, self.shape, x) - np.log(self.scale)
 
     def _log_pdf_change(self, t: Array, step: Array) -> Array:
         return (self.shape - 1) * np.log1p(step / t) - step / self.scale
@@ -65,14 +62,10 @@ class Gamma(Lifetime):
         return np.ones(self._batch_shape) / self.scale
 
     def _ppf(self, q: Array) -> Array:
-        return self._unless_large(
-            self.scale * special.gammaincinv(self.shape, q), lambda: self._quantile(q, 1 - q)
-        )
+        return self._unless_large(self.scale * special.gammaincinv(self.shape, q), super()._ppf, q)
 
     def _isf(self, q: Array) -> Array:
-        return self._unless_large(
-            self.scale * special.gammainccinv(self.shape, q), lambda: self._quantile(1 - q, q)
-        )
+        return self._unless_large(self.scale * special.gammainccinv(self.shape, q), super()._isf, q)
 
     def _moment(self, k: int) -> Values:
         return math.prod((self.shape + j) * self.scale for j in range(k))
