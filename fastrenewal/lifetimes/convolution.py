@@ -19,16 +19,16 @@ _LOG_ODDS = np.array([-30.0, -20, -14, -9, -5, -2, 2, 5, *range(9, 240, 5)])
 
 @dataclass(frozen=True)
 class Tabulated:
-    """A law on [0, reach], with each tail to relative accuracy: S keeps it down to `floor`.
+    """A law on [0, horizon], with each tail to relative accuracy: S keeps it down to `floor`.
 
     ``a + b`` is the law of the sum of independent lives. Its integrals are exact for the tables, and
     all their terms are positive, so the errors of the terms only add up.
     """
 
     cdf: Piecewise
-    sf: Piecewise  # Zero beyond its last break, unless that is `reach`.
+    sf: Piecewise  # Zero beyond its last break, unless that is `horizon`.
     kinks: tuple[float, ...]
-    reach: float
+    horizon: float
     floor: float
     error: float  # Absolute.
 
@@ -55,7 +55,7 @@ class Tabulated:
         tails: Callable[[Array], tuple[Array, Array]],
         breaks: Array,
         kinks: tuple[float, ...],
-        reach: float,
+        horizon: float,
         floor: float,
         inherited: float,
     ) -> "Tabulated":
@@ -65,7 +65,7 @@ class Tabulated:
         breaks = table.breaks[: count + 1]
         error = min(float(abs(failed[:, -2:]).sum(axis=1).max()), table.error) + 2e-15
         tables = Piecewise(breaks, failed[:count]), Piecewise(breaks, surviving[:count])
-        return cls(*tables, kinks, reach, floor, inherited + error)
+        return cls(*tables, kinks, horizon, floor, inherited + error)
 
     @property
     def end(self) -> float:
@@ -102,12 +102,12 @@ class Tabulated:
         return np.where(early, smaller, 1 - smaller), np.where(early, 1 - smaller, smaller)
 
     def __add__(self, other: "Tabulated") -> "Tabulated":
-        end, kinks = min(self.end + other.end, self.reach), sums_of_kinks(self.kinks, other.kinks)
+        end, kinks = min(self.end + other.end, self.horizon), sums_of_kinks(self.kinks, other.kinks)
         breaks = np.unique([0.0, *self._quantiles[1] + other._quantiles[1], *kinks])
         breaks = np.append(breaks[breaks < end * (1 - 1e-12)], end)
         # Near the terms' floors their errors are noise, so the sum's floor lies above them.
         floor, inherited = 2 * (self.floor + other.floor), self.error + other.error
-        return self._fit(lambda t: self.tails_with(other, t), breaks, kinks, self.reach, floor, inherited)
+        return self._fit(lambda t: self.tails_with(other, t), breaks, kinks, self.horizon, floor, inherited)
 
 
 def total(terms: Sequence[Tabulated]) -> Tabulated:
