@@ -1,6 +1,4 @@
 from .columns import Column as Column
-from .guard import GUARDED as GUARDED
-from .opening import read_table as read_table
 from .options import ReaderOptions as ReaderOptions
 from .table import Table as Table
 from .values import rates as rates

@@ -12,6 +12,9 @@ import pandas as pd
 import pyarrow as pa
 
 TEXT = "string[pyarrow]"
+# CSV text that a spreadsheet would run as a formula. Unless it is a plain number, it gets one apostrophe
+# before it when written, and loses it when read.
+GUARDED = r"^'*(\s*[=+\-@]|[\t\r])"
 _EXACT = 2**53  # Floats hold every whole number up to here.
 
 

@@ -4,12 +4,12 @@ import os
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TypeAlias, Unpack
+from typing import TypeAlias
 
 import pandas as pd
 
 from .._core import checks
-from .._core.questions import Question, answering, headed
+from .._core.questions import Question, headed
 from .._core.quoting import few
 from .._core.spelling import option
 from .columns import Column, Vocabulary, chosen_headers, letters, places_of
@@ -22,15 +22,6 @@ from .values.numbers import MARKS
 
 Source: TypeAlias = pd.DataFrame | str | os.PathLike[str]
 _MARK_NAMES = {"dot": "."} | {name: mark for mark, name in MARKS.items()}
-
-
-def read_table(source: Source, expected: Sequence[Column], **options: Unpack[ReaderOptions]) -> Table:
-    """Read a table, recognise the `expected` columns by their headers, and insist on the required ones."""
-    with answering(options):
-        table = open_table(source, expected, options)
-        check_pointers(options, table)
-        with blaming(table.title):
-            return complete(table)
 
 
 def open_table(

@@ -14,10 +14,12 @@ from numpy.testing import assert_array_equal
 
 import fastrenewal as fr
 from fastrenewal import Question
+from fastrenewal._core.questions import answering
 from fastrenewal.cli.table_options import reader_options
 from fastrenewal.fleet import columns as of_fleets
 from fastrenewal.reports.notes import collecting
-from fastrenewal.tables import GUARDED, Column, read_table
+from fastrenewal.tables import Column, opening
+from fastrenewal.tables.cells import GUARDED
 from fastrenewal.tables.formats import limits
 
 COLUMNS = list(of_fleets.COLUMNS.values())
@@ -27,6 +29,14 @@ ROWS = [["007", 2.5, 1000, 300, 1500.5], ["NA", 1.125, 2200, 45, 400], ["Lüfter
 BODY = "\n".join(",".join(map(str, row)) for row in ROWS)
 CLEAN = f"{HEADER}\n{BODY}\n"
 GERMAN = CLEAN.replace(",", ";").replace(".", ",")
+
+
+def read_table(source, expected, **options):
+    with answering(options):
+        table = opening.open_table(source, expected, options)
+        opening.check_pointers(options, table)
+        with opening.blaming(table.title):
+            return opening.complete(table)
 
 
 @pytest.fixture

@@ -13,9 +13,8 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from ..._core.notes import assume
-from ..cells import RawTable, below_header
+from ..cells import GUARDED, RawTable, below_header
 from ..columns import Vocabulary
-from ..guard import GUARDED
 from .header import HEADER_ROWS, find_header
 from .limits import check_shape
 

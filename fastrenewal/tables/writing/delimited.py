@@ -15,8 +15,7 @@ import pyarrow.compute as pc
 
 import fastrenewal_kernels as kernels
 
-from ..cells import arrow_text
-from ..guard import GUARDED
+from ..cells import GUARDED, arrow_text
 
 _PLAIN_NUMBER = r"^[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 _SEPARATORS = '[",;\t\r\n]'  # A spreadsheet may split at any of the usual ones, and start a formula after it.
