@@ -2,7 +2,7 @@
 
 import itertools
 import json
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -10,14 +10,13 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ..._core.progress import progress
-from ..cells import arrow_text, objects, plain
+from ..cells import arrow_text, plain
+from .blocks import rows
 from .delimited import write_delimited
 from .files import check_destination, replacing
 from .workbook import Sheet, write_workbook
 
-_Writer = Callable[[pd.DataFrame, Iterator[pd.DataFrame], Path], None]
-_ROWS_AT_ONCE = 20_000
+_Writer = Callable[[pd.DataFrame, Path], None]
 
 
 def write_table(
@@ -27,7 +26,7 @@ def write_table(
     write = _writer(path)
     write = partial(write_workbook, notes=notes, more=more) if write is write_workbook else write
     with replacing(path) as temporary:
-        write(frame, _blocks(frame), temporary)
+        write(frame, temporary)
 
 
 def check_table_destination(path: Path, *inputs: Path | None) -> None:
@@ -42,27 +41,19 @@ def _writer(path: Path) -> _Writer:
     return _WRITERS[path.suffix.lower()]
 
 
-def _blocks(frame: pd.DataFrame) -> Iterator[pd.DataFrame]:
-    with progress("Writing", len(frame)) as advance:
-        for start in range(0, len(frame), _ROWS_AT_ONCE):
-            yield frame.iloc[start : start + _ROWS_AT_ONCE]
-            advance(_ROWS_AT_ONCE)
-
-
-def _write_json(frame: pd.DataFrame, blocks: Iterator[pd.DataFrame], path: Path) -> None:
+def _write_json(frame: pd.DataFrame, path: Path) -> None:
     """Write a list of row objects. JSON has no infinity, so that is the text "inf"."""
     names, before = _distinct_names(frame), "\n"
     encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
     with path.open("w", encoding="utf-8") as file:
         file.write("[")
-        for block in blocks:
-            for row in zip(*(objects(column) for _, column in block.items()), strict=True):
-                file.write(before + encode(dict(zip(names, map(plain, row), strict=True))))
-                before = ",\n"
+        for row in rows(frame):
+            file.write(before + encode(dict(zip(names, map(plain, row), strict=True))))
+            before = ",\n"
         file.write("\n]\n")
 
 
-def _write_parquet(frame: pd.DataFrame, blocks: Iterator[pd.DataFrame], path: Path) -> None:
+def _write_parquet(frame: pd.DataFrame, path: Path) -> None:
     def typed(column: pd.Series) -> pa.Array:
         try:
             return pa.array(column, from_pandas=True)

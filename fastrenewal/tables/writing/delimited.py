@@ -16,14 +16,15 @@ import pyarrow.compute as pc
 import fastrenewal_kernels as kernels
 
 from ..cells import GUARDED, arrow_text
+from .blocks import blocks
 
 _PLAIN_NUMBER = r"^[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 _SEPARATORS = '[",;\t\r\n]'  # A spreadsheet may split at any of the usual ones, and start a formula after it.
 _MANY_CELLS = 1_000_000  # From here on, the kernel for numbers repays its loading.
 
 
-def write_delimited(separator: str, frame: pd.DataFrame, blocks: Iterator[pd.DataFrame], path: Path) -> None:
-    """Write the header of `frame`, and then its `blocks`."""
+def write_delimited(separator: str, frame: pd.DataFrame, path: Path) -> None:
+    """Write the header, and then the rows."""
 
     def cells(columns: list[pd.Series]) -> Iterator[pa.Array]:
         for is_spelt, run in groupby(
@@ -41,8 +42,8 @@ def write_delimited(separator: str, frame: pd.DataFrame, blocks: Iterator[pd.Dat
 
     with path.open("wb") as file:
         file.write(lines([pd.Series([name], dtype=object) for name in frame.columns]))
-        for block in blocks:
-            file.write(lines([column for _, column in block.items()]))
+        for block in blocks(frame):
+            file.write(lines(block))
             if hasattr(os, "posix_fadvise"):  # The disk starts on a block while the next is formatted.
                 os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 

@@ -3,7 +3,7 @@
 import datetime
 import math
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from numbers import Real
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,11 +12,13 @@ import lazy_loader
 import pandas as pd
 
 from ..cells import cell_text, objects, plain
+from .blocks import rows
 
 xlsxwriter = lazy_loader.load("xlsxwriter")
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_575, 16_384, 32_767
 _LONGEST_INTEGER = 10**15  # A spreadsheet keeps 15 digits, so a longer one is written as text.
+_NUMBER_WIDTH = 10
 _SHARES = {"saving", "saving_vs_current", "saving_ci_low", "saving_ci_high"}
 
 
@@ -37,11 +39,7 @@ class Sheet(NamedTuple):
 
 
 def write_workbook(
-    frame: pd.DataFrame,
-    blocks: Iterator[pd.DataFrame],
-    path: Path,
-    notes: Sequence[str] = (),
-    more: Sequence[Sheet] = (),
+    frame: pd.DataFrame, path: Path, notes: Sequence[str] = (), more: Sequence[Sheet] = ()
 ) -> None:
     """Write the table as the first sheet, with its header frozen, then its ``attrs``, `more` and the `notes`.
 
@@ -55,12 +53,12 @@ def write_workbook(
     with tempfile.TemporaryDirectory() as scratch:
         book = xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": scratch})
         book.use_zip64()
-        _add_sheet(book, "Plan" if "status" in frame else "Table", frame, blocks)
+        _add_sheet(book, "Plan" if "status" in frame else "Table", frame)
         if totals:
             summary = pd.DataFrame({"total": list(totals), "value": list(totals.values())})
-            _add_sheet(book, "Totals", summary, iter([summary]))
+            _add_sheet(book, "Totals", summary)
         for sheet in more:
-            _add_sheet(book, sheet.title, sheet.frame, iter([sheet.frame]), "#,##0.00")
+            _add_sheet(book, sheet.title, sheet.frame, "#,##0.00")
             _add_charts(book, sheet)
         if notes:
             _add_notes(book, notes)
@@ -70,37 +68,24 @@ def write_workbook(
             raise error.args[0] from None
 
 
-def _add_sheet(
-    book: Any, title: str, frame: pd.DataFrame, blocks: Iterator[pd.DataFrame], fractions: str = "General"
-) -> None:
+def _add_sheet(book: Any, title: str, frame: pd.DataFrame, fractions: str = "General") -> None:
     sheet = book.add_worksheet(title)
     days, moments = (book.add_format({"num_format": "yyyy-mm-dd" + clock}) for clock in ("", " hh:mm"))
     heading = book.add_format({"bold": True, "bg_color": "#E8EEF4", "bottom": 1})
     for index, (name, column) in enumerate(frame.head(200).items()):
-        numeric = column.dtype.kind in "fiu"
-        look = (
-            {
-                "num_format": "0.0%"
-                if name in _SHARES
-                else fractions
-                if column.dtype.kind == "f"
-                else "General",
-                "align": "right",
-            }
-            if numeric
-            else {}
-        )
-        width = max(
-            [len(str(name)) + 2, *([10] if numeric else [len(cell_text(cell)) for cell in objects(column)])]
-        )
+        if column.dtype.kind in "fiu":
+            usual = fractions if column.dtype.kind == "f" else "General"
+            look = {"num_format": "0.0%" if name in _SHARES else usual, "align": "right"}
+            widest = _NUMBER_WIDTH
+        else:
+            look = {}
+            widest = max((len(cell_text(cell)) for cell in objects(column)), default=0)
+        width = max(len(str(name)) + 2, widest)
         sheet.set_column(index, index, min(width, 60) + 2, book.add_format(look))
         _write_text(sheet, 0, index, str(name), heading)
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(frame), frame.shape[1] - 1)
-    rows = (
-        row for block in blocks for row in zip(*(objects(each) for _, each in block.items()), strict=True)
-    )
-    for number, row in enumerate(rows, 1):
+    for number, row in enumerate(rows(frame), 1):
         for index, cell in enumerate(row):
             value = cell if type(cell) is float else plain(cell)
             if isinstance(value, bool):
@@ -110,20 +95,17 @@ def _add_sheet(
             elif isinstance(value, int) and abs(value) < _LONGEST_INTEGER:
                 sheet.write_number(number, index, value)
             elif _is_a_sheets_date(cell):
-                sheet.write_datetime(
-                    number,
-                    index,
-                    cell,
-                    moments
-                    if isinstance(cell, datetime.datetime) and cell.time() != datetime.time()
-                    else days,
-                )
+                has_time = isinstance(cell, datetime.datetime) and cell.time() != datetime.time()
+                sheet.write_datetime(number, index, cell, moments if has_time else days)
             elif value is not None and (text := cell_text(cell)):
                 _write_text(sheet, number, index, text)
 
 
 def _add_charts(book: Any, sheet: Sheet) -> None:
-    title, rows, page = sheet.title, len(sheet.frame), book.add_worksheet(f"{sheet.title} charts")
+    def column(at: int) -> list[object]:
+        return [sheet.title, 1, at, len(sheet.frame), at]
+
+    page = book.add_worksheet(f"{sheet.title} charts")
     page.hide_gridlines(2)
     is_dated = sheet.frame.iloc[:, 0].dtype.kind == "M"
     for number, wanted in enumerate(sheet.charts):
@@ -131,14 +113,8 @@ def _add_charts(book: Any, sheet: Sheet) -> None:
         lines = book.add_chart({"type": "line"})
         for chart, names in ((bars, wanted.bars), (lines, wanted.lines)):
             for at in map(sheet.frame.columns.get_loc, names):
-                chart.add_series(
-                    {
-                        "name": [title, 0, at],
-                        "categories": [title, 1, 0, rows, 0],
-                        "values": [title, 1, at, rows, at],
-                        "gap": 30,
-                    }
-                )
+                cells = {"name": [sheet.title, 0, at], "categories": column(0), "values": column(at)}
+                chart.add_series({**cells, "gap": 30})
         if wanted.lines:
             bars.combine(lines)
         bars.set_title({"name": wanted.title, "name_font": {"size": 12}})
