@@ -24,7 +24,8 @@ class ClusterWatch:
         """Return how many tasks the workers can run at once."""
         if (now := time.monotonic()) - self._counted > _INTERVAL:
             workers = self._client.nthreads()
-            self._check(sorted(workers.keys() - self._checked))
+            if newcomers := sorted(workers.keys() - self._checked):
+                self._check(newcomers)
             self._threads, self._counted = sum(workers.values()), time.monotonic()
             if workers:
                 self._staffed, self._has_said = now, False
@@ -35,16 +36,12 @@ class ClusterWatch:
 
     def _check(self, workers: list[str]) -> None:
         # The function that asks is Python's own, so a machine without our package can still answer.
-        if workers and not self._checked:
+        if not self._checked:
             try:
                 self._client.run_on_scheduler(pkgutil.resolve_name, self._name)
             except (ImportError, AttributeError) as error:
                 raise _lacking("scheduler", error) from None
-        answers = (
-            self._client.run(pkgutil.resolve_name, self._name, workers=workers, on_error="return")
-            if workers
-            else {}
-        )
+        answers = self._client.run(pkgutil.resolve_name, self._name, workers=workers, on_error="return")
         for worker, answer in answers.items():
             if isinstance(answer, ImportError | AttributeError):
                 raise _lacking(f"worker {worker}", answer)

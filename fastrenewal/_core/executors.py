@@ -39,10 +39,8 @@ def completed(
             # Tasks are not pure: Dask must not hash or share them.
             pool, capacity = executor.get_executor(pure=False), lambda: 2 * watch.threads()
         else:
-            pool, capacity = (
-                executor,
-                lambda: 2 * getattr(executor, "_max_workers", checks.thread_count(None)),
-            )
+            workers = getattr(executor, "_max_workers", checks.thread_count(None))
+            pool, capacity = executor, lambda: 2 * workers
         waiting = iter(items)
         running: dict[Future[_Result], _Item] = {}
 

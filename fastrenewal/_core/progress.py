@@ -18,35 +18,24 @@ def progress(description: str, total: float, done: float = 0) -> Iterator[Callab
     if not (sys.stderr and sys.stderr.isatty() and _terminal.acquire(blocking=False)):
         yield lambda amount: None
         return
-    bar = _Bar(description, total, done)
+    started, lock = time.monotonic(), threading.Lock()
+    bar: Any = None
+
+    def advance(amount: float) -> None:
+        nonlocal bar, done
+        with lock:
+            done += amount
+            if bar:
+                bar.update(bar.task_ids[0], completed=done)
+            elif time.monotonic() - started > _PATIENCE:
+                rich = importlib.import_module("rich.progress")  # Most programs never show a bar.
+                bar = rich.Progress(console=rich.Console(stderr=True), transient=True, redirect_stdout=False)
+                bar.add_task(description, total=total, completed=done)
+                bar.start()
+
     try:
-        yield bar.advance
+        yield advance
     finally:
         _terminal.release()
-        bar.close()
-
-
-class _Bar:
-    """Counts from the start, but appears only once the work has lasted a while."""
-
-    def __init__(self, description: str, total: float, done: float) -> None:
-        self._task = {"description": description, "total": total}
-        self._done, self._started, self._lock = done, time.monotonic(), threading.Lock()
-        self._display: Any = None
-
-    def advance(self, amount: float) -> None:
-        with self._lock:
-            self._done += amount
-            if self._display:
-                self._display.update(self._display.task_ids[0], completed=self._done)
-            elif time.monotonic() - self._started > _PATIENCE:
-                rich = importlib.import_module("rich.progress")  # Most programs never show a bar.
-                self._display = rich.Progress(
-                    console=rich.Console(stderr=True), transient=True, redirect_stdout=False
-                )
-                self._display.add_task(**self._task, completed=self._done)
-                self._display.start()
-
-    def close(self) -> None:
-        if self._display:
-            self._display.stop()
+        if bar:
+            bar.stop()
