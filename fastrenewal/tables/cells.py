@@ -103,9 +103,8 @@ def typed_column(values: Sequence[object]) -> pd.Series:
 def as_text(column: pd.Series) -> pd.Series:
     """Return a column as trimmed text, with "" for an empty cell."""
     text = _as_strings(column).fillna("").str.strip()
-    return (
-        text.str.removesuffix(".0") if column.dtype.kind == "f" else text
-    )  # A gap makes pandas' ids floats.
+    # A gap makes pandas' ids floats.
+    return text.str.removesuffix(".0") if column.dtype.kind == "f" else text
 
 
 def arrow_text(column: pd.Series) -> pa.Array:

@@ -163,10 +163,9 @@ class Evidence:
     @property
     def is_aside(self) -> bool:
         """Whether the header names something that has no bearing: a note, a place, an id, a temperature."""
+        words = lexicon.words(self.header)
         numbers_something = (
-            self.says("number")
-            and len(lexicon.words(self.header)) > 1
-            and lexicon.spells(lexicon.words(self.header)[-1], "header.number")
+            len(words) > 1 and self.says("number") and lexicon.spells(words[-1], "header.number")
         )
         return self.says("aside", "identifier", "group") or numbers_something
 

@@ -49,10 +49,8 @@ class _Comparison:
     def is_mean(self, rounded: bool) -> np.ndarray:
         """Compare with the means, which a labelled row may show `rounded` to a whole number or a tenth."""
         means = self.sums / np.maximum(self.sizes, 1)
-        slack = (
-            np.minimum(np.where(self.cells == np.round(self.cells), 0.5, 0.05), 0.02 * abs(self.cells))
-            * rounded
-        )
+        half_digit = np.where(self.cells == np.round(self.cells), 0.5, 0.05)
+        slack = np.minimum(half_digit, 0.02 * abs(self.cells)) if rounded else 0.0
         return (self.sizes > 0) & (abs(self.cells - means) <= _ROUNDING * abs(means) + slack)
 
 
@@ -110,11 +108,9 @@ def _verdict(table: Table, row: int, comparisons: list[_Comparison]) -> Verdict 
     is_plain = any(lexicon.spells(label, "row.total") for label in labels)
     if any(_bears_out_label(each, is_plain) for each in comparisons):
         return Verdict.CALLED_AND_ADDS_UP
-    return (
-        Verdict.CALLED
-        if is_plain or (comparisons[0].is_last and not _is_one_of_a_series(table, row))
-        else None
-    )
+    if is_plain or (comparisons[0].is_last and not _is_one_of_a_series(table, row)):
+        return Verdict.CALLED
+    return None
 
 
 def _bears_out_label(row: _Comparison, is_plain: bool) -> bool:
@@ -131,11 +127,8 @@ def _adds_up(table: Table, position: int, row: _Comparison) -> bool:
     is_last, is_mean = row.is_last, row.is_mean(rounded=False)
     # A mean of equal figures shows nothing, and the middle of an even series is a mean too.
     telling = (row.sizes > 1) & (row.cells != 0) & (row.is_sum | (is_mean & row.varies & is_last))
-    if (
-        (row.filled & ~(row.is_sum | is_mean)).any()
-        or not telling.any()
-        or _is_one_of_a_series(table, position)
-    ):
+    is_unexplained = row.filled & ~(row.is_sum | is_mean)
+    if is_unexplained.any() or not telling.any() or _is_one_of_a_series(table, position):
         return False
     cells = table.row(position)
     lacks_a_cell = any(table.expected[name].required and not cells[at] for name, at in table.places.items())

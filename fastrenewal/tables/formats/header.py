@@ -57,10 +57,6 @@ def _texts(row: Row) -> list[str]:
     return [str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell).strip() for cell in row]
 
 
-def _numbers(row: Row) -> list[bool]:
-    return [bool(_NUMBER.fullmatch(text)) for text in _texts(row)]
-
-
 def _figures(row: Row) -> list[bool]:
     return [bool(_NUMBER.fullmatch(text) or _DATE.fullmatch(text)) for text in _texts(row)]
 
@@ -78,7 +74,7 @@ def _may_be_stacked(upper: list[str], lower: list[str]) -> bool:
     """Tell whether two rows of words leave each other gaps, as a heading over several columns does."""
     pairs = list(zip_longest(upper, lower, fillvalue=""))
     spans = any(below and not above for above, below in pairs) or len(set(upper)) < len(upper)
-    return spans and any(upper) and any(lower) and not any(_numbers(upper) + _numbers(lower))
+    return spans and any(upper) and any(lower) and not any(map(_NUMBER.fullmatch, upper + lower))
 
 
 def _stacked(upper: list[str], lower: list[str], vocabulary: Vocabulary) -> list[str]:

@@ -48,11 +48,8 @@ def inspect_ods(archive: ZipFile) -> dict[str, Markup]:
     styles = archive.read("styles.xml") if "styles.xml" in archive.namelist() else b""
     labels = _labels((styles + content.partition(b"<office:body")[0]).decode(errors="replace"))
     has_long_integers = re.search(rb':value="-?\d{16,}"', content)
-    if not (
-        labels
-        or has_long_integers
-        or any(sign in content for sign in (b"-spanned", b":formula=", b":currency="))
-    ):
+    has_markup = any(sign in content for sign in (b"-spanned", b":formula=", b":currency="))
+    if not (labels or has_long_integers or has_markup):
         return {}
     markups: dict[str, Markup] = {}
     markup, row, column = Markup(), 0, 0

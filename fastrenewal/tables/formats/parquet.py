@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from .limits import check_limit, check_shape
+from .limits import MOST_BYTES, check_limit, check_shape
 
 _ROWS_AT_ONCE = 65_536
 
@@ -18,13 +18,9 @@ def read_parquet(data: bytes) -> pd.DataFrame:
     check_shape(file.metadata.num_rows, file.metadata.num_columns)
     _check_unpacked(file, data)
     table = file.read(use_threads=False)
-    names = [name for name in table.column_names if name != "__index_level_0__"]
-    columns = [
-        _series(each)
-        for name, each in zip(table.column_names, table.columns, strict=True)
-        if name != "__index_level_0__"
-    ]
-    return pd.DataFrame(dict(enumerate(columns)), copy=False).set_axis(names, axis=1)
+    kept = {at: name for at, name in enumerate(table.column_names) if name != "__index_level_0__"}
+    frame = pd.DataFrame({at: _series(table.column(at)) for at in kept}, copy=False)
+    return frame.set_axis(list(kept.values()), axis=1)
 
 
 def _check_unpacked(file: pq.ParquetFile, data: bytes) -> None:
@@ -46,9 +42,8 @@ def _check_unpacked(file: pq.ParquetFile, data: bytes) -> None:
     coded = pq.ParquetFile(
         pa.BufferReader(data), read_dictionary=[path for path in texts if path not in borrowing]
     )
-    for batch in (
-        coded.iter_batches(min(max(10**9 // longest, 64), _ROWS_AT_ONCE), columns=texts) if texts else ()
-    ):
+    rows_at_once = min(max(MOST_BYTES // longest, 64), _ROWS_AT_ONCE)
+    for batch in coded.iter_batches(rows_at_once, columns=texts) if texts else ():
         check_limit("bytes when unpacked", size := size + sum(map(_text_bytes, batch.columns)))
 
 
@@ -67,14 +62,8 @@ def _series(column: pa.ChunkedArray) -> pd.Series:
     if pa.types.is_integer(kind):
         name = str(kind).replace("uint", "UInt").replace("int", "Int")
         return column.cast(kind).to_pandas(types_mapper=lambda _: pd.api.types.pandas_dtype(name))
-    is_text = pa.types.is_string(kind) or pa.types.is_large_string(kind)
-    if (
-        is_text
-        or pa.types.is_floating(kind)
-        or pa.types.is_boolean(kind)
-        or pa.types.is_decimal(kind)
-        or pa.types.is_null(kind)
-    ):
+    is_plain = kind in (pa.string(), pa.large_string(), pa.bool_(), pa.null())
+    if is_plain or pa.types.is_floating(kind) or pa.types.is_decimal(kind):
         return column.to_pandas()
     if pa.types.is_temporal(kind):
         with suppress(OverflowError, ValueError):

@@ -66,12 +66,10 @@ class _Sheet:
             return
         top, left = sheet.start or (0, 0)
         # Where each of calamine's rows and columns stands in the sheet as the user sees it.
-        self._rows: Sequence[int] = (
-            sorted(markup.rows)[top:] if markup.packed else range(top, top + sheet.height)
-        )
-        self._columns: Sequence[int] = (
-            sorted(markup.columns)[left:] if markup.packed else range(left, left + sheet.width)
-        )
+        self._rows: Sequence[int] = range(top, top + sheet.height)
+        self._columns: Sequence[int] = range(left, left + sheet.width)
+        if markup.packed:
+            self._rows, self._columns = sorted(markup.rows)[top:], sorted(markup.columns)[left:]
         head = self._values(HEADER_ROWS)
         self._header = find_header(head, vocabulary)
         body = [cell for row in head[self._header.body :] for cell in row if cell != ""]

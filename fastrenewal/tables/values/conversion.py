@@ -177,11 +177,8 @@ def exchange_rates(options: ReaderOptions, currencies: list[str]) -> tuple[str, 
         return None
     if rest and 1.0 in rates.values() and len(set(rates.values())) > 1:
         return None  # The rates are in a currency that is named, so the rest lack one.
-    if unused := [
-        word
-        for word in rates
-        if not any(same_currency(Unit(word), Unit(each)) for each in currencies) and rates[word] != 1
-    ]:
+    used = {word for word in rates for each in currencies if same_currency(Unit(word), Unit(each))}
+    if unused := [word for word, rate in rates.items() if word not in used and rate != 1]:
         assume(f"no cost is in {', '.join(unused)}, so that exchange rate is not used")
     base = max(rest, key=len) if rest else next((word for word, rate in rates.items() if rate == 1), "")
     return base, values | dict.fromkeys(rest, 1.0)

@@ -63,8 +63,7 @@ def given_rate(discount_rate: object, interest: object) -> tuple[float | None, U
         raise ValueError("discount_rate and interest say the same thing; give one of them")
     if interest is not None:
         return _yearly_rate(interest), Unit("years")
-    rate, per = (None, None) if discount_rate is None else parse_rate("discount_rate", discount_rate)
-    return rate, per
+    return (None, None) if discount_rate is None else parse_rate("discount_rate", discount_rate)
 
 
 def one_rate(
