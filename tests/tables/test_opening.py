@@ -308,3 +308,40 @@ def test_each_limit_is_enforced(read, monkeypatch, what, name):
     monkeypatch.setitem(limits._LIMITS, what, 2)
     with pytest.raises(ValueError, match=f"too large.*{what}"):
         read(CLEAN_FILES[name])
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "message"),
+    [
+        (CLEAN.encode("cp1252"), {"encoding": "utf-8"}, "line 4 is not in the encoding utf-8"),
+        (workbook(Blank=[]), {}, "it is empty"),
+        (workbook(Blank=[]), {"sheet": 1}, "sheet 'Blank' is empty"),
+    ],
+    ids=["encoding", "workbook", "sheet"],
+)
+def test_a_file_without_a_readable_table_is_refused(read, content, options, message):
+    with pytest.raises(ValueError, match=message):
+        read(content, **options)
+
+
+def test_a_list_is_no_table():
+    with pytest.raises(TypeError, match="must be a DataFrame or the path"):
+        read_table(ROWS, COLUMNS)
+
+
+def test_each_cell_may_show_its_own_decimal_mark(read, caplog):
+    table = read(f"{HEADER.replace(',', ';')}\na;2,5;10;1;5\nb;1.5;20;1;7\n")
+    assert table.numbers("shape").tolist() == [2.5, 1.5]
+    assert "both the point and the comma" in caplog.text
+
+
+def test_a_ruled_line_is_no_row(read):
+    assert_is_the_fleet(read(CLEAN + "-----\n"))
+
+
+def test_a_format_that_shows_thousands_does_not_scale_the_number(read):
+    def edit(book, sheet):
+        sheet.write(1, 4, 1500.5, book.add_format({"num_format": '#,##0,"k€"'}))
+
+    unit = read(workbook(edit, Fleet=[NAMES, *ROWS])).cell_units("failure_cost").at(0)
+    assert (unit.word, unit.multiple) == ("EUR", 1)
