@@ -183,3 +183,18 @@ def test_the_log_logistic_law_is_scipys_fisk(shape):
     assert_allclose(
         [life.mean(), life.var()], [twin.mean(), twin.var()] if shape > 2 else math.inf, rtol=1e-8
     )
+
+
+@pytest.mark.filterwarnings("ignore:.*extrapolated")
+def test_a_shape_interval_that_is_open_at_one_end():
+    """A third had failed by age 1 and two thirds by 3, so at any sigma the likeliest median is √3."""
+    fit = fr.fit_lifetime(
+        [1, 1, 3, 3],
+        [1, 0, 1, 0],
+        count=[1, 2, 2, 1],
+        last_working=[0, None, 0, None],
+        distribution="lognormal",
+    )
+    height = 2 * math.log(1 / 3) + 4 * math.log(2 / 3) - stats.chi2.ppf(0.95, 1) / 2
+    z = optimize.brentq(lambda z: 2 * stats.norm.logsf(z) + 4 * stats.norm.logcdf(z) - height, 0.5, 5)
+    assert fit.shape_interval() == pytest.approx((math.log(3) / 2 / z, math.inf), rel=1e-4)
