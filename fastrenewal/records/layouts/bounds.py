@@ -1,4 +1,4 @@
-"""A lower and an upper time, between which each failure lies."""
+"""Failures that lie between two times: a lower and an upper bound, or two inspections."""
 
 import math
 
@@ -10,9 +10,7 @@ from ..._core.questions import Answer, Question
 from ..._core.quoting import quoted
 from ..._core.spelling import Placeholder
 from ...tables import Table
-from ...tables.evidence import (
-    unread,
-)
+from ...tables.evidence import unread
 from .layout import Layout
 
 
@@ -69,6 +67,20 @@ class BoundsLayout(Layout):
             event=records.event.mask(survived, 0.0),
             last_working=records.last_working.fillna(0.0),
         )
+
+
+class InspectionsLayout(Layout):
+    """All units were inspected at the listed times. No table shows this, so the user names it."""
+
+    name = "inspections"
+    has_inspections = True
+
+    def to_lives(self, records: pd.DataFrame, table: Table) -> pd.DataFrame:
+        """Place each failure between its time and the asset's inspection before that."""
+        rounds = records[["asset", "time"]].drop_duplicates().sort_values("time")
+        rounds["before"] = rounds.groupby("asset").time.shift(fill_value=0.0)
+        before = records.merge(rounds, on=["asset", "time"], how="left").before.to_numpy()
+        return records.assign(last_working=records.last_working.fillna(pd.Series(before, records.index)))
 
 
 def any_bounds(meaning: str) -> Answer:

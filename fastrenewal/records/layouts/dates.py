@@ -12,12 +12,7 @@ from ..._core.questions import Answer, Question
 from ..._core.quoting import quoted
 from ..._core.spelling import Placeholder, option
 from ...tables import Column, Table
-from ...tables.evidence import (
-    all_taken,
-    any_header,
-    taken,
-    unread,
-)
+from ...tables.evidence import all_taken, any_header, taken, unread
 from ...tables.values.conversion import stated_units
 from ...tables.values.dates import SERIAL_DAYS, as_of_day, looks_like_dates, to_days
 from ..rules.log_units import names_a_unit

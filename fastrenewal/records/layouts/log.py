@@ -11,19 +11,13 @@ from ..._core.questions import Answer, Offer, Question
 from ..._core.quoting import listing, quoted
 from ..._core.spelling import Placeholder, option
 from ...tables import Column, Table
-from ...tables.evidence import (
-    FEW_VALUES,
-    Evidence,
-    all_taken,
-    taken,
-    unread,
-)
+from ...tables.evidence import FEW_VALUES, Evidence, all_taken, taken, unread
 from ...tables.options import listed
 from ...tables.values.dates import as_of_day, to_days
 from ...tables.values.units import TIME
 from ..rules.log_units import IDS, names_a_unit, unit_in_log, unit_keys, with_units
 from ..rules.missing_time import dated_columns, find_time, with_one
-from ..rules.running_totals import rise_with
+from ..rules.running_totals import rise_with, rise_within
 from ..rules.status import Outcome, phrase_outcome, plain_outcome
 from .layout import Layout
 
@@ -79,6 +73,34 @@ class LogLayout(Layout):
         ended = _between_entries(log, origin, table)
         running = _since_last_entry(log.assign(since=log.time - origin), table)
         return pd.concat([ended, running])[[*records.columns, "since"]]
+
+
+class MeterLogLayout(LogLayout):
+    """A log of a meter's readings, or other running totals, whose signs outweigh those of dates."""
+
+    def recognise(self, table: Table) -> tuple[Layout, Table] | None:
+        """Times that rise within a unit are running totals if their header, or an entry "End", says so."""
+        if "time" not in table:
+            readings = [each for each in unread(table) if each.says("reading") and each.figures.size]
+            readings = [each for each in readings if not each.is_dates]
+            if len(readings) != 1:
+                return None
+            table = table.taking("time", readings[0].place)
+        time = taken(table, "time")
+        columns = [*all_taken(table, "event", "asset", "id"), *unread(table)]
+        words = (value for each in columns if each.repeats for value in each.values)
+        has_ends = any(lexicon.spells(word, "status.closing") for word in words)
+        if not (has_ends or time.says("reading")):
+            return None
+        owners = [each for each in columns if names_a_unit(each) and len(each.values) < len(table)]
+        if dates := dated_columns(table):
+            is_log = any(rise_with(dates[0], each) for each in owners)
+        else:
+            is_log = any(has_ends or (each.says("individual") and rise_within(each, None)) for each in owners)
+        if not is_log:
+            return None
+        tell(f"{table.title}: read a log in which {quoted(time.header)} is a running total within each unit")
+        return self, table
 
 
 def _of_one_moment(dates: list[Evidence]) -> list[Evidence]:

@@ -1,14 +1,11 @@
 """The layouts of records."""
 
-from .bounds import BoundsLayout
-from .counts import CountsLayout
+from .bounds import BoundsLayout, InspectionsLayout
 from .dates import DatesLayout
-from .inspections import InspectionsLayout
 from .layout import Layout
 from .lives import LivesLayout
-from .log import LogLayout
-from .meter_log import MeterLogLayout
-from .separate_lists import SeparateListsLayout
+from .log import LogLayout, MeterLogLayout
+from .side_by_side import CountsLayout, SeparateListsLayout
 from .warranty_chart import WarrantyChartLayout
 
 REGISTERED: list[Layout] = []  # In the order in which they are tried on a table.

@@ -3,32 +3,18 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..._core import lexicon
 from ..._core.checks import Array
 from ..._core.quoting import quoted
 from ...tables import Table
 from ...tables.cells import RawTable
-from ...tables.evidence import (
-    Evidence,
-)
+from ...tables.evidence import Evidence
 from ...tables.values.units import TIME, header_unit
 
 GREATEST_CODE = 2  # Numbers up to this may be the codes of a status.
-
-
-class SideBySide(NamedTuple):
-    """A column about `failures` and an `other` about the remaining units, among the `rest` of the numbers."""
-
-    failures: Evidence
-    other: Evidence
-    rest: list[Evidence]
-    time: Evidence | None
-    lower: Evidence | None = None
 
 
 def open_columns(table: Table) -> list[Evidence]:
@@ -82,31 +68,3 @@ def refuse(column: Evidence, rows: np.ndarray, wanted: str) -> None:
             f"row {column.table.row_numbers[row]}: column {quoted(column.header)} must be "
             f"{wanted}, got {quoted(column.values[column.codes[row]])}"
         )
-
-
-def side_by_side(table: Table) -> SideBySide | None:
-    """Find a column of failures beside one of survivors, or of the units that were inspected."""
-    columns = open_columns(table)
-    numeric = [each for each in columns if each.figures.size and not each.says("cost", "mode", "date")]
-    time = next((each for each in numeric if each.place == table.places.get("time")), None)
-    failures = [each for each in numeric if each.says("failure") and not is_of_survivors(each)]
-    watched = [
-        each for each in numeric if each.says("inspected", "at_risk") and each not in (*failures, time)
-    ]
-    others = [each for each in numeric if is_of_survivors(each) or each in watched]
-    pair = failures + others
-    if len(failures) != 1 or len(others) != 1 or max(each.figures.max() for each in pair) <= GREATEST_CODE:
-        return None
-    rest = [each for each in numeric if each not in pair]
-    lower, upper = (next((each for each in rest if each.says(end)), None) for end in ("lower", "upper"))
-    if lower and upper and lower is not upper:
-        return SideBySide(failures[0], others[0], rest, upper, lower)
-    return SideBySide(failures[0], others[0], rest, time if time in rest else None)
-
-
-def is_of_survivors(column: Evidence) -> bool:
-    """Tell whether a header is about survivors."""
-    words = lexicon.words(column.header)
-    is_usage = "running" in words and "still" not in words and len(words) > 1  # As in "running hours".
-    is_named = column.says("survivor", "censoring") or lexicon.spells(column.header, "status.survived")
-    return is_named and not is_usage

@@ -1,28 +1,39 @@
-"""The number of failures at each time, beside the units that were withdrawn, left, at risk or inspected."""
+"""A column about failures beside one about the other units: counts at each time, or two lists of times."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ..._core import lexicon
 from ..._core.notes import assume, tell
 from ..._core.questions import Offer
 from ..._core.quoting import quoted
 from ...tables import Table
-from ...tables.evidence import (
-    Evidence,
-)
+from ...tables.evidence import Evidence
+from ...tables.values.units import TIME, header_unit
 from ..rules.running_totals import asset_codes
 from .layout import Layout
-from .reshaping import SideBySide, as_lives, counts_of, is_of_survivors, refuse, side_by_side
+from .reshaping import GREATEST_CODE, as_lives, counts_of, open_columns, refuse
+
+
+class SideBySide(NamedTuple):
+    """A column about `failures` and an `other` about the remaining units, among the `rest` of the numbers."""
+
+    failures: Evidence
+    other: Evidence
+    rest: list[Evidence]
+    time: Evidence | None
+    lower: Evidence | None = None
 
 
 class CountsLayout(Layout):
-    """What the second column counts shows in its header, and in how it falls from one time to the next."""
+    """The failures at each time, beside the units that were withdrawn, left, at risk or inspected."""
 
     def reshape(self, table: Table, asked: Layout) -> Table | None:
         """Find the two columns of counts, beside a time or the two ends of a period."""
-        if not (found := side_by_side(table)) or not found.time:
+        if not (found := _side_by_side(table)) or not found.time:
             return None
         is_status = found.failures.has_only(0, 1) and found.other.is_measurement
         if not found.lower and (is_status or "count" in table):
@@ -40,6 +51,48 @@ class CountsLayout(Layout):
             lives["event"] &= ~is_open
         used = filter(None, (found.time, found.lower, found.failures, found.other))
         return as_lives(table, used, lives[lives["count"] > 0], found.time.header)
+
+
+class SeparateListsLayout(Layout):
+    """The times of failures, and those of survivors. The two cells of a row are unrelated."""
+
+    def reshape(self, table: Table, asked: Layout) -> Table | None:
+        """Find the two lists, with no other column that could be a time."""
+        if not (found := _side_by_side(table)) or found.time or "time" in table.chosen:
+            return None
+        lists = found.failures, found.other
+        are_times = min(each.figures.max() for each in lists) > GREATEST_CODE and _is_of_survivors(
+            found.other
+        )
+        return _from_lists(table, *lists) if are_times and all(each.is_aside for each in found.rest) else None
+
+
+def _side_by_side(table: Table) -> SideBySide | None:
+    """Find a column of failures beside one of survivors, or of the units that were inspected."""
+    columns = open_columns(table)
+    numeric = [each for each in columns if each.figures.size and not each.says("cost", "mode", "date")]
+    time = next((each for each in numeric if each.place == table.places.get("time")), None)
+    failures = [each for each in numeric if each.says("failure") and not _is_of_survivors(each)]
+    watched = [
+        each for each in numeric if each.says("inspected", "at_risk") and each not in (*failures, time)
+    ]
+    others = [each for each in numeric if _is_of_survivors(each) or each in watched]
+    pair = failures + others
+    if len(failures) != 1 or len(others) != 1 or max(each.figures.max() for each in pair) <= GREATEST_CODE:
+        return None
+    rest = [each for each in numeric if each not in pair]
+    lower, upper = (next((each for each in rest if each.says(end)), None) for end in ("lower", "upper"))
+    if lower and upper and lower is not upper:
+        return SideBySide(failures[0], others[0], rest, upper, lower)
+    return SideBySide(failures[0], others[0], rest, time if time in rest else None)
+
+
+def _is_of_survivors(column: Evidence) -> bool:
+    """Tell whether a header is about survivors."""
+    words = lexicon.words(column.header)
+    is_usage = "running" in words and "still" not in words and len(words) > 1  # As in "running hours".
+    is_named = column.says("survivor", "censoring") or lexicon.spells(column.header, "status.survived")
+    return is_named and not is_usage
 
 
 def _by_time(table: Table, time: Evidence, found: SideBySide) -> pd.DataFrame:
@@ -64,10 +117,10 @@ def _with_survivors(rows: pd.DataFrame, found: SideBySide, has_inspections: bool
     rows = rows.assign(start=rows.before if are_periods else math.nan)
     followed = rows[rows.next_other.notna()]
     lose_only_failures = len(followed) and (followed.other - followed.failed == followed.next_other).all()
-    if is_of_survivors(found.other) and _are_units_left(followed, found.other):
+    if _is_of_survivors(found.other) and _are_units_left(followed, found.other):
         rows["survived"] = rows.other - (rows.next_other + rows.next_failed).fillna(0)
         said += "the units left after it"
-    elif is_of_survivors(found.other):
+    elif _is_of_survivors(found.other):
         rows["survived"] = rows.other
         said += "the units last seen working then"
     elif found.other.says("at_risk") or lose_only_failures:
@@ -101,3 +154,23 @@ def _are_units_left(followed: pd.DataFrame, survivors: Evidence) -> bool:
         return True
     are_called_withdrawn = survivors.says("censoring") or "susp" in survivors.header.lower()
     return len(followed) > 1 and (withdrawn >= 0).all() and not are_called_withdrawn
+
+
+def _from_lists(table: Table, failures: Evidence, survivors: Evidence) -> Table:
+    units = [header_unit(each.header, TIME) for each in (failures, survivors)]
+    if all(units) and units[0] != units[1]:
+        raise ValueError(f"{failures} and {survivors} are in different units; give both in one")
+    said = (
+        f"{table.title}: read {quoted(failures.header)} and {quoted(survivors.header)} as separate lists of "
+        "the times of failures and survivors"
+    )
+    if failures.blank.any() or survivors.blank.any():
+        tell(said)
+    else:
+        assume(f"{said}; if each row is one unit, give it one time, and a column event")
+    lives = pd.concat(
+        pd.DataFrame({"time": each.cells.reset_index(drop=True), "event": each is failures})[~each.blank]
+        for each in (failures, survivors)
+    )
+    with_unit = survivors if units[1] and not units[0] else failures
+    return as_lives(table, (failures, survivors), lives, with_unit.header)
