@@ -70,11 +70,7 @@ class AssetFits:
     ) -> tuple[np.ndarray, np.ndarray, dict[str, Array]]:
         """Repeat each record for every mode of its asset. Under another mode, a failure is a survivor."""
         lives = pd.DataFrame({"owner": owner[rows], "own": self._lives.mode_of_each()[rows], "row": rows})
-        kinds = (
-            lives[lives.own != ""]
-            .drop_duplicates(["owner", "own"])[["owner", "own"]]
-            .rename(columns={"own": "mode"})
-        )
+        kinds = lives.loc[lives.own != "", ["owner", "own"]].drop_duplicates().rename(columns={"own": "mode"})
         if (sizes := kinds.owner.value_counts()).max() > _MOST_MODES:
             raise ValueError(
                 f"column {quoted(self._lives.modes[0].header)} must name at most {_MOST_MODES} failure "
@@ -87,10 +83,8 @@ class AssetFits:
         columns = {name: each[pairs.row.to_numpy()] for name, each in self._lives.columns.items()}
         is_other = (columns["event"] == 1) & (pairs.own != pairs["mode"]).to_numpy(bool)
         last_seen = np.fmin(np.maximum(columns["last_working"], columns["entry"]), columns["time"])
-        columns |= {
-            "time": np.where(is_other, last_seen, columns["time"]),
-            "event": columns["event"] * ~is_other,
-        }
+        columns["time"] = np.where(is_other, last_seen, columns["time"])
+        columns["event"] = columns["event"] * ~is_other
         return pairs.row.to_numpy(), pairs["sample"].to_numpy(), columns
 
     @np.errstate(all="ignore")

@@ -77,7 +77,7 @@ def life_table_and_unit(
             ages, (column, meaning) = table.numbers("period"), _meaning(table)
             rises = np.diff(ages, prepend=-1e-300) > 0
             refuse(taken(table, "period"), ~rises, "a number above the last one")
-            failed = _cumulative(column, meaning, ages[0] == 0)
+            failed = _cumulative(column, meaning)
             stated, asked = stated_units(table, "period"), asked_unit(options)
             unit, sides = asked or stated.at(0), ("the period", option("time_unit"))
             ages = ages * convert_times(stated, ByRow.same(unit), usage_per_year(table), True, sides)
@@ -99,9 +99,8 @@ def life_table_and_unit(
 
 def _figures(column: Evidence) -> Array:
     """Return a column's numbers, with percentages as shares."""
-    table = column.table
     text = column.cells.astype(str).str.strip()
-    figures = to_numbers(text.str.removesuffix("%"), table.options.get("decimal"))
+    figures = to_numbers(text.str.removesuffix("%"), column.table.options.get("decimal"))
     is_percent = text.str.endswith("%").any() or (
         re.search(r"(?i)%|per ?cent", column.header) and np.nanmax(figures, initial=0) > 1
     )
@@ -109,14 +108,15 @@ def _figures(column: Evidence) -> Array:
 
 
 def _meaning(table: Table) -> tuple[Evidence, str]:
-    for name in filter(table.__contains__, _MEANINGS):
-        return taken(table, name), name
+    for name in _MEANINGS:
+        if name in table:
+            return taken(table, name), name
     columns = [each for each in unread(table) if np.isfinite(_figures(each)).mean() > 0.5]
-    for column in columns if len(columns) == 1 else ():
-        refuse(column, ~np.isfinite(_figures(column)), "a number")
+    if len(columns) == 1:
+        refuse(columns[0], ~np.isfinite(_figures(columns[0])), "a number")
     readings = [(column, name) for column in columns for name in _possible(column)]
     # Several columns may say the same thing.
-    curves = [_cumulative(column, name, table.numbers("period")[0] == 0) for column, name in readings]
+    curves = [_cumulative(column, name) for column, name in readings]
     if not readings or any(abs(curve - curves[0]).max() > 0.01 for curve in curves):
         offers = readings or [(column, name) for column in columns[:1] for name in _MEANINGS]
         answers = [
@@ -142,19 +142,17 @@ def _possible(column: Evidence) -> list[str]:
         "conditional_probability": are_shares,
         "survivors": (steps <= 0).all() and (are_shares or column.table.numbers("period")[0] == 0),
     }
-    named = [
-        name
-        for name in _MEANINGS
-        if name != "probability" and lexicon.mentions(column.header, f"life_table.{name}")
-    ]
+    specific = [name for name in _MEANINGS if name != "probability"]
+    named = [name for name in specific if lexicon.mentions(column.header, f"life_table.{name}")]
     is_whole = abs(figures.sum() - 1) <= 1e-6 or column.header == "probability"
     if named or not (fits["probability"] and is_whole):
         return [name for name in named or _MEANINGS if fits[name]]
     return ["probability"]
 
 
-def _cumulative(column: Evidence, meaning: str, starts_at_zero: bool) -> Array:
+def _cumulative(column: Evidence, meaning: str) -> Array:
     figures = _figures(column)
+    starts_at_zero = column.table.numbers("period")[0] == 0
     if meaning == "survivors" and starts_at_zero and figures[0] > 0:
         figures = figures / figures[0]
     wanted = "a share from 0 to 1"

@@ -40,7 +40,7 @@ def with_outcomes(
         )
     lives = lives.assign(
         event=np.select([failed, survived], [1.0, 0.0], math.nan),
-        in_service=survived & _saying(status, "status.in_service"),
+        in_service=_saying(status, "status.in_service"),
         replaced=_saying(status, "status.replaced"),
         last_working=lives.last_working.mask(status.rows(Outcome.found_failed) & unbounded, 0.0),
     )
@@ -68,11 +68,7 @@ def tell_outcomes(lives: pd.DataFrame, status: StatusColumn | None, table: Table
     failed, survived = (lives["count"][lives.event == event].sum() for event in (1, 0))
     tally = f"{failed:,.0f} failed and {survived:,.0f} survived"
     if status:
-        outcomes = (
-            f"{few(values, 6)} as {outcome.value}"
-            for outcome in Outcome
-            if (values := status.values(outcome))
-        )
+        outcomes = (f"{few(words, 6)} as {each.value}" for each in Outcome if (words := status.values(each)))
         tell(f"{table.title}: in column {quoted(status.column.header)}, read {'; '.join(outcomes)}: {tally}")
         for assumption in status.assumptions:
             assume(f"{table.title}: {assumption.text}", *assumption.answers)

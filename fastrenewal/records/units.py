@@ -31,9 +31,9 @@ def in_one_unit(
     check_strange_units((table, name) for name in _AGES)
     asked, owners = asked_unit(table.options), ByRow.of(assets)
     stated = {name: stated_units(table, name) for name in _AGES}
-    time: Units = (
-        ByRow.same(Unit("days")) if layout.is_dated(table) else stated["time"].otherwise(ByRow.same(asked))
-    )
+    time: Units = stated["time"].otherwise(ByRow.same(asked))
+    if layout.is_dated(table):
+        time = ByRow.same(Unit("days"))
     units = _commonest(owners, time.otherwise(stated["entry"], stated["last_working"]))
     own = owners.map(units.__getitem__)
     if others := [unit for unit, mine in own.map(lambda *pair: pair, time).distinct() if unit != mine]:

@@ -59,9 +59,8 @@ class DatesLayout(Layout):
         """Take a start, and an end of the same kind."""
         if "installed" not in table:
             starts = [each for each in unread(table) if each.is_dates or each.numbers is not None]
-            table = with_one(
-                table, "installed", [each for each in starts if each.says("installed")] or starts
-            )
+            named = [each for each in starts if each.says("installed")]
+            table = with_one(table, "installed", named or starts)
         has_end = "time" in table and ("time" in table.chosen or taken(table, "time").may_be_dates)
         if taken(table, "installed").is_dates and not has_end:
             return with_one(table, "time", [each for each in unread(table) if each.is_dates])

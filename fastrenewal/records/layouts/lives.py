@@ -28,7 +28,8 @@ class PresumedLivesLayout(LivesLayout):
     def check(self, table: Table, survived: np.ndarray | None) -> None:
         """Point out times that may be running totals within an asset, or a spreadsheet's day numbers."""
         for asset in all_taken(table, "asset"):
-            _check_running_totals(asset, survived)
+            if rise_within(asset, survived):
+                _point_out_running_totals(asset)
         times = table.numbers("time")
         times = times[np.isfinite(times)]
         first, last = SERIAL_DAYS
@@ -43,9 +44,7 @@ class PresumedLivesLayout(LivesLayout):
             )
 
 
-def _check_running_totals(asset: Evidence, survived: np.ndarray | None) -> None:
-    if not rise_within(asset, survived):
-        return
+def _point_out_running_totals(asset: Evidence) -> None:
     if asset.says("individual"):
         raise Question(f"the times rise within each value of {asset}", totals_or_lives({}))
     assume(

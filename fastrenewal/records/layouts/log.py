@@ -174,8 +174,7 @@ def _units(lives: pd.DataFrame, table: Table) -> pd.Series:
         if (nameless := column.blank[lives.index]).any():
             raise ValueError(
                 f"row {table.row_numbers[lives.index[nameless.argmax()]]} of the records: "
-                f"{quoted(column.header)}"
-                " is missing, so the entry belongs to no unit; "
+                f"{quoted(column.header)} is missing, so the entry belongs to no unit; "
                 f"fill it in, or give {option('ignore', [column.header])}"
             )
     keys = [lives.asset, *(each.codes[lives.index] for each in ids)]
@@ -198,9 +197,8 @@ def _with_installations(log: pd.DataFrame, table: Table) -> pd.DataFrame:
     """Open each unit's entries with its installation. A row with no date of its own holds only that."""
     days = pd.Series(to_days(table.column("installed"), table.options.get("date_order")))
     first = log.assign(time=days, event=0.0, opening=True, closing=False, retired=False).dropna(subset="time")
-    return pd.concat(
-        [first.drop_duplicates("unit"), log[(table.text("date") != "").to_numpy(bool)[log.index]]]
-    )
+    has_date = (table.text("date") != "").to_numpy(bool)
+    return pd.concat([first.drop_duplicates("unit"), log[has_date[log.index]]])
 
 
 def _first_life_is_unknown(table: Table, log: pd.DataFrame, is_first: np.ndarray) -> bool:

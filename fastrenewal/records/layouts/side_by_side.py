@@ -38,8 +38,7 @@ class CountsLayout(Layout):
         is_status = found.failures.has_only(0, 1) and found.other.is_measurement
         if not found.lower and (is_status or "count" in table):
             return None
-        rows = _by_time(table, found.time, found)
-        rows = _with_survivors(rows, found, asked.has_inspections)
+        rows = _with_survivors(_by_time(table, found.time, found), found, asked.has_inspections)
         times = found.time.cells.reset_index(drop=True)
         failed = pd.DataFrame(
             {"time": times, "event": True, "count": rows.failed, "last_working": rows.start}

@@ -63,9 +63,8 @@ class StatusColumn:
         self.outcomes |= dict.fromkeys(values, outcome)
         if values and why:
             text = f"read {few(values)} in column {self.column.header!r} as {outcome.value}, {why}"
-            self.assumptions.append(
-                Note(text, (Offer("that is wrong", {outcome.opposite.name: values[:1]}),))
-            )
+            offer = Offer("that is wrong", {outcome.opposite.name: values[:1]})
+            self.assumptions.append(Note(text, (offer,)))
 
 
 def key(value: object) -> str:
@@ -78,11 +77,9 @@ def key(value: object) -> str:
     return f"{number:g}" if math.isfinite(number) else letters(text)
 
 
-def plain_outcome(value: str) -> Outcome | None:
-    """Return the outcome that a word names wherever it stands."""
-    return next(
-        (outcome for outcome in _IN_ANY_TABLE if lexicon.spells(value, f"status.{outcome.name}")), None
-    )
+def plain_outcome(value: str, topic: str = "status.{}") -> Outcome | None:
+    """Return the outcome that a word names wherever it stands, or under another `topic` of the lexicon."""
+    return next((each for each in _IN_ANY_TABLE if lexicon.spells(value, topic.format(each.name))), None)
 
 
 def phrase_outcome(value: str, in_log: bool) -> Outcome | None:
@@ -123,13 +120,12 @@ def read_status(column: Evidence, yes: Outcome | None, layout: Layout) -> Status
         status.outcomes[value] = _coded_outcome(value, None if is_modes else yes, is_modes)
     if column.says("status", "kind") or not (column.is_aside or is_modes):
         status.outcomes |= {value: phrase_outcome(value, layout.lists_work) for value in status.values(None)}
-    if (
-        layout.time_is_an_end
-        and "" in status.outcomes
-        and (column.table.text("time")[column.blank] == "").all()
-    ):
+    may_be_open = layout.time_is_an_end and "" in status.outcomes
+    if may_be_open and (column.table.text("time")[column.blank] == "").all():
         status.settle([""], Outcome.survived)
-    if not _follow_options(status, column.table.options):
+    if named_words(column.table.options):
+        _follow_options(status, column.table.options)
+    else:
         _read_blanks(status, yes)
         if is_modes:
             _read_modes(status)
@@ -183,7 +179,7 @@ def failed_or_survived() -> str:
 def _matching(column: Evidence, word: object) -> list[str]:
     wanted = key(word)
     found = [value for value in column.values[:_MOST_VALUES] if key(value) == wanted]
-    return found or [""] * (wanted in _BLANKS and "" in column.values)
+    return [""] if not found and wanted in _BLANKS and "" in column.values else found
 
 
 def _coded_outcome(value: str, yes: Outcome | None, is_modes: bool) -> Outcome | None:
@@ -195,13 +191,11 @@ def _coded_outcome(value: str, yes: Outcome | None, is_modes: bool) -> Outcome |
         return Outcome.survived
     if is_modes and len(value) == 1:  # Modes are often lettered.
         return None
-    return next(
-        (outcome for outcome in _IN_ANY_TABLE if lexicon.spells(value, f"status.{outcome.name}_code")), None
-    )
+    return plain_outcome(value, "status.{}_code")
 
 
-def _follow_options(status: StatusColumn, options: ReaderOptions) -> bool:
-    """Give the values the meanings that the user named, if there are any."""
+def _follow_options(status: StatusColumn, options: ReaderOptions) -> None:
+    """Give the values the meanings that the user named."""
     column = status.column
     named: dict[str, Outcome] = {}
     words = {outcome: listed(options, outcome.name) for outcome in NAMED}
@@ -211,8 +205,6 @@ def _follow_options(status: StatusColumn, options: ReaderOptions) -> bool:
         for value in values:
             if named.setdefault(value, outcome) is not outcome:
                 raise ValueError(f"the options give {few([value])} two meanings")
-    if not any(words.values()):
-        return False
     if not named:
         raise ValueError(f"{column} has none of the values that {failed_or_survived()} name")
     rest = [value for value in status.outcomes if value not in named]
@@ -228,10 +220,8 @@ def _follow_options(status: StatusColumn, options: ReaderOptions) -> bool:
     status.outcomes |= named
     keys = {key(value): outcome for value, outcome in status.outcomes.items()}
     if keys.keys() == {"-1", "0", "1"} and (keys["0"], keys["1"]) == (Outcome.failed, Outcome.survived):
-        status.settle(
-            [each for each in rest if key(each) == "-1"], Outcome.found_failed, "as is usual beside 0 and 1"
-        )
-    return True
+        minus_one = [each for each in rest if key(each) == "-1"]
+        status.settle(minus_one, Outcome.found_failed, "as is usual beside 0 and 1")
 
 
 def _read_blanks(status: StatusColumn, yes: Outcome | None) -> None:
@@ -247,9 +237,8 @@ def _read_blanks(status: StatusColumn, yes: Outcome | None) -> None:
 def _read_modes(status: StatusColumn) -> None:
     """Beside a word for survivors, the other values of a column of failure modes are failures."""
     unknown = status.values(None)
-    if status.values(Outcome.survived) and all(
-        letters(each) and not lexicon.mentions(each, "status.unclear") for each in unknown
-    ):
+    are_clear = all(letters(each) and not lexicon.mentions(each, "status.unclear") for each in unknown)
+    if status.values(Outcome.survived) and are_clear:
         status.settle(unknown, Outcome.failed, "since they seem to be failure modes")
 
 
@@ -257,11 +246,6 @@ def _read_recurrences(status: StatusColumn) -> None:
     """In a log that marks only where watching ends, the one other kind of entry is a failure."""
     unknown, survived = status.values(None), status.values(Outcome.survived)
     are_ends = all(lexicon.spells(each, "status.opening", "status.closing") for each in survived)
-    if (
-        len(unknown) == 1
-        and letters(unknown[0])
-        and survived
-        and are_ends
-        and not status.values(Outcome.failed)
-    ):
+    is_one_word = len(unknown) == 1 and letters(unknown[0])
+    if is_one_word and survived and are_ends and not status.values(Outcome.failed):
         status.settle(unknown, Outcome.failed, "since the other entries only begin or end the watching")

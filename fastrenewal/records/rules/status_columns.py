@@ -21,7 +21,7 @@ def meaning_of_yes(column: Evidence) -> Outcome | None:
 
 
 def evident_status(column: Evidence, layout: Layout) -> StatusColumn | None:
-    """Read a column as the status if its words leave no doubt, and tell failures from survivors."""
+    """Read a column as the status if its words are clear, and tell failures from survivors."""
     if (column.numbers is not None and not column.repeats) or column.is_dates:
         return None
     values = column.values[: 4 * FEW_VALUES]
@@ -36,11 +36,8 @@ def evident_status(column: Evidence, layout: Layout) -> StatusColumn | None:
     status = read_status(column, meaning_of_yes(column), layout)
     is_whole = len(status.outcomes) == len(column.values) and not status.values(None)
     outcomes = set(status.outcomes.values())
-    return (
-        status
-        if is_whole and outcomes & {Outcome.survived, Outcome.no_replacement} and len(outcomes) > 1
-        else None
-    )
+    tells_apart = len(outcomes) > 1 and outcomes & {Outcome.survived, Outcome.no_replacement}
+    return status if is_whole and tells_apart else None
 
 
 def is_about_status(column: Evidence) -> bool:
@@ -55,12 +52,8 @@ def may_be_status(column: Evidence, time: Array, has_status: bool) -> bool:
         lexicon.mentions(each, "status.telling") or plain_outcome(each) is Outcome.survived for each in notes
     ):
         return True
-    if (
-        all(plain_outcome(each) is Outcome.failed for each in column.values[:FEW_VALUES])
-        or len(column.values) == 1
-    ):
-        return False
-    if has_status and not is_about_status(column):
+    all_failed = all(plain_outcome(each) is Outcome.failed for each in column.values[:FEW_VALUES])
+    if all_failed or len(column.values) == 1 or (has_status and not is_about_status(column)):
         return False
     is_coded = column.repeats and len(column.values) <= 3
     if is_coded and _marks_the_oldest(column, time):
