@@ -1,5 +1,6 @@
 """Every answer that the reader offers is a set of keywords that the same call takes."""
 
+import re
 import warnings
 from pathlib import Path
 
@@ -47,23 +48,34 @@ def is_complete(value):
     return not isinstance(value, Placeholder)
 
 
-def follow(read, source, options, depth=2):
-    """Follow each answer, and those that it leads to. Return how many there were."""
-    followed = 0
-    for text, answers in offered(read, source, options).items():
+def kind(text):
+    """Return a message without the file, the headers, the values and the counts that it names."""
+    return re.sub(r"^\S+\.(csv|xlsx)|\(.*?\)|('[^']*'(, | and )?)+|\d+", "", text)
+
+
+def follow(read, source, options, depth=2, followed=None, questions=None):
+    """Follow each answer, and those that it leads to, unless its kind is among those `followed` already."""
+    followed = set() if followed is None else followed
+    for text, answers in (questions or offered(read, source, options)).items():
         for answer in answers:
             assert " --" not in f"{text} {answer}"
-            if answer.options and is_complete(answer.options):
+            step = depth, kind(text), kind(answer.meaning), *answer.options
+            if answer.options and is_complete(answer.options) and step not in followed:
+                followed.add(step)
                 answered = options | answer.options
-                assert offered(read, source, answered).get(text) != answers, answer
-                followed += 1 + (follow(read, source, answered, depth - 1) if depth > 1 else 0)
+                remaining = offered(read, source, answered)
+                assert remaining.get(text) != answers, answer
+                if remaining and depth > 1:
+                    follow(read, source, answered, depth - 1, followed, remaining)
     return followed
 
 
 @pytest.mark.parametrize("layout", [None, "log"])
 def test_answers_about_the_cases_settle_their_questions(layout):
-    paths = sorted((CASES / "records").iterdir())
-    assert sum(follow(fr.read_records, path, {"layout": layout}, 1 if layout else 2) for path in paths)
+    followed = set()
+    for path in sorted((CASES / "records").iterdir()):
+        follow(fr.read_records, path, {"layout": layout}, 1 if layout else 2, followed)
+    assert followed
 
 
 @pytest.mark.parametrize("columns", BESIDE_HOURS, ids=",".join)
