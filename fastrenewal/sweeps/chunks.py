@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from .jobs import JOBS
-from .spec import LAWS, Spec
+from .spec import Spec
 
 _STATUSES = ("ok", "optimal", "run-to-failure", "invalid")
 _OK, _OPTIMAL, _RUN_TO_FAILURE, _INVALID = range(4)
@@ -20,7 +20,7 @@ _Result = TypeVar("_Result")
 
 def evaluate(spec: Spec, points: slice) -> pa.Table:
     """Compute a run of points. One that cannot be computed is marked invalid, with the cause."""
-    size, job, law = points.stop - points.start, JOBS[spec.job], LAWS[spec.distribution]
+    size, job, law = points.stop - points.start, JOBS[spec.job], spec.law
     parameters = inspect.signature(law).parameters
     messages, invalid = _Messages(size), np.zeros(size, bool)
     axes, inputs = {}, {}

@@ -18,6 +18,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ..tables.writing.files import PARTIAL, replacing
+from .axes import parse_axis
 from .spec import Spec
 
 _FORMAT, _VERSION = "fastrenewal-sweep", 1
@@ -75,7 +76,7 @@ class SweepFolder:
 
     def overview(self, most: int = 500) -> pd.DataFrame:
         """Return a part to plot: the two longest axes, thinned to `most` values, and the others' first."""
-        shape = Spec.of(**self.spec).shape
+        shape = [len(parse_axis(name, given)) for name, given in self.spec["grid"].items()]
         longest = np.argsort(-np.array(shape), kind="stable")[:2]
         kept = [
             np.linspace(0, n - 1, min(n, most) if axis in longest else 1).astype(int)

@@ -15,10 +15,7 @@ from ..lifetimes.splines import SplineExponential, SplineWeibull
 from .axes import MOST_POINTS, Axis, known, parse_axis
 from .jobs import JOBS
 
-LAWS: dict[str, Callable[..., Lifetime]] = {name: each.law for name, each in DISTRIBUTIONS.items()} | {
-    "spline-exponential": SplineExponential,
-    "spline-weibull": SplineWeibull,
-}
+_SPLINES = {"spline-exponential": SplineExponential, "spline-weibull": SplineWeibull}
 _FEWEST_CHUNKS = 16  # Where a job's least chunk allows it.
 
 
@@ -28,13 +25,16 @@ class Spec:
 
     job: str
     distribution: str
+    law: Callable[..., Lifetime]  # Workers get the law itself, since they may not have it registered.
     axes: dict[str, Axis]
 
     @classmethod
     def of(cls, job: Any, grid: Any, distribution: Any = "weibull") -> "Spec":
         """Check the names; each mistake is reported with the nearest valid name."""
         arguments = JOBS[known(job, JOBS, "job")]
-        parameters = inspect.signature(LAWS[known(distribution, LAWS, "distribution")]).parameters
+        laws = {name: each.law for name, each in DISTRIBUTIONS.items()} | _SPLINES
+        law = laws[known(distribution, laws, "distribution")]
+        parameters = inspect.signature(law).parameters
         if not isinstance(grid, Mapping):
             raise TypeError(f"grid must map the names of axes to their values, got {grid!r}")
         names = [*parameters, *arguments.required, *arguments.optional]
@@ -44,7 +44,7 @@ class Spec:
             raise ValueError(
                 f"the grid needs {' and '.join(missing)} for the job {job} with a {distribution} law"
             )
-        spec = cls(job, distribution, axes)
+        spec = cls(job, distribution, law, axes)
         if spec.points > MOST_POINTS:
             raise ValueError(f"the grid has {spec.points:,} points, and the limit is {MOST_POINTS:,}")
         return spec
@@ -64,14 +64,9 @@ class Spec:
             raise ValueError(f"{path}: {error}") from None
 
     @property
-    def shape(self) -> tuple[int, ...]:
-        """The lengths of the axes."""
-        return tuple(map(len, self.axes.values()))
-
-    @property
     def points(self) -> int:
         """The size of the product."""
-        return math.prod(self.shape)
+        return math.prod(map(len, self.axes.values()))
 
     @property
     def results(self) -> list[str]:
