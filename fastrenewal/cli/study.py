@@ -22,9 +22,7 @@ Steps = Annotated[
 ]
 Schemes = Annotated[
     list[str] | None,
-    typer.Option(
-        "--scheme", metavar="NAME", help="right-node, mean or linear-spline; may be repeated.  [default: all]"
-    ),
+    typer.Option("--scheme", metavar="NAME", help="{schemes}; may be repeated.  [default: all]"),
 ]
 
 
