@@ -8,7 +8,6 @@ from typing import Any, TypeVar
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from .jobs import JOBS
 from .spec import Spec
@@ -65,16 +64,7 @@ def evaluate(spec: Spec, points: slice) -> pa.Table:
     return pa.table(axes | results | words).select(spec.columns)
 
 
-def encode(spec: Spec, points: slice) -> tuple[bytes, int]:
-    """Return a chunk as the content of a Parquet file, and how many of its points are in doubt."""
-    table, content = evaluate(spec, points), pa.BufferOutputStream()
-    pq.write_table(
-        table, content, use_dictionary=[*spec.axes, "status", "message"], write_statistics=list(spec.axes)
-    )
-    return content.getvalue().to_pybytes(), doubts(table)
-
-
-def doubts(table: pa.Table) -> int:
+def count_doubtful(table: pa.Table) -> int:
     """Count the points that have a result, but also a message."""
     status, message = (table[name].chunk(0).indices.to_numpy() for name in ("status", "message"))
     return int(np.count_nonzero((message != 0) & (status != _INVALID)))

@@ -4,7 +4,9 @@ import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from copy import copy
-from dataclasses import dataclass
+
+import pyarrow as pa
+import pyarrow.parquet as pq
 
 from ..tables.writing.files import PARTIAL
 from . import chunks
@@ -12,51 +14,35 @@ from .folder import SweepFolder
 from .spec import Spec
 
 
-@dataclass(frozen=True)
-class Delivery:
-    """A chunk's file name, its `content` if that is still to be written, and its points in doubt."""
+def deliver(spec: Spec, folder: SweepFolder, token: str, points: slice) -> tuple[str, bytes | None, int]:
+    """Compute a chunk. Return its file name, its content if that is unwritten, and its doubtful points.
 
-    name: str
-    content: bytes | None
-    doubts: int
-
-
-@dataclass(frozen=True)
-class Inbox:
-    """A folder during one run. Its `token` file tells it from a folder of the same path on another disk."""
-
-    folder: SweepFolder
-    token: str
-
-    def accept(self, delivery: Delivery) -> None:
-        """Finish a delivery."""
-        if delivery.content is not None:
-            self.folder._store(delivery.name, delivery.content)
-
-
-def deliver(spec: Spec, inbox: Inbox, points: slice) -> Delivery:
-    """Compute a chunk, and store it if possible. Once a run has ended, its workers write nothing more."""
-    content, doubts = chunks.encode(spec, points)
-    folder = inbox.folder
+    The `token` file tells the folder from one of the same path on another disk. It goes when the run
+    ends, so that late workers write nothing more.
+    """
+    table, stream = chunks.evaluate(spec, points), pa.BufferOutputStream()
+    axes = list(spec.axes)
+    pq.write_table(table, stream, use_dictionary=[*axes, "status", "message"], write_statistics=axes)
+    content, doubtful = stream.getvalue().to_pybytes(), chunks.count_doubtful(table)
     name = folder._name(points.start // folder._chunk_size, content)
     with suppress(OSError):
-        if (folder.path / inbox.token).exists():
+        if (folder.path / token).exists():
             folder._store(name, content)
-            return Delivery(name, None, doubts)
-    return Delivery(name, content, doubts)
+            return name, None, doubtful
+    return name, content, doubtful
 
 
 @contextmanager
-def receiving(folder: SweepFolder) -> Iterator[Inbox]:
-    """Open a folder to workers, and afterwards clear away what a worker that died may have left."""
+def receiving(folder: SweepFolder) -> Iterator[tuple[SweepFolder, str]]:
+    """Yield the folder as workers find it, and the run's token; then clear away what a dead worker left."""
     anywhere = copy(folder)
     anywhere.path = folder.path.resolve()
-    inbox = Inbox(anywhere, f"{PARTIAL}run-{secrets.token_hex(8)}")
-    (folder.path / inbox.token).touch()
+    token = f"{PARTIAL}run-{secrets.token_hex(8)}"
+    (folder.path / token).touch()
     try:
-        yield inbox
+        yield anywhere, token
     finally:
-        (folder.path / inbox.token).unlink(missing_ok=True)
+        (folder.path / token).unlink(missing_ok=True)
     for leftover in folder.path.glob(f"{PARTIAL}*"):
         leftover.unlink(missing_ok=True)
     # Done again on another kind of CPU, a chunk has another checksum, and so a second file.

@@ -173,25 +173,21 @@ def _identity(manifest: dict[str, Any]) -> str:
 @contextmanager
 def claimed(path: Path, spec: Spec) -> Iterator[SweepFolder]:
     """Hold a new folder, or one of the same sweep, for writing. Any other is refused untouched."""
-    _existing(path, spec)
+    if path.exists() and not path.is_dir():
+        raise ValueError(f"{path} is a file, and a sweep needs a folder")
     path.mkdir(parents=True, exist_ok=True)
-    lock = filelock.FileLock(path / _LOCK)  # The system releases it when its process dies.
+    _existing(path, spec)  # Refuses another sweep's folder before the lock file is put in it.
     try:
-        lock.acquire(blocking=False)
+        # The system releases the lock when its process dies.
+        lock = filelock.FileLock(path / _LOCK).acquire(blocking=False)
     except filelock.Timeout:
         raise ValueError(f"another run is writing to {path}; wait for it or choose another folder") from None
-    try:
+    with lock:
         yield _existing(path, spec) or _created(path, spec)
-    finally:
-        lock.release()
 
 
 def _existing(path: Path, spec: Spec) -> SweepFolder | None:
-    if path.exists() and not path.is_dir():
-        raise ValueError(f"{path} is a file, and a sweep needs a folder")
-    if not path.exists() or all(
-        each.name == _LOCK or each.name.startswith(PARTIAL) for each in path.iterdir()
-    ):
+    if all(each.name == _LOCK or each.name.startswith(PARTIAL) for each in path.iterdir()):
         return None
     folder, wanted = open_sweep(path), spec.described()
     if json.dumps(folder.spec) != json.dumps(wanted):

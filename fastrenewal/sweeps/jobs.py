@@ -75,13 +75,12 @@ def _optimise(policy: Policy, life: Lifetime, arguments: Arguments, size: int) -
     return Results(columns, notes)
 
 
-def _alike(size: int, *keys: Any) -> Iterator[np.ndarray]:
-    """Yield the points that agree in every key."""
+def _alike(size: int, *keys: Any) -> list[np.ndarray]:
+    """Group the points that agree in every key."""
     groups = [np.arange(size)]
-    for key in keys:
-        if np.ndim(key):
-            groups = [rows[part] for rows in groups for part in split_by(key[rows])]
-    yield from groups
+    for key in filter(np.ndim, keys):
+        groups = [rows[part] for rows in groups for part in split_by(key[rows])]
+    return groups
 
 
 def _renewal(life: Lifetime, arguments: Arguments, size: int) -> Results:
@@ -102,9 +101,8 @@ def _renewal(life: Lifetime, arguments: Arguments, size: int) -> Results:
 def _spares(life: Lifetime, arguments: Arguments, size: int) -> Results:
     laws = StandardForm.of(life, (size,))
     t = arguments["t"] / laws.scale
-    levels, units = (
-        flatten(each, (size,)) for each in (arguments["service_level"], arguments.get("units", 1))
-    )
+    levels = flatten(arguments["service_level"], (size,))
+    units = flatten(arguments.get("units", 1), (size,))
     results = Results({"spares": np.empty(size), "expected_failures": np.empty(size)})
     for rows in _alike(size, laws.x, t, units):
         demand = Demand.of_new(laws.law(laws.x[rows[0]]), float(t[rows[0]]), int(units[rows[0]]))

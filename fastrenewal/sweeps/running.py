@@ -94,13 +94,13 @@ def sweep(
     spec = Spec.of(job, grid, distribution)
     check_executor(executor)
     threads = checks.thread_count(1 if JOBS[spec.job].timed and threads is None else threads)
-    result, doubts = (
-        _into_folder(spec, Path(out), executor, threads)
-        if out is not None
-        else _into_memory(spec, executor, threads)
-    )
-    if doubts:
-        warn_accuracy(f"{doubts:,} of the points may miss the stated accuracy; see the column message")
+    result: pd.DataFrame | SweepFolder
+    if out is None:
+        result, doubtful = _into_memory(spec, executor, threads)
+    else:
+        result, doubtful = _into_folder(spec, Path(out), executor, threads)
+    if doubtful:
+        warn_accuracy(f"{doubtful:,} of the points may miss the stated accuracy; see the column message")
     return result
 
 
@@ -120,8 +120,8 @@ def _into_memory(spec: Spec, executor: Executor | None, threads: int) -> tuple[p
         for points, table in results:
             tables[points.start] = table
             advance(len(table))
-    doubts = sum(map(chunks.doubts, tables.values()))
-    return pa.concat_tables(tables.pop(start) for start in sorted(tables)).to_pandas(), doubts
+    doubtful = sum(map(chunks.count_doubtful, tables.values()))
+    return pa.concat_tables(tables.pop(start) for start in sorted(tables)).to_pandas(), doubtful
 
 
 def _into_folder(spec: Spec, out: Path, executor: Executor | None, threads: int) -> tuple[SweepFolder, int]:
@@ -132,14 +132,15 @@ def _into_folder(spec: Spec, out: Path, executor: Executor | None, threads: int)
                 "Resuming: %d of %d chunks are done, %d damaged.", len(sound), folder._chunk_count, damaged
             )
         missing = (folder._points_of(index) for index in range(folder._chunk_count) if index not in sound)
-        done, doubts = sum(each.stop - each.start for each in map(folder._points_of, sound)), 0
+        done, doubtful = sum(each.stop - each.start for each in map(folder._points_of, sound)), 0
         with (
             progress("Sweeping", spec.points, done) as advance,
-            receiving(folder) as inbox,
-            completed(partial(deliver, spec, inbox), missing, executor, threads) as results,
+            receiving(folder) as (destination, token),
+            completed(partial(deliver, spec, destination, token), missing, executor, threads) as results,
         ):
-            for points, delivery in results:
-                inbox.accept(delivery)
-                doubts += delivery.doubts
+            for points, (name, unwritten, doubtful_in_chunk) in results:
+                if unwritten is not None:
+                    destination._store(name, unwritten)
+                doubtful += doubtful_in_chunk
                 advance(points.stop - points.start)
-    return folder, doubts
+    return folder, doubtful

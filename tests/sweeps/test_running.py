@@ -316,7 +316,7 @@ class Elsewhere(ThreadPoolExecutor):
 
     def submit(self, task, item):
         task = pickle.loads(pickle.dumps(task))
-        task.args[1].folder.path = self.disk or task.args[1].folder.path
+        task.args[1].path = self.disk or task.args[1].path
         self.sent.append(super().submit(task, item))
         return self.sent[-1]
 
@@ -326,7 +326,8 @@ def test_workers_write_their_own_chunks_only_into_the_very_folder(tmp_path, disk
     (tmp_path / "stale").mkdir()
     with Elsewhere(disk and tmp_path / disk) as workers:
         folder = fr.sweep("age", SMALL, out=tmp_path / "results", executor=workers)
-    assert {each.result().content is None for each in workers.sent} == {disk is None}
+    contents = [content for _, content, _ in (each.result() for each in workers.sent)]
+    assert {content is None for content in contents} == {disk is None}
     assert_same_rows(pd.read_parquet(folder.path), fr.sweep("age", SMALL))
     assert not [*(tmp_path / "stale").iterdir(), *folder.path.glob("_partial*")]
 
