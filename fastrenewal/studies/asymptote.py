@@ -12,8 +12,7 @@ from .._core.checks import Array
 from .._core.progress import progress
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..solvers.grid import renewal_on_grid
-from .measuring import EXACT, reference
-from .settings import choose_horizon, choose_schemes, labelled
+from .measuring import EXACT, choose_horizon, choose_schemes, labelled, reference
 
 _FEWEST_PROBES = 100_000  # Times at which the exact H is looked at, however coarse the schemes' grid.
 

@@ -15,9 +15,8 @@ from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..policies.block import block_replacement
 from ..policies.result import Replacement, extra_cost
 from ..policies.schedule import LEAST_SAVING
-from .measuring import EXACT, reference
+from .measuring import EXACT, choose_horizon, labelled, reference
 from .methods import Method, approximations
-from .settings import choose_horizon, labelled
 
 _POINTS = 300
 _ZOOMS, _ZOOM_POINTS = 4, 65  # Each narrows a valley 32-fold in one call, since calls can be dear.

@@ -15,17 +15,14 @@ from .._core.accuracy import noting
 from .._core.checks import Array
 from .._core.machine import require_memory
 from .._core.progress import progress
-from ..lifetimes.base import Lifetime
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..lifetimes.sums import cold_standby
 from ..lifetimes.traits import cdf_error
 from ..simulation.draws import simulate_sum
-from .measuring import EXACT
-from .settings import labelled
+from .measuring import EXACT, labelled
 
 _POINTS = 200
 _MOST_LIVES, _MOST_DRAWS = 10_000, 1e11
-_Method = Callable[[Lifetime, int, Array], Array]
 
 
 def compare_convolutions(
@@ -72,12 +69,20 @@ def compare_convolutions(
         raise ValueError(f"samples times n makes {draws:.2g} draws, and the limit is {_MOST_DRAWS:.0e}")
     require_memory(f"{samples:,} samples", 16 * samples, "ask for fewer")
     simulate_sum([life], 1, seed=seed, threads=threads)  # Compiles before the clock runs.
-    methods: dict[str, _Method] = {
-        EXACT: lambda life, n, t: cold_standby(life, n).cdf(t),
-        "series": analytic.series_convolution,
-        "spline-L1": partial(_by_spline, "L1"),
-        "spline-L2": partial(_by_spline, "L2"),
-        "monte-carlo": partial(_by_simulation, samples, seed, threads),
+
+    def by_spline(norm: str, count: int, t: Array) -> Array:
+        return analytic.spline_convolution(analytic.fit_spline_exponential(life, norm), count, t)
+
+    def by_simulation(count: int, t: Array) -> Array:
+        sums = simulate_sum([life] * count, samples, seed=seed, threads=threads)
+        return np.searchsorted(np.sort(sums), t, side="right") / samples
+
+    methods: dict[str, Callable[[int, Array], Array]] = {
+        EXACT: lambda count, t: cold_standby(life, count).cdf(t),
+        "series": partial(analytic.series_convolution, life),
+        "spline-L1": partial(by_spline, "L1"),
+        "spline-L2": partial(by_spline, "L2"),
+        "monte-carlo": by_simulation,
     }
     rows = []
     with progress("Comparing convolutions", len(counts) * len(methods)) as advance:
@@ -85,22 +90,13 @@ def compare_convolutions(
             total = cold_standby(life, count)
             t = total.ppf((np.arange(_POINTS) + 0.5) / _POINTS)
             for name, method in methods.items():
-                values, seconds, note = _attempt(partial(method, life, count), t)
+                values, seconds, note = _attempt(partial(method, count), t)
                 error = abs(values - total.cdf(t[: values.size])).max() if values.size else math.nan
                 error = cdf_error(total) if name == EXACT else error
                 rows.append((count, name, error, values.size / t.size, seconds, note))
                 advance(1)
     table = pd.DataFrame(rows, columns=["n", "method", "error", "coverage", "seconds", "note"])
     return labelled(table, life, samples=samples)
-
-
-def _by_spline(norm: str, life: Lifetime, n: int, t: Array) -> Array:
-    return analytic.spline_convolution(analytic.fit_spline_exponential(life, norm), n, t)
-
-
-def _by_simulation(samples: int, seed: int, threads: int | None, life: Lifetime, n: int, t: Array) -> Array:
-    sums = simulate_sum([life] * n, samples, seed=seed, threads=threads)
-    return np.searchsorted(np.sort(sums), t, side="right") / samples
 
 
 def _attempt(cdf: Callable[[Array], Array], t: Array) -> tuple[Array, float, str]:

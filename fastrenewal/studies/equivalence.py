@@ -93,11 +93,7 @@ def model_equivalence(
         "extra_cost": extra,
         "equivalent": extra <= tolerance,
     }
-    table = pd.DataFrame(
-        {
-            name: np.broadcast_to(values, true_costs.shape).transpose(2, 0, 1).ravel()
-            for name, values in columns.items()
-        }
-    )
+    cubes = {name: np.broadcast_to(values, true_costs.shape) for name, values in columns.items()}
+    table = pd.DataFrame({name: cube.transpose(2, 0, 1).ravel() for name, cube in cubes.items()})
     table.attrs = {"policy": policy, "tolerance": tolerance}
     return table

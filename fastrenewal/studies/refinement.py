@@ -9,8 +9,7 @@ from .._core import checks
 from .._core.accuracy import noting
 from .._core.progress import progress
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
-from .measuring import reference, timed_solve
-from .settings import choose_horizon, choose_schemes, labelled
+from .measuring import choose_horizon, choose_schemes, labelled, reference, timed_solve
 
 _TRUSTED = 5  # An error gives an order only if it is this many times that of the reference.
 

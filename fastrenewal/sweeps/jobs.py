@@ -25,8 +25,7 @@ from ..solvers.counts import Demand
 from ..solvers.renewal import renewal
 from ..solvers.schemes import SCHEMES
 from ..solvers.toeplitz import ENGINES
-from ..studies.measuring import reference, timed_solve
-from ..studies.settings import choose_horizon
+from ..studies.measuring import choose_horizon, reference, timed_solve
 
 Arguments = Mapping[str, Any]  # Each is one value for all the points, or an array with one for each.
 Check = Callable[[str, Any], Any]
