@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,17 +9,15 @@ from matplotlib.figure import Figure
 
 from .._core import checks, rounding
 from ..lifetimes.traits import typical_life
+from ..policies.result import Replacement
 from . import style
-
-if TYPE_CHECKING:
-    from ..policies.result import Replacement
 
 _POINTS = 600
 _HIGHEST_LIMIT = 4  # Times the best cost; showing a dearer run to failure would flatten the valley.
 
 
 def cost_curves(
-    results: Mapping[str, "Replacement"],
+    results: Mapping[str, Replacement],
     *,
     tolerance: float = 0.05,
     horizon: float | None = None,
@@ -38,7 +35,7 @@ def cost_curves(
 
 def draw_cost_curve(
     axes: Axes,
-    result: "Replacement",
+    result: Replacement,
     *,
     tolerance: float = 0.05,
     horizon: float | None = None,
@@ -93,6 +90,6 @@ def draw_cost_curve(
     style.legend(axes, loc="best")
 
 
-def _typical_life(result: "Replacement") -> float:
+def _typical_life(result: Replacement) -> float:
     laws = result._curves.batch.laws
     return float(typical_life(laws.law(laws.x[0])) * laws.scale[0])

@@ -1,19 +1,15 @@
 """The plot of a renewal function."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from matplotlib.figure import Figure
 
+from ..solvers.renewal import RenewalFunction
 from . import style
-
-if TYPE_CHECKING:
-    from ..solvers.renewal import RenewalFunction
 
 _POINTS = 2001
 
 
-def renewal(function: "RenewalFunction", *, title: str = "The renewal function") -> Figure:
+def renewal(function: RenewalFunction, *, title: str = "The renewal function") -> Figure:
     """Draw a result of `fastrenewal.renewal`: H with its asymptote, if it has one, and its density."""
     t = np.linspace(0, function.horizon, _POINTS)
     values, density = function(t), function.density(t)

@@ -1,24 +1,19 @@
 """A forecast's cost and work by period."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
+import pandas as pd
 from matplotlib import dates
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .._core.rounding import figure as rounded
 from . import style
 
-if TYPE_CHECKING:
-    from pandas import DataFrame
-
 _PLANNED, _FAILED = style.COLOURS[:2]
 
 
 def forecast(
-    table: "DataFrame",
-    other: "DataFrame | None" = None,
+    table: pd.DataFrame,
+    other: pd.DataFrame | None = None,
     *,
     names: tuple[str, str] = ("the plan", "current practice"),
     time_unit: str = "",
@@ -39,31 +34,18 @@ def forecast(
     is_dated = tables[0].start.dtype.kind == "M"
     edges = np.append(tables[0].start.iloc[:1], tables[0].end)
     edges = dates.date2num(edges) if is_dated else edges
+    middles, widths = (edges[:-1] + edges[1:]) / 2, 0.85 * np.diff(edges)
     for each, name, colour, axes in zip(tables, names, (_PLANNED, style.INK), work, strict=False):
         if each is tables[0]:
-            _bars(by_period, edges, each.cost, label=name, color=colour)
+            by_period.bar(middles, each.cost, widths, label=name, color=colour)
         else:
-            by_period.plot(
-                (edges[:-1] + edges[1:]) / 2, each.cost, "D", markersize=3.5, label=name, color=colour
-            )
-        so_far.plot(
-            edges, np.append(0, each.cost.cumsum()), color=colour, label=f"{name}: {rounded(each.cost.sum())}"
-        )
-        _bars(
-            axes,
-            edges,
-            each.failures,
-            label=f"after a failure: {rounded(each.failures.sum(), 3)}",
-            color=_FAILED,
-        )
-        _bars(
-            axes,
-            edges,
-            each.planned,
-            bottom=each.failures,
-            label=f"planned: {rounded(each.planned.sum(), 3)}",
-            color=_PLANNED,
-        )
+            by_period.plot(middles, each.cost, "D", markersize=3.5, label=name, color=colour)
+        total = f"{name}: {rounded(each.cost.sum())}"
+        so_far.plot(edges, np.append(0, each.cost.cumsum()), color=colour, label=total)
+        failures = f"after a failure: {rounded(each.failures.sum(), 3)}"
+        axes.bar(middles, each.failures, widths, label=failures, color=_FAILED)
+        planned = f"planned: {rounded(each.planned.sum(), 3)}"
+        axes.bar(middles, each.planned, widths, bottom=each.failures, label=planned, color=_PLANNED)
     cost = "Discounted cost" if "undiscounted_cost" in table else "Cost"
     titles = [
         f"{cost} in each period",
@@ -80,7 +62,3 @@ def forecast(
             axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=False))
         style.legend(axes, loc="upper left", ncols=1 if axes is so_far else 2)
     return figure
-
-
-def _bars(axes: Axes, edges: np.ndarray, heights: np.ndarray, **look: object) -> None:
-    axes.bar((edges[:-1] + edges[1:]) / 2, heights, 0.85 * np.diff(edges), **look)  # type: ignore[arg-type]

@@ -14,7 +14,7 @@ from . import style
 
 _FIRST_RESULTS = ("interval", "H", "spares", "error")
 _MOST_LINES = 6
-_UNPAID = "#E4E4E4"
+_RUN_TO_FAILURE_COLOUR = "#E4E4E4"
 
 
 def sweep(table: pd.DataFrame, value: str | None = None) -> Figure:
@@ -87,19 +87,18 @@ def _lines(axes: Axes, table: pd.DataFrame, x: str, y: str | None, value: str) -
 
 def _heat_map(figure: Figure, axes: Axes, table: pd.DataFrame, x: str, y: str, value: str) -> None:
     grid = table.pivot(index=y, columns=x, values=value)
-    unpaid = table.assign(unpaid=table.status == "run-to-failure").pivot(index=y, columns=x, values="unpaid")
-    unpaid = unpaid.to_numpy(float, na_value=0.0)
+    runs_to_failure = (table.pivot(index=y, columns=x, values="status") == "run-to-failure").to_numpy(float)
     axes.set_yscale(_scale(table[y]))
     axes.grid(visible=False)
     norm = LogNorm() if _scale(table[value]) == "log" else None
     mesh = axes.pcolormesh(grid.columns, grid.index, np.ma.masked_invalid(grid), norm=norm, rasterized=True)
     figure.colorbar(mesh, ax=axes, label=value)
-    if unpaid.any():
-        axes.set_facecolor(_UNPAID)
+    if runs_to_failure.any():
+        axes.set_facecolor(_RUN_TO_FAILURE_COLOUR)
         if value == "interval":
-            axes.fill([], [], facecolor=_UNPAID, edgecolor=style.GREY, label="run to failure")
-        if not unpaid.all():
-            axes.contour(grid.columns, grid.index, unpaid, [0.5], colors=style.COLOURS[1])
+            axes.fill([], [], facecolor=_RUN_TO_FAILURE_COLOUR, edgecolor=style.GREY, label="run to failure")
+        if not runs_to_failure.all():
+            axes.contour(grid.columns, grid.index, runs_to_failure, [0.5], colors=style.COLOURS[1])
             axes.plot([], [], color=style.COLOURS[1], label="planned replacement stops paying")
     axes.set(xlim=grid.columns[[0, -1]], ylim=grid.index[[0, -1]])
     style.label(axes, x, y)
