@@ -26,13 +26,11 @@ def renewal(
     check_outputs(out, plot)
     if points < 1:
         raise ValueError(f"--points must be at least 1, got {points}")
-    function = fr.renewal(life, _round_horizon(life) if horizon is None else horizon, tol=tol, age=age)
+    if horizon is None:
+        horizon = float(f"{5 * lifetimes.traits.mean_or_median(life):.1g}")  # A round number.
+    function = fr.renewal(life, horizon, tol=tol, age=age)
     table = fr.studies.renewal_table(function, points)
     subject = f"{life!r}, from age {age:g}" if age else repr(life)
     write_outputs(table, out, lambda: fr.plots.renewal(function, title=subject), plot)
 
     reports.renewal.show(subject, table, function.error, tol, is_saved=bool(out))
-
-
-def _round_horizon(life: "fr.Lifetime") -> float:
-    return float(f"{5 * lifetimes.traits.mean_or_median(life):.1g}")

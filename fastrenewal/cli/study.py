@@ -1,5 +1,6 @@
 """``fastrenewal study``."""
 
+from functools import partial
 from typing import Annotated
 
 import typer
@@ -84,14 +85,8 @@ def compare_methods(
     """Compare all methods, and the block interval that each would choose."""
     check_outputs(out, plot)
     table = fr.studies.compare_methods(life, cost_ratio, horizon=horizon, n=n)
-    write_outputs(
-        table,
-        out,
-        lambda: fr.plots.compare_methods(
-            table, fr.studies.method_curves(life, cost_ratio, horizon=horizon, n=n)
-        ),
-        plot,
-    )
+    curves = partial(fr.studies.method_curves, life, cost_ratio, horizon=horizon, n=n)
+    write_outputs(table, out, lambda: fr.plots.compare_methods(table, curves()), plot)
     reports.studies.show_compare_methods(table)
 
 

@@ -32,10 +32,8 @@ class Costs(NamedTuple):
         if policy.renews:
             return self.failure, figure(self.failure)
         if self.repair is None:
-            return (
-                self.failure,
-                f"{figure(self.failure)}, the failure cost, for want of {option('repair_cost')}",
-            )
+            source = f"the failure cost, for want of {option('repair_cost')}"
+            return self.failure, f"{figure(self.failure)}, {source}"
         return self.repair, figure(self.repair)
 
 
@@ -135,11 +133,8 @@ def _advice(policy: "Policy", row: Any, tolerance: float) -> Iterator[str]:
 def _sensitivity(policy: "Policy", row: Any, ratio: float, tolerance: float) -> str:
     event = "failure" if policy.renews else "repair"
     low, high = row.cost_ratio_low, row.cost_ratio_high
-    truth = (
-        "whatever the true ratio"
-        if (low, high) == (0, math.inf)
-        else f"if the true ratio is {_span(low, high)}"
-    )
+    is_unbounded = (low, high) == (0, math.inf)
+    truth = "whatever the true ratio" if is_unbounded else f"if the true ratio is {_span(low, high)}"
     return (
         f"You put a {event} at {figure(ratio)} times the cost of a planned replacement. "
         f"This plan stays within {100 * tolerance:g}% of the best {truth}."

@@ -27,17 +27,13 @@ def show_spares(table: "DataFrame", time: float, units: int, ages: list[float]) 
     """Print the stock to hold, and the chance that it and its neighbours last."""
     stock = int(table.attrs["spares"])
     say(f"Stock {stock:,} {'spare' if stock == 1 else 'spares'}, besides the {units:,} installed.")
-    say(
-        f"The expected number of failures by time {figure(time)} is "
-        f"{figure(table.attrs['expected_failures'])}."
-    )
+    expected = figure(table.attrs["expected_failures"])
+    say(f"The expected number of failures by time {figure(time)} is {expected}.")
     if not ages:
         say(f"This assumes new units; {option('age')} gives the ages that they have today.")
     else:
-        say(
-            "The units start from the age of "
-            f"{' to '.join(dict.fromkeys(map(figure, (min(ages), max(ages)))))}."
-        )
+        youngest_to_oldest = " to ".join(dict.fromkeys(map(figure, (min(ages), max(ages)))))
+        say(f"The units start from the age of {youngest_to_oldest}.")
     say()
     rows = [(f"{row.stock:,}", f"{row.probability:.4%}") for row in table.itertuples()]
     show_table(["stock", "chance that it lasts"], rows, text_columns=0)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from .._core.rounding import figure
@@ -14,9 +15,7 @@ if TYPE_CHECKING:
 
 def show_grid_refinement(table: "DataFrame") -> None:
     """Print each grid's error, order and time."""
-    _show(
-        table, scheme=str, n="{:,}".format, error=_error, order=_order, seconds=lambda time: figure(time, 2)
-    )
+    _show(table, scheme=str, n="{:,}".format, error=_error, order=_order, seconds=_seconds)
     say(f"Errors are measured against an H that is good to {table.reference_error.max():.0e}.")
     _show_notes((f"{row.scheme}, n = {row.n}" for row in table.itertuples()), table.note)
 
@@ -41,9 +40,7 @@ def show_compare_methods(table: "DataFrame") -> None:
 
 def show_compare_convolutions(table: "DataFrame") -> None:
     """Print each method's error and time."""
-    _show(
-        table, n=str, method=str, error=_error, coverage="{:.1%}".format, seconds=lambda time: figure(time, 2)
-    )
+    _show(table, n=str, method=str, error=_error, coverage="{:.1%}".format, seconds=_seconds)
     _show_notes((f"{row.method}, n = {row.n}" for row in table.itertuples()), table.note)
 
 
@@ -96,4 +93,5 @@ def _blank_if_nan(pattern: str) -> Callable[[float], str]:
     return lambda value: "" if math.isnan(value) else pattern.format(value)
 
 
+_seconds = partial(figure, digits=2)
 _error, _order, _share = map(_blank_if_nan, ("{:.1e}", "{:.2f}", "{:.3%}"))
