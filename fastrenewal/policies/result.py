@@ -13,7 +13,6 @@ from .._core.accuracy import warn_accuracy
 from .._core.checks import Array, Values, plain
 from .cost_curves import CostCurves
 from .extrema import Extremum, turning_points
-from .sensitivity import ratio_limit
 from .standard_form import flatten
 
 
@@ -104,10 +103,9 @@ class Replacement:
         if self._curves.rates.any():
             own = self._curves.schedule_at(np.arange(self._failure_costs.size), np.ravel(self.interval))
             rates = own.discounted_planned_rate, own.discounted_failure_rate
-        (most, doubts), (least, more_doubts) = (
-            ratio_limit(self._curves, *rates, factor, upward) for upward in (True, False)
-        )
-        _report("band of cost ratios", doubts | more_doubts, shape)
+        most, doubtful_above = self._curves.ratio_limit(*rates, factor, upward=True)
+        least, doubtful_below = self._curves.ratio_limit(*rates, factor, upward=False)
+        _report("band of cost ratios", doubtful_above | doubtful_below, shape)
         with np.errstate(divide="ignore"):
             return _shaped(1 / most, shape), _shaped(1 / least, shape)
 
@@ -150,14 +148,11 @@ def extra_cost(cost: Values, least: Values) -> Values:
 
 
 def optimal_replacement(curves: CostCurves, failure_costs: Array, shape: tuple[int, ...]) -> Replacement:
-    """Find flat optima, and return them as a result of the given shape, warning of any in doubt."""
+    """Find flat optima, and return them as a result of the given shape, warning of doubtful ones."""
     best, cost_rate, baseline = curves.priced_optimum(failure_costs)
     _report("optimum", best.doubtful, shape)
-    fields = (
-        _shaped(flat, shape)
-        for flat in (best.interval, cost_rate, baseline, best.planned_rate, best.failure_rate)
-    )
-    return Replacement(*fields, curves, failure_costs)  # type: ignore[call-arg]
+    flat = best.interval, cost_rate, baseline, best.planned_rate, best.failure_rate
+    return Replacement(*[_shaped(each, shape) for each in flat], curves, failure_costs)  # type: ignore[call-arg]
 
 
 def _shaped(flat: Array, shape: tuple[int, ...]) -> Values:
