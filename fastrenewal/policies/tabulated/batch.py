@@ -44,11 +44,9 @@ class Batch:
 
     def under(self, policy: Policy) -> "Batch":
         """Return the same laws under a policy."""
-        return (
-            self
-            if policy is self.policy
-            else Batch(policy, self._life, self.shape, self._threads, self._units)
-        )
+        if policy is self.policy:
+            return self
+        return Batch(policy, self._life, self.shape, self._threads, self._units)
 
     @cached_property
     def laws(self) -> StandardForm:

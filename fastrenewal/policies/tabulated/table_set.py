@@ -6,13 +6,12 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.polynomial import chebyshev
+from numpy.polynomial import chebyshev, polynomial
 
 import fastrenewal_kernels as kernels
 
 from ..._core.checks import Array
 from ..policy import Policy
-from .quadratures import quadrature_weights
 from .tabulation import LAWS, Cell, Extent
 
 _STRIPS = 8
@@ -93,12 +92,11 @@ class TableSet:
             counts = cell.row_counts[:-1] // functions
             powers = np.zeros((counts.size, counts.max(), functions, LAWS))
             powers[np.arange(counts.max()) < counts[:, None]] = cell.powers.reshape(-1, functions, LAWS)
-            blocks.append(quadrature_weights(cell.breaks, powers[:, :, 1:]))
+            blocks.append(_quadrature_weights(cell.breaks, powers[:, :, 1:]))
         firsts = np.cumsum([0, *(block.size // LAWS for block in blocks[:-1])])
         layout = np.column_stack([firsts, [block.shape[1] for block in blocks]]).astype(np.int64)
-        return self.arrays, kernels.discounting.Quadratures(
-            _aligned(block.reshape(-1, LAWS) for block in blocks), layout
-        )
+        weights = _aligned(block.reshape(-1, LAWS) for block in blocks)
+        return self.arrays, kernels.discounting.Quadratures(weights, layout)
 
 
 @np.errstate(all="ignore")
@@ -130,18 +128,14 @@ def _bounds(cell: Cell, series: Array) -> Array:
     panels, terms = len(series), series.shape[2]
     at_edges = _AT_EDGES[:, :terms] if terms > 1 else np.ones((2, 1))
     psi, failures, *tabulated = (at_edges @ (series @ kernels.panels.TO_VALUES)).transpose(1, 2, 0, 3)
-    length = (
-        tabulated[0]
-        if tabulated
-        else cell.breaks[:-1, None] + np.outer(np.diff(cell.breaks), kernels.panels.NODES + 1) / 2
-    )
+    times = cell.breaks[:-1, None] + np.outer(np.diff(cell.breaks), kernels.panels.NODES + 1) / 2
+    length = tabulated[0] if tabulated else times
     units = cell.units[0] + cell.units[1] * np.linspace(-1, 1, len(at_edges))
     lead = (at_edges[:, : cell.limits.size] @ cell.limits * units)[:, None, None] * length - failures
     (least_psi, most_psi), rise = _range(psi), np.diff(psi).min(axis=2)
     # The lead matters between the nodes too, where it strays by less than its own second differences.
-    least_lead = (
-        _range(lead)[0] - abs(np.diff(lead, 2)).max(axis=(0, 2)) / 4 - 1e-9 * failures.max(axis=(0, 2))
-    )
+    straying = abs(np.diff(lead, 2)).max(axis=(0, 2)) / 4
+    least_lead = _range(lead)[0] - straying - 1e-9 * failures.max(axis=(0, 2))
     least_lead = np.nan_to_num(least_lead, nan=-math.inf, posinf=-math.inf)
     return np.array(
         [
@@ -158,10 +152,38 @@ def _bounds(cell: Cell, series: Array) -> Array:
 def _range(values: Array) -> tuple[Array, Array]:
     """Bound values with the axes (edge, panel, node) on each strip and panel."""
     least, most = values.min(axis=2), values.max(axis=2)
-    bulge = abs(np.diff(values, 2, axis=0)).max(axis=(0, 2), initial=0.0) / 4 + 1e-10 * (
-        abs(least) + abs(most)
-    ).max(axis=0)
+    rounding = 1e-10 * (abs(least) + abs(most)).max(axis=0)
+    bulge = abs(np.diff(values, 2, axis=0)).max(axis=(0, 2), initial=0.0) / 4 + rounding
     return np.minimum(least[:-1], least[1:]) - bulge, np.maximum(most[:-1], most[1:]) + bulge
+
+
+def _quadrature_weights(breaks: Array, powers: Array) -> Array:
+    """Return the weights of `Quadratures`, with the axes (break, power of v, function, node).
+
+    They integrate the first panels of a cell in one step, at any discount rate.
+    `powers` has N, and L unless that is the time, with the axes (panel, power of v, function, power of u).
+    """
+    panels, widths = kernels.panels, np.diff(breaks)
+    times = breaks[:-1, None] + widths[:, None] * panels.GAUSS_POINTS
+    values = np.zeros((*powers.shape[:2], 2, panels.ORDER))
+    values[:, 0, 1] = times
+    values[:, :, : powers.shape[2]] = (
+        powers @ polynomial.polyvander(2 * panels.GAUSS_POINTS - 1, panels.ORDER - 1).T
+    )
+
+    def lagrange(shares: Array) -> Array:
+        return chebyshev.chebvander(2 * shares - 1, panels.ORDER - 1) @ panels.FROM_VALUES.T
+
+    earlier = (breaks[:-1] / breaks[1:])[:, None]
+    own = values.reshape(len(times), -1, panels.ORDER) @ (
+        lagrange(times / breaks[1:, None])
+        * ((widths / breaks[1:])[:, None] * panels.GAUSS_WEIGHTS)[..., None]
+    )
+    carried = lagrange(earlier * (panels.NODES + 1) / 2) * earlier[..., None]
+    weights = np.zeros(own.shape)
+    for panel in range(len(times) - 1):
+        weights[panel + 1] = weights[panel] @ carried[panel] + own[panel]
+    return weights.reshape(values.shape)
 
 
 def _aligned(blocks: Iterable[Array]) -> Array:

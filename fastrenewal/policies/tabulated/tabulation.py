@@ -20,7 +20,7 @@ TOLERANCE = 1e-11  # Of N and L; the interval needs their slopes, and a flat min
 LAWS = 16  # In a range.
 NODES = -np.cos(np.pi * (np.arange(LAWS) + 0.5) / LAWS)  # None is at an end, where a family may change kind.
 _FROM_NODES = np.linalg.inv(chebyshev.chebvander(NODES, LAWS - 1))
-_UNKNOWN = 1e-7  # An error that leaves every row in doubt.
+_UNKNOWN = 1e-7  # An error that makes every row doubtful.
 _ACROSS = 5  # Times the tolerance in time: the error allowed across a range.
 _NEGLIGIBLE = 0.2  # Times the tolerance: what the terms that are dropped may add up to.
 
@@ -132,12 +132,9 @@ def _tabulate(
 
 def _check_length(policy: Policy, cycle: Cycle, interval: float) -> None:
     """Refuse a cycle that the kernels would misread: without κ, they take its length to be the interval."""
-    if not policy.kappa and not np.allclose(
-        cycle.terms(np.array([interval]))[1], interval, rtol=1e-9, atol=0
-    ):
-        raise NotImplementedError(
-            f"the policy {policy.name} has kappa = 0, so its cycle must last one interval"
-        )
+    if policy.kappa or np.allclose(cycle.terms(np.array([interval]))[1], interval, rtol=1e-9, atol=0):
+        return
+    raise NotImplementedError(f"the policy {policy.name} has kappa = 0, so its cycle must last one interval")
 
 
 def _across(values: Array, limits: Array, extent: Extent) -> tuple[Array, Array, float]:
