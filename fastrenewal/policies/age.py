@@ -55,9 +55,8 @@ class Age(Policy):
         steps = np.arange(550)
         t = np.minimum(mean * np.exp(steps / 5 * (1 + steps / 100)), 1e300)
         last = np.flatnonzero(life._sf(t) * t >= 1e-16 * mean).max(initial=0)
-        return min(
-            t[last + 1] if last + 1 < t.size and mean < math.inf else math.inf, just_before_the_end(life)
-        )
+        lived = t[last + 1] if last + 1 < t.size and mean < math.inf else math.inf
+        return min(lived, just_before_the_end(life))
 
     def outlook(self, life: Lifetime, interval: float, times: Array, rate: float) -> Outlook:
         """Follow each unit to its first replacement, and a new unit from then on."""

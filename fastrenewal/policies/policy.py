@@ -91,21 +91,17 @@ class Policy(ABC):
 
     def outlook(self, life: Lifetime, interval: float, times: Array, rate: float) -> Outlook:
         """Return the forecast up to the `times`, at a discount `rate`. The interval may be infinite."""
-        raise self.lacks("forecast")
+        raise ValueError(f"the policy {self.name!r} has no forecast")
 
     def simulate(
         self, life: Lifetime, interval: float, preventive_cost: float, failure_cost: float, run: Run
     ) -> Estimate:
         """Estimate the cost rate from drawn lives, with no use of `cycles`. The interval may be infinite."""
-        raise self.lacks("simulation")
+        raise ValueError(f"the policy {self.name!r} has no simulation")
 
     def remarks(self, life: Lifetime, failure_cost: str, is_discounted: bool) -> Iterable[str]:
         """Return what else a reader of the optimum should know; `failure_cost` is in words."""
         return ()
-
-    def lacks(self, feature: str) -> ValueError:
-        """Return the error with which this policy refuses a feature."""
-        return ValueError(f"the policy {self.name!r} has no {feature}")
 
 
 def just_before_the_end(life: Lifetime) -> float:

@@ -52,14 +52,7 @@ class Schedule:
         return type(self)(self.interval * factors, *rates, self.doubtful, discounted)
 
     def __getitem__(self, rows: np.ndarray | slice) -> Self:
-        discounted = None if self.discounted is None else self.discounted[rows]
-        return type(self)(
-            self.interval[rows],
-            self.planned_rate[rows],
-            self.failure_rate[rows],
-            self.doubtful[rows],
-            discounted,
-        )
+        return type(self)(**{name: array[rows] for name, array in vars(self).items() if array is not None})
 
     def __setitem__(self, rows: np.ndarray | slice, part: "Schedule") -> None:
         for name in ("interval", "planned_rate", "failure_rate", "doubtful"):
