@@ -58,14 +58,12 @@ def _counts(life: Lifetime, t: float) -> tuple[Array, float]:
     stride = math.ceil(math.sqrt(most))
     at = np.array([t])
     with progress("Convolving", 1.5 * stride) as advance:
-        small = [Tabulated.of(life, _NEGLIGIBLE, reach=t)]
+        small = [Tabulated.of(life, _NEGLIGIBLE, t)]
         for count in range(2, stride + 1):
             small.append(small[count // 2 - 1] + small[(count - 1) // 2])
             advance(1)
-        tails: list[tuple[checks.Values, ...]] = [
-            (1.0, 0.0),
-            *((each.cdf(t), each.sf(t) * (t <= each.end)) for each in small),
-        ]
+        tails: list[tuple[checks.Values, ...]] = [(1.0, 0.0)]
+        tails += [(each.cdf(t), each.sf(t) * (t <= each.end)) for each in small]
         large = [small[-1]]
         while tails[-1][0] > _NEGLIGIBLE:
             if large[-1].end + small[-1].end < t:
@@ -111,11 +109,10 @@ def stock_for(
     if np.ndim(age) and (not ages.size or units not in (1, ages.size)):
         raise ValueError(f"age must be one age, or one for each of the {units:,} units, got {ages.size:,}")
     units = ages.size if np.ndim(age) else units
-    demand = (
-        Demand.of_aged(life, t, ages, units // ages.size)
-        if ages.any() and t
-        else Demand.of_new(life, t, units)
-    )
+    if ages.any() and t:
+        demand = Demand.of_aged(life, t, ages, units // ages.size)
+    else:
+        demand = Demand.of_new(life, t, units)
     stock, is_borderline = demand.stock(np.array(level))
     if is_borderline:
         warn_accuracy(
@@ -165,9 +162,8 @@ class Demand:
         # The transform wraps the totals around, but only one window of them has any probability.
         totals = np.roll(fft.irfft(fft.rfft(counts, size) ** units, size), -(start % size))
         covered = np.minimum(np.maximum.accumulate(totals.cumsum() / totals.sum()), 1.0)
-        return cls(
-            start + units * fewest, covered, units * (mean + fewest), error * math.sqrt(units) + 4e-16 * units
-        )
+        total_error = error * math.sqrt(units) + 4e-16 * units
+        return cls(start + units * fewest, covered, units * (mean + fewest), total_error)
 
     def stock(self, levels: Array) -> tuple[np.ndarray, np.ndarray]:
         """Return the smallest stock for each service level, and whether rounding could change it."""
@@ -178,8 +174,6 @@ class Demand:
 
     def probability_covered(self, stock: int) -> float:
         """Return P(total ≤ stock)."""
-        return (
-            float(self.covered[min(stock - self.least, self.covered.size - 1)])
-            if stock >= self.least
-            else 0.0
-        )
+        if stock < self.least:
+            return 0.0
+        return float(self.covered[min(stock - self.least, self.covered.size - 1)])

@@ -76,23 +76,20 @@ class Pooled:
         few = np.where(is_many, 0, copies).astype(np.int64)
         self._many: dict[int, list[Count]] = {}
         # By Hoeffding's inequality, no total strays further from its mean.
-        widest = (tails.shape[1] + 1) * (
-            2 + 9 * math.ceil(math.sqrt(np.diff(np.append(0, few.cumsum())[np.append(0, ends)]).max()))
-        )
+        most_copies = np.diff(np.append(0, few.cumsum())[np.append(0, ends)]).max()
+        widest = (tails.shape[1] + 1) * (2 + 9 * math.ceil(math.sqrt(most_copies)))
         self._least, self._stops, self._chances = kernels.pooling.pool(
             tails, few, ends.astype(np.int64), widest
         )
         for row in np.flatnonzero(is_many).tolist():
             chances = -np.diff(np.minimum.accumulate(tails[row].clip(0, 1)), prepend=1.0, append=0.0)
-            self._many.setdefault(int(ends.searchsorted(row, "right")), []).append(
-                Count(0, chances).times(int(copies[row]))
-            )
+            run = int(ends.searchsorted(row, "right"))
+            self._many.setdefault(run, []).append(Count(0, chances).times(int(copies[row])))
 
     def count(self, run: int) -> Count:
         """Return the total of one run."""
-        own = Count(
-            int(self._least[run]), self._chances[self._stops[run - 1] if run else 0 : self._stops[run]].copy()
-        )
+        start = self._stops[run - 1] if run else 0
+        own = Count(int(self._least[run]), self._chances[start : self._stops[run]].copy())
         return total([own, *self._many.get(run, ())])
 
     def quantiles(self, level: float) -> np.ndarray:

@@ -194,17 +194,17 @@ def _stops(kinks: Sequence[float], forcing_kinks: Sequence[float], horizon: floa
     """
     if not kinks and not forcing_kinks:
         return np.array([horizon])
-    stops = newest = _distinct(np.array([*kinks, *forcing_kinks]), horizon)
+    stops = newest = distinct_times(np.array([*kinks, *forcing_kinks]), horizon)
     for _ in range(24 if len(kinks) * stops.size <= 10**6 else 0):
-        newest = _distinct(np.add.outer(newest, kinks), horizon)
-        more = _distinct(np.append(stops, newest), horizon)
+        newest = distinct_times(np.add.outer(newest, kinks), horizon)
+        more = distinct_times(np.append(stops, newest), horizon)
         if not newest.size or more.size > _MOST_STOPS + 4 * len(kinks):
             break
         stops = more
     return np.append(stops, horizon)
 
 
-def _distinct(times: Array, horizon: float) -> Array:
+def distinct_times(times: Array, horizon: float, rounding: float = 1e-12) -> Array:
     """Sort the times before the horizon, and merge those that differ only by rounding."""
     times = np.unique(times[(times > 0) & (times < horizon)])
-    return times[np.diff(times, append=horizon) > 1e-12 * times]
+    return times[np.diff(times, append=horizon) > rounding * times]

@@ -111,7 +111,12 @@ def solve_renewal_equation(
 
 def _evaluate(forcing: _Forcing, t: Array) -> Array:
     def at(time: np.float64) -> float:
-        return forcing(time) if time else _at_zero(forcing)
+        try:
+            return forcing(time)
+        except (ValueError, ZeroDivisionError):  # How the math module reports a pole.
+            if time:
+                raise
+            return math.inf
 
     with np.errstate(all="ignore"):
         try:
@@ -119,13 +124,6 @@ def _evaluate(forcing: _Forcing, t: Array) -> Array:
         except (TypeError, ValueError):  # A function of one number.
             values = np.array([at(time) for time in t.flat])
     return np.broadcast_to(checks.real("forcing(t)", np.asarray(values) * 1), t.size).reshape(t.shape)
-
-
-def _at_zero(forcing: _Forcing) -> float:
-    try:
-        return float(forcing(np.float64(0)))
-    except (ValueError, ZeroDivisionError):  # How the math module reports a pole.
-        return math.inf
 
 
 def _table(forcing: _Forcing, life: Lifetime, horizon: float, tol: float, floor: float) -> Piecewise:

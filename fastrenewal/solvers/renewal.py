@@ -119,11 +119,9 @@ class RenewalFunction:
 
     @cached_property
     def _of_new_units(self) -> _Solution:
-        return (
-            self._solution
-            if self._first is self._life
-            else _solve(self._life, self._life, self.horizon, self._tol)
-        )
+        if self._first is self._life:
+            return self._solution
+        return _solve(self._life, self._life, self.horizon, self._tol)
 
     def __repr__(self) -> str:
         return f"<RenewalFunction of {self._life} on [0, {self.horizon:g}], error {self.error:.0e}>"
@@ -140,13 +138,8 @@ class _OfManyAges(RenewalFunction):
     @classmethod
     def of(cls, new: RenewalFunction, first: Lifetime, ages: Array) -> RenewalFunction:
         life, horizon, tol = new._life, new.horizon, equation.table_tolerance(new._tol)
-        table = tabulate(
-            lambda t: 1 + new._at(t),
-            mesh(typical_life(life), horizon, life._kinks()),
-            tol,
-            1.0,
-            kinks=life._kinks(),
-        )
+        breaks = mesh(typical_life(life), horizon, life._kinks())
+        table = tabulate(lambda t: 1 + new._at(t), breaks, tol, 1.0, kinks=life._kinks())
         survivors = Survivors(first, ages.ravel(), horizon, tol)
         error = 2 * (new.error + table.error + survivors.error)
         if error > 3 * new._tol:
@@ -174,9 +167,8 @@ class _OfManyAges(RenewalFunction):
 
     def _paired(self, t: Array) -> tuple[np.ndarray, Array]:
         shape = checks.common_shape(t=t.shape, age=self._ages.shape)
-        return np.broadcast_to(np.arange(self._ages.size).reshape(self._ages.shape), shape), np.broadcast_to(
-            t, shape
-        )
+        units = np.arange(self._ages.size).reshape(self._ages.shape)
+        return np.broadcast_to(units, shape), np.broadcast_to(t, shape)
 
     def _one_by_one(self, figure: Callable[[RenewalFunction, Array], Values], times: ArrayLike) -> Array:
         units, t = self._paired(np.asarray(checks.real("t", times)))
@@ -243,28 +235,22 @@ def renewal(
     if checks.shape_of(ages):
         return _OfManyAges.of(renewal(life, horizon, tol=tol), first, ages)
     first = residual(first, ages)
-    source: _Solution | shipped.TabulatedRenewals | None = (
-        shipped.renewals_of(life) if first is life else None
-    )
-    if not source or source.error > tol:
-        source = _solve(life, first, horizon, tol)
+    table = shipped.renewals_of(life) if first is life else None
+    source = table if table and table.error <= tol else _solve(life, first, horizon, tol)
     return RenewalFunction(horizon, source.error, life, first, tol, source)
 
 
 def _solve(life: Lifetime, first: Lifetime, horizon: float, tol: float) -> _Solution:
     def attempt(aim: float) -> _Solution:
         survival = equation.tabulate_survival(life, horizon, aim)
-        first_cdf = survival.table.complement() if first is life else _first_cdf(first, survival, aim)
-        floor = (
-            1e-10 if first is life else max(1 / survival.most_renewals, 1e-10)
-        )  # No finer than the forcing.
+        if first is life:
+            first_cdf, floor = survival.table.complement(), 1e-10
+        else:
+            kinks, resolution = first._kinks(), 1 / survival.most_renewals
+            breaks = mesh(typical_life(first), survival.table.breaks[-1], kinks)
+            first_cdf = tabulate(first._cdf, breaks, equation.table_tolerance(aim), resolution, kinks=kinks)
+            floor = max(resolution, 1e-10)  # No finer than the forcing.
         renewals = equation.solve(survival, first_cdf, first._kinks(), aim, floor=floor)
         return _Solution(first_cdf, renewals, renewals.error + cdf_error(first))
 
     return equation.to_tolerance(attempt, tol)
-
-
-def _first_cdf(first: Lifetime, survival: equation.Survival, tol: float) -> Piecewise:
-    breaks = mesh(typical_life(first), survival.table.breaks[-1], first._kinks())
-    floor = 1 / survival.most_renewals
-    return tabulate(first._cdf, breaks, equation.table_tolerance(tol), floor, kinks=first._kinks())

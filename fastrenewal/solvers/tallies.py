@@ -15,6 +15,7 @@ from .._core.checks import Array
 from .._core.piecewise import Piecewise
 from ..lifetimes.base import Lifetime
 from ..lifetimes.traits import cdf_error, spike_width
+from .equation import distinct_times
 from .survivors import Survivors, density_of, survival_table
 
 TOLERANCE = 1e-9
@@ -27,6 +28,7 @@ _MOST_FAILURES = 2000
 _MOST_KINKS = 150
 _MOST_SPIKES = 200
 _UNLIKELY = 1e-11
+_NARROWEST = 1e-13  # The least width of a panel, as a share of its time.
 
 
 class Tallies:
@@ -56,7 +58,7 @@ class Tallies:
             sizes = np.maximum(abs(values).max(axis=2), 1.0)
             errors = (abs(series[:, :, -2:]).sum(axis=2) / sizes).max(axis=(0, 2))
             # At a jump that floats cannot place, no panel is better.
-            errors[np.diff(self.breaks) < 1e-13 * self.breaks[1:] + 1.001 * self._blur] = 0.0
+            errors[np.diff(self.breaks) < _NARROWEST * self.breaks[1:] + 1.001 * self._blur] = 0.0
             if errors.max() <= 3 * TOLERANCE or self.breaks.size > _MOST_PANELS:
                 break
             self.breaks = _refined(self.breaks, errors / (3 * TOLERANCE))
@@ -87,20 +89,16 @@ class Tallies:
         period, sums = self.period, kinks
         for _ in range((8 if self._blur else 3) * (kinks.size < _MOST_KINKS)):
             more = np.append(sums, np.add.outer(sums, sums))
-            more = _distinct(more % period if self._cycles > 1 else more, period)
+            more = distinct_times(more % period if self._cycles > 1 else more, period, _NARROWEST)
             if more.size > _MOST_KINKS:
                 break
             sums = more
         if self._blur:
-            return np.concatenate(
-                [[0.0], _distinct(np.append(sums, np.append(sums, period) - self._blur), period), [period]]
-            )
-        even = np.linspace(
-            0, period, 2 + int(max(self._rate * period / 2, min(period / table.integral(), 8)))
-        )
-        return np.concatenate(
-            [[0.0], _distinct(np.concatenate([table.breaks, sums, even]), period), [period]]
-        )
+            inner = np.append(sums, np.append(sums, period) - self._blur)
+        else:
+            count = 2 + int(max(self._rate * period / 2, min(period / table.integral(), 8)))
+            inner = np.concatenate([table.breaks, sums, np.linspace(0, period, count)])
+        return np.concatenate([[0.0], distinct_times(inner, period, _NARROWEST), [period]])
 
     def _solve(self, density: Piecewise) -> Array:
         """Return the functions at the nodes, with the axes (cycle, panel, node, function)."""
@@ -123,9 +121,8 @@ class Tallies:
             tails.append(_carried(tail, survival))
         renewals, planned = sum(tails), np.zeros(tails[0].shape)
         planned[1:] = survival * renewals[:-1]  # type: ignore[index]
-        functions = np.stack([_carried(planned, survival), planned, renewals, *tails], axis=-1).reshape(
-            self._cycles, *times.shape, -1
-        )
+        functions = np.stack([_carried(planned, survival), planned, renewals, *tails], axis=-1)
+        functions = functions.reshape(self._cycles, *times.shape, -1)
         if self._rate:
             counts = functions[..., COMPOUNDED_PLANNED:TAILS]
             counts[:] = self._compounded(counts, times)
@@ -135,9 +132,8 @@ class Tallies:
         """Return ∫ exp(rate·(t − s)) dW(s) = W(t) + rate·∫ exp(rate·(t − s))·W(s) ds."""
         panels = kernels.panels
         integrals = chebyshev.chebval(panels.NODES, chebyshev.chebint(panels.FROM_VALUES.T, lbnd=-1)).T
-        growth = np.exp(self._rate * (times + self.period * np.arange(self._cycles)[:, None, None]))[
-            ..., None
-        ]
+        since_start = times + self.period * np.arange(self._cycles)[:, None, None]
+        growth = np.exp(self._rate * since_start)[..., None]
         within = integrals @ (counts / growth) * (np.diff(self.breaks) / 2)[:, None, None]
         whole = within[:, :, -1].reshape(-1, counts.shape[-1])
         earlier = (whole.cumsum(axis=0) - whole).reshape(self._cycles, -1, 1, counts.shape[-1])
@@ -156,11 +152,6 @@ def _carried(values: Array, survival: float) -> Array:
     for cycle in range(1, len(values)):
         values[cycle] += survival * values[cycle - 1]
     return values
-
-
-def _distinct(times: Array, period: float) -> Array:
-    times = np.unique(times[(times > 0) & (times < period)])
-    return times[np.diff(times, append=period) > 1e-13 * times]
 
 
 def _refined(breaks: Array, excesses: Array) -> Array:
