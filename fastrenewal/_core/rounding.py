@@ -15,7 +15,7 @@ def percent(share: float) -> str:
     return "" if math.isnan(share) else f"{share:z.1%}"
 
 
-def stretch(low: float, high: float) -> str:
+def from_to(low: float, high: float) -> str:
     """Describe a band of intervals, whose upper end may be infinite."""
     if not math.isfinite(low):
         return ""

@@ -33,11 +33,11 @@ class Tabulated:
     error: float  # Absolute.
 
     @classmethod
-    def of(cls, life: Lifetime, floor: float, reach: float = 1e290) -> "Tabulated":
+    def of(cls, life: Lifetime, floor: float, horizon: float = 1e290) -> "Tabulated":
         """Tabulate a law."""
         typical, kinks = life._typical(), life._kinks()
         with np.errstate(all="ignore"):
-            t = np.minimum(typical * 2.0 ** np.arange(1000), reach)
+            t = np.minimum(typical * 2.0 ** np.arange(1000), horizon)
             end = min(t[np.append(life._sf(t[:-1]) < floor * _TOLERANCE, True).argmax()], life.isf(0))
 
         def tails(t: Array) -> tuple[Array, Array]:
@@ -46,7 +46,7 @@ class Tabulated:
             return np.where(early, failed, 1 - surviving), np.where(early, 1 - failed, surviving)
 
         return cls._fit(
-            tails, mesh(typical, end, kinks), kinks, reach, max(floor, life._deepest), life._error
+            tails, mesh(typical, end, kinks), kinks, horizon, max(floor, life._deepest), life._error
         )
 
     @classmethod

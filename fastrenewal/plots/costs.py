@@ -68,7 +68,7 @@ def draw_cost_curve(
         best = f"best: {rounding.figure(result.interval)}"
         axes.plot(result.interval, result.cost_rate, "o", color=colour, label=best)
     if low < horizon:
-        band = f"within {100 * tolerance:g}%: {rounding.stretch(low, high)}"
+        band = f"within {100 * tolerance:g}%: {rounding.from_to(low, high)}"
         axes.axvspan(low, min(high, horizon), color=colour, alpha=0.15, linewidth=0, label=band)
     others = [time for time in marked if not math.isclose(time, result.interval, rel_tol=1e-5)]
     if others:

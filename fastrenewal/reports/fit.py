@@ -3,7 +3,7 @@
 import math
 from typing import TYPE_CHECKING
 
-from .._core.rounding import figure, stretch
+from .._core.rounding import figure, from_to
 from .terminal import notify, say, show_table
 
 if TYPE_CHECKING:
@@ -77,4 +77,4 @@ def _interval(row: "pd.Series", name: str) -> str:
     low, high = row[f"{name}_low"], row[f"{name}_high"]
     if math.isnan(low):
         return ""
-    return "fixed" if low == high else stretch(low, high) or "none"
+    return "fixed" if low == high else from_to(low, high) or "none"

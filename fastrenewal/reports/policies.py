@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from .._core.rounding import figure, percent, stretch
+from .._core.rounding import figure, from_to, percent
 from .._core.spelling import option
 from .terminal import paragraph, say, show_table
 
@@ -109,7 +109,7 @@ def _show_summary(results: dict["Policy", "Replacement"], table: "DataFrame", to
 
 
 def _span(low: float, high: float) -> str:
-    return f"up to {figure(high)}" if low == 0 and high < math.inf else stretch(low, high)
+    return f"up to {figure(high)}" if low == 0 and high < math.inf else from_to(low, high)
 
 
 def _advice(policy: "Policy", row: Any, tolerance: float) -> Iterator[str]:
