@@ -117,10 +117,6 @@ class Rows(RowColumns):
         """Add up a figure over all the units of all the rows."""
         return float((self.count * per_unit).sum())
 
-    def total_cost_rate(self, schedule: Schedule) -> float:
-        """Return what the whole fleet costs per unit of time."""
-        return self.total(self.cost_rate(schedule))
-
     def spending(self, schedule: Schedule) -> Array:
         """Return what all the units of each row spend on planned replacements per unit of time."""
         return self.count * self.budgeted_cost * schedule.planned_rate

@@ -71,7 +71,7 @@ class Forecaster:
                 f"a forecast may have at most {_MOST_ROWS:,} rows, "
                 f"got {len(names):,} times {periods.ends.size:,} periods"
             )
-        found = Projection(self._rows, practice, self._ages, periods.ends, owners, level, self._rows.number)
+        found = Projection(self._rows, practice, self._ages, periods.ends, owners, level)
         if self._setup_cost and use == "plan":
             self._add_visits(found, periods.ends, None if by == "asset" else owners)
         is_discounted = self._rows.discount_rate is not None

@@ -49,25 +49,18 @@ def kinds_of(rows: Rows, intervals: Array) -> tuple[np.ndarray, np.ndarray]:
 class Projection:
     """The expected `failures`, `planned` replacements, `cost` and `present_value` so far, and the `spares`.
 
-    Each has the axes (owner, time). `owners` has a number for each row, and `names` says what to call it.
+    Each has the axes (owner, time). `owners` has a number for each row.
     """
 
     def __init__(
-        self,
-        rows: Rows,
-        practice: Practice,
-        ages: Ages,
-        times: Array,
-        owners: np.ndarray,
-        level: float,
-        names: np.ndarray,
+        self, rows: Rows, practice: Practice, ages: Ages, times: Array, owners: np.ndarray, level: float
     ) -> None:
         self._rows, self._level, shape = rows, level, (int(owners.max()) + 1, times.size)
         self.failures, self.planned, self.cost, self.present_value, self._repairs = np.zeros((5, *shape))
         self.spares = np.zeros(shape, np.int64)
         self._open: dict[int, list[list[Count]]] = {}  # By owner and time, the demands yet to be added.
         first, kind = kinds_of(rows, practice.intervals)
-        _check_size(rows[first], practice.intervals[first], times[-1], names[first])
+        _check_size(rows[first], practice.intervals[first], times[-1])
         owner, due = owners[ages.row], practice.due(ages)
         self._waiting, error = np.bincount(owner, minlength=shape[0]), 0.0
         order = np.lexsort((ages.age, owner))
@@ -88,10 +81,10 @@ class Projection:
                         advance(at.size)
                 except UnreachableAgeError:  # Its own figures are in units of the scale.
                     raise ValueError(
-                        f"cannot forecast row {names[row]}: {UnreachableAgeError.RULE}"
+                        f"cannot forecast row {rows.number[row]}: {UnreachableAgeError.RULE}"
                     ) from None
                 except ValueError as fault:
-                    raise ValueError(f"cannot forecast row {names[row]}: {fault}") from None
+                    raise ValueError(f"cannot forecast row {rows.number[row]}: {fault}") from None
         if error > _ALLOWED_ERROR:
             warn_accuracy(f"the forecast's counts are only good to about {10 * error:.0e} for a unit")
 
@@ -143,7 +136,7 @@ class Projection:
                     counts.append(counts.pop().plus(counts.pop()))
 
 
-def _check_size(kinds: Rows, intervals: Array, horizon: float, names: np.ndarray) -> None:
+def _check_size(kinds: Rows, intervals: Array, horizon: float) -> None:
     if len(kinds) > MOST_KINDS:
         raise ValueError(
             f"a forecast may have at most {MOST_KINDS:,} unlike pairs of a law and an interval, "
@@ -157,7 +150,7 @@ def _check_size(kinds: Rows, intervals: Array, horizon: float, names: np.ndarray
     if cycles.max() > MOST_CYCLES:
         raise ValueError(
             f"the horizon must be at most {MOST_CYCLES} lives or intervals, "
-            f"but in row {names[cycles.argmax()]} it is {cycles.max():.4g}"
+            f"but in row {kinds.number[cycles.argmax()]} it is {cycles.max():.4g}"
         )
     if kinds.discount_rate is not None and kinds.discount_rate.max() * horizon > _MOST_EXPONENT:
         raise ValueError(f"the horizon times the discount rate must be at most {_MOST_EXPONENT}")

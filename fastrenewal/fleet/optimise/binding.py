@@ -47,7 +47,7 @@ def _excluding(curves: FleetCurves, intervals: Array) -> np.ndarray:
     return np.array(found)
 
 
-def why_unmet(rows: Rows, to_own_unit: Array, threads: int) -> list[str]:
+def why_unmet(rows: Rows, threads: int) -> list[str]:
     """For rows that allow no interval, name a limit and the nearest value of it that can be met."""
     causes = [""] * len(rows)
     if rows.min_availability is not None:
@@ -55,7 +55,7 @@ def why_unmet(rows: Rows, to_own_unit: Array, threads: int) -> list[str]:
         highest = rows.availability(best)
         within = " within the other limits" if len(limits_of(rows)) > 1 else ""
         for row in np.flatnonzero(best.interval > 0).tolist():
-            interval = best.interval[row] * to_own_unit[row]
+            interval = best.interval[row]
             how = f"at an interval of {interval:.6g}" if interval < math.inf else "by running to failure"
             attainable = math.floor(highest[row] * (1 - 1e-9) * 1e7) / 1e7
             causes[row] = (
@@ -64,14 +64,14 @@ def why_unmet(rows: Rows, to_own_unit: Array, threads: int) -> list[str]:
             )
     shortest = min(rows.intervals, default=0.0)
     risks = rows.of_each_law(lambda life, at: life.cdf(shortest / rows.scale[at]))
-    for name, nearest, unit in (
-        ("max_failure_probability", np.minimum(risks * (1 + 1e-5), 1), np.ones(len(rows))),
-        ("max_interval", np.full(len(rows), shortest), to_own_unit),
+    for name, nearest in (
+        ("max_failure_probability", np.minimum(risks * (1 + 1e-5), 1)),
+        ("max_interval", np.full(len(rows), shortest)),
     ):
         for row in np.flatnonzero(caps(rows, [name]) < shortest).tolist():
             cause = (
-                f"{name} {getattr(rows, name)[row] * unit[row]:g} cannot be met: "
-                f"the shortest of the intervals needs {nearest[row] * unit[row]:.6g}"
+                f"{name} {getattr(rows, name)[row]:g} cannot be met: "
+                f"the shortest of the intervals needs {nearest[row]:.6g}"
             )
             causes[row] = "; ".join(filter(None, [causes[row], cause]))
     return [cause or "no interval is short enough for its limits" for cause in causes]

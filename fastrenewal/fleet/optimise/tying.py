@@ -61,7 +61,7 @@ def tie(rows: Rows, own: Schedule, setup_cost: float | None, budget: float | Non
 
     setup_spending = float((per_visit / plan.bases[firsts]).sum())
     setup_cost_rate = per_visit * float(discounted_visit_rate(plan.bases[firsts], curves.rates[firsts]).sum())
-    cost_rate = rows.total_cost_rate(schedule) + setup_cost_rate
+    cost_rate = rows.total(rows.cost_rate(schedule)) + setup_cost_rate
     bound = min(bound, cost_rate)
     totals = {} if setup_cost is None else {"setup_cost_rate": setup_cost_rate, "lower_bound": bound}
     if budget is not None:

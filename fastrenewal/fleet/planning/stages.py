@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..._core.questions import Answer, Question
-from ...tables import Table
 from ...tables.opening import Source, blaming
 from ..fitted.fits import Fits
 from ..inputs.checked import Fleet, check_rows
@@ -47,9 +46,10 @@ def _read_and_fit(source: Source, request: Request) -> Fleet:
 
 def _ready_to_tie(fleet: Fleet, request: Request) -> Fleet:
     """Refuse, before any row is optimised, visits or a budget that the table cannot have."""
+    has_groups = "group" in fleet.table and (fleet.table.text("group") != "").any()
     if request.is_one_group:
         fleet = replace(fleet, rows=replace(fleet.rows, group=np.zeros(len(fleet.rows), int)))
-    elif request.setup_cost is not None and not _names_a_group(fleet.table):
+    elif request.setup_cost is not None and not has_groups:
         raise ValueError("setup_cost needs a column group that names the rows which share visits")
     if request.setup_cost is not None:
         fleet.units.require_common("a shared visit", fleet.rows.group)
@@ -61,10 +61,6 @@ def _ready_to_tie(fleet: Fleet, request: Request) -> Fleet:
     return fleet
 
 
-def _names_a_group(table: Table) -> bool:
-    return "group" in table and bool((table.text("group") != "").any())
-
-
 def _optimise(fleet: Fleet, request: Request) -> tuple[Fleet, RowOptima]:
     """Plan each row by itself. One whose limits allow no interval becomes invalid."""
     threads = request.threads or 1
@@ -72,7 +68,7 @@ def _optimise(fleet: Fleet, request: Request) -> tuple[Fleet, RowOptima]:
     if not (is_unmet := np.isnan(optima.schedule.interval)).any():
         return fleet, optima
     with np.errstate(all="ignore"):
-        causes = why_unmet(fleet.rows[is_unmet], np.ones(is_unmet.sum()), threads)
+        causes = why_unmet(fleet.rows[is_unmet], threads)
     return fleet.without(is_unmet, causes), optima[~is_unmet]
 
 
