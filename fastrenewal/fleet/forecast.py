@@ -15,7 +15,7 @@ from .fitted.fits import CONFIDENCE, Fitting
 from .forecasting.forecaster import USES, Forecaster
 from .forecasting.periods import check_count, length
 from .inputs.given_laws import Lifetimes
-from .inputs.terms import Terms
+from .inputs.terms import GivenTerms
 from .planning.messages import messages
 from .planning.stages import Plan, make_plan
 from .request import Request
@@ -108,7 +108,7 @@ def forecast(
         lifetimes=lifetimes,
         placement=placement,
         policy=policy,
-        terms=Terms.of(discount_rate, interest, intervals),
+        terms=GivenTerms.of(discount_rate, interest, intervals),
         budget=budget,
         setup_cost=setup_cost,
         threads=threads,

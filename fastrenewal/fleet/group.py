@@ -13,7 +13,7 @@ from .._core.notes import assume, recording
 from .._core.questions import answering
 from ..tables import ReaderOptions
 from ..tables.opening import Source
-from .inputs.terms import Terms
+from .inputs.terms import GivenTerms
 from .planning.plan_table import plan_table
 from .planning.stages import make_plan
 from .request import Request
@@ -79,7 +79,7 @@ def plan_group(
     request = Request(
         reader=reader,
         policy=policy,
-        terms=Terms.of(discount_rate, interest, intervals),
+        terms=GivenTerms.of(discount_rate, interest, intervals),
         setup_cost=checks.single("setup_cost", setup_cost, checks.non_negative),
         is_one_group=True,
         tolerance=tolerance,

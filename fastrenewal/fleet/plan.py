@@ -13,7 +13,7 @@ from ..tables import ReaderOptions
 from ..tables.opening import Source
 from .fitted.fits import Fitting
 from .inputs.given_laws import Lifetimes
-from .inputs.terms import Terms
+from .inputs.terms import GivenTerms
 from .outputs import Outputs
 from .planning.plan_table import plan_table
 from .planning.stages import make_plan
@@ -138,7 +138,7 @@ def plan_fleet(
         lifetimes=lifetimes,
         placement=placement,
         policy=policy,
-        terms=Terms.of(discount_rate, interest, intervals),
+        terms=GivenTerms.of(discount_rate, interest, intervals),
         budget=budget,
         setup_cost=setup_cost,
         tolerance=tolerance,

@@ -12,7 +12,7 @@ from ..tables.choices import choice_index
 from ..tables.opening import Source
 from .fitted.fits import USUAL_FITTING, Fitting
 from .inputs.given_laws import Lifetimes
-from .inputs.terms import NO_TERMS, Terms
+from .inputs.terms import NO_TERMS, GivenTerms
 
 _FOR_RECORDS = ("failed", "survived", "found_failed", "no_replacement", "all_failed", "layout", "asset")
 
@@ -27,7 +27,7 @@ class Request:
     lifetimes: Lifetimes | None = None
     placement: str = "uniform"
     policy: str | None = None
-    terms: Terms = NO_TERMS
+    terms: GivenTerms = NO_TERMS
     budget: float | None = None
     setup_cost: float | None = None
     is_one_group: bool = False  # Whether all rows share visits, whatever the column group says.

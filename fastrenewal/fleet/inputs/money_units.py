@@ -11,8 +11,15 @@ from ..._core.quoting import listing, quoted
 from ..._core.spelling import Placeholder, option
 from ...tables import Table
 from ...tables.values.by_row import ByRow
-from ...tables.values.conversion import Units, check_strange_units, completed, exchange_rates, stated_units
-from ...tables.values.units import Unit, same_currency
+from ...tables.values.conversion import (
+    Units,
+    check_strange_units,
+    completed,
+    exchange_rates,
+    row_units,
+    stated_units,
+)
+from ...tables.values.units import MONEY, Unit, header_unit, same_currency
 
 COSTS = ("preventive_cost", "failure_cost")
 _USUAL_RATIOS = (1, 1000)
@@ -40,7 +47,7 @@ class MoneyUnits:
         )
         used = list(dict.fromkeys(unit for units in sources for unit in units.distinct(valid) if unit))
         self._currencies = list(dict.fromkeys(unit.word for unit in used if unit.word))
-        base, rates_of_exchange = exchange_rates(table.options, self._currencies) or (None, {})
+        base, self._rates_of_exchange = exchange_rates(table.options, self._currencies) or (None, {})
         if base is not None and used:
             self.rows: Units = ByRow.same(Unit(base, min(unit.multiple for unit in used)))
         else:
@@ -49,20 +56,21 @@ class MoneyUnits:
                     raise self.ask_for_rates(f"one row has costs in {one} and in {other}")
             self.rows = sources[0].map(_finer, sources[1])
 
-        def factor(old: Unit | None, new: Unit | None) -> float:
-            return old.multiple * rates_of_exchange.get(old.word, 1.0) / new.multiple if old and new else 1.0
-
-        self._factor, self._rates_of_exchange = factor, rates_of_exchange
         self.factors = {
-            name: units.map(factor, self.rows).array(float)
+            name: units.map(self._factor, self.rows).array(float)
             for name, units in zip(COSTS, sources, strict=True)
         }
         self.add_up = len(self.rows.distinct(valid)) <= 1
         if self.add_up and any((each != 1).any() for each in self.factors.values()):
             tell(f"{table.title}: converted costs in {listing(map(str, used))} to {self.rows.at(0)}")
 
-    def factors_from(self, units: Units, what: str) -> Array:
-        """Return what brings a further price in these `units` to those of each row's results."""
+    def downtime_factors(self, header: str, what: str) -> Array:
+        """Return what brings each price of downtime to its row's unit; the `header` may state its own."""
+        unit = header_unit(header + ")" * (header.count("(") - header.count(")")), MONEY)
+        stated = ByRow.same(unit if unit and unit.known else None)
+        units = self._table.cell_units("downtime_cost").otherwise(
+            stated, row_units(self._table, "currency", MONEY)
+        )
         for own, row in units.map(lambda *pair: pair, self.rows).distinct(self._valid):
             if (
                 own
@@ -77,15 +85,20 @@ class MoneyUnits:
                 assume(f"{self._table.title}: {what} states no currency, and is taken to be in {row}")
         return units.map(self._factor, self.rows).array(float)
 
-    def ask_for_rates(self, doubt: str) -> ValueError:
+    def ask_for_rates(self, conflict: str) -> ValueError:
         """Return the question to ask where two currencies meet."""
         base, *others = self._currencies
         foreign = [word for word in others if not same_currency(Unit(word), Unit(base))]
         rates = dict.fromkeys(foreign[:6], Placeholder("RATE"))
         meaning = f"the plan is to be in {base}, and one of each is worth RATE {base}"
         return Question(
-            f"the costs are in several currencies: {doubt}", [Answer(meaning, {"exchange_rate": rates})]
+            f"the costs are in several currencies: {conflict}", [Answer(meaning, {"exchange_rate": rates})]
         )
+
+    def _factor(self, old: Unit | None, new: Unit | None) -> float:
+        if not (old and new):
+            return 1.0
+        return old.multiple * self._rates_of_exchange.get(old.word, 1.0) / new.multiple
 
     def _check_multiples(self, preventive: Units, failure: Units) -> None:
         """Where one cost is in thousands and the other does not say, go by their sizes, or ask."""

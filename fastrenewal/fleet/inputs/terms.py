@@ -12,21 +12,17 @@ from ..._core.checks import Array
 from ..._core.notes import assume, tell
 from ..._core.questions import Answer, Question, note_of
 from ..._core.spelling import Placeholder, option
+from ...tables.columns import letters
 from ...tables.values.by_row import ByRow
-from ...tables.values.conversion import (
-    stated_units,
-    time_factors,
-)
-from ...tables.values.rates import ask_about_rate, given_rate, is_doubtful
-from ...tables.values.units import (
-    Unit,
-)
+from ...tables.values.conversion import given_unit, stated_units, time_factors
+from ...tables.values.rates import ask_about_rate, given_rate, is_doubtful, split_per
+from ...tables.values.units import MONEY, TIME, Unit, known_unit, split_brackets
 from ..columns import COLUMNS, WIDEST_RATIO, FleetColumn
 from ..fitted.fits import Fits
 from ..result_columns import is_a_plan
 from ..rows import Rows
 from .row_checks import RowChecks
-from .term_units import TermUnits
+from .time_units import column_name
 from .units import FleetUnits
 
 _YEARS = ByRow.same(Unit("years"))
@@ -34,7 +30,7 @@ _MOST_INTERVALS = 1000
 _DOWNTIMES = ("preventive_downtime", "failure_downtime")
 
 
-class Terms(NamedTuple):
+class GivenTerms(NamedTuple):
     """What the user gave for the whole fleet: a `rate` per the unit `per`, and the allowed `intervals`."""
 
     rate: float | None = None
@@ -42,7 +38,7 @@ class Terms(NamedTuple):
     intervals: tuple[float, ...] = ()
 
     @classmethod
-    def of(cls, discount_rate: object, interest: object, intervals: Iterable[float] | None) -> "Terms":
+    def of(cls, discount_rate: object, interest: object, intervals: Iterable[float] | None) -> "GivenTerms":
         """Check the arguments of a public function."""
         listed = np.unique([] if intervals is None else checks.positive("intervals", intervals))
         if intervals is not None and not 0 < listed.size <= _MOST_INTERVALS:
@@ -52,15 +48,15 @@ class Terms(NamedTuple):
         return cls(*given_rate(discount_rate, interest), tuple(listed.tolist()))
 
 
-NO_TERMS = Terms()
+NO_TERMS = GivenTerms()
 
 
 class TermsReader:
     """Adds the terms to rows that are in the `units` of their results."""
 
-    def __init__(self, cells: RowChecks, units: FleetUnits, terms: Terms) -> None:
+    def __init__(self, cells: RowChecks, units: FleetUnits, terms: GivenTerms) -> None:
         self._cells, self._table, self._terms = cells, cells.table, terms
-        self._time, self._money, self._units = units.time, units.money, TermUnits(cells, units.time)
+        self._time, self._money = units.time, units.money
 
     def with_terms(self, rows: Rows, fits: Fits | None) -> Rows:
         """Add the columns that need no other to be read."""
@@ -71,7 +67,9 @@ class TermsReader:
             cause = "failure_free_time cannot be combined with records, whose law is fitted with none"
             self._cells.reject((rows.failure_free_time > 0) & fits.recorded, cause)
         if rows.min_availability is not None and not any(name in self._table for name in _DOWNTIMES):
-            needs = f"{self._units.name('min_availability')} needs the columns {' and '.join(_DOWNTIMES)}"
+            needs = (
+                f"{column_name(self._table, 'min_availability')} needs the columns {' and '.join(_DOWNTIMES)}"
+            )
             self._refuse("min_availability", ValueError(needs))
             return replace(rows, min_availability=None)
         return rows
@@ -80,8 +78,8 @@ class TermsReader:
         """Add the list of allowed intervals."""
         if listed := self._terms.intervals:
             if len(self._time.rows.distinct(self._cells.valid)) > 1:
-                doubt = "the rows count time differently, so the intervals have no unit"
-                raise Question(doubt, [Answer("they are in days, say", {"time_unit": "days"})])
+                text = "the rows count time differently, so the intervals have no unit"
+                raise Question(text, [Answer("they are in days, say", {"time_unit": "days"})])
             for interval in listed[0], listed[-1]:
                 ends = 1 / WIDEST_RATIO, WIDEST_RATIO
                 self._cells.within("an interval / scale", interval / rows.scale, ends)
@@ -91,11 +89,11 @@ class TermsReader:
         """Add the discount rate: each row's own, or else the option's."""
         rates, given = np.full(len(rows), math.nan), self._terms.rate
         if "discount_rate" in self._table:
-            own, per = self._cells.number("discount_rate"), self._units.per("discount_rate")[1]
+            own, per = self._cells.number("discount_rate"), self._per("discount_rate")[1]
             try:
                 rates = self._checked_rates(own, per, rows, self._table.headers["discount_rate"])
-            except ValueError as doubt:
-                self._refuse("discount_rate", doubt)
+            except ValueError as error:
+                self._refuse("discount_rate", error)
         if given is not None:
             usual = self._checked_rates(np.full(len(rows), given), self._terms.per, rows)
             if (abs(rates - usual) > 1e-9 * usual).any():
@@ -126,11 +124,11 @@ class TermsReader:
             if (price > 0).any():
                 self._refuse("downtime_cost", self._ask_for_downtimes())
             return rows
-        money, per = self._units.per("downtime_cost") if "downtime_cost" in table else ("", None)
+        money, per = self._per("downtime_cost") if "downtime_cost" in table else ("", None)
         stated = [stated_units(table, name) for name in present]
         # A price per hour, or one downtime in hours, speaks for a downtime that states nothing.
         units = [own.otherwise(*stated, ByRow.same(per), self._time.unstated) for own in stated]
-        factors = list(map(self._units.elapsed, units, present))
+        factors = list(map(self._time.elapsed, units, present))
         for name, factor in zip(present, factors, strict=True):
             self._cells.shown[name] = self._cells.number(name) * factor
         if len(present) == 1:
@@ -141,12 +139,12 @@ class TermsReader:
         rows = replace(rows, preventive_downtime=planned, failure_downtime=failure)
         if not (price > 0).any():
             return rows
-        what = self._units.name("downtime_cost")
+        what = column_name(self._table, "downtime_cost")
         if not per and (factors[0] != factors[-1]).any():
             per_hour = Answer("it is per hour, say", {"unit": {"downtime_cost": "hours"}})
             raise Question(f"the downtimes are in different units, so {what} is unclear", [per_hour])
-        price = price * self._money.factors_from(self._units.currencies(money), what)
-        price /= self._units.elapsed(ByRow.same(per), "downtime_cost") if per else factors[0]
+        price = price * self._money.downtime_factors(money, what)
+        price /= self._time.elapsed(ByRow.same(per), "downtime_cost") if per else factors[0]
         self._cells.shown["downtime_cost"] = price
         priced_unit = (per or units[0].at(0) or Unit("unit")).word.removesuffix("s")
         tell(f"{table.title}: the costs include downtime_cost for each {priced_unit} of downtime")
@@ -157,9 +155,22 @@ class TermsReader:
             cost_without_downtime=rows.preventive_cost,
         )
 
+    def _per(self, name: str) -> tuple[str, Unit | None]:
+        """Return what a column's header or an option says of its money, and the unit that it is per."""
+        table, header = self._table, self._table.headers[name]
+        if below := table.unit_row.get(table.places[name]):
+            header = f"{split_brackets(header)[0]} ({below})"
+        for word, text in (table.options.get("unit") or {}).items():
+            if letters(word) in (letters(name), letters(table.headers[name])):
+                rest, per = split_per(text)
+                if per or known_unit(text, MONEY):
+                    return f"({rest})", per or split_per(header)[1]
+                return split_per(header)[0], given_unit(f"{option('unit')} {word}", text, TIME)
+        return split_per(header)
+
     def _ask_for_downtimes(self) -> Question:
         return Question(
-            f"{self._units.name('downtime_cost')} prices a unit of downtime, "
+            f"{column_name(self._table, 'downtime_cost')} prices a unit of downtime, "
             f"but there is no column {' or '.join(_DOWNTIMES)}",
             [
                 Answer(
@@ -169,11 +180,11 @@ class TermsReader:
             ],
         )
 
-    def _refuse(self, name: str, doubt: ValueError) -> None:
-        """Raise a doubt about a column; but an earlier plan must open, and it passed that column through."""
+    def _refuse(self, name: str, error: ValueError) -> None:
+        """Raise an error about a column; but an earlier plan must open, and it passed that column through."""
         if not is_a_plan(self._table.cells.frame.columns):
-            raise doubt
-        note = note_of(doubt)
+            raise error
+        note = note_of(error)
         assume(f"{self._table.title}: {name} is not used: {note.text}", *note.answers)
 
     def _term(self, column: FleetColumn) -> Array | None:
@@ -186,23 +197,23 @@ class TermsReader:
                 values > 1, lambda row: f"{name} must be a share such as 0.95 or 95%, got {values[row]:g}"
             )
         if column.time_power:
-            units = self._units.completed(stated_units(self._table, name), name)
-            factors = self._units.factors(units, self._units.name(name), np.isfinite(values))
+            units = self._time.like_the_life(stated_units(self._table, name), name)
+            factors = self._time.factors_from(units, column_name(self._table, name), np.isfinite(values))
             values = self._cells.shown[name] = values * factors**column.time_power
         return np.where(np.isnan(values), column.default, values)
 
     def _checked_rates(self, rates: Array, per: Unit | None, rows: Rows, header: str = "") -> Array:
         """Bring a column's rates, or the option's, to each row's unit, and ask about one that looks wrong."""
-        what = self._units.name("discount_rate") if header else "the discount rate"
+        what = column_name(self._table, "discount_rate") if header else "the discount rate"
         if per:
             if per == Unit("years") and (rates > 1).any():
                 raise ValueError(
                     f"{what} is {np.nanmax(rates):g} a year, which looks like a percentage; "
                     "write it with a % sign"
                 )
-            return rates / self._units.factors(ByRow.same(per), f"the time of {what}", rates > 0)
+            return rates / self._time.factors_from(ByRow.same(per), f"the time of {what}", rates > 0)
         source = self._time.unstated.otherwise(self._time.life)
-        factors = self._units.factors(source, what, rates > 0)
+        factors = self._time.factors_from(source, what, rates > 0)
         per_year = np.where(
             source.map(bool).array(bool), time_factors(_YEARS, source, self._time.usage), math.nan
         )

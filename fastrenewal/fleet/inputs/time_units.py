@@ -9,7 +9,7 @@ from ..._core.checks import Array
 from ..._core.notes import assume, tell
 from ..._core.questions import Answer, Question
 from ..._core.quoting import quoted
-from ..._core.spelling import option
+from ..._core.spelling import Placeholder, option
 from ...tables import Table
 from ...tables.values.by_row import ByRow
 from ...tables.values.conversion import (
@@ -23,16 +23,17 @@ from ...tables.values.conversion import (
     time_factors,
     usage_per_year,
 )
-from ...tables.values.units import CALENDAR, TIME, Unit, known_unit
+from ...tables.values.units import CALENDAR, CLOCK, DAYS_A_YEAR, TIME, Unit, known_unit
 from ..columns import LIFE_TIMES
 from ..fitted.fits import Fits
 
 _YEARS = Unit("years")
+_HOURS_A_YEAR = 24 * DAYS_A_YEAR
 _ENDING = r"(?s)^.*[(\[]([^()\[\]]{2,20})[)\]]$|^.*$"
 
 
 class TimeUnits:
-    """The units of a table whose times are `given`; only the `valid` rows have a say.
+    """The units of a table whose times are `given`; only the rows still `valid` have a say.
 
     Attributes
     ----------
@@ -63,6 +64,43 @@ class TimeUnits:
         self.factors = {name: self._factors(name, stated[name].otherwise(life), fits) for name in LIFE_TIMES}
         self._find_common(life)
         self.life = life
+
+    def like_the_life(self, stated: Units, name: str) -> Units:
+        """Give times that state no unit that of the life."""
+        stated = stated.otherwise(self.unstated)
+        guessed = stated.map(lambda own, life: None if own else life, self.life)
+        if unit := next(filter(None, guessed.distinct(self._valid)), None):
+            assume(
+                f"{self._table.title}: {column_name(self._table, name)} states no unit, and is taken to be in {unit}, "
+                f"like the life; {option('unit', {name: Placeholder('UNIT')})} says otherwise"
+            )
+        return stated.otherwise(self.life)
+
+    def factors_from(
+        self, source: Units, what: str, needed: np.ndarray | bool = True, usage: Array | None = None
+    ) -> Array:
+        """Return what brings further times to the unit of each row's results."""
+        for own, row in source.map(lambda *pair: pair, self.rows).distinct(self._valid):
+            if own and not row:
+                raise Question(
+                    f"{what} is in {own}, but the lives state no unit",
+                    [Answer("they are in days, say", {"time_unit": "days"})],
+                )
+        usage = self.usage if usage is None else usage
+        return convert_times(source, self.rows, usage, self._valid & needed, (what, "the life"))
+
+    def elapsed(self, stated: Units, name: str) -> Array:
+        """As `factors_from`, but a downtime's hours are those of the clock, unless the life is in hours."""
+        source = self.like_the_life(stated, name)
+        is_by_clock = source.map(
+            lambda own, row: bool(own and row and own.kind == CLOCK != row.kind), self.rows
+        )
+        in_years = source.map(
+            lambda own, flag: Unit("years", own.size / _HOURS_A_YEAR) if flag else own, is_by_clock
+        )
+        counts_hours = self.rows.map(lambda unit: bool(unit and unit.kind == CLOCK)).array(bool)
+        usage = np.where(np.isnan(self.usage) & counts_hours, _HOURS_A_YEAR, self.usage)
+        return self.factors_from(in_years, column_name(self._table, name), usage=usage)
 
     def _stated(self, fits: Fits | None) -> dict[str, Units]:
         stated = {name: stated_units(self._table, name).otherwise(self.unstated) for name in LIFE_TIMES}
@@ -117,7 +155,7 @@ class TimeUnits:
         table, values, headers = self._table, self._given[name], self._table.headers
         header = headers.get("scale") or headers.get("mean_life")
         life = "the life in the records" if fits else f"column {quoted(header)}" if header else "the life"
-        what = f"column {quoted(headers[name])}" if name in table and name != "scale" else life
+        what = column_name(table, name) if name in table and name != "scale" else life
         needed = self._valid & np.isfinite(values)
         factors = convert_times(
             source, self.rows, self.usage, needed, (what, option("time_unit") if self._asked else life)
@@ -154,3 +192,8 @@ class TimeUnits:
 
     def _of_valid(self, values: Array) -> Array:
         return values[self._valid] if values.size > 1 else values
+
+
+def column_name(table: Table, name: str) -> str:
+    """Return what a message calls a column."""
+    return f"column {quoted(table.headers[name])}"

@@ -37,7 +37,7 @@ class FleetUnits:
         self, table: Table, given: Mapping[str, Array], valid: np.ndarray, fits: Fits | None, of_laws: Units
     ) -> None:
         self._table, self._valid = table, valid.copy()
-        self.time = TimeUnits(table, given, self._valid, fits, of_laws)
+        self.time = TimeUnits(table, given, valid, fits, of_laws)
         self.money = MoneyUnits(table, given, self._valid)
         self.factors = self.time.factors | self.money.factors
         self._tell()

@@ -54,8 +54,8 @@ def _ready_to_tie(fleet: Fleet, request: Request) -> Fleet:
     if request.setup_cost is not None:
         fleet.units.require_common("a shared visit", fleet.rows.group)
         if fleet.rows.intervals and (fleet.to_common() != 1).any():
-            doubt = "the rows are used differently, so the intervals between their visits have no unit"
-            raise Question(doubt, [Answer("they are in days, say", {"time_unit": "days"})])
+            text = "the rows are used differently, so the intervals between their visits have no unit"
+            raise Question(text, [Answer("they are in days, say", {"time_unit": "days"})])
     if request.budget is not None:
         fleet.units.require_common("the budget")
     return fleet
