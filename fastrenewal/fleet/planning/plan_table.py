@@ -10,10 +10,10 @@ import pandas as pd
 from ..._core.checks import Array
 from ..._core.notes import recording, tell
 from ...policies.result import Status, present_value, saving
-from ..fitted.results import WeighedFits, weigh_fits
 from ..inputs.checked import Fleet
 from ..result_columns import RESULTS, stale_results
 from .ages import countdown
+from .fit_results import weigh_fits
 from .messages import messages
 from .stages import Plan
 
@@ -21,7 +21,7 @@ from .stages import Plan
 def plan_table(plan: Plan) -> pd.DataFrame:
     """Return the user's table with the results, and the totals in its ``attrs``."""
     fleet, figures = plan.fleet, _figures(plan)
-    trust = _trust(plan)
+    trust = weigh_fits(plan, fleet.fits) if fleet.fits else None
     figures |= (trust.limits if trust else {}) | countdown(fleet, figures["interval"])
     results = {name: _for_every_row(fleet, values) for name, values in figures.items()}
     results = {"status": _statuses(results["interval"]), **results}
@@ -61,18 +61,6 @@ def _figures(plan: Plan) -> dict[str, Array]:
     if plan.request.setup_cost is not None:
         figures |= {"base_interval": plan.tied.bases, "multiple": plan.tied.multiples}
     return figures
-
-
-def _trust(plan: Plan) -> WeighedFits | None:
-    """Say how far any records bear out the plan."""
-    fleet, request = plan.fleet, plan.request
-    if not fleet.fits:
-        return None
-    typed_laws = fleet.table.text("distribution") if "distribution" in fleet.table else None
-    intervals = plan.tied.schedule.interval, plan.optima.schedule.interval
-    return weigh_fits(
-        fleet.rows, fleet.places, fleet.fits, typed_laws, *intervals, request.tolerance, request.threads or 1
-    )
 
 
 def _statuses(intervals: Array) -> Any:

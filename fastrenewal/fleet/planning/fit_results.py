@@ -9,9 +9,9 @@ import pandas as pd
 from ..._core.checks import Array
 from ...fitting.cautions import beyond_records
 from ...tables.columns import letters
-from ..rows import Rows
-from .confidence import ConfidenceRegions, verdicts
-from .fits import CONFIDENCE, Fits
+from ..fitted.confidence import ConfidenceRegions, verdicts
+from ..fitted.fits import CONFIDENCE, Fits
+from .stages import Plan
 
 LIMITS = ("interval_ci_low", "interval_ci_high", "saving_ci_low", "saving_ci_high")
 
@@ -25,28 +25,17 @@ class WeighedFits(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def weigh_fits(
-    rows: Rows,
-    places: np.ndarray,
-    fits: Fits,
-    typed_laws: pd.Series | None,
-    planned: Array,
-    own: Array,
-    tolerance: float,
-    threads: int,
-) -> WeighedFits:
-    """Say how far the records bear out the plan of the valid `rows`, which stand at `places` in the table.
-
-    The rows are `planned` at some intervals, and would have their `own` if nothing tied them. `typed_laws` is
-    the table's column of distributions, if it has one.
-    """
+def weigh_fits(plan: Plan, fits: Fits) -> WeighedFits:
+    """Say how far the records bear out a plan."""
+    rows, places, request = plan.fleet.rows, plan.fleet.places, plan.request
+    planned, own = plan.tied.schedule.interval, plan.optima.schedule.interval
     recorded = np.flatnonzero(fits.recorded[places])
     assets = fits.asset[places][recorded]
     first, kind = rows[recorded].kinds(assets, planned[recorded])
     distinct, assets = recorded[first], assets[first]
     intervals = planned[distinct]
 
-    regions = ConfidenceRegions(rows[distinct], fits, assets, intervals, threads)
+    regions = ConfidenceRegions(rows[distinct], fits, assets, intervals, request.threads or 1)
     found = regions.limits()
     limits = np.full((len(LIMITS), len(rows)), math.nan)
     limits[:, recorded] = found[:, kind]
@@ -55,11 +44,12 @@ def weigh_fits(
     is_left_out = np.isinf(intervals) & np.isfinite(own[distinct])  # By a budget, or by the visits.
     notes_by_kind = [
         np.where(is_left_out, "", verdicts(intervals, found)),
-        regions.rivals(own[distinct], tolerance),
+        regions.rivals(own[distinct], request.tolerance),
         _cautions(fits, shape_limits, assets, intervals / rows.scale[distinct]),
     ]
     notes = [(recorded, each[kind]) for each in notes_by_kind]
-    if typed_laws is not None:
+    if "distribution" in plan.fleet.table:
+        typed_laws = plan.fleet.table.text("distribution")
         notes.append((recorded, _replaced_laws(fits, typed_laws, places[recorded])))
     return WeighedFits(dict(zip(LIMITS, limits, strict=True)), notes, _columns(fits, shape_limits))
 
