@@ -1,17 +1,20 @@
 """What an unread column of a fleet table may mean."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 from ..._core.notes import assume, tell
 from ..._core.questions import Answer, Offer
 from ..._core.quoting import quoted
 from ..._core.spelling import option, spelled
+from ...lifetimes.named import DISTRIBUTIONS
+from ...policies.registry import POLICIES
 from ...tables.columns import letters
 from ...tables.evidence import FEW_VALUES, Evidence, Rule, settle, unread
 from ...tables.opening import complete
 from ...tables.table import Table
 from ...tables.unit_rules import currency, unit_of_time
+from ..result_columns import RESULTS, is_a_plan
 
 _SAMPLED_ROWS = 5000
 _TERMS = {
@@ -27,14 +30,12 @@ _NOT_COUNTS = (
 )
 
 
-def settle_fleet(table: Table, choices: Mapping[str, Sequence[str]], results: Collection[str]) -> Table:
-    """Account for each column. `choices` has the words of our columns, the default first.
-
-    `results` has the columns of a plan, if the table is one. A stored plan must open as it is, so a question
-    about one of its columns is a warning.
-    """
+def settle_fleet(table: Table, usual_policy: str) -> Table:
+    """Account for each column. A stored plan must open as it is, so a question about one is a warning."""
+    results = RESULTS if is_a_plan(table.cells.frame.columns) else ()
+    policies = sorted(POLICIES, key=lambda name: name != usual_policy)
     rows = slice(None, None, len(table) // _SAMPLED_ROWS + 1)
-    named = [partial(choice, name, words) for name, words in choices.items()]
+    named = partial(choice, "policy", policies), partial(choice, "distribution", list(DISTRIBUTIONS))
     rules: list[Rule] = [count_of_units, failure_free_time, unit_of_time, currency, *named]
 
     def meanings(column: Evidence) -> list[Answer]:
@@ -75,7 +76,7 @@ def failure_free_time(column: Evidence) -> Iterator[Answer]:
 
 
 def choice(name: str, words: Sequence[str], column: Evidence) -> Iterator[Answer]:
-    """Values that are the names of policies, or of laws, choose one for each row."""
+    """Values that are the names of policies, or of laws, choose one for each row. `words[0]` is the default."""
     values = {letters(value).removesuffix("replacement") for value in column.values[: 2 * FEW_VALUES]} - {""}
     known = [letters(word) for word in words]
     hits = values.intersection(known)

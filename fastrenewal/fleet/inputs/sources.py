@@ -5,7 +5,6 @@ from dataclasses import replace
 from ..._core.notes import assume, tell
 from ..._core.quoting import quoted
 from ..._core.spelling import option
-from ...lifetimes.named import DISTRIBUTIONS
 from ...policies.registry import POLICIES
 from ...records.columns import expected_columns
 from ...tables import Table
@@ -13,7 +12,6 @@ from ...tables.evidence import Evidence
 from ...tables.opening import Source, blaming, check_pointers, open_table
 from ..columns import COLUMNS
 from ..request import Request
-from ..result_columns import RESULTS, is_a_plan
 from .rules import settle_fleet
 
 
@@ -33,16 +31,14 @@ def read_tables(source: Source, request: Request) -> tuple[Table, Table | None]:
             request.records, expected_columns(), options | {"sheet": None}, "the records", columns
         )
         check_pointers(options, table, records)
+    usual_policy = request.policy or next(iter(POLICIES))
     with blaming(table.title):
-        return _settled(table, request.policy or next(iter(POLICIES))), records
+        table = settle_fleet(table, usual_policy)
+        _tell_defaults(table, usual_policy)
+    return table, records
 
 
-def _settled(table: Table, usual_policy: str) -> Table:
-    choices = {
-        "policy": sorted(POLICIES, key=lambda name: name != usual_policy),
-        "distribution": list(DISTRIBUTIONS),
-    }
-    table = settle_fleet(table, choices, RESULTS if is_a_plan(table.cells.frame.columns) else ())
+def _tell_defaults(table: Table, usual_policy: str) -> None:
     table.tell_columns()
     if "policy" not in table:
         tell(
@@ -56,4 +52,3 @@ def _settled(table: Table, usual_policy: str) -> Table:
             f"{table.title}: column {quoted(scale.header)} is read as the scale, as asked, but a mean life "
             f"is not the scale: {option('columns', {'mean_life': scale.header})} converts it"
         )
-    return table

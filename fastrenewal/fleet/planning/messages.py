@@ -1,13 +1,23 @@
 """What there is to say of each row of a plan."""
 
+import math
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from ..._core.accuracy import warn_accuracy
+from ...lifetimes.named import DISTRIBUTIONS
 from ...policies.registry import POLICIES
-from .plausibility import implausible
+from ...policies.schedule import Schedule
+from ..inputs.checked import Fleet
+from ..rows import Rows
 from .stages import Plan
+
+_USUAL_SHAPES = (0.3, 10)
+_WIDEST_COSTS = 1000  # What a lost thousands separator makes of equal costs.
+_FURTHEST_CURRENT = 20  # Hours for days are 24 apart, and days for months 30.
+_UNHEARD_OF = 20  # A cumulative hazard that two units in a billion reach.
+_MEAN_MISMATCH = 0.05
 
 Remark = tuple[np.ndarray, str | np.ndarray]  # Some of the valid rows, and what to say of all or of each.
 
@@ -21,7 +31,7 @@ def messages(plan: Plan, of_fits: Iterable[Remark] = ()) -> np.ndarray:
         (columns["doubtful_current"], "the current cost rate may miss its stated accuracy"),
     ]
     found = fleet.causes.copy()
-    for rows, text in (*implausible(fleet, plan.tied.schedule), *_of_ties(plan), *of_fits, *inaccuracies):
+    for rows, text in (*_implausible(fleet, plan.tied.schedule), *_of_ties(plan), *of_fits, *inaccuracies):
         earlier, remark = found[fleet.places[rows]], np.asarray(text, object)
         is_first = (earlier == "") | (remark == "")
         found[fleet.places[rows]] = np.where(is_first, earlier + remark, earlier + "; " + remark)
@@ -42,3 +52,67 @@ def _of_ties(plan: Plan) -> Iterator[Remark]:
             yield is_alone & (rows.policy == number), f"planned alone: {name} replacement cannot share visits"
     yield tied.unvisited, "no replacement at the group's visits pays"
     yield tied.unfunded, "the budget leaves nothing for this row"
+
+
+def _implausible(fleet: Fleet, schedule: Schedule) -> Iterator[Remark]:
+    """Point out figures that suggest swapped columns, a lost separator or a wrong unit."""
+    rows = fleet.rows
+    renews = rows.where_policy(lambda policy: policy.renews)
+    yield from _of_shapes(rows)
+    yield (
+        (rows.failure_cost < rows.preventive_cost) & renews,
+        "a failure costs less than a planned replacement: the costs may be swapped or in different units, "
+        "or a thousands separator may have split one",
+    )
+    yield (
+        rows.failure_cost > _WIDEST_COSTS * rows.preventive_cost,
+        "a failure costs over 1,000 times a planned replacement: the costs may be in different units, "
+        "or a thousands separator may have been misread",
+    )
+    yield (
+        _is_current_far(rows, schedule),
+        "the current interval is far from what the life suggests: "
+        "the two may be in different units, or cells may have shifted",
+    )
+    yield (
+        rows.cost_rate(schedule) == 0,
+        "a cost of zero is no guide to real costs: it arises as this law's failure rate dies away at great "
+        "ages",
+    )
+    if rows.failure_downtime is not None:
+        yield (
+            rows.failure_downtime > rows.scale / 2,
+            "a downtime is long beside the life: the two may be in different units",
+        )
+    if rows.current_age is not None:
+        ages = np.nan_to_num(rows.current_age) / rows.scale
+        yield (
+            renews & (rows.of_each_law(lambda life, at: life.cumulative_hazard(ages[at])) > _UNHEARD_OF),
+            "hardly any unit lasts to this current_age: it may be in another unit, "
+            "or that of the machine and not of the part",
+        )
+    if rows.mean_life is not None and "scale" in fleet.table:
+        yield (
+            abs(rows.mean_lives() / rows.mean_life - 1) > _MEAN_MISMATCH,
+            "the mean life does not agree with the law, and is not used",
+        )
+
+
+def _of_shapes(rows: Rows) -> Iterator[Remark]:
+    low, high = _USUAL_SHAPES
+    is_weibull = rows.distribution == list(DISTRIBUTIONS).index("weibull")
+    scale_is_like_a_shape = (rows.scale > low) & (rows.scale < high) & (rows.scale != 1)
+    swapped = is_weibull & (rows.shape > high) & scale_is_like_a_shape
+    yield swapped, "the shape is very high and the scale low: the two may be swapped"
+    highest = np.array([*(law.highest_usual_shape for law in DISTRIBUTIONS.values()), math.inf])
+    yield (
+        (rows.shape > highest.take(rows.distribution, mode="clip")) & ~swapped,
+        "the shape is implausibly high: it may have lost its decimal mark, or be swapped with the scale",
+    )
+
+
+@np.errstate(all="ignore")
+def _is_current_far(rows: Rows, schedule: Schedule) -> np.ndarray:
+    current, planned = rows.current_interval, schedule.interval
+    is_apart = (abs(np.log(current / planned)) > math.log(_FURTHEST_CURRENT)) & (current < math.inf)
+    return np.where(planned < math.inf, is_apart, current < rows.scale / _FURTHEST_CURRENT / 3)
