@@ -109,12 +109,13 @@ class _Relaxation:
     def solve(self, money: float, budget: float) -> tuple[_Bracket, float]:
         """Return the plans either side of `money`, and a cost that no plan within `budget` can beat."""
         bracket, price = _least_price(self.at, money, self.precision), 0.0
-        searches: list[VisitSearch] = []
+        bound = -math.inf
         for _ in range(_MOST_SEARCHES if self.groups else 0):
             # While no option in the pools is thrifty enough, ever higher prices look for one.
             highest = math.expm1(min(2 * math.log1p(price) + 8, _HIGHEST_LOG_MARKUP))
             price = bracket.price if bracket.price < math.inf else highest
-            searches, gain = self._grow_pools(price)
+            gain, least_priced_cost = self._grow_pools(price)
+            bound = max(bound, least_priced_cost - price * budget)
             bracket = _least_price(self.at, money, self.precision)
             if bracket.price < math.inf and gain <= _SMALL_GAP * bracket.under.cost:
                 break
@@ -123,11 +124,9 @@ class _Relaxation:
             if (self.curves.longest() < math.inf).any():
                 cause = f"the rows' limits need a budget of {bracket.over.spending * (1 + 1e-5):.6g}"
             raise ValueError(f"the budget is too small: {cause}")
-        price, plan = (price, self.at(price)) if searches else (bracket.price, bracket.under)
-        priced = plan.costs + price * plan.spendings
-        for first, search in zip(self.groups, searches, strict=True):
-            priced[first] = min(priced[first], search.lower_bound())
-        return bracket, float(priced.sum() - price * budget)
+        if not self.groups:
+            bound = bracket.under.cost + bracket.price * (bracket.under.spending - budget)
+        return bracket, bound
 
     def filled(self, bracket: _Bracket, money: float) -> GroupPlans:
         """Like groups jump at the same price: let as many as fit stay as they were just below it."""
@@ -147,15 +146,23 @@ class _Relaxation:
         core = np.sort(order[np.argsort(rank, kind="stable")[:_CORE_GROUPS]])
         return [self.groups.get(first) or Group(self.curves, np.array([first])) for first in core.tolist()]
 
-    def _grow_pools(self, price: float) -> tuple[list[VisitSearch], float]:
-        """Search for each group's best visits; return the searches, and what they gain over the pools."""
-        own, searches, gain = self.curves.optimum(price), [], 0.0
+    def _grow_pools(self, price: float) -> tuple[float, float]:
+        """Search for each group's best visits at a price.
+
+        Returns what they gain over the pools, and a sum of cost and priced spending that no plan can beat.
+        """
+        own, gain = self.curves.optimum(price), 0.0
+        alone = GroupPlans.alone(self.curves.rows, own)
+        least = alone.costs + price * alone.spendings
         for group in self.groups.values():
-            searches.append(VisitSearch(self.curves, own, group.members, group.setup_cost, price))
+            search = VisitSearch(self.curves, own, group.members, group.setup_cost, price)
             before = group.pool.least_priced_cost(price)
-            group.add_around(*searches[-1].plan(_ROUGH_BASE))
-            gain += before - group.pool.least_priced_cost(price)
-        return searches, gain
+            group.add_around(*search.plan(_ROUGH_BASE))
+            after = group.pool.least_priced_cost(price)
+            gain += before - after
+            least[group.members] = 0.0
+            least[group.first] = min(after, search.lower_bound())
+        return gain, float(least.sum())
 
 
 def _divided(
