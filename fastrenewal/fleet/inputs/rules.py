@@ -76,7 +76,7 @@ def failure_free_time(column: Evidence) -> Iterator[Answer]:
 
 
 def choice(name: str, words: Sequence[str], column: Evidence) -> Iterator[Answer]:
-    """Values that are the names of policies, or of laws, choose one for each row. `words[0]` is the default."""
+    """Names of policies, or of laws, choose one for each row. The first of the `words` is the default."""
     values = {letters(value).removesuffix("replacement") for value in column.values[: 2 * FEW_VALUES]} - {""}
     known = [letters(word) for word in words]
     hits = values.intersection(known)

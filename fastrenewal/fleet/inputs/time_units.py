@@ -71,8 +71,9 @@ class TimeUnits:
         guessed = stated.map(lambda own, life: None if own else life, self.life)
         if unit := next(filter(None, guessed.distinct(self._valid)), None):
             assume(
-                f"{self._table.title}: {column_name(self._table, name)} states no unit, and is taken to be in {unit}, "
-                f"like the life; {option('unit', {name: Placeholder('UNIT')})} says otherwise"
+                f"{self._table.title}: {column_name(self._table, name)} states no unit, "
+                f"and is taken to be in {unit}, like the life; "
+                f"{option('unit', {name: Placeholder('UNIT')})} says otherwise"
             )
         return stated.otherwise(self.life)
 

@@ -1,6 +1,7 @@
 """The cost curves of a fleet's rows: each question goes to the batches that hold the rows."""
 
 import math
+from collections.abc import Iterator
 from copy import copy
 from typing import Self
 
@@ -11,9 +12,12 @@ from ..._core.grouping import split_by
 from ...policies.cost_curves import CostCurves
 from ...policies.schedule import Schedule
 from ...policies.spans import Spans
+from ...policies.tabulated.batch import Batch
 from ..rows import Rows
-from .batches import batches_of
 from .limits import allowed_spans, limits_of
+
+_NARROW = 0.02  # Below this coefficient of variation, H ripples for too long to be solved far out.
+_INSIDE = 1e-9  # The share of the downtime that is kept in hand, so that no error passes the limit.
 
 
 class FleetCurves:
@@ -33,7 +37,7 @@ class FleetCurves:
         self._doubtful_spans = np.zeros(len(rows), bool)
         self._batches: list[tuple[np.ndarray | slice, CostCurves]] = []
         self._batch_of, self._place = np.empty((2, len(rows)), np.intp)
-        for number, (members, curves) in enumerate(batches_of(rows, threads)):
+        for number, (members, curves) in enumerate(_batches_of(rows, threads)):
             self._batches.append((members if members.size < len(rows) else slice(None), curves))
             self._batch_of[members] = number
             self._place[members] = np.arange(members.size)
@@ -45,7 +49,10 @@ class FleetCurves:
             return self
         other, everyone = copy(self), np.arange(len(self.rows))
         other._is_limited = True
-        other._spans, other._doubtful_spans = allowed_spans(self.rows, limits, self.threads)
+        spans, other._doubtful_spans = Spans.endless(everyone), np.zeros(len(self.rows), bool)
+        if "min_availability" in limits:
+            spans, other._doubtful_spans = _available_spans(self.rows, self.threads)
+        other._spans = allowed_spans(self.rows, limits, spans)
         other._batches = [(at, curves.within(other.spans_of(everyone[at]))) for at, curves in self._batches]
         return other
 
@@ -115,3 +122,40 @@ class FleetCurves:
 def curves_of(rows: Rows, threads: int) -> FleetCurves:
     """Return the cost curves of some rows, within their limits."""
     return FleetCurves(rows, threads).within(limits_of(rows))
+
+
+def _batches_of(rows: Rows, threads: int) -> Iterator[tuple[np.ndarray, CostCurves]]:
+    """Yield the rows of each batch, and their curves, which heed no limit."""
+    ratios, is_narrow = rows.preventive_cost / rows.failure_cost, _narrow_rows(rows)
+    for members, life in rows.laws(apart=rows.policy):
+        batch = Batch(rows.policy_of(members[0]), life, members.shape, threads, units=rows.scale[members])
+        rates = 0.0 if rows.discount_rate is None else rows.discount_rate[members]
+        narrow = is_narrow[members]
+        yield members, CostCurves(batch, ratios[members], rates, narrow if narrow.any() else None)
+
+
+def _narrow_rows(rows: Rows) -> np.ndarray:
+    has_extreme_shape = (rows.shape > 1 / _NARROW) | (rows.shape < 2 * _NARROW)
+    is_narrow = rows.where_policy(lambda policy: policy.ripples) & has_extreme_shape
+    is_narrow[is_narrow] = rows[is_narrow].variations() < _NARROW
+    return is_narrow
+
+
+def _available_spans(rows: Rows, threads: int) -> tuple[Spans, np.ndarray]:
+    """Find the intervals that meet min_availability.
+
+    An availability of A or more means at most 1/A − 1 of downtime per unit of uptime. That downtime is the
+    cost rate of the same row with each event priced at its downtime, so it is found in the same way.
+    """
+    assert rows.min_availability is not None
+    has_downtime = np.add(rows.preventive_downtime, rows.failure_downtime) > 0  # type: ignore[arg-type]
+    is_bound = (rows.min_availability > 0) & has_downtime
+    bound = np.flatnonzero(is_bound)
+    by_downtime = rows[bound].by_downtime()
+    most_downtime = (1 / rows.min_availability[bound] - 1) * (1 - _INSIDE)
+    levels = most_downtime / by_downtime.failure_cost
+    found, doubtful = [Spans.endless(np.flatnonzero(~is_bound))], np.zeros(len(rows), bool)
+    for members, curves in _batches_of(by_downtime, threads):
+        spans, doubtful[bound[members]] = curves.spans_under(levels[members])
+        found.append(spans._replace(row=bound[members][spans.row]))
+    return Spans.joined(found), doubtful
