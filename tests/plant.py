@@ -1,0 +1,159 @@
+"""A simulated plant. It shares no code with the package, so it has none of the package's conventions.
+
+Machines run event by event under a known Weibull law and a practice. The plant writes their log as a
+maintenance system would, and prices any plan. The functions at the end spoil a log as real ones are spoilt.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+TODAY = "2024-12-31"
+INSTALLED, BREAKDOWN, PLANNED = "Installed", "Breakdown", "Planned replacement"
+
+
+@dataclass(frozen=True)
+class Plant:
+    """Times are in days. A repair undoes a share of the latest wear, or with `kijima` 2, of all wear."""
+
+    shape: float = 3.0
+    scale: float = 400.0
+    restoration: float = 1.0
+    kijima: int = 1
+    preventive_cost: float = 1200.0
+    failure_cost: float = 6000.0
+    part: str = "Seal"
+
+    def events(self, random, horizons, interval=math.inf, by_age=False):
+        """Yield the machines that have a further event, its time, and whether it is a failure."""
+        machines = np.arange(horizons.size)
+        now, age, due = (
+            np.zeros(machines.size),
+            np.zeros(machines.size),
+            np.full(machines.size, float(interval)),
+        )
+        while machines.size:
+            hazard = (age / self.scale) ** self.shape + random.exponential(size=machines.size)
+            life = self.scale * hazard ** (1 / self.shape) - age
+            fails = now + life < due
+            now = np.where(fails, now + life, due)
+            left = 1 - self.restoration
+            age = np.where(fails, age + left * life if self.kijima == 1 else left * (age + life), 0.0)
+            due = np.where(fails & (not by_age), due, now + interval)
+            watched = now <= horizons[machines]
+            machines, now, age, due, fails = (each[watched] for each in (machines, now, age, due, fails))
+            yield machines, now, fails
+
+    def log(self, seed, machines=15, days=3000, interval=math.inf, by_age=False, prefix="P"):
+        """Return the orders up to TODAY. The machines were installed over the first tenth of the `days`."""
+        random = np.random.default_rng(seed)
+        watched = np.floor(days * random.uniform(0.9, 1, machines))
+        parts = [pd.DataFrame({"machine": np.arange(machines), "day": 0.0, "Work": INSTALLED})]
+        for machine, day, fails in self.events(random, watched, interval, by_age):
+            parts.append(
+                pd.DataFrame({"machine": machine, "day": day, "Work": np.where(fails, BREAKDOWN, PLANNED)})
+            )
+        orders = pd.concat(parts, ignore_index=True)
+        days_ago = np.round(watched[orders.machine] - orders.day)
+        log = {
+            "Date": pd.Timestamp(TODAY) - pd.to_timedelta(days_ago, "D"),
+            "Equipment": f"{prefix}-" + (101 + orders.machine).astype(str),
+            "Component": self.part,
+            "Work": orders.Work,
+        }
+        return in_order(pd.DataFrame(log))
+
+    def costs(self, **columns):
+        """Return the fleet table that goes with the log."""
+        costs = {"preventive_cost": self.preventive_cost, "failure_cost": self.failure_cost}
+        return pd.DataFrame([{"asset": self.part, **costs, **columns}])
+
+    def cost_rate(self, interval, by_age=False, machines=400, lives=60):
+        """Return what a plan truly costs a machine a day, to about 1 %."""
+        cycle = min(interval, lives * self.scale)
+        horizon = cycle * math.ceil(lives * self.scale / cycle)
+        events = self.events(
+            np.random.default_rng(0), np.full(machines, horizon * (1 + 1e-9)), interval, by_age
+        )
+        spent = sum(np.where(fails, self.failure_cost, self.preventive_cost).sum() for *_, fails in events)
+        return spent / (machines * horizon)
+
+    def least_cost_rate(self, by_age=False):
+        """Return the cost of the best plan on a grid of intervals."""
+        intervals = [*(self.scale * np.geomspace(0.2, 4, 25)), math.inf][
+            : None if self.restoration == 1 else -1
+        ]
+        return min(self.cost_rate(interval, by_age) for interval in intervals)
+
+
+def in_order(log):
+    return log.sort_values("Date", kind="stable", ignore_index=True)
+
+
+def _some(log, seed, work, share):
+    rows = log[log.Work == work]
+    return rows.sample(max(round(share * len(rows)), 1), random_state=seed)
+
+
+def with_placeholder_date(log, seed, date="1900-01-01"):
+    """One installation's date was not known."""
+    return log.assign(
+        Date=log.Date.mask(log.index.isin(_some(log, seed, INSTALLED, 0).index), pd.Timestamp(date))
+    )
+
+
+def with_wrong_decade(log, seed):
+    """One installation's year was mistyped."""
+    is_mistyped = log.index.isin(_some(log, seed, INSTALLED, 0).index)
+    return log.assign(Date=log.Date.mask(is_mistyped, log.Date - pd.DateOffset(years=10)))
+
+
+def with_follow_ups(log, seed, share=0.2, within=2):
+    """Some breakdowns took a second order to close."""
+    again = _some(log, seed, BREAKDOWN, share)
+    delays = np.random.default_rng(seed).integers(1, within, len(again), endpoint=True)
+    again = again.assign(Date=again.Date + pd.to_timedelta(delays, "D"))
+    return in_order(pd.concat([log, again[again.Date <= TODAY]]))
+
+
+def with_silent_machines(log, seed, machines=2, after=0.4, last_word=None):
+    """Some machines were scrapped part of the way through, which only a `last_word` records."""
+    scrapped = log.Equipment.drop_duplicates().sample(machines, random_state=seed)
+    day = (log.Date.min() + after * (log.Date.max() - log.Date.min())).normalize()
+    kept = log[~log.Equipment.isin(scrapped) | (log.Date < day)]
+    endings = log.loc[scrapped.index].assign(Date=day, Work=last_word)
+    return in_order(pd.concat([kept, endings]) if last_word else kept)
+
+
+def with_early_work_unrecorded(log, since):
+    """The system came into use on a date, and only the installations were entered from before."""
+    return in_order(log[(log.Work == INSTALLED) | (log.Date >= since)])
+
+
+def with_lubrication(log, every=91):
+    """Each machine has a round of preventive work that replaces nothing."""
+    rounds = [
+        pd.DataFrame(
+            {
+                **row._asdict(),
+                "Date": pd.date_range(row.Date, TODAY, freq=f"{every}D")[1:],
+                "Work": "Preventive",
+            }
+        )
+        for row in log[log.Work == INSTALLED].itertuples(index=False)
+    ]
+    return in_order(pd.concat([log, *rounds]))
+
+
+def with_blank_work(log, seed):
+    """One order does not say what was done."""
+    return log.assign(Work=log.Work.mask(log.index.isin(_some(log, seed, BREAKDOWN, 0).index), ""))
+
+
+def of_sites(**logs):
+    """Several sites share one system."""
+    return in_order(
+        pd.concat(log.assign(Site=site, Equipment=site[0] + log.Equipment) for site, log in logs.items())
+    )
