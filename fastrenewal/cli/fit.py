@@ -9,7 +9,7 @@ import fastrenewal as fr
 
 from .. import reports, tables
 from ..tables.options import ReaderOptions
-from .options import ByMode, FittedLaw, FixedShape, Out, Plot, check_outputs
+from .options import ByMode, FittedLaw, FixedShape, Out, Placement, Plot, check_outputs
 from .table_options import reads_tables
 
 
@@ -23,6 +23,7 @@ def fit(
     shape: FixedShape = None,
     by: ByMode = None,
     confidence: Annotated[float, typer.Option(help="The level of the two-sided intervals.")] = 0.95,
+    placement: Placement = "uniform",
     out: Out = None,
     plot: Plot = None,
 ) -> None:
@@ -37,6 +38,7 @@ def fit(
     check_outputs(out, plot, file)
     if not 0 < confidence < 1:
         raise ValueError(f"--confidence must be above 0 and below 1, such as 0.95, got {confidence:g}")
+    reader["placement"] = placement
     with reports.notes.collecting() as reading:
         table = fr.fit_records(
             file, distribution=distribution, by=by, shape=shape, confidence=confidence, plot=plot, **reader

@@ -47,7 +47,7 @@ DiscountRate = Annotated[
 ]
 Interest = Annotated[str | None, typer.Option(metavar="RATE", help="Discount at this interest a year: 4%.")]
 Placement = Annotated[
-    str, typer.Option(help="Where a life table's failures lie in their period: uniform or end.")
+    str, typer.Option(help="Where a life table's or a chart's failures lie in their period: uniform or end.")
 ]
 Threads = Annotated[int | None, typer.Option(help="Use this many threads.  [default: every core allowed]")]
 

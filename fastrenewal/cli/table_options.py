@@ -51,6 +51,17 @@ def reader_options(
     as_of: Annotated[str | None, _text("DATE", "The day up to which units in service were watched.")] = None,
     date_order: Annotated[str | None, _text("ORDER", "dmy or mdy, for dates such as 01/02/2024.")] = None,
     asset: Annotated[str | None, _text("NAME", "The asset of records that name none.")] = None,
+    where: Annotated[
+        list[str] | None,
+        _text("COLUMN=VALUE", "Keep only these records; also != and ~ (contains). Repeatable."),
+    ] = None,
+    merge_within: Annotated[
+        str | None, _text("TIME", "Orders on one unit this close together are one event: 3days.")
+    ] = None,
+    watched_from: Annotated[str | None, _text("DATE", "Failures before this day went unrecorded.")] = None,
+    retired: Annotated[
+        list[str] | None, _text("WORD", "In a log, this work takes the unit out of service. Repeatable.")
+    ] = None,
 ) -> ReaderOptions:
     """Turn the options as typed into the reader's keywords."""
     options: Any = dict(locals())

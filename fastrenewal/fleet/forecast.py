@@ -11,6 +11,7 @@ from .._core.notes import assume, recording, tell
 from .._core.questions import answering
 from ..tables import ReaderOptions
 from ..tables.opening import Source
+from ..tables.options import TableOptions
 from .fitted.fits import CONFIDENCE, Fitting
 from .forecasting.forecaster import USES, Forecaster
 from .forecasting.periods import check_count, length
@@ -44,7 +45,7 @@ def forecast(
     interest: float | str | None = None,
     intervals: Sequence[float] | None = None,
     threads: int | None = None,
-    **reader: Unpack[ReaderOptions],
+    **reader: Unpack[TableOptions],
 ) -> pd.DataFrame:
     """Forecast a fleet's failures, planned replacements, cost and spares, period by period.
 
@@ -102,11 +103,10 @@ def forecast(
         checks.choice("by", by, ("asset", "group"))
     level = checks.single("service_level", service_level, checks.fraction)
     request = Request(
-        reader=reader,
+        reader=ReaderOptions(**reader, placement=placement),
         records=records,
         fitting=Fitting(distribution, shape, fit_by),
         lifetimes=lifetimes,
-        placement=placement,
         policy=policy,
         terms=GivenTerms.of(discount_rate, interest, intervals),
         budget=budget,

@@ -11,6 +11,7 @@ from .._core.notes import recording
 from .._core.questions import answering
 from ..tables import ReaderOptions
 from ..tables.opening import Source
+from ..tables.options import TableOptions
 from .fitted.fits import Fitting
 from .inputs.given_laws import Lifetimes
 from .inputs.terms import GivenTerms
@@ -42,7 +43,7 @@ def plan_fleet(
     period: float | str | None = None,
     executor: Executor | None = None,
     threads: int | None = None,
-    **reader: Unpack[ReaderOptions],
+    **reader: Unpack[TableOptions],
 ) -> pd.DataFrame:
     """Find the best replacement interval of every row of a fleet table.
 
@@ -62,7 +63,7 @@ def plan_fleet(
     lifetimes : mapping, optional
         For the names of some assets, any lifetime, or a life table as `read_life_table` takes it.
     placement : {"uniform", "end"}
-        Where the failures of those life tables lie in their periods.
+        Where the failures of those life tables, or of a warranty chart, lie in their periods.
     policy : str, optional
         The name of a policy, such as ``"age"``, for the rows that name none; block replacement by default.
     budget : float, optional
@@ -132,11 +133,10 @@ def plan_fleet(
     478.4 0.3644
     """
     request = Request(
-        reader=reader,
+        reader=ReaderOptions(**reader, placement=placement),
         records=records,
         fitting=Fitting(distribution, shape, by),
         lifetimes=lifetimes,
-        placement=placement,
         policy=policy,
         terms=GivenTerms.of(discount_rate, interest, intervals),
         budget=budget,

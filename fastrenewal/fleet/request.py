@@ -14,7 +14,10 @@ from .fitted.fits import USUAL_FITTING, Fitting
 from .inputs.given_laws import Lifetimes
 from .inputs.terms import NO_TERMS, GivenTerms
 
-_FOR_RECORDS = ("failed", "survived", "found_failed", "no_replacement", "all_failed", "layout", "asset")
+_FOR_RECORDS = (
+    *("failed", "survived", "found_failed", "no_replacement", "retired", "all_failed"),
+    *("layout", "asset", "where", "merge_within", "watched_from"),
+)
 
 
 @dataclass(kw_only=True)
@@ -25,7 +28,6 @@ class Request:
     records: Source | None = None
     fitting: Fitting = USUAL_FITTING
     lifetimes: Lifetimes | None = None
-    placement: str = "uniform"
     policy: str | None = None
     terms: GivenTerms = NO_TERMS
     budget: float | None = None

@@ -38,7 +38,7 @@ _COLUMNS = (
 
 
 def read_life_table(
-    source: Source, *, placement: str = "uniform", **reader: Unpack[ReaderOptions]
+    source: Source, *, placement: str = "uniform", **reader: Unpack[TableOptions]
 ) -> LifeTable:
     """Read a lifetime from a table with a row for each period.
 
@@ -60,7 +60,7 @@ def read_life_table(
     (0.25, 0.75, 1.0)
     """
     with answering(reader):
-        return life_table_and_unit(source, placement, reader)[0]
+        return life_table_and_unit(source, placement, ReaderOptions(**reader))[0]
 
 
 def life_table_and_unit(

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import TypedDict
 
 
-class ReaderOptions(TypedDict, total=False):
+class TableOptions(TypedDict, total=False):
     """Settings for a table that leaves something open.
 
     Attributes
@@ -44,6 +44,15 @@ class ReaderOptions(TypedDict, total=False):
         ``"dmy"`` or ``"mdy"``, for dates such as 01/02/2024.
     asset
         The asset to which records belong if they name none.
+    where
+        Conditions that the records to keep must all meet: ``"Site=North"``, ``"Site!=South"``, or
+        ``"Text~seal"`` for a cell that contains a word.
+    merge_within
+        In a log, orders on one unit this close together are one event: ``3`` or ``"2 days"``.
+    watched_from
+        The date before which failures went unrecorded, so that earlier lives enter late.
+    retired
+        In a log, the values that mean work which takes the unit out of service.
     """
 
     sheet: str | int | None
@@ -65,6 +74,16 @@ class ReaderOptions(TypedDict, total=False):
     as_of: object
     date_order: str | None
     asset: str | None
+    where: Sequence[str] | None
+    merge_within: float | str | None
+    watched_from: object
+    retired: Sequence[object] | None
+
+
+class ReaderOptions(TableOptions, total=False):
+    """The same, and the `placement` of a warranty chart's returns, which some functions take by name."""
+
+    placement: str
 
 
 def listed(options: ReaderOptions, name: str) -> list[object]:

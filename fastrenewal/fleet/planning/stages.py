@@ -40,7 +40,9 @@ def _read_and_fit(source: Source, request: Request) -> Fleet:
         with blaming(records.title):
             fits = Fits(table, records, request.fitting)
     with blaming(table.title):
-        given = GivenLaws(table, request.lifetimes, request.placement) if request.lifetimes else None
+        given = (
+            GivenLaws(table, request.lifetimes, request.reader["placement"]) if request.lifetimes else None
+        )
         return check_rows(table, fits, given, request)
 
 
