@@ -15,6 +15,7 @@ from ..lifetimes.life_table import LifeTable
 from ..tables import Column, ReaderOptions, Table
 from ..tables.evidence import Evidence, any_header, taken, unread
 from ..tables.opening import Source, blaming, check_pointers, open_table
+from ..tables.options import TableOptions
 from ..tables.values.by_row import ByRow
 from ..tables.values.conversion import asked_unit, convert_times, stated_units, usage_per_year
 from ..tables.values.numbers import to_numbers
