@@ -15,6 +15,7 @@ from ..tables.evidence import Evidence, only_one
 from ..tables.names import likeness
 from .interpretation import interpret
 from .outcomes import tell_outcomes, with_outcomes
+from .rules.log_units import IDS
 from .units import in_one_unit
 
 _WHEN_EMPTY = {"time": math.nan, "entry": 0.0, "count": 1.0, "last_working": math.nan}
@@ -28,7 +29,10 @@ class Lives:
     ----------
     frame
         A row for each life, with the columns of a fit, the number of its ``owner`` in `units`, whether
-        it is surely ``in_service`` or surely ``replaced``, and in a log, ``since``.
+        it is surely ``in_service`` or surely ``replaced``. Its index is the table position of the row that
+        ended the life, or began one that still runs. A log adds the number of its ``unit``, the days or
+        readings of its ``start`` and ``end``, the position ``start_row`` of the entry that began it, and
+        how long it began ``since`` its unit's first entry.
     units
         For each asset, the unit of its times, if that is known. With `as_asked`, it is the option's.
     modes
@@ -68,6 +72,14 @@ class Lives:
         first: dict[str, str] = {"": "unknown"}
         names = np.array([first.setdefault(likeness(each), each) for each in modes.values], object)
         return np.where(self.columns["event"] == 1, names[modes.codes[self._origin]], "")
+
+    def unit_name(self, unit: int) -> tuple[str, str]:
+        """Return what a log calls a unit, and the header of that column; both are "" if none names units."""
+        row = self._origin[np.argmax(self.frame.unit.to_numpy() == unit)]
+        for name in (*IDS, "asset"):
+            if name in self.table:
+                return self.table.row(row)[self.table.places[name]], self.table.headers[name]
+        return "", ""
 
     def _describe(self, bad: np.ndarray) -> str:
         more = [f"and {bad.size - _SHOWN_FAULTS:,} more bad records"] if bad.size > _SHOWN_FAULTS else []

@@ -70,9 +70,11 @@ class LogLayout(Layout):
         """Turn each entry into the life that it ends, which began `since` so long after its unit's first."""
         log = _entries_in_order(records, table)
         origin = log.groupby("unit").time.transform("first") if "date" in table else 0.0
-        ended = _between_entries(log, origin, table)
-        running = _since_last_entry(log.assign(since=log.time - origin), table)
-        return pd.concat([ended, running])[[*records.columns, "since"]]
+        kept = [*records.columns, "since", "unit", "start", "end", "start_row"]
+        log = log.assign(start_row=log.index.astype(np.int32))
+        ended = _between_entries(log, origin, table)[kept]
+        running = _since_last_entry(log.assign(since=log.time - origin, start=log.time), table)
+        return pd.concat([ended, running.assign(end=running.start + running.time)[kept]])
 
 
 class MeterLogLayout(LogLayout):
@@ -161,6 +163,8 @@ def _between_entries(log: pd.DataFrame, origin: pd.Series | float, table: Table)
     is_first = (is_new_unit & log.time.notna()).to_numpy()
     previous = log.time.shift().mask(is_new_unit, 0.0)
     gaps = log.assign(time=log.time - previous, since=previous - origin, in_service=log.closing)
+    start_row = log.start_row.shift(fill_value=0).mask(is_new_unit, log.start_row)
+    gaps = gaps.assign(start=previous, end=log.time, start_row=start_row)
     is_unknown = is_first & _first_life_is_unknown(table, gaps, is_first)
     is_repeat = (gaps.time == 0) & ~is_first & ~log.closing
     if is_repeat.any():
@@ -178,7 +182,7 @@ def _units(lives: pd.DataFrame, table: Table) -> pd.Series:
                 f"fill it in, or give {option('ignore', [column.header])}"
             )
     keys = [lives.asset, *(each.codes[lives.index] for each in ids)]
-    units = lives.groupby(keys, sort=False, observed=True).ngroup()
+    units = lives.groupby(keys, sort=False, observed=True).ngroup().astype(np.int32)
     followed = "1 unit" if units.nunique() == 1 else f"{units.nunique():,} units"
     if by := listing(quoted(each.header) for each in all_taken(table, "asset", *IDS)):
         followed += f", told apart by {by}"
