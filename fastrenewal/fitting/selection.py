@@ -37,7 +37,7 @@ class Selection:
     """
 
     def __init__(self, samples: Samples, distribution: str, shape: float | None) -> None:
-        self.samples, self.fixed_shape = samples, shape
+        self.samples, self.distribution, self.fixed_shape = samples, distribution, shape
         self.is_best = distribution == "best"
         self.laws = list(DISTRIBUTIONS.values())
         tried = CANDIDATES if self.is_best else (DISTRIBUTIONS[distribution],)

@@ -11,6 +11,8 @@ from .._core.quoting import quoted
 from ..fitting import cautions
 from ..fitting.samples import Samples
 from ..fitting.selection import Selection, checked_choice
+from .checks.fitted_lives import FittedLives
+from .checks.registry import CHECKS
 from .lives import Lives
 
 _MOST_MODES = 50
@@ -46,6 +48,8 @@ class AssetFits:
         self.causes = self.selection.causes.copy()
         for number in np.flatnonzero(np.isin(self.owners, list(lives.faults))).tolist():
             self.causes[number] = lives.faults[self.owners[number]]
+        self.fitted_lives = FittedLives(lives, self.selection, self.owners, samples, rows, columns)
+        self.findings = [finding for check in CHECKS for finding in check(self.fitted_lives)]
 
     def shape_intervals(self, confidence: float) -> Array:
         """Return the low and the high ends for each sample's shape."""
@@ -63,6 +67,8 @@ class AssetFits:
             notes[number] += misfits
         for number, score in enumerate(self._trend_scores().tolist()):
             notes[number] += filter(None, [cautions.trend(score)])
+        for finding in self.findings:
+            notes[finding.sample].append(finding.text)
         return notes
 
     def _split_by_mode(

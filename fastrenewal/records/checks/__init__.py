@@ -1,0 +1,1 @@
+"""Checks of fitted lives: signs that a fit, and any plan from it, would mislead."""

@@ -1,0 +1,75 @@
+"""What a check looks at: the lives, and the fits that were made of them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..._core.checks import Array
+from ...fitting.samples import Samples
+from ...fitting.selection import Selection
+from ..lives import Lives
+from .finding import Alternative
+
+
+@dataclass(frozen=True, eq=False)
+class FittedLives:
+    """The lives that went into the fits. When modes are fitted apart, a life occurs once for each mode.
+
+    Attributes
+    ----------
+    lives
+        All that was read, with its ``table`` and ``frame``.
+    selection, owners
+        The fit of each sample, and its asset's number in ``lives.units``.
+    sample, position, columns
+        For each fitted life: its sample, its position in ``lives.frame``, and its figures as they were
+        fitted (``time, event, entry, count, last_working``).
+    """
+
+    lives: Lives
+    selection: Selection
+    owners: np.ndarray
+    sample: np.ndarray
+    position: np.ndarray
+    columns: dict[str, Array]
+
+    @cached_property
+    def table_rows(self) -> np.ndarray:
+        """The position in ``lives.table`` of the row from which each life comes."""
+        return self.lives.frame.index.to_numpy()[self.position]
+
+    @cached_property
+    def hazard_at_end(self) -> Array:
+        """The fitted cumulative hazard at each life's ``time``; NaN where its sample has no fit."""
+        return self.selection.hazards(self.sample, self.columns["time"])
+
+    def total(self, values: np.ndarray) -> Array:
+        """Add up a figure of each life over the units of each sample."""
+        return np.bincount(self.sample, values * self.columns["count"], self.owners.size).astype(float)
+
+    def members(self, sample: int) -> np.ndarray:
+        """Return the numbers of a sample's lives, in rising order."""
+        order, starts = self._by_sample
+        return order[starts[sample] : starts[sample + 1]]
+
+    def alternative(self, label: str, members: np.ndarray, **changed: Array) -> Alternative:
+        """Return some of the lives, with any `changed` columns in place of their own."""
+        return Alternative(label, {name: each[members] for name, each in self.columns.items()} | changed)
+
+    def refit(self, alternatives: Sequence[Alternative]) -> Selection:
+        """Fit one or more alternatives in one batch, all to the law that the first one takes."""
+        sizes = [each.columns["time"].size for each in alternatives]
+        columns = {
+            name: np.concatenate([each.columns[name] for each in alternatives]) for name in self.columns
+        }
+        samples = Samples.of(np.arange(len(sizes)).repeat(sizes), len(sizes), columns)
+        if distribution := alternatives[0].distribution:
+            return Selection(samples, distribution, None)
+        return Selection(samples, self.selection.distribution, self.selection.fixed_shape)
+
+    @cached_property
+    def _by_sample(self) -> tuple[np.ndarray, np.ndarray]:
+        order = np.argsort(self.sample, kind="stable")
+        return order, self.sample[order].searchsorted(np.arange(self.owners.size + 1))

@@ -1,0 +1,11 @@
+"""Do a few records carry the fit?"""
+
+from collections.abc import Iterator
+
+from .finding import Finding
+from .fitted_lives import FittedLives
+
+
+def check(fitted: FittedLives) -> Iterator[Finding]:
+    """Yield the findings."""
+    yield from ()

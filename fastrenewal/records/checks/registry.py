@@ -1,0 +1,11 @@
+"""The checks that every fit from records goes through. Each is a module with a function ``check``."""
+
+from collections.abc import Callable, Iterable
+
+from . import follow_ups, influence, late_recording
+from .finding import Finding
+from .fitted_lives import FittedLives
+
+Check = Callable[[FittedLives], Iterable[Finding]]
+
+CHECKS: tuple[Check, ...] = (influence.check, follow_ups.check, late_recording.check)
