@@ -1,12 +1,12 @@
 """How a message spells an option: as a keyword in Python, and as a flag while a command runs."""
 
 import re
-import shlex
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 
 _FLAGS = {"columns": "column", "lifetimes": "life-table"}  # The others are named as their keywords are.
+_MARKS = {",": "comma", ".": "point"}  # To a Windows shell, a lone comma is no argument.
 _in_command = ContextVar("in_command", default=False)
 
 
@@ -36,6 +36,10 @@ def option(keyword: str, value: object = None) -> str:
     flag = "--" + _FLAGS.get(keyword, keyword.replace("_", "-"))
     if value is None or value is True:
         return flag
+    if keyword == "decimal":
+        value = _MARKS.get(str(value), value)
+    if keyword == "intervals" and isinstance(value, list):
+        value = ",".join(map(_for_shell, value))
     if isinstance(value, Mapping):
         value = [f"{name}={each}" for name, each in value.items()]
     return " ".join(f"{flag} {_for_shell(each)}" for each in (value if isinstance(value, list) else [value]))
@@ -48,7 +52,17 @@ def spelled(options: Mapping[str, object]) -> str:
 
 
 def _for_shell(value: object) -> str:
-    text = " ".join(str(value).split())
-    if re.search(r'[$`\\"!]', text):
-        return shlex.quote(text)
-    return text if re.fullmatch(r"[\w=.+%/-]+", text) else f'"{text}"'
+    """Write a value that cmd.exe, PowerShell and a POSIX shell all pass on alike.
+
+    They share no way to escape a character. Headers and words are matched by their letters, so what any of
+    them would act upon is dropped, or made harmless by a space.
+    """
+    text = " ".join(
+        re.sub(
+            r'["“”„`]|\\+(?=[$"`]|$)', " ", f"{value:.12g}" if type(value) is float else str(value)
+        ).split()
+    )
+    text = re.sub(r"\$(?=[\w({\[?^$#@*!:-])|!(?=[^ =])", r"\g<0> ", text)
+    return (
+        text if re.fullmatch(r"[\w=.+%/-]+", text) else f'"{text.ljust(1)}"'
+    )  # PowerShell drops an empty one.
