@@ -1,9 +1,9 @@
 """Writing a file whole or not at all."""
 
+import logging
 import os
 import secrets
 import shutil
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -22,10 +22,35 @@ def check_destination(path: Path, *inputs: Path | None) -> None:
         if same_file or path.resolve() == source.resolve():
             raise ValueError(f"cannot write {path}: it would overwrite {source}; choose another name")
     _check_replaceable(path)
+    _check_not_open(path)
+    # tempfile would try name after name for ever, in a folder that a Windows access list protects.
+    probe = _temporary_beside(path.resolve())
     try:
-        tempfile.TemporaryFile(dir=path.resolve().parent, prefix=PARTIAL).close()
+        probe.open("xb").close()
+        probe.unlink()
     except OSError as error:
         raise ValueError(f"cannot write {path}: its folder takes no new file ({error.strerror})") from None
+
+
+def _temporary_beside(path: Path) -> Path:
+    return path.with_name(f"{PARTIAL}{secrets.token_hex(8)}")
+
+
+def _check_not_open(path: Path) -> None:
+    """Windows lets no one write a file that Excel has open. Elsewhere, a spreadsheet only leaves a sign."""
+    if not path.exists():
+        return
+    try:
+        path.open("r+b").close()
+    except PermissionError:
+        raise ValueError(
+            f"cannot write {path}: it is open in Excel or another program; close it first"
+        ) from None
+    if any(os.path.lexists(path.with_name(sign)) for sign in (f"~${path.name}", f".~lock.{path.name}#")):
+        logging.getLogger("fastrenewal").warning(
+            "%s seems to be open in Excel or another spreadsheet; close it without saving, and open it again",
+            path,
+        )
 
 
 def _check_replaceable(path: Path) -> None:
@@ -41,7 +66,7 @@ def replacing(path: Path) -> Iterator[Path]:
     """Yield a temporary file that takes the place of `path` once the block has succeeded."""
     target = path.resolve()  # Write through a link, not over it.
     _check_replaceable(path)
-    temporary = target.with_name(f"{PARTIAL}{secrets.token_hex(8)}")
+    temporary = _temporary_beside(target)
     try:
         yield temporary
         with temporary.open("rb+") as written:
