@@ -20,11 +20,17 @@ _Writer = Callable[[pd.DataFrame, Path], None]
 
 
 def write_table(
-    frame: pd.DataFrame, path: Path, notes: Sequence[str] = (), more: Sequence[Sheet] = ()
+    frame: pd.DataFrame, path: Path, notes: Sequence[str] = (), more: Sequence[Sheet] = (), bom: bool = False
 ) -> None:
-    """Write `frame` to `path`, whole or not at all. A workbook also has the `notes`, and `more` sheets."""
+    """Write `frame` to `path`, whole or not at all.
+
+    A workbook also has the `notes`, and `more` sheets. With `bom`, a CSV file has a byte order mark.
+    """
     write = _writer(path)
-    write = partial(write_workbook, notes=notes, more=more) if write is write_workbook else write
+    if write is write_workbook:
+        write = partial(write_workbook, notes=notes, more=more)
+    elif bom and getattr(write, "func", None) is write_delimited:
+        write = partial(write, bom=True)  # type: ignore[call-arg]
     with replacing(path) as temporary:
         write(frame, temporary)
 

@@ -3,6 +3,7 @@
 Arrow formats rows ten times faster than pandas, but its own writer quotes all text and guards no formula.
 """
 
+import codecs
 import os
 from collections.abc import Iterator
 from itertools import groupby
@@ -23,7 +24,7 @@ _SEPARATORS = '[",;\t\r\n]'  # A spreadsheet may split at any of the usual ones,
 _MANY_CELLS = 1_000_000  # From here on, the kernel for numbers repays its loading.
 
 
-def write_delimited(separator: str, frame: pd.DataFrame, path: Path) -> None:
+def write_delimited(separator: str, frame: pd.DataFrame, path: Path, bom: bool = False) -> None:
     """Write the header, and then the rows."""
 
     def cells(columns: list[pd.Series]) -> Iterator[pa.Array]:
@@ -41,6 +42,7 @@ def write_delimited(separator: str, frame: pd.DataFrame, path: Path) -> None:
         return rows.buffers()[2][: pc.sum(pc.binary_length(rows)).as_py()]
 
     with path.open("wb") as file:
+        file.write(codecs.BOM_UTF8 if bom else b"")
         file.write(lines([pd.Series([name], dtype=object) for name in frame.columns]))
         for block in blocks(frame):
             file.write(lines(block))
