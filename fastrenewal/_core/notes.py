@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from typing import Any
 
 from .accuracy import user_stack_level
 from .questions import Answer, Note
@@ -28,7 +29,8 @@ class Reading:
     """What one run made of its tables, beyond what its result holds.
 
     `time_unit` and `currency` are those of the totals, if known. `unfunded_rows` are the positions of the
-    rows whose replacement would pay but for the budget.
+    rows whose replacement would pay but for the budget. `arguments` are the call's, with its stored settings
+    and defaults, and `settings` are the options that it would take to repeat it.
     """
 
     facts: list[str] = field(default_factory=list)
@@ -36,6 +38,8 @@ class Reading:
     time_unit: str = ""
     currency: str = ""
     unfunded_rows: list[int] = field(default_factory=list)
+    arguments: dict[str, Any] = field(default_factory=dict)
+    settings: dict[str, Any] = field(default_factory=dict)
 
 
 _current: ContextVar[Reading | None] = ContextVar("reading", default=None)
@@ -44,12 +48,17 @@ _current: ContextVar[Reading | None] = ContextVar("reading", default=None)
 @contextmanager
 def recording() -> Iterator[Reading]:
     """Collect what is said of the tables read in this block. A block within another adds to it."""
-    reading = _current.get() or Reading()
+    reading = current_reading()
     token = _current.set(reading)
     try:
         yield reading
     finally:
         _current.reset(token)
+
+
+def current_reading() -> Reading:
+    """Return what has been recorded so far."""
+    return _current.get() or Reading()
 
 
 def tell(fact: str) -> None:

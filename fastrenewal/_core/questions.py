@@ -36,7 +36,7 @@ class Answer:
     @property
     def options(self) -> dict[str, Any]:
         """The keywords to pass to the same call, with its earlier values of a repeatable one."""
-        return {name: _joined((self._given or {}).get(name), value) for name, value in self.adds.items()}
+        return {name: joined((self._given or {}).get(name), value) for name, value in self.adds.items()}
 
     def __str__(self) -> str:
         remedy = ", ".join(filter(None, [spelled(self.adds), self.advice]))
@@ -126,7 +126,8 @@ def lines_of(error: Exception) -> list[str]:
     return [error._heading + lines[0], *lines[1:]]
 
 
-def _joined(earlier: Any, value: Any) -> Any:
+def joined(earlier: Any, value: Any) -> Any:
+    """Return an option's value, with its earlier ones if it is repeatable."""
     if earlier and isinstance(value, Mapping):
         return {**earlier, **value}
     if earlier and isinstance(value, list):

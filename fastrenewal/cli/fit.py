@@ -1,7 +1,7 @@
 """``fastrenewal fit``."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -9,22 +9,25 @@ import fastrenewal as fr
 
 from .. import reports, tables
 from ..tables.options import ReaderOptions
-from .options import ByMode, FittedLaw, FixedShape, Out, Placement, Plot, check_outputs
-from .table_options import reads_tables
+from .options import Bom, ByMode, FittedLaw, FixedShape, Out, Placement, Plot, check_outputs, typed
+from .table_options import takes_table_options
 
 
-@reads_tables
+@takes_table_options
 def fit(
     reader: ReaderOptions,
-    file: Annotated[
-        Path, typer.Argument(help="Failure records: lives, dates, a log of work or a warranty chart.")
+    files: Annotated[
+        list[Path], typer.Argument(help="Failure records: lives, dates, a log of work or a warranty chart.")
     ],
-    distribution: FittedLaw = "weibull",
+    distribution: FittedLaw = None,
     shape: FixedShape = None,
     by: ByMode = None,
-    confidence: Annotated[float, typer.Option(help="The level of the two-sided intervals.")] = 0.95,
-    placement: Placement = "uniform",
+    confidence: Annotated[
+        float | None, typer.Option(help="The level of the two-sided intervals.  [default: 0.95]")
+    ] = None,
+    placement: Placement = None,
     out: Out = None,
+    bom: Bom = False,
     plot: Plot = None,
 ) -> None:
     """Fit a lifetime to failure records, by maximum likelihood.
@@ -35,20 +38,19 @@ def fit(
     Exits with 0; with 1 if some assets have no fit (the others are fitted); with 2 if none has, or if it
     must ask how to read the file.
     """
-    check_outputs(out, plot, file)
-    if not 0 < confidence < 1:
+    check_outputs(out, plot, *files)
+    if confidence is not None and not 0 < confidence < 1:
         raise ValueError(f"--confidence must be above 0 and below 1, such as 0.95, got {confidence:g}")
-    reader["placement"] = placement
+    options = {"distribution": distribution, "by": by, "shape": shape, "confidence": confidence, "plot": plot}
+    source: Any = files if files[1:] else files[0]
     with reports.notes.collecting() as reading:
-        table = fr.fit_records(
-            file, distribution=distribution, by=by, shape=shape, confidence=confidence, plot=plot, **reader
-        )
+        table = fr.fit_records(source, **typed({**reader, **options, "placement": placement}))
     fitted = table["shape"].notna()
-    shown = table.assign(asset="") if table.asset.tolist() == [file.stem] else table
+    shown = table.assign(asset="") if table.asset.tolist() == [files[0].stem] else table
     if not fitted.any():
         raise ValueError(reports.fit.why_none(shown))
     if out:
-        tables.write_table(table, out, reports.notes.lines(reading))
+        tables.write_table(table, out, reports.notes.lines(reading), bom=bom)
     reports.notes.show(reading)
-    reports.fit.show(shown, confidence)
+    reports.fit.show(shown, reading.arguments.get("confidence", confidence or 0.95))
     raise typer.Exit(0 if fitted.all() else 1)

@@ -8,7 +8,7 @@ import typer
 import fastrenewal as fr
 
 from .. import reports
-from .options import ByMode, Out, Scheduler, WaitForWorkers, cluster
+from .options import Bom, ByMode, Out, Scheduler, WaitForWorkers, cluster, typed
 from .planning import FleetFile, plans_fleet
 
 
@@ -17,6 +17,7 @@ def fleet(
     options: dict[str, Any],
     file: FleetFile,
     out: Out = None,
+    bom: Bom = False,
     report: Annotated[
         Path | None, typer.Option(help="Write a page for a manager to this .html file.")
     ] = None,
@@ -27,8 +28,11 @@ def fleet(
         str | None, typer.Option(metavar="TIME", help="The length of that forecast's periods.")
     ] = None,
     tolerance: Annotated[
-        float, typer.Option(help="The band holds the intervals that cost at most this share above the best.")
-    ] = 0.05,
+        float | None,
+        typer.Option(
+            help="The band holds the intervals that cost at most this share above the best.  [default: 0.05]"
+        ),
+    ] = None,
     by: ByMode = None,
     scheduler: Scheduler = None,
     wait_for_workers: WaitForWorkers = 30,
@@ -44,11 +48,12 @@ def fleet(
         "by": by,
         "tolerance": tolerance,
         "out": out,
+        "bom": bom,
         "report": report,
         "horizon": horizon,
         "period": period,
     }
     with cluster(scheduler, wait_for_workers) as executor, reports.notes.collecting() as reading:
-        plan = fr.plan_fleet(file, executor=executor, **options)
-    reports.plan.show(plan, reading, tolerance, out)
+        plan = fr.plan_fleet(file, executor=executor, **typed(options))
+    reports.plan.show(plan, reading, reading.arguments["tolerance"], reading.arguments["out"])
     raise typer.Exit(1 if (plan.status == fr.Status.INVALID).any() else 0)

@@ -7,7 +7,8 @@ import typer
 import fastrenewal as fr
 
 from .. import reports, tables
-from .options import Out, Plot, check_outputs
+from ..tables.options import input_files
+from .options import Bom, Out, Plot, check_outputs, typed
 from .planning import FleetFile, plans_fleet
 
 
@@ -15,16 +16,26 @@ from .planning import FleetFile, plans_fleet
 def forecast(
     options: dict[str, Any],
     file: FleetFile,
-    horizon: Annotated[str, typer.Option(metavar="TIME", help="How far to look: 730, or '2 years'.")],
-    period: Annotated[str, typer.Option(metavar="TIME", help="The length of a period: 30, or month.")],
+    horizon: Annotated[
+        str | None, typer.Option(metavar="TIME", help='How far to look: 730, or "2 years".')
+    ] = None,
+    period: Annotated[
+        str | None, typer.Option(metavar="TIME", help="The length of a period: 30, or month.")
+    ] = None,
     use: Annotated[
-        str, typer.Option(help="plan, current (each row's current_interval) or none (run to failure).")
-    ] = "plan",
+        str | None,
+        typer.Option(
+            help="plan (the default), current (each row's current_interval) or none (run to failure)."
+        ),
+    ] = None,
     by: Annotated[
         str | None, typer.Option(metavar="COLUMN", help="asset or group.  [default: in total]")
     ] = None,
-    service_level: Annotated[float, typer.Option(help="The chance with which the spares must last.")] = 0.95,
+    service_level: Annotated[
+        float | None, typer.Option(help="The chance with which the spares must last.  [default: 0.95]")
+    ] = None,
     out: Out = None,
+    bom: Bom = False,
     plot: Plot = None,
     fit_by: Annotated[
         str | None, typer.Option(metavar="mode", help="Fit each failure mode by itself.")
@@ -33,18 +44,19 @@ def forecast(
     """Forecast failures, planned work, cost and spares from the ages that the units have today.
 
     The table is that of the command fleet. Ages come from its column current_age, or from the survivors in
-    --records. With --as-of, the periods are dates.
+    --records. With --as-of, the periods are dates. --horizon and --period must be given.
 
     Exits with 0; with 1 if some rows are invalid and left out; with 2 if it cannot run, or must ask.
     """
-    check_outputs(out, plot, file, options["records"], *options["lifetimes"].values())
+    check_outputs(out, plot, file, *input_files(options))
+    options |= {"horizon": horizon, "period": period, "use": use, "by": by, "fit_by": fit_by}
     with reports.notes.collecting() as reading:
-        table = fr.forecast(
-            file, horizon, period, use=use, by=by, service_level=service_level, fit_by=fit_by, **options
-        )
+        table = fr.forecast(file, **typed(options | {"service_level": service_level}))
+    check_outputs(out, plot, *input_files(reading.arguments))  # The settings may have named more.
+    use = reading.arguments["use"]
     if out:
         notes = [*reports.notes.lines(reading), *reports.forecast.summary(table, reading, use)]
-        tables.write_table(table, out, notes, [reports.forecast.sheet(table)])
+        tables.write_table(table, out, notes, [reports.forecast.sheet(table)], bom=bom)
     if plot:
         names = reports.forecast.USES[use], ""
         fr.plots.save(

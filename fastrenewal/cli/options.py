@@ -4,7 +4,7 @@ import functools
 import importlib
 import inspect
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -33,7 +33,10 @@ WaitForWorkers = Annotated[
     float,
     typer.Option(metavar="SECONDS", help="How long to wait for a cluster's first worker; inf is for ever."),
 ]
-FittedLaw = Annotated[str, typer.Option("--distribution", help="The law to fit: {fitted laws} or best.")]
+FittedLaw = Annotated[
+    str | None,
+    typer.Option("--distribution", help="The law to fit: {fitted laws} or best.  [default: weibull]"),
+]
 FixedShape = Annotated[
     float | None,
     typer.Option(
@@ -47,7 +50,13 @@ DiscountRate = Annotated[
 ]
 Interest = Annotated[str | None, typer.Option(metavar="RATE", help="Discount at this interest a year: 4%.")]
 Placement = Annotated[
-    str, typer.Option(help="Where a life table's or a chart's failures lie in their period: uniform or end.")
+    str | None,
+    typer.Option(
+        help="Where a life table's or a chart's failures lie in their period: uniform (the default) or end."
+    ),
+]
+Bom = Annotated[
+    bool, typer.Option("--bom", help="Mark a CSV or TSV file as UTF-8, so that Excel keeps its accents.")
 ]
 Threads = Annotated[int | None, typer.Option(help="Use this many threads.  [default: every core allowed]")]
 
@@ -64,9 +73,11 @@ def lifetime(
         Path | None,
         typer.Option(help="A table of failure probabilities or survivors by period, in place of a law."),
     ] = None,
-    placement: Placement = "uniform",
+    placement: Placement = None,
     sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The life table's sheet.")] = None,
-    decimal: Annotated[str | None, typer.Option(metavar="MARK", help="Its decimal mark: . or ,")] = None,
+    decimal: Annotated[
+        str | None, typer.Option(metavar="MARK", help="Its decimal mark: point or comma.")
+    ] = None,
     encoding: Annotated[
         str | None, typer.Option(metavar="NAME", help="Its encoding, such as cp1250.")
     ] = None,
@@ -85,7 +96,7 @@ def lifetime(
             columns = pairs("--column", "survivors=left", [life_column] if life_column else None)
             table = fr.read_life_table(
                 life_table,
-                placement=placement,
+                placement=placement or "uniform",
                 columns=columns,
                 sheet=sheet,
                 decimal=decimal,
@@ -93,7 +104,7 @@ def lifetime(
             )
         reports.notes.show(reading)
         return table
-    if placement != "uniform" or life_column or sheet or decimal or encoding:
+    if placement not in (None, "uniform") or life_column or sheet or decimal or encoding:
         raise ValueError(
             "--placement, --column, --sheet, --decimal and --encoding apply only to --life-table"
         )
@@ -151,10 +162,17 @@ def takes_lifetime(command: Callable[..., None]) -> Callable[..., None]:
     return guarded
 
 
-def pairs(flag: str, example: str, typed: list[str] | None) -> dict[str, str]:
+def typed(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the options that were typed. Stored settings and Python's defaults fill in the rest."""
+    return {
+        name: value for name, value in options.items() if value is not False and value not in (None, [], {})
+    }
+
+
+def pairs(flag: str, example: str, texts: list[str] | None) -> dict[str, str]:
     """Read the values of a repeatable option of the form NAME=VALUE."""
     found: dict[str, str] = {}
-    for pair in typed or ():
+    for pair in texts or ():
         name, _, value = map(str.strip, pair.partition("="))
         if not (name and value):
             raise ValueError(f"{flag} must be a pair such as {example}, got {pair!r}")
@@ -163,12 +181,12 @@ def pairs(flag: str, example: str, typed: list[str] | None) -> dict[str, str]:
     return found
 
 
-def numbers(flag: str, example: str, typed: str | None) -> list[float] | None:
+def numbers(flag: str, example: str, text: str | None) -> list[float] | None:
     """Read an option that lists numbers."""
     try:
-        return None if typed is None else [float(each) for each in typed.replace(",", " ").split()]
+        return None if text is None else [float(each) for each in text.replace(",", " ").split()]
     except ValueError:
-        raise ValueError(f"{flag} must be numbers such as {example}, got {typed!r}") from None
+        raise ValueError(f"{flag} must be numbers such as {example}, got {text!r}") from None
 
 
 def check_outputs(out: Path | None, plot: Path | None, *inputs: Path | None) -> None:

@@ -17,26 +17,27 @@ from .options import (
     pairs,
     sharing,
 )
-from .table_options import reads_tables
+from .table_options import takes_table_options
 
 FleetFile = Annotated[
     Path, typer.Argument(help="A table of asset, shape, scale, preventive_cost, failure_cost.")
 ]
 
 
-@reads_tables
+@takes_table_options
 def _planning(
     reader: ReaderOptions,
     records: Annotated[
-        Path | None, typer.Option(help="Fit each asset's lifetime to these failure records.")
+        list[Path] | None,
+        typer.Option(help="Fit each asset's lifetime to these failure records. Repeatable."),
     ] = None,
-    distribution: FittedLaw = "weibull",
+    distribution: FittedLaw = None,
     shape: FixedShape = None,
     life_table: Annotated[
         list[str] | None,
         typer.Option(metavar="ASSET=FILE", help="An asset's lifetime as a table by period. Repeatable."),
     ] = None,
-    placement: Placement = "uniform",
+    placement: Placement = None,
     policy: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="{policies}, for rows that name none.  [default: block]"),
@@ -63,6 +64,7 @@ def _planning(
     tables = pairs("--life-table", "bulb=bulbs.csv", options.pop("life_table"))
     rates = pairs("--exchange-rate", "SEK=0.09", exchange_rate)
     options["lifetimes"] = {asset: Path(file) for asset, file in tables.items()}
+    options["records"] = records[0] if records and len(records) == 1 else records
     options["intervals"] = numbers("--intervals", "30,90,180,365", intervals)
     options["exchange_rate"] = {currency: _rate(rate) for currency, rate in rates.items()}
     return options.pop("reader") | options

@@ -1,5 +1,6 @@
 """The options of every command that reads a table."""
 
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -13,6 +14,10 @@ def _text(metavar: str, help: str, *flags: str) -> Any:
 
 
 def reader_options(
+    settings: Annotated[Path | None, _text("FILE", "Take options from this .toml file.")] = None,
+    save_settings: Annotated[
+        Path | None, _text("FILE", "Keep this run's options in this .toml file.")
+    ] = None,
     sheet: Annotated[str | None, _text("NAME", "A workbook's sheet, by name or number from 1.")] = None,
     column: Annotated[
         list[str] | None,
@@ -25,7 +30,7 @@ def reader_options(
         list[int] | None,
         _text("ROW", "This row is data, though it looks like a total or a note. Repeatable."),
     ] = None,
-    decimal: Annotated[str | None, _text("MARK", "The file's decimal mark: . or ,")] = None,
+    decimal: Annotated[str | None, _text("MARK", "The file's decimal mark: point or comma.")] = None,
     encoding: Annotated[str | None, _text("NAME", "A text file's encoding, such as cp1250.")] = None,
     unit: Annotated[
         list[str] | None, _text("COLUMN=UNIT", "The unit of one column: scale=hours. Repeatable.")
@@ -49,7 +54,9 @@ def reader_options(
     all_failed: Annotated[bool, typer.Option("--all-failed", help="Every record is a failure.")] = False,
     layout: Annotated[str | None, _text("NAME", "How the records are laid out: {layouts}.")] = None,
     as_of: Annotated[str | None, _text("DATE", "The day up to which units in service were watched.")] = None,
-    date_order: Annotated[str | None, _text("ORDER", "dmy or mdy, for dates such as 01/02/2024.")] = None,
+    date_order: Annotated[
+        str | None, _text("ORDER", "dmy, mdy or ymd, for dates such as 01/02/2024.")
+    ] = None,
     asset: Annotated[str | None, _text("NAME", "The asset of records that name none.")] = None,
     where: Annotated[
         list[str] | None,
@@ -70,4 +77,4 @@ def reader_options(
     return options
 
 
-reads_tables = sharing(reader_options, first=False)
+takes_table_options = sharing(reader_options, first=False)

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from .._core import checks
-from .._core.notes import assume, recording, tell
-from .._core.questions import answering
+from .._core.notes import assume, tell
 from ..tables import ReaderOptions
 from ..tables.opening import Source
 from ..tables.options import TableOptions
+from ..tables.settings import reads_tables
 from .fitted.fits import CONFIDENCE, Fitting
 from .forecasting.forecaster import USES, Forecaster
 from .forecasting.periods import check_count, length
@@ -24,6 +24,7 @@ from .request import Request
 _SHOWN_MESSAGES = 5
 
 
+@reads_tables
 def forecast(
     table: Source,
     horizon: float | str,
@@ -32,7 +33,7 @@ def forecast(
     use: str = "plan",
     by: str | None = None,
     service_level: float = 0.95,
-    records: Source | None = None,
+    records: Source | Sequence[Source] | None = None,
     distribution: str = "weibull",
     shape: float | None = None,
     fit_by: str | None = None,
@@ -113,11 +114,10 @@ def forecast(
         setup_cost=setup_cost,
         threads=threads,
     )
-    with recording(), answering(reader):
-        plan = make_plan(table, request)
-        forecaster = Forecaster(plan)
-        _mention(plan)
-        return forecaster.table(forecaster.periods(*lengths), use, by, level)
+    plan = make_plan(table, request)
+    forecaster = Forecaster(plan)
+    _mention(plan)
+    return forecaster.table(forecaster.periods(*lengths), use, by, level)
 
 
 def _mention(plan: Plan) -> None:

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from .._core import checks
-from .._core.notes import assume, recording
-from .._core.questions import answering
+from .._core.notes import assume
 from ..tables import ReaderOptions
 from ..tables.opening import Source
+from ..tables.settings import reads_tables
 from .inputs.terms import GivenTerms
 from .planning.plan_table import plan_table
 from .planning.stages import make_plan
@@ -41,6 +41,7 @@ class GroupPlan:
     table: pd.DataFrame = field(repr=False)
 
 
+@reads_tables
 def plan_group(
     table: Source,
     setup_cost: float,
@@ -85,10 +86,9 @@ def plan_group(
         tolerance=tolerance,
         threads=threads,
     )
-    with recording(), answering(reader):
-        plan = make_plan(table, request)
-        if (invalid := plan.fleet.invalid).size:
-            assume(f"the group's cost leaves out invalid rows ({invalid.size}); {invalid[0]}")
-        shown = plan_table(plan)
+    plan = make_plan(table, request)
+    if (invalid := plan.fleet.invalid).size:
+        assume(f"the group's cost leaves out invalid rows ({invalid.size}); {invalid[0]}")
+    shown = plan_table(plan)
     base_interval = float(np.fmin.reduce(plan.tied.bases * plan.fleet.to_common(), initial=math.inf))
     return GroupPlan(base_interval, shown.attrs["cost_rate"], shown.attrs["lower_bound"], shown)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from .. import reports
-from .._core.notes import Reading, tell
+from .._core.notes import current_reading, tell
 from .._core.questions import note_of
 from .._core.spelling import option
 from ..lifetimes.affine import stretched
@@ -15,6 +15,8 @@ from ..policies.optimise import optimise
 from ..policies.result import Replacement
 from ..tables import check_destination, check_table_destination, write_table
 from ..tables.opening import Source
+from ..tables.options import input_files
+from ..tables.settings import settings_sheets
 from .forecasting.forecaster import Forecaster
 from .forecasting.periods import length
 from .inputs.checked import Fleet
@@ -35,11 +37,12 @@ class Outputs:
         report: File | None,
         horizon: object,
         period: object,
+        bom: bool,
     ) -> None:
-        sources = table, request.records, *dict(request.lifetimes or {}).values()
-        inputs = [Path(each) for each in sources if isinstance(each, str | os.PathLike)]
+        inputs = input_files(vars(request)) + ([Path(table)] if isinstance(table, str | os.PathLike) else [])
         self._page = None if report is None else _checked_page(Path(report), inputs)
         self._out = None if out is None else Path(out)
+        self._bom = bom
         if self._out:
             check_table_destination(self._out, *inputs, self._page)
         self._horizon = None if horizon is None else length("horizon", horizon)
@@ -57,8 +60,9 @@ class Outputs:
                 "and to the forecast in a report or a workbook"
             )
 
-    def write(self, plan: Plan, shown: pd.DataFrame, reading: Reading) -> None:
+    def write(self, plan: Plan, shown: pd.DataFrame) -> None:
         """Write the files, with a forecast if one was asked for or the units' ages are known."""
+        reading = current_reading()
         wants_forecast = self._is_forecast_asked or "overdue_units" in shown
         ahead = self._forecast(plan) if self._shows_forecast and wants_forecast else None
         if self._page:
@@ -74,9 +78,8 @@ class Outputs:
                 ahead,
             )
         if self._out:
-            write_table(
-                shown, self._out, reports.plan.notes(shown, reading), [ahead.sheet(reading)] if ahead else []
-            )
+            more = [*([ahead.sheet(reading)] if ahead else []), *settings_sheets(reading)]
+            write_table(shown, self._out, reports.plan.notes(shown, reading), more, bom=self._bom)
 
     def _forecast(self, plan: Plan) -> "reports.forecast.Comparison | None":
         """One that was not asked for must not stop the plan, or hold it up."""

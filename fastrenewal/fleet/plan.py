@@ -7,11 +7,10 @@ from typing import Unpack
 import pandas as pd
 
 from .._core.executors import Executor
-from .._core.notes import recording
-from .._core.questions import answering
 from ..tables import ReaderOptions
 from ..tables.opening import Source
 from ..tables.options import TableOptions
+from ..tables.settings import reads_tables
 from .fitted.fits import Fitting
 from .inputs.given_laws import Lifetimes
 from .inputs.terms import GivenTerms
@@ -21,10 +20,11 @@ from .planning.stages import make_plan
 from .request import Request
 
 
+@reads_tables
 def plan_fleet(
     table: Source,
     *,
-    records: Source | None = None,
+    records: Source | Sequence[Source] | None = None,
     distribution: str = "weibull",
     by: str | None = None,
     shape: float | None = None,
@@ -39,6 +39,7 @@ def plan_fleet(
     tolerance: float = 0.05,
     report: str | os.PathLike[str] | None = None,
     out: str | os.PathLike[str] | None = None,
+    bom: bool = False,
     horizon: float | str | None = None,
     period: float | str | None = None,
     executor: Executor | None = None,
@@ -53,7 +54,7 @@ def plan_fleet(
         With the columns ``asset, shape, scale, preventive_cost, failure_cost``. The manual's page on fleets
         has the optional ones, and so has ``fastrenewal fleet --help``. Other columns pass through, unless
         they may bear on the plan.
-    records : DataFrame or path, optional
+    records : DataFrame, path or a list of them, optional
         Failure records, in any layout that `read_records` takes. A row that has records gets the law fitted
         to them. The plan gains ``failures, shape_low, shape_high``, and 95 % profile-likelihood limits on
         each row's own best interval and on what the planned one saves: ``interval_ci_low, interval_ci_high,
@@ -82,7 +83,9 @@ def plan_fleet(
     report : path, optional
         An ``.html`` file in which to write the plan as one self-contained page.
     out : path, optional
-        A file in which to write the plan. A workbook also says how the tables were read.
+        A file in which to write the plan. A workbook also has the reading and the settings.
+    bom : bool
+        Start a CSV or TSV file with the mark by which Excel knows UTF-8, and so keeps its accents.
     horizon, period : float or str, optional
         Those of the `forecast` that a report and a workbook have if ages are known, or if either is given.
     executor : dask.distributed.Client or concurrent.futures.Executor, optional
@@ -91,9 +94,11 @@ def plan_fleet(
         By default, every core that the process may use.
     **reader
         What a table leaves open, named as on the command line: ``sheet, columns, ignore, keep_row,
-        decimal, encoding, unit, time_unit, usage_per_year, exchange_rate``, and for the records ``failed,
-        survived, found_failed, no_replacement, all_failed, layout, as_of, date_order, asset``. A repeatable
-        option takes a list, or a mapping such as ``columns={"scale": "alpha"}``.
+        decimal, encoding, unit, time_unit, usage_per_year, exchange_rate``, and for the records ``where,
+        failed, survived, found_failed, no_replacement, retired, all_failed, layout, as_of, watched_from,
+        merge_within, date_order, asset``. A repeatable option takes a list, or a mapping such as
+        ``columns={"scale": "alpha"}``. ``save_settings`` keeps a call's options in a TOML file, and
+        ``settings`` takes them from one.
 
     Returns
     -------
@@ -145,9 +150,8 @@ def plan_fleet(
         threads=threads,
         executor=executor,
     )
-    outputs = Outputs(table, request, out, report, horizon, period)
-    with recording() as reading, answering(reader):
-        plan = make_plan(table, request)
-        shown = plan_table(plan)
-        outputs.write(plan, shown, reading)
+    outputs = Outputs(table, request, out, report, horizon, period, bom)
+    plan = make_plan(table, request)
+    shown = plan_table(plan)
+    outputs.write(plan, shown)
     return shown

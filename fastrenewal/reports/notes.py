@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from .._core.notes import InputWarning, Reading, recording
+from .._core.spelling import spelled
 from .terminal import notify, say
 
 
@@ -28,8 +29,9 @@ def show(reading: Reading) -> None:
 
 
 def lines(reading: Reading) -> list[str]:
-    """Return the same as lines for a workbook."""
-    return [line for heading, lines in _sections(reading) for line in (heading, *lines, "")]
+    """Return the same as lines for a workbook, with the run's settings."""
+    settings = [("The settings of this run:", [spelled(reading.settings)])] if reading.settings else []
+    return [line for heading, lines in _sections(reading) + settings for line in (heading, *lines, "")]
 
 
 def _sections(reading: Reading) -> list[tuple[str, list[str]]]:

@@ -17,6 +17,7 @@ from .. import __version__, tables
 from .._core import rounding
 from .._core.accuracy import noting
 from .._core.notes import Reading
+from .._core.spelling import spelled
 from ..plots import costs, forecasts, style
 from ..policies.registry import POLICIES
 from ..policies.result import Replacement
@@ -86,6 +87,7 @@ def write_page(
         version=__version__,
         title=title,
         reading=reading,
+        settings=spelled(reading.settings),
         tolerance=f"{100 * tolerance:g}%",
         heading=wording.totals_heading(plan, reading).rstrip(":"),
         totals=wording.totals(plan, reading) if places.size else [],

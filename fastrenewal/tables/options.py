@@ -1,7 +1,9 @@
 """What a user may say about a file. The command line imports this, so it loads nothing heavy."""
 
+import os
 from collections.abc import Mapping, Sequence
-from typing import TypedDict
+from pathlib import Path
+from typing import Any, TypedDict
 
 
 class TableOptions(TypedDict, total=False):
@@ -41,7 +43,7 @@ class TableOptions(TypedDict, total=False):
     as_of
         The date up to which units that are still in service were watched.
     date_order
-        ``"dmy"`` or ``"mdy"``, for dates such as 01/02/2024.
+        ``"dmy"``, ``"mdy"`` or ``"ymd"``, for dates such as 01/02/2024.
     asset
         The asset to which records belong if they name none.
     where
@@ -53,6 +55,10 @@ class TableOptions(TypedDict, total=False):
         The date before which failures went unrecorded, so that earlier lives enter late.
     retired
         In a log, the values that mean work which takes the unit out of service.
+    settings, save_settings
+        A TOML file from which to take options, and one in which to keep this call's. Its keys are these
+        keywords and the function's own. An option that is given replaces the stored one, or adds to it if
+        it is repeatable.
     """
 
     sheet: str | int | None
@@ -78,6 +84,8 @@ class TableOptions(TypedDict, total=False):
     merge_within: float | str | None
     watched_from: object
     retired: Sequence[object] | None
+    settings: str | os.PathLike[str] | None
+    save_settings: str | os.PathLike[str] | None
 
 
 class ReaderOptions(TableOptions, total=False):
@@ -86,9 +94,15 @@ class ReaderOptions(TableOptions, total=False):
     placement: str
 
 
-def listed(options: ReaderOptions, name: str) -> list[object]:
+def listed(options: Mapping[str, Any], name: str) -> list[object]:
     """Return a repeatable option as a list, though it may be absent or a lone value."""
-    given = dict(options).get(name)
+    given = options.get(name)
     if given is None:
         return []
     return list(given) if isinstance(given, list | tuple | set | frozenset | range) else [given]
+
+
+def input_files(options: Mapping[str, Any]) -> list[Path]:
+    """Return the files among a fleet's `records` and `lifetimes`, which no output may replace."""
+    sources = *listed(options, "records"), *dict(options.get("lifetimes") or {}).values()
+    return [Path(each) for each in sources if isinstance(each, str | os.PathLike)]
