@@ -14,6 +14,7 @@ from ..optimise.binding import why_unmet
 from ..optimise.row_optima import RowOptima, optimise_rows
 from ..optimise.tying import Tied, tie
 from ..request import Request
+from .earlier_plan import warn_of_dropped_ties
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ def make_plan(source: Source, request: Request) -> Plan:
     """Plan a fleet as the request asks."""
     fleet = _ready_to_tie(_read_and_fit(source, request), request)
     fleet, optima = _optimise(fleet, request)
+    warn_of_dropped_ties(source, request, fleet, optima)
     return Plan(request, fleet, optima, _tie(fleet, optima, request))
 
 
