@@ -19,6 +19,7 @@ from .rules.status import (
     Outcome,
     StatusColumn,
     failed_or_survived,
+    has_only_strays,
     is_named_by_user,
     key,
     named_words,
@@ -127,8 +128,10 @@ def _read_known_column(table: Table, name: str, layout: Layout) -> StatusColumn:
 
 
 def _ask_unless_stray(status: StatusColumn, layout: Layout) -> None:
-    """Ask about unknown values, unless they are slips that leave some asset's records whole."""
+    """Ask about unknown values, unless they are slips that spoil only their own unit or asset."""
     table, unknown = status.column.table, status.rows(None)
+    if layout.lists_work and has_only_strays(status):
+        return
     if "asset" in table and unknown.mean() < _MOST_SLIPS:
         assets = table.text("asset")
         if assets[unknown].nunique() < assets.nunique():

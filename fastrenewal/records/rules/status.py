@@ -19,6 +19,9 @@ from ..layouts.layout import Layout
 _MOST_VALUES = 500
 _MOST_OFFERED = 8
 _LONGEST_PHRASE = 6
+_MOST_STRAYS = 0.05  # Of the rows.
+_RAREST_WORK = 0.005  # Of the rows. A word that is as common names a kind of work.
+_SAME_SLIP = 2  # Times that one slip may recur in a short log.
 ANY_WORD = Placeholder("WORD")
 
 
@@ -87,8 +90,9 @@ def phrase_outcome(value: str, in_log: bool) -> Outcome | None:
     words = lexicon.words(value)
     if len(words) > _LONGEST_PHRASE or lexicon.mentions(value, "status.negation"):
         return None
-    failed = lexicon.mentions(value, "status.failed") or "cm" in words
-    survived = lexicon.mentions(value, "status.survived") or "pm" in words
+    initials = () if any(map(str.isdigit, words)) else words  # PM01 is a code, and often that of a repair.
+    failed = lexicon.mentions(value, "status.failed") or "cm" in initials
+    survived = lexicon.mentions(value, "status.survived") or "pm" in initials
     if lexicon.mentions(value, "status.no_replacement"):
         replaces = failed or lexicon.mentions(value, "header.removed")
         return Outcome.no_replacement if in_log and not replaces else None
@@ -124,7 +128,7 @@ def read_status(column: Evidence, yes: Outcome | None, layout: Layout) -> Status
     if may_be_open and (column.table.text("time")[column.blank] == "").all():
         status.settle([""], Outcome.survived)
     if named_words(column.table.options):
-        _follow_options(status, column.table.options)
+        _follow_options(status, column.table.options, layout)
     else:
         _read_blanks(status, yes)
         if is_modes:
@@ -132,6 +136,15 @@ def read_status(column: Evidence, yes: Outcome | None, layout: Layout) -> Status
         if layout.lists_work:
             _read_recurrences(status)
     return status
+
+
+def has_only_strays(status: StatusColumn) -> bool:
+    """Tell whether the values of unknown meaning are a few slips of the pen, and no kind of work."""
+    unknown, column = status.rows(None), status.column
+    repeats = np.bincount(column.codes[unknown & ~column.blank]).max(initial=0)
+    rows = len(unknown)
+    are_few = unknown.sum() <= max(1, _MOST_STRAYS * rows) and repeats <= max(_SAME_SLIP, _RAREST_WORK * rows)
+    return bool(are_few and unknown.sum() < status.rows(Outcome.failed).sum() / 2)
 
 
 def ways_to_read(status: StatusColumn, layout: Layout, pointer: Mapping[str, object]) -> Iterator[Answer]:
@@ -194,7 +207,7 @@ def _coded_outcome(value: str, yes: Outcome | None, is_modes: bool) -> Outcome |
     return plain_outcome(value, "status.{}_code")
 
 
-def _follow_options(status: StatusColumn, options: ReaderOptions) -> None:
+def _follow_options(status: StatusColumn, options: ReaderOptions, layout: Layout) -> None:
     """Give the values the meanings that the user named."""
     column = status.column
     named: dict[str, Outcome] = {}
@@ -208,6 +221,8 @@ def _follow_options(status: StatusColumn, options: ReaderOptions) -> None:
     if not named:
         raise ValueError(f"{column} has none of the values that {failed_or_survived()} name")
     rest = [value for value in status.outcomes if value not in named]
+    if layout.lists_work and column.blank.mean() <= _MOST_STRAYS:  # Work that nobody wrote down.
+        rest = [value for value in rest if value]
     if bool(words[Outcome.failed]) != bool(words[Outcome.survived]):
         other = Outcome.survived if words[Outcome.failed] else Outcome.failed
         special = {Outcome.no_replacement}

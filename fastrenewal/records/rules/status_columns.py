@@ -7,7 +7,7 @@ from ..._core.checks import Array
 from ...tables.evidence import FEW_VALUES, Evidence
 from ...tables.values.units import TIME
 from ..layouts.layout import Layout
-from .status import Outcome, StatusColumn, key, phrase_outcome, plain_outcome, read_status
+from .status import Outcome, StatusColumn, has_only_strays, key, phrase_outcome, plain_outcome, read_status
 
 _NOTES_READ = 5000
 
@@ -34,8 +34,8 @@ def evident_status(column: Evidence, layout: Layout) -> StatusColumn | None:
     if not is_trusted:
         return None
     status = read_status(column, meaning_of_yes(column), layout)
-    is_whole = len(status.outcomes) == len(column.values) and not status.values(None)
-    outcomes = set(status.outcomes.values())
+    is_whole = not status.rows(None).any() or (layout.lists_work and has_only_strays(status))
+    outcomes = set(status.outcomes.values()) - {None}
     tells_apart = len(outcomes) > 1 and outcomes & {Outcome.survived, Outcome.no_replacement}
     return status if is_whole and tells_apart else None
 
