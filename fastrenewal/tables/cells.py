@@ -34,6 +34,8 @@ class RawTable:
         The positions of the columns that have no header.
     rival_sheets
         Other sheets of the workbook that could be the table too.
+    day_zero
+        Our day number of the date from which the file counts days: 1462 in a workbook's 1904 system.
     findings
         What has been worked out of whole columns, which many rules look at.
     """
@@ -44,6 +46,7 @@ class RawTable:
     labels: Mapping[int, pd.Series] = field(default_factory=dict)
     unnamed: frozenset[int] = frozenset()
     rival_sheets: Sequence[str] = ()
+    day_zero: int = 0
     findings: dict[object, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def without(self, rows: Sequence[int]) -> "RawTable":

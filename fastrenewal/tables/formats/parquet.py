@@ -14,7 +14,8 @@ _ROWS_AT_ONCE = 65_536
 
 def read_parquet(data: bytes) -> pd.DataFrame:
     """Read a file that is within the limits. A column that NumPy cannot hold as it is stays Arrow's."""
-    file = pq.ParquetFile(pa.BufferReader(data))
+    # In nanoseconds, the year 9999 would wrap round to 1816.
+    file = pq.ParquetFile(pa.BufferReader(data), coerce_int96_timestamp_unit="us")
     check_shape(file.metadata.num_rows, file.metadata.num_columns)
     _check_unpacked(file, data)
     table = file.read(use_threads=False)

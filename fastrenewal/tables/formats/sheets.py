@@ -1,5 +1,6 @@
 """Reading a sheet of an XLSX, XLS or ODS workbook."""
 
+import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
@@ -23,6 +24,14 @@ from .markup import Markup
 from .ods import inspect_ods
 from .xlsx import inspect_xlsx
 
+_DAY_ZERO_OF_1904 = 1462
+# How a workbook declares the 1904 system, by the member that does so. An XLS file has two records in a row.
+_SIGNS_OF_1904 = {
+    "xl/workbook.xml": rb"""date1904=["'](?:1|true)""",
+    "content.xml": rb'null-date [^>]*date-value="1904-01-01',
+}
+_XLS_SIGN_OF_1904 = bytes.fromhex("2200 0200 0100 0e00 0200")
+
 
 def read_sheet(data: bytes, sheet: str | int | None, vocabulary: Vocabulary) -> RawTable:
     """Read the given sheet, or else the first visible one with rows that names the most required columns."""
@@ -45,7 +54,15 @@ def read_sheet(data: bytes, sheet: str | int | None, vocabulary: Vocabulary) -> 
         )
     elif len(names) > 1:
         tell(f"read sheet {quoted(best.name)} of {few(names)}; {option('sheet')} chooses another")
-    return replace(best.cells(), rival_sheets=rivals)
+    return replace(best.cells(), rival_sheets=rivals, day_zero=_DAY_ZERO_OF_1904 if _is_of_1904(data) else 0)
+
+
+def _is_of_1904(data: bytes) -> bool:
+    if not data.startswith(b"PK"):
+        return _XLS_SIGN_OF_1904 in data
+    archive = ZipFile(BytesIO(data))
+    members = _SIGNS_OF_1904.keys() & archive.namelist()
+    return any(re.search(_SIGNS_OF_1904[member], archive.read(member)) for member in members)
 
 
 def _inspected(data: bytes) -> tuple[bytes, dict[str, Markup]]:

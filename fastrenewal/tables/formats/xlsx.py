@@ -12,13 +12,19 @@ from .markup import NEVER_CALCULATED, Markup, Place
 
 _TAG = rb"<(?:\w+:)?"
 _FILLED_CELL = re.compile(_TAG + rb'c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
-_ERROR_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*>(?:<f[^>]*>(?:[^<]*</f>)?)?<v>([^<]*)')
+_END_TAG = rb"</(?:\w+:)?"
+_CELL = _TAG + rb'c(?=[^>]*? r="([A-Z]+)(\d+)")'  # Its attributes may come in any order.
+_FORMULA = rb"%bf\b(?:[^>]*/>|[^>]*>[^<]*%bf>)\s*" % (_TAG, _END_TAG)
+_ERROR_CELL = re.compile(_CELL + rb'[^>]* t="e"[^>]*>\s*(?:%b)?%bv>([^<]*)' % (_FORMULA, _TAG))
+_NO_VALUE = rb"%bv(?: ?/>|>%bv>)\s*" % (_TAG, _END_TAG)
 _BARE_FORMULA = re.compile(
-    rb'<c r="([A-Z]+)(\d+)"(?![^>]* t="str")[^>]*><f(?:[^>]*/>|[^>]*>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
+    _CELL + rb'(?![^>]* t="str")[^>]*>\s*%b(?:%b)?%bc>' % (_FORMULA, _NO_VALUE, _END_TAG)
 )
+_ANY_FORMULA = re.compile(rb"[<:]f[ >/]")
 _STYLED_CELL = re.compile(_TAG + rb'c (?=[^>]*?\bs="(\d+)")[^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
-_SHARED = re.compile(rb't="s"[^>]*>%bv>(\d+)' % _TAG)
-_LONG_INTEGER = re.compile(rb'<c r="([A-Z]+)(\d+)"(?![^>]* t="[^n])[^>]*><v>(-?\d{16,300})</v>')
+_SHARED = re.compile(rb't="s"[^>]*>\s*%bv>(\d+)' % _TAG)
+_LONG_INTEGER = re.compile(_CELL + rb'(?![^>]* t="[^n])[^>]*>\s*%bv>(-?\d{16,300})<' % _TAG)
+_ANY_LONG_INTEGER = re.compile(rb"v>-?\d{16}")
 _MERGE = re.compile(_TAG + rb'mergeCell ref="([A-Z]+)(\d+):([A-Z]+)(\d+)"')
 _EMPTY_CELL = re.compile(_TAG + rb"c [^>]*/>")
 _CELL_NAME = re.compile(rb'(%bc [^>]*?\br=")([A-Z]+)(\d+)' % _TAG)
@@ -70,9 +76,9 @@ def _inspect_sheet(archive: ZipFile, member: str, labels: dict[bytes, str]) -> M
         check_limit("cells between a sheet's corners", len(markup.rows) * len(markup.columns))
         for column, row, error in _ERROR_CELL.findall(chunk) if b't="e"' in chunk else ():
             markup.faults[_place(column, row)] = error.decode()
-        for column, row in _BARE_FORMULA.findall(chunk) if b"<f" in chunk else ():
+        for column, row in _BARE_FORMULA.findall(chunk) if _ANY_FORMULA.search(chunk) else ():
             markup.faults[_place(column, row)] = NEVER_CALCULATED
-        for column, row, digits in _LONG_INTEGER.findall(chunk):
+        for column, row, digits in _LONG_INTEGER.findall(chunk) if _ANY_LONG_INTEGER.search(chunk) else ():
             markup.faults[_place(column, row)] = int(digits)
         for style, column, row in _STYLED_CELL.findall(chunk) if labels else ():
             if style in labels:
