@@ -12,7 +12,7 @@ from ..._core.notes import assume, tell
 from ..._core.quoting import few, quoted
 from ...tables import Table
 from ...tables.evidence import Evidence
-from ...tables.values.dates import month_number
+from ...tables.values.months import month_number
 from ...tables.values.units import TIME, header_unit
 from ..rules.running_totals import asset_codes
 from .layout import Layout
