@@ -8,7 +8,7 @@ import pandas as pd
 from ..tables import Table
 from ..tables.cells import as_text
 from ..tables.evidence import Evidence, unread
-from ..tables.values.dates import looks_like_dates
+from ..tables.values.dates import DAY_ZERO, EPOCH, LAST_SERIAL_DAY, SERIAL_DAYS, looks_like_dates
 from ..tables.values.numbers import to_numbers
 from ..tables.values.units import TIME, header_unit
 
@@ -24,17 +24,23 @@ _HOURS = {
     "years": 8766.0,
 }
 _SAMPLED = 50
+_SECONDS_A_DAY = 86_400
 
 
 def cleaned(table: Table) -> Table:
     """Blank the placeholders among numbers and dates, and turn durations into numbers with a unit."""
     if _has_row_numbers(table):
         table = replace(table, ignored=table.ignored | {0})
+    if table.cells.day_zero:
+        table.cells.frame.attrs[DAY_ZERO] = table.cells.day_zero
     ages = [table.places[name] for name in ("time", "entry", "last_working") if name in table]
     # An entry or a count that is not known must not take its default.
     kept = {table.places.get(name) for name in ("asset", "entry", "count")} | table.ignored
     for place in range(table.cells.frame.shape[1]):
         cells = table.cells.frame.iloc[:, place]
+        if _has_placeholder_day_numbers(Evidence(table, place)):
+            table = table.with_cells(place, _as_dates(Evidence(table, place)))
+            cells = table.cells.frame.iloc[:, place]
         if cells.dtype.kind in "fiubM":
             continue
         text = as_text(cells)
@@ -50,6 +56,26 @@ def cleaned(table: Table) -> Table:
         ):
             table = _with_durations(table, place, text, place in ages)
     return table
+
+
+def _has_placeholder_day_numbers(column: Evidence) -> bool:
+    """Tell whether a column has day numbers, and among them those of 9999-12-31 or of 1900."""
+    if not column.says("date", "installed", "failure", "removed") or column.is_measurement:
+        return False
+    if column.cells.dtype.kind not in "fiu" and column.is_dates:
+        return False
+    days = column.figures
+    is_real = (SERIAL_DAYS[0] < days) & (days < SERIAL_DAYS[1])
+    # Under another header, 0 may be a meter's reading.
+    codes = [0, 1, LAST_SERIAL_DAY] if column.says("date") else [LAST_SERIAL_DAY]
+    return bool(0 < is_real.sum() < days.size and np.isin(days[~is_real], codes).all())
+
+
+def _as_dates(column: Evidence) -> pd.Series:
+    days = to_numbers(column.cells, None)
+    days = np.where(days < LAST_SERIAL_DAY, days + column.table.cells.day_zero, days)
+    moments = np.datetime64(EPOCH, "s") + np.round(days * _SECONDS_A_DAY).astype("timedelta64[s]")
+    return as_text(column.cells).mask(np.isfinite(days), np.datetime_as_string(moments))
 
 
 def _has_row_numbers(table: Table) -> bool:

@@ -5,7 +5,6 @@ import math
 import numpy as np
 import pandas as pd
 
-from ..._core import lexicon
 from ..._core.checks import Array
 from ..._core.notes import assume, tell
 from ..._core.questions import Answer, Question
@@ -14,11 +13,12 @@ from ..._core.spelling import Placeholder, option
 from ...tables import Column, Table
 from ...tables.evidence import all_taken, any_header, taken, unread
 from ...tables.values.conversion import stated_units
-from ...tables.values.dates import SERIAL_DAYS, as_of_day, looks_like_dates, to_days
+from ...tables.values.dates import SERIAL_DAYS, as_of_day, looks_like_dates
 from ..rules.log_units import names_a_unit
 from ..rules.missing_time import dated_columns, find_time, with_one
 from .layout import Layout
 from .log import INSTALLED, SHORTEST_LIFE, LogLayout
+from .spans import has_no_end, named_rows, spans_of, without_bad_rows
 
 _REMOVAL = ("removed", "last_seen", "survivor", "censoring", "upper")
 
@@ -68,7 +68,7 @@ class DatesLayout(Layout):
 
     def survivors(self, table: Table) -> np.ndarray | None:
         """A survivor has no date of failure."""
-        return _has_no_end(table, "time") if taken(table, "time").says("failure") else None
+        return has_no_end(table, "time") if taken(table, "time").says("failure") else None
 
     def check(self, table: Table, survived: np.ndarray | None) -> None:
         """Ask whether a removal is a failure, unless the user has said."""
@@ -81,25 +81,32 @@ class DatesLayout(Layout):
     def is_dated(self, table: Table) -> bool:
         """Tell dates, and a spreadsheet's day numbers, from a meter's readings."""
         starts = table.numbers("installed")
-        are_day_numbers = ((SERIAL_DAYS[0] < starts) & (starts < SERIAL_DAYS[1])).all()
+        starts = starts[~np.isnan(starts)]
+        are_day_numbers = starts.size and ((SERIAL_DAYS[0] < starts) & (starts < SERIAL_DAYS[1])).all()
         has_unit = any(stated_units(table, "time").values)
         return looks_like_dates(table.column("installed")) or bool(are_day_numbers and not has_unit)
 
     def to_lives(self, records: pd.DataFrame, table: Table) -> pd.DataFrame:
-        """Take each life from the unit's installation to its end, or to ``as_of`` if it has no end yet."""
-        spans, is_dated = _spans(records, table), self.is_dated(table)
-        if (as_of := table.options.get("as_of")) is not None and is_dated:
-            spans = _up_to(spans, as_of_day(as_of, table.options.get("date_order")), table.title)
-        elif spans.is_open.any():
-            raise _ask_about_open_ends(table, int(spans.is_open.argmax()), is_dated)
+        """Take each life from the unit's installation to its end, or to ``as_of`` if it has no end yet.
+
+        Lives that come from dates also have their ``start`` and ``end``, as day numbers.
+        """
+        is_dated = self.is_dated(table)
+        as_of = _as_of(table) if is_dated else None
+        spans = spans_of(records, table, is_dated, as_of)
+        if as_of is None and (is_waiting := spans.is_open & (spans.event != 1)).any():
+            raise _ask_about_open_ends(table, int(is_waiting.idxmax()), is_dated)
+        spans = without_bad_rows(spans, table)
+        if as_of is not None:
+            spans = _up_to(spans, as_of, table)
         is_at_once = (spans.end == spans.start) & (spans.event == 1) & is_dated
         if sudden := is_at_once.sum():
             tell(f"{table.title}: {sudden:,} failures on the day of installation count as within one day")
-        return spans.assign(
+        lives = spans.assign(
             time=(spans.end - spans.start).mask(is_at_once, 1.0),
             last_working=spans.last_working.mask(is_at_once, 0.0),
-            in_service=spans.in_service | records.in_service,
-        )[records.columns]
+        )
+        return lives[[*records.columns, "start", "end"] if is_dated else records.columns]
 
 
 def _are_lives(days: Array, end_in_failure: bool) -> bool:
@@ -116,31 +123,27 @@ def _has_several_entries_for_one_installation(table: Table) -> bool:
     return bool((by_unit.size() > 1).any() and (by_unit.nunique() == 1).all())
 
 
-def _spans(records: pd.DataFrame, table: Table) -> pd.DataFrame:
-    """Add each life's ``start`` and ``end``, and mark with ``is_open`` those that have no end."""
-    start, end = _days(table, "installed"), _days(table, "time")
-    is_open = in_service = _has_no_end(table, "time")
-    if not ("event" in table or "censored" in table):
-        records = records.assign(event=np.where(is_open, 0.0, 1.0))
-    if "removed" in table:
-        end = np.where(is_open, _days(table, "removed"), end)
-        is_open = is_open & _has_no_end(table, "removed")
-        if not taken(table, "removed").says("last_seen", "censoring"):
-            in_service = is_open
-    return records.assign(start=start, end=end, is_open=is_open, in_service=in_service)
+def _as_of(table: Table) -> float | None:
+    given = table.options.get("as_of")
+    return None if given is None else as_of_day(given, table.options.get("date_order"))
 
 
-def _up_to(spans: pd.DataFrame, today: float, title: str) -> pd.DataFrame:
+def _up_to(spans: pd.DataFrame, today: float, table: Table) -> pd.DataFrame:
     """End today the lives that are open, or that end later. A unit that is marked as failed needs its end."""
     if (is_late := spans.end >= math.floor(today) + 1).any():
-        assume(f"{title}: {is_late.sum():,} lives end after {option('as_of')}, and count as survivors then")
+        assume(
+            f"{table.title}: {is_late.sum():,} lives end after {option('as_of')}, and count as survivors "
+            f"then: {named_rows(table, is_late)}"
+        )
     end = spans.end.mask(is_late | (spans.is_open & (spans.event != 1)), today)
     in_service = spans.in_service | is_late
+    if (is_unborn := (spans.start > today) & in_service).any():
+        assume(f"{table.title}: left out {named_rows(table, is_unborn)}, installed after {option('as_of')}")
     return spans.assign(
         start=spans.start.mask(in_service, np.minimum(spans.start, end)),
         end=end,
         event=spans.event.mask(is_late, 0.0),
-        count=spans["count"].mask((spans.start > today) & in_service, 0.0),
+        count=spans["count"].mask(is_unborn, 0.0),
         in_service=in_service,
     )
 
@@ -152,21 +155,6 @@ def _ask_about_open_ends(table: Table, row: int, is_dated: bool) -> Question:
     else:
         answer = Answer(meaning, advice="give each its present reading, and a column event")
     header = quoted(table.headers["time"])
-    return Question(f"column {header} is blank in row {table.row_numbers[row]}", [answer])
-
-
-def _has_no_end(table: Table, name: str) -> np.ndarray:
-    """Return a mask of the rows whose end is blank, or a word such as "running"."""
-
-    def is_open(word: str) -> bool:
-        topics = "status.survived", "status.survived_code"
-        return not word or (not word[0].isdigit() and lexicon.spells(word, *topics))
-
-    return taken(table, name).rows_where(is_open)
-
-
-def _days(table: Table, name: str) -> Array:
-    column = table.column(name)
-    if looks_like_dates(column) or not table.expected[name].numeric:
-        return to_days(column, table.options.get("date_order"))
-    return table.numbers(name)
+    cell = table.text("time").iloc[row]
+    lack = f"has no end, but {quoted(cell)}," if cell else "is blank"
+    return Question(f"column {header} {lack} in row {table.row_numbers[row]}", [answer])
