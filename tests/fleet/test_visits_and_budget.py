@@ -154,6 +154,17 @@ def test_groups_and_lone_rows_share_a_budget_as_well_as_by_brute_force(seed):
     assert totals["dual_bound"] <= totals["cost_rate"] <= brute * (1 + QUADRATURE_ERROR)
 
 
+def test_a_group_of_many_rows_finds_a_pattern_that_no_price_would_choose():
+    table, setup_cost, budget = gamma_fleet(9, 12, ["block"]).assign(group="g", count=1), 4, 5.6
+    multiples = np.full(12, np.inf)
+    multiples[[0, 2, 10]] = 1, 1, 3
+    base = (setup_cost + (table.preventive_cost / multiples).sum()) / budget  # It spends the whole budget.
+    rival = cost_and_spending(table.assign(interval=base * multiples))[0] + setup_cost / base
+    totals = fr.plan_fleet(table, setup_cost=setup_cost, budget=budget).attrs
+    assert totals["planned_spending"] <= budget
+    assert totals["dual_bound"] <= totals["cost_rate"] <= rival * (1 + 1e-6)
+
+
 def test_a_row_that_no_price_would_keep_is_replaced_at_a_later_valley():
     table = Path(__file__).parents[1] / "cases/fleets/visits_and_budget.csv"
     plan = fr.plan_fleet(pd.read_csv(table), setup_cost=432, budget=2, time_unit="days")

@@ -15,7 +15,7 @@ from ..._core.checks import Array
 from ...policies.schedule import LEAST_SAVING, Schedule
 from ..rows import Rows
 from .curves import FleetCurves
-from .knapsack import undominated
+from .knapsack import best_of_each_band, undominated
 from .visits import discounted_visit_rate
 
 _MULTIPLES = np.concatenate([np.arange(1, 16), np.geomspace(16, 256, 16).round(), [math.inf]])
@@ -151,7 +151,11 @@ class Group:
         return bases[bases < math.inf]
 
     def _patterns(self, bases: Array, in_hand: Array, price: float, ceiling: float, budget: float) -> Options:
-        """Build the undominated patterns at each base interval by dynamic programming, a row at a time."""
+        """Build the undominated patterns at each base interval by dynamic programming, a row at a time.
+
+        Where there are too many, some are kept at every level of spending. Those that are best at the price
+        all spend much the same, and the money to be filled may be far from that.
+        """
         multiples = self._trial_multiples(bases, in_hand)  # The axes are (row, base, trial).
         intervals = multiples * bases[:, None]
         costs = np.fmin(self._curves.trial_cost_rate(self.members[:, None, None], intervals), math.inf)
@@ -164,9 +168,12 @@ class Group:
 
         at, cost, spending = np.arange(bases.size), self._setups(bases), self.setup_cost / bases
         room = ceiling - cost - price * spending - least.sum(axis=0)
+        at_price = np.take_along_axis(spendings, regrets.argmin(axis=2)[..., None], axis=2)[..., 0]
+        to_come = at_price[::-1].cumsum(axis=0)[::-1]  # What each row and the later ones spend at the price.
+        most_kept = 64 + 4 * self._values // self.members.size
         history = []
         for row in range(self.members.size):
-            kept = np.argsort(-room)[: 64 + 4 * self._values // self.members.size]
+            kept = best_of_each_band(spending + to_come[row, at], -room, most_kept)
             parent, trial = np.nonzero(regrets[row, at[kept]] <= room[kept, None])
             parent = kept[parent]
             at = at[parent]

@@ -15,6 +15,7 @@ from ..._core.checks import Array
 
 Costs = Callable[[Array], list[Array]]
 _CELLS_A_SHARE = 24  # In a refined grid.
+_OPTIONS_A_BAND = 2
 _CELLS_RETURNED = 3  # By each share, to be divided again on the next grid.
 
 
@@ -27,6 +28,17 @@ def undominated(spending: Array, cost: Array, family: np.ndarray | int = 0) -> n
     # Each family is put below the last, so that one running minimum serves them all.
     lowered = cost[order] - 2 * cost[order].max(initial=0.0) * families[order]
     return order[lowered < np.minimum.accumulate(np.append(math.inf, lowered))[:-1]]
+
+
+def best_of_each_band(spending: Array, regret: Array, count: int) -> np.ndarray:
+    """Return at most `count` options: those of least regret in each band of spending, in equal numbers."""
+    if spending.size <= count:
+        return np.arange(spending.size)
+    edges = np.linspace(spending.min(), spending.max(), count // _OPTIONS_A_BAND)
+    band = edges.searchsorted(spending)
+    order = np.lexsort((regret, band))
+    rank = np.arange(order.size) - band[order].searchsorted(band[order])
+    return order[np.argsort(rank, kind="stable")[:count]]
 
 
 def divide(costs_of: Costs, least: Array, money: float, cells: int, refinements: int) -> Array:
