@@ -30,6 +30,9 @@ _MARGIN = 1e-11  # Of the budget, left unspent so that rounding cannot pass it.
 _HIGHEST_LOG_MARKUP = 256.0  # Of 1 + price.
 _MOST_SEARCHES = 16
 _SMALL_GAP = 1e-7  # As a share of the cost.
+_WIDE_GAP = 0.03  # Beyond it, the bound is taken at more prices.
+_MORE_PRICES = 6
+_NEAR_MARKUPS = np.array([0.7, 1.25])  # The range of those prices, as factors on ln(1 + price).
 # The gap at which a round of dividing is made, and whether the groups outside the core move in it, which is
 # slow. Each round looks closely about the plan of the one before, and so finds patterns that a grid misses.
 _ROUNDS = ((1e-9, False), (_SMALL_GAP, True), (_SMALL_GAP, False))
@@ -74,6 +77,8 @@ def allocate(
             trial = _divided(relaxation, core, plan, money, bracket.price if moves_others else None)
             if trial.cost < plan.cost and trial.spending <= budget:
                 plan = trial
+    if groups and bracket.price > 0 and dual_bound < plan.cost * (1 - _WIDE_GAP):
+        dual_bound = max(dual_bound, relaxation.bound_near(bracket.price, budget))
     return plan, dual_bound, bracket.price
 
 
@@ -127,6 +132,21 @@ class _Relaxation:
         if not self.groups:
             bound = bracket.under.cost + bracket.price * (bracket.under.spending - budget)
         return bracket, bound
+
+    def bound_near(self, price: float, budget: float) -> float:
+        """Return the best bound at a few prices about `price`.
+
+        The bound lets multiples be fractions, so its peak is not quite at the price that whole ones lead to.
+        """
+
+        def negated_bound(log_markup: float) -> float:
+            trial = math.expm1(log_markup)
+            return trial * budget - self._grow_pools(trial)[1]
+
+        span = _NEAR_MARKUPS * math.log1p(price)
+        return -float(
+            scipy.optimize.minimize_scalar(negated_bound, bounds=span, options={"maxiter": _MORE_PRICES}).fun
+        )
 
     def filled(self, bracket: _Bracket, money: float) -> GroupPlans:
         """Like groups jump at the same price: let as many as fit stay as they were just below it."""
