@@ -3,8 +3,9 @@
 import math
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
+from itertools import pairwise, takewhile
 
 from ..._core import lexicon
 
@@ -33,8 +34,17 @@ _SHARED_SIGNS = {
 }
 _MULTIPLES = {1.0: "", 1e3: "thousand ", 1e6: "million "}
 _PREFIXES = {"kilo": 1e3, "mega": 1e6}
+_MULTIPLE_WORDS = {
+    1e1: "tens",
+    1e2: "hundred hundreds 100s hundert hunderte centaines cientos centenas centinaia сотни",
+    1e3: "thous tausende tausenden millares milhares migliaia duizend duizenden tusen тысяч тысячи тысячах",
+    1e6: "milhões milioni miljoen миллионов миллионы",
+    1e9: "billions milliarden milliards",
+}
+_JOINING = ("of", "in", "x", "de", "di", "en", "em", "von", "в")
+_PER = ("per", "pro", "par", "por", "je", "на")
 _BRACKETS = re.compile(r"[(\[{（]([^()\[\]{}（）]*)[)\]}）][\s*:]*$")
-_POWER_OF_TEN = re.compile(r"(?:10\^|1e\+?)(\d)\b")
+_POWER_OF_TEN = re.compile(r"(?:10\^|10\*\*|1e\+?0?)(\d)(?!\d)")
 _TOKEN = re.compile(r"[a-z]{0,2}\$|[¢-¥₠-₿]|\d+s?|[万千]|[^\W\d_]+")
 
 
@@ -85,7 +95,7 @@ def parse_unit(text: str, quantity: str) -> Unit | None:
             multiple *= times
         elif size := _multiple(token):
             multiple *= size
-        elif not lexicon.spells(token, "units.remark"):
+        elif not (token in _JOINING or lexicon.spells(token, "units.remark")):
             strange.append(token)
     words = set(found) - set(_SHARED_SIGNS) or set(found)
     if len(words) > 1:
@@ -119,20 +129,58 @@ def split_brackets(header: object) -> tuple[str, str]:
 
 
 def header_unit(header: str, quantity: str) -> Unit | None:
-    """Return the unit in a header: in its brackets, or among its words, as in cost_keur or "Scale, h"."""
+    """Return the unit in a header: in its brackets, or among its words, as in cost_keur or "Scale, h".
+
+    Its multiple may stand apart, as in "Thousands of km" and "km (thousands)".
+    """
     name, brackets = split_brackets(header)
     bracketed = parse_unit(brackets, quantity)
-    if bracketed and bracketed.known:
-        return bracketed
     tokens = _tokens(" ".join(re.split(r"(?<=[a-z]{2})(?=[A-Z])", name)))
-    # A short word, such as the d of "durée d'usage", is a unit only at the end.
+    named, multiple = _unit_among(tokens, quantity), _multiple_in_words(tokens)
+    if named and named.multiple != 1:
+        multiple = named.multiple
+    if bracketed and bracketed.known and bracketed.word:
+        return (
+            bracketed if bracketed.multiple != 1 else replace(bracketed, multiple=_multiple_in_words(tokens))
+        )
+    if bracketed and bracketed.known and not (named and quantity == TIME and brackets.casefold() == "t"):
+        return Unit(named.word if named else "", bracketed.multiple)
+    if named:
+        return replace(named, multiple=multiple)
+    return bracketed or (Unit("", multiple) if multiple != 1 else None)
+
+
+def _unit_among(tokens: list[str], quantity: str) -> Unit | None:
+    """Return the last unit among a header's words, with a multiple just before it or at the header's end."""
     for at in reversed(range(len(tokens))):
-        if _split_prefix(tokens[at], quantity)[1] and (
-            len(tokens[at]) > 2 or at == len(tokens) - 1 or tokens[at] == "km"
-        ):
-            start = at - 1 if at and _multiple(tokens[at - 1]) else at
-            return parse_unit(" ".join(tokens[start : at + 1]), quantity)
-    return bracketed
+        if not _split_prefix(tokens[at], quantity)[1]:
+            continue
+        after = [token for token in tokens[at + 1 :] if token not in _JOINING]
+        ends_in_multiple = len(after) == 1 and _is_trailing_multiple(after[0], quantity)
+        # A short word, such as the y of "horas y minutos", is a unit only at the end.
+        if len(tokens[at]) > 2 or at == len(tokens) - 1 or tokens[at] == "km" or ends_in_multiple:
+            before = takewhile(lambda token: _multiple(token) or token in _JOINING, reversed(tokens[:at]))
+            multiples = [token for token in before if token not in _JOINING]
+            if ends_in_multiple and not multiples:
+                multiples = after
+            return parse_unit(" ".join([*multiples, tokens[at]]), quantity)
+    return None
+
+
+def _is_trailing_multiple(token: str, quantity: str) -> bool:
+    """The 10 of "Month 10" and the t of "Hours t" multiply nothing."""
+    is_plain = len(token) > 2 or token == "k" or (quantity == MONEY and token in ("m", "mn", "bn"))
+    return bool(_multiple(token)) and is_plain
+
+
+def _multiple_in_words(tokens: list[str]) -> float:
+    """Return the multiple that a header states wherever it stands: "tens of thousands", or "x1000"."""
+    tokens = list(takewhile(lambda token: token not in _PER, tokens))
+    return math.prod(
+        _multiple(token) or 1.0
+        for before, token in pairwise(["", *tokens])
+        if (token.isalpha() and len(token) > 3) or token.startswith("000") or before == "x"
+    )
 
 
 def same_currency(one: Unit, other: Unit) -> bool:
@@ -146,9 +194,10 @@ def same_currency(one: Unit, other: Unit) -> bool:
 
 
 def _tokens(text: str) -> list[str]:
-    text = re.sub(r"10([³⁴⁵⁶⁹])", r"10^\1", text)
-    text = unicodedata.normalize("NFKC", text).casefold()
+    text = re.sub(r"10([²³⁴⁵⁶⁹])", r"10^\1", text)
+    text = unicodedata.normalize("NFKC", text).casefold().replace("×", " x ")
     text = _POWER_OF_TEN.sub(lambda power: f" {10 ** int(power[1])} ", text)
+    text = re.sub(r"\bd['’](?=\w)", "de ", text)  # The d of "milliers d'heures" is no day.
     return _TOKEN.findall(re.sub(r"(?<=\d)[ ,.'](?=000)", "", text))
 
 
@@ -175,7 +224,8 @@ def _split_prefix(token: str, quantity: str) -> tuple[float, str]:
 @cache
 def _multiples() -> dict[str, float]:
     sizes = [name for name in lexicon.topics("units") if name.startswith("1e")]
-    return {word: float(size) for size in sizes for word in lexicon.entries(f"units.{size}")}
+    listed = {word: float(size) for size in sizes for word in lexicon.entries(f"units.{size}")}
+    return listed | {word: size for size, words in _MULTIPLE_WORDS.items() for word in words.split()}
 
 
 @cache
