@@ -6,10 +6,12 @@ import re
 import numpy as np
 import pandas as pd
 
-from ..._core import lexicon
+from ..._core import checks, lexicon
 from ..._core.checks import Array
 from ..._core.notes import assume, tell
 from ..._core.quoting import few, quoted
+from ..._core.spelling import option
+from ...lifetimes.life_table import PLACEMENTS
 from ...tables import Table
 from ...tables.evidence import Evidence
 from ...tables.values.months import month_number
@@ -22,7 +24,11 @@ _YEAR_AND_MONTH = re.compile(r"(\d{4})[-/.]?(\d\d?)(?:[-/.]\d\d(?: 00:00:00)?)?|
 
 
 class WarrantyChartLayout(Layout):
-    """A return counts at a whole number of periods, and the other units survive to the last."""
+    """A return lies within its period, and the other units survive to the end of the last.
+
+    A shipment's units all start as its first period begins. With the option ``placement="end"``, a return
+    counts at the end of its period.
+    """
 
     def reshape(self, table: Table, asked: Layout) -> Table | None:
         """Read a table as a warranty chart, if it has the triangle of one."""
@@ -43,21 +49,39 @@ def _from_chart(
 ) -> Table:
     table = shipped.table
     returns = np.column_stack([counts_of(each) for each in periods])
-    ages, unit = _ages_by_months(label, periods, returns) or _ages_by_shape(label, periods, returns)
+    placement = checks.choice("placement", table.options.get("placement", "uniform"), PLACEMENTS)
+    is_within = placement == "uniform"
+    ages, unit = (
+        _ages_by_months(label, periods, returns, is_within)
+        or _ages_by_headers(label, periods)
+        or _ages_by_shape(label, periods, returns)
+    )
     survivors = counts_of(shipped) - returns.sum(axis=1)
     refuse(shipped, survivors < 0, "a number of at least the sum of the returns")
+    first = ages[ages > 0].min()
+    if is_within:
+        placed = f"lies between the ages 0 and {first:g} ({option('placement', 'end')} puts it at {first:g})"
+    else:
+        placed = f"counts at the age {first:g}"
     tell(
         f"{table.title}: read a warranty chart, with shipments in {quoted(shipped.header)} and returns in "
-        f"{few(each.header for each in periods)}; "
-        f"a return in a unit's first period counts at the age {ages[ages > 0].min():g}, "
-        "and the rest are in service at the end of the last"
+        f"{few(each.header for each in periods)}; a shipment starts as its first period begins, "
+        f"a return in that period {placed}, and the rest are in service at the end of the last"
     )
     rows, places = np.nonzero(returns)
     failed = pd.DataFrame({"time": ages[rows, places], "event": True, "count": returns[rows, places]}, rows)
+    if is_within:
+        failed["last_working"] = _beginnings(ages)[rows, places]
     working = pd.DataFrame({"time": np.maximum(ages.max(axis=1), 0), "event": False, "count": survivors})
     used = filter(None, [label, shipped, *periods, *totals])
     header = f"age ({unit})" if unit else "periods"
     return as_lives(table, used, pd.concat([failed, working]), header, "in service")
+
+
+def _beginnings(ages: Array) -> Array:
+    """Return the age at which each period begins. The first column may start long after a shipment."""
+    before_first = ages[:, 0] - (ages[:, 1] - ages[:, 0]).max()
+    return np.maximum(np.column_stack([before_first, ages[:, :-1]]), 0)
 
 
 def _find_shipments(columns: list[Evidence]) -> tuple[Evidence | None, Evidence, list[Evidence]] | None:
@@ -104,9 +128,9 @@ def _month(text: str) -> tuple[float, float]:
 
 
 def _ages_by_months(
-    label: Evidence | None, periods: list[Evidence], returns: Array
+    label: Evidence | None, periods: list[Evidence], returns: Array, is_within: bool
 ) -> tuple[Array, str] | None:
-    """Return each cell's age if the rows and the columns are named by months."""
+    """Return the age at the end of each cell's period if the rows and the columns are named by months."""
     if label is None:
         return None
     (year, month) = np.array([*map(_month, label.values)])[label.codes].T
@@ -122,17 +146,53 @@ def _ages_by_months(
     needs_years = "asset" in label.table and np.isnan(year).any()
     if np.ptp(steps) or steps[0] <= 0 or returns[ages < 0].any() or needs_years:
         return None
-    return ages + steps[0] * returns[ages == 0].any(), "months"
+    # Zeros under each shipment's own month show that it was watched then, though nothing came back.
+    has_own_months = (ages == 0).any(axis=1).all() and not _blanks(periods)[ages == 0].any()
+    return ages + steps[0] * (returns[ages == 0].any() or (has_own_months and is_within)), "months"
+
+
+def _ages_by_headers(label: Evidence | None, periods: list[Evidence]) -> tuple[Array, str] | None:
+    """Return each cell's age if the headers are ages, and each row is filled as far as it was watched."""
+    numbers = [re.findall(r"\d+", each.header) for each in periods]
+    if not all(numbers):
+        return None
+    ends = np.array([each[-1] for each in numbers], float)  # Of "4-6 months" too.
+    steps, is_blank = np.diff(ends), _blanks(periods)
+    if (steps <= 0).any() or ends[0] > steps[0] or _has_calendar_months(periods):
+        return None
+    watched = (~is_blank).sum(axis=1)
+    is_watched = np.arange(len(periods)) < watched[:, None]
+    changes = pd.Series(watched).groupby(asset_codes(periods[0].table)).diff()
+    is_staircase = (changes < 0).any() != (changes > 0).any()
+    if not is_staircase or (is_watched == is_blank).any():
+        return None
+    if ends[0] == 0:  # The periods are named by their beginnings.
+        ends = np.append(ends[1:], ends[-1] + steps[-1])
+    return np.where(is_watched, ends, 0.0), _unit_of_periods(label, periods)
+
+
+def _has_calendar_months(columns: list[Evidence]) -> bool:
+    return not any(math.isnan(_month(each.header)[1]) for each in columns)
+
+
+def _blanks(periods: list[Evidence]) -> np.ndarray:
+    return np.column_stack([each.blank for each in periods])
+
+
+def _unit_of_periods(label: Evidence | None, periods: list[Evidence]) -> str:
+    units = (header_unit(re.sub(r"\d", "", each.header), TIME) for each in (periods[0], label) if each)
+    if word := next((each.word for each in units if each and each.known), ""):
+        return word
+    months = np.array([_month(each)[1] for each in label.values] if label else [])
+    return "months" if months.size > 1 and np.isin(np.diff(months) % 12, (1, 11)).all() else ""
 
 
 def _ages_by_shape(label: Evidence | None, periods: list[Evidence], returns: Array) -> tuple[Array, str]:
     """Return each cell's age if each shipment has one period fewer than the one before it."""
     table = periods[0].table
-    is_blank = np.column_stack([each.blank for each in periods])
+    is_blank = _blanks(periods)
     assets = asset_codes(table)
     order = pd.Series(assets).groupby(assets)
-    units = (header_unit(re.sub(r"\d", "", each.header), TIME) for each in (periods[0], label) if each)
-    unit = next((each.word for each in units if each and each.known), "")
     places, is_empty = np.arange(len(periods)), is_blank if is_blank.any() else returns == 0
     for rank in (order.cumcount(ascending=way).to_numpy()[:, None] for way in (True, False)):
         # The columns are dates, perhaps from the shipment's own period on, or else they are ages.
@@ -148,7 +208,7 @@ def _ages_by_shape(label: Evidence | None, periods: list[Evidence], returns: Arr
                         f"{table.title}: took the zeros in a corner of the chart for periods in which "
                         "those units were not watched"
                     )
-                return ages.astype(float), unit
+                return ages.astype(float), _unit_of_periods(label, periods)
     raise ValueError(
         f"columns {few(each.header for each in periods)} seem to be the periods of a warranty chart, but "
         "each shipment should then have one period fewer than the last; "
