@@ -1,0 +1,1 @@
+"""From the files that a user names to one table of the records that they want."""
