@@ -13,9 +13,11 @@ from ..fitting.observations import faults
 from ..tables import Table
 from ..tables.evidence import Evidence, only_one
 from ..tables.names import likeness
-from .interpretation import interpret
+from .late_entry import entering_late
+from .options import interpreted
 from .outcomes import tell_outcomes, with_outcomes
 from .rules.log_units import IDS
+from .sources.rows import named_rows, record_cells
 from .units import in_one_unit
 
 _WHEN_EMPTY = {"time": math.nan, "entry": 0.0, "count": 1.0, "last_working": math.nan}
@@ -47,12 +49,13 @@ class Lives:
         if not len(table):
             raise ValueError("the records table has no rows")
         mode_header = table.headers.get("mode")
-        table, layout, status = interpret(table.releasing("mode"))  # A column of modes may be the status too.
+        table, layout, status = interpreted(table)
         table.cells.findings.clear()  # A long log needs the memory.
         self.table, self._layout = table, layout
         self.knows_who_is_in_service = layout.knows_who_is_in_service
         assets = name_asset(self._names()).to_numpy(object)
         lives = layout.to_lives(with_outcomes(self._records(assets), status, table, layout), table)
+        lives = entering_late(lives, table, layout)
         table.cells.findings.clear()
         lives, self.units = in_one_unit(lives, table, layout, assets, as_asked)
         table.tell_columns()
@@ -89,11 +92,15 @@ class Lives:
         if "asset" not in self.table:
             return pd.Series("", range(len(self.table)))
         names = self.table.text("asset")
-        if (nameless := (names == "").to_numpy(bool)).any():
-            raise ValueError(
-                f"row {self.table.row_numbers[nameless.argmax()]} of the records: asset is missing"
-            )
-        return names
+        if not (nameless := (names == "").to_numpy(bool)).any():
+            return names
+        if nameless.all() or not self._layout.lists_work:
+            raise ValueError(f"{self._row(int(nameless.argmax()))}: asset is missing")
+        return names.mask(nameless, names.iloc[nameless.argmin()])  # The log leaves these entries out.
+
+    def _row(self, position: int) -> str:
+        row = named_rows(self.table, [position])
+        return row if record_cells(self.table).files else f"{row} of the records"
 
     def _records(self, assets: np.ndarray) -> pd.DataFrame:
         """Return a record for each row, in which an absent or empty cell takes its default."""
@@ -122,7 +129,7 @@ class Lives:
         if name in ("event", "censored"):
             wanted += f" (or be named by {option('failed', [text])} or {option('survived', [text])})"
         cause = f"must be {wanted}, got {quoted(text)}" if text else "is missing"
-        return f"row {table.row_numbers[row]} of the records: {name} {cause}"
+        return f"{self._row(row)}: {name} {cause}"
 
 
 def _modes(table: Table, header: str | None) -> list[Evidence]:

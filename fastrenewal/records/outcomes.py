@@ -14,6 +14,7 @@ from ..tables import Table
 from ..tables.evidence import unread
 from .layouts.bounds import any_bounds
 from .layouts.layout import Layout
+from .logs.work import assume_replacements
 from .rules.status import Outcome, StatusColumn
 
 
@@ -72,6 +73,8 @@ def tell_outcomes(lives: pd.DataFrame, status: StatusColumn | None, table: Table
         tell(f"{table.title}: in column {quoted(status.column.header)}, read {'; '.join(outcomes)}: {tally}")
         for assumption in status.assumptions:
             assume(f"{table.title}: {assumption.text}", *assumption.answers)
+        if layout.lists_work:
+            assume_replacements(status, table)
     elif layout.lists_work and not table.options.get("all_failed"):
         assume(f"{table.title}: no column names the work, so every entry is a failure: {tally}")
     elif survived:

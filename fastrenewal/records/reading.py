@@ -11,20 +11,20 @@ from .._core.quoting import few, listing
 from .._core.spelling import option
 from ..tables import ReaderOptions
 from ..tables.names import likeness, tidy
-from ..tables.opening import Source, blaming, check_pointers, open_table
+from ..tables.opening import blaming, check_pointers
 from ..tables.values.by_row import ByRow
-from .columns import expected_columns
 from .lives import Lives
+from .sources.files import Sources, as_one_table, open_files
 
 
-def read_records(source: Source, **reader: Unpack[ReaderOptions]) -> pd.DataFrame:
+def read_records(source: Sources, **reader: Unpack[ReaderOptions]) -> pd.DataFrame:
     """Return the lives that a table of failure records holds, as they are fitted.
 
     Parameters
     ----------
-    source : DataFrame or path
+    source : DataFrame or path, or a list of them
         Lives, bounds, separate lists, counts at inspections, dates of installation and removal, a log of
-        work or of meter readings, or a warranty chart.
+        work or of meter readings, or a warranty chart. Several are read as one table.
     **reader
         What the table leaves open, as for `plan_fleet`.
 
@@ -32,7 +32,8 @@ def read_records(source: Source, **reader: Unpack[ReaderOptions]) -> pd.DataFram
     -------
     DataFrame
         The arguments of `fit_lifetime`: ``time, event, entry, count, last_working``; then ``asset, mode,
-        time_unit`` where they are known. The index has the number of the row from which each life comes.
+        time_unit`` where they are known. The index has the number of the row from which each life comes,
+        in its own file.
 
     Raises
     ------
@@ -64,11 +65,14 @@ def read_records(source: Source, **reader: Unpack[ReaderOptions]) -> pd.DataFram
     return table[table["count"] > 0]
 
 
-def read_lives(source: Source, **options: Unpack[ReaderOptions]) -> Lives:
+def read_lives(source: Sources, **options: Unpack[ReaderOptions]) -> Lives:
     """Read a table of records. With no column ``asset``, all belong to the option's asset, or else to ""."""
     with recording(), answering(options):
-        table = open_table(source, expected_columns(), options, "the records")
-        check_pointers(options, table)
+        files = open_files(source, options)
+        check_pointers(options, *files)
+        table = as_one_table(files)
+        if len(files) > 1 and "asset" not in table:
+            tell(f"{table.title}: no header names the asset, so the files' records are pooled")
         with blaming(table.title):
             lives = Lives(table, partial(one_spelling, nameless=options.get("asset") or ""), as_asked=True)
         if units := list(dict.fromkeys(str(unit) for unit in lives.units.values() if unit)):

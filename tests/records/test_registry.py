@@ -36,6 +36,11 @@ def meter_log():
     return pd.concat([ends.assign(event="failure")[FAILED], ends], ignore_index=True)
 
 
+def stoppages():
+    starts = pd.DataFrame({"machine": UNITS, "stopped": START, "restarted": START, "work": "installed"})
+    return pd.concat([starts, starts.assign(stopped=END, restarted=pd.NaT, work="failure")[FAILED]])
+
+
 def counts():
     tally = pd.crosstab(TIME, FAILED)
     return pd.DataFrame({"days": tally.index, "failures": tally[True], "suspensions": tally[False]})
@@ -62,6 +67,7 @@ WRITERS = {
     "InspectionsLayout": lambda: pd.DataFrame({"days": TIME, "status": STATUS}),
     "LogLayout": log,
     "MeterLogLayout": meter_log,
+    "StoppageLogLayout": stoppages,
     "DatesLayout": lambda: pd.DataFrame({"installed": START, "failure date": END.where(FAILED)}),
     "BoundsLayout": lambda: pd.DataFrame({"lower": TIME, "upper": np.where(FAILED, TIME, np.inf)}),
     "SeparateListsLayout": lambda: pd.DataFrame(

@@ -7,6 +7,7 @@ from ..._core.quoting import quoted
 from ..._core.spelling import option
 from ...policies.registry import POLICIES
 from ...records.columns import expected_columns
+from ...records.sources.files import as_one_table, open_files
 from ...tables import Table
 from ...tables.evidence import Evidence
 from ...tables.opening import Source, blaming, check_pointers, open_table
@@ -27,10 +28,9 @@ def read_tables(source: Source, request: Request) -> tuple[Table, Table | None]:
         check_pointers(options, table)
     else:
         table = open_table(source, columns, options, elsewhere=expected_columns())
-        records = open_table(
-            request.records, expected_columns(), options | {"sheet": None}, "the records", columns
-        )
-        check_pointers(options, table, records)
+        files = open_files(request.records, options | {"sheet": None}, columns)
+        check_pointers(options, table, *files)
+        records = as_one_table(files)
     usual_policy = request.policy or next(iter(POLICIES))
     with blaming(table.title):
         table = settle_fleet(table, usual_policy)

@@ -6,6 +6,7 @@ from .layout import Layout
 from .lives import LivesLayout
 from .log import LogLayout, MeterLogLayout
 from .side_by_side import CountsLayout, SeparateListsLayout
+from .stoppages import StoppageLogLayout
 from .warranty_chart import WarrantyChartLayout
 
 REGISTERED: list[Layout] = []  # In the order in which they are tried on a table.
@@ -21,4 +22,4 @@ def register(*layouts: Layout) -> None:
 
 
 register(LivesLayout(), LogLayout(), DatesLayout(), MeterLogLayout(), BoundsLayout(), InspectionsLayout())
-register(SeparateListsLayout(), CountsLayout(), WarrantyChartLayout())
+register(StoppageLogLayout(), SeparateListsLayout(), CountsLayout(), WarrantyChartLayout())

@@ -1,0 +1,1 @@
+"""From the entries of a log to the lives between them."""
