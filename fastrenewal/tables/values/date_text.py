@@ -17,7 +17,7 @@ _CLOCK = (
     r" ?(?:Z|UTC|(?P<zone>[+-]\d\d):?(?P<zone_minute>\d\d)?)?)?"
 )
 _DATE = (
-    r"^(?P<first>\d{4}|\d\d?|\pL{3,12})(?:[-/ ]|\. ?)(?P<middle>\d\d?|\pL{3,12})(?:[-/ ]|[.,] ?)"
+    r"^(?P<first>\d{4}|\d\d?|\pL+)(?:[-/ ]|\. ?)(?P<middle>\d\d?|\pL+)(?:[-/ ]|[.,] ?)"
     rf"(?P<last>\d{{4}}|\d\d?){_CLOCK}$"
 )
 _COMPACT = r"^((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)$"
@@ -28,7 +28,7 @@ _RESPELLINGS = {
     r"^(1[678]\d\d|[2-9]999)(01|12)(01|30|31)$": r"\1-\2-\3",  # Placeholders lie in other centuries.
     r"^(?:000)?10101$": "0001-01-01",
     r"^(\d{4})(\d\d)(\d\d)[T ](\d\d):?(\d\d):?(\d\d)": r"\1-\2-\3 \4:\5:\6",
-    r"^(\d\d?)(\pL{3,4})(\d{4}|\d\d)(?:[: ]|$)": r"\1-\2-\3 ",  # 15MAR2024:10:00
+    r"^(\d\d?)(\pL+)(\d{4}|\d\d)(?:[: ]|$)": r"\1-\2-\3 ",  # 15MAR2024:10:00
     r"^(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일]": r"\1-\2-\3 ",
     r"^\pL+\.?,? (\pL+\.? \d|\d\d?[-/. ]+(?:\pL{3}|de |\d\d?[-/.])|\d{4}-)": r"\1",  # The day of the week.
     r"(\d)(?:st|nd|rd|th|er)\b": r"\1",
@@ -52,8 +52,8 @@ class DateTexts:
     ----------
     has_short_year
         A mask of the dates whose year has two digits. `days` puts those in the years from 2000.
-    names_months
-        Whether any month is written as a word.
+    names_months, years_come_first
+        Whether any month is written as a word, and whether every date starts with a year of four digits.
     """
 
     def __init__(self, texts: Sequence[str]) -> None:
@@ -68,6 +68,7 @@ class DateTexts:
         self._clock = self._time_of_day()
         ends_short = self._read("last", lambda text: len(text) < 4 and text.isdigit()) > 0
         self.has_short_year = ends_short & ~self._starts_with_year
+        self.years_come_first = bool(self._starts_with_year.sum() == len(parts) - parts.null_count)
         self.names_months = bool((self._starts_with_name | self._has_name_in_middle).any())
 
     def days(self, order: str) -> Array:
@@ -110,7 +111,7 @@ def calendar_dates(days: Array) -> np.ndarray:
 def _parts(texts: Sequence[str]) -> pa.StructArray:
     text = pc.replace_substring_regex(pa.array(texts, pa.string()), _COMPACT, r"\1-\2-\3")
     parts = pc.extract_regex(text, _DATE)
-    is_unread = pc.and_(parts.is_null(), pc.not_equal(text, ""))
+    is_unread = pc.and_(parts.is_null(), pc.match_substring_regex(text, r"\d\d"))
     if not (rest := text.filter(is_unread)):
         return parts
     for pattern, replacement in _RESPELLINGS.items():

@@ -129,6 +129,8 @@ def _telling_cells(column: pd.Series) -> list[str]:
 def _shown_order(
     texts: DateTexts, cells: Sequence[str], columns: Sequence[pd.Series], as_of: float | None, guess: bool
 ) -> str:
+    if texts.years_come_first:
+        return "dmy"  # Any order reads them alike.
     has_short_years = texts.has_short_year.any()
     orders = list(ORDERS) if has_short_years else ["dmy", "mdy"]
     readings = {each: in_their_century(texts.days(each), texts.has_short_year, as_of) for each in orders}
@@ -137,13 +139,13 @@ def _shown_order(
         return best
     if others:
         differs = np.isfinite(readings[best]) & (readings[best] != readings[others[0]])
-        cell = cells[differs.argmax()]
+        cell = cells[int(differs.argmax())]
         header = next(each.name for each in columns if (as_text(each) == cell).any())
         raise Question(
             f"column {quoted(header)} has dates such as {quoted(cell)}",
             [Answer(ORDERS[each], {"date_order": each}) for each in (best, *others)],
         )
     if has_short_years:
-        cell = cells[texts.has_short_year.argmax()]
+        cell = cells[int(texts.has_short_year.argmax())]
         tell(f"in dates such as {quoted(cell)}, {ORDERS[best]}; {option('date_order')} says otherwise")
     return best
