@@ -1,0 +1,47 @@
+"""How a finding names rows, and the option that leaves them out."""
+
+import numpy as np
+
+from ..._core.questions import Answer
+from ..._core.quoting import listing
+from .fitted_lives import FittedLives
+from .timeline import is_log
+
+MOST_NAMED = 6
+
+
+def some(names: list[str]) -> str:
+    """List the first few names, and count the rest."""
+    more = [f"{len(names) - MOST_NAMED:,} more"] if len(names) > MOST_NAMED else []
+    return listing(names[:MOST_NAMED] + more)
+
+
+def rows_named(fitted: FittedLives, positions: np.ndarray) -> str:
+    """Name rows of the table by their numbers in the file."""
+    numbers = np.asarray(fitted.lives.table.row_numbers)[np.unique(positions)].tolist()
+    return ("row " if len(numbers) == 1 else "rows ") + some(list(map(str, numbers)))
+
+
+def leaving_out(fitted: FittedLives, column: str, positions: np.ndarray) -> dict[str, list[str]]:
+    """Return the keyword that drops some rows by their cells in a column, if it would drop no others."""
+    table = fitted.lives.table
+    if column not in table:
+        return {}
+    cells = table.text(column)
+    values = cells.iloc[positions].unique().tolist()
+    if len(values) > MOST_NAMED or "" in values or cells.isin(values).sum() > np.unique(positions).size:
+        return {}
+    return {"where": [f"{table.headers[column]}!={value}" for value in values]}
+
+
+def start_rows(fitted: FittedLives, lives: np.ndarray) -> np.ndarray:
+    """Return the position of the row that began each of some lives."""
+    if is_log(fitted):
+        return fitted.lives.frame.start_row.to_numpy()[fitted.position[lives]]
+    return fitted.table_rows[lives]
+
+
+def mend_or_drop(dropping: dict[str, list[str]]) -> tuple[Answer, ...]:
+    """Return the answer to a mistaken record, with any keyword that drops it."""
+    advice = "or correct the records" if dropping else "correct the records"
+    return (Answer("that is a mistake", dropping, advice),)
