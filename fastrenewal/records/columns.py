@@ -25,7 +25,7 @@ _OF_LIVES = (
     Column("asset", (*_KINDS, *ASSET_HEADERS), numeric=False, about=("asset",), any_alias=True),
     Column("time_unit", numeric=False),
     Column("usage_per_year"),
-    Column("mode", numeric=False, by_name=False),
+    Column("mode", numeric=False, by_name=False, may_share=True),
 )
 
 

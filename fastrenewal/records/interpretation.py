@@ -1,20 +1,25 @@
 """Accounting for every column of a table of records: its layout, its status, and all the rest."""
 
+from dataclasses import replace
 from functools import partial
 
-from .._core import checks
-from .._core.notes import assume
+from .._core import checks, lexicon
+from .._core.notes import assume, tell
 from .._core.questions import Note, Offer
 from .._core.quoting import few, quoted
 from .._core.spelling import option
 from ..tables import Table
-from ..tables.evidence import Evidence, ask_about, only_one, settle, taken, unread
+from ..tables.evidence import Evidence, all_taken, any_header, ask_about, only_one, taken, unread
+from ..tables.questioning import asking_once
+from ..tables.settling import settle
 from .cleaning import cleaned
 from .layouts.layout import Layout
 from .layouts.lives import LivesLayout, PresumedLivesLayout
 from .layouts.registry import LAYOUTS, REGISTERED
 from .layouts.reshaping import GREATEST_CODE
-from .rules.missing_time import dated_columns
+from .rules.first_entries import without_first_entries
+from .rules.log_units import names_a_unit
+from .rules.missing_time import dated_columns, possible_ages
 from .rules.status import (
     Outcome,
     StatusColumn,
@@ -24,9 +29,9 @@ from .rules.status import (
     key,
     named_words,
     read_status,
-    ways_to_read,
 )
-from .rules.status_columns import evident_status, meaning_of_yes
+from .rules.status_answers import ways_to_read
+from .rules.status_columns import all_survived, evident_status, meaning_of_yes
 from .rules.unread_columns import meanings
 
 _FEWEST_NUMBERED = 5  # Rows. Fewer counts may run 1, 2, 3 by chance.
@@ -35,16 +40,25 @@ _MOST_SLIPS = 0.25  # Of the rows.
 
 def interpret(table: Table) -> tuple[Table, Layout, StatusColumn | None]:
     """Return the table with every column that bears on the fit, its layout and its status; or ask."""
+    return asking_once(_interpreted, table)
+
+
+def _interpreted(table: Table) -> tuple[Table, Layout, StatusColumn | None]:
     name = table.options.get("layout")
     layout = PresumedLivesLayout() if name is None else LAYOUTS[checks.choice("layout", name, LAYOUTS)]
     layout, table = _reshaped(layout, cleaned(table))
     layout, table = _recognised(layout, _checked_headers(table))
-    table, status = _with_status(layout.find_times(table), layout)
+    table = layout.find_times(table)
+    if isinstance(layout, LivesLayout) and "last_working" not in table:
+        table = without_first_entries(table)
+    table, status = _with_status(table, layout)
+    if not layout.lists_work:
+        table = _pooling_single_units(table)
     table = layout.find_units(table)
     survived = status.rows(Outcome.survived) if status else layout.survivors(table)
     table = settle(table, partial(meanings, layout=layout, survived=survived))
     layout.check(table, survived)
-    return table, layout, status
+    return _without_false_sightings(table, status), layout, status
 
 
 def _reshaped(asked: Layout, table: Table) -> tuple[Layout, Table]:
@@ -61,7 +75,62 @@ def _reshaped(asked: Layout, table: Table) -> tuple[Layout, Table]:
 def _recognised(asked: Layout, table: Table) -> tuple[Layout, Table]:
     """Find the layout, or take the columns that show the one which was asked for."""
     candidates = [each for each in REGISTERED if not asked.is_certain or each.name == asked.name]
-    return next(filter(None, (each.recognise(table) for each in candidates)), (asked, table))
+    found = next(filter(None, (each.recognise(table) for each in candidates)), None)
+    if not found and not asked.is_certain:
+        found = _implied_by_roles(table) or _log_by_elimination(table)
+    return found or (asked, table)
+
+
+def _implied_by_roles(table: Table) -> tuple[Layout, Table] | None:
+    """Return the layout in which the columns that the user pointed out have a use."""
+    if "date" in table.chosen and "time" not in table.chosen:
+        return LAYOUTS["log"], table
+    ends = all_taken(table, *table.chosen & {"installed", "removed"})
+    if not ends or any(time.is_dates != ends[0].is_dates for time in all_taken(table, "time")):
+        return None
+    if (
+        "removed" in table
+        and "time" not in table
+        and not any(each.says("failure") for each in dated_columns(table))
+    ):
+        table = replace(table.taking("time", table.places["removed"]), chosen=table.chosen | {"time"})
+    return LAYOUTS["dates"], table
+
+
+def _log_by_elimination(table: Table) -> tuple[Layout, Table] | None:
+    """One column of dates, units that recur and no number that could be an age can only be a log."""
+    if "time" in table or len(dates := dated_columns(table)) != 1 or dates[0].says("installed", "shipped"):
+        return None
+    units = [*all_taken(table, "id", "asset"), *filter(names_a_unit, unread(table))]
+    if not units or any(2 * len(each.values) > len(table) for each in units) or possible_ages(table):
+        return None
+    tell(f"{table.title}: read a log of work, in which a life is the gap between a unit's entries")
+    return LAYOUTS["log"], table.taking("date", dates[0].place)
+
+
+def _pooling_single_units(table: Table) -> Table:
+    """Fit the records together if the column of assets names single units, of which none could be fitted."""
+    if (
+        "asset" not in table
+        or "asset" in table.chosen
+        or not (asset := taken(table, "asset")).names_single_units
+    ):
+        return table
+    text = f"{table.title}: {asset} names single units, so their lives are fitted together"
+    stems = {tuple(word for word in lexicon.words(name) if word.isalpha()) for name in asset.values}
+    if len(stems) == 1:
+        tell(text)
+    else:
+        assume(text, Offer("a column says of what kind each is", any_header("asset", "").adds))
+    return table.releasing("asset")
+
+
+def _without_false_sightings(table: Table, status: StatusColumn | None) -> Table:
+    """A unit that was found failed was never seen working, though both of its bounds may hold that time."""
+    if not (status and status.values(Outcome.found_failed) and "last_working" in table and "time" in table):
+        return table
+    is_repeat = status.rows(Outcome.found_failed) & (table.numbers("last_working") == table.numbers("time"))
+    return table.with_cells(table.places["last_working"], table.column("last_working").mask(is_repeat))
 
 
 def _checked_headers(table: Table) -> Table:
@@ -99,6 +168,8 @@ def _with_status(table: Table, layout: Layout) -> tuple[Table, StatusColumn | No
         return table, _read_known_column(table, "event", layout)
     evident = filter(None, (evident_status(column, layout) for column in unread(table)))
     status = min(evident, key=lambda each: len(each.assumptions), default=None)
+    if not status and (column := next(filter(all_survived, unread(table)), None)):
+        status = read_status(column, None, layout)
     return table.taking("event", status.column.place) if status else table, status
 
 

@@ -1,11 +1,11 @@
 """The columns that a command expects, and which of a table's headers stands for each."""
 
 import unicodedata
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from .._core import lexicon
-from .._core.questions import Answer, Question
+from .._core.questions import Answer, Note, together
 from .._core.quoting import few, quoted
 from .._core.spelling import option
 from .values.units import MONEY, TIME, is_unit_word, known_unit, split_brackets
@@ -34,6 +34,8 @@ class Column:
         Whether it does not matter which of several aliases is taken, so that the first listed is.
     by_name
         Whether a header that spells our name is this column; if not, only the user or a rule can say so.
+    may_share
+        Whether the user may give it a column that has another role as well.
     renamed
         Whether results give the column our name; if not, it keeps its header.
     """
@@ -50,6 +52,7 @@ class Column:
     any_alias: bool = False
     by_name: bool = True
     renamed: bool = True
+    may_share: bool = False
 
     def is_described_by(self, header: Hashable) -> bool:
         """Tell whether a header says what this column is `about`, and nothing else."""
@@ -109,22 +112,29 @@ class Vocabulary:
         named = [column for column, known in self._known if words & known]
         return sum(column.required for column in named), len(named)
 
-    def match(self, headers: Mapping[int, Hashable]) -> dict[str, int]:
-        """Return, by our name, the position of each column that the `headers` have."""
+    def match(
+        self, headers: Mapping[int, Hashable], are_copies: Callable[[list[int]], bool] = lambda places: False
+    ) -> dict[str, int]:
+        """Return, by our name, the position of each column that the `headers` have, or ask.
+
+        Of rival columns that `are_copies` of one another, the first is taken.
+        """
         free, found = dict(headers), {}
+        questions: list[Note] = []
 
         def claim(name: str, places: list[int]) -> None:
-            if len(places) > 1:
-                raise _rivals(name, [free[place] for place in places])
+            if len(places) > 1 and not are_copies(places):
+                questions.append(_rivals(name, [headers[place] for place in places]))
             if places:
                 found[name] = places[0]
-                del free[places[0]]
+                free.pop(places[0], None)
 
         def absent() -> list[Column]:
             return [each for each in self.columns if not {each.name, each.instead_of} & found.keys()]
 
         for name, header in self.chosen.items():
-            claim(name, places_of(free, [header]))
+            claim(name, places_of(headers, [header]))
+        self._refuse_two_roles(found, headers)
         for column in self.columns:
             if column.by_name and column.name not in found:
                 claim(column.name, places_of(free, [column.name]))
@@ -141,14 +151,23 @@ class Vocabulary:
                     places = [place for place, header in free.items() if column.is_described_by(header)]
                     if len(places) == 1 or (column.required and not column.any_alias):
                         claim(column.name, places)
+        supposed: set[str] = set()
         for header in map(str, free.values()):
             if meanings := [each.name for each in absent() if places_of({0: header}, each.ambiguous)]:
-                answers = [Answer(f"it is the {name}", {"columns": {name: header}}) for name in meanings]
-                raise Question(
-                    f"column {quoted(header)} means different things in different sources",
-                    [*answers, Answer("it has no bearing on the result", {"ignore": [header]})],
-                )
+                questions.append(_ambiguous(header, meanings, supposed))
+                supposed.update(questions[-1].answers[0].adds.get("columns", ()))
+        if questions:
+            raise together(questions)
         return found
+
+    def _refuse_two_roles(self, found: Mapping[str, int], headers: Mapping[int, Hashable]) -> None:
+        roles: dict[int, str] = {}
+        for name in (each.name for each in self.columns if each.name in found and not each.may_share):
+            if (other := roles.setdefault(found[name], name)) != name:
+                header = quoted(headers[found[name]])
+                raise ValueError(
+                    f"{option('columns')} gives column {header} as {other} and as {name}; drop one"
+                )
 
     def missing(self, found: Iterable[str]) -> list[str]:
         """Return the required columns that neither were found nor have another in their place."""
@@ -160,12 +179,21 @@ class Vocabulary:
         return set(map(letters, (*words, self.chosen.get(column.name, "")))) - {""}
 
 
-def _rivals(name: str, headers: list[Hashable]) -> ValueError:
+def _rivals(name: str, headers: list[Hashable]) -> Note:
     text = f"more than one column could be {name}: {few(headers)}"
     if len(set(headers)) == 1:
-        return ValueError(f"{text}; rename one")
-    answers = [Answer(f"it is {quoted(each)}", {"columns": {name: str(each)}}) for each in headers[:4]]
-    return Question(text, answers)
+        raise ValueError(f"{text}; rename one")
+    return Note(
+        text, tuple(Answer(f"it is {quoted(each)}", {"columns": {name: str(each)}}) for each in headers)
+    )
+
+
+def _ambiguous(header: str, meanings: list[str], supposed: set[str]) -> Note:
+    """Ask what a header means. The meanings that earlier first answers have `supposed` come last."""
+    answers = {name: Answer(f"it is the {name}", {"columns": {name: header}}) for name in meanings}
+    answers[""] = Answer("it has no bearing on the result", {"ignore": [header]})
+    ranked = (answers[name] for name in sorted(answers, key=supposed.__contains__))
+    return Note(f"column {quoted(header)} means different things in different sources", tuple(ranked))
 
 
 def _readings(header: Hashable) -> tuple[str, str]:

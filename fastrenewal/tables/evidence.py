@@ -1,8 +1,4 @@
-"""What the rules see of a column, what they say of it, and how that ends in a reading or a question.
-
-A rule is a small function that yields an `Answer` for each meaning that a column may have. `settle` takes a
-column about which there is a `Conclusion`, and asks about one that has any other answer.
-"""
+"""What the rules see of a column, and what they may say of it."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -14,12 +10,12 @@ import pandas as pd
 
 from .._core import lexicon
 from .._core.checks import Array
-from .._core.notes import assume
-from .._core.questions import Answer, Offer, Question
+from .._core.questions import Answer, Question
 from .._core.quoting import few, quoted
 from .._core.spelling import Placeholder
 from .cells import as_text
-from .columns import Column
+from .columns import Column, letters
+from .names import likeness
 from .table import Table
 from .values.dates import SERIAL_DAYS, looks_like_dates, to_days
 from .values.numbers import to_numbers
@@ -27,6 +23,9 @@ from .values.units import MONEY, TIME, header_unit, known_unit, split_brackets
 
 FEW_VALUES = 12
 _SHORTEST_SERIES = 5
+_ROWS_A_LEVEL = 3
+_RAREST_LEVEL = 0.2  # Of the rows of the commonest.
+_MOST_LIVES_A_UNIT = 3
 _YEARS = (1900, 2100)
 _RECENT_DAYS = (36_526, 51_136)  # 2000 to 2039.
 _SERIAL_FROM, _LONG_CODE = 10_000, 1e12
@@ -40,6 +39,11 @@ class Conclusion(Answer):
 
     name: str = ""
     assumed: bool = False
+
+
+@dataclass(frozen=True)
+class Possibility(Answer):
+    """An answer that the values allow but do not suggest, which deserves a warning and no question."""
 
 
 class Evidence:
@@ -87,7 +91,13 @@ class Evidence:
             return None
         mark = self.table.decimal or ("." if self.table.cells.expects_point else None)
         best = self._once(("numbers", mark), lambda: self._as_numbers(mark))
-        return best if 2 * np.isfinite(best).sum() > (~self.blank).sum() else None
+        are_most = 2 * np.count_nonzero(~np.isnan(best)) > (~self.blank).sum()
+        return best if are_most and np.isfinite(best).any() else None
+
+    @property
+    def floats(self) -> Array:
+        """The `numbers`, or NaN in every row if there are none."""
+        return np.full(len(self.cells), np.nan) if self.numbers is None else self.numbers
 
     def _as_numbers(self, mark: str | None) -> Array:
         if self._is_numeric:
@@ -132,6 +142,14 @@ class Evidence:
             len(self.values) < len(self.cells) or len(self.values) == 2
         )
 
+    @cached_property
+    def is_levels(self) -> bool:
+        """Whether a few numbers each fill a fair share of the rows, as the settings of an experiment do."""
+        rows = np.unique(self.figures, return_counts=True)[1]
+        if not 0 < rows.size <= min(FEW_VALUES, self.figures.size / _ROWS_A_LEVEL):
+            return False
+        return bool(rows.min() > 1 and rows.min() >= _RAREST_LEVEL * rows.max())
+
     @property
     def is_whole(self) -> bool:
         """Whether the column has only whole numbers that are not negative."""
@@ -172,6 +190,8 @@ class Evidence:
     @property
     def is_measurement(self) -> bool:
         """Whether the header gives the numbers a unit, so that they count nothing."""
+        if len(letters(self.header)) == 1:  # H and Y are more often variables than hours and years.
+            return False
         brackets = split_brackets(self.header)[1]
         has_unit = header_unit(self.header, TIME) or header_unit(self.header, MONEY) or brackets
         return bool(has_unit) and not lexicon.mentions(brackets, "header.count", "header.number")
@@ -197,6 +217,13 @@ class Evidence:
         """Tell whether the column has no other numbers than these."""
         return bool(np.isin(self.figures, numbers).all())
 
+    @property
+    def names_single_units(self) -> bool:
+        """Whether most values have one row and none has many, as serial numbers do in a table of lives."""
+        rows = np.bincount(self.codes)
+        are_several = len(set(map(likeness, self.values[: 4 * FEW_VALUES]))) >= _SHORTEST_SERIES
+        return bool(are_several and np.median(rows) == 1 and rows.max() <= _MOST_LIVES_A_UNIT)
+
     def as_column(self, name: str) -> dict[str, dict[str, str]]:
         """Return the option that makes this our column `name`."""
         return {"columns": {name: self.header}}
@@ -206,9 +233,6 @@ class Evidence:
         if sure:
             return Conclusion(meaning, self.as_column(name), name=name, assumed=assumed)
         return Answer(meaning, self.as_column(name))
-
-
-Rule = Callable[[Evidence], Iterable[Answer]]
 
 
 def taken(table: Table, name: str) -> Evidence:
@@ -227,27 +251,6 @@ def unread(table: Table, rows: slice = slice(None)) -> Iterator[Evidence]:
     return (column for column in columns if not column.blank.all())
 
 
-def settle(table: Table, rule: Rule, rows: slice = slice(None), *, ask: bool = True) -> Table:
-    """Take each unread column whose meaning is sure, and then ask about the first that may have one.
-
-    If we may not `ask`, such a column stays unused, with a warning.
-    """
-    found = [(column, list(rule(column))) for column in unread(table, rows)]
-    sure = [(column, each) for column, answers in found for each in answers if isinstance(each, Conclusion)]
-    for column, conclusion in sure:
-        if sum(each.name == conclusion.name for _, each in sure) == 1:
-            if conclusion.assumed:
-                offer = Offer("not", {"ignore": [column.header]})
-                assume(f"{table.title}: took {column} to mean that {conclusion.meaning}", offer)
-            return settle(table.taking(conclusion.name, column.place), rule, rows, ask=ask)
-    for column, answers in found:
-        if answers and ask:
-            raise ask_about(column, answers)
-        if answers:
-            assume(f"{table.title}: {column} is not used", answers[0])
-    return table
-
-
 def ask_about(
     column: Evidence, answers: Iterable[Answer], why: str = "is not read, and could change the answer"
 ) -> Question:
@@ -259,8 +262,8 @@ def only_one(name: str, candidates: list[Evidence], text: str, if_none: str = "t
     """Return the one candidate for our column `name`, or else ask the question in `text`."""
     if len(candidates) == 1:
         return candidates[0]
-    answers = [column.answer(name, f"it is {column}") for column in candidates[:4]]
-    raise Question(text, answers or [any_header(name, if_none)])
+    answers = [column.answer(name, f"it is {column}") for column in candidates[:FEW_VALUES]]
+    raise Question(text, [*answers, any_header(name, "it is another column" if answers else if_none)])
 
 
 def any_header(name: str, meaning: str) -> Answer:

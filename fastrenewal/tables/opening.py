@@ -3,6 +3,7 @@
 import os
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TypeAlias
 
@@ -18,9 +19,12 @@ from .formats.detection import from_frame, read_file
 from .margins import without_margins
 from .options import ReaderOptions, listed
 from .table import Table
-from .values.numbers import MARKS
+from .values.numbers import MARKS, to_numbers
+from .values.units import TIME, header_unit
 
 Source: TypeAlias = pd.DataFrame | str | os.PathLike[str]
+_FEWEST_COMPARED = 4  # Rows.
+_ROUNDING = 0.02  # Of the largest time.
 _MARK_NAMES = {"dot": "."} | {name: mark for mark, name in MARKS.items()}
 
 
@@ -53,7 +57,7 @@ def open_table(
         pointed = {name for name, header in vocabulary.chosen.items() if places_of(free, [header])}
         for name in vocabulary.chosen.keys() - pointed - {column.name for column in elsewhere}:
             raise _no_such_column(option("columns", {name: chosen[name]}), headers.values())
-        places = vocabulary.match(free)
+        places = vocabulary.match(free, partial(_are_one_time, cells.frame))
         return without_margins(
             Table(title, cells, names, places, options, frozenset(pointed), frozenset(ignored))
         )
@@ -94,6 +98,15 @@ def blaming(title: str) -> Iterator[None]:
         yield
     except ValueError as error:
         raise headed(error, f"cannot read {title}: ") from None
+
+
+def _are_one_time(frame: pd.DataFrame, places: list[int]) -> bool:
+    """Tell whether columns hold the same times, each in the unit that its header states."""
+    if len(frame) < _FEWEST_COMPARED or not all(header_unit(str(frame.columns[at]), TIME) for at in places):
+        return False
+    times = pd.DataFrame({at: to_numbers(frame.iloc[:, at], None) for at in places})
+    shares = times / times.max()
+    return bool((shares.max(axis=1, skipna=False) - shares.min(axis=1) <= _ROUNDING).all())
 
 
 def _checked(options: ReaderOptions) -> ReaderOptions:

@@ -28,7 +28,7 @@ def unit_of_time(column: Evidence) -> Iterator[Answer]:
             return
     if "time_unit" in table:
         return
-    units = {known_unit(value, TIME) for value in column.values if value}
+    units = {known_unit(value, TIME) for value in column.values if value} - {None}
     is_sure = column.says_only("unit", "time")
     are_words = any(len(letters(value)) > 1 for value in column.values)
     if is_sure or (len(units) > 1 and are_words and not column.is_aside):

@@ -15,6 +15,7 @@ from ...records.lives import Lives
 from ...tables import Table
 from ...tables.evidence import Evidence, all_taken, any_header, taken, unread
 from ...tables.names import Roster
+from ...tables.questioning import asking_once
 from ...tables.values.by_row import ByRow
 
 _NAMES_TRIED = 200
@@ -25,7 +26,9 @@ def join(fleet: Table, records: Table) -> tuple[ByRow[str], Lives]:
     key, records = _keys(fleet, records)
     roster = Roster(key.values)
     owner = "" if "asset" in records else _owner(records, key.values, roster)
-    lives = Lives(records, partial(_as_in_fleet, roster, owner), as_asked=False)
+    lives = asking_once(
+        partial(Lives, name_asset=partial(_as_in_fleet, roster, owner), as_asked=False), records
+    )
     return ByRow(key.codes, key.values).map(lambda name: roster.find(name)[0]), lives
 
 
@@ -50,6 +53,8 @@ def _keys(fleet: Table, records: Table) -> tuple[Evidence, Table]:
                 if key is not assets:
                     tell(f"the records name their assets as the fleet's column {quoted(key.header)} does")
                 return key, replace(records.taking("asset", column.place), chosen=records.chosen | {"asset"})
+    if usual and usual[0].names_single_units and "asset" not in records.chosen:
+        return assets, records.releasing("asset")
     return assets, records
 
 

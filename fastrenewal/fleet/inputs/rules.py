@@ -10,8 +10,10 @@ from ..._core.spelling import option, spelled
 from ...lifetimes.named import DISTRIBUTIONS
 from ...policies.registry import POLICIES
 from ...tables.columns import letters
-from ...tables.evidence import FEW_VALUES, Evidence, Rule, settle, unread
+from ...tables.evidence import FEW_VALUES, Evidence, unread
 from ...tables.opening import complete
+from ...tables.questioning import asking_once
+from ...tables.settling import Rule, settle
 from ...tables.table import Table
 from ...tables.unit_rules import currency, unit_of_time
 from ..result_columns import RESULTS, is_a_plan
@@ -32,6 +34,10 @@ _NOT_COUNTS = (
 
 def settle_fleet(table: Table, usual_policy: str) -> Table:
     """Account for each column. A stored plan must open as it is, so a question about one is a warning."""
+    return asking_once(partial(_settled, usual_policy=usual_policy), table)
+
+
+def _settled(table: Table, usual_policy: str) -> Table:
     results = RESULTS if is_a_plan(table.cells.frame.columns) else ()
     policies = sorted(POLICIES, key=lambda name: name != usual_policy)
     rows = slice(None, None, len(table) // _SAMPLED_ROWS + 1)

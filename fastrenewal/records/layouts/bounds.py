@@ -10,7 +10,8 @@ from ..._core.questions import Answer, Question
 from ..._core.quoting import quoted
 from ..._core.spelling import Placeholder
 from ...tables import Table
-from ...tables.evidence import unread
+from ...tables.evidence import Evidence, unread
+from ..rules.missing_time import ordered_pairs
 from .layout import Layout
 
 
@@ -20,7 +21,7 @@ class BoundsLayout(Layout):
     name = "bounds"
 
     def recognise(self, table: Table) -> tuple[Layout, Table] | None:
-        """Find one column of numbers whose header says "lower", and one that says "upper"."""
+        """Find a lower and an upper bound, by their headers or by the infinities in the upper."""
         if "time" in table.chosen or "last_working" in table:
             return None
         free = table.releasing("time")
@@ -29,9 +30,10 @@ class BoundsLayout(Layout):
         ]
         lowers = [each for each in numeric if each.says("lower", "lower_code")]
         uppers = [each for each in numeric if each.says("upper", "upper_code") and each not in lowers]
-        if len(lowers) != 1 or len(uppers) != 1:
+        pairs = [(lower, upper) for lower in lowers for upper in uppers] or _open_spans(numeric)
+        if len(pairs) != 1:
             return None
-        (lower,), (upper,) = lowers, uppers
+        ((lower, upper),) = pairs
         if table.places.get("time") not in (None, lower.place, upper.place) or lower.may_be_dates:
             return None
         tell(f"{table.title}: each failure lies between {quoted(lower.header)} and {quoted(upper.header)}")
@@ -43,9 +45,11 @@ class BoundsLayout(Layout):
             raise Question("this layout needs two columns of bounds", [any_bounds("it has them")])
         return super().find_times(table)
 
-    def survivors(self, table: Table) -> np.ndarray:
-        """A survivor has no upper bound."""
-        return ~((table.numbers("time") >= 0) & np.isfinite(table.numbers("time")))
+    def survivors(self, table: Table) -> np.ndarray | None:
+        """A survivor has no upper bound. If none is open, equal bounds may hide survivors."""
+        lower, upper = table.numbers("last_working"), table.numbers("time")
+        is_open = ~((upper >= 0) & np.isfinite(upper))
+        return is_open if is_open.any() or not (lower == upper).any() else None
 
     def to_lives(self, records: pd.DataFrame, table: Table) -> pd.DataFrame:
         """Read a blank lower end as 0, and an upper one of −1 as open. A survivor was seen at its lower."""
@@ -81,6 +85,13 @@ class InspectionsLayout(Layout):
         rounds["before"] = rounds.groupby("asset").time.shift(fill_value=0.0)
         before = records.merge(rounds, on=["asset", "time"], how="left").before.to_numpy()
         return records.assign(last_working=records.last_working.fillna(pd.Series(before, records.index)))
+
+
+def _open_spans(columns: list[Evidence]) -> list[tuple[Evidence, Evidence]]:
+    """Return the pairs of columns in which a finite bound lies under one that is at times infinite."""
+    if not any(np.isposinf(each.floats).any() for each in columns):
+        return []
+    return [(lower, upper) for lower, upper in ordered_pairs(columns) if np.isposinf(upper.floats).any()]
 
 
 def any_bounds(meaning: str) -> Answer:

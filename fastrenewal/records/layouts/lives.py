@@ -27,7 +27,7 @@ class PresumedLivesLayout(LivesLayout):
 
     def check(self, table: Table, survived: np.ndarray | None) -> None:
         """Point out times that may be running totals within an asset, or a spreadsheet's day numbers."""
-        for asset in all_taken(table, "asset"):
+        for asset in all_taken(table, "id") or all_taken(table, "asset"):
             if rise_within(asset, survived):
                 _point_out_running_totals(asset)
         times = table.numbers("time")
@@ -45,7 +45,7 @@ class PresumedLivesLayout(LivesLayout):
 
 
 def _point_out_running_totals(asset: Evidence) -> None:
-    if asset.says("individual"):
+    if asset.says("individual") or "id" in asset.table:
         raise Question(f"the times rise within each value of {asset}", totals_or_lives({}))
     assume(
         f"{asset.table.title}: read each row as one whole life",

@@ -9,6 +9,9 @@ from ...tables.evidence import Evidence, taken
 from ...tables.values.units import TIME
 from .status_columns import is_about_status
 
+_MOST_TIES = 0.5  # Of the steps. A total that mostly stands still is a time that units share.
+_FEWEST_UNITS = 4  # Whose last entries must end the watching, to outweigh a header.
+
 
 def totals_or_lives(unit_column: dict[str, dict[str, str]]) -> list[Answer]:
     """Return the two readings of times that rise within the column that an option points out."""
@@ -34,23 +37,30 @@ def rise_with(dates: Evidence, owner: Evidence | None) -> bool:
 def rise_within(column: Evidence, survived: np.ndarray | None) -> bool:
     """Tell whether the times behave as running totals within each value of a column."""
     table, is_id = column.table, column.says("individual")
-    if not 0 < len(column.values) < len(table) or column.is_dates:
+    if not 0 < len(column.values) < len(table) or column.is_dates or column.blank.mean() > 0.5:
         return False
-    is_other = column.is_aside or is_about_status(column) or len(column.values) == 1
-    if not is_id and (is_other or column.holds_units(TIME)):
+    if not is_id and (is_about_status(column) or len(column.values) == 1 or column.holds_units(TIME)):
         return False
     owner = pd.factorize(asset_codes(table) * len(column.values) + column.codes)[0]
     time = pd.Series(table.numbers("time"))
     steps = time.groupby(owner).diff().dropna()
-    if steps.empty or column.blank.mean() > 0.5:
+    if steps.empty or (steps == 0).mean() > _MOST_TIES:
         return False
     is_ordered = (steps >= 0).all() or ((steps <= 0).all() and len(steps) > 2)
     is_last = (time == time.groupby(owner).transform("max")).to_numpy()
-    ends_once = survived is not None and bool((survived == is_last).all()) and owner.max() > 0
+    ends_once = survived is not None and _end_once(survived, is_last, owner)
     if is_id:
         return bool(is_ordered or ends_once)
+    if column.says("aside", "group") or column.is_measurement:
+        return ends_once and _FEWEST_UNITS <= owner.max() + 1 < len(steps)
     by_asset = time.groupby(asset_codes(table)).diff().dropna()
     is_sorted = (by_asset >= 0).all() or (by_asset <= 0).all()
     ends_early = survived is not None and (survived & ~is_last).any()
     is_asset = column.place == table.places.get("asset")
     return bool(len(steps) > 2 and (ends_once or (is_ordered and not (is_sorted or ends_early or is_asset))))
+
+
+def _end_once(survived: np.ndarray, is_last: np.ndarray, owner: np.ndarray) -> bool:
+    """Tell whether each of several units has one survivor, at its largest time."""
+    survivors = np.bincount(owner, survived)
+    return bool(survivors.size > 1 and (survivors == 1).all() and is_last[survived].all())

@@ -1,28 +1,25 @@
 """Which values of a column mean a failure, and which a survivor."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 
 import numpy as np
 
 from ..._core import lexicon
-from ..._core.questions import Answer, Note, Offer
+from ..._core.questions import Note, Offer
 from ..._core.quoting import few
-from ..._core.spelling import Placeholder, option
+from ..._core.spelling import option
 from ...tables.columns import letters
 from ...tables.evidence import Evidence
 from ...tables.options import ReaderOptions, listed
 from ..layouts.layout import Layout
 
 _MOST_VALUES = 500
-_MOST_OFFERED = 8
 _LONGEST_PHRASE = 6
 _MOST_STRAYS = 0.05  # Of the rows.
 _RAREST_WORK = 0.005  # Of the rows. A word that is as common names a kind of work.
 _SAME_SLIP = 2  # Times that one slip may recur in a short log.
-ANY_WORD = Placeholder("WORD")
 
 
 class Outcome(Enum):
@@ -145,43 +142,6 @@ def has_only_strays(status: StatusColumn) -> bool:
     rows = len(unknown)
     are_few = unknown.sum() <= max(1, _MOST_STRAYS * rows) and repeats <= max(_SAME_SLIP, _RAREST_WORK * rows)
     return bool(are_few and unknown.sum() < status.rows(Outcome.failed).sum() / 2)
-
-
-def ways_to_read(status: StatusColumn, layout: Layout, pointer: Mapping[str, object]) -> Iterator[Answer]:
-    """Yield the meanings that the unknown values may have, each with the `pointer` to their column."""
-
-    def answer(meaning: str, advice: str = "", **named: Sequence[str]) -> Answer:
-        words = {name: list(values[:_MOST_OFFERED]) for name, values in named.items() if values}
-        return Answer(meaning, {**pointer, **words}, advice)
-
-    values, unknown = list(status.outcomes), status.values(None)
-    keys = {key(value): value for value in values}
-    failed, survived = status.values(Outcome.failed), status.values(Outcome.survived)
-    if keys.keys() == {"-1", "0", "1"}:
-        low, zero, one = ([keys[each]] for each in ("-1", "0", "1"))
-        yield answer(
-            "-1 is found failed, 0 failed and 1 survived", found_failed=low, failed=zero, survived=one
-        )
-        yield answer("1 is failed, and the others survived", failed=one)
-    elif len(unknown) < len(values) and not all(key(each).isdigit() for each in values):
-        if survived:
-            yield answer(f"{few(unknown)} failed", survived=survived)
-        elif layout.lists_work:
-            yield answer(f"{few(unknown)} failed", failed=[*failed, *unknown])
-        else:
-            yield Answer(f"{few(unknown)} failed", {"all_failed": True})
-        yield answer(f"{few(unknown)} survived", failed=failed, survived=[] if failed else survived + unknown)
-        if layout.lists_work:
-            yield answer(f"{few(unknown)} replaced nothing", no_replacement=unknown)
-        if len(unknown) > 1:
-            yield answer("only some of them did", "for each value that is a failure", failed=[ANY_WORD])
-    elif len(values) == 2:
-        for first, second in (values, values[::-1]):
-            yield answer(f"{few([first])} is a failure and {few([second])} a survivor", failed=[first])
-    elif len(values) > 2:
-        for value in sorted(values, key=lambda each: key(each) not in ("", "0"))[:3]:
-            yield answer(f"only {few([value])} is a survivor", survived=[value])
-        yield answer("several values are survivors", "for each", survived=[ANY_WORD])
 
 
 def failed_or_survived() -> str:

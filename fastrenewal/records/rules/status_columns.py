@@ -8,8 +8,10 @@ from ...tables.evidence import FEW_VALUES, Evidence
 from ...tables.values.units import TIME
 from ..layouts.layout import Layout
 from .status import Outcome, StatusColumn, has_only_strays, key, phrase_outcome, plain_outcome, read_status
+from .status_answers import descriptions
 
 _NOTES_READ = 5000
+_GREATEST_CODE = 9  # Larger numbers are the settings of a test.
 
 
 def meaning_of_yes(column: Evidence) -> Outcome | None:
@@ -27,7 +29,10 @@ def evident_status(column: Evidence, layout: Layout) -> StatusColumn | None:
     values = column.values[: 4 * FEW_VALUES]
     plain = {plain_outcome(value) or phrase_outcome(value, layout.lists_work) for value in values} - {None}
     is_lettered = {key(value) for value in column.values[:3]} in ({"f", "s"}, {"f", "c"})
-    if column.is_aside and not is_about_status(column):
+    coded = {plain_outcome(value, "status.{}_code") for value in values}
+    if coded >= {Outcome.failed_between, Outcome.survived}:  # "Right" beside "Interval" is no side.
+        is_trusted = True
+    elif column.is_aside and not is_about_status(column):
         is_trusted = len(plain) > 1
     else:
         is_trusted = bool(plain) or is_lettered or is_about_status(column)
@@ -38,6 +43,20 @@ def evident_status(column: Evidence, layout: Layout) -> StatusColumn | None:
     outcomes = set(status.outcomes.values()) - {None}
     tells_apart = len(outcomes) > 1 and outcomes & {Outcome.survived, Outcome.no_replacement}
     return status if is_whole and tells_apart else None
+
+
+def all_survived(column: Evidence) -> bool:
+    """Tell whether a column about the status says in plain words that no unit failed."""
+    are_survivors = all(plain_outcome(value) is Outcome.survived for value in column.values[:FEW_VALUES])
+    return are_survivors and is_about_status(column)
+
+
+def may_name_work(column: Evidence) -> bool:
+    """Tell whether a log's column has codes for kinds of work, by its header or by their descriptions."""
+    if not column.repeats or column.is_dates:
+        return False
+    is_code = all(len(value.split()) < 2 for value in column.values)
+    return (column.says("kind") and column.says("paperwork")) or (is_code and bool(descriptions(column)))
 
 
 def is_about_status(column: Evidence) -> bool:
@@ -71,7 +90,8 @@ def may_be_status(column: Evidence, time: Array, has_status: bool) -> bool:
     if (column.is_aside or column.says("individual")) and not is_about_status(column):
         return False
     if column.numbers is not None:
-        return is_coded and not (column.is_measurement or column.says("count"))
+        is_quantity = column.is_measurement or column.says("count") or column.figures.max() > _GREATEST_CODE
+        return is_coded and (column.has_only(0, 1) or not is_quantity)
     is_few = is_coded or (column.repeats and 2 * len(column.values) <= len(column.table))
     return (is_few and not column.holds_units(TIME)) or is_partly_blank or is_about_status(column)
 

@@ -11,16 +11,22 @@ from ..._core.checks import Array
 from ..._core.questions import Answer
 from ..._core.quoting import quoted
 from ...tables.columns import letters
-from ...tables.evidence import Evidence, taken
+from ...tables.evidence import Evidence, Possibility, taken
 from ...tables.unit_rules import unit_of_time
 from ...tables.values.dates import SERIAL_DAYS
 from ...tables.values.units import CALENDAR, CLOCK, DAYS_A_YEAR, TIME, header_unit, split_brackets
 from ..layouts.layout import Layout
+from .missing_time import names_a_time, possible_ages
 from .running_totals import asset_codes, rise_within, totals_or_lives
-from .status import ANY_WORD, Outcome, read_status, ways_to_read
-from .status_columns import evident_status, is_about_status, may_be_status
+from .status import Outcome, read_status
+from .status_answers import ANY_WORD, ways_to_read
+from .status_columns import evident_status, is_about_status, may_be_status, may_name_work
 
 _FEW_ROWS = 100
+_SHORT_TABLE = 12  # Rows.
+_MOST_EMPTY_RECORDS = 0.2  # The share of a tally's rows that may count no unit.
+_FEW_UNITS = 3
+_TYPICAL_ENTRY = 0.25  # Of the time.
 _LEAST_CODE = 1000  # Numbers that are all so large are codes, and count nothing.
 _LEAST_ENTRY = 0.1  # Of the time. A column that never reaches this share is no entry age.
 _BY_CHANCE = 0.05
@@ -30,14 +36,34 @@ _STATUS_CODES = (-1, 0, 1, 2)
 def meanings(column: Evidence, layout: Layout, survived: np.ndarray | None) -> list[Answer]:
     """Return what a column may mean, by the first rank of rules that has anything to say."""
     rules = _ColumnRules(column, layout, survived)
-    anywhere = [*unit_of_time(column), *rules.status(), *layout.meanings(column)]
     if layout.lists_work:
-        return anywhere
+        return [*unit_of_time(column), *_in_log(column, list(rules.status()), list(layout.meanings(column)))]
+    anywhere = [*unit_of_time(column), *rules.status(), *layout.meanings(column)]
     if counted := list(rules.failures_found()):
         return counted
     logs = [] if layout.is_certain else [*rules.running_totals(), *rules.dated_log()]
     ages = [*rules.earlier_age(), *rules.later_age(), *rules.rival_time()]
-    return [*anywhere, *rules.count(), *logs, *ages] or list(rules.second_list())
+    found = [*anywhere, *logs, *rules.count(), *ages]
+    return found if found else list(rules.second_list())
+
+
+def _in_log(column: Evidence, as_status: list[Answer], as_unit: list[Answer]) -> list[Answer]:
+    """What parts a log's units further may name a part of each, which has a law of its own."""
+    table = column.table
+    if (
+        as_unit
+        and "asset" not in table.chosen
+        and not ("asset" in table and taken(table, "asset").says("part"))
+    ):
+        as_part = column.answer("asset", "it names the part that was worked on, and each is fitted by itself")
+        if "asset" in table and "id" not in table:
+            as_part = Answer(
+                as_part.meaning, {"columns": {"asset": column.header, "id": table.headers["asset"]}}
+            )
+        has_units = "id" in table or "asset" in table
+        as_unit = [as_part, *as_unit] if has_units else [*as_unit, as_part]
+    is_work = len(column.values) == 2 or may_name_work(column)
+    return [*as_status, *as_unit] if is_work else [*as_unit, *as_status]
 
 
 class _ColumnRules:
@@ -53,12 +79,14 @@ class _ColumnRules:
     def status(self) -> Iterator[Answer]:
         """A few repeated values, blanks, or a word such as "censored" may tell survivors from failures."""
         column, pointer = self.column, self.column.as_column("event")
-        if self.survived is not None and self.survived.any():
+        if self.survived is not None and self.survived.any() and not self.survived.all():
             rival = None if "event" in self.table.chosen else evident_status(column, self.layout)
             if rival and (rival.rows(Outcome.survived) != self.survived).any():
                 yield Answer("it is the status, for it disagrees with the one that was found", pointer)
             return
-        if self.all_failed or not may_be_status(column, self.time, self.survived is not None):
+        has_status = self.survived is not None
+        is_work = self.layout.lists_work and not has_status and may_name_work(column)
+        if self.all_failed or not (is_work or may_be_status(column, self.time, has_status)):
             return
         status = read_status(column, None, self.layout)
         survivors = status.values(Outcome.survived)
@@ -94,9 +122,15 @@ class _ColumnRules:
         is_other = column.says("time", "not_a_life", "mode", "individual", "entry", "installed")
         if (is_other and not is_named) or column.is_measurement:
             return
-        is_grouped = len(self.table) <= _FEW_ROWS or (least <= 3 and self._are_distinct())
-        if is_grouped and np.ptp(column.figures) > 0 and least < _LEAST_CODE:
+        if least >= _LEAST_CODE or not np.ptp(column.figures):
+            return
+        if is_named or self._counts_survivors():
             yield column.answer("count", meaning)
+        elif not self._is_a_setting() and (self._are_distinct() or len(self.table) <= _SHORT_TABLE):
+            if self._looks_tallied():
+                yield column.answer("count", meaning)
+            elif len(self.table) <= _FEW_ROWS:
+                yield Possibility(meaning, column.as_column("count"))
 
     def failures_found(self) -> Iterator[Answer]:
         """Numbers under a header about failures or survivors count them, or list their times."""
@@ -132,17 +166,22 @@ class _ColumnRules:
             return
         start = {"layout": "dates", **column.as_column("installed")}
         watched = "it is the age from which each unit was watched"
-        if SERIAL_DAYS[0] < column.figures.min() and np.nanmax(self.time) < SERIAL_DAYS[1]:
+        are_day_numbers = SERIAL_DAYS[0] < column.figures.min() and np.nanmax(self.time) < SERIAL_DAYS[1]
+        if are_day_numbers:
             yield Answer("both are day numbers, and a life is their difference", start)
         elif column.says("entry") and "entry" not in self.table:
             yield column.answer("entry", watched, sure=True, assumed=True)
             return
-        else:
-            yield Answer("a life is the time minus this reading", start)
+        elif not self._is_evidently_earlier(shares):
+            if "entry" not in self.table and (not column.is_levels or np.nanmedian(shares) > _TYPICAL_ENTRY):
+                yield Possibility(watched, column.as_column("entry"))
+            return
         if "entry" not in self.table:
             yield column.answer("entry", watched)
         if "last_working" not in self.table:
             yield column.answer("last_working", "it is the age at which a failed unit was last seen working")
+        if not are_day_numbers:
+            yield Answer("a life is the time minus this reading", start)
 
     def later_age(self) -> Iterator[Answer]:
         """A number that is never under the time, and near it, may be the other end of a span."""
@@ -158,7 +197,8 @@ class _ColumnRules:
         column = self.column
         if self._age_over_time is None or not (self._time_is_vague() and (column.figures > 0).any()):
             return
-        if column.says("time") or header_unit(column.header, TIME) or len(column.values) > 3:
+        may_be_a_trait = taken(self.table, "time").says("age")  # As a patient's age is.
+        if names_a_time(column) or (may_be_a_trait and len(column.values) > 3 and not column.is_levels):
             yield column.answer("time", "it is the life")
             yield self._time_is_the_life()
 
@@ -167,7 +207,8 @@ class _ColumnRules:
         if self.survived is not None or self.all_failed or self._age_over_time is None:
             return
         is_as_large = 1 / 3 < np.median(self.column.figures) / np.nanmedian(self.time) < 10
-        if is_as_large and not (self.column.repeats or is_about_status(self.column)):
+        is_other = self.column.repeats or is_about_status(self.column)
+        if is_as_large and not is_other and len(possible_ages(self.table)) == 1:
             advice = "call the two columns failures and survivors"
             yield Answer("it lists the times of survivors", advice=advice)
 
@@ -199,6 +240,37 @@ class _ColumnRules:
     def _time_is_the_life(self) -> Answer:
         time = taken(self.table, "time")
         return time.answer("time", f"{quoted(time.header)} is the life")
+
+    def _is_evidently_earlier(self, shares: Array) -> bool:
+        """Tell whether the numbers stay under the times for a reason, and not by being of a smaller size."""
+        column = self.column
+        if column.says("entry", "installed", "lower") or column.figures.max() >= np.nanmin(self.time):
+            return True
+        return not column.is_levels and bool(np.nanmedian(shares) > _TYPICAL_ENTRY)
+
+    def _counts_survivors(self) -> bool:
+        """Tell whether the survivors' numbers dwarf the failures', as when one row holds all that ran on."""
+        if self.survived is None or self.survived.all() or not self.survived.any():
+            return False
+        numbers = np.nan_to_num(self.column.floats)
+        of_failures = numbers[~self.survived]
+        usual = np.median(of_failures)
+        return bool(0 < usual <= _FEW_UNITS and numbers[self.survived].max() > 2 * of_failures.max())
+
+    def _is_a_setting(self) -> bool:
+        """Tell whether the numbers are the levels of an experiment, or grades that start at 0."""
+        figures = self.column.figures
+        is_mostly_one = figures.min() == 1 and (figures == 1).mean() > 0.5 and figures.max() > 2
+        are_grades = figures.max() <= 2 or (figures == 0).mean() > _MOST_EMPTY_RECORDS
+        return (self.column.is_levels and not is_mostly_one) or (are_grades and figures.size > _SHORT_TABLE)
+
+    def _looks_tallied(self) -> bool:
+        """Tell whether the table is short or has evenly spaced times, or the numbers spread as counts do."""
+        figures = self.column.figures
+        steps = np.diff(np.unique(self.time[np.isfinite(self.time)]))
+        is_regular = 0 < 2 * np.unique(steps.round(6)).size <= steps.size and steps.size < _FEW_ROWS
+        is_skewed = figures.min() <= _FEW_UNITS and np.median(figures) < (figures.min() + figures.max()) / 2
+        return bool(len(self.table) <= _SHORT_TABLE or is_regular or is_skewed)
 
     def _are_distinct(self) -> bool:
         """Tell whether few records repeat, as where equal ones have been counted."""
