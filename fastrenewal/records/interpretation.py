@@ -19,7 +19,7 @@ from .layouts.registry import LAYOUTS, REGISTERED
 from .layouts.reshaping import GREATEST_CODE
 from .rules.first_entries import without_first_entries
 from .rules.log_units import names_a_unit
-from .rules.missing_time import dated_columns, possible_ages
+from .rules.missing_time import check_entries, dated_columns, possible_ages
 from .rules.status import (
     Outcome,
     StatusColumn,
@@ -32,7 +32,7 @@ from .rules.status import (
 )
 from .rules.status_answers import ways_to_read
 from .rules.status_columns import all_survived, evident_status, meaning_of_yes
-from .rules.unread_columns import meanings
+from .rules.unread_columns import meanings, rival_times
 
 _FEWEST_NUMBERED = 5  # Rows. Fewer counts may run 1, 2, 3 by chance.
 _MOST_SLIPS = 0.25  # Of the rows.
@@ -48,7 +48,9 @@ def _interpreted(table: Table) -> tuple[Table, Layout, StatusColumn | None]:
     layout = PresumedLivesLayout() if name is None else LAYOUTS[checks.choice("layout", name, LAYOUTS)]
     layout, table = _reshaped(layout, cleaned(table))
     layout, table = _recognised(layout, _checked_headers(table))
-    table = layout.find_times(table)
+    table = settle(layout.find_times(table), partial(rival_times, layout=layout))
+    if not layout.subtracts_times:
+        check_entries(table)
     if isinstance(layout, LivesLayout) and "last_working" not in table:
         table = without_first_entries(table)
     table, status = _with_status(table, layout)
@@ -168,8 +170,8 @@ def _with_status(table: Table, layout: Layout) -> tuple[Table, StatusColumn | No
         return table, _read_known_column(table, "event", layout)
     evident = filter(None, (evident_status(column, layout) for column in unread(table)))
     status = min(evident, key=lambda each: len(each.assumptions), default=None)
-    if not status and (column := next(filter(all_survived, unread(table)), None)):
-        status = read_status(column, None, layout)
+    if not status and (unfailed := next(filter(all_survived, unread(table)), None)):
+        status = read_status(unfailed, None, layout)
     return table.taking("event", status.column.place) if status else table, status
 
 

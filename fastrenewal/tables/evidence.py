@@ -151,6 +151,11 @@ class Evidence:
         return bool(rows.min() > 1 and rows.min() >= _RAREST_LEVEL * rows.max())
 
     @property
+    def is_flag(self) -> bool:
+        """Whether the column has numbers, and only 0 and 1."""
+        return bool(self.figures.size) and self.has_only(0, 1)
+
+    @property
     def is_whole(self) -> bool:
         """Whether the column has only whole numbers that are not negative."""
         return bool(self.figures.size) and bool(((self.figures >= 0) & (self.figures % 1 == 0)).all())

@@ -42,11 +42,11 @@ def settle(table: Table, rule: Rule, rows: slice = slice(None), *, ask: bool = T
     return table
 
 
-def _likeliest_first(column: Evidence) -> tuple[bool, int, int]:
-    """A column that bears on the times tends to say so, or to stand next to them."""
+def _likeliest_first(column: Evidence) -> tuple[bool, bool, int, int]:
+    """A column that bears on the times tends to say so, to hold 0 and 1, or to stand next to them."""
     after_time = column.place - column.table.places.get("time", 0)
     is_named = column.says("status", "failure", "survivor", "censoring", "count", "time")
-    return not is_named, abs(after_time), -after_time
+    return not is_named, not column.is_flag, abs(after_time), -after_time
 
 
 def _questions(found: _Meanings) -> list[Note]:
@@ -86,7 +86,7 @@ def _about_several(group: _Meanings) -> Note:
             if all(answer in others for others in group.values()):
                 shared[answer.meaning] = answer
             else:
-                own.append(replace(answer, meaning=f"for column {quoted(column.header)}, {answer.meaning}"))
+                own.append(replace(answer, meaning=f"{answer.meaning} (column {quoted(column.header)})"))
     unused = Answer("they have no bearing", {"ignore": headers})
     text = f"columns {few(headers, _MOST_NAMED)} are not read, and one could change the answer"
     return Note(text, (*own, *shared.values(), unused))

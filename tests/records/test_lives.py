@@ -57,7 +57,7 @@ def test_a_file_that_shows_its_meaning_needs_no_option(name, right):
 @pytest.mark.parametrize(
     ("name", "column", "answer", "right"),
     [
-        ("blank_means_running", "event", '--survived ""', FITTED),
+        ("blank_means_running", "event", '--survived " "', FITTED),
         ("status_one_two", "status", "--failed 2", FITTED),
         (
             "minus_one_zero_one",
@@ -142,9 +142,9 @@ def test_a_status_is_found_by_its_values(columns):
         ({"site": ["a", "b", "a", "c", "c", "c"]}, "--column event=site"),
         (
             {"failure date": ["2023-01-05", "2023-02-11", "2023-07-01", "", "", ""]},
-            '--failed ""|--survived ""',
+            '--failed " "|--survived " "',
         ),
-        ({"failure mode": ["leak", "crack", "leak", "", "", ""]}, '--survived ""'),
+        ({"failure mode": ["leak", "crack", "leak", "", "", ""]}, '--survived " "'),
         (
             {"failure mode": ["leak", "sold", "leak", "censored", "censored", "censored"]},
             "--survived censored",

@@ -10,10 +10,12 @@ from ..._core.questions import Answer, Offer, Question
 from ..._core.quoting import few, quoted
 from ...tables import Table
 from ...tables.columns import letters
-from ...tables.evidence import Evidence, any_header, only_one, unread
+from ...tables.evidence import Evidence, all_taken, any_header, only_one, taken, unread
 from ...tables.values.units import TIME, header_unit
 
 _MOST_OFFERED = 12
+_FEWEST_ROWS = 5
+_MOST_LATE_ENTRIES = 0.25  # Of the rows. Fewer are slips, which are named by their rows.
 _STATUS_CODES = (-1, 0, 1, 2)
 _OTHER_TIMES = ("not_a_life", "entry", "installed", "reading", "last_seen", "interval", "lower", "upper")
 
@@ -40,10 +42,14 @@ def possible_ages(table: Table) -> list[Evidence]:
     """Return the unread columns whose numbers could be ages, the likeliest first."""
     ages = [each for each in unread(table) if _may_be_ages(each)]
     later = [upper for _, upper in ordered_pairs(ages)]
+    statuses = [
+        each.place for each in [*all_taken(table, "event", "censored"), *unread(table)] if _is_code(each)
+    ]
 
     def unlikeliness(column: Evidence) -> tuple[bool, ...]:
         is_other = column.is_aside or column.says("count", *_OTHER_TIMES)
-        return not names_a_time(column), is_other, column.is_levels, column not in later
+        has_status = column.place + 1 in statuses
+        return not names_a_time(column), is_other, column.is_levels, column not in later, not has_status
 
     return sorted(ages, key=unlikeliness)
 
@@ -74,6 +80,25 @@ def find_time(table: Table) -> Table:
     lack = "it has dates, but no column time" if dates else "it has no column time"
     unnamed = any_header("time", "another column is the age" if answers else "one of those is")
     raise Question(f"{lack}; it has {few(table.cells.frame.columns, 20)}", [*answers, unnamed])
+
+
+def check_entries(table: Table) -> None:
+    """Ask for the age at the end if the times mostly lie below the ages at entry."""
+    if not ("entry" in table and "time" in table) or len(table) < _FEWEST_ROWS:
+        return
+    entry, time = taken(table, "entry"), taken(table, "time")
+    if (entry.floats >= time.floats).mean() <= _MOST_LATE_ENTRIES:
+        return
+    ends = [each for each in possible_ages(table) if not np.any(each.floats < entry.floats)]
+    answers = [each.answer("time", f"{each} is the age at the end") for each in ends]
+    answers.append(Answer("the time counts from entry", advice="add the two in a column for the time"))
+    if "entry" not in table.chosen:
+        answers.append(Answer("the units were watched from new", {"ignore": [entry.header]}))
+    raise Question(f"{time} is often less than the age at entry in {entry}", answers)
+
+
+def _is_code(column: Evidence) -> bool:
+    return column.place in column.table.places.values() or (column.repeats and column.is_flag)
 
 
 def _may_be_ages(column: Evidence) -> bool:

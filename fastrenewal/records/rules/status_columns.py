@@ -1,10 +1,11 @@
 """Which column of failure records may be the status."""
 
 import numpy as np
+import pandas as pd
 
 from ..._core import lexicon
 from ..._core.checks import Array
-from ...tables.evidence import FEW_VALUES, Evidence
+from ...tables.evidence import FEW_VALUES, Evidence, all_taken
 from ...tables.values.units import TIME
 from ..layouts.layout import Layout
 from .status import Outcome, StatusColumn, has_only_strays, key, phrase_outcome, plain_outcome, read_status
@@ -57,6 +58,19 @@ def may_name_work(column: Evidence) -> bool:
         return False
     is_code = all(len(value.split()) < 2 for value in column.values)
     return (column.says("kind") and column.says("paperwork")) or (is_code and bool(descriptions(column)))
+
+
+def closing_value(column: Evidence) -> str | None:
+    """Return the value that the last reading of each of a log's units has, and no other reading."""
+    table = column.table
+    if "time" not in table or "date" in table or "id" not in table:
+        return None
+    readings = pd.Series(table.numbers("time"))
+    last = readings.groupby([each.codes for each in all_taken(table, "asset", "id")]).transform("max")
+    is_last = (readings == last).to_numpy()
+    code = column.codes[is_last.argmax()]
+    is_mark = 1 < is_last.sum() < len(table) and ((column.codes == code) == is_last).all()
+    return column.values[code] if is_mark else None
 
 
 def is_about_status(column: Evidence) -> bool:

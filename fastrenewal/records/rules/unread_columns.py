@@ -20,11 +20,12 @@ from .missing_time import names_a_time, possible_ages
 from .running_totals import asset_codes, rise_within, totals_or_lives
 from .status import Outcome, read_status
 from .status_answers import ANY_WORD, ways_to_read
-from .status_columns import evident_status, is_about_status, may_be_status, may_name_work
+from .status_columns import closing_value, evident_status, is_about_status, may_be_status, may_name_work
 
 _FEW_ROWS = 100
 _SHORT_TABLE = 12  # Rows.
 _MOST_EMPTY_RECORDS = 0.2  # The share of a tally's rows that may count no unit.
+_WIDE_RANGE = 6  # The longest life over the shortest. People's ages vary less.
 _FEW_UNITS = 3
 _TYPICAL_ENTRY = 0.25  # Of the time.
 _LEAST_CODE = 1000  # Numbers that are all so large are codes, and count nothing.
@@ -42,9 +43,14 @@ def meanings(column: Evidence, layout: Layout, survived: np.ndarray | None) -> l
     if counted := list(rules.failures_found()):
         return counted
     logs = [] if layout.is_certain else [*rules.running_totals(), *rules.dated_log()]
-    ages = [*rules.earlier_age(), *rules.later_age(), *rules.rival_time()]
+    ages = [*rules.earlier_age(), *rules.later_age()]
     found = [*anywhere, *logs, *rules.count(), *ages]
     return found if found else list(rules.second_list())
+
+
+def rival_times(column: Evidence, layout: Layout) -> list[Answer]:
+    """Return the answers about a column that may be the life, in place of the one that was taken."""
+    return [] if layout.lists_work else list(_ColumnRules(column, layout, None).rival_time())
 
 
 def _in_log(column: Evidence, as_status: list[Answer], as_unit: list[Answer]) -> list[Answer]:
@@ -85,8 +91,13 @@ class _ColumnRules:
                 yield Answer("it is the status, for it disagrees with the one that was found", pointer)
             return
         has_status = self.survived is not None
+        if self.all_failed:
+            return
+        if self.layout.lists_work and not has_status and (end := closing_value(column)) is not None:
+            yield Answer(f"{quoted(end)} ends the watching of a unit", {**pointer, "survived": [end]})
+            return
         is_work = self.layout.lists_work and not has_status and may_name_work(column)
-        if self.all_failed or not (is_work or may_be_status(column, self.time, has_status)):
+        if not (is_work or may_be_status(column, self.time, has_status)):
             return
         status = read_status(column, None, self.layout)
         survivors = status.values(Outcome.survived)
@@ -197,10 +208,17 @@ class _ColumnRules:
         column = self.column
         if self._age_over_time is None or not (self._time_is_vague() and (column.figures > 0).any()):
             return
-        may_be_a_trait = taken(self.table, "time").says("age")  # As a patient's age is.
-        if names_a_time(column) or (may_be_a_trait and len(column.values) > 3 and not column.is_levels):
+        if self.table.chosen & {"entry", "last_working"} or column.says("entry", "installed", "lower"):
+            return
+        time = taken(self.table, "time")
+        is_narrow = time.figures.min() < 0 or time.figures.max() < _WIDE_RANGE * time.figures.min()
+        may_be_a_trait = time.says("age") and is_narrow  # As a patient's age is.
+        is_varied = len(column.values) > _FEW_UNITS and not column.is_levels
+        if names_a_time(column) or (may_be_a_trait and is_varied and np.median(column.figures) > _FEW_UNITS):
             yield column.answer("time", "it is the life")
             yield self._time_is_the_life()
+        elif time.says("age") and 2 * len(column.values) > len(self.table) and column.figures.min() >= 0:
+            yield Possibility("it is the life", column.as_column("time"))
 
     def second_list(self) -> Iterator[Answer]:
         """With no status, other numbers as large as the times may be the times of survivors."""
