@@ -128,11 +128,17 @@ def _pooling_single_units(table: Table) -> Table:
 
 
 def _without_false_sightings(table: Table, status: StatusColumn | None) -> Table:
-    """A unit that was found failed was never seen working, though both of its bounds may hold that time."""
+    """A unit that was found failed was never seen working, though its one time may stand as a lower bound."""
     if not (status and status.values(Outcome.found_failed) and "last_working" in table and "time" in table):
         return table
-    is_repeat = status.rows(Outcome.found_failed) & (table.numbers("last_working") == table.numbers("time"))
-    return table.with_cells(table.places["last_working"], table.column("last_working").mask(is_repeat))
+    lower, upper = taken(table, "last_working"), taken(table, "time")
+    is_false = status.rows(Outcome.found_failed) & (upper.blank | (lower.floats == upper.floats))
+    if not is_false.any():
+        return table
+    times = upper.cells.astype(object).mask(is_false, lower.cells.astype(object))
+    return table.with_cells(upper.place, times.infer_objects()).with_cells(
+        lower.place, lower.cells.mask(is_false)
+    )
 
 
 def _checked_headers(table: Table) -> Table:

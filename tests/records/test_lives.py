@@ -46,7 +46,6 @@ def law(source, **options):
         ("lower_upper", (1.72874, 7.69314)),
         ("two_lists", (1.15221, 1293.17)),
         ("inspected_failed", (2.28691, 377.869)),
-        ("warranty_chart", (2.87619, 6.89248)),
         ("replacement_end", (1.95367, 512.789)),
     ],
 )
@@ -87,6 +86,7 @@ def test_the_option_that_a_question_offers_gives_the_right_fit(
     ("name", "options", "right"),
     [
         ("zero_means_failed", {"failed": 0}, (1.70808, 842.222)),
+        ("warranty_chart", {"placement": "end"}, (2.87619, 6.89248)),
         ("minus_one_zero_one", {"survived": [1]}, (0.651628, 16477)),
         ("running_totals", {"layout": "log"}, (1.26452, 308.389)),
         ("work_orders", {"layout": "log"}, (1.90131, 109.955)),

@@ -118,3 +118,17 @@ def test_a_role_implies_its_layout(columns, times):
 def test_one_time_in_two_units_is_no_question():
     table = pd.DataFrame({"hours": HOURS, "days": [round(each / 24, 1) for each in HOURS]})
     assert fr.read_records(table).time.tolist() == HOURS
+
+
+@pytest.mark.parametrize("upper", [6, None])
+def test_three_unknown_codes_beside_bounds_are_offered_as_left_interval_and_right(upper):
+    table = pd.DataFrame({"lower": [6, 6, 15, 52], "upper": [upper, 15, 52, 52], "status": list("LIIR")})
+    lives = fr.read_records(table, **first_answers(table)).fillna(-1)
+    expected = [[6, 1, 0], [15, 1, 6], [52, 1, 15], [52, 0, -1]]
+    assert lives[["time", "event", "last_working"]].to_numpy().tolist() == expected
+
+
+def test_a_column_that_may_count_is_pointed_out_and_not_asked_about():
+    table = pd.DataFrame({"hours": [900 + at**2 for at in range(20)], "event": "F", "w": range(12, 52, 2)})
+    with pytest.warns(fr.InputWarning, match="column 'w'.* is not used.*'count'"):
+        assert len(fr.read_records(table)) == 20

@@ -8,7 +8,7 @@ from ..._core.quoting import quoted
 from ...tables import Table
 from ...tables.evidence import Evidence, all_taken
 from ...tables.values.dates import SERIAL_DAYS
-from ..rules.running_totals import rise_within, totals_or_lives
+from ..rules.running_totals import FEWEST_UNITS, rise_within, totals_or_lives
 from .layout import Layout
 
 _NARROW_RANGE = 0.85  # The least time over the greatest. Dates as day numbers are closer still.
@@ -45,7 +45,7 @@ class PresumedLivesLayout(LivesLayout):
 
 
 def _point_out_running_totals(asset: Evidence) -> None:
-    if asset.says("individual") or "id" in asset.table:
+    if asset.says("individual") or "id" in asset.table or len(asset.values) >= FEWEST_UNITS:
         raise Question(f"the times rise within each value of {asset}", totals_or_lives({}))
     assume(
         f"{asset.table.title}: read each row as one whole life",

@@ -10,7 +10,7 @@ from ...tables.values.units import TIME
 from .status_columns import is_about_status
 
 _MOST_TIES = 0.5  # Of the steps. A total that mostly stands still is a time that units share.
-_FEWEST_UNITS = 4  # Whose last entries must end the watching, to outweigh a header.
+FEWEST_UNITS = 4  # Whose last entries must end the watching, to outweigh a header.
 
 
 def totals_or_lives(unit_column: dict[str, dict[str, str]]) -> list[Answer]:
@@ -52,7 +52,7 @@ def rise_within(column: Evidence, survived: np.ndarray | None) -> bool:
     if is_id:
         return bool(is_ordered or ends_once)
     if column.says("aside", "group") or column.is_measurement:
-        return ends_once and _FEWEST_UNITS <= owner.max() + 1 < len(steps)
+        return ends_once and FEWEST_UNITS <= owner.max() + 1 < len(steps)
     by_asset = time.groupby(asset_codes(table)).diff().dropna()
     is_sorted = (by_asset >= 0).all() or (by_asset <= 0).all()
     ends_early = survived is not None and (survived & ~is_last).any()

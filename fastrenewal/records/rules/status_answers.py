@@ -109,6 +109,7 @@ class _Readings:
     def _codes(self) -> Iterator[Answer]:
         if self.described:
             yield self._as_described()
+        yield from self._by_bounds()
         if len(self.values) == 1:
             yield Answer(f"{few(self.values)} is a failure", {"all_failed": True})
             yield _naming(f"{few(self.values)} is a survivor", survived=self.values)
@@ -120,6 +121,20 @@ class _Readings:
             yield _naming(
                 "some work replaced nothing", "for each", failed=[ANY_WORD], no_replacement=[ANY_WORD]
             )
+
+    def _by_bounds(self) -> Iterator[Answer]:
+        """Of three codes, one may go with true spans, one with early bounds and one with late bounds."""
+        column, table = self.status.column, self.status.column.table
+        if self.time is None or "last_working" not in table or len(self.values) != 3:
+            return
+        lower = table.numbers("last_working")
+        rows = pd.DataFrame({"is_span": (lower > 0) & (lower < self.time), "age": np.fmax(lower, self.time)})
+        by_code = rows.groupby(column.codes).mean().sort_values(["is_span", "age"])
+        left, right, between = ([column.values[code]] for code in by_code.index)
+        meaning = (
+            f"{few(left)} is found failed, {few(between)} failed between the bounds and {few(right)} survived"
+        )
+        yield _naming(meaning, found_failed=left, failed=between, survived=right)
 
     def _as_described(self) -> Answer:
         named: dict[Outcome, list[str]] = {}
@@ -133,7 +148,7 @@ class _Readings:
         text = self.described.get(value)
         return f"{quoted(value)} ({quoted(text)})" if text else quoted(value)
 
-    def _survivors_first(self, value: str) -> tuple[bool, bool, bool, bool, str]:
+    def _survivors_first(self, value: str) -> tuple[bool, bool, bool, bool, int]:
         """Go by the description, by the units that outlast a test, and then by the usual codes."""
         column = self.status.column
         described = _described_outcome(self.described.get(value, ""))
@@ -144,12 +159,16 @@ class _Readings:
             described is Outcome.failed,
             not self._ends_the_test(value),
             not is_usual,
-            key(value) if key(value).isdigit() else "",
+            int(key(value)) if key(value).isdecimal() else -self.values.index(value),
         )
 
     def _ends_the_test(self, value: str) -> bool:
-        """Tell whether several units share the largest time, and all have this value."""
+        """Tell whether the value marks the oldest units if several tie, or each end of a run of rising times."""
         if self.time is None or not np.isfinite(self.time).any():
             return False
-        oldest = self.status.column.codes[self.time == np.nanmax(self.time)]
-        return oldest.size > 1 and bool((oldest == self.status.column.values.index(value)).all())
+        has_value = self.status.column.rows_where(value.__eq__)
+        oldest = has_value[self.time == np.nanmax(self.time)]
+        ends_a_run = np.append(np.diff(self.time) < 0, True)
+        return bool(
+            (oldest.size > 1 and oldest.all()) or (ends_a_run.sum() > 2 and has_value[ends_a_run].all())
+        )

@@ -26,6 +26,8 @@ _FEW_ROWS = 100
 _SHORT_TABLE = 12  # Rows.
 _MOST_EMPTY_RECORDS = 0.2  # The share of a tally's rows that may count no unit.
 _WIDE_RANGE = 6  # The longest life over the shortest. People's ages vary less.
+_MOST_CODES = 3  # A status seldom has more values.
+_MOSTLY_ONE = 0.55  # Of the rows, as where only ties are counted.
 _FEW_UNITS = 3
 _TYPICAL_ENTRY = 0.25  # Of the time.
 _LEAST_CODE = 1000  # Numbers that are all so large are codes, and count nothing.
@@ -44,8 +46,10 @@ def meanings(column: Evidence, layout: Layout, survived: np.ndarray | None) -> l
         return counted
     logs = [] if layout.is_certain else [*rules.running_totals(), *rules.dated_log()]
     ages = [*rules.earlier_age(), *rules.later_age()]
-    found = [*anywhere, *logs, *rules.count(), *ages]
-    return found if found else list(rules.second_list())
+    are_units = len(column.values) > _MOST_CODES
+    first = [*logs, *anywhere] if are_units else [*anywhere, *logs]
+    numbers = [*rules.count(), *ages] if column.repeats else [*ages, *rules.count()]
+    return [*first, *numbers] or list(rules.second_list())
 
 
 def rival_times(column: Evidence, layout: Layout) -> list[Answer]:
@@ -262,8 +266,10 @@ class _ColumnRules:
     def _is_evidently_earlier(self, shares: Array) -> bool:
         """Tell whether the numbers stay under the times for a reason, and not by being of a smaller size."""
         column = self.column
-        if column.says("entry", "installed", "lower") or column.figures.max() >= np.nanmin(self.time):
-            return True
+        earlier = np.sort(column.figures)
+        overtaking = earlier.size - np.searchsorted(earlier, self.time[self._has_both], side="right")
+        if column.says("entry", "installed", "lower") or overtaking.sum() >= earlier.size:
+            return True  # In another order, a row would be expected to exceed its time.
         return not column.is_levels and bool(np.nanmedian(shares) > _TYPICAL_ENTRY)
 
     def _counts_survivors(self) -> bool:
@@ -278,16 +284,18 @@ class _ColumnRules:
     def _is_a_setting(self) -> bool:
         """Tell whether the numbers are the levels of an experiment, or grades that start at 0."""
         figures = self.column.figures
-        is_mostly_one = figures.min() == 1 and (figures == 1).mean() > 0.5 and figures.max() > 2
+        if figures.min() == 1 and (figures == 1).mean() > _MOSTLY_ONE:
+            return False
         are_grades = figures.max() <= 2 or (figures == 0).mean() > _MOST_EMPTY_RECORDS
-        return (self.column.is_levels and not is_mostly_one) or (are_grades and figures.size > _SHORT_TABLE)
+        return self.column.is_levels or (are_grades and figures.size > _SHORT_TABLE)
 
     def _looks_tallied(self) -> bool:
         """Tell whether the table is short or has evenly spaced times, or the numbers spread as counts do."""
         figures = self.column.figures
         steps = np.diff(np.unique(self.time[np.isfinite(self.time)]))
         is_regular = 0 < 2 * np.unique(steps.round(6)).size <= steps.size and steps.size < _FEW_ROWS
-        is_skewed = figures.min() <= _FEW_UNITS and np.median(figures) < (figures.min() + figures.max()) / 2
+        middle = (figures.min() + figures.max()) / 2
+        is_skewed = figures.min() <= _FEW_UNITS <= figures.max() and np.median(figures) < middle
         return bool(len(self.table) <= _SHORT_TABLE or is_regular or is_skewed)
 
     def _are_distinct(self) -> bool:
