@@ -52,7 +52,9 @@ def _interpreted(table: Table) -> tuple[Table, Layout, StatusColumn | None]:
     if not layout.subtracts_times:
         check_entries(table)
     if isinstance(layout, LivesLayout) and "last_working" not in table:
-        table = without_first_entries(table)
+        gaps = without_first_entries(table)
+        if len(gaps) < len(table):  # Gaps are surely lives.
+            layout, table = LivesLayout(), gaps
     table, status = _with_status(table, layout)
     if not layout.lists_work:
         table = _pooling_single_units(table)

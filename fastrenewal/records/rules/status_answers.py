@@ -163,7 +163,7 @@ class _Readings:
         )
 
     def _ends_the_test(self, value: str) -> bool:
-        """Tell whether the value marks the oldest units if several tie, or each end of a run of rising times."""
+        """Tell whether the value marks several oldest units, or each end of a run of rising times."""
         if self.time is None or not np.isfinite(self.time).any():
             return False
         has_value = self.status.column.rows_where(value.__eq__)
