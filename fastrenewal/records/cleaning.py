@@ -24,6 +24,7 @@ _HOURS = {
     "years": 8766.0,
 }
 _SAMPLED = 50
+_PLACEHOLDER_DAYS = (0, 1, 2, LAST_SERIAL_DAY)  # Programs number 1900-01-01 as 0, 1 or 2.
 _SECONDS_A_DAY = 86_400
 
 
@@ -66,9 +67,13 @@ def _has_placeholder_day_numbers(column: Evidence) -> bool:
         return False
     days = column.figures
     is_real = (SERIAL_DAYS[0] < days) & (days < SERIAL_DAYS[1])
-    # Under another header, 0 may be a meter's reading.
-    codes = [0, 1, LAST_SERIAL_DAY] if column.says("date") else [LAST_SERIAL_DAY]
-    return bool(0 < is_real.sum() < days.size and np.isin(days[~is_real], codes).all())
+    if not (0 < is_real.sum() < days.size and np.isin(days[~is_real], _PLACEHOLDER_DAYS).all()):
+        return False
+    # Alone under another header, 0 may be a meter's reading.
+    others = (Evidence(column.table, place) for place in range(column.table.cells.frame.shape[1]))
+    ends = (each for each in others if each.says("installed", "failure") and not each.is_dates)
+    is_beside_days = any(each.may_be_dates for each in ends)
+    return column.says("date") or LAST_SERIAL_DAY in days or (is_beside_days and not column.says("time"))
 
 
 def _as_dates(column: Evidence) -> pd.Series:

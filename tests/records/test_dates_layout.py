@@ -57,6 +57,13 @@ def test_a_placeholder_among_day_numbers(never):
     assert law(days.fillna(never).set_axis(["install date", "failure date"], axis=1)) == CLEAN
 
 
+def test_day_1_among_day_numbers_is_an_unknown_start():
+    days = clean().apply(lambda column: (pd.to_datetime(column) - pd.Timestamp("1899-12-30")).dt.days)
+    days.iloc[:2, 0] = 1
+    with pytest.warns(fr.InputWarning, match="left out rows 1 and 2"):
+        assert law(days) == (3.23904, 1602.39)
+
+
 def test_an_unknown_start_is_left_out_unless_kept():
     with pytest.warns(fr.InputWarning, match="left out rows 2 and 3, .*1900-01-01") as caught:
         assert law(CASES / "start_1900.csv") == (3.23904, 1602.39)

@@ -25,7 +25,7 @@ _SHORT_NEVER = day_number("1999-12-31")  # 9999-12-31, written with two digits.
 
 
 def spans_of(records: pd.DataFrame, table: Table, is_dated: bool, as_of: float | None) -> pd.DataFrame:
-    """Add each life's ``start`` and ``end``, and the masks ``is_open`` and ``has_unknown_start``."""
+    """Add each life's ``start`` and ``end``, and masks of the open ends and the unknown starts."""
     dates = _dates(table, is_dated, as_of)
     installed = dates["installed"]
     is_kept = np.isin(table.row_numbers, np.array(listed(table.options, "keep_row"), int))
@@ -45,6 +45,7 @@ def spans_of(records: pd.DataFrame, table: Table, is_dated: bool, as_of: float |
         start = np.where(is_backwards & lie_among(earlier, start), earlier, start)
     spans = {"start": start, "end": end, "is_open": is_open, "in_service": in_service}
     spans["has_unknown_start"] = installed.is_placeholder & np.isnan(start)
+    spans["may_be_kept"] = np.isfinite(installed.written)
     by_record = {name: values[records.index] for name, values in spans.items()}
     return records.assign(**by_record | {"in_service": by_record["in_service"] | records.in_service})
 
@@ -61,17 +62,18 @@ def has_no_end(table: Table, name: str) -> np.ndarray:
 def without_bad_rows(spans: pd.DataFrame, table: Table) -> pd.DataFrame:
     """Leave out and name the rows that give no life. If most of an asset's do, they stay to be refused."""
     if (is_unknown := _unless_over(spans, spans.has_unknown_start, np.nextafter(1, 0))).any():
-        rows = table.row_numbers[spans.index[is_unknown]].tolist()
+        rows = table.row_numbers[spans.index[is_unknown & spans.may_be_kept]].tolist()
+        offers = [Offer("the date is real", {"keep_row": rows[:_SHOWN_ROWS]})] if rows else []
         assume(
             f"{table.title}: left out {named_rows(table, is_unknown)}, where "
             f"{_cells(table, 'installed', is_unknown)}, which stands for an unknown date",
-            Offer("the date is real", {"keep_row": rows[:_SHOWN_ROWS]}),
+            *offers,
         )
         spans = spans[~is_unknown]
     lacks_end = spans.end.isna() & (~spans.is_open | (spans.event == 1))
     faults = {
-        "the start cannot be read": ("installed", spans.start.isna()),
-        "the end cannot be read": ("time", lacks_end),
+        "the start is not known": ("installed", spans.start.isna()),
+        "the end is not known": ("time", lacks_end),
         "the end comes before the start": ("time", spans.end < spans.start),
     }
     is_bad = _unless_over(
