@@ -7,7 +7,7 @@ from .._core.notes import assume, tell
 from .._core.questions import Question
 from .._core.spelling import option
 from ..tables import Table
-from ..tables.values.dates import as_of_day, to_days
+from ..tables.values.dates import as_of_day
 from .layouts.layout import Layout
 
 
@@ -29,10 +29,7 @@ def entering_late(lives: pd.DataFrame, table: Table, layout: Layout) -> pd.DataF
         raise
     except ValueError:
         raise ValueError(f"{name} must be a date such as 2024-01-31, got {given!r}") from None
-    starts = (
-        lives.start.to_numpy() if "start" in lives else to_days(table.column("installed"), order)[lives.index]
-    )
-    entry = np.fmax(day - starts, 0.0)
+    entry = np.fmax(day - lives.start.to_numpy(), 0.0)
     has_ended = (entry > 0) & lives.time.between(0, entry).to_numpy()
     if has_ended.all():
         raise ValueError(f"every life had ended by {option('watched_from', given)}")

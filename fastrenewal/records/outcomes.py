@@ -11,11 +11,12 @@ from .._core.questions import Answer, Offer, Question
 from .._core.quoting import few, quoted
 from .._core.spelling import Placeholder
 from ..tables import Table
-from ..tables.evidence import unread
+from ..tables.evidence import Evidence, unread
 from .layouts.bounds import any_bounds
 from .layouts.layout import Layout
 from .logs.work import assume_replacements
-from .rules.status import Outcome, StatusColumn
+from .rules.status import Outcome, StatusColumn, plain_outcome
+from .sources.rows import named_rows
 
 
 def with_outcomes(
@@ -33,7 +34,7 @@ def with_outcomes(
     if lacking.any() and not layout.has_inspections:
         raise Question(
             f"{status.column} marks failures between two inspections, "
-            f"but row {table.row_numbers[lacking.argmax()]} has only one time",
+            f"but {named_rows(table, [int(lacking.argmax())])} has only one time",
             [
                 any_bounds("another column has the other"),
                 Answer("all units were inspected at the listed times", {"layout": "inspections"}),
@@ -75,6 +76,8 @@ def tell_outcomes(lives: pd.DataFrame, status: StatusColumn | None, table: Table
             assume(f"{table.title}: {assumption.text}", *assumption.answers)
         if layout.lists_work:
             assume_replacements(status, table)
+    elif layout.lists_work and (column := next(filter(_says_only_failed, unread(table)), None)):
+        tell(f"{table.title}: every entry is a failure, as {column} says: {tally}")
     elif layout.lists_work and not table.options.get("all_failed"):
         assume(f"{table.title}: no column names the work, so every entry is a failure: {tally}")
     elif survived:
@@ -83,6 +86,10 @@ def tell_outcomes(lives: pd.DataFrame, status: StatusColumn | None, table: Table
         tell(f"{table.title}: every record is a failure, as asked: {tally}")
     else:
         _conclude_all_failed(table, tally)
+
+
+def _says_only_failed(column: Evidence) -> bool:
+    return not column.is_dates and all(plain_outcome(each) is Outcome.failed for each in column.values)
 
 
 def _conclude_all_failed(table: Table, tally: str) -> None:

@@ -69,7 +69,9 @@ def test_files_may_differ_in_headers_order_and_dates(tmp_path, dates):
 
 
 def test_files_may_differ_in_decimal_mark_and_unit(tmp_path):
-    files = written(tmp_path, a="hours,event\n1.5,F\n2.125,S\n7,F\n", b="Status;Life (minutes)\nF;720,0\nS;1800,0\n")
+    files = written(
+        tmp_path, a="hours,event\n1.5,F\n2.125,S\n7,F\n", b="Status;Life (minutes)\nF;720,0\nS;1800,0\n"
+    )
     assert read(files)[0] == [(1.5, 1), (2.125, 0), (7, 1), (12, 1), (30, 0)]
 
 
@@ -196,6 +198,14 @@ def test_stoppages():
         with pytest.raises(fr.Question) as asked:
             fr.read_records(renamed)
         assert law(renamed, **asked.value.questions[0].answers[0].options) == (1.91866, 24.9711)
+
+
+def test_the_lengths_of_stoppages_are_not_fitted_as_lives():
+    log = pd.read_csv(CASES / "records" / "stoppage_log.csv", names=["Machine", "Start", "End"], header=0)
+    log["Hours"] = 24 * (pd.to_datetime(log.End) - pd.to_datetime(log.Start)).dt.days
+    with pytest.raises(fr.Question) as asked:
+        fr.read_records(log)
+    assert law(log, **asked.value.questions[0].answers[0].options) == (1.91866, 24.9711)
 
 
 def test_planned_stops_and_missing_restarts():

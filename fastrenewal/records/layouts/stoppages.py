@@ -57,7 +57,7 @@ def _with_restarts(table: Table) -> Table:
     if "date" in table or table.options.get("layout") or (spans := _spans_and_gaps(stop, restart)) is None:
         return table
     span, gap = spans
-    is_like_lives = stop.says("installed") and (gap < span or "time" in table)
+    is_like_lives = stop.says("installed") and gap < span
     if gap <= 0 or is_like_lives or (span < _NEGLIGIBLE * gap and LogLayout().recognise(table)):
         return table
     begins, ends = quoted(stop.header), quoted(restart.header)

@@ -64,10 +64,8 @@ def _without(
     size = len(lives) + 1
     is_spoilt = (np.bincount(firsts, minlength=size) - np.bincount(stops, minlength=size)).cumsum()[:-1] > 0
     left_out = f"{table.title}: left out {named_rows(table, spans.row.to_numpy())}, where {cause}"
-    if spoilt := is_spoilt.sum():
-        left_out += (
-            f", and the {spoilt:,} {'span' if spoilt == 1 else 'spans'} between entries that this spoils"
-        )
+    if is_spoilt.any():
+        left_out += ", and the lives that such an entry may end or begin"
     assume(left_out, *offers)
     return lives[~is_spoilt]
 

@@ -19,6 +19,7 @@ from ...tables.values.conversion import convert_times, stated_units, usage_per_y
 from ...tables.values.dates import as_of_day, to_days
 from ...tables.values.units import CLOCK, TIME, Unit, known_unit
 from ..rules.log_units import IDS
+from ..sources.rows import named_rows
 
 _MARKS = ("opening", "closing", "retired")
 _SPAN = re.compile(r"(\d+(?:[.,]\d+)?|\.\d+)\s*(\D*)")
@@ -128,7 +129,7 @@ def _units(records: pd.DataFrame, table: Table) -> np.ndarray:
     for column in all_taken(table, "asset") + ids[:1]:
         if (nameless := column.blank[rows]).mean() > _MOST_NAMELESS:
             raise ValueError(
-                f"row {table.row_numbers[rows[nameless.argmax()]]} of the records: "
+                f"{named_rows(table, [rows[nameless.argmax()]])}: "
                 f"{quoted(column.header)} is missing, so the entry belongs to no unit; "
                 f"fill it in, or give {option('ignore', [column.header])}"
             )

@@ -31,6 +31,8 @@ def lives_of_log(records: pd.DataFrame, table: Table) -> pd.DataFrame:
     idle = len(table) - len(records)
     merged = len(log) - len(events) - is_late.sum() - is_bad.sum()
     _tell_account(table, idle, merged, is_late.sum(), is_bad.sum())
+    if idle and "restarted" in table:
+        assume(f"{table.title}: the time spent in the {idle:,} stops that replaced nothing counts as age")
     warn_of_joined_lives(events, table)
 
     origin = events.groupby("unit").time.transform("first") if "date" in table else 0.0
