@@ -1,6 +1,7 @@
 """Lives that are too long to be believed, given the others."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -8,6 +9,8 @@ from ..._core.checks import Array
 from ..._core.questions import Answer
 from ...fitting.estimates import Estimates
 from ...fitting.samples import Samples
+from ...lifetimes.laws.distribution import Distribution
+from ...lifetimes.named import WEIBULL
 from .finding import Finding
 from .fitted_lives import FittedLives
 from .naming import leaving_out, mend_or_drop, rows_named, some, start_rows
@@ -39,15 +42,17 @@ def implausible_lives(fitted: FittedLives) -> dict[int, np.ndarray]:
     if not numbers.size:
         return {}
     samples = fitted.selection.samples.take(numbers)
-    # Ending every life at the upper quartile keeps the suspects from hiding one another.
-    longest = _longest_plausible(samples, failure_age(samples, 0.75))
-    longest = _longest_plausible(samples, longest)
+    # Ending every life at the upper quartile keeps the suspects from hiding one another. So short a
+    # range cannot tell a long tail from a short one, which is left to a second round.
+    longest = _longest_plausible(samples, failure_age(samples, 0.75), [WEIBULL])
+    longest = _longest_plausible(samples, longest, LAWS)
     has_suspects = np.flatnonzero(longest < samples.greatest(samples.records.lower))
     if not has_suspects.size:
         return {}
     numbers, samples, longest = numbers[has_suspects], samples.take(has_suspects), longest[has_suspects]
     trusted = within(samples, 0.0, samples.spread(longest))
-    chances = chance_of_so_few(samples.failures - trusted.failures, missing_failures(samples, trusted))
+    before_the_last = np.maximum(samples.failures - trusted.failures - 1, 0)
+    chances = chance_of_so_few(before_the_last, missing_failures(samples, trusted))
     is_implausible = chances < FALSE_ALARMS / fitted.selection.fitted.size
     found = {
         number: _few_beyond(fitted, number, age)
@@ -83,14 +88,14 @@ def _with_a_long_tail(fitted: FittedLives) -> np.ndarray:
     first, third = failure_age(samples, 0.25), failure_age(samples, 0.75)
     shape = np.minimum(math.log(high / low) / np.log(third / first), _STEEPEST)
     hazard = high * (samples.greatest(samples.records.lower) / third) ** shape
-    is_rare = hazard > np.log(samples.total(np.ones(1))) + _REFIT_THRESHOLD
+    is_rare = hazard > np.log(len(samples) * samples.total(np.ones(1))) + _REFIT_THRESHOLD
     return np.flatnonzero(is_rare & (samples.failures >= _LEAST_FAILURES) & (fitted.selection.causes == ""))
 
 
-def _longest_plausible(samples: Samples, trusted_age: Array) -> Array:
+def _longest_plausible(samples: Samples, trusted_age: Array, laws: Sequence[Distribution]) -> Array:
     """Return each sample's longest life that its best fit up to an age makes plausible."""
     records, owners = samples.records, samples.spread(np.arange(len(samples)))
-    fits = [Estimates(within(samples, 0.0, trusted_age[owners]), law) for law in LAWS]
+    fits = [Estimates(within(samples, 0.0, trusted_age[owners]), law) for law in laws]
     best = np.nan_to_num([each.log_likelihood for each in fits], nan=-math.inf).argmax(axis=0)
     usual = np.log(samples.total(np.ones(1))) + _SUSPECT
     limits = np.full(len(samples), math.inf)
