@@ -98,10 +98,20 @@ def test_a_late_as_of_is_named_and_no_unit_is_blamed(as_of):
     assert [each.answers[0].options for each in found] == 4 * [{"as_of": pd.read_csv(EXAMPLE).Date.max()}]
 
 
-def test_late_recording_is_dated():
-    [finding], otherwise = examined(plant.with_early_work_unrecorded(plant.Plant().log(3, 40), "2020-06-01"))
-    assert "2020-05-31" <= finding.answers[0].options["watched_from"] < "2020-07-15"
+def test_late_recording_is_dated_and_the_first_answer_mends_the_fit():
+    log = plant.with_early_work_unrecorded(plant.Plant().log(3, 40), "2020-06-01")
+    [finding], otherwise = examined(log)
+    assert "2020-05-31" <= finding.answers[1].options["watched_from"] < "2020-07-15"
     assert otherwise == pytest.approx([3, 400], rel=0.2)
+    mended = fitted_lives(log, as_of=plant.TODAY, **finding.answers[0].options)
+    assert mended.selection.parameters[:2, 0] == pytest.approx(otherwise)
+
+
+def test_a_year_mistyped_by_less_than_the_span_of_the_log_shows_as_a_long_life():
+    log = plant.Plant().log(1)
+    log.loc[3, "Date"] -= pd.DateOffset(years=5)
+    [finding], _ = examined(log)
+    assert finding.text.startswith("the life from row 4 to")
 
 
 def test_late_recording_is_found_among_dates_of_installation_and_failure():

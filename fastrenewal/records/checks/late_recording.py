@@ -15,6 +15,7 @@ from ...lifetimes.named import WEIBULL
 from .finding import Alternative, Finding
 from .fitted_lives import FittedLives
 from .follow_ups import LONGEST_DELAY, LONGEST_DELAY_IN_DAYS
+from .naming import leaving_out, start_rows
 from .plausibility import (
     FALSE_ALARMS,
     LAWS,
@@ -32,6 +33,7 @@ _MOST_RECORDED = 0.25  # Of the failures that were due.
 _LEAST_MISSING = 0.02  # As a share of the failures; fewer cannot move a fit.
 _REFIT_THRESHOLD = 0.1  # The chance of so few failures under the fit as it stands, which they have bent.
 _SUDDEN = 0.02  # The chance of so few failures under a rate that rises smoothly.
+_NEARLY_ALL = 0.95
 _LEAST_LIVES = 3  # The gap in fewer is a fault of those lives, not of the recording.
 
 
@@ -58,13 +60,30 @@ def findings(timeline: Timeline) -> list[Finding]:
         f"{recorded} up to {date}, though units had run since {as_date(timeline.start.min())}, "
         "and later ones failed at the same ages"
     )
-    answer = Answer("failures went unrecorded until then", {"watched_from": date})
+    answers = _answers(timeline, day)
     ages = timeline.ages_on(day)
     found = (
-        Finding(sample, text, (answer,), (_watched_from(fitted, sample, ages, date),))
+        Finding(sample, text, answers, (_watched_from(fitted, sample, ages, date),))
         for sample in fitted.selection.fitted.tolist()
     )
     return list(material(fitted, found))
+
+
+def _answers(timeline: Timeline, day: float) -> tuple[Answer, ...]:
+    """Offer late entry; but in a log, first offer to forget ages that unseen replacements have reset."""
+    fitted, watched = timeline.fitted, {"watched_from": as_date(day)}
+    if not is_log(fitted):
+        return (Answer("failures went unrecorded until then", watched),)
+    days = _days_run(timeline, day)
+    is_first = (days > 0) & (fitted.lives.frame.since.to_numpy()[fitted.position] == 0)
+    dropping = {}
+    if days[is_first].sum() > _NEARLY_ALL * days.sum():  # Then only the installations need go.
+        dropping = leaving_out(fitted, "event", start_rows(fitted, np.flatnonzero(is_first)))
+    advice = "" if dropping else "delete the entries up to that date"
+    return (
+        Answer("parts were replaced without an entry until then", dropping, advice),
+        Answer("the units that failed until then are missing from the log altogether", watched),
+    )
 
 
 def _first_recorded_day(timeline: Timeline) -> float | None:
@@ -138,17 +157,21 @@ def _chance(samples: Samples, later: Samples, laws: Sequence[Distribution]) -> f
 
 def _is_in_few_lives(timeline: Timeline, day: float) -> bool:
     """Tell whether a few lives hold most of the time that was run before a day."""
-    days, counts = (
-        np.maximum(np.minimum(timeline.end, day) - timeline.start, 0.0),
-        timeline.fitted.columns["count"],
-    )
+    days = _days_run(timeline, day)
+    counts = timeline.fitted.columns["count"]
     return bool((counts @ days) ** 2 < _LEAST_LIVES * (counts @ days**2))
+
+
+def _days_run(timeline: Timeline, day: float) -> Array:
+    """Return how much of each life came before a day."""
+    return np.maximum(np.minimum(timeline.end, day) - timeline.start, 0.0)
 
 
 def _watched_from(fitted: FittedLives, sample: int, ages: Array, date: str) -> Alternative:
     """Return a sample's lives from a day on, at which they had the given ages."""
     own = fitted.members(sample)
-    # In a log, a unit may have been renewed unseen, so its age is unknown until its next entry.
-    own = own[ages[own] == 0] if is_log(fitted) else own[ages[own] < fitted.columns["time"][own]]
+    if is_log(fitted):  # A unit may have been renewed unseen, so its age is unknown until its next entry.
+        return fitted.alternative(f"without the entries up to {date}", own[ages[own] == 0])
+    own = own[ages[own] < fitted.columns["time"][own]]
     entry = np.maximum(fitted.columns["entry"][own], ages[own])
     return fitted.alternative(f"watched from {date}", own, entry=entry)
