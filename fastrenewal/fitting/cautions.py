@@ -9,8 +9,8 @@ from .._core.checks import Array
 from .observations import Observations
 
 FAR = 2  # An age is far beyond the records if it lies outside them by more than this factor.
+AS_GOOD, FAR_BETTER = 2, 10  # By how much one law's AIC is below another's.
 _SIGNIFICANT_GAIN = 2.7  # In log-likelihood, which chance gives to one sample in a hundred.
-_SIGNIFICANT_SCORE = 2.5  # In standard errors, and about as rare.
 
 
 def beyond_records(name: str, age: float, earliest: float, oldest: float) -> str:
@@ -75,13 +75,3 @@ def limited_failures(records: Observations, height: float) -> str:
         "and the rest last: "
         "no single law describes both kinds, so look for a defect before planning replacements"
     )
-
-
-def trend(score: float) -> str:
-    """Return a caution if lives drift along the log; `score` is that drift in standard errors."""
-    if not abs(score) > _SIGNIFICANT_SCORE:
-        return ""
-    change, lesson = (
-        ("shorter", "repairs are not as good as new") if score > 0 else ("longer", "the lives are not alike")
-    )
-    return f"the gaps in the log show a trend: they grow {change}, so {lesson}, and the fit may mislead"

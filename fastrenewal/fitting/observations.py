@@ -57,13 +57,19 @@ class Observations:
     count: Array
 
     @classmethod
+    def of(cls, time: Array, event: Array, entry: Array, count: Array, last_working: Array) -> "Observations":
+        """Return a history for each record, which must have no `faults`."""
+        inspected = (event == 1) & ~np.isnan(last_working)
+        lower = np.where(inspected, np.maximum(last_working, entry), time)  # A unit works when it enters.
+        return cls(entry, lower, np.where(event == 1, time, math.inf), count)
+
+    @classmethod
     def by_owner(
         cls, owner: np.ndarray, time: Array, event: Array, entry: Array, count: Array, last_working: Array
     ) -> tuple["Observations", np.ndarray]:
         """Merge each owner's equal records, which must have no `faults`. Return their owners too, sorted."""
-        inspected = (event == 1) & ~np.isnan(last_working)
-        lower = np.where(inspected, np.maximum(last_working, entry), time)  # A unit works when it enters.
-        keys = np.array([entry, lower, np.where(event == 1, time, math.inf), owner])[:, count > 0]
+        each = cls.of(time, event, entry, count, last_working)
+        keys = np.array([each.entry, each.lower, each.upper, owner])[:, count > 0]
         order = np.lexsort(keys)
         keys, first = keys[:, order], np.ones(order.size, bool)
         first[1:] = (keys[:, 1:] != keys[:, :-1]).any(axis=0)

@@ -1,7 +1,5 @@
 """The fits of all the assets in a table of records, or of all their failure modes, in one go."""
 
-import math
-
 import numpy as np
 import pandas as pd
 
@@ -12,11 +10,10 @@ from ..fitting import cautions
 from ..fitting.samples import Samples
 from ..fitting.selection import Selection, checked_choice
 from .checks.fitted_lives import FittedLives
-from .checks.registry import CHECKS
+from .checks.review import review
 from .lives import Lives
 
 _MOST_MODES = 50
-_LEAST_FOR_A_TREND = 8  # Failures.
 
 
 class AssetFits:
@@ -28,47 +25,63 @@ class AssetFits:
         Whose records each sample holds, in rising order, and which mode counts as a failure in it.
     selection, causes
         The fits, and for each sample that has none, why.
+    findings
+        What the checks found, by sample, with the fits that it would have otherwise.
     """
 
     def __init__(
-        self, lives: Lives, wanted: np.ndarray, distribution: str, shape: float | None, by: str | None
+        self,
+        lives: Lives,
+        wanted: np.ndarray,
+        distribution: str,
+        shape: float | None,
+        by: str | None,
+        *,
+        has_fleet: bool = False,
     ) -> None:
         choice = checked_choice(distribution, shape)
         self.by_mode = by is not None and checks.choice("by", by, ("asset", "mode")) == "mode"
         owner = lives.frame.owner.to_numpy()
         rows = np.flatnonzero(np.isin(owner, np.setdiff1d(wanted, list(lives.faults))))
+        self._asset_names = list(lives.units)
         self._lives, self.owners, self.modes = lives, wanted, np.full(wanted.size, "", object)
         if self.by_mode:
             rows, samples, columns = self._split_by_mode(owner, rows)
         else:
             samples = wanted.searchsorted(owner[rows])
             columns = {name: each[rows] for name, each in lives.columns.items()}
-        self._rows, self._samples, self._columns = rows, samples, columns
         self.selection = Selection(Samples.of(samples, self.owners.size, columns), *choice)
         self.causes = self.selection.causes.copy()
         for number in np.flatnonzero(np.isin(self.owners, list(lives.faults))).tolist():
             self.causes[number] = lives.faults[self.owners[number]]
-        self.fitted_lives = FittedLives(lives, self.selection, self.owners, samples, rows, columns)
-        self.findings = [finding for check in CHECKS for finding in check(self.fitted_lives)]
+        self.findings = review(
+            FittedLives(lives, self.selection, self.owners, samples, rows, columns, has_fleet)
+        )
+
+    def title(self, sample: int) -> str:
+        """Name a sample's asset and its mode, or else the table."""
+        asset = self._asset_names[self.owners[sample]]
+        return ": ".join(filter(None, [asset, self.modes[sample]])) or self._lives.table.title
 
     def shape_intervals(self, confidence: float) -> Array:
         """Return the low and the high ends for each sample's shape."""
         return self.selection.figures(lambda law, numbers: law.shape_interval(numbers, confidence))
 
-    def cautions(self, shape_intervals: Array, confidence: float) -> list[list[str]]:
-        """Say for each sample how its records speak against its fit, or leave wear unclear."""
+    def unclear_wear(self, shape_intervals: Array, confidence: float) -> list[list[str]]:
+        """Say for each sample whether its records leave wear unclear."""
         selection, (low, high) = self.selection, shape_intervals
         notes: list[list[str]] = [[] for _ in self.owners]
         onset = selection.trait("wears_above")
         for at in np.flatnonzero((low <= onset) & (onset <= high) & (low < high)).tolist():
             failures = int(selection.samples.failures[at])
             notes[at].append(cautions.unclear_wear(low[at], high[at], onset[at], failures, confidence))
-        for number, misfits in selection.misfits().items():
-            notes[number] += misfits
-        for number, score in enumerate(self._trend_scores().tolist()):
-            notes[number] += filter(None, [cautions.trend(score)])
-        for finding in self.findings:
-            notes[finding.sample].append(finding.text)
+        return notes
+
+    def cautions(self, shape_intervals: Array, confidence: float) -> list[list[str]]:
+        """Say for each sample how its records speak against its fit, or leave wear unclear."""
+        notes = self.unclear_wear(shape_intervals, confidence)
+        for sample, findings in self.findings.items():
+            notes[sample][:0] = [str(each.note()) for each in findings]
         return notes
 
     def _split_by_mode(
@@ -92,19 +105,3 @@ class AssetFits:
         columns["time"] = np.where(is_other, last_seen, columns["time"])
         columns["event"] = columns["event"] * ~is_other
         return pairs.row.to_numpy(), pairs["sample"].to_numpy(), columns
-
-    @np.errstate(all="ignore")
-    def _trend_scores(self) -> Array:
-        """Return the score test of a hazard that drifts with how long a unit has been in its log."""
-        if "since" not in self._lives.frame:
-            return np.empty(0)
-        samples, columns = self._samples, self._columns
-
-        def total(values: Array) -> Array:
-            return np.bincount(samples, values * columns["count"], self.owners.size).astype(float)
-
-        expected = self.selection.hazards(samples, columns["time"])
-        since = self._lives.frame.since.to_numpy()[self._rows]
-        since = since - (total(since * expected) / total(expected))[samples]
-        scores = total(since * (columns["event"] - expected)) / np.sqrt(total(since * since * expected))
-        return np.where(self.selection.samples.failures >= _LEAST_FOR_A_TREND, scores, math.nan)

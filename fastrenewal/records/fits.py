@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Unpack
@@ -20,14 +21,17 @@ from ..fitting.selection import checked_choice
 from ..lifetimes.named import CANDIDATES
 from ..tables import ReaderOptions
 from ..tables.opening import Source, blaming
+from ..tables.settings import reads_tables
 from .asset_fits import AssetFits
+from .checks.review import warn_of
 from .reading import read_lives
 
 _MOST_PANELS = 12
 
 
+@reads_tables
 def fit_records(
-    source: Source,
+    source: Source | Sequence[Source],
     *,
     distribution: str = "weibull",
     by: str | None = None,
@@ -40,8 +44,8 @@ def fit_records(
 
     Parameters
     ----------
-    source : DataFrame or path
-        In any layout that `read_records` takes. Records that name no asset take the name of their file.
+    source : DataFrame, path, or a list of them
+        In any layout that `read_records` takes. Records that name no asset take the name of the first file.
     distribution, shape
         As for `fit_lifetime`.
     by : {"mode"}, optional
@@ -66,6 +70,13 @@ def fit_records(
     ValueError
         If the table can be read in several ways that give different fits. It names the option for each.
 
+    Warns
+    -----
+    InputWarning
+        For each assumption about the table, and each sign that a fit may mislead: a few records carry it,
+        an unused column explains the lives, they show a trend, or the law does not fit. The asset's
+        ``message`` has these signs too, each with the fit that there would be otherwise.
+
     Examples
     --------
     >>> import fastrenewal as fr
@@ -79,7 +90,8 @@ def fit_records(
     lives = read_lives(source, **reader)
     with blaming(lives.table.title):
         fits = AssetFits(lives, np.arange(len(lives.units)), distribution, shape, by)
-    names = [name or ("" if isinstance(source, pd.DataFrame) else Path(source).stem) for name in lives.units]
+    warn_of({fits.title(sample): [each.note() for each in found] for sample, found in fits.findings.items()})
+    names = [name or _name_of(source) for name in lives.units]
     keys = {"asset": np.array(names, object)[fits.owners]} | ({"mode": fits.modes} if fits.by_mode else {})
     table = pd.DataFrame(keys | _figures(fits, confidence))
     if any(lives.units.values()):
@@ -87,6 +99,11 @@ def fit_records(
     if plot and fits.selection.fitted.size:
         _plot(fits, list(lives.units), confidence, lives.table.title, Path(plot))
     return table
+
+
+def _name_of(source: Source | Sequence[Source]) -> str:
+    first = source if isinstance(source, pd.DataFrame | str | os.PathLike) else source[0]
+    return "" if isinstance(first, pd.DataFrame) else Path(first).stem
 
 
 def _plot(fits: AssetFits, names: list[str], confidence: float, title: str, path: Path) -> None:

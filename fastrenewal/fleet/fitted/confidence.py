@@ -13,6 +13,8 @@ import fastrenewal_kernels as kernels
 from ..._core.checks import Array
 from ..._core.progress import progress
 from ..._core.rounding import figure, percent
+from ..._core.spelling import option
+from ...fitting.cautions import AS_GOOD, FAR_BETTER
 from ...fitting.estimates import ANGLE, EDGE_POINTS, drop_of
 from ...lifetimes.named import CANDIDATES
 from ...policies.result import extra_cost, saving
@@ -20,7 +22,6 @@ from ..optimise.curves import curves_of
 from ..rows import Rows
 from .fits import CONFIDENCE, Fits, RowLaws, laws_of
 
-_AS_GOOD = 2  # In AIC.
 _ROWS_AT_ONCE = 2000
 _ENDLESS = 1e9  # Times the fitted scale.
 _CLIMBS = 2
@@ -55,24 +56,37 @@ class ConfidenceRegions:
         return found
 
     def rivals(self, own_intervals: Array, tolerance: float) -> np.ndarray:
-        """Name the law, of those that fit about as well, under which each row's own optimum loses most."""
+        """Name the law, of those that fit as well or better, under which each row's optimum loses most."""
         selection, starts = self._selection, self._fits.starts
         notes, worst = np.full(len(self._rows), "", object), np.full(len(self._rows), tolerance)
+        settled = self._with_a_better_law()
         for law in () if selection.fixed_shape else CANDIDATES:
             rival, place = selection.fits_of(law), selection.laws.index(law)
-            is_rival = (rival.aic <= selection.aic + _AS_GOOD) & (selection.chosen != place)
+            gains = selection.aic - rival.aic
+            is_rival = (gains >= -AS_GOOD) & (selection.chosen != place)
+            is_rival[settled] = False
+            gain_of_row = np.add.reduceat(np.where(is_rival, gains, 0.0), starts[:-1])[self._assets]
             parameters = selection.parameters.copy()
             parameters[0, is_rival] = rival.shape[is_rival].clip(*sorted(law.plannable_shapes))
             parameters[1, is_rival] = rival.scale[is_rival]
             *columns, own_laws = laws_of(starts, np.where(is_rival, place, selection.chosen), parameters)
             rows = np.flatnonzero(np.logical_or.reduceat(is_rival, starts[:-1])[self._assets])
             laws = RowLaws._make([*(np.take(each, self._assets[rows]) for each in columns), own_laws])
-            best, least, cost, _ = self._under(rows, laws, own_intervals)
+            best, least, cost, _ = self.under(rows, laws, own_intervals)
             loss = extra_cost(cost, least)
             for at in np.flatnonzero((loss > worst[rows]) & (least > 0)).tolist():
-                notes[rows[at]] = _advice(law.name, best[at] / own_intervals[rows[at]], loss[at])
-                worst[rows[at]] = loss[at]
+                row = rows[at]
+                notes[row] = _advice(law.name, gain_of_row[row], best[at] / own_intervals[row], loss[at])
+                worst[row] = loss[at]
         return notes
+
+    def _with_a_better_law(self) -> list[int]:
+        """Return the samples of which a finding already says that another law fits far better."""
+        return [
+            sample
+            for sample, findings in self._fits.samples.findings.items()
+            if any(each.distribution for found in findings for each in found.finding.alternatives)
+        ]
 
     def _around_edges(self, rows: np.ndarray) -> Array:
         samples = self._fits.starts[self._assets[rows]]
@@ -144,12 +158,12 @@ class ConfidenceRegions:
         plannable[1] = parameters[1].clip(fitted / _ENDLESS, fitted * _ENDLESS)
         starts = np.arange(0, samples.size + 1, samples.size // rows.size)
         laws = laws_of(starts, selection.chosen[samples], plannable)
-        best, _, cost, baseline = self._under(rows, laws, self._intervals)
+        best, _, cost, baseline = self.under(rows, laws, self._intervals)
         is_too_wide = (plannable[0] == widest) & (parameters[0] != widest)
         savings = np.where(is_too_wide.reshape(rows.size, -1).any(axis=1), -math.inf, saving(cost, baseline))
         return np.array([best, np.where(self._intervals[rows] < math.inf, savings, 0.0)])
 
-    def _under(self, rows: np.ndarray, laws: RowLaws, intervals: Array) -> tuple[Array, Array, Array, Array]:
+    def under(self, rows: np.ndarray, laws: RowLaws, intervals: Array) -> tuple[Array, Array, Array, Array]:
         """Under other laws, return the best interval, and the costs of it, of `intervals` and of none."""
         trial = self._rows[rows]
         units = trial.scale / self._fits.laws.scale[self._assets[rows]]
@@ -183,12 +197,17 @@ def _worst_case(loss: float) -> str:
     return "this interval may cost far more than running to failure"
 
 
-def _advice(name: str, factor: float, loss: float) -> str:
+def _advice(name: str, gain: float, factor: float, loss: float) -> str:
+    """Describe a rival law whose AIC is lower by `gain`."""
     extremes = {math.inf: "running to failure", 0: "replacing early"}
     advice = extremes.get(factor) or f"{figure(factor, 2)} times this interval"
+    cost = f"under it this plan costs {figure(1 + loss, 3)} times as much as it need"
+    if gain <= AS_GOOD:
+        return f"the {name} law fits about as well, but advises {advice}; {cost}"
+    better = "far better" if gain > FAR_BETTER else "better"
     return (
-        f"the {name} law fits about as well, but advises {advice}; "
-        f"under it this plan costs {figure(1 + loss, 3)} times as much as it need"
+        f"the {name} law fits {better}, by {gain:,.0f} in AIC, and advises {advice}; {cost}; "
+        f"{option('distribution', name)} plans with it"
     )
 
 

@@ -87,7 +87,7 @@ class Fits:
         self.units: Units = self._names.map(self.lives.units.get)
         self._mention_strays()
 
-        self.samples = AssetFits(self.lives, self.owners, *fitting)
+        self.samples = AssetFits(self.lives, self.owners, *fitting, has_fleet=True)
         self.starts = np.append(self.samples.owners.searchsorted(self.owners), self.samples.owners.size)
         selection = self.samples.selection
         self.laws = laws_of(self.starts, selection.chosen, selection.parameters)

@@ -68,7 +68,7 @@ def _columns(fits: Fits, shape_limits: Array) -> dict[str, Any]:
 def _cautions(fits: Fits, shape_limits: Array, assets: np.ndarray, in_scales: Array) -> np.ndarray:
     """Say what speaks against the fits of assets, whose intervals are given as multiples of their scales."""
     selection, notes = fits.samples.selection, []
-    cautions = fits.samples.cautions(shape_limits, CONFIDENCE)
+    cautions = fits.samples.unclear_wear(shape_limits, CONFIDENCE)
     for asset, multiple in zip(assets.tolist(), in_scales.tolist(), strict=True):
         numbers, scale = fits.modes_of(asset), fits.laws.scale[asset]
         # Running to failure has no interval, but its cost rests on the scale.

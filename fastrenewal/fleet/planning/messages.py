@@ -32,9 +32,7 @@ def messages(plan: Plan, of_fits: Iterable[Remark] = ()) -> np.ndarray:
     ]
     found = fleet.causes.copy()
     for rows, text in (*_implausible(fleet, plan.tied.schedule), *_of_ties(plan), *of_fits, *inaccuracies):
-        earlier, remark = found[fleet.places[rows]], np.asarray(text, object)
-        is_first = (earlier == "") | (remark == "")
-        found[fleet.places[rows]] = np.where(is_first, earlier + remark, earlier + "; " + remark)
+        found[fleet.places[rows]] = joined(found[fleet.places[rows]], np.asarray(text, object))
     numbers = fleet.rows.number[np.any([rows for rows, _ in inaccuracies], axis=0)]
     if numbers.size:
         warn_accuracy(
@@ -42,6 +40,11 @@ def messages(plan: Plan, of_fits: Iterable[Remark] = ()) -> np.ndarray:
             "see the column message"
         )
     return found
+
+
+def joined(earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
+    """Join two texts for each row, either of which may be empty."""
+    return np.where((earlier == "") | (later == ""), earlier + later, earlier + "; " + later)
 
 
 def _of_ties(plan: Plan) -> Iterator[Remark]:

@@ -13,8 +13,9 @@ from ...policies.result import Status, present_value, saving
 from ..inputs.checked import Fleet
 from ..result_columns import RESULTS, stale_results
 from .ages import countdown
+from .findings import state_findings
 from .fit_results import weigh_fits
-from .messages import messages
+from .messages import joined, messages
 from .stages import Plan
 
 
@@ -25,7 +26,8 @@ def plan_table(plan: Plan) -> pd.DataFrame:
     figures |= (trust.limits if trust else {}) | countdown(fleet, figures["interval"])
     results = {name: _for_every_row(fleet, values) for name, values in figures.items()}
     results = {"status": _statuses(results["interval"]), **results}
-    results["message"] = messages(plan, trust.notes if trust else ())
+    remarks = messages(plan, trust.notes if trust else ())
+    results["message"] = joined(state_findings(plan, fleet.fits), remarks) if fleet.fits else remarks
     results |= trust.columns if trust else {}
     frame = fleet.table.frame.assign(**fleet.shown)
     frame = frame.drop(columns=stale_results(fleet.table.cells.frame.columns, results), errors="ignore")

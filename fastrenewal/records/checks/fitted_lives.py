@@ -7,10 +7,15 @@ from functools import cached_property
 import numpy as np
 
 from ..._core.checks import Array
+from ...fitting.observations import Observations
+from ...fitting.residuals import HazardAges
 from ...fitting.samples import Samples
 from ...fitting.selection import Selection
 from ..lives import Lives
 from .finding import Alternative
+
+# A life is followed no further than the 2 % that last longest, so that no one life decides a test.
+HIGHEST_HAZARD = 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +31,8 @@ class FittedLives:
     sample, position, columns
         For each fitted life: its sample, its position in ``lives.frame``, and its figures as they were
         fitted (``time, event, entry, count, last_working``).
+    has_fleet
+        Whether a fleet's table names the assets, so that the records cannot be sorted into others.
     """
 
     lives: Lives
@@ -34,6 +41,7 @@ class FittedLives:
     sample: np.ndarray
     position: np.ndarray
     columns: dict[str, Array]
+    has_fleet: bool = False
 
     @cached_property
     def table_rows(self) -> np.ndarray:
@@ -44,6 +52,14 @@ class FittedLives:
     def hazard_at_end(self) -> Array:
         """The fitted cumulative hazard at each life's ``time``; NaN where its sample has no fit."""
         return self.selection.hazards(self.sample, self.columns["time"])
+
+    @cached_property
+    def failures(self) -> tuple[Array, Array]:
+        """The failures seen and those expected of each life's units; none where there is no fit."""
+        ages = HazardAges.of(Observations.of(**self.columns), self.sample, self.selection)
+        seen, expected = ages.failures_up_to(HIGHEST_HAZARD)
+        units = np.where(np.isnan(expected), 0.0, self.columns["count"])
+        return np.nan_to_num(seen) * units, np.nan_to_num(expected) * units
 
     def total(self, values: np.ndarray) -> Array:
         """Add up a figure of each life over the units of each sample."""

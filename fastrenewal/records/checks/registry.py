@@ -2,10 +2,18 @@
 
 from collections.abc import Callable, Iterable
 
-from . import follow_ups, influence, late_recording
+from . import follow_ups, influence, late_recording, misfit, trend, unused_columns
 from .finding import Finding
 from .fitted_lives import FittedLives
 
 Check = Callable[[FittedLives], Iterable[Finding]]
 
-CHECKS: tuple[Check, ...] = (influence.check, follow_ups.check, late_recording.check)
+# Causes come before their symptoms: a wrong date may also show as a law that does not fit.
+CHECKS: tuple[Check, ...] = (
+    influence.check,
+    follow_ups.check,
+    late_recording.check,
+    unused_columns.check,
+    trend.check,
+    misfit.check,
+)
