@@ -8,6 +8,7 @@ ten entries for each machine and 100 types, and goes through `fastrenewal fleet 
 
 import warnings
 from functools import partial
+from unittest import mock
 
 import lifelines
 import numpy as np
@@ -18,6 +19,7 @@ from reliability.Fitters import Fit_Weibull_2P
 
 import fastrenewal as fr
 from comparison import Figure
+from fastrenewal.records.checks import review
 from fleets import RANDOM
 from processes import run_command
 
@@ -68,7 +70,7 @@ def test_a_thousand_fits(race, report, peer, must, aim):
     report(Figure(f"1,000 fits, against {peer}", theirs / times.ours, "×", must, aim, detail=detail))
 
 
-def plan_log(folder, rows):
+def write_log(folder, rows):
     machine = np.arange(rows) // 10
     lives = 300 * RANDOM.weibull(2.5, rows) + 1
     days = np.minimum(lives, 300).reshape(-1, 10).cumsum(axis=1).ravel().astype(int)
@@ -84,6 +86,10 @@ def plan_log(folder, rows):
     log.sample(frac=1, random_state=0).to_csv(folder / "log.csv", index=False)
     costs = pd.DataFrame({"asset": log.Component.unique(), "preventive_cost": 100, "failure_cost": 800})
     costs.to_csv(folder / "costs.csv", index=False)
+
+
+def plan_log(folder, rows):
+    write_log(folder, rows)
     return run_command(
         folder, "fleet", "costs.csv", "--records", "log.csv", "--as-of", "2024-01-01", "--out", "plan.csv"
     )
@@ -97,3 +103,35 @@ def test_a_log_of_a_million_rows(report, tmp_path):
         Figure("a log of 10⁶ rows against 10⁵", seconds / tenth, "×", 10, lower_is_better=True, detail=detail)
     )
     report(Figure("a log of 10⁶ rows, peak memory", memory, "GB", must=1, lower_is_better=True))
+
+
+def without_checks(function):
+    def run(*arguments):
+        with mock.patch.object(review, "CHECKS", ()):
+            return function(*arguments)
+
+    return run
+
+
+def report_share(report, case, times, must):
+    share = 100 * (times.ours / times.baseline - 1)
+    report(
+        Figure(
+            f"time that the checks add to {case}", share, "%", must, lower_is_better=True, detail=str(times)
+        )
+    )
+
+
+def test_the_checks_of_a_thousand_fits(race, report):
+    times = race(fr.fit_records, without_checks(fr.fit_records), rounds=9, draw=partial(records, ASSETS))
+    report_share(report, "1,000 fits", times, must=10)
+
+
+def test_the_checks_of_a_million_rows(race, report, tmp_path):
+    write_log(tmp_path, 1_000_000)
+
+    def plan():
+        with warnings.catch_warnings(action="ignore"):
+            fr.plan_fleet(tmp_path / "costs.csv", records=tmp_path / "log.csv", as_of="2024-01-01")
+
+    report_share(report, "a log of 10⁶ rows", race(plan, without_checks(plan), rounds=2), must=25)
