@@ -18,26 +18,31 @@ _Result = TypeVar("_Result")
 
 
 def asking_once(read: Callable[[Table], _Result], table: Table) -> _Result:
-    """Read a table. If that raises a question, add those to which the first answers would lead."""
+    """Read a table that is open already, with all of its questions in one error."""
+    return with_all_questions(lambda options: read(_answered(table, options)), table.options)
+
+
+def with_all_questions(read: Callable[[ReaderOptions], _Result], options: ReaderOptions) -> _Result:
+    """Call `read`. If it raises a question, add those to which the first answers would lead."""
     try:
-        return read(table)
+        return read(options)
     except Question as asked:
-        raise with_later_questions(asked, lambda more: read(_answered(table, more)), table.options) from None
+        asked.questions = _with_later(asked.questions, read, options)
+        raise
 
 
-def with_later_questions(
-    asked: Question, read: Callable[[ReaderOptions], object], options: ReaderOptions
-) -> Question:
-    """Return `asked` with the questions that `read` raises when the first answers join its `options`."""
-    notes, latest = list(asked.questions), asked.questions
+def _with_later(
+    first: list[Note], read: Callable[[ReaderOptions], object], options: ReaderOptions
+) -> list[Note]:
+    notes = list(first)
+    latest = first
     for _ in range(_MOST_ROUNDS):
         if (answered := _with_first_answers(options, latest)) == options:
             break
         options = answered
         latest = [note for note in _questions_of(read, options) if note not in notes]
         notes += latest
-    asked.questions = notes
-    return asked
+    return notes
 
 
 def _questions_of(read: Callable[[ReaderOptions], object], options: ReaderOptions) -> list[Note]:
@@ -78,6 +83,8 @@ def _has_placeholder(value: object) -> bool:
 
 def _answered(table: Table, options: ReaderOptions) -> Table:
     """Return the table as it would have been opened with further options."""
+    if options is table.options:
+        return table
     headers = dict(enumerate(table.cells.frame.columns))
     ignored = {place for word in listed(options, "ignore") for place in places_of(headers, [str(word)])}
     table = table.releasing(*(name for name, place in table.places.items() if place in ignored))
