@@ -132,3 +132,8 @@ def test_a_column_that_may_count_is_pointed_out_and_not_asked_about():
     table = pd.DataFrame({"hours": [900 + at**2 for at in range(20)], "event": "F", "w": range(12, 52, 2)})
     with pytest.warns(fr.InputWarning, match="column 'w'.* is not used.*'count'"):
         assert len(fr.read_records(table)) == 20
+
+
+def test_another_measure_of_age_is_no_bound():
+    table = pd.DataFrame({"hours": HOURS, "cycles": [150, 700, 650, 990, 1500, 830], "event": "F"})
+    assert fr.read_records(table, columns={"time": "hours"}).time.tolist() == HOURS

@@ -170,7 +170,7 @@ class _ColumnRules:
     def earlier_age(self) -> Iterator[Answer]:
         """A number that is always under the time may be an entry age, a last inspection or a start."""
         column, shares = self.column, self._age_over_time
-        if shares is None:
+        if shares is None or (self._is_in_another_measure() and not column.says("entry")):
             return
         least = 0 if column.says("entry", "installed", "lower") else _LEAST_ENTRY
         if letters(split_brackets(column.header)[0]) in ("start", "starttime", "startage"):
@@ -200,7 +200,7 @@ class _ColumnRules:
 
     def later_age(self) -> Iterator[Answer]:
         """A number that is never under the time, and near it, may be the other end of a span."""
-        if "last_working" in self.table or self._age_over_time is None:
+        if "last_working" in self.table or self._age_over_time is None or self._is_in_another_measure():
             return
         ratios = self._age_over_time[self._has_both]
         if ratios.min() >= 1 and np.median(ratios) < 3 and np.ptp(self.column.figures) > 0:
@@ -229,14 +229,14 @@ class _ColumnRules:
         if self.survived is not None or self.all_failed or self._age_over_time is None:
             return
         is_as_large = 1 / 3 < np.median(self.column.figures) / np.nanmedian(self.time) < 10
-        is_other = self.column.repeats or is_about_status(self.column)
+        is_other = self.column.repeats or is_about_status(self.column) or self._is_in_another_measure()
         if is_as_large and not is_other and len(possible_ages(self.table)) == 1:
             advice = "call the two columns failures and survivors"
             yield Answer("it lists the times of survivors", advice=advice)
 
     def running_totals(self) -> Iterator[Answer]:
         """Times that rise within a repeated id may be running totals."""
-        if rise_within(self.column, self.survived):
+        if not self.column.is_flag and rise_within(self.column, self.survived):
             yield from totals_or_lives(self.column.as_column("id"))
 
     def dated_log(self) -> Iterator[Answer]:
@@ -304,6 +304,13 @@ class _ColumnRules:
             {"asset": asset_codes(self.table), "time": self.time, "survived": self.survived}
         )
         return bool(records.duplicated().mean() < _BY_CHANCE)
+
+    def _is_in_another_measure(self) -> bool:
+        """Tell whether the column and the time state units that do not convert, as hours and km."""
+        own, other = (header_unit(each, TIME) for each in (self.column.header, self.table.headers["time"]))
+        if not (own and other and own.known and other.known and names_a_time(self.column)):
+            return False
+        return own.kind != other.kind and not {own.kind, other.kind} <= {CLOCK, CALENDAR}
 
     def _is_quantity(self) -> bool:
         return not (self.column.has_only(*_STATUS_CODES) or self.column.is_numbering)
