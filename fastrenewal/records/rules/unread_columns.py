@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..._core import lexicon
 from ..._core.checks import Array
 from ..._core.questions import Answer
 from ..._core.quoting import quoted
@@ -16,21 +15,16 @@ from ...tables.unit_rules import unit_of_time
 from ...tables.values.dates import SERIAL_DAYS
 from ...tables.values.units import CALENDAR, CLOCK, DAYS_A_YEAR, TIME, header_unit, split_brackets
 from ..layouts.layout import Layout
+from .counts import CountRule
 from .missing_time import names_a_time, possible_ages
 from .running_totals import asset_codes, rise_within, totals_or_lives
 from .status import Outcome, read_status
 from .status_answers import ANY_WORD, ways_to_read
 from .status_columns import closing_value, evident_status, is_about_status, may_be_status, may_name_work
 
-_FEW_ROWS = 100
-_SHORT_TABLE = 12  # Rows.
-_MOST_EMPTY_RECORDS = 0.2  # The share of a tally's rows that may count no unit.
 _WIDE_RANGE = 6  # The longest life over the shortest. People's ages vary less.
 _MOST_CODES = 3  # A status seldom has more values.
-_MOSTLY_ONE = 0.55  # Of the rows, as where only ties are counted.
-_FEW_UNITS = 3
 _TYPICAL_ENTRY = 0.25  # Of the time.
-_LEAST_CODE = 1000  # Numbers that are all so large are codes, and count nothing.
 _LEAST_ENTRY = 0.1  # Of the time. A column that never reaches this share is no entry age.
 _BY_CHANCE = 0.05
 _STATUS_CODES = (-1, 0, 1, 2)
@@ -48,7 +42,8 @@ def meanings(column: Evidence, layout: Layout, survived: np.ndarray | None) -> l
     ages = [*rules.earlier_age(), *rules.later_age()]
     are_units = len(column.values) > _MOST_CODES
     first = [*logs, *anywhere] if are_units else [*anywhere, *logs]
-    numbers = [*rules.count(), *ages] if column.repeats else [*ages, *rules.count()]
+    counts = list(CountRule(column, rules.time, survived).answers())
+    numbers = [*counts, *ages] if column.repeats else [*ages, *counts]
     return [*first, *numbers] or list(rules.second_list())
 
 
@@ -116,36 +111,6 @@ class _ColumnRules:
         else:
             yield Answer("some values mark survivors", {**pointer, "survived": [ANY_WORD]}, "for each")
         yield Answer("every record is a failure", {"all_failed": True})
-
-    def count(self) -> Iterator[Answer]:
-        """Whole numbers beside few or distinct records may say how many units share each."""
-        column, meaning = self.column, "it is the number of units in each record"
-        if "count" in self.table or not column.is_whole or column.has_only(0, 1) or column.is_numbering:
-            return
-        if column.says("failure") and self.survived is None and not self.all_failed:
-            return  # See `failures_found`.
-        is_named, least = column.says("count"), column.figures.min()
-        if column.is_aside and not is_named:
-            return
-        others = ("count", "number", "status", "failure", "asset")
-        if column.says_only("count", *others) or column.says_only("number", *others):
-            is_sure = is_named or (
-                lexicon.spells(lexicon.words(column.header)[0], "header.number") and least <= 1
-            )
-            yield column.answer("count", meaning, sure=is_sure, assumed=True)
-            return
-        is_other = column.says("time", "not_a_life", "mode", "individual", "entry", "installed")
-        if (is_other and not is_named) or column.is_measurement:
-            return
-        if least >= _LEAST_CODE or not np.ptp(column.figures):
-            return
-        if is_named or self._counts_survivors():
-            yield column.answer("count", meaning)
-        elif not self._is_a_setting() and (self._are_distinct() or len(self.table) <= _SHORT_TABLE):
-            if self._looks_tallied():
-                yield column.answer("count", meaning)
-            elif len(self.table) <= _FEW_ROWS:
-                yield Possibility(meaning, column.as_column("count"))
 
     def failures_found(self) -> Iterator[Answer]:
         """Numbers under a header about failures or survivors count them, or list their times."""
@@ -217,8 +182,8 @@ class _ColumnRules:
         time = taken(self.table, "time")
         is_narrow = time.figures.min() < 0 or time.figures.max() < _WIDE_RANGE * time.figures.min()
         may_be_a_trait = time.says("age") and is_narrow  # As a patient's age is.
-        is_varied = len(column.values) > _FEW_UNITS and not column.is_levels
-        if names_a_time(column) or (may_be_a_trait and is_varied and np.median(column.figures) > _FEW_UNITS):
+        is_varied = len(column.values) > _MOST_CODES and not column.is_levels
+        if names_a_time(column) or (may_be_a_trait and is_varied and np.median(column.figures) > _MOST_CODES):
             yield column.answer("time", "it is the life")
             yield self._time_is_the_life()
         elif time.says("age") and 2 * len(column.values) > len(self.table) and column.figures.min() >= 0:
@@ -271,39 +236,6 @@ class _ColumnRules:
         if column.says("entry", "installed", "lower") or overtaking.sum() >= earlier.size:
             return True  # In another order, a row would be expected to exceed its time.
         return not column.is_levels and bool(np.nanmedian(shares) > _TYPICAL_ENTRY)
-
-    def _counts_survivors(self) -> bool:
-        """Tell whether the survivors' numbers dwarf the failures', as when one row holds all that ran on."""
-        if self.survived is None or self.survived.all() or not self.survived.any():
-            return False
-        numbers = np.nan_to_num(self.column.floats)
-        of_failures = numbers[~self.survived]
-        usual = np.median(of_failures)
-        return bool(0 < usual <= _FEW_UNITS and numbers[self.survived].max() > 2 * of_failures.max())
-
-    def _is_a_setting(self) -> bool:
-        """Tell whether the numbers are the levels of an experiment, or grades that start at 0."""
-        figures = self.column.figures
-        if figures.min() == 1 and (figures == 1).mean() > _MOSTLY_ONE:
-            return False
-        are_grades = figures.max() <= 2 or (figures == 0).mean() > _MOST_EMPTY_RECORDS
-        return self.column.is_levels or (are_grades and figures.size > _SHORT_TABLE)
-
-    def _looks_tallied(self) -> bool:
-        """Tell whether the table is short or has evenly spaced times, or the numbers spread as counts do."""
-        figures = self.column.figures
-        steps = np.diff(np.unique(self.time[np.isfinite(self.time)]))
-        is_regular = 0 < 2 * np.unique(steps.round(6)).size <= steps.size and steps.size < _FEW_ROWS
-        middle = (figures.min() + figures.max()) / 2
-        is_skewed = figures.min() <= _FEW_UNITS <= figures.max() and np.median(figures) < middle
-        return bool(len(self.table) <= _SHORT_TABLE or is_regular or is_skewed)
-
-    def _are_distinct(self) -> bool:
-        """Tell whether few records repeat, as where equal ones have been counted."""
-        records = pd.DataFrame(
-            {"asset": asset_codes(self.table), "time": self.time, "survived": self.survived}
-        )
-        return bool(records.duplicated().mean() < _BY_CHANCE)
 
     def _is_in_another_measure(self) -> bool:
         """Tell whether the column and the time state units that do not convert, as hours and km."""
