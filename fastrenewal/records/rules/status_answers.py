@@ -1,6 +1,7 @@
 """The meanings that the unknown values of a status may have, the likeliest first."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -68,8 +69,12 @@ class _Readings:
         if {key(value) for value in self.values} == {"-1", "0", "1"}:
             return self._signs()
         if len(self.unknown) < len(self.values) and not all(key(each).isdigit() for each in self.values):
-            return self._partly_known()
+            agreeing = (each for each in self._by_bounds() if self._keeps_survivors(each))
+            return chain(agreeing, self._partly_known())
         return self._pair() if len(self.values) == 2 else self._codes()
+
+    def _keeps_survivors(self, answer: Answer) -> bool:
+        return answer.adds["survived"] == self.status.values(Outcome.survived)
 
     def _signs(self) -> Iterator[Answer]:
         low, zero, one = ([each] for each in sorted(self.values, key=lambda value: int(key(value))))

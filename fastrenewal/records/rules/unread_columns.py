@@ -206,7 +206,7 @@ class _ColumnRules:
 
     def dated_log(self) -> Iterator[Answer]:
         """Beside dates, times that are far shorter than the gaps between them may be those of repairs."""
-        if "time" in self.table.chosen or not self.column.may_be_dates:
+        if "time" in self.table.chosen or not self.column.may_be_dates or np.isnan(self.time).all():
             return
         unit = header_unit(self.table.headers["time"], TIME)
         if unit and unit.kind not in (CLOCK, CALENDAR):
