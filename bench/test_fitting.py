@@ -21,6 +21,7 @@ import fastrenewal as fr
 from comparison import Figure
 from fastrenewal.records.checks import review
 from fleets import RANDOM
+from plant import TODAY, Plant
 from processes import run_command
 
 ASSETS, RECORDS, PEER_ASSETS = 1000, 50, 25
@@ -70,7 +71,7 @@ def test_a_thousand_fits(race, report, peer, must, aim):
     report(Figure(f"1,000 fits, against {peer}", theirs / times.ours, "×", must, aim, detail=detail))
 
 
-def write_log(folder, rows):
+def plan_log(folder, rows):
     machine = np.arange(rows) // 10
     lives = 300 * RANDOM.weibull(2.5, rows) + 1
     days = np.minimum(lives, 300).reshape(-1, 10).cumsum(axis=1).ravel().astype(int)
@@ -86,10 +87,6 @@ def write_log(folder, rows):
     log.sample(frac=1, random_state=0).to_csv(folder / "log.csv", index=False)
     costs = pd.DataFrame({"asset": log.Component.unique(), "preventive_cost": 100, "failure_cost": 800})
     costs.to_csv(folder / "costs.csv", index=False)
-
-
-def plan_log(folder, rows):
-    write_log(folder, rows)
     return run_command(
         folder, "fleet", "costs.csv", "--records", "log.csv", "--as-of", "2024-01-01", "--out", "plan.csv"
     )
@@ -128,10 +125,12 @@ def test_the_checks_of_a_thousand_fits(race, report):
 
 
 def test_the_checks_of_a_million_rows(race, report, tmp_path):
-    write_log(tmp_path, 1_000_000)
+    log = Plant().log(0, machines=100_000, days=3000, interval=365, by_age=True)
+    log.assign(Component="part " + log.Equipment.str[-2:]).to_csv(tmp_path / "log.csv", index=False)
+    costs = pd.concat(Plant(part=f"part {number:02}").costs() for number in range(100))
 
     def plan():
         with warnings.catch_warnings(action="ignore"):
-            fr.plan_fleet(tmp_path / "costs.csv", records=tmp_path / "log.csv", as_of="2024-01-01")
+            fr.plan_fleet(costs, records=tmp_path / "log.csv", as_of=TODAY)
 
     report_share(report, "a log of 10⁶ rows", race(plan, without_checks(plan), rounds=2), must=25)
