@@ -11,6 +11,7 @@ import pytest
 import plant
 from fastrenewal.records.asset_fits import AssetFits
 from fastrenewal.records.checks import follow_ups, influence, late_recording
+from fastrenewal.records.checks.fitted_lives import FittedLives
 from fastrenewal.records.reading import read_lives
 
 CASES = Path(__file__).parents[1] / "cases" / "suspects"
@@ -20,7 +21,10 @@ EXAMPLE = Path(__file__).parents[2] / "examples" / "illustrative_log.csv"
 def fitted_lives(source, **options):
     with warnings.catch_warnings(action="ignore"):
         lives = read_lives(source, **options)
-        return AssetFits(lives, np.arange(len(lives.units)), "weibull", None, None).fitted_lives
+        owners = np.arange(len(lives.units))
+        selection = AssetFits(lives, owners, "weibull", None, None).selection
+    positions = np.arange(len(lives.frame))
+    return FittedLives(lives, selection, owners, lives.frame.owner.to_numpy(), positions, lives.columns)
 
 
 def examined(source, as_of=plant.TODAY, **options):
