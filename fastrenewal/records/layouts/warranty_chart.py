@@ -66,7 +66,8 @@ def _from_chart(
     tell(
         f"{table.title}: read a warranty chart, with shipments in {quoted(shipped.header)} and returns in "
         f"{few(each.header for each in periods)}; a shipment starts as its first period begins, "
-        f"a return in that period {placed}, and the rest are in service at the end of the last"
+        f"a return in that period {placed}, and the rest are in service at the end of the last; "
+        "if the units of a shipment really start at different times, the limits are too narrow"
     )
     rows, places = np.nonzero(returns)
     failed = pd.DataFrame({"time": ages[rows, places], "event": True, "count": returns[rows, places]}, rows)
@@ -148,6 +149,12 @@ def _ages_by_months(
         return None
     # Zeros under each shipment's own month show that it was watched then, though nothing came back.
     has_own_months = (ages == 0).any(axis=1).all() and not _blanks(periods)[ages == 0].any()
+    if returns[ages == 0].any():
+        assume(
+            f"{label.table.title}: units came back in the month of their shipment, and each shipment is "
+            "taken to leave on its first day. If they left throughout it, the shape is too high, by about "
+            "0.2, and its limits miss it; shorter periods, or each unit's dates, would mend that"
+        )
     return ages + steps[0] * (returns[ages == 0].any() or (has_own_months and is_within)), "months"
 
 
