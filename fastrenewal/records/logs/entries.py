@@ -16,7 +16,7 @@ from ...tables.evidence import Evidence, all_taken, taken
 from ...tables.names import likeness
 from ...tables.values.by_row import ByRow
 from ...tables.values.conversion import convert_times, stated_units, usage_per_year
-from ...tables.values.dates import as_of_day, to_days
+from ...tables.values.dates import as_of_day, read_dates
 from ...tables.values.units import CLOCK, TIME, Unit, known_unit
 from ..rules.log_units import IDS
 from ..sources.rows import named_rows
@@ -45,7 +45,7 @@ def entries_of(records: pd.DataFrame, table: Table) -> pd.DataFrame:
 def moments(table: Table, name: str = "date") -> Array:
     """Return a column of a dated log as day numbers, or the readings of any other."""
     if "date" in table:
-        return to_days(table.column(name), table.options.get("date_order"))
+        return read_dates(table.column(name), table.options.get("date_order"), as_of(table)).days
     return table.numbers("time")
 
 
