@@ -46,8 +46,7 @@ def in_one_unit(
                 f"{table.title}: times that state no unit are taken to be in {others[0]}, "
                 "like the asset's others"
             )
-    if as_asked and asked:
-        units = dict.fromkeys(units, asked)
+    units = {asset: asked if as_asked and asked else _multiplied_out(unit) for asset, unit in units.items()}
     target, usage, converted = owners.map(units.__getitem__), usage_per_year(table), {}
     for name in _AGES:
         source = (time if name == "time" else stated[name]).otherwise(time, own)
@@ -56,6 +55,11 @@ def in_one_unit(
         factors = np.broadcast_to(convert_times(source, target, usage, needed, what), len(table))
         converted[name] = lives[name].to_numpy() * factors[lives.index]
     return lives.assign(**converted), units
+
+
+def _multiplied_out(unit: Unit | None) -> Unit | None:
+    """Give times in "Thousands of km" in km. A unit with a name of its own, such as kilohours, stays."""
+    return Unit(unit.word, known=unit.known) if unit and unit.word and unit.is_split else unit
 
 
 def _commonest(owners: ByRow[str], units: Units) -> dict[str, Unit | None]:

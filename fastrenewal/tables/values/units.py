@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
 from itertools import pairwise, takewhile
 
@@ -55,6 +55,7 @@ class Unit:
     word: str
     multiple: float = 1.0
     known: bool = True
+    is_split: bool = field(default=False, compare=False)  # Whether a header gave its multiple apart from it.
 
     def __str__(self) -> str:
         return (_MULTIPLES.get(self.multiple, f"{self.multiple:.0f} ") + self.word).strip()
@@ -140,13 +141,12 @@ def header_unit(header: str, quantity: str) -> Unit | None:
     if named and named.multiple != 1:
         multiple = named.multiple
     if bracketed and bracketed.known and bracketed.word:
-        return (
-            bracketed if bracketed.multiple != 1 else replace(bracketed, multiple=_multiple_in_words(tokens))
-        )
+        apart = replace(bracketed, multiple=_multiple_in_words(tokens), is_split=True)
+        return bracketed if bracketed.multiple != 1 else apart
     if bracketed and bracketed.known and not (named and quantity == TIME and brackets.casefold() == "t"):
-        return Unit(named.word if named else "", bracketed.multiple)
+        return Unit(named.word if named else "", bracketed.multiple, is_split=True)
     if named:
-        return replace(named, multiple=multiple)
+        return replace(named, multiple=multiple, is_split=named.is_split or multiple != named.multiple)
     return bracketed or (Unit("", multiple) if multiple != 1 else None)
 
 
@@ -163,7 +163,8 @@ def _unit_among(tokens: list[str], quantity: str) -> Unit | None:
             multiples = [token for token in before if token not in _JOINING]
             if ends_in_multiple and not multiples:
                 multiples = after
-            return parse_unit(" ".join([*multiples, tokens[at]]), quantity)
+            unit = parse_unit(" ".join([*multiples, tokens[at]]), quantity)
+            return unit and replace(unit, is_split=bool(multiples) and tokens[:at][-1:] != multiples[:1])
     return None
 
 
