@@ -128,6 +128,11 @@ def test_a_consequence_of_the_life_is_no_cause(header, end):
     assert DIFFER not in message(records, columns={"time": "hours", "event": "event"}, layout="lives")
 
 
+def test_a_description_of_the_work_in_a_log_is_no_cause():
+    log = Plant(restoration=0.5).log(0, 40, 1200)
+    assert DIFFER not in message(log.assign(Description=np.where(log.Work == plant.BREAKDOWN, "leak", "new")))
+
+
 def test_a_small_effect_is_passed_over_however_sure():
     times = np.random.default_rng(0).weibull(3, 20_000) * np.tile([100, 108], 10_000)
     assert message(lives(times, Site=np.tile(["North", "South"], 10_000))) == ""

@@ -75,8 +75,14 @@ class Categories(Factor):
         times, failed, count = _outcomes(self.fitted, members)
         rows = self.fitted.table_rows[members]
         codes, is_blank = self.column.codes[rows], self.column.blank[rows]
-        if _is_log(self.fitted) and _stays_with_units(self.fitted, self.column):
-            return False
+        if _is_log(self.fitted):
+            if _stays_with_units(self.fitted, self.column):
+                return False
+            starts = self.rows[members]
+            after_failure = np.isin(starts, rows[failed])
+            at_starts = self.column.codes[starts], self.column.blank[starts]
+            if consequences.levels_tell_status(*at_starts, after_failure, count):
+                return True
         if consequences.levels_tell_status(codes, is_blank, failed, count):
             return True
         numbers = self.column.numbers
