@@ -102,6 +102,12 @@ def test_a_late_as_of_is_named_and_no_unit_is_blamed(as_of):
     assert [each.answers[0].options for each in found] == 4 * [{"as_of": pd.read_csv(EXAMPLE).Date.max()}]
 
 
+def test_planned_work_shows_a_late_as_of_where_failures_are_few():
+    log = plant.Plant().log(2, machines=10, interval=250, by_age=True)
+    [finding], _ = examined(log, "2026-06-30")
+    assert finding.answers[0].options == {"as_of": str(log.Date.max().date())}
+
+
 def test_late_recording_is_dated_and_the_first_answer_mends_the_fit():
     log = plant.with_early_work_unrecorded(plant.Plant().log(3, 40), "2020-06-01")
     [finding], otherwise = examined(log)
