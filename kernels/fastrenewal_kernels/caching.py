@@ -3,13 +3,14 @@
 import hashlib
 import logging
 import pickle
+import secrets
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from numba.core.caching import FunctionCache, IndexDataCacheFile, NullCache
+from numba.core.caching import CompileResultCacheImpl, FunctionCache, IndexDataCacheFile, NullCache
 from numba.core.runtime import rtsys
 
 _SOURCES = sorted(Path(__file__).parent.glob("*.py"))
@@ -61,8 +62,29 @@ class _CheckedFiles(IndexDataCacheFile):
         return {}
 
 
+class _ProbedOnce:
+    """Numba tries a folder with tempfile, which never gives up if a Windows access list protects it."""
+
+    get_cache_path: Callable[[], str]
+
+    def ensure_cache_path(self) -> None:
+        folder = Path(self.get_cache_path())
+        folder.mkdir(parents=True, exist_ok=True)
+        probe = folder / f"probe-{secrets.token_hex(8)}"
+        probe.open("xb").close()
+        probe.unlink()
+
+
+class _Locators(CompileResultCacheImpl):
+    _locator_classes = tuple(
+        type(each.__name__, (_ProbedOnce, each), {}) for each in CompileResultCacheImpl._locator_classes
+    )
+
+
 class _PackageCache(FunctionCache):
     """A cache keyed on all kernel sources: Numba's own misses an edit to a callee in another file."""
+
+    _impl_class = _Locators
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)

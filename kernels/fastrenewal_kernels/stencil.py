@@ -4,10 +4,10 @@ from .jit import Array, kernel
 
 
 @kernel
-def mean_rise(steps: Array, rise: Array, doubt: Array) -> None:
+def mean_rise(steps: Array, rise: Array, errors: Array) -> None:
     """Write each cell's mean of G(r) − G(left end), by the polynomial through the eight nearest nodes.
 
-    `steps` holds the differences of G over the cells, and over three more on each side. `doubt`
+    `steps` holds the differences of G over the cells, and over three more on each side. `errors`
     gets the size of the last terms, which is about the error of the rule with six nodes.
     """
     for k in range(rise.size):
@@ -19,4 +19,4 @@ def mean_rise(steps: Array, rise: Array, doubt: Array) -> None:
         correction = 11 / 1440 * fourth - 1 / 24 * (c + d) - 191 / 120960 * (sixth_left + sixth_right)
         rise[k] = steps[k + 3] / 2 + correction
         # Each end is judged alone: the two terms cancel around a jump of G.
-        doubt[k] = 191 / 120960 * (abs(sixth_left) + abs(sixth_right))
+        errors[k] = 191 / 120960 * (abs(sixth_left) + abs(sixth_right))

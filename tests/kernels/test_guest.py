@@ -10,6 +10,7 @@ import pytest
 
 import fastrenewal
 import fastrenewal_kernels
+from fastrenewal_kernels.caching import cache_for
 
 WORK = """
 import numpy as np
@@ -150,3 +151,8 @@ print(kernels.panels.evaluate((np.arange(2.0), np.ones((1, 16))), np.ones(1)))
             path.write_bytes(damage(path.read_bytes()))
         assert script(source, NUMBA_CACHE_DIR="cache") == "compiling\n[16.]"
     assert script(source, NUMBA_CACHE_DIR="cache") == "[16.]"
+
+
+def test_the_cache_folder_is_probed_without_tempfile(monkeypatch):
+    monkeypatch.delattr("tempfile.TemporaryFile")
+    assert cache_for(lambda: None).cache_path
