@@ -16,6 +16,7 @@ from ..tables import Column, ReaderOptions, Table
 from ..tables.evidence import Evidence, any_header, taken, unread
 from ..tables.opening import Source, blaming, check_pointers, open_table
 from ..tables.options import TableOptions
+from ..tables.settings import reads_tables
 from ..tables.values.by_row import ByRow
 from ..tables.values.conversion import asked_unit, convert_times, stated_units, usage_per_year
 from ..tables.values.numbers import to_numbers
@@ -38,6 +39,7 @@ _COLUMNS = (
 )
 
 
+@reads_tables
 def read_life_table(
     source: Source, *, placement: str = "uniform", **reader: Unpack[TableOptions]
 ) -> LifeTable:

@@ -5,18 +5,20 @@ from typing import Unpack
 
 import pandas as pd
 
-from .._core.notes import assume, recording, tell
-from .._core.questions import answering
+from .._core.notes import assume, tell
 from .._core.quoting import few, listing
 from .._core.spelling import option
 from ..tables import ReaderOptions
 from ..tables.names import likeness, tidy
 from ..tables.opening import blaming, check_pointers
+from ..tables.questioning import with_all_questions
+from ..tables.settings import reads_tables
 from ..tables.values.by_row import ByRow
 from .lives import Lives
 from .sources.files import Sources, as_one_table, open_files
 
 
+@reads_tables
 def read_records(source: Sources, **reader: Unpack[ReaderOptions]) -> pd.DataFrame:
     """Return the lives that a table of failure records holds, as they are fitted.
 
@@ -67,19 +69,22 @@ def read_records(source: Sources, **reader: Unpack[ReaderOptions]) -> pd.DataFra
 
 def read_lives(source: Sources, **options: Unpack[ReaderOptions]) -> Lives:
     """Read a table of records. With no column ``asset``, all belong to the option's asset, or else to ""."""
-    with recording(), answering(options):
-        files = open_files(source, options)
-        check_pointers(options, *files)
-        table = as_one_table(files)
-        if len(files) > 1 and "asset" not in table:
-            tell(f"{table.title}: no header names the asset, so the files' records are pooled")
-        with blaming(table.title):
-            lives = Lives(table, partial(one_spelling, nameless=options.get("asset") or ""), as_asked=True)
-        if units := list(dict.fromkeys(str(unit) for unit in lives.units.values() if unit)):
-            tell(f"times are in {listing(units[:4])}")
-        else:
-            tell(f"times are in the table's own unit, which it does not name; {option('time_unit')} names it")
-        return lives
+    return with_all_questions(partial(_read, source), options)
+
+
+def _read(source: Sources, options: ReaderOptions) -> Lives:
+    files = open_files(source, options)
+    check_pointers(options, *files)
+    table = as_one_table(files)
+    if len(files) > 1 and "asset" not in table:
+        tell(f"{table.title}: no header names the asset, so the files' records are pooled")
+    with blaming(table.title):
+        lives = Lives(table, partial(one_spelling, nameless=options.get("asset") or ""), as_asked=True)
+    if units := list(dict.fromkeys(str(unit) for unit in lives.units.values() if unit)):
+        tell(f"times are in {listing(units[:4])}")
+    else:
+        tell(f"times are in the table's own unit, which it does not name; {option('time_unit')} names it")
+    return lives
 
 
 def one_spelling(names: pd.Series, nameless: str = "") -> pd.Series:

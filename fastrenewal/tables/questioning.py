@@ -70,7 +70,7 @@ def _in_silence() -> Iterator[None]:
 def _with_first_answers(options: ReaderOptions, notes: list[Note]) -> ReaderOptions:
     merged: dict[str, Any] = dict(options)
     for answer in (note.answers[0] for note in notes if note.answers):
-        if not _has_placeholder(answer.adds):
+        if not _has_placeholder(answer.adds) and answer.adds.keys() <= ReaderOptions.__annotations__.keys():
             merged |= replace(answer, _given=merged).options
     return cast(ReaderOptions, merged)
 

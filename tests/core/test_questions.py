@@ -33,3 +33,13 @@ def test_a_question_crosses_between_processes_whole():
     again = pickle.loads(pickle.dumps(asked()))
     assert str(again) == str(asked())
     assert again.questions[0].answers[0].options == {"columns": {"preventive_cost": "pm", "scale": "alpha"}}
+
+
+def test_the_questions_of_a_fleet_and_of_its_records_come_in_one_run():
+    fleet = SEAL.drop(columns=["shape", "alpha"]).assign(darab=12)
+    records = pd.DataFrame({"hours": [310, 480, 620, 790, 900, 950], "tila": list("aaabab")})
+    with pytest.raises(fr.Question) as caught:
+        fr.plan_fleet(fleet, records=records, **NAMED)
+    texts = " ".join(each.text for each in caught.value.questions)
+    assert "'darab'" in texts
+    assert "'tila'" in texts

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..._core.questions import Answer, Question
 from ...tables.opening import Source, blaming
+from ...tables.questioning import with_all_questions
 from ..fitted.fits import Fits
 from ..inputs.checked import Fleet, check_rows
 from ..inputs.given_laws import GivenLaws
@@ -29,7 +30,10 @@ class Plan:
 
 def make_plan(source: Source, request: Request) -> Plan:
     """Plan a fleet as the request asks."""
-    fleet = _ready_to_tie(_read_and_fit(source, request), request)
+    fleet = with_all_questions(
+        lambda reader: _read_and_fit(source, replace(request, reader=reader)), request.reader
+    )
+    fleet = _ready_to_tie(fleet, request)
     fleet, optima = _optimise(fleet, request)
     warn_of_dropped_ties(source, request, fleet, optima)
     return Plan(request, fleet, optima, _tie(fleet, optima, request))
