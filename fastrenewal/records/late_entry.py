@@ -2,13 +2,18 @@
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from .._core.notes import assume, tell
 from .._core.questions import Question
 from .._core.spelling import option
+from ..fitting.samples import Samples
+from ..fitting.selection import Selection
 from ..tables import Table
 from ..tables.values.dates import as_of_day
 from .layouts.layout import Layout
+
+_BEYOND_CHANCE = 4.6  # A fall in log-likelihood that chance gives to under one log in a hundred.
 
 
 def entering_late(lives: pd.DataFrame, table: Table, layout: Layout) -> pd.DataFrame:
@@ -38,10 +43,41 @@ def entering_late(lives: pd.DataFrame, table: Table, layout: Layout) -> pd.DataF
         f"{table.title}: left out {has_ended.sum():,} lives that had ended by {name}; "
         f"{late:,} enter at the age that they then had"
     )
-    if late and layout.lists_work:
+    lives = lives.assign(entry=entry)[~has_ended]
+    return _with_credible_ages(lives, table.title) if late and layout.lists_work else lives
+
+
+def _with_credible_ages(lives: pd.DataFrame, title: str) -> pd.DataFrame:
+    """A machine in a log may have had a new part without an entry, and its age is then unknown."""
+    is_late, name = lives.entry.to_numpy() > 0, option("watched_from")
+    is_unknown = is_late & _belies_ages(lives)[lives.asset.cat.codes]
+    if is_unknown.any():
         assume(
-            f"{table.title}: the ages of {late:,} units at {name} are counted from their last entries before "
+            f"{title}: left out the {is_unknown.sum():,} lives that were running at {name}; the later lives "
+            "belie their ages, so parts seem to have been replaced without an entry before it"
+        )
+    if kept := np.count_nonzero(is_late & ~is_unknown):
+        assume(
+            f"{title}: the ages of {kept:,} units at {name} are counted from their last entries before "
             "it; if failed parts were replaced since then without an entry, those ages are too high and "
             "lives look longer, so delete the entries before that date"
         )
-    return lives.assign(entry=entry)[~has_ended]
+    return lives[~is_unknown]
+
+
+@np.errstate(all="ignore")
+def _belies_ages(lives: pd.DataFrame) -> np.ndarray:
+    """Say for each asset whether the lives that entered late drag its fit from what the others allow."""
+    size, lives = len(lives.asset.cat.categories), lives[(lives.time > lives.entry) & lives.event.notna()]
+    later = lives[lives.entry == 0]
+
+    def weibull(part: pd.DataFrame) -> Selection:
+        columns = {
+            name: part[name].to_numpy(float) for name in ("time", "event", "entry", "count", "last_working")
+        }
+        return Selection(Samples.of(part.asset.cat.codes.to_numpy(np.intp), size, columns), "weibull", None)
+
+    of_all, owner, ages = weibull(lives), later.asset.cat.codes.to_numpy(np.intp), later.time.to_numpy()
+    hazards = of_all.hazards(owner, ages)
+    terms = special.xlogy(later.event, of_all.shape[owner] * hazards / ages) - hazards
+    return weibull(later).log_likelihood - np.bincount(owner, terms * later["count"], size) > _BEYOND_CHANCE

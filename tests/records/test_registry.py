@@ -85,8 +85,9 @@ def test_the_same_lives_give_the_same_fit_in_every_layout(layout):
         before = pd.Series(np.unique(TIME), np.unique(TIME)).shift(fill_value=0)[TIME].to_numpy()
         assert fitted(table, layout=layout.name) == right(last_working=before)
         return
-    assert fitted(table, as_of=TODAY) == right()
-    assert fitted(table, as_of=TODAY, layout=layout.name or None) == right()
+    exact = {"as_of": TODAY, "placement": "end"}  # The lives end on whole periods.
+    assert fitted(table, **exact) == right()
+    assert fitted(table, **exact, layout=layout.name or None) == right()
     lives = read_lives(table, as_of=TODAY)
     assert lives.knows_who_is_in_service == layout.knows_who_is_in_service
     if lives.knows_who_is_in_service:
