@@ -32,9 +32,9 @@ def findings(timeline: Timeline) -> Iterator[Finding]:
     expected = np.nansum(missing_failures(samples, within(samples, 0.0, ages[lives])))
     if not (has_stopped or chance_of_so_few(0, expected) < FALSE_ALARMS):
         return
-    date = as_date(last_entry)
+    date, asked = as_date(last_entry), option("as_of", as_date(timeline.end.max()))
     text = (
-        f"the records end on {date}, {silence:,.0f} days before {option('as_of')}, "
+        f"the records end on {date}, {silence:,.0f} days before {asked}, "
         "and it is implausible that nothing happened in that time"
     )
     answer = Answer("they were exported then", {"as_of": date})

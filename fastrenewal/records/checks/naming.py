@@ -4,6 +4,7 @@ import numpy as np
 
 from ..._core.questions import Answer
 from ..._core.quoting import listing
+from ..sources.rows import named_rows
 from .fitted_lives import FittedLives
 from .timeline import is_log
 
@@ -18,8 +19,7 @@ def some(names: list[str]) -> str:
 
 def rows_named(fitted: FittedLives, positions: np.ndarray) -> str:
     """Name rows of the table by their numbers in the file."""
-    numbers = np.asarray(fitted.lives.table.row_numbers)[np.unique(positions)].tolist()
-    return ("row " if len(numbers) == 1 else "rows ") + some(list(map(str, numbers)))
+    return named_rows(fitted.lives.table, positions)
 
 
 def leaving_out(fitted: FittedLives, column: str, positions: np.ndarray) -> dict[str, list[str]]:

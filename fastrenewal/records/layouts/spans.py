@@ -9,7 +9,7 @@ from ..._core import lexicon
 from ..._core.checks import Array
 from ..._core.notes import assume, tell
 from ..._core.questions import Offer
-from ..._core.quoting import few, listing, quoted
+from ..._core.quoting import few, quoted
 from ...tables import Table
 from ...tables.evidence import taken
 from ...tables.options import listed
@@ -18,6 +18,7 @@ from ...tables.values.date_text import day_number
 from ...tables.values.dates import Dates, common_order, looks_like_dates, read_dates
 from ...tables.values.numbers import to_numbers
 from ...tables.values.placeholder_dates import NO_DATE, are_placeholders
+from ..sources import rows
 
 _SHOWN_ROWS = 10
 _MOST_BAD = 0.5  # Of an asset's rows. More are no slips, and the rest would be no fair sample.
@@ -89,11 +90,7 @@ def without_bad_rows(spans: pd.DataFrame, table: Table) -> pd.DataFrame:
 
 def named_rows(table: Table, mask: pd.Series) -> str:
     """Name the rows in a mask, whose index has their positions."""
-    numbers = table.row_numbers[mask.index[mask]]
-    names = list(map(str, numbers[:_SHOWN_ROWS]))
-    if numbers.size > _SHOWN_ROWS:
-        names.append(f"{numbers.size - _SHOWN_ROWS:,} more")
-    return f"{'row' if numbers.size == 1 else 'rows'} {listing(names)}"
+    return rows.named_rows(table, mask.index[mask].to_numpy())
 
 
 def _cells(table: Table, name: str, mask: pd.Series) -> str:
