@@ -30,7 +30,8 @@ class Reading:
 
     `time_unit` and `currency` are those of the totals, if known. `unfunded_rows` are the positions of the
     rows whose replacement would pay but for the budget. `arguments` are the call's, with its stored settings
-    and defaults, and `settings` are the options that it would take to repeat it.
+    and defaults, and `settings` are the options that it would take to repeat it. `remarks` are the rows'
+    messages without the findings of the checks, which are among the assumptions.
     """
 
     facts: list[str] = field(default_factory=list)
@@ -40,6 +41,7 @@ class Reading:
     unfunded_rows: list[int] = field(default_factory=list)
     arguments: dict[str, Any] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)
+    remarks: list[str] = field(default_factory=list)
 
 
 _current: ContextVar[Reading | None] = ContextVar("reading", default=None)

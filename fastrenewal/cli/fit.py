@@ -52,5 +52,5 @@ def fit(
     if out:
         tables.write_table(table, out, reports.notes.lines(reading), bom=bom)
     reports.notes.show(reading)
-    reports.fit.show(shown, reading.arguments["confidence"])
+    reports.fit.show(shown.assign(message=reading.remarks), reading.arguments["confidence"])
     raise typer.Exit(0 if fitted.all() else 1)

@@ -17,6 +17,7 @@ from .forecasting.forecaster import USES, Forecaster
 from .forecasting.periods import check_count, length
 from .inputs.given_laws import Lifetimes
 from .inputs.terms import GivenTerms
+from .planning.findings import state_findings
 from .planning.messages import messages
 from .planning.stages import Plan, make_plan
 from .request import Request
@@ -130,8 +131,9 @@ def _mention(plan: Plan) -> None:
     notes = [f"row {fleet.rows.number[row]}: {of_rows[row]}" for row in noted]
     if fits := fleet.fits:
         tell("the forecast takes the fitted laws as exact; a plan from the same records shows their doubt")
+        state_findings(plan, fits)
         names = list(fits.lives.units)
-        cautions = fits.samples.cautions(fits.samples.shape_intervals(CONFIDENCE), CONFIDENCE)
+        cautions = fits.samples.unclear_wear(fits.samples.shape_intervals(CONFIDENCE), CONFIDENCE)
         notes += [
             f"{names[fits.samples.owners[at]]}: {fits.about(at, each)}"
             for at, own in enumerate(cautions)

@@ -77,13 +77,6 @@ class AssetFits:
             notes[at].append(cautions.unclear_wear(low[at], high[at], onset[at], failures, confidence))
         return notes
 
-    def cautions(self, shape_intervals: Array, confidence: float) -> list[list[str]]:
-        """Say for each sample how its records speak against its fit, or leave wear unclear."""
-        notes = self.unclear_wear(shape_intervals, confidence)
-        for sample, findings in self.findings.items():
-            notes[sample][:0] = [str(each.note()) for each in findings]
-        return notes
-
     def _split_by_mode(
         self, owner: np.ndarray, rows: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray, dict[str, Array]]:

@@ -13,7 +13,7 @@ import pandas as pd
 from .. import plots
 from .._core import checks
 from .._core.checks import Array
-from .._core.notes import tell
+from .._core.notes import recording, tell
 from ..fitting import cautions
 from ..fitting.estimates import Estimates
 from ..fitting.lifetime import fit_at
@@ -128,8 +128,14 @@ def _figures(fits: AssetFits, confidence: float) -> dict[str, object]:
     spans = np.column_stack([selection.scale, b10, selection.earliest, samples.oldest]).tolist()
     messages = [
         cause or "; ".join(notes + cautions.extrapolations(*each))
-        for cause, notes, each in zip(fits.causes, fits.cautions(shapes, confidence), spans, strict=True)
+        for cause, notes, each in zip(fits.causes, fits.unclear_wear(shapes, confidence), spans, strict=True)
     ]
+    with recording() as reading:
+        reading.remarks = messages.copy()
+    for sample, findings in fits.findings.items():
+        messages[sample] = "; ".join(
+            filter(None, [*(str(each.note()) for each in findings), messages[sample]])
+        )
     has_fit = fits.causes == ""
     columns |= {
         "failures": pd.array(np.where(has_fit, samples.failures, math.nan), "Int64"),

@@ -34,7 +34,8 @@ def show(plan: "pd.DataFrame", reading: Reading, tolerance: float, out: Path | N
     for line in _summary(plan, reading):
         say(line)
     invalid = plan["status"] == "invalid"
-    noted = plan[["asset", "message"]][~invalid & (plan["message"] != "")]
+    remarks = plan[["asset"]].assign(message=reading.remarks)
+    noted = remarks[~invalid & (remarks["message"] != "")]
     _notify_first(
         [f"{asset}: {note}" for asset, note in noted.head(_SHOWN_MESSAGES).to_numpy()], len(noted), "notes"
     )

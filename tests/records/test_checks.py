@@ -211,3 +211,14 @@ def test_clean_logs_seldom_raise_an_alarm():
         text = message(with_irrelevant_columns(log, random), as_of=TODAY if seed % 2 else None)
         alarms += any(words in text for words in (DIFFER, TREND, NO_LAW, RIVAL, "ever seem to fail"))
     assert alarms < 0.05 * runs
+
+
+@pytest.mark.parametrize("name", ["fit", "fleet", "forecast"])
+def test_a_command_prints_a_finding_once_on_each_stream(name, command, tmp_path):
+    two_sites().to_csv(tmp_path / "log.csv", index=False)
+    Plant().costs().to_csv(tmp_path / "costs.csv", index=False)
+    arguments = ["log.csv"] if name == "fit" else ["costs.csv", "--records", "log.csv"]
+    periods = ["--horizon", 400, "--period", 200] if name == "forecast" else []
+    done = command(name, *arguments, *periods, "--as-of", TODAY)
+    assert (done.returncode, done.stdout.count(DIFFER), done.stderr.count(DIFFER)) == (0, 1, 1)
+    assert "--where Site=" in done.stderr

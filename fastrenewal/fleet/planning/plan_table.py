@@ -34,6 +34,7 @@ def plan_table(plan: Plan) -> pd.DataFrame:
     table = _set_aside(frame, results).assign(**results)
     table.attrs = {name: float(value) for name, value in _totals(plan, figures).items()}
     with recording() as reading:
+        reading.remarks = remarks.tolist()
         reading.unfunded_rows = fleet.places[plan.tied.unfunded].tolist()
     return table
 
