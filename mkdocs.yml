@@ -44,6 +44,8 @@ nav:
       - Fleets: fleets.md
       - Forecasts: forecasts.md
       - Discounting, downtime and limits: terms.md
+      - records.md
+      - checks.md
       - Fitting: fitting.md
       - Files: files.md
       - Systems and spares: systems.md
