@@ -44,12 +44,14 @@ from .policies.closed_forms import cosine_age_replacement as cosine_age_replacem
 from .policies.closed_forms import weibull_minimal_repair as weibull_minimal_repair
 from .policies.comparison import compare_policies as compare_policies
 from .policies.extrema import Extremum as Extremum
+from .policies.imperfect_repair import imperfect_repair as imperfect_repair
 from .policies.minimal_repair import minimal_repair as minimal_repair
 from .policies.result import Replacement as Replacement
 from .policies.result import Status as Status
 from .policies.simulated_costs import simulate_cost_rate as simulate_cost_rate
 from .records.fits import fit_records as fit_records
 from .records.life_tables import read_life_table as read_life_table
+from .records.mean_cumulative import mean_cumulative_function as mean_cumulative_function
 from .records.reading import read_records as read_records
 from .simulation.draws import simulate_sum as simulate_sum
 from .simulation.estimate import Estimate as Estimate

@@ -27,7 +27,7 @@ from .writing.workbook import Sheet
 OF_COMMANDS = (
     *("records", "lifetimes", "distribution", "shape", "by", "fit_by", "confidence", "policy", "budget"),
     *("setup_cost", "discount_rate", "interest", "intervals", "tolerance", "horizon", "period", "use"),
-    *("service_level", "bom"),
+    *("service_level", "bom", "repair", "kijima"),
 )
 # These change no figure. If they were saved, next month's run would write over this month's files.
 _UNSAVED = ("out", "report", "plot", "threads", "executor", "settings", "save_settings")
