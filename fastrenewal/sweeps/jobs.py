@@ -1,8 +1,7 @@
-"""What a sweep can compute. A job turns a batch of laws and arguments into columns of results."""
+"""What a sweep can compute."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
@@ -10,8 +9,6 @@ import numpy as np
 
 from .._core import checks
 from .._core.accuracy import noting
-from .._core.checks import Array
-from .._core.grouping import split_by
 from ..lifetimes.base import Lifetime
 from ..lifetimes.batches import batch_shape, law_at
 from ..policies.cost_curves import CostCurves
@@ -22,34 +19,11 @@ from ..policies.result import present_value, saving
 from ..policies.standard_form import StandardForm, flatten
 from ..policies.tabulated.batch import Batch
 from ..solvers.counts import Demand
-from ..solvers.renewal import renewal
 from ..solvers.schemes import SCHEMES
 from ..solvers.toeplitz import ENGINES
 from ..studies.measuring import choose_horizon, reference, timed_solve
-
-Arguments = Mapping[str, Any]  # Each is one value for all the points, or an array with one for each.
-Check = Callable[[str, Any], Any]
-
-
-@dataclass(frozen=True)
-class Results:
-    """A job's columns, and the points that need a message."""
-
-    columns: dict[str, Array]
-    notes: list[tuple[Any, str]] = field(default_factory=list)
-
-
-@dataclass(frozen=True)
-class Job:
-    """A computation, with a check for each of its arguments and the names of its results."""
-
-    compute: Callable[[Lifetime, Arguments, int], Results]
-    required: dict[str, Check]
-    optional: dict[str, Check]
-    results: tuple[str, ...]
-    chunk_sizes: tuple[int, int]  # The least and the most points in a chunk.
-    results_of_option: dict[str, tuple[str, ...]] = field(default_factory=dict)
-    timed: bool = False  # Local chunks then run one at a time.
+from .job import Arguments, Job, Results, alike
+from .renewal_job import RENEWAL
 
 
 def _optimise(policy: Policy, life: Lifetime, arguments: Arguments, size: int) -> Results:
@@ -74,36 +48,13 @@ def _optimise(policy: Policy, life: Lifetime, arguments: Arguments, size: int) -
     return Results(columns, notes)
 
 
-def _alike(size: int, *keys: Any) -> list[np.ndarray]:
-    """Group the points that agree in every key."""
-    groups = [np.arange(size)]
-    for key in filter(np.ndim, keys):
-        groups = [rows[part] for rows in groups for part in split_by(key[rows])]
-    return groups
-
-
-def _renewal(life: Lifetime, arguments: Arguments, size: int) -> Results:
-    laws = StandardForm.of(life, (size,))
-    t, age = arguments["t"] / laws.scale, arguments.get("age", 0.0) / laws.scale
-    tol = flatten(arguments.get("tol", 1e-10), (size,))
-    results = Results({"H": np.empty(size), "density": np.empty(size)})
-    for rows in _alike(size, laws.x, *(key for key in (age, tol) if np.ptp(key))):
-        first = rows[0]
-        with noting(notes := list[str]()):
-            function = renewal(laws.law(laws.x[first]), t[rows].max() or 1.0, tol=tol[first], age=age[first])
-        results.columns["H"][rows] = function(t[rows])
-        results.columns["density"][rows] = function.density(t[rows]) / laws.scale[rows]
-        results.notes.extend((rows, note) for note in notes)
-    return results
-
-
 def _spares(life: Lifetime, arguments: Arguments, size: int) -> Results:
     laws = StandardForm.of(life, (size,))
     t = arguments["t"] / laws.scale
     levels = flatten(arguments["service_level"], (size,))
     units = flatten(arguments.get("units", 1), (size,))
     results = Results({"spares": np.empty(size), "expected_failures": np.empty(size)})
-    for rows in _alike(size, laws.x, t, units):
+    for rows in alike(size, laws.x, t, units):
         demand = Demand.of_new(laws.law(laws.x[rows[0]]), float(t[rows[0]]), int(units[rows[0]]))
         results.columns["spares"][rows], doubtful = demand.stock(levels[rows])
         results.columns["expected_failures"][rows] = demand.mean
@@ -154,13 +105,7 @@ def _policy_job(policy: Policy) -> Job:
 
 
 _OTHER_JOBS = {
-    "renewal": Job(
-        _renewal,
-        required={"t": checks.non_negative},
-        optional={"age": checks.non_negative, "tol": checks.positive},
-        results=("H", "density"),
-        chunk_sizes=(2**12, 2**19),
-    ),
+    "renewal": RENEWAL,
     "spares": Job(
         _spares,
         required={"t": checks.non_negative, "service_level": checks.fraction},
