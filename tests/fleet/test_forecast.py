@@ -183,7 +183,7 @@ def test_a_warranty_chart_and_a_cost_table_are_enough():
     chart = Path(__file__).parents[1] / "cases" / "records" / "warranty_chart.csv"
     found = fr.forecast(pd.DataFrame({"asset": ["part"], "cp": 1, "cf": 2}), 2, 1, records=chart, use="none")
     running = fr.read_records(chart).query("event == 0")
-    H = fr.renewal(fr.Weibull(2.87619, 6.89248), 2, age=running.time.to_numpy())
+    H = fr.renewal(fr.Weibull(1.74275, 13.5090), 2, age=running.time.to_numpy())
     assert_allclose(found.failures.cumsum(), H([[1], [2]]) @ running["count"].to_numpy(), rtol=1e-4)
 
 

@@ -330,6 +330,7 @@ def test_a_list_is_no_table():
 
 
 def test_each_cell_may_show_its_own_decimal_mark(read, caplog):
+    caplog.set_level("INFO", "fastrenewal.reading")
     table = read(f"{HEADER.replace(',', ';')}\na;2,5;10;1;5\nb;1.5;20;1;7\n")
     assert table.numbers("shape").tolist() == [2.5, 1.5]
     assert "both the point and the comma" in caplog.text
