@@ -16,7 +16,6 @@ from ..policies.result import Replacement
 from ..tables import check_destination, check_table_destination, write_table
 from ..tables.opening import Source
 from ..tables.options import input_files
-from ..tables.settings import settings_sheets
 from .forecasting.forecaster import Forecaster
 from .forecasting.periods import length
 from .inputs.checked import Fleet
@@ -78,7 +77,7 @@ class Outputs:
                 ahead,
             )
         if self._out:
-            more = [*([ahead.sheet(reading)] if ahead else []), *settings_sheets(reading)]
+            more = [ahead.sheet(reading)] if ahead else []
             write_table(shown, self._out, reports.plan.notes(shown, reading), more, bom=self._bom)
 
     def _forecast(self, plan: Plan) -> "reports.forecast.Comparison | None":

@@ -5,8 +5,8 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from .. import tables
 from .._core.notes import InputWarning, Reading, recording
-from .._core.spelling import spelled
 from .terminal import notify, say
 
 
@@ -30,8 +30,8 @@ def show(reading: Reading) -> None:
 
 def lines(reading: Reading) -> list[str]:
     """Return the same as lines for a workbook, with the run's settings."""
-    settings = [("The settings of this run:", [spelled(reading.settings)])] if reading.settings else []
-    return [line for heading, lines in _sections(reading) + settings for line in (heading, *lines, "")]
+    read = [line for heading, lines in _sections(reading) for line in (heading, *lines, "")]
+    return read + tables.settings_notes(reading)
 
 
 def _sections(reading: Reading) -> list[tuple[str, list[str]]]:

@@ -1,5 +1,6 @@
 from .columns import Column as Column
 from .options import ReaderOptions as ReaderOptions
+from .settings import settings_notes as settings_notes
 from .table import Table as Table
 from .values import rates as rates
 from .writing.by_suffix import check_table_destination as check_table_destination

@@ -7,11 +7,11 @@ import os
 import tomllib
 from collections.abc import Callable, Mapping
 from datetime import date
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
-import pandas as pd
 import tomli_w
 from python_calamine import CalamineError, CalamineWorkbook
 
@@ -21,7 +21,6 @@ from .._core.quoting import listing
 from .._core.spelling import option, spelled
 from .options import ReaderOptions
 from .writing.files import check_destination, replacing
-from .writing.workbook import Sheet
 
 # One file can serve several commands, each of which passes over the others' keywords.
 OF_COMMANDS = (
@@ -33,7 +32,7 @@ OF_COMMANDS = (
 _UNSAVED = ("out", "report", "plot", "threads", "executor", "settings", "save_settings")
 _FILES = ("records", "lifetimes", "out", "report", "plot")
 _REPLACED_WHOLE = ("records", "intervals")
-_SHEET = "Settings"
+_HEADING = "The settings of this run:"
 _LARGEST_FILE = 1_000_000  # Bytes.
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
@@ -80,31 +79,31 @@ def reads_tables(function: Callable[_Arguments, _Result]) -> Callable[_Arguments
     return run
 
 
-def settings_sheets(reading: Reading) -> list[Sheet]:
-    """Return a workbook's record of the settings, with each value as it would stand in a file."""
-    pairs = [(name, as_toml(value)) for name, value in reading.settings.items()]
-    return [Sheet(_SHEET, pd.DataFrame(pairs, columns=["setting", "value"]))] if pairs else []
+def settings_notes(reading: Reading) -> list[str]:
+    """Return the lines of a workbook's notes that record the settings, as they would stand in a file."""
+    return [_HEADING, *_as_lines(reading.settings), ""] if reading.settings else []
 
 
 def settings_of_workbook(path: Path) -> dict[str, Any]:
     """Return the settings that a workbook of ours records, or none if they cannot be read."""
     try:
-        _header, *pairs = (
-            CalamineWorkbook.from_filelike(io.BytesIO(path.read_bytes()))
-            .get_sheet_by_name(_SHEET)
-            .to_python()
-        )
-        return tomllib.loads("\n".join(f"{name} = {value}" for name, value in pairs))
+        book = CalamineWorkbook.from_filelike(io.BytesIO(path.read_bytes()))
+        notes = [str(row[0]) for row in book.get_sheet_by_name("Read me").to_python()]
+        return tomllib.loads("\n".join(takewhile(bool, notes[notes.index(_HEADING) + 1 :])))
     except (CalamineError, ValueError):
         return {}
 
 
-def as_toml(value: object) -> str:
+def _as_lines(settings: dict[str, Any]) -> list[str]:
+    return [f"{name} = {_as_toml(value)}" for name, value in settings.items()]
+
+
+def _as_toml(value: object) -> str:
     """Return a setting's value as it stands in a file, on one line."""
     if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{as_toml(name)} = {as_toml(each)}" for name, each in value.items()) + "}"
+        return "{" + ", ".join(f"{_as_toml(name)} = {_as_toml(each)}" for name, each in value.items()) + "}"
     if isinstance(value, list):
-        return f"[{', '.join(map(as_toml, value))}]"
+        return f"[{', '.join(map(_as_toml, value))}]"
     return tomli_w.dumps({"value": value}).removeprefix("value = ").strip()
 
 
@@ -154,9 +153,9 @@ def _save(path: Path, settings: dict[str, Any], left_out: list[str]) -> None:
             os.path.relpath(file, path.resolve().parent) if is_relative else Path(file).absolute()
         ).as_posix()
 
-    lines = (f"{name} = {as_toml(value)}\n" for name, value in _with_files(settings, from_folder).items())
+    lines = _as_lines(_with_files(settings, from_folder))
     with replacing(path) as temporary:
-        temporary.write_text("".join(lines), "utf-8")
+        temporary.write_text("\n".join([*lines, ""]), "utf-8")
     if left_out:
         assume(f"{path.name} lacks {listing(left_out)}, since only files, words and numbers can be saved")
 
