@@ -49,6 +49,10 @@ class FleetColumn(Column):
         Whether rows that differ in it may have different optima.
     is_term
         Whether the declaration is all that it takes to read it: it is optional, and needs no other column.
+    is_parameter
+        Whether it is one of some policy's `parameters`, and so is read only in the rows of such a policy.
+    choices
+        The only values that a parameter may have, if it is no share.
     """
 
     help: str = ""
@@ -62,6 +66,17 @@ class FleetColumn(Column):
     time_power: int = 0
     bears_on_optimum: bool = True
     is_term: bool = False
+    is_parameter: bool = False
+    choices: tuple[int, ...] = ()
+
+    @property
+    def wanted(self) -> str:
+        """What a parameter must be, in words."""
+        return " or ".join(map(str, self.choices)) or "a share such as 0.6 or 60%"
+
+    def allows(self, values: Array) -> np.ndarray:
+        """Return a mask of the values that a parameter may have."""
+        return np.isin(values, self.choices) if self.choices else (values >= 0) & (values <= 1)
 
 
 def _column(help: str, **traits: Any) -> Any:
@@ -197,6 +212,18 @@ class RowColumns:
         is_near_scale=True,
         is_term=True,
     )
+    restoration: Array | None = _column(
+        "under imperfect-repair, the share of age that a repair removes",
+        may_be_zero=True,
+        is_share=True,
+        is_parameter=True,
+    )
+    kijima: Array | None = _column(
+        "whether that is of the age since the last repair (1) or of all age (2)",
+        default=1.0,
+        choices=(1, 2),
+        is_parameter=True,
+    )
 
 
 LIFE_TIMES = ("scale", "mean_life", "current_interval")  # Only these have a say in the unit of the results.
@@ -218,3 +245,4 @@ _DECLARED = (
     *(FleetColumn(f"{name}_unit", numeric=False, by_name=False, renamed=False) for name in LIFE_TIMES),
 )
 COLUMNS = {column.name: column for column in _DECLARED}
+PARAMETERS = tuple(column for column in _DECLARED if column.is_parameter)

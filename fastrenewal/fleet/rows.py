@@ -26,7 +26,8 @@ class Rows(RowColumns):
     """Checked columns. `policy` is a position in POLICIES, and `distribution` one in DISTRIBUTIONS.
 
     Positions past the last distribution go on into `own_laws`, which are at unit scale. A `group` is a
-    number, or −1 for none. The two costs include those of downtime.
+    number, or −1 for none. The two costs include those of downtime. A policy's parameter is NaN in
+    the rows of other policies.
     """
 
     number: np.ndarray  # By which a message calls the row.
@@ -54,9 +55,10 @@ class Rows(RowColumns):
         timed = ((column, values) for column, values in self.declared_columns() if column.time_power)
         return replace(self, **{column.name: values * factors**column.time_power for column, values in timed})
 
-    def policy_of(self, row: int) -> Policy:
-        """Return one row's policy."""
-        return list(POLICIES.values())[self.policy[row]]
+    def policy_of(self, row: int | np.ndarray) -> Policy:
+        """Return the policy of a row, or of several that share one, at their values of its parameters."""
+        policy = list(POLICIES.values())[np.ravel(self.policy[row])[0]]
+        return policy.given(**{name: getattr(self, name)[row] for name in policy.parameters})
 
     def where_policy(self, has: Callable[[Policy], bool]) -> np.ndarray:
         """Return a mask of the rows whose policy has a trait."""

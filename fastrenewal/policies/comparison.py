@@ -4,9 +4,10 @@ from collections.abc import Iterable
 
 from numpy.typing import ArrayLike
 
+from .._core.spelling import option
 from ..lifetimes.scipy_law import LifetimeLike
 from .optimise import optimise
-from .registry import policy_named
+from .registry import policies_with, policy_named
 from .result import Replacement
 
 
@@ -19,11 +20,13 @@ def compare_policies(
     policies: Iterable[str] = ("age", "block", "minimal-repair"),
     discount_rate: ArrayLike = 0,
     threads: int | None = None,
+    **parameters: ArrayLike,
 ) -> dict[str, Replacement]:
     """Find the best interval under each of several policies, by name.
 
-    Minimal repair prices a failure at `repair_cost`, or else at `failure_cost`. The other arguments, the
-    results and their accuracy are those of `block_replacement`.
+    A policy that repairs prices a failure at `repair_cost`, or else at `failure_cost`. Further keywords go to
+    the policies that have them: name "imperfect-repair" among the `policies`, and give its `restoration`. The
+    other arguments, the results and their accuracy are those of `block_replacement`.
 
     Examples
     --------
@@ -33,8 +36,20 @@ def compare_policies(
     {'age': 493, 'block': 478, 'minimal-repair': 644}
     """
     chosen = [policy_named(name, "policies") for name in dict.fromkeys(policies)]
+    for name in parameters:
+        if not any(name in policy.parameters for policy in chosen):
+            raise _unused(name)
     results = {}
     for policy in chosen:
+        own = {name: value for name, value in parameters.items() if name in policy.parameters}
         cost = failure_cost if policy.renews or repair_cost is None else repair_cost
-        results[policy.name] = optimise(policy, life, preventive_cost, cost, threads, discount_rate)
+        results[policy.name] = optimise(
+            policy.given(**own), life, preventive_cost, cost, threads, discount_rate
+        )
     return results
+
+
+def _unused(name: str) -> Exception:
+    if owners := policies_with(name):
+        return ValueError(f"{option(name)} applies only to the policy {' or '.join(owners)}")
+    return TypeError(f"compare_policies() got an unexpected keyword argument {name!r}")

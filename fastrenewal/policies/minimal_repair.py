@@ -35,6 +35,7 @@ class MinimalRepair(Policy):
     title = "Minimal repair"
     rule = "Replace every {}, and only repair the failures in between."
     renews = False
+    restoration = 0.0
     first_valley_wins = True
     is_classical = True
 

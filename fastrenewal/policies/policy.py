@@ -8,12 +8,16 @@ the fleet plans are common to all.
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
+from types import MappingProxyType
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from .._core.checks import Array, Values
+from .._core.spelling import option
 from ..lifetimes.base import Lifetime
 from ..simulation.estimate import Estimate
 from ..simulation.streams import Run
@@ -32,6 +36,13 @@ class Cycle:
     error: float
 
 
+class Parameter(NamedTuple):
+    """A number that a policy takes besides the costs. It is no time, and has no default if that is None."""
+
+    check: Callable[[str, Any], Values]
+    default: float | None = None
+
+
 class Policy(ABC):
     """A rule that renews a unit after an interval T."""
 
@@ -45,12 +56,34 @@ class Policy(ABC):
     dearest = WIDEST_COST_RATIO  # The cost ratio from which no replacement pays.
     first_valley_wins = False  # Whether that is known to be the lowest, for each family of the lattice.
     is_classical = False  # Whether our shipped tables and formulas are its own, and it needs wear to pay.
+    parameters: Mapping[str, Parameter] = MappingProxyType({})  # Each is an attribute, and a fleet column.
+    restoration: Any = 1.0  # The share of its age that a unit loses at a failure,
+    kijima: Any = 1  # of the age since the last failure (1), or of all its age (2).
 
     def __init_subclass__(cls) -> None:
         # A subclass may have another cycle than its parent, so it inherits no short cut.
         for name in ("first_valley_wins", "is_classical", "when_unplanned", "discounted_failure_rate"):
             if name not in vars(cls):
                 setattr(cls, name, vars(Policy)[name])
+
+    def given(self, **values: Any) -> Self:
+        """Return the policy at these values of its `parameters`. An array has one for each row of a batch."""
+        for name in values.keys() - self.parameters.keys():
+            raise ValueError(f"the policy {self.name!r} has no {option(name)}")
+        if not self.parameters:
+            return self
+        other = copy(self)
+        for name, parameter in self.parameters.items():
+            value = values.get(name, parameter.default)
+            if value is None:
+                raise ValueError(f"the policy {self.name!r} needs {option(name)}")
+            setattr(other, name, parameter.check(name, value))
+        return other
+
+    @property
+    def arguments(self) -> dict[str, Values]:
+        """The values of its `parameters`."""
+        return {name: getattr(self, name) for name in self.parameters}
 
     @property
     def when_unplanned(self) -> "Policy":

@@ -19,3 +19,8 @@ def register(policy: Policy) -> None:
 def policy_named(name: str, argument: str = "policy") -> Policy:
     """Return the policy that the user's `argument` names."""
     return POLICIES[checks.choice(argument, name, POLICIES)]
+
+
+def policies_with(parameter: str) -> list[str]:
+    """Return the names of the policies that have a parameter."""
+    return [name for name, policy in POLICIES.items() if parameter in policy.parameters]

@@ -18,6 +18,7 @@ def simulate_cost_rate(
     *,
     seed: Seed,
     threads: int | None = None,
+    **parameters: float,
 ) -> Estimate:
     """Estimate the long-run cost per unit of time of a policy, as total cost over total time.
 
@@ -34,6 +35,8 @@ def simulate_cost_rate(
         The number of cycles. Memory does not grow with it.
     seed, threads
         As in `simulate_sum`.
+    **parameters
+        The policy's own, such as the `restoration` and `kijima` of `imperfect_repair`.
 
     Notes
     -----
@@ -55,7 +58,9 @@ def simulate_cost_rate(
     >>> print(f"{rate.value:.1f} ± {rate.standard_error:.3f}")
     6.0 ± 0.005
     """
-    return policy_named(policy).simulate(
+    values = {name: checks.single(name, value, checks.finite) for name, value in parameters.items()}
+    chosen = policy_named(policy).given(**values)
+    return chosen.simulate(
         single_lifetime("life", life),
         checks.single("interval", interval, _positive_or_infinite),
         checks.single("preventive_cost", preventive_cost),

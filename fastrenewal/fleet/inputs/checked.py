@@ -16,11 +16,12 @@ from ...tables import Table
 from ...tables.names import likeness
 from ...tables.values.by_row import ByRow
 from ...tables.values.conversion import UNSTATED
-from ..columns import COLUMNS, WIDEST_RATIO
+from ..columns import COLUMNS, PARAMETERS, WIDEST_RATIO
 from ..fitted.fits import Fits
 from ..request import Request
 from ..rows import Rows
 from .given_laws import GivenLaws
+from .parameters import checked_parameters
 from .row_checks import RowChecks
 from .terms import TermsReader
 from .units import FleetUnits
@@ -79,6 +80,7 @@ def check_rows(table: Table, fits: Fits | None, given: GivenLaws | None, request
         current_interval=cells.number("current_interval"),
         count=np.nan_to_num(cells.number("count"), nan=COLUMNS["count"].default),
     )
+    rows = replace(rows, **checked_parameters(cells, rows.policy, _fitted_parameters(fits)))
     cells.number("usage_per_year")
     units = FleetUnits(table, vars(rows), cells.valid, fits, given.units if given else UNSTATED)
     converted = {name: getattr(rows, name) * by for name, by in units.factors.items() if (by != 1).any()}
@@ -137,6 +139,14 @@ def _laws(cells: RowChecks, fits: Fits | None, given: GivenLaws | None) -> dict[
     }
 
 
+def _fitted_parameters(fits: Fits | None) -> dict[str, Array]:
+    """Return, by row, each parameter of a policy that the fits have as an attribute."""
+    if not fits:
+        return {}
+    names = [column.name for column in PARAMETERS if hasattr(fits, column.name)]
+    return {name: fits.by_row(getattr(fits, name)) for name in names}
+
+
 def _with_scales(cells: RowChecks, rows: Rows) -> Rows:
     """Give a row that has a mean life and no scale the scale at which its law has that mean."""
     needed = cells.valid & np.isnan(rows.scale)
@@ -178,7 +188,7 @@ def _shown_numbers(cells: RowChecks) -> dict[str, Any]:
     """Return the columns that were converted, in which a cell that is no number stays as it was typed."""
     table, shown = cells.table, dict(cells.shown)
     for name, values in cells.shown.items():
-        if name in table and np.isnan(values).any():
+        if name in table and values.dtype != object and np.isnan(values).any():
             unread = np.isnan(values) & (table.text(name) != "").to_numpy(bool)
             if unread.any():
                 shown[name] = np.where(unread, table.column(name).to_numpy(object), values)

@@ -13,6 +13,7 @@ from ...tables.evidence import Evidence
 from ...tables.opening import Source, blaming, check_pointers, open_table
 from ..columns import COLUMNS
 from ..request import Request
+from .parameters import without_unused_parameters
 from .rules import settle_fleet
 
 
@@ -33,7 +34,7 @@ def read_tables(source: Source, request: Request) -> tuple[Table, Table | None]:
         records = as_one_table(files)
     usual_policy = request.policy or next(iter(POLICIES))
     with blaming(table.title):
-        table = settle_fleet(table, usual_policy)
+        table = without_unused_parameters(settle_fleet(table, usual_policy), usual_policy)
         _tell_defaults(table, usual_policy)
     return table, records
 

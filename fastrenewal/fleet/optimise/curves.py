@@ -128,7 +128,7 @@ def _batches_of(rows: Rows, threads: int) -> Iterator[tuple[np.ndarray, CostCurv
     """Yield the rows of each batch, and their curves, which heed no limit."""
     ratios, is_narrow = rows.preventive_cost / rows.failure_cost, _narrow_rows(rows)
     for members, life in rows.laws(apart=rows.policy):
-        batch = Batch(rows.policy_of(members[0]), life, members.shape, threads, units=rows.scale[members])
+        batch = Batch(rows.policy_of(members), life, members.shape, threads, units=rows.scale[members])
         rates = 0.0 if rows.discount_rate is None else rows.discount_rate[members]
         narrow = is_narrow[members]
         yield members, CostCurves(batch, ratios[members], rates, narrow if narrow.any() else None)
