@@ -50,8 +50,8 @@ class Outlook(ABC):
         self._life, self._interval, self._times, self._rate = life, interval, times[:, None], rate
         self._horizon = float(times[-1])
 
-    def events(self, ages: Array, due: Array) -> Events:
-        """Follow units at these ages."""
+    def events(self, ages: Array, due: Array, virtual_ages: Array | None = None) -> Events:
+        """Follow units at these ages. Only imperfect repair makes their `virtual_ages` differ from those."""
         return self._follow(np.where(due > 0, ages, 0.0), due)
 
     @abstractmethod
@@ -98,10 +98,13 @@ class CalendarOutlook(Outlook):
         return self._failures(np.zeros(lengths.shape[1]), lengths)
 
     def _follow(self, ages: Array, due: Array) -> Events:
+        return self._with_cycles(self._failures(ages, np.minimum(self._times, due)), due)
+
+    def _with_cycles(self, first: Failures, due: Array) -> Events:
+        """Add all that follows to the failures that come before the units are due."""
         has_come, since = self._since_due(due)
         interval = self._interval if has_come.any() else self._horizon
         cycles, rest = place(since, interval)
-        first = self._failures(ages, np.minimum(self._times, due))
         whole = self._failures_of_new(np.full((1, 1), min(interval, self._horizon) * cycles.any()))
         last = self._failures_of_new(rest)
         # The discount factors: from today to when a unit is due, and from then to the starts of its cycles.
@@ -110,11 +113,19 @@ class CalendarOutlook(Outlook):
         of_cycles = cycles * special.exprel(-per_cycle * cycles) / special.exprel(-per_cycle)
         at_last = np.exp(-per_cycle * cycles)
         parts = (first, np.ones(cycles.shape)), (whole, cycles), (last, has_come)
+        most = max((part.tails.shape[-1] for part, _ in parts if part.tails is not None), default=0)
         return Events(
             first.expected + cycles * whole.expected + last.expected,
             has_come + cycles,
             first.discounted + at_due * (of_cycles * whole.discounted + at_last * last.discounted),
             at_due * (of_cycles + at_last),
-            first.error + whole.error,
-            [(part.tails, copies) for part, copies in parts if part.tails is not None],
+            first.error + max(whole.error, last.error),
+            [(padded(part.tails, most), copies) for part, copies in parts if part.tails is not None],
         )
+
+
+def padded(tails: Array, size: int) -> Array:
+    """Extend the tails P(N ≥ k), which run along the last axis, with zeros."""
+    if tails.shape[-1] == size:
+        return tails
+    return np.concatenate([tails, np.zeros((*tails.shape[:-1], size - tails.shape[-1]))], axis=-1)
