@@ -1,0 +1,99 @@
+"""Kijima's second model, in which a repair undoes a share of all wear.
+
+The rate of failures is the first failure's density, from the law itself, plus the rate of the later ones,
+from the generator of the virtual age. That is the generator's whole rate less its own rate of first
+failures, so that its errors at a kink or a singularity of the density largely cancel.
+
+References
+----------
+Kijima, "Some results for repairable systems with general repair".
+"""
+
+import math
+
+import numpy as np
+
+from ..._core.checks import Array
+from ..._core.piecewise import Piecewise
+from ...lifetimes.base import Lifetime
+from ...lifetimes.residual import residual
+from ...lifetimes.traits import cdf_error, typical_life
+from .age_panels import age_breaks
+from .generator import Generator, discretise
+from .propagation import fit_series, propagate
+from .solution import Repairs
+
+# Each attempt's terms on a panel of age, and its panels to a doubling of time.
+_ATTEMPTS = ((8, 4), (10, 4), (14, 8), (20, 16), (30, 32), (44, 64), (64, 64))
+_MOST_UNKNOWNS = 640  # A solve of this size takes about a second.
+_ROUNDING = 1e-13
+_STATIONARY_TERMS = 24
+_MOST_STATIONARY_UNKNOWNS = 1500
+_NO_FAILURES = 1e-14  # Per typical life: what is left of a rate of zero when the ages are cut off.
+
+
+def solve(life: Lifetime, horizon: float, restoration: float, tol: float, age: float = 0.0) -> Repairs:
+    """Solve with ever more terms, until two solutions agree to `tol` or the next would be too slow."""
+    first = residual(life, age)
+    with np.errstate(all="ignore"):
+        breaks = age_breaks(life, restoration, horizon, age)
+        later, error = _refined(life, restoration, breaks, horizon, tol, age)
+
+    def failures(t: Array) -> Array:
+        failed = first.cdf(t)
+        return np.asarray(failed + np.where(failed > 0, np.maximum(later.integral_to(t), 0.0), 0.0))
+
+    def rates(t: Array) -> Array:
+        return np.asarray(first.pdf(t) + np.where(first.cdf(t) > 0, np.maximum(later(t), 0.0), 0.0))
+
+    kinks = [kink for kink in first._kinks() if kink < horizon]
+    return Repairs(failures, rates, np.union1d(later.breaks, kinks), max(error, cdf_error(first), _ROUNDING))
+
+
+def long_run_rate(life: Lifetime, restoration: float) -> float:
+    """Return the limit r of the rate of failures: G·u + λ = r for some function u of the age."""
+    with np.errstate(all="ignore"):
+        breaks = age_breaks(life, restoration, math.inf)
+        terms = min(_STATIONARY_TERMS, _MOST_STATIONARY_UNKNOWNS // breaks.size)
+        generator = discretise(life, restoration, breaks, terms)
+    matrix = -(generator.survival + generator.jumps)
+    matrix[:, 1] = generator.one  # A constant may be added to u, so r takes the place of one coefficient.
+    scales = np.abs(matrix[:, 2:]).max(axis=1)
+    scales[scales == 0] = 1.0
+    rate = float(np.linalg.solve(matrix / scales[:, None], generator.hazard / scales)[1])
+    return rate if rate * typical_life(life) > _NO_FAILURES else 0.0
+
+
+def _refined(
+    life: Lifetime, restoration: float, breaks: Array, horizon: float, tol: float, age: float
+) -> tuple[Piecewise, float]:
+    """Return the rate of the failures after the first, and the error of their expected number."""
+    (terms, panels), *attempts = _ATTEMPTS
+    affordable = [attempt for attempt in attempts if attempt[0] * (breaks.size - 1) <= _MOST_UNKNOWNS]
+    coarse = None
+    for finer_terms, finer_panels in affordable or attempts[:1]:
+        generator = discretise(life, restoration, breaks, finer_terms, age)
+        coarse = coarse or _later_rate(generator.truncated(terms), horizon, panels)
+        fine = _later_rate(generator, horizon, finer_panels)
+        error = max(_distance(coarse, fine), fine.error)
+        if error <= max(tol, _ROUNDING):
+            break
+        coarse = fine
+    return fine, error if error < math.inf else math.inf
+
+
+def _later_rate(generator: Generator, horizon: float, panels: int) -> Piecewise:
+    """Tabulate the rate of the failures after the first. ``error`` is what the table adds to that of H."""
+    matrices = np.array([generator.survival + generator.jumps, generator.survival])
+    breaks, (every, first) = propagate(matrices, generator.start, generator.hazard, horizon, panels)
+    series, misses = fit_series(every - first)
+    widths = np.diff(breaks)
+    failures = np.cumsum(widths * every.mean(axis=1))
+    return Piecewise(breaks, series, float(np.max(widths * misses / np.maximum(failures, 1.0))))
+
+
+def _distance(coarse: Piecewise, fine: Piecewise) -> float:
+    """Return the greatest difference of two rates' integrals, relative to max(1, integral)."""
+    times = np.concatenate([fine.breaks, (fine.breaks[:-1] + fine.breaks[1:]) / 2])
+    failures = fine.integral_to(times)
+    return float(np.max(np.abs(coarse.integral_to(times) - failures) / np.maximum(failures, 1.0)))
