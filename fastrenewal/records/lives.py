@@ -34,7 +34,10 @@ class Lives:
         it is surely ``in_service`` or surely ``replaced``. Its index is the table position of the row that
         ended the life, or began one that still runs. A log adds the number of its ``unit``, the days or
         readings of its ``start`` and ``end``, the position ``start_row`` of the entry that began it, and
-        how long it began ``since`` its unit's first entry.
+        how long it began ``since`` its unit's first entry. For units that are repaired, it adds the number
+        of the ``history``, which runs from new to the next replacement, and the ``start_age`` in that, in
+        days or readings. Unless ``is_age_known``, that age counts from the unit's first entry. The entries
+        at the end of a life may hold several ``failures``.
     units
         For each asset, the unit of its times, if that is known. With `as_asked`, it is the option's.
     modes

@@ -1,6 +1,8 @@
 """A table of failure records in any layout, as lives."""
 
+import os
 from functools import partial
+from pathlib import Path
 from typing import Unpack
 
 import pandas as pd
@@ -85,6 +87,13 @@ def _read(source: Sources, options: ReaderOptions) -> Lives:
     else:
         tell(f"times are in the table's own unit, which it does not name; {option('time_unit')} names it")
     return lives
+
+
+def asset_names(lives: Lives, source: Sources) -> list[str]:
+    """Return the assets' names. Records that name none take the name of the first file."""
+    first = source if isinstance(source, pd.DataFrame | str | os.PathLike) else source[0]
+    nameless = "" if isinstance(first, pd.DataFrame) else Path(first).stem
+    return [name or nameless for name in lives.units]
 
 
 def one_spelling(names: pd.Series, nameless: str = "") -> pd.Series:

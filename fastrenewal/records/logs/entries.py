@@ -66,8 +66,10 @@ def in_order(log: pd.DataFrame) -> pd.DataFrame:
 def as_events(log: pd.DataFrame, table: Table) -> pd.DataFrame:
     """Make one event of sorted entries at one moment, or within ``merge_within`` of the one before.
 
-    It takes place at the first of them, and is a failure if any of them is.
+    It takes place at the first of them, and is a failure if any of them is. It ``renews`` the unit if any of
+    them is no failure, and has the number of those that are as its ``failures``.
     """
+    log = log.assign(renews=log.event == 0, failures=(log.event == 1).astype(np.int32))
     within = _merging_span(table)
     is_near = log.time - log.start.shift() <= within + _ROUNDING
     follows = (is_near & (log.unit == log.unit.shift()) & ~log.closing).to_numpy()
@@ -88,6 +90,8 @@ def as_events(log: pd.DataFrame, table: Table) -> pd.DataFrame:
         start=np.maximum.reduceat(starts, firsts) if "restarted" in table else starts[firsts],
         opening=np.logical_or.reduceat(log.opening.to_numpy(), firsts),
         retired=_stay_retired(log, firsts, lasts),
+        renews=np.logical_or.reduceat(log.renews.to_numpy(), firsts),
+        failures=np.add.reduceat(log.failures.to_numpy(), firsts),
     )
 
 

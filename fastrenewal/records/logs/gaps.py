@@ -18,6 +18,10 @@ from .entries import as_events, as_of, entries_of, in_order
 from .filtering import warn_of_joined_lives
 
 _FEWEST_LATER_LIVES = 3  # To tell that the first ones are too long.
+_OWN_COLUMNS = (
+    *("event", "in_service", "unit", "start", "end", "start_row"),
+    *("history", "start_age", "is_age_known", "failures"),
+)
 
 
 def lives_of_log(records: pd.DataFrame, table: Table) -> pd.DataFrame:
@@ -36,17 +40,31 @@ def lives_of_log(records: pd.DataFrame, table: Table) -> pd.DataFrame:
     warn_of_joined_lives(events, table)
 
     origin = events.groupby("unit").time.transform("first") if "date" in table else 0.0
-    events = events.assign(origin=origin)
+    events = _with_histories(events.assign(origin=origin), table)
     ended, running = _between_events(events, table), _since_last_event(events, table)
     lives = pd.concat([ended, running[ended.columns]], ignore_index=True)
     if is_bad.any():
         lives = without_unknowable(lives.sort_values(["unit", "start", "end"]), log[~is_late], table)
     kept = records[["count", "asset", "replaced"]].loc[lives.row.to_numpy()]
-    own = {
-        name: lives[name].to_numpy() for name in ("event", "in_service", "unit", "start", "end", "start_row")
-    }
+    own = {name: lives[name].to_numpy() for name in _OWN_COLUMNS}
     ages = {"time": own["end"] - own["start"], "since": own["start"] - lives.origin.to_numpy()}
     return kept.assign(**own, **ages, entry=0.0, last_working=math.nan)
+
+
+def _with_histories(events: pd.DataFrame, table: Table) -> pd.DataFrame:
+    """Add the ``history`` that each event begins or continues, and the ``start_age`` of the life after it.
+
+    A history runs from new to the next replacement, through any repairs. Standing still adds no age.
+    """
+    is_first = events.unit != events.unit.shift()
+    stop_before = (events.start - events.time).fillna(0.0).shift(fill_value=0.0).mask(is_first, 0.0)
+    clock = events.time - stop_before.groupby(events.unit).cumsum()
+    when_new = clock.where(events.renews).groupby(events.unit).ffill()
+    return events.assign(
+        history=(is_first.astype(np.int32) + events.renews).cumsum(),
+        start_age=clock - when_new.fillna(events.origin),
+        is_age_known=when_new.notna() | ("date" not in table),
+    )
 
 
 def _tell_account(table: Table, idle: int, merged: int, late: int, bad: int) -> None:
@@ -64,7 +82,10 @@ def _tell_account(table: Table, idle: int, merged: int, late: int, bad: int) -> 
 def _between_events(events: pd.DataFrame, table: Table) -> pd.DataFrame:
     """Return the lives that the events end."""
     is_first = events.unit != events.unit.shift()
-    lives = events[["row", "unit", "event", "origin"]].assign(
+    lives = events[["row", "unit", "event", "origin", "failures"]].assign(
+        history=events.history - events.renews,
+        start_age=events.start_age.shift().mask(is_first, 0.0),
+        is_age_known=events.is_age_known.shift(fill_value=True) | is_first,
         start=events.start.shift().mask(is_first, 0.0),
         end=events.time,
         start_row=events.row.shift(fill_value=0).mask(is_first, events.row),
@@ -121,7 +142,7 @@ def _since_last_event(events: pd.DataFrame, table: Table) -> pd.DataFrame:
         rows = named_rows(table, last.row[is_down].to_numpy())
         tell(f"{table.title}: no restart follows the stop in {rows}, so no life does")
         last = last[~is_down]
-    running = last.assign(end=last.start, start_row=last.row, event=0.0, in_service=True)
+    running = last.assign(end=last.start, start_row=last.row, event=0.0, failures=0, in_service=True)
     if (today := as_of(table)) is not None:
         return running.assign(end=np.maximum(today, last.start))
     if "date" in table:
