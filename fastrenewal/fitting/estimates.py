@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .._core.checks import Array
+from .._core.checks import Array, Values
 from .._core.spelling import Placeholder, option
 from ..lifetimes.laws.distribution import Distribution
 from ..lifetimes.laws.forms import ONE_AGE
@@ -32,6 +32,7 @@ class Estimates:
 
     The rows of the parameters are the `shape`, the `scale` and any further ones. A sample on which Newton's
     method fails, or which may have several peaks, takes the form's scan if it has one, or else more starts.
+    A `confidence` is one for all the samples asked about, or one for each.
     """
 
     @np.errstate(all="ignore")
@@ -75,47 +76,49 @@ class Estimates:
         self.aic = 2 * self._free.sum() - 2 * self.log_likelihood
 
     @np.errstate(all="ignore")
-    def shape_interval(self, numbers: np.ndarray, confidence: float) -> Array:
+    def shape_interval(self, numbers: np.ndarray, confidence: Values) -> Array:
         """Return the low and the high ends for some samples that have a fit."""
         if self.fixed_shape:
             return np.full((2, numbers.size), self.fixed_shape)
-        drop = drop_of(confidence)
+        drop = _drops(confidence, numbers)
         ends = self._extremes(numbers, drop, itemgetter(1))
         for at in np.flatnonzero(np.isnan(ends).any(axis=0)).tolist():
             if self.form.scan:
-                ends[:, at] = self._scan(numbers[at]).steepness_range(drop)
+                ends[:, at] = self._scan(numbers[at]).steepness_range(drop[at])
             else:
-                point, is_open = self._edge(numbers[[at]], drop)
+                point, is_open = self._edge(numbers[[at]], drop[[at]])
                 ends[:, at] = _range(point[1, 0], is_open[0], self.peaks.point[1, numbers[at]])
         return np.sort(np.exp(self.form.shape_power * ends), axis=0)
 
     @np.errstate(all="ignore")
-    def age_interval(self, numbers: np.ndarray, share: float | None, confidence: float) -> Array:
+    def age_interval(self, numbers: np.ndarray, share: float | None, confidence: Values) -> Array:
         """Return the ends for the age by which a share has failed, or with None for the scale."""
         if self._free.sum() == 1:
             in_scales = self.law.from_columns(self.fixed_shape, 1.0).ppf(share) if share else 1
             return self._scale_ends(numbers, confidence) * in_scales
-        drop, reference = drop_of(confidence), self.samples.reference[numbers]
+        drop, reference = _drops(confidence, numbers), self.samples.reference[numbers]
         log_age = partial(self.form.log_quantile, share) if share else self.form.log_scale
         ends = np.exp(reference + self._extremes(numbers, drop, log_age))
         is_vague = (self.peaks.covariance[1, 1, numbers] > _VAGUE) & (self.form.size == 2)
         for at in np.flatnonzero(np.isnan(ends).any(axis=0) | is_vague).tolist():
             if self.form.scan:
-                ends[:, at] = self._scan(numbers[at]).age_range(-math.log1p(-share) if share else 1.0, drop)
+                ends[:, at] = self._scan(numbers[at]).age_range(
+                    -math.log1p(-share) if share else 1.0, drop[at]
+                )
             else:
-                point, is_open = self._edge(numbers[[at]], drop)
+                point, is_open = self._edge(numbers[[at]], drop[[at]])
                 logs = np.log(np.exp(reference[at] + log_age(point[:, 0])))  # Infinite where no float holds.
                 low, high = np.exp(_range(logs, is_open[0], np.median(logs)))
                 ends[:, at] = np.fmin(low, ends[0, at]), np.fmax(high, ends[1, at])
         return ends
 
     @np.errstate(all="ignore")
-    def edge(self, numbers: np.ndarray, confidence: float) -> Array:
+    def edge(self, numbers: np.ndarray, confidence: Values) -> Array:
         """Return the parameters around each region of two coordinates, as (parameter, sample, point)."""
         if self._free.sum() == 1:
             scales = self._scale_ends(numbers, confidence).T.repeat(EDGE_POINTS // 2, axis=1)
             return np.array([np.full(scales.shape, self.fixed_shape), scales])
-        point, _ = self._edge(numbers, drop_of(confidence))
+        point, _ = self._edge(numbers, _drops(confidence, numbers))
         return self.form.parameters(point, self.samples.reference[numbers, None])
 
     @np.errstate(all="ignore")
@@ -180,12 +183,12 @@ class Estimates:
         self.causes[is_refused & (self.causes == "")] = cause
         self.parameters[:, self.causes != ""] = self.log_likelihood[self.causes != ""] = math.nan
 
-    def _extremes(self, numbers: np.ndarray, drop: float, figure: Figure) -> Array:
+    def _extremes(self, numbers: np.ndarray, drop: Array, figure: Figure) -> Array:
         """Return a figure's profile limits; NaN where Newton's method fails, or is not to be trusted."""
         ends = np.empty((2, numbers.size))
         for at, part in self._parts(numbers):
             top = self.peaks.take(numbers[at])
-            ends[:, at] = [figure(search.extreme(part, top, drop, figure, side)) for side in (-1, 1)]
+            ends[:, at] = [figure(search.extreme(part, top, drop[at], figure, side)) for side in (-1, 1)]
         ends[:, np.isin(numbers, list(self._scans))] = math.nan
         if self.form.size > 2:  # No edge is traced then, so a profile that never falls so far is open.
             return np.where(np.isnan(ends), [[-math.inf], [math.inf]], ends)
@@ -204,23 +207,23 @@ class Estimates:
             found[at] = search.distances(part, top, along, drops[at], self._furthest(top, along))
         return found
 
-    def _edge(self, numbers: np.ndarray, drop: float) -> tuple[Array, np.ndarray]:
+    def _edge(self, numbers: np.ndarray, drop: Array) -> tuple[Array, np.ndarray]:
         """Return points around the regions, as (coordinate, sample, point), and which stop short."""
         every = numbers.repeat(EDGE_POINTS)
         top, angles = self.peaks.take(every), np.tile(np.arange(EDGE_POINTS) * ANGLE, numbers.size)
         direction = search.directions(top, np.array([np.cos(angles), np.sin(angles)]))
-        radii = self._radii(every, direction, drop)
+        radii = self._radii(every, direction, drop.repeat(EDGE_POINTS))
         is_open = radii > (1 - 1e-6) * self._furthest(top, direction)
         return (top.point + radii * direction).reshape(2, -1, EDGE_POINTS), is_open.reshape(-1, EDGE_POINTS)
 
-    def _radii(self, numbers: np.ndarray, direction: Array, drop: float) -> Array:
+    def _radii(self, numbers: np.ndarray, direction: Array, drop: Array) -> Array:
         """Find each region's radius at ever more angles, until its Fourier series can supply the rest."""
         places = np.arange(numbers.size).reshape(-1, EDGE_POINTS)
         logs, rough = np.zeros(places.shape), np.arange(len(places))
         stride = EDGE_POINTS // 16
         wanted = places[:, ::stride].ravel()
         while rough.size:
-            logs.flat[wanted] = np.log(self._distances(numbers[wanted], direction[:, wanted], drop))
+            logs.flat[wanted] = np.log(self._distances(numbers[wanted], direction[:, wanted], drop[wanted]))
             if stride == 1:
                 break
             series = np.fft.rfft(logs[rough, ::stride], norm="forward")
@@ -230,14 +233,15 @@ class Estimates:
             wanted = places[rough, stride :: 2 * stride].ravel()
         return np.exp(logs.ravel())
 
-    def _scale_ends(self, numbers: np.ndarray, confidence: float) -> Array:
+    def _scale_ends(self, numbers: np.ndarray, confidence: Values) -> Array:
         """Return the limits of a scale that is the only free parameter."""
         ends, is_weibayes = np.empty((2, numbers.size)), self._is_weibayes[numbers]
         exact, others = numbers[is_weibayes], numbers[~is_weibayes]
-        most = special.gammaincinv(self.samples.failures[exact] + 1, confidence)
-        fewest = np.nan_to_num(special.gammainccinv(self.samples.failures[exact], confidence))
+        levels = np.broadcast_to(confidence, numbers.size)
+        most = special.gammaincinv(self.samples.failures[exact] + 1, levels[is_weibayes])
+        fewest = np.nan_to_num(special.gammainccinv(self.samples.failures[exact], levels[is_weibayes]))
         ends[:, is_weibayes] = self._weibayes(exact, most), self._weibayes(exact, fewest)
-        upward = np.array([[math.sqrt(2 * drop_of(confidence))], [0.0]]).repeat(others.size, axis=1)
+        upward = np.array([np.sqrt(2 * _drops(levels[~is_weibayes], others)), np.zeros(others.size)])
         ends[:, ~is_weibayes] = [self.displaced(others, side * upward)[1] for side in (1, -1)]
         return ends
 
@@ -256,6 +260,10 @@ def no_failure(fixing_the_shape: str) -> str:
 def drop_of(confidence: float) -> float:
     """Return half the chi-squared quantile with one degree of freedom."""
     return float(special.erfinv(confidence) ** 2)
+
+
+def _drops(confidence: Values, numbers: np.ndarray) -> Array:
+    return np.broadcast_to(special.erfinv(confidence) ** 2, numbers.size)
 
 
 def _range(values: Array, is_open: np.ndarray, middle: float) -> tuple[float, float]:

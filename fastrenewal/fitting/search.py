@@ -69,7 +69,7 @@ def peaks(likelihoods: Likelihoods, start: Array) -> Peaks:
     return Peaks(point, np.where(is_peak, height, math.nan), covariance)
 
 
-def extreme(likelihoods: Likelihoods, top: Peaks, drop: float, figure: Figure, side: int) -> Array:
+def extreme(likelihoods: Likelihoods, top: Peaks, drop: Array, figure: Figure, side: int) -> Array:
     """Return the point `drop` below each peak at which a figure is greatest (`side` 1) or least (−1), or NaN.
 
     The figure there is a limit of its profile likelihood, and its gradient is in line with the likelihood's.
@@ -82,7 +82,7 @@ def extreme(likelihoods: Likelihoods, top: Peaks, drop: float, figure: Figure, s
     stages = 1 if free.size == 2 else _STAGES
     pivot = np.nan_to_num(abs(slopes)).mean(axis=1).argmax()  # A coordinate on which the figure depends.
 
-    def advance(fall: float, part: Likelihoods, point: Array, columns: np.ndarray) -> Array:
+    def advance(fall: Array, part: Likelihoods, point: Array, columns: np.ndarray) -> Array:
         height, gradient, hessian = _unpacked(part.jet(point), free)
         _, slopes, bends = _unpacked(by_differences(figure, point), free)
         # The gradients are in line where all their cross products with the pivot's coordinate vanish.
@@ -90,7 +90,7 @@ def extreme(likelihoods: Likelihoods, top: Peaks, drop: float, figure: Figure, s
         jacobian = slopes[:, None] * hessian[pivot] + gradient[pivot] * bends + held
         jacobian -= gradient[:, None] * bends[pivot] + slopes[pivot] * hessian
         # The pivot's own always does, which leaves its row to the contour.
-        residuals[pivot] = height - top.height[columns] + fall
+        residuals[pivot] = height - top.height[columns] + fall[columns]
         jacobian[pivot] = gradient
         step = -_solve(jacobian, residuals)
         step /= abs(step[free] / errors[:, columns]).max(axis=0, initial=1)

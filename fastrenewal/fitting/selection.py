@@ -33,10 +33,13 @@ def checked_choice(distribution: object, shape: object) -> tuple[str, float | No
 class Selection:
     """The fits of one `distribution`, or of the "best" by AIC. `chosen` has each sample's place in `laws`.
 
-    The `laws` are all the named ones, in order. The other attributes are those of `Estimates`.
+    The `laws` are all the named ones, in order. The other attributes are those of `Estimates`. If `chosen`
+    is given, each sample keeps that law, whether or not it is the best.
     """
 
-    def __init__(self, samples: Samples, distribution: str, shape: float | None) -> None:
+    def __init__(
+        self, samples: Samples, distribution: str, shape: float | None, chosen: np.ndarray | None = None
+    ) -> None:
         self.samples, self.distribution, self.fixed_shape = samples, distribution, shape
         self.is_best = distribution == "best"
         self.laws = list(DISTRIBUTIONS.values())
@@ -45,7 +48,10 @@ class Selection:
         fits = list(self._estimates.values())
         self.aics = np.array([each.aic for each in fits])  # As (law tried, sample).
         best = np.nan_to_num(self.aics, nan=math.inf).argmin(axis=0)
-        self.chosen = np.array([self.laws.index(law) for law in tried])[best]
+        places = np.array([self.laws.index(law) for law in tried])
+        if chosen is not None:
+            best = (places[:, None] == chosen).argmax(axis=0)
+        self.chosen = places[best]
         self.causes, self.parameters, self.log_likelihood, self.aic = (
             best.choose([getattr(each, name) for each in fits])
             for name in ("causes", "parameters", "log_likelihood", "aic")

@@ -1,7 +1,7 @@
 """What a check looks at: the lives, and the fits that were made of them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -60,6 +60,20 @@ class FittedLives:
         seen, expected = ages.failures_up_to(HIGHEST_HAZARD)
         units = np.where(np.isnan(expected), 0.0, self.columns["count"])
         return np.nan_to_num(seen) * units, np.nan_to_num(expected) * units
+
+    def take(self, numbers: np.ndarray) -> "FittedLives":
+        """Return the lives and fits of some samples, given in rising order, which are numbered anew."""
+        if numbers.size == self.owners.size:
+            return self
+        is_kept, whole = np.isin(self.sample, numbers), self.selection
+        return replace(
+            self,
+            selection=Selection(whole.samples.take(numbers), whole.distribution, whole.fixed_shape),
+            owners=self.owners[numbers],
+            sample=numbers.searchsorted(self.sample[is_kept]),
+            position=self.position[is_kept],
+            columns={name: each[is_kept] for name, each in self.columns.items()},
+        )
 
     def total(self, values: np.ndarray) -> Array:
         """Add up a figure of each life over the units of each sample."""

@@ -17,3 +17,6 @@ CHECKS: tuple[Check, ...] = (
     trend.check,
     misfit.check,
 )
+
+# The others take a life's length for a unit's age.
+CHECKS_OF_REPAIRED: tuple[Check, ...] = (unused_columns.check, misfit.check)

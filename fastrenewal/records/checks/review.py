@@ -13,7 +13,7 @@ from ..._core.questions import Note
 from ..._core.rounding import figure
 from .finding import Alternative, Finding
 from .fitted_lives import FittedLives
-from .registry import CHECKS
+from .registry import Check
 
 _MOST_WARNED = 5  # Assets.
 
@@ -44,9 +44,9 @@ class RefittedFinding(NamedTuple):
         return Note("; ".join([self.finding.text, *outcomes]), self.finding.answers)
 
 
-def review(fitted: FittedLives) -> dict[int, list[RefittedFinding]]:
+def review(fitted: FittedLives, checks: Sequence[Check]) -> dict[int, list[RefittedFinding]]:
     """Return the findings of each sample that has any, in the order of the samples and then of the checks."""
-    findings = [finding for check in CHECKS for finding in check(fitted)]
+    findings = [finding for check in checks for finding in check(fitted)]
     refits, by_sample = _refits(fitted, findings), defaultdict(list)
     for finding in sorted(findings, key=lambda each: each.sample):
         own_refits = tuple(refits[each] for each in finding.alternatives)

@@ -1,0 +1,101 @@
+"""Fitted restorations, and confidence regions that allow for them."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from .._core.checks import Array
+from ..lifetimes.named import CANDIDATES, DISTRIBUTIONS
+from .estimates import drop_of
+from .restoration import Profile, across
+from .selection import Selection
+from .virtual_ages import Gaps
+
+_SLICES_A_SIDE = 4
+_LEAST_DROP = 1e-6  # A slice at a limit is one point, but is given a little room.
+_OUTSIDE = 0.01  # A slice so far below the region's edge lies between two peaks.
+
+
+class Slices(NamedTuple):
+    """Cuts through confidence regions, each at one restoration, in order of sample and restoration.
+
+    Attributes
+    ----------
+    sample, restoration
+        Whose region each slice cuts, and where. They include the best restoration and both of its limits.
+    selection
+        The fit in each slice, with its sample's law. Slice i is its sample i.
+    drop
+        How far the log-likelihood may still fall from that fit.
+    """
+
+    sample: np.ndarray
+    restoration: Array
+    selection: Selection
+    drop: Array
+
+    @property
+    def confidence(self) -> Array:
+        """The level at which a slice's own region, such as ``Estimates.edge``, falls by its `drop`."""
+        return special.erf(np.sqrt(self.drop))
+
+
+class Restorations:
+    """The `best` restoration of the samples with some `numbers`, or NaN where the records say nothing of it.
+
+    Attributes
+    ----------
+    log_likelihood, at_ends
+        At the best restoration; and at 0 and at 1, under the same law.
+    """
+
+    def __init__(self, gaps: Gaps, numbers: np.ndarray, distribution: str, shape: float | None) -> None:
+        self.numbers, self._gaps, self._choice = numbers, gaps.take(numbers), (distribution, shape)
+        laws = CANDIDATES if distribution == "best" else (DISTRIBUTIONS[distribution],)
+        self._profiles = [Profile(self._gaps, law, shape) for law in laws]
+        parameters = np.array(
+            [law.form.size - (shape is not None or not law.has_shape) for law in laws if law.form]
+        )
+        heights = np.array([each.log_likelihood for each in self._profiles])
+        self._aics = 2 * (parameters[:, None] + 1 - heights)
+        self._winner = self._aics.argmin(axis=0)
+        self._chosen = np.array([list(DISTRIBUTIONS.values()).index(law) for law in laws])[self._winner]
+        self.log_likelihood = self._winner.choose(heights)
+        self.at_ends = self._winner.choose([each.at_ends() for each in self._profiles])
+        self._is_known = np.maximum.reduceat(self._gaps.elapsed, self._gaps.starts[:-1]) > 0
+        best = self._winner.choose([each.restoration for each in self._profiles])
+        self.best = np.where(self._is_known, best, math.nan)
+        self._slices: dict[float, Slices] = {}
+
+    def count_in(self, selection: Selection) -> None:
+        """Count the restoration in the AIC of fits at the best one, and give each rival law its own."""
+        selection.aic[self.numbers] += 2
+        selection.aics[:, self.numbers] = np.where(np.isfinite(self._aics), self._aics, math.nan)
+        selection.aics[self._winner, self.numbers] = selection.aic[self.numbers]
+
+    def limits(self, confidence: float) -> Array:
+        """Return the low and the high ends of the profile-likelihood intervals."""
+        ends = self._winner.choose([each.limits(drop_of(confidence)) for each in self._profiles])
+        return np.where(self._is_known, ends, math.nan)
+
+    def slices(self, confidence: float) -> Slices:
+        """Cut the region of each sample that has a fit."""
+        if confidence not in self._slices:
+            self._slices[confidence] = self._cut(confidence)
+        return self._slices[confidence]
+
+    def _cut(self, confidence: float) -> Slices:
+        low, high = self.limits(confidence)
+        points = across(low, self.best, high, _SLICES_A_SIDE)
+        is_distinct = np.diff(points, prepend=-1.0) > 1e-12
+        own, place = np.nonzero(is_distinct & np.isfinite(self.log_likelihood)[:, None])
+        return self._inside(own, points[own, place], drop_of(confidence))
+
+    def _inside(self, own: np.ndarray, restoration: Array, drop: float) -> Slices:
+        selection = Selection(self._gaps.take(own).samples(restoration), *self._choice, self._chosen[own])
+        left = drop - np.maximum(self.log_likelihood[own] - selection.log_likelihood, 0)
+        if (is_inside := left > -_OUTSIDE).all():
+            return Slices(self.numbers[own], restoration, selection, np.maximum(left, _LEAST_DROP))
+        return self._inside(own[is_inside], restoration[is_inside], drop)
