@@ -8,6 +8,7 @@ from . import discounting as discounting
 from . import elementary as elementary
 from . import first_failures as first_failures
 from . import jit as jit
+from . import last_repair as last_repair
 from . import located as located
 from . import numerals as numerals
 from . import optima as optima

@@ -10,6 +10,7 @@ from ...lifetimes.base import Lifetime
 from ...lifetimes.residual import residual
 from ...lifetimes.traits import cdf_error, typical_life
 from ..renewal import renewal
+from . import first_model
 from .solution import Repairs
 
 
@@ -22,6 +23,8 @@ def solve_repairs(
             return _as_good_as_new(life, horizon, tol, age)
         if restoration == 0:
             return _as_bad_as_old(life, horizon, age)
+        if kijima == 1:
+            return first_model.solve(life, horizon, restoration, tol, age)
         raise NotImplementedError(f"Kijima's model {kijima} has no solver")
 
 
