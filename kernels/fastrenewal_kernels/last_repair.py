@@ -1,4 +1,4 @@
-"""Kijima's first model, by collocation of the law of the last repair before t:
+"""Kijima's first model, by collocation of the law of the last repair before t.
 
     ∫₀ᵗ h(s)·K(s, t) ds = F₁(t),      K(s, t) = exp(Λ(q·s) − Λ(q·s + t − s)).
 
