@@ -8,6 +8,7 @@ from ..._core.checks import Array
 from ...lifetimes.base import Lifetime
 from ...lifetimes.traits import typical_life
 
+JUST_BEYOND = 1 + 1e-9  # A multiple of the end of a life that is beyond it, whatever the rounding.
 _LADDER = 2 ** (np.arange(-200, 321) / 4)  # The ages at which a law is surveyed, in typical lives.
 _OUT_OF_RANGE = 25.0  # The cumulative hazard between a repair and an age that is taken as never met.
 _FIRST_PANEL = 3e-5  # The cumulative hazard that the panel at zero may hold.
@@ -23,7 +24,7 @@ def age_breaks(life: Lifetime, restoration: float, horizon: float, age: float = 
     ladder = typical_life(life) * _LADDER
     used = life._cumulative_hazard(ladder)
     end_of_life = math.inf if np.isfinite(used[-1]) else float(life.isf(0))
-    oldest = min(_oldest(life, ladder, used, restoration, age, end_of_life), age + 3 * horizon)
+    oldest = min(_oldest(life, ladder, used, restoration, age, end_of_life), age + horizon)
 
     lower, upper = life._ppf(np.array([0.25, 0.75])).tolist()
     width = max(upper - lower, min(upper, oldest) / _MOST_EVEN_PANELS)
@@ -38,7 +39,11 @@ def age_breaks(life: Lifetime, restoration: float, horizon: float, age: float = 
     if oldest == end_of_life:  # Slight repairs keep a unit close to its end.
         gaps = restoration * 2.0 ** np.arange(-1, -math.log2(restoration) - 2)
         fixed.update((oldest * (1 - gaps[-_MOST_KINKS:])).tolist())
-    return _around(np.array(sorted(fixed)), np.array(breaks))
+    met = _around(np.array(sorted(fixed)), np.array(breaks))
+    spare = min(max(oldest - met[-2], oldest / 2), (end_of_life - oldest) / 2)
+    if np.isfinite(life._cumulative_hazard(np.array(oldest + spare) * JUST_BEYOND)):
+        return np.append(met, oldest + spare)
+    return met if end_of_life == math.inf else np.append(met[:-1], end_of_life)
 
 
 def _oldest(life: Lifetime, ladder: Array, used: Array, restoration: float, age: float, end: float) -> float:

@@ -6,7 +6,9 @@ a function of the age at time t, from the age v, obeys
     ∂u/∂t = ∂u/∂v − λ(v)·u(t, v) + λ(v)·u(t, q·v)
 
 A function of age is a Legendre series on each panel (the upwind discontinuous Galerkin method), after
-one number for its value at the oldest age, where the unit ages no further.
+one number for its value at the oldest age, where the unit ages no further. Unless the life ends there, the
+last panel holds ages that are never met, and in it ageing slows smoothly to a halt: an abrupt one would
+send a kink through the panels.
 """
 
 from dataclasses import dataclass
@@ -17,10 +19,12 @@ from numpy.polynomial import legendre
 
 from ..._core.checks import Array
 from ...lifetimes.base import Lifetime
+from .age_panels import JUST_BEYOND
 
 _SPARE_POINTS = 4  # Gauss points on a piece, beyond the number of terms.
 _TOWARDS_SINGULARITY = 4.0 ** -np.arange(1, 7)  # Cuts after zero and after a kink, in panels.
 _MOST_GRADED_KINKS = 12
+_SLOWING = 6  # At the share x of the last panel, a unit ages at the speed 1 − x to this power.
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,12 +72,16 @@ def discretise(life: Lifetime, restoration: float, breaks: Array, terms: int, ag
     at_left, slopes = _upwind(terms)
     survival[every, :, every] = norms[..., None] * slopes
     survival[every[:-1], :, every[1:]] = norms[:-1, :, None] * at_left
+    ends = not np.isfinite(life._cumulative_hazard(breaks[-1:] * JUST_BEYOND)[0])
+    if not ends:
+        survival[-1, :, -1] = norms[-1, :, None] * _slowing(terms)
     np.subtract.at(survival, (panels, slice(None), panels), tests @ before)
     np.add.at(jumps, (panels, slice(None), targets), tests @ after)
 
     survival, jumps = _bordered(survival), _bordered(jumps)
     last_hazard = float(life._hazard(ages[-1, -1:])[0])  # At the very end it may be infinite.
-    survival[-terms:, 0] = norms[-1]
+    if ends:
+        survival[-terms:, 0] = norms[-1]
     survival[0, 0] = -last_hazard
     (target,), after = _basis(breaks, kept * breaks[None, -1:], terms)
     jumps[0, 1:].reshape(count, terms)[target] = last_hazard * after.ravel()
@@ -137,3 +145,12 @@ def _upwind(terms: int) -> tuple[Array, Array]:
     """Return each polynomial's value at −1, and ∫ Pᵢ·Pⱼ′ − Pᵢ(1)·Pⱼ(1)."""
     i, j = np.indices((terms, terms))
     return (-1.0) ** np.arange(terms), np.where((j > i) & ((i + j) % 2 == 1), 1.0, -1.0)
+
+
+@cache
+def _slowing(terms: int) -> Array:
+    """Return ∫ Pᵢ·Pⱼ′·speed over the last panel."""
+    points, weights = legendre.leggauss(terms + _SLOWING)
+    speeds = 1 - ((points + 1) / 2) ** _SLOWING
+    slopes = legendre.legval(points, legendre.legder(np.eye(terms)))
+    return (legendre.legvander(points, terms - 1).T * (weights * speeds)) @ slopes.T

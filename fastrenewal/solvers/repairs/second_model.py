@@ -23,8 +23,10 @@ from .generator import Generator, discretise
 from .propagation import fit_series, propagate
 from .solution import Repairs
 
-# Each attempt's terms on a panel of age, and its panels to a doubling of time.
-_ATTEMPTS = ((8, 4), (10, 4), (14, 8), (20, 16), (30, 32), (44, 64), (64, 64))
+_FEWEST_TERMS, _MOST_TERMS = 6, 64  # On a panel of age.
+_MOST_FIRST_TERMS = 11
+_MORE_TERMS = 1.4  # From one attempt to the next.
+_TIME_PANELS, _MOST_TIME_PANELS = 4, 64  # To a doubling of time.
 _MOST_UNKNOWNS = 640  # A solve of this size takes about a second.
 _ROUNDING = 1e-13
 _STATIONARY_TERMS = 24
@@ -68,18 +70,26 @@ def _refined(
     life: Lifetime, restoration: float, breaks: Array, horizon: float, tol: float, age: float
 ) -> tuple[Piecewise, float]:
     """Return the rate of the failures after the first, and the error of their expected number."""
-    (terms, panels), *attempts = _ATTEMPTS
-    affordable = [attempt for attempt in attempts if attempt[0] * (breaks.size - 1) <= _MOST_UNKNOWNS]
-    coarse = None
-    for finer_terms, finer_panels in affordable or attempts[:1]:
-        generator = discretise(life, restoration, breaks, finer_terms, age)
-        coarse = coarse or _later_rate(generator.truncated(terms), horizon, panels)
-        fine = _later_rate(generator, horizon, finer_panels)
-        error = max(_distance(coarse, fine), fine.error)
-        if error <= max(tol, _ROUNDING):
-            break
+    tol = max(tol, _ROUNDING)
+    most = min(max(_MOST_UNKNOWNS // (breaks.size - 1), _FEWEST_TERMS + 2), _MOST_TERMS)
+    digits = round(-math.log10(tol))  # For a smooth law, each term gives about one.
+    terms = min(max(digits + 1, _FEWEST_TERMS), _MOST_FIRST_TERMS, most - 2) + 2
+    panels = _TIME_PANELS
+    generator = discretise(life, restoration, breaks, terms, age)
+    coarse = _later_rate(generator.truncated(terms - 2), horizon, panels)
+    while True:
+        fine = _later_rate(generator, horizon, panels)
+        error = _distance(coarse, fine) + fine.error
+        if not error < math.inf:
+            return fine, math.inf
+        if error <= tol or terms + 2 > most:
+            return fine, error
         coarse = fine
-    return fine, error if error < math.inf else math.inf
+        terms = min(round(_MORE_TERMS * terms), most)
+        if terms * math.sqrt(_MORE_TERMS) > most:  # A small last step would understate the error.
+            terms = most
+        panels = min(2 * panels, _MOST_TIME_PANELS)
+        generator = discretise(life, restoration, breaks, terms, age)
 
 
 def _later_rate(generator: Generator, horizon: float, panels: int) -> Piecewise:
