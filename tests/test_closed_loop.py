@@ -90,3 +90,34 @@ def test_machines_that_the_log_retires_need_no_warning():
     loss, said, _ = planned(log, retired=["Sold"])
     assert loss < NEAR
     assert not said
+
+
+PRESSES = {
+    "minimal": Plant(2.3, 900, restoration=0, preventive_cost=20_000, failure_cost=4000),
+    "Kijima I": Plant(2.8, 700, restoration=0.4, preventive_cost=12_000, failure_cost=4000),
+    "Kijima II": Plant(3, 600, restoration=0.2, kijima=2, preventive_cost=8000, failure_cost=4000),
+}
+PRACTICES = {"never overhauled": {}, "overhauled": {"interval": 1400}}
+
+
+@cache
+def least_overhauled(name):
+    presses = PRESSES[name]
+    return min(presses.cost_rate(presses.scale * each, lives=20) for each in (0.8, 1, 1.2, 1.45, 1.7, 2, 2.4))
+
+
+def overhauled(name, log, columns, **options):
+    """Return what `planned` does, for machines that are repaired."""
+    presses = PRESSES[name]
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        row = fr.plan_fleet(presses.costs(**columns), records=log, as_of=TODAY, **options).iloc[0]
+    loss = presses.cost_rate(row.interval, lives=20) / least_overhauled(name)
+    return loss, [each.message for each in caught], row
+
+
+@pytest.mark.parametrize("practice", PRACTICES)
+def test_a_log_of_minimal_repairs_gives_a_good_plan(practice):
+    log = PRESSES["minimal"].log(1, **PRACTICES[practice])
+    loss, said, _ = overhauled("minimal", log, {"policy": "minimal-repair"})
+    assert loss < NEAR
+    assert not said

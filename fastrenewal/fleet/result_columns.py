@@ -23,6 +23,7 @@ _OCCASIONAL = dict.fromkeys(
     ),
     "status",
 ) | {"availability": "best_availability", "present_value": "discount_rate", "due_in": "overdue_units"}
+_OCCASIONAL |= dict.fromkeys(("restoration_low", "restoration_high"), "interval_ci_low")
 RESULTS = (*_IN_EVERY_PLAN, *_OF_FITS, *_OCCASIONAL)
 
 

@@ -20,6 +20,7 @@ from ...lifetimes.named import CANDIDATES
 from ...policies.result import extra_cost, saving
 from ..optimise.curves import curves_of
 from ..rows import Rows
+from .across_restorations import least_figures
 from .fits import CONFIDENCE, Fits, RowLaws, laws_of
 
 _ROWS_AT_ONCE = 2000
@@ -43,26 +44,32 @@ class ConfidenceRegions:
         """Return the least and the greatest interval of each row, and then the same of its saving."""
         found = np.empty((4, len(self._rows)))
         coordinates = np.diff(self._fits.starts)[self._assets] * len(self._selection.parameters)
-        plain = np.flatnonzero(coordinates == 2)
+        is_sliced = self._fits.fits_restoration[self._assets]
+        plain = np.flatnonzero((coordinates == 2) & ~is_sliced)
         at_once = 1 + _ROWS_AT_ONCE // (1 + len(self._rows.intervals) // 4)
         with progress("Finding confidence limits", len(self._rows)) as advance:
             for chunk in kernels.threads.chunks(plain.size, at_once):
                 found[:, plain[chunk]] = self._around_edges(plain[chunk])
                 advance(plain[chunk].size)
-            for row in np.flatnonzero(coordinates > 2).tolist():
-                found[:, row] = self._by_climbing(row)
+            for row in np.flatnonzero((coordinates > 2) | is_sliced).tolist():
+                found[:, row] = self._across_restorations(row) if is_sliced[row] else self._by_climbing(row)
                 advance(1)
         found[1, found[1] > 1e-3 * _ENDLESS * self._rows.scale] = math.inf
+        found[2:, found[2] == 1] = math.nan  # Throughout the region, running to failure costs without limit.
         return found
 
     def rivals(self, own_intervals: Array, tolerance: float) -> np.ndarray:
-        """Name the law, of those that fit as well or better, under which each row's optimum loses most."""
+        """Name the law, of those that fit as well or better, under which each row's optimum loses most.
+
+        A rival keeps the row's restoration, even one that was fitted.
+        """
         selection, starts = self._selection, self._fits.starts
+        own_aic = selection.aic - 2 * self._fits.samples.fits_restoration  # Neither side counts that.
         notes, worst = np.full(len(self._rows), "", object), np.full(len(self._rows), tolerance)
         settled = self._with_a_better_law()
         for law in () if selection.fixed_shape else CANDIDATES:
             rival, place = selection.fits_of(law), selection.laws.index(law)
-            gains = selection.aic - rival.aic
+            gains = own_aic - rival.aic
             is_rival = (gains >= -AS_GOOD) & (selection.chosen != place)
             is_rival[settled] = False
             gain_of_row = np.add.reduceat(np.where(is_rival, gains, 0.0), starts[:-1])[self._assets]
@@ -119,6 +126,16 @@ class ConfidenceRegions:
             angles, step = trials[each, values.argmin(axis=1)], step / 3
         return values.min(axis=1)
 
+    def _across_restorations(self, row: int) -> Array:
+        sample, slices = self._fits.starts[self._assets[row]], self._fits.samples.slices(CONFIDENCE)
+        assert slices
+
+        def signed_figures(parameters: Array, restoration: Array) -> Array:
+            rows, samples = np.full(restoration.size, row), np.full(restoration.size, sample)
+            return self._figures(rows, samples, parameters, restoration)[_FIGURE] * _SIGN[:, None]
+
+        return least_figures(slices, sample, signed_figures) * _SIGN
+
     def _by_climbing(self, row: int) -> Array:
         """With more than two parameters the edge is a sphere, and at an extreme the slope points outwards."""
         numbers = np.array(self._fits.modes_of(self._assets[row]))
@@ -148,8 +165,13 @@ class ConfidenceRegions:
         parameters = np.stack(moved, axis=-1).reshape(len(selection.parameters), -1)
         return self._figures(np.full(len(points), row), np.tile(numbers, len(points)), parameters)
 
-    def _figures(self, rows: np.ndarray, samples: np.ndarray, parameters: Array) -> Array:
-        """Return the best interval and the planned one's saving, with other parameters for the samples."""
+    def _figures(
+        self, rows: np.ndarray, samples: np.ndarray, parameters: Array, restoration: Array | None = None
+    ) -> Array:
+        """Return the best interval and the planned one's saving, with other parameters for the samples.
+
+        Where running to failure costs without limit, the saving is all of it.
+        """
         selection, fitted = self._selection, self._selection.scale[samples]
         widest, narrowest = selection.trait("plannable_shapes")[samples].T
         plannable = parameters.copy()
@@ -158,16 +180,21 @@ class ConfidenceRegions:
         plannable[1] = parameters[1].clip(fitted / _ENDLESS, fitted * _ENDLESS)
         starts = np.arange(0, samples.size + 1, samples.size // rows.size)
         laws = laws_of(starts, selection.chosen[samples], plannable)
-        best, _, cost, baseline = self.under(rows, laws, self._intervals)
+        best, _, cost, baseline = self.under(rows, laws, self._intervals, restoration)
         is_too_wide = (plannable[0] == widest) & (parameters[0] != widest)
-        savings = np.where(is_too_wide.reshape(rows.size, -1).any(axis=1), -math.inf, saving(cost, baseline))
+        savings = np.where(baseline == math.inf, 1.0, saving(cost, baseline))
+        savings[is_too_wide.reshape(rows.size, -1).any(axis=1)] = -math.inf
         return np.array([best, np.where(self._intervals[rows] < math.inf, savings, 0.0)])
 
-    def under(self, rows: np.ndarray, laws: RowLaws, intervals: Array) -> tuple[Array, Array, Array, Array]:
+    def under(
+        self, rows: np.ndarray, laws: RowLaws, intervals: Array, restoration: Array | None = None
+    ) -> tuple[Array, Array, Array, Array]:
         """Under other laws, return the best interval, and the costs of it, of `intervals` and of none."""
         trial = self._rows[rows]
         units = trial.scale / self._fits.laws.scale[self._assets[rows]]
         trial = replace(trial, **laws._replace(scale=laws.scale * units)._asdict())
+        if restoration is not None:
+            trial = replace(trial, restoration=restoration)
         curves = curves_of(trial, self._threads)
         best = curves.optimum()
         given = curves.schedule_at(np.arange(rows.size), intervals[rows])

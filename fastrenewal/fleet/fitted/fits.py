@@ -15,6 +15,7 @@ from ...records.asset_fits import AssetFits
 from ...tables import Table
 from ...tables.values.conversion import Units
 from .joining import join
+from .repairs import Repairs, owners_by_repair
 
 CONFIDENCE = 0.95
 
@@ -65,7 +66,9 @@ def laws_of(starts: np.ndarray, chosen: np.ndarray, parameters: Array) -> RowLaw
 
 
 class Fits:
-    """The fits of a fleet's records.
+    """The fits of a fleet's records. A log is fitted under the `repairs` of each row of the fleet.
+
+    So an asset whose rows disagree about its repairs counts here as several.
 
     Attributes
     ----------
@@ -75,22 +78,35 @@ class Fits:
         The fits, and the first one of each asset; an asset has one for each of its modes.
     laws, owners
         For each asset, its law, with a scale of NaN if there is none, and its number in `lives`.
+    restoration, fits_restoration
+        For each asset, the restoration that was fitted, or NaN, and whether there is one.
     """
 
-    def __init__(self, fleet: Table, records: Table, fitting: Fitting) -> None:
+    def __init__(self, fleet: Table, records: Table, fitting: Fitting, repairs: Repairs) -> None:
         self._names, self.lives = join(fleet, records)
         self.table, numbers = self.lives.table, {name: at for at, name in enumerate(self.lives.units)}
         owner = np.broadcast_to(self._names.map(lambda name: numbers.get(name, -1)).array(int), len(fleet))
         self.recorded = owner >= 0
-        self.owners = np.unique(owner[self.recorded])
-        self.asset = self.owners.searchsorted(owner)
         self.units: Units = self._names.map(self.lives.units.get)
-        self._mention_strays()
+        self._mention_strays(owner)
 
-        self.samples = AssetFits(self.lives, self.owners, *fitting, has_fleet=True)
+        repairs = repairs.take(self.recorded).as_fitted(is_log="unit" in self.lives.frame)
+        self.lives, owner = owners_by_repair(self.lives, owner[self.recorded], repairs)
+        self.owners, first_rows, asset = np.unique(owner, return_index=True, return_inverse=True)
+        self.asset = np.zeros(len(fleet), np.intp)
+        self.asset[self.recorded] = asset
+        restoration, kijima = repairs.take(first_rows)
+        self.samples = AssetFits(
+            self.lives, self.owners, *fitting, has_fleet=True, restoration=restoration, kijima=kijima
+        )
         self.starts = np.append(self.samples.owners.searchsorted(self.owners), self.samples.owners.size)
         selection = self.samples.selection
-        self.laws = laws_of(self.starts, selection.chosen, selection.parameters)
+        parameters = np.where(self.samples.causes == "", selection.parameters, math.nan)
+        self.laws = laws_of(self.starts, selection.chosen, parameters)
+        self.fits_restoration = np.isnan(restoration) & (self.laws.scale > 0)
+        self.restoration = np.where(
+            self.fits_restoration, self.samples.restoration[self.starts[:-1]], math.nan
+        )
         tell(f"rows whose lifetime is fitted to the records: {self.recorded.sum():,} of {len(fleet):,}")
 
     def by_row(self, of_assets: np.ndarray, otherwise: Any = math.nan) -> np.ndarray:
@@ -127,8 +143,8 @@ class Fits:
         )
         return f"planned as the series system of the modes {listing(parts)}"
 
-    def _mention_strays(self) -> None:
-        strays = np.setdiff1d(np.arange(len(self.lives.units)), self.owners)
+    def _mention_strays(self, owner: np.ndarray) -> None:
+        strays = np.setdiff1d(np.arange(len(self.lives.units)), owner)
         if strays.size:
             names, left_out = list(self.lives.units), int(np.isin(self.lives.frame.owner, strays).sum())
             assume(

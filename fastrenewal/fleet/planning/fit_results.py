@@ -58,11 +58,21 @@ def _columns(fits: Fits, shape_limits: Array) -> dict[str, Any]:
     first = fits.starts[:-1]
     low, high = np.where(np.diff(fits.starts) == 1, shape_limits[:, first], math.nan)
     failures = np.diff(np.append(0, fits.samples.selection.samples.failures.cumsum())[fits.starts])
-    return {
+    columns = {
         "failures": pd.array(fits.by_row(np.where(fits.laws.scale > 0, failures, math.nan)), "Int64"),
         "shape_low": fits.by_row(low),
         "shape_high": fits.by_row(high),
     }
+    if fits.fits_restoration.any():
+        low, high = _restoration_limits(fits)
+        columns |= {"restoration_low": fits.by_row(low), "restoration_high": fits.by_row(high)}
+    return columns
+
+
+def _restoration_limits(fits: Fits) -> Array:
+    """Return the low and the high ends for each asset whose restoration was fitted, and NaN for others."""
+    ends = fits.samples.restoration_intervals(CONFIDENCE)[:, fits.starts[:-1]]
+    return np.where(fits.fits_restoration, ends, math.nan)
 
 
 def _cautions(fits: Fits, shape_limits: Array, assets: np.ndarray, in_scales: Array) -> np.ndarray:

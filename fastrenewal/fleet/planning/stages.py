@@ -8,8 +8,10 @@ from ..._core.questions import Answer, Question
 from ...tables.opening import Source, blaming
 from ...tables.questioning import with_all_questions
 from ..fitted.fits import Fits
+from ..fitted.repairs import Repairs
 from ..inputs.checked import Fleet, check_rows
 from ..inputs.given_laws import GivenLaws
+from ..inputs.parameters import typed_repairs
 from ..inputs.sources import read_tables
 from ..optimise.binding import why_unmet
 from ..optimise.row_optima import RowOptima, optimise_rows
@@ -43,8 +45,10 @@ def _read_and_fit(source: Source, request: Request) -> Fleet:
     table, records = read_tables(source, request)
     fits = None
     if records is not None:
+        with blaming(table.title):
+            typed = typed_repairs(table, request.policy)
         with blaming(records.title):
-            fits = Fits(table, records, request.fitting)
+            fits = Fits(table, records, request.fitting, Repairs(typed.restoration, typed.kijima))
     with blaming(table.title):
         given = (
             GivenLaws(table, request.lifetimes, request.reader["placement"]) if request.lifetimes else None
