@@ -15,7 +15,8 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from numpy.polynomial import legendre
+from numpy.polynomial import chebyshev, legendre
+from numpy.typing import NDArray
 
 from ..._core.checks import Array
 from ...lifetimes.base import Lifetime
@@ -119,7 +120,7 @@ def _hazard_rule(life: Lifetime, kept: float, breaks: Array, terms: int) -> tupl
     return ages, weights * np.where(np.isfinite(corrections), corrections, 1.0)[:, None]
 
 
-def _basis(breaks: Array, ages: Array, terms: int) -> tuple[Array, Array]:
+def _basis(breaks: Array, ages: Array, terms: int) -> tuple[NDArray[np.intp], Array]:
     """Return the panel that holds each row of ages, and that panel's polynomials at those ages."""
     panels = np.searchsorted(breaks[1:-1], ages[:, ages.shape[1] // 2])
     low, high = breaks[panels, None], breaks[panels + 1, None]
@@ -130,8 +131,8 @@ def _basis(breaks: Array, ages: Array, terms: int) -> tuple[Array, Array]:
 @cache
 def _from_chebyshev(terms: int) -> Array:
     """Return the Chebyshev series of each Legendre polynomial, as a column."""
-    points = np.polynomial.chebyshev.chebpts1(terms)
-    return np.polynomial.chebyshev.chebfit(points, legendre.legvander(points, terms - 1), terms - 1)
+    points = chebyshev.chebpts1(terms)
+    return np.asarray(chebyshev.chebfit(points, legendre.legvander(points, terms - 1), terms - 1), np.float64)
 
 
 @cache
@@ -144,7 +145,8 @@ def _gauss(count: int) -> tuple[Array, Array]:
 def _upwind(terms: int) -> tuple[Array, Array]:
     """Return each polynomial's value at −1, and ∫ Pᵢ·Pⱼ′ − Pᵢ(1)·Pⱼ(1)."""
     i, j = np.indices((terms, terms))
-    return (-1.0) ** np.arange(terms), np.where((j > i) & ((i + j) % 2 == 1), 1.0, -1.0)
+    at_left = np.where(np.arange(terms) % 2, -1.0, 1.0)
+    return at_left, np.where((j > i) & ((i + j) % 2 == 1), 1.0, -1.0)
 
 
 @cache
