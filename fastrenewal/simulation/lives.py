@@ -1,10 +1,10 @@
 """Estimates of the mean life, the cdf and the renewal function."""
 
-import itertools
 import math
+from collections.abc import Callable, Iterator
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 import fastrenewal_kernels as kernels
 
@@ -15,7 +15,10 @@ from ..lifetimes.base import Lifetime, Seed
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from .draws import add_lives, draw, units
 from .estimate import Estimate, Moments, average
+from .repairs import check_finite_failures, repaired_failures
 from .streams import Run, Stream
+
+Indices = NDArray[np.int64]
 
 
 def simulate_mean(life: LifetimeLike, samples: int, *, seed: Seed, threads: int | None = None) -> Estimate:
@@ -59,7 +62,14 @@ def simulate_cdf(
 
 
 def simulate_renewals(
-    life: LifetimeLike, t: ArrayLike, samples: int, *, seed: Seed, threads: int | None = None
+    life: LifetimeLike,
+    t: ArrayLike,
+    samples: int,
+    *,
+    seed: Seed,
+    threads: int | None = None,
+    restoration: float = 1,
+    kijima: int = 1,
 ) -> Estimate:
     """Estimate the renewal function H(t), the mean number of failures by each time `t`.
 
@@ -67,38 +77,81 @@ def simulate_renewals(
     times. ``samples * standard_error**2`` estimates the variance of the count. Memory is constant;
     the draws, `seed` and `threads` are those of `simulate_sum`.
 
+    Below a `restoration` of 1, a failed unit is repaired to a virtual age v, as in `renewal`. With
+    ``kijima=1`` a repair undoes that share of the latest life, and with ``kijima=2`` that share of the
+    whole age. The next failure comes at the age where the cumulative hazard has grown from its value at v
+    by a standard exponential draw.
+
+    References
+    ----------
+    Kijima, "Some results for repairable systems with general repair".
+
     Examples
     --------
     >>> import fastrenewal as fr
+    >>> repaired = fr.simulate_renewals(fr.Weibull(2), 5, 100_000, seed=1, restoration=0.5, kijima=2)
+    >>> print(f"{repaired.value:.1f}")
+    8.1
     >>> fr.simulate_renewals(fr.Exponential(2), [1, 10], 1_000_000, seed=1).value.round(1)
     array([0.5, 5. ])
     """
-    return failures_by(single_lifetime("life", life), t, Run(samples, seed, threads), renewed=True)
+    restoration = checks.single("restoration", restoration, checks.probability)
+    if kijima not in (1, 2):
+        raise ValueError(f"kijima must be 1 or 2, got {kijima!r}")
+    run = Run(samples, seed, threads)
+    return repairs_by(single_lifetime("life", life), t, run, restoration, kijima)
 
 
 def failures_by(life: Lifetime, t: ArrayLike, run: Run, renewed: bool) -> Estimate:
     """Estimate the failures by each time: all of them if the unit is `renewed`, else only the first."""
+
+    def follow(stream: Stream, size: int, times: Array) -> Iterator[Indices]:
+        clocks = np.zeros(size)
+        while clocks.size:
+            add_lives(stream, clocks, life)
+            counts = np.zeros(times.size, np.int64)
+            clocks = clocks[: kernels.sampling.tally(clocks, times, counts)]
+            yield counts
+            if not renewed:
+                return
+
+    return _mean_counts(t, run, follow)
+
+
+def repairs_by(life: Lifetime, t: ArrayLike, run: Run, restoration: float, kijima: int) -> Estimate:
+    """Estimate the failures by each time of a unit that each repair leaves at a virtual age."""
+    if restoration == 1:
+        return failures_by(life, t, run, renewed=True)
+    check_finite_failures(life, np.max(checks.non_negative("t", t), initial=0.0), restoration, kijima)
+
+    def follow(stream: Stream, size: int, times: Array) -> Iterator[Indices]:
+        for clocks in repaired_failures(stream, life, size, times[-1], restoration, kijima):
+            counts = np.zeros(times.size, np.int64)
+            kernels.sampling.tally(clocks, times, counts)
+            yield counts
+
+    return _mean_counts(t, run, follow)
+
+
+def _mean_counts(
+    t: ArrayLike, run: Run, follow: Callable[[Stream, int, Array], Iterator[Indices]]
+) -> Estimate:
+    """Average over the sockets. `follow` counts their first failures up to each sorted time, and so on."""
     t = checks.non_negative("t", t)
     if not np.size(t):
         return Estimate(np.empty_like(t), np.empty_like(t), run.samples)
     times, places = np.unique(t, return_inverse=True)
-    found = average(run, lambda stream, size: _count_failures(stream, life, times, size, renewed))
+    found = average(run, lambda stream, size: _moments(follow(stream, size, times), times.size, size))
     places = places.reshape(np.shape(t))
     return Estimate(plain(found.value[places]), plain(found.standard_error[places]), found.samples)
 
 
-def _count_failures(stream: Stream, life: Lifetime, times: Array, size: int, renewed: bool) -> Moments:
-    """Follow `size` sockets to the last of the sorted times, or only to their first failure."""
-    clocks = np.zeros(size)
-    failures, squares = np.zeros((2, times.size), np.int64)
-    for nth in itertools.count(1) if renewed else [1]:
-        add_lives(stream, clocks, life)
-        counts = np.zeros(times.size, np.int64)
-        clocks = clocks[: kernels.sampling.tally(clocks, times, counts)]
+def _moments(nth_failures: Iterator[Indices], length: int, size: int) -> Moments:
+    """Return the moments of the counts of `size` sockets, from their nth failures between the times."""
+    failures, squares = np.zeros((2, length), np.int64)
+    for nth, counts in enumerate(nth_failures, 1):
         failures += counts
         squares += (2 * nth - 1) * counts  # What the nth failure adds to the square of a count.
-        if not clocks.size:
-            break
     failures, squares = failures.cumsum(), squares.cumsum()
     whole, rest = np.divmod(failures, size)  # In integers, the large terms cancel exactly.
     deviations = squares - whole * (failures + rest) - rest * rest / size
