@@ -1,7 +1,7 @@
 """``fastrenewal optimize``."""
 
 import math
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -22,7 +22,15 @@ def optimize(
     preventive_cost: Annotated[float, typer.Option(help="The full cost of a planned replacement.")],
     failure_cost: Annotated[float, typer.Option(help="The full cost of a replacement after a failure.")],
     repair_cost: Annotated[
-        float | None, typer.Option(help="The full cost of one minimal repair.  [default: the failure cost]")
+        float | None, typer.Option(help="The full cost of one repair.  [default: the failure cost]")
+    ] = None,
+    restoration: Annotated[
+        float | None,
+        typer.Option(help="Compare imperfect repair too, which removes this share of age, from 0 to 1."),
+    ] = None,
+    kijima: Annotated[
+        int | None,
+        typer.Option(help="Of the age since the last repair (1), or of all age (2).  [default: 1]"),
     ] = None,
     policies: Annotated[
         list[str] | None,
@@ -49,12 +57,20 @@ def optimize(
     check_outputs(out, plot)
     _check_costs(preventive=preventive_cost, failure=failure_cost, repair=repair_cost)
     _check_fractions(tolerance=tolerance, survival=survival)
-    chosen = _choose(policies, repair_cost)
+    offered = {"restoration": restoration, "kijima": kijima}
+    arguments: dict[str, Any] = {name: value for name, value in offered.items() if value is not None}
+    chosen = _choose(policies, repair_cost, arguments)
     rate = 0.0
     if discount_rate is not None or interest is not None:
         rate = tables.rates.one_rate(discount_rate, interest, time_unit, usage_per_year, life.ppf(0.632))
     results = fr.compare_policies(
-        life, preventive_cost, failure_cost, repair_cost=repair_cost, policies=chosen, discount_rate=rate
+        life,
+        preventive_cost,
+        failure_cost,
+        repair_cost=repair_cost,
+        policies=chosen,
+        discount_rate=rate,
+        **arguments,
     )
     table = fr.studies.policy_table(results, tolerance)
     named = {chosen[name].title: result for name, result in results.items()}
@@ -65,15 +81,21 @@ def optimize(
     show(life, by_policy, table, Costs(preventive_cost, failure_cost, repair_cost), tolerance, survival)
 
 
-def _choose(names: list[str] | None, repair_cost: float | None) -> dict[str, "Policy"]:
+def _choose(
+    names: list[str] | None, repair_cost: float | None, arguments: dict[str, Any]
+) -> dict[str, "Policy"]:
     known = dict(sorted(policy_modules.registry.POLICIES.items()))
+    usual = [
+        name for name, each in known.items() if not each.parameters or arguments.keys() & each.parameters
+    ]
     chosen = {}
-    for name in map(str.lower, names) if names else known:
+    for name in map(str.lower, names) if names else usual:
         if name not in known:
             raise ValueError(f"--policy must be one of {', '.join(known)}, got {name!r}")
-        chosen[name] = known[name]
+        own = {key: value for key, value in arguments.items() if key in known[name].parameters}
+        chosen[name] = known[name].given(**own)
     if repair_cost is not None and all(policy.renews for policy in chosen.values()):
-        repairing = " or ".join(name for name, policy in known.items() if not policy.renews)
+        repairing = " or ".join(name for name in usual if not known[name].renews)
         raise ValueError(f"--repair-cost applies only to --policy {repairing}, got {repair_cost:g}")
     return chosen
 

@@ -32,6 +32,7 @@ class Age(Policy):
     keeps_calendar = False
     first_valley_wins = True
     is_classical = True
+    needs_wear = True
     dearest = 1.0
 
     def cycles(self, lives: Sequence[Lifetime], horizon: float, tol: float) -> list[Cycle]:

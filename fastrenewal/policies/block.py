@@ -38,6 +38,7 @@ class Block(Policy):
     ripples = True
     first_valley_wins = True
     is_classical = True
+    needs_wear = True
     dearest = 1.0
     when_unplanned = AGE
 

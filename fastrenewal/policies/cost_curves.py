@@ -257,15 +257,8 @@ class CostCurves:
     @cached_property
     def _never(self) -> Schedule:
         """Running to failure under discounting."""
-        batch, size = self.batch, self.rates.size
-        standard_rates = (self.rates * batch.scale).reshape(batch.shape)
-        closed_form = batch.policy.discounted_failure_rate(batch.laws.standard, standard_rates)
-        failing = np.where(self.rates == 0, batch.limit, flatten(closed_form, batch.shape) / batch.scale)
-        batch, doubtful = batch.under(batch.policy.when_unplanned), np.zeros(size, bool)
-        rows = np.flatnonzero(np.isnan(failing) & (self.rates > 0))
-        endless = np.full(rows.size, math.inf)
-        (_, failing[rows]), doubtful[rows] = batch.answer(
-            DISCOUNTED_RATES, rows, ratios=np.ones(rows.size), rates=self.rates[rows], intervals=endless
-        )
+        size, rows = self.rates.size, np.flatnonzero(self.rates > 0)
+        failing, doubtful = self.batch.limit.copy(), np.zeros(size, bool)
+        failing[rows], doubtful[rows] = self.batch.unplanned(self.rates[rows], rows)
         discounted = np.column_stack([np.zeros(size), failing])
         return Schedule(np.full(size, math.inf), np.zeros(size), self.batch.limit, doubtful, discounted)

@@ -35,7 +35,7 @@ def turning_points(
 ) -> Iterator[tuple[float, float, bool]]:
     """Yield a standard law's turning points: the interval, its cost rate, and whether it is a minimum."""
     weight = 1 - policy.kappa * ratio
-    if weight <= 0 or (policy.is_classical and never_wears(life)):
+    if weight <= 0 or (policy.needs_wear and never_wears(life)):
         return
     target = ratio / weight
     with np.errstate(all="ignore"):

@@ -38,6 +38,7 @@ class MinimalRepair(Policy):
     restoration = 0.0
     first_valley_wins = True
     is_classical = True
+    needs_wear = True
 
     def cycles(self, lives: Sequence[Lifetime], horizon: float, tol: float) -> list[Cycle]:
         """Take the cumulative hazard as it is."""
@@ -62,11 +63,11 @@ class MinimalRepair(Policy):
     def search_horizon(self, life: Lifetime, largest_ratio: float) -> float:
         """Return the time at which repairs outweigh a replacement ten billion times."""
         enough = 1e10 * (1 + largest_ratio) if life._limiting_hazard() > 0 else 1.0
-        return _time_of_repairs(life, enough)
+        return time_of_repairs(life, enough)
 
     def last_time(self, life: Lifetime) -> float:
         """Return the time at which the repairs are about to overflow."""
-        return min(_time_of_repairs(life, 1e250), just_before_the_end(life))
+        return min(time_of_repairs(life, 1e250), just_before_the_end(life))
 
     def known_beyond(self, life: Lifetime, last_time: float) -> bool:
         """Say whether the life is over by then, and not merely too deep in its tail to evaluate."""
@@ -146,7 +147,7 @@ def _records(stream: Stream, life: Lifetime, interval: float, size: int) -> Arra
     return np.concatenate(finished)
 
 
-def _time_of_repairs(life: Lifetime, count: float) -> float:
+def time_of_repairs(life: Lifetime, count: float) -> float:
     """Return roughly when Λ passes `count`, but well before it overflows."""
     low = typical_life(life)
     for factor in (2.0, 2 ** (1 / 256), 2 ** (1 / 256**2)):

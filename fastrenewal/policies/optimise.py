@@ -11,7 +11,7 @@ from .cost_curves import CostCurves
 from .policy import WIDEST_COST_RATIO, Policy
 from .result import Replacement, optimal_replacement
 from .standard_form import flatten
-from .tabulated.batch import Batch
+from .tabulated.varied import batch_of
 
 
 @np.errstate(over="ignore")
@@ -43,7 +43,8 @@ def optimise(
         preventive_cost=checks.shape_of(planned),
         failure_cost=checks.shape_of(failure),
         discount_rate=checks.shape_of(rates),
+        **{name: checks.shape_of(values) for name, values in policy.arguments.items()},
     )
     ratios = flatten(checked_ratios(planned, failure), shape)
-    curves = CostCurves(Batch(policy, life, shape, checks.thread_count(threads)), ratios, rates)
+    curves = CostCurves(batch_of(policy, life, shape, checks.thread_count(threads)), ratios, rates)
     return optimal_replacement(curves, flatten(np.array(failure), shape), shape)

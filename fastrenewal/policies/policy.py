@@ -16,7 +16,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from .._core.checks import Array, Values
+from .._core.checks import Array, Values, finite, single
 from .._core.spelling import option
 from ..lifetimes.base import Lifetime
 from ..simulation.estimate import Estimate
@@ -25,6 +25,10 @@ from ..solvers.outlook import Outlook
 
 WIDEST_COST_RATIO = 1e100
 NEGLIGIBLE = 1e-13  # A share of survivors that cannot change an optimum.
+_SHORT_CUTS = (
+    *("first_valley_wins", "is_classical", "needs_wear", "simplest", "formulas"),
+    *("when_unplanned", "discounted_failure_rate"),
+)
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,34 @@ class Parameter(NamedTuple):
     default: float | None = None
 
 
+class Answers(NamedTuple):
+    """The rows that formulas could answer, and their results, with a column for each row asked."""
+
+    is_answered: np.ndarray
+    results: Array
+
+
+class Formulas(ABC):
+    """What a policy with κ = 0 knows of some rows of a batch without tables, in their standard laws' time."""
+
+    @property
+    @abstractmethod
+    def limits(self) -> Array:
+        """Each row's failure rate when nothing is planned, or NaN."""
+
+    @abstractmethod
+    def optima(self, rows: np.ndarray, ratios: Array) -> Answers:
+        """Return the best intervals, where they are finite, and N there."""
+
+    @abstractmethod
+    def bands(self, rows: np.ndarray, ratios: Array, intervals: Array, levels: Array) -> Answers:
+        """Return the ends of the band around each interval that costs at most its level."""
+
+    @abstractmethod
+    def failures(self, rows: np.ndarray, intervals: Array) -> Answers:
+        """Return N."""
+
+
 class Policy(ABC):
     """A rule that renews a unit after an interval T."""
 
@@ -55,14 +87,15 @@ class Policy(ABC):
     ripples = False  # Whether N sways about a straight line, so that the cost has many valleys.
     dearest = WIDEST_COST_RATIO  # The cost ratio from which no replacement pays.
     first_valley_wins = False  # Whether that is known to be the lowest, for each family of the lattice.
-    is_classical = False  # Whether our shipped tables and formulas are its own, and it needs wear to pay.
+    is_classical = False  # Whether our shipped tables and formulas are its own.
+    needs_wear = False  # Whether it is known never to pay where the hazard never rises.
     parameters: Mapping[str, Parameter] = MappingProxyType({})  # Each is an attribute, and a fleet column.
     restoration: Any = 1.0  # The share of its age that a unit loses at a failure,
     kijima: Any = 1  # of the age since the last failure (1), or of all its age (2).
 
     def __init_subclass__(cls) -> None:
         # A subclass may have another cycle than its parent, so it inherits no short cut.
-        for name in ("first_valley_wins", "is_classical", "when_unplanned", "discounted_failure_rate"):
+        for name in _SHORT_CUTS:
             if name not in vars(cls):
                 setattr(cls, name, vars(Policy)[name])
 
@@ -80,10 +113,28 @@ class Policy(ABC):
             setattr(other, name, parameter.check(name, value))
         return other
 
+    def given_single(self, **values: Any) -> Self:
+        """Return the policy at these values, of which none may be an array."""
+        return self.given(**{name: single(name, value, finite) for name, value in values.items()})
+
     @property
     def arguments(self) -> dict[str, Values]:
         """The values of its `parameters`."""
         return {name: getattr(self, name) for name in self.parameters}
+
+    @property
+    def simplest(self) -> "Policy":
+        """The policy with the best tables among those that this one equals, at single `arguments`."""
+        return self
+
+    @property
+    def looseness(self) -> float:
+        """How many times the usual errors its tables may have, without a warning."""
+        return 1.0
+
+    def formulas(self, life: Lifetime, shape: tuple[int, ...]) -> Formulas | None:
+        """Return what spares tables for standard laws, broadcast to `shape`, if it has `parameters`."""
+        return None
 
     @property
     def when_unplanned(self) -> "Policy":

@@ -3,10 +3,13 @@
 from .._core import checks
 from .age import AGE
 from .block import BLOCK
+from .imperfect_repair import IMPERFECT_REPAIR
 from .minimal_repair import MINIMAL_REPAIR
 from .policy import Policy
 
-POLICIES: dict[str, Policy] = {policy.name: policy for policy in (BLOCK, AGE, MINIMAL_REPAIR)}
+POLICIES: dict[str, Policy] = {
+    policy.name: policy for policy in (BLOCK, AGE, MINIMAL_REPAIR, IMPERFECT_REPAIR)
+}
 
 
 def register(policy: Policy) -> None:

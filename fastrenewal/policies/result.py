@@ -120,7 +120,7 @@ class Replacement:
             [laws.x, laws.scale, self._curves.ratios, self._failure_costs, self._curves.rates]
         )
         for row, (x, scale, ratio, cost, discount) in enumerate(rows.tolist()):
-            points = turning_points(batch.policy, laws.law(x), ratio, discount * scale)
+            points = turning_points(batch.policy_at(row), laws.law(x), ratio, discount * scale)
             lists[row] = [
                 Extremum(interval * scale, rate * cost / scale, "minimum" if lowest else "maximum")
                 for interval, rate, lowest in points

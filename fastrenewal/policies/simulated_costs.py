@@ -58,8 +58,7 @@ def simulate_cost_rate(
     >>> print(f"{rate.value:.1f} ± {rate.standard_error:.3f}")
     6.0 ± 0.005
     """
-    values = {name: checks.single(name, value, checks.finite) for name, value in parameters.items()}
-    chosen = policy_named(policy).given(**values)
+    chosen = policy_named(policy).given_single(**parameters)
     return chosen.simulate(
         single_lifetime("life", life),
         checks.single("interval", interval, _positive_or_infinite),

@@ -20,6 +20,7 @@ def model_equivalence(
     *,
     policy: str = "age",
     tolerance: float = 0.05,
+    **parameters: float,
 ) -> pd.DataFrame:
     """Tabulate what each model's best interval really costs under each model. The preventive cost is 1.
 
@@ -33,6 +34,8 @@ def model_equivalence(
         The name of a policy, such as "block".
     tolerance : float
         The extra cost, as a fraction, up to which two models count as equivalent.
+    **parameters
+        The policy's own, such as the `restoration` and `kijima` of `fastrenewal.imperfect_repair`.
 
     Returns
     -------
@@ -63,7 +66,7 @@ def model_equivalence(
         raise ValueError(f"models must hold at least one lifetime, got {models!r}")
     if ratios.ndim != 1 or not ratios.size:
         raise ValueError(f"cost_ratio must be a number or a flat list of numbers, got {cost_ratio!r}")
-    chosen = policy_named(policy)
+    chosen = policy_named(policy).given_single(**parameters)
     tolerance = checks.single("tolerance", tolerance)
 
     optima, bands = [], []

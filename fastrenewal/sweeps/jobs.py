@@ -17,7 +17,7 @@ from ..policies.policy import Policy
 from ..policies.registry import POLICIES
 from ..policies.result import present_value, saving
 from ..policies.standard_form import StandardForm, flatten
-from ..policies.tabulated.batch import Batch
+from ..policies.tabulated.varied import batch_of
 from ..solvers.counts import Demand
 from ..solvers.schemes import SCHEMES
 from ..solvers.toeplitz import ENGINES
@@ -29,7 +29,10 @@ from .renewal_job import RENEWAL
 def _optimise(policy: Policy, life: Lifetime, arguments: Arguments, size: int) -> Results:
     failure_cost = arguments["failure_cost"]
     ratios = flatten(checked_ratios(arguments["preventive_cost"], failure_cost), (size,))
-    curves = CostCurves(Batch(policy, life, (size,), threads=1), ratios, arguments.get("discount_rate", 0.0))
+    policy = policy.given(**{name: arguments[name] for name in policy.parameters if name in arguments})
+    curves = CostCurves(
+        batch_of(policy, life, (size,), threads=1), ratios, arguments.get("discount_rate", 0.0)
+    )
     best = curves.optimum()
     rate = best.cost_rate(ratios)
     columns = {
@@ -91,12 +94,15 @@ def _one_of(options: Any, name: str, value: Any) -> Any:
 
 
 def _policy_job(policy: Policy) -> Job:
+    own = policy.parameters.items()
+    required = {name: each.check for name, each in own if each.default is None}
+    optional = {name: each.check for name, each in own if each.default is not None}
     return Job(
         partial(_optimise, policy),
-        required={"preventive_cost": checks.positive, "failure_cost": checks.positive},
-        optional={"tolerance": checks.positive, "discount_rate": checks.non_negative},
+        required={"preventive_cost": checks.positive, "failure_cost": checks.positive, **required},
+        optional={"tolerance": checks.positive, "discount_rate": checks.non_negative, **optional},
         results=("interval", "cost_rate", "run_to_failure_cost_rate", "saving"),
-        chunk_sizes=(2**14, 2**19),
+        chunk_sizes=(2**8, 2**14) if policy.parameters else (2**14, 2**19),
         results_of_option={
             "tolerance": ("interval_low", "interval_high"),
             "discount_rate": ("present_value",),

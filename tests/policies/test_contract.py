@@ -59,12 +59,16 @@ class Twin(NamedTuple):
 
     after_failure: object
     moves_the_date: bool = False
+    restoration: float = 0.0  # The share that a failure takes off the age that `after_failure` is given,
+    kijima: int = 1  # of that since the last failure (1), or of all (2).
 
 
 TWINS = {
     "block": Twin(new_unit),
     "age": Twin(new_unit, moves_the_date=True),
     "minimal-repair": Twin(same_weibull_unit),
+    "imperfect-repair": Twin(same_weibull_unit, restoration=0.6),
+    "imperfect-repair II": Twin(same_weibull_unit, restoration=0.4, kijima=2),
     "renamed": Twin(new_unit),
     "used-spares": Twin(used_spare),
     "patched": Twin(used_spare),
@@ -81,9 +85,17 @@ def outsiders():
         del POLICIES[name]
 
 
-@pytest.fixture(params=[*POLICIES, "renamed", "used-spares", "patched"])
+@pytest.fixture(params=[*POLICIES, "imperfect-repair II", "renamed", "used-spares", "patched"])
 def policy(request, outsiders):
     return request.param
+
+
+def name_of(policy):
+    return policy.removesuffix(" II")
+
+
+def arguments_of(policy):
+    return {name: getattr(TWINS[policy], name) for name in POLICIES[name_of(policy)].parameters}
 
 
 class Events(NamedTuple):
@@ -99,18 +111,30 @@ def history(policy, life, interval, horizon, age=0.0):
     twin, random = TWINS[policy], np.random.default_rng(0)
     sockets = np.arange(SOCKETS)
     fitted_at, due = np.full(SOCKETS, -age), np.full(SOCKETS, max(interval - age, 0.0))
+    failed_at = fitted_at  # A repair moves `fitted_at` on, so that the age counted from it is virtual.
     fails_at = same_unit(life, -fitted_at, random)
+    if twin.restoration and 0 < age < interval:  # Such a machine's age is the time since its overhaul.
+        yield from repaired_since(policy, life, interval, horizon, age)
+        return
     while sockets.size:
         now, failed = np.minimum(fails_at, due), fails_at < due
         live = now <= horizon
-        sockets, now, failed, fitted_at, due = (each[live] for each in (sockets, now, failed, fitted_at, due))
+        state = sockets, now, failed, fitted_at, failed_at, due
+        sockets, now, failed, fitted_at, failed_at, due = (each[live] for each in state)
         yield Events(sockets, now, failed)
+        fitted_at = fitted_at + twin.restoration * (now - (failed_at if twin.kijima == 1 else fitted_at))
+        failed_at = now
         ages = now - fitted_at
         fails_at = now + np.where(
             failed, twin.after_failure(life, ages, random), new_unit(life, ages, random)
         )
         fitted_at = np.where(failed, fitted_at, now)
         due = np.where(~failed | twin.moves_the_date, now + interval, due)
+
+
+def repaired_since(policy, life, interval, horizon, age):
+    for events in history(policy, life, interval, age + horizon):
+        yield Events(*(each[events.times > age] for each in events._replace(times=events.times - age)))
 
 
 def costs_of(events):
@@ -146,7 +170,8 @@ def assert_discounted(policy, interval, cost_rate):
 
 def fleet(policy, **columns):
     costs = {"preventive_cost": PREVENTIVE_COST, "failure_cost": FAILURE_COST}
-    return pd.DataFrame({"asset": ["seal"], "shape": 2.5, "scale": 1000, "policy": policy} | costs | columns)
+    row = {"asset": ["seal"], "shape": 2.5, "scale": 1000, "policy": name_of(policy)}
+    return pd.DataFrame(row | costs | arguments_of(policy) | columns)
 
 
 def planned(table, **options):
@@ -239,26 +264,29 @@ def test_a_sweep(policy):
         "preventive_cost": PREVENTIVE_COST,
         "failure_cost": FAILURE_COST,
     }
-    for row in fr.sweep(policy, grid).itertuples():
+    for row in fr.sweep(name_of(policy), grid | arguments_of(policy)).itertuples():
         assert_long_run(policy, row, fr.Weibull(row.shape, 1000))
 
 
 def test_its_own_simulation(policy):
-    best = fr.compare_policies(LIFE, PREVENTIVE_COST, FAILURE_COST, policies=[policy])[policy]
+    name, arguments = name_of(policy), arguments_of(policy)
+    best = fr.compare_policies(LIFE, PREVENTIVE_COST, FAILURE_COST, policies=[name], **arguments)[name]
     assert_long_run(policy, best)
     try:
         found = fr.simulate_cost_rate(
-            LIFE, policy, best.interval, PREVENTIVE_COST, FAILURE_COST, 10**5, seed=1
+            LIFE, name, best.interval, PREVENTIVE_COST, FAILURE_COST, 10**5, seed=1, **arguments
         )
     except ValueError as refusal:
-        assert isinstance(POLICIES[policy], UsedSpares)
+        assert isinstance(POLICIES[name], UsedSpares)
         assert str(refusal) == f"the policy {policy!r} has no simulation"
     else:
         assert best.cost_rate == pytest.approx(found.value, abs=ERRORS * found.standard_error)
 
 
 def test_a_study(policy):
-    table = fr.studies.model_equivalence({"seal": LIFE}, FAILURE_COST / PREVENTIVE_COST, policy=policy)
+    table = fr.studies.model_equivalence(
+        {"seal": LIFE}, FAILURE_COST / PREVENTIVE_COST, policy=name_of(policy), **arguments_of(policy)
+    )
     assert_long_run(policy, next(table.itertuples()))
 
 

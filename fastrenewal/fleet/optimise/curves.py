@@ -12,7 +12,7 @@ from ..._core.grouping import split_by
 from ...policies.cost_curves import CostCurves
 from ...policies.schedule import Schedule
 from ...policies.spans import Spans
-from ...policies.tabulated.batch import Batch
+from ...policies.tabulated.varied import batch_of
 from ..rows import Rows
 from .limits import allowed_spans, limits_of
 
@@ -77,9 +77,9 @@ class FleetCurves:
         if len(self._batches) == 1:
             schedule[:] = self._batches[0][1].schedule_at(rows, intervals, is_trial)
             return schedule
-        batch_of = self._batch_of[rows]
-        for part in split_by(batch_of):
-            _, curves = self._batches[batch_of[part[0]]]
+        numbers = self._batch_of[rows]
+        for part in split_by(numbers):
+            _, curves = self._batches[numbers[part[0]]]
             schedule[part] = curves.schedule_at(self._place[rows[part]], intervals[part], is_trial)
         return schedule
 
@@ -128,7 +128,7 @@ def _batches_of(rows: Rows, threads: int) -> Iterator[tuple[np.ndarray, CostCurv
     """Yield the rows of each batch, and their curves, which heed no limit."""
     ratios, is_narrow = rows.preventive_cost / rows.failure_cost, _narrow_rows(rows)
     for members, life in rows.laws(apart=rows.policy):
-        batch = Batch(rows.policy_of(members), life, members.shape, threads, units=rows.scale[members])
+        batch = batch_of(rows.policy_of(members), life, members.shape, threads, units=rows.scale[members])
         rates = 0.0 if rows.discount_rate is None else rows.discount_rate[members]
         narrow = is_narrow[members]
         yield members, CostCurves(batch, ratios[members], rates, narrow if narrow.any() else None)

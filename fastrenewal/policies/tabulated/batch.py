@@ -20,7 +20,7 @@ from ..standard_form import StandardForm, flatten
 from .batch_tables import BatchTables
 from .kernel_run import KernelLaws, KernelRun, Positions
 from .lattice import Lattice
-from .queries import RATES, TIMES, Query
+from .queries import DISCOUNTED_RATES, RATES, TIMES, Query
 
 
 class Batch:
@@ -31,7 +31,7 @@ class Batch:
     ) -> None:
         self.policy, self._life, self.shape, self._threads, self._units = policy, life, shape, threads, units
         self._lattice, self._locations = None, None
-        if found := family_of(life):
+        if not policy.parameters and (found := family_of(life)):  # A lattice serves too few such rows.
             family, shapes, scales = found
             self._lattice = Lattice(policy, family, threads)
             self._members = KernelLaws(flatten(shapes, shape), flatten(scales, shape))
@@ -40,10 +40,25 @@ class Batch:
                 self._locations = flatten(location, shape) / self._members.scales
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Batch, (self.policy, self._life, self.shape, self._threads, self._units)  # Without its tables.
+        return type(self), (self.policy, self._life, self.shape, self._threads, self._units)  # No tables.
 
-    def under(self, policy: Policy) -> "Batch":
-        """Return the same laws under a policy."""
+    def policy_at(self, row: int) -> Policy:
+        """Return one row's policy."""
+        return self.policy
+
+    def unplanned(self, rates: Array, rows: np.ndarray) -> tuple[Array, np.ndarray]:
+        """Return some rows' discounted failure rates when nothing is planned, and where they are doubtful."""
+        standard_rates = np.ones(self.scale.size)
+        standard_rates[rows] = rates * self.scale[rows]
+        closed = self.policy.discounted_failure_rate(self.laws.standard, standard_rates.reshape(self.shape))
+        failing, doubtful = (flatten(closed, self.shape) / self.scale)[rows], np.zeros(rows.size, bool)
+        at = np.flatnonzero(np.isnan(failing))
+        columns = {"ratios": np.ones(at.size), "rates": rates[at], "intervals": np.full(at.size, np.inf)}
+        batch = self._under(self.policy.when_unplanned)
+        (_, failing[at]), doubtful[at] = batch.answer(DISCOUNTED_RATES, rows[at], **columns)
+        return failing, doubtful
+
+    def _under(self, policy: Policy) -> "Batch":
         if policy is self.policy:
             return self
         return Batch(policy, self._life, self.shape, self._threads, self._units)
@@ -66,7 +81,7 @@ class Batch:
     @cached_property
     def never_pays(self) -> np.ndarray:
         """Where it is known, without a search, that no planned replacement pays."""
-        return flatten(self.policy.is_classical and never_wears(self.laws.standard), self.shape)
+        return flatten(self.policy.needs_wear and never_wears(self.laws.standard), self.shape)
 
     def answer(self, query: Query, rows: Positions, **columns: Array) -> tuple[Array, np.ndarray]:
         """Return a query's results for some rows, which may repeat, and where they are doubtful."""
@@ -106,6 +121,12 @@ class Batch:
         self._from_own_tables(run, positions, run.query.horizon_after_formulas)
 
     def _from_own_tables(self, run: KernelRun, positions: np.ndarray, horizon: int = 0) -> None:
+        if (positions := self._without_trivial(run, positions)).size:
+            laws = KernelLaws(self.laws.x, self.laws.scale, self._law_limit)
+            run.serve(self._own_tables, laws, positions, horizon=horizon)
+
+    def _without_trivial(self, run: KernelRun, positions: np.ndarray) -> np.ndarray:
+        """Answer the rows that need no table, and return the others."""
         if positions.size and run.query.trivial:
             is_trivial, values = run.query.trivial(
                 limits=run.pick(self._law_limit, positions),
@@ -116,9 +137,7 @@ class Batch:
                 result[positions] = value
             run.outcomes[positions] = kernels.cycle_tables.SETTLED
             positions = positions[~is_trivial]
-        if positions.size:
-            laws = KernelLaws(self.laws.x, self.laws.scale, self._law_limit)
-            run.serve(self._own_tables, laws, positions, horizon=horizon)
+        return positions
 
     @cached_property
     def _law_limit(self) -> Array:

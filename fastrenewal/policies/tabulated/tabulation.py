@@ -99,6 +99,7 @@ def _tabulate(
     extent: Extent,
 ) -> Cell:
     """Tabulate one law, or those at the NODES, on common panels."""
+    extent = extent._replace(tolerance=extent.tolerance * policy.looseness)
     own_units = units[0] + units[1] * NODES[: len(laws)]
     ends = [(laws[at], own_units[at]) for at in {0, len(laws) - 1}]
     wanted = extent.horizons * max(policy.search_horizon(law, extent.ceiling) / unit for law, unit in ends)
@@ -127,7 +128,7 @@ def _tabulate(
         series, limits, across = _across(series, limits, extent)
         error = error + across if across <= max(_ACROSS * extent.tolerance, 4 * error) else math.inf
     series = np.array([series[0] - 2 * series[1], series[1], series[2] * typical]).transpose(2, 0, 1, 3)
-    return Cell(*span, units, table.breaks, series, limits, error, flags)
+    return Cell(*span, units, table.breaks, series, limits, error / policy.looseness, flags)
 
 
 def _check_length(policy: Policy, cycle: Cycle, interval: float) -> None:
@@ -163,7 +164,7 @@ def _flags(
 ) -> int:
     """Say what is known of the costs beyond the horizon."""
     names = kernels.cycle_tables
-    cannot_pay = (limits == 0) | [policy.is_classical and never_wears(law) for law in laws]
+    cannot_pay = (limits == 0) | [policy.needs_wear and never_wears(law) for law in laws]
     flags = names.NEVER_PAYS if cannot_pay.all() else 0
     if is_last:
         flags |= names.ENDS_IN_LIMIT | names.CUT_SHORT * (not policy.known_beyond(laws[-1], horizons[-1]))
