@@ -1,6 +1,7 @@
 """What becomes of machines that are overhauled at an interval, and imperfectly repaired in between."""
 
 import math
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -10,11 +11,12 @@ from ...lifetimes.base import Lifetime
 from ...lifetimes.traits import cdf_error
 from ..outlook import CalendarOutlook, Events, Failures, padded
 from ..survivors import hazard_so_far
+from ..tallies import ROUNDING
 from .states import Machine, Resolution, States
 
 _TOLERANCE = 5e-8
-_RESOLUTIONS = (Resolution(10, 1), Resolution(12, 1), Resolution(15, 1), Resolution(16, 1.6))
-_ROOM = 1.25  # Tables that must be extended for older units grow by at least this factor.
+_RESOLUTIONS = (Resolution(10), Resolution(12), Resolution(15, end_panels=1), Resolution(16, 1.6, 5))
+_MOST_FAILURES_AT_FINEST = 120  # With more, the finest tables would take many seconds.
 _NEGLIGIBLE = 1e-13
 
 
@@ -33,7 +35,8 @@ class ImperfectOutlook(CalendarOutlook):
         super().__init__(life, interval, times, rate)
         self._machine = Machine(life, restoration, kijima)
         self._longest = min(interval, self._horizon)
-        self._oldest = 0.0
+        self._oldest = 0.0  # Of the units whose repairs are not known.
+        self._last_end = self._longest
         self._tables: list[_CountTables] = []
         self._level = 1
 
@@ -51,40 +54,55 @@ class ImperfectOutlook(CalendarOutlook):
         if not lengths.any():
             return Failures(lengths, lengths, 0.0, np.zeros((*lengths.shape, 1)))
         hazard_so_far(self._life, np.nan_to_num(virtual_ages))
-        self._cover(ages, virtual_ages)
+        self._cover(ages, virtual_ages, lengths)
         coarse = self._table(self._level - 1).failures(ages, virtual_ages, lengths)
         while True:
             fine = self._table(self._level).failures(ages, virtual_ages, lengths)
             error = _difference(coarse, fine)
-            if error <= _TOLERANCE or self._level == len(_RESOLUTIONS) - 1:
+            if error <= _TOLERANCE or not self._can_refine(fine):
                 return fine._replace(error=error + cdf_error(self._life))
             coarse = fine
             self._level += 1
 
-    def _cover(self, ages: Array, virtual_ages: Array) -> None:
+    def _can_refine(self, found: Failures) -> bool:
+        assert found.tails is not None
+        is_small = found.tails.shape[-1] <= _MOST_FAILURES_AT_FINEST
+        return self._level + 1 < len(_RESOLUTIONS if is_small else _RESOLUTIONS[:-1])
+
+    def _cover(self, ages: Array, virtual_ages: Array, lengths: Array) -> None:
         """Drop the tables if some of these units are too old for them."""
-        clocks = ages if self._machine.kijima == 1 else np.where(np.isnan(virtual_ages), ages, virtual_ages)
-        if clocks.max() > self._oldest:
-            self._oldest = max(float(clocks.max()), _ROOM * self._oldest)
+        is_unknown = np.isnan(virtual_ages)
+        oldest = max(float(ages[is_unknown].max(initial=0.0)), self._oldest)
+        clocks = ages if self._machine.kijima == 1 else np.where(is_unknown, oldest, virtual_ages)
+        last_end = float((clocks + lengths).max())
+        if oldest > self._oldest or last_end > self._last_end * (1 + ROUNDING):
+            self._oldest, self._last_end = oldest, max(last_end, self._last_end)
             self._tables = []
 
     def _table(self, level: int) -> "_CountTables":
         while len(self._tables) <= level:
             resolution = _RESOLUTIONS[len(self._tables)]
             self._tables.append(
-                _CountTables(self._machine, self._longest, self._oldest, self._rate, resolution)
+                _CountTables(
+                    self._machine, self._longest, self._last_end, self._oldest, self._rate, resolution
+                )
             )
         return self._tables[level]
 
 
+@dataclass
 class _CountTables:
-    """The failures within a `horizon`, at one resolution, of machines whose clocks show at most `oldest`."""
+    """The failures within a `horizon` and up to the clock `last_end`, at one resolution.
 
-    def __init__(
-        self, machine: Machine, horizon: float, oldest: float, rate: float, resolution: Resolution
-    ) -> None:
-        self._machine, self._oldest, self._rate, self._resolution = machine, oldest, rate, resolution
-        self._horizon = horizon
+    Machines whose repairs are not known are at most as old as `oldest`.
+    """
+
+    machine: Machine
+    horizon: float
+    last_end: float
+    oldest: float
+    rate: float
+    resolution: Resolution
 
     def failures(self, ages: Array, virtual_ages: Array, lengths: Array) -> Failures:
         """Follow units for `lengths`, which have the axes (time, unit)."""
@@ -101,15 +119,15 @@ class _CountTables:
             found[at] = self._averaged(age, cases[at, 2])
         found = found[case.reshape(lengths.shape)]
         tails = found[..., 1:]
-        return Failures(tails.sum(axis=2), np.exp(-self._rate * lengths) * found[..., 0], 0.0, tails)
+        return Failures(tails.sum(axis=2), np.exp(-self.rate * lengths) * found[..., 0], 0.0, tails)
 
     @cached_property
     def _counts(self) -> tuple[States, Array]:
         """At a failure: the count compounded to the end, then the chances of at least 0, 1, … more."""
-        states = States(self._machine, self._horizon, self._oldest + self._horizon, self._resolution)
+        states = States(self.machine, self.horizon, self.last_end, self.resolution)
         functions = [np.ones(states.left.size)]
-        if self._rate:
-            functions.append(np.exp(self._rate * states.left))
+        if self.rate:
+            functions.append(np.exp(self.rate * states.left))
         terms = list(states.by_failure(np.column_stack(functions)))
         compounded = sum(term[..., -1] for term in terms)
         return states, np.stack([compounded, *(term[..., 0] for term in terms)], axis=-1)
@@ -117,14 +135,14 @@ class _CountTables:
     @cached_property
     def _history(self) -> tuple[States, Array]:
         """At a failure: the weights of the nodes of the ends in any mean over the virtual age at the end."""
-        states = States(self._machine, self._oldest, self._oldest, self._resolution)
+        states = States(self.machine, self.oldest, self.oldest, self.resolution)
         lasts = states.survival(states.virtual_ages, states.left)
         if_last = lasts[:, None] * states.ends.weights(states.virtual_ages + states.left)
         return states, np.asarray(sum(states.by_failure(states.before_repair(if_last))))
 
     def _from_known(self, ages: Array, virtual_ages: Array, lengths: Array) -> Array:
         states, counts = self._counts
-        clocks = ages if self._machine.kijima == 1 else virtual_ages
+        clocks = ages if self.machine.kijima == 1 else virtual_ages
         return states.at_first_failure(counts, clocks, virtual_ages, lengths)
 
     def _averaged(self, age: float, lengths: Array) -> Array:

@@ -1,4 +1,4 @@
-"""The distribution of the number of a repaired machine's failures, from every state at once.
+"""The states of a repaired machine, and the step from one failure to the next for all of them at once.
 
 A machine's *clock* runs with time, and a failure at the clock c leaves the virtual age q·c, where q is one
 less the restoration. Under Kijima I the clock is the time since the overhaul, and a repair leaves it alone.
@@ -46,10 +46,11 @@ class Machine(NamedTuple):
 
 
 class Resolution(NamedTuple):
-    """The nodes on a panel, and a factor on the number of panels."""
+    """The nodes on a panel, a factor on the number of panels, and how many more lie just before the end."""
 
     order: int
-    density: float
+    density: float = 1.0
+    end_panels: int = 0
 
 
 class States:
@@ -61,6 +62,10 @@ class States:
     def __init__(self, machine: Machine, horizon: float, last_end: float, resolution: Resolution) -> None:
         self._life, self._kept, self._kijima = machine.life, 1 - machine.restoration, machine.kijima
         self._horizon, self.last_end = horizon, last_end
+        if self._kijima == 1 and self._life.cumulative_hazard(self._kept * last_end) == math.inf:
+            raise ValueError(
+                "a unit's virtual age would pass the end of its life, and so it fails without end"
+            )
         self._ages = np.append(np.geomspace(1e-100, 1e-3, 500), np.geomspace(1e-3, 1, 3000)[1:]) * last_end
         self._hazards = np.minimum(self._life.cumulative_hazard(self._ages), 1e300)
         self._youngest = min(self._ages[self._hazards[:-1].searchsorted(_UNLIKELY)], 1e-3 * horizon)
@@ -120,7 +125,7 @@ class States:
         ends = np.concatenate([graded(self._youngest, from_zero * even[0]), from_zero * even, later])
         least_share = min(self._youngest / from_zero, 1e-9)
         # The chance of one more failure falls to zero within a life of the end.
-        near_end = 1 - even[0] * 0.3 ** np.arange(1, 1 + int(math.log(1 + spread, 3)))
+        near_end = 1 - even[0] * 0.3 ** np.arange(1, 1 + int(math.log(1 + spread, 3)) + resolution.end_panels)
         shares = np.concatenate([graded(least_share, even[0]), even[:-1], near_end, [1.0]])
         return LogPanels(ends, resolution.order), LogPanels(shares, resolution.order)
 
