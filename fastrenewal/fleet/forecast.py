@@ -52,7 +52,8 @@ def forecast(
     """Forecast a fleet's failures, planned replacements, cost and spares, period by period.
 
     A unit of age a has its next planned replacement after interval − a, or at once if it is overdue. Ages
-    come from the column ``current_age``, or else from the survivors in the `records`.
+    come from the column ``current_age``, or else from the survivors in the `records`. A repaired
+    machine's age is the time since its last overhaul, and a log also gives its virtual age.
 
     Parameters
     ----------

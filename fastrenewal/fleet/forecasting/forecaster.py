@@ -20,6 +20,7 @@ from .projection import Practice, Projection, kinds_of
 USES = ("plan", "current", "none")
 _MOST_ROWS = 5_000_000
 _UNASKED_KINDS, _UNASKED_AGES = 500, 100_000  # A larger fleet's report has a forecast only on request.
+_IMPERFECT_WEIGHT = 100  # Imperfect repair takes about so many times as long, for a kind and for an age.
 
 
 class Forecaster:
@@ -50,9 +51,13 @@ class Forecaster:
 
     def is_quick(self) -> bool:
         """Tell whether a forecast takes no more than some seconds."""
-        return (
-            self._ages.row.size <= _UNASKED_AGES
-            and kinds_of(self._rows, self._plan.intervals)[0].size <= _UNASKED_KINDS
+        rows = self._rows
+        weights = np.ones(len(rows))
+        if rows.restoration is not None:
+            weights[~np.isnan(rows.restoration)] = _IMPERFECT_WEIGHT
+        first_of_kinds, _ = kinds_of(rows, self._plan.intervals)
+        return bool(
+            weights[self._ages.row].sum() <= _UNASKED_AGES and weights[first_of_kinds].sum() <= _UNASKED_KINDS
         )
 
     def comparison(self, periods: Periods) -> Comparison:

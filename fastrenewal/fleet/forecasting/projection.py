@@ -15,6 +15,7 @@ from ...solvers.demand import Count, Pooled, poisson, poisson_quantiles, total
 from ...solvers.outlook import Events
 from ...solvers.survivors import UnreachableAgeError
 from ...solvers.tallies import MOST_CYCLES
+from ..columns import PARAMETERS
 from ..planning.ages import Ages
 from ..rows import Rows, distinct_rows
 
@@ -42,7 +43,10 @@ class Practice(NamedTuple):
 
 def kinds_of(rows: Rows, intervals: Array) -> tuple[np.ndarray, np.ndarray]:
     """Return the first row of each kind, and each row's kind. A kind's rows differ in costs and ages."""
-    optional = [each for each in (rows.failure_free_time, rows.discount_rate) if each is not None]
+    parameters = (getattr(rows, column.name) for column in PARAMETERS)
+    optional = [
+        each for each in (rows.failure_free_time, rows.discount_rate, *parameters) if each is not None
+    ]
     return distinct_rows(rows.policy, rows.distribution, rows.shape, rows.scale, intervals, *optional)
 
 
@@ -75,7 +79,9 @@ class Projection:
                     size = min(_VALUES_AT_ONCE // (times.size * ahead.width) + 1, _UNITS_AT_ONCE)
                     for chunk in kernels.threads.chunks(units.size, size):
                         at = units[chunk]
-                        events = ahead.events(ages.age[at] / scale, due[at] / scale)
+                        events = ahead.events(
+                            ages.age[at] / scale, due[at] / scale, ages.virtual_age[at] / scale
+                        )
                         self._add(events, ages.row[at], ages.units[at], owner[at])
                         error = max(error, events.error)
                         advance(at.size)

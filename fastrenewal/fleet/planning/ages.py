@@ -13,10 +13,15 @@ from ..inputs.checked import Fleet
 
 
 class Ages(NamedTuple):
-    """So many units of each age in each valid row. A row of unknown age has none."""
+    """So many units of each age in each valid row. A row of unknown age has none.
+
+    A repaired machine's `age` is the time since its last overhaul or installation, by which the next one
+    falls due. Its failures depend on its `virtual_age`, which is NaN where its repairs are not known.
+    """
 
     row: np.ndarray
     age: Array
+    virtual_age: Array
     units: Array
 
     def plus(self, other: "Ages") -> "Ages":
@@ -41,7 +46,7 @@ def known_ages(fleet: Fleet, guess: bool = False) -> Ages:
     rows = fleet.rows
     typed = np.full(len(rows), math.nan) if rows.current_age is None else rows.current_age
     given = np.flatnonzero(typed >= 0)
-    ages = Ages(given, typed[given], rows.count[given])
+    ages = Ages(given, typed[given], np.full(given.size, math.nan), rows.count[given])
     if not fleet.fits:
         return ages
     wanted = np.flatnonzero(fleet.fits.recorded[fleet.places] & np.isnan(typed))
@@ -51,15 +56,27 @@ def known_ages(fleet: Fleet, guess: bool = False) -> Ages:
 def all_ages(fleet: Fleet) -> Ages:
     """Return the ages of all the units, taking those of unknown age to be new."""
     known = known_ages(fleet, guess=True)
+    _mention_unknown_repairs(fleet, known)
     if not (new := np.setdiff1d(np.arange(len(fleet.rows)), known.row)).size:
         return known
     lacking = f"{new.size:,} of the rows have no" if known.row.size else "no row has"
     assume(f"{lacking} current_age or survivors in the records, so the forecast starts from new units there")
-    return known.plus(Ages(new, np.zeros(new.size), fleet.rows.count[new]))
+    return known.plus(Ages(new, np.zeros(new.size), np.zeros(new.size), fleet.rows.count[new]))
 
 
-def _in_service(fits: Fits, guess: bool) -> pd.DataFrame:
-    """Return how many units of each owner are in service at each age."""
+def _mention_unknown_repairs(fleet: Fleet, ages: Ages) -> None:
+    if fleet.rows.restoration is None:
+        return
+    is_unknown = np.isnan(ages.virtual_age) & (ages.age > 0) & (fleet.rows.restoration[ages.row] > 0)
+    if is_unknown.any():
+        tell(
+            "under imperfect repair, current_age is the time since the last overhaul; "
+            "the forecast averages over the repairs that a unit may have had since"
+        )
+
+
+def _in_service(fits: Fits, guess: bool, has_repairs: bool) -> pd.DataFrame:
+    """Return how many units of each owner are in service at each age and virtual age."""
     lives = fits.lives.frame
     is_running = (lives.in_service & (lives.event == 0)).to_numpy()
     if guess and not fits.lives.knows_who_is_in_service:
@@ -70,16 +87,32 @@ def _in_service(fits: Fits, guess: bool) -> pd.DataFrame:
                 "a column current_age says otherwise"
             )
         is_running = is_running | unsure
-    running = lives[is_running & (lives["count"] > 0).to_numpy()]
-    return running.groupby(["owner", "time"])["count"].sum().reset_index()
+    units = pd.DataFrame({"owner": lives.owner, "count": lives["count"], **_ages_of_lives(fits, has_repairs)})
+    running = units[is_running & (lives["count"] > 0).to_numpy()]
+    return running.groupby(["owner", "age", "since_new", "virtual_age"])["count"].sum().reset_index()
+
+
+def _ages_of_lives(fits: Fits, has_repairs: bool) -> dict[str, Array]:
+    """Return each life's length, and for the running ones of a log, what its machine's history adds."""
+    lengths = fits.lives.frame.time.to_numpy(float)
+    ages = {"age": lengths, "since_new": lengths.copy(), "virtual_age": lengths.copy()}
+    if has_repairs and fits.samples.is_log:
+        machines = fits.samples.units_in_service()
+        for name in ("since_new", "virtual_age"):
+            ages[name][machines.position] = machines[name]
+    return ages
 
 
 def _of_survivors(fleet: Fleet, fits: Fits, wanted: np.ndarray, guess: bool) -> Ages:
-    running, title = _in_service(fits, guess), fits.table.title
+    is_repaired = fleet.rows.where_policy(lambda policy: not policy.renews)
+    running, title = _in_service(fits, guess, is_repaired[wanted].any()), fits.table.title
     asset = fits.asset[fleet.places[wanted]]
     to_row_unit = fleet.rows.scale[wanted] / fits.laws.scale[asset]
     pairs = pd.DataFrame({"row": wanted, "owner": fits.owners[asset], "factor": to_row_unit})
-    pairs = pairs.merge(running, on="owner").sort_values(["row", "time"])
+    pairs = pairs.merge(running, on="owner")
+    pairs["age"] = pairs.since_new.where(is_repaired[pairs.row], pairs.age)
+    pairs["virtual_age"] = pairs.virtual_age.where(is_repaired[pairs.row], pairs.age)
+    pairs = pairs.sort_values(["row", "age"])
     if len(pairs):
         in_service = running["count"][running.owner.isin(pairs.owner)].sum()
         tell(f"{title}: today's ages are those of its {in_service:,.0f} units in service")
@@ -90,7 +123,8 @@ def _of_survivors(fleet: Fleet, fits: Fits, wanted: np.ndarray, guess: bool) -> 
         assume(
             f"several rows have the same asset and no count, so each is given all its survivors in {title}"
         )
-    return Ages(row[units > 0], (pairs.time * pairs.factor).to_numpy(float)[units > 0], units[units > 0])
+    age, virtual_age = ((pairs[name] * pairs.factor).to_numpy(float) for name in ("age", "virtual_age"))
+    return Ages(*(each[units > 0] for each in (row, age, virtual_age, units)))
 
 
 def _spread(survivors: pd.DataFrame, counts: Array, title: str) -> Array:
