@@ -53,5 +53,7 @@ def _age_at(life: Lifetime, used: Array) -> Array:
         ages[shallow] = life._isf(np.exp(-used[shallow]))
     if deep.any():
         targets = used[deep]
-        ages[deep] = first_time(lambda t: ~(life._cumulative_hazard(t) < targets), targets.shape)
+        ages[deep] = first_time(
+            lambda t: np.where(life._cumulative_hazard(t) < targets, False, True), targets.shape
+        )
     return ages

@@ -76,8 +76,8 @@ def discretise(life: Lifetime, restoration: float, breaks: Array, terms: int, ag
     ends = not np.isfinite(life._cumulative_hazard(breaks[-1:] * JUST_BEYOND)[0])
     if not ends:
         survival[-1, :, -1] = norms[-1, :, None] * _slowing(terms)
-    np.subtract.at(survival, (panels, slice(None), panels), tests @ before)
-    np.add.at(jumps, (panels, slice(None), targets), tests @ after)
+    np.subtract.at(survival.swapaxes(1, 2), (panels, panels), tests @ before)
+    np.add.at(jumps.swapaxes(1, 2), (panels, targets), tests @ after)
 
     survival, jumps = _bordered(survival), _bordered(jumps)
     last_hazard = float(life._hazard(ages[-1, -1:])[0])  # At the very end it may be infinite.

@@ -64,7 +64,7 @@ def fit_series(values: Array) -> tuple[Array, Array]:
 
 
 @cache
-def _least_squares() -> tuple[Array, Array]:
+def _least_squares() -> tuple[np.ndarray, np.ndarray]:
     to_values = chebyshev.chebvander(np.linspace(-1, 1, _STEPS + 1), _TERMS - 1).T
     return to_values, np.linalg.pinv(to_values)
 

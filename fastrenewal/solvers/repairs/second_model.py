@@ -13,6 +13,7 @@ import math
 
 import numpy as np
 
+from ..._core.bisection import first_time
 from ..._core.checks import Array
 from ..._core.piecewise import Piecewise
 from ...lifetimes.base import Lifetime
@@ -26,11 +27,14 @@ from .solution import Repairs
 _FEWEST_TERMS, _MOST_TERMS = 6, 64  # On a panel of age.
 _MOST_FIRST_TERMS = 11
 _MORE_TERMS = 1.4  # From one attempt to the next.
-_TIME_PANELS, _MOST_TIME_PANELS = 4, 64  # To a doubling of time.
+_TIME_PANELS, _MOST_TIME_PANELS = 4, 256  # To a doubling of time.
+_UNRESOLVED = 1e-7  # An error of a table in time that shows peaks narrower than its panels.
 _MOST_UNKNOWNS = 640  # A solve of this size takes about a second.
 _ROUNDING = 1e-13
 _STATIONARY_TERMS = 24
 _MOST_STATIONARY_UNKNOWNS = 1500
+_SLIGHT = 1e-8  # A restoration below which rounding costs more than the limit of slight repairs.
+_AFTER_KINK = 4.0 ** -np.arange(1, 10)  # Breaks after the first kink, in panels.
 _NO_FAILURES = 1e-14  # Per typical life: what is left of a rate of zero when the ages are cut off.
 
 
@@ -40,6 +44,11 @@ def solve(life: Lifetime, horizon: float, restoration: float, tol: float, age: f
     with np.errstate(all="ignore"):
         breaks = age_breaks(life, restoration, horizon, age)
         later, error = _refined(life, restoration, breaks, horizon, tol, age)
+    if not error < 1:
+        raise ValueError(
+            f"Kijima's second model cannot be solved for {life} at a restoration of {restoration:g} "
+            f"up to {horizon:g}: the hazard is too steep; simulate_renewals can estimate the failures"
+        )
 
     def failures(t: Array) -> Array:
         failed = first.cdf(t)
@@ -55,7 +64,10 @@ def solve(life: Lifetime, horizon: float, restoration: float, tol: float, age: f
 def long_run_rate(life: Lifetime, restoration: float) -> float:
     """Return the limit r of the rate of failures: G·u + λ = r for some function u of the age."""
     with np.errstate(all="ignore"):
-        breaks = age_breaks(life, restoration, math.inf)
+        if restoration < _SLIGHT:  # The age settles where repairs undo it as fast as it grows.
+            settled = first_time(lambda v: np.where(restoration * v * life._hazard(v) < 1, False, True), ())
+            return 1 / (restoration * float(settled))
+        breaks = _with_graded_kink(life, age_breaks(life, restoration, math.inf))
         terms = min(_STATIONARY_TERMS, _MOST_STATIONARY_UNKNOWNS // breaks.size)
         generator = discretise(life, restoration, breaks, terms)
     matrix = -(generator.survival + generator.jumps)
@@ -64,6 +76,14 @@ def long_run_rate(life: Lifetime, restoration: float) -> float:
     scales[scales == 0] = 1.0
     rate = float(np.linalg.solve(matrix / scales[:, None], generator.hazard / scales)[1])
     return rate if rate * typical_life(life) > _NO_FAILURES else 0.0
+
+
+def _with_graded_kink(life: Lifetime, breaks: Array) -> Array:
+    """Grade the panels after the first kink: at a location, the hazard may be singular."""
+    kink = min(life._kinks(), default=math.inf)
+    if kink >= breaks[-2]:
+        return breaks
+    return np.union1d(breaks, kink + (breaks[breaks > kink][0] - kink) * _AFTER_KINK)
 
 
 def _refined(
@@ -77,11 +97,12 @@ def _refined(
     panels = _TIME_PANELS
     generator = discretise(life, restoration, breaks, terms, age)
     coarse = _later_rate(generator.truncated(terms - 2), horizon, panels)
+    while coarse.error > max(tol, _UNRESOLVED) and panels < _MOST_TIME_PANELS:
+        panels *= 4
+        coarse = _later_rate(generator.truncated(terms - 2), horizon, panels)
     while True:
         fine = _later_rate(generator, horizon, panels)
         error = _distance(coarse, fine) + fine.error
-        if not error < math.inf:
-            return fine, math.inf
         if error <= tol or terms + 2 > most:
             return fine, error
         coarse = fine
