@@ -4,6 +4,8 @@
 ones. We fit them all in one call of `fr.fit_records`, from a DataFrame to the table of estimates with their
 profile-likelihood intervals. A peer loops over a sample of the assets, and its time is scaled up. The log has
 ten entries for each machine and 100 types, and goes through `fastrenewal fleet --records` from a CSV file.
+The Kijima fit goes from a log of about 1,400 repairs to the estimates with their limits and checks; the peer
+gets arrays, and gives the estimates alone.
 """
 
 import warnings
@@ -16,6 +18,7 @@ import pandas as pd
 import pytest
 import surpyval
 from reliability.Fitters import Fit_Weibull_2P
+from surpyval.recurrent import GeneralizedRenewal
 
 import fastrenewal as fr
 from comparison import Figure
@@ -69,6 +72,41 @@ def test_a_thousand_fits(race, report, peer, must, aim):
     theirs = times.baseline * ASSETS / PEER_ASSETS
     detail = f"{times.ours * 1e3:.0f} ms against {theirs:.1f} s"
     report(Figure(f"1,000 fits, against {peer}", theirs / times.ours, "×", must, aim, detail=detail))
+
+
+def repairs():
+    plant = Plant(shape=RANDOM.uniform(1.9, 2.1), restoration=0.5)
+    log = plant.log(RANDOM.integers(2**32), machines=44, days=3000)
+    days = (log.Date - log.groupby("Equipment").Date.transform("min")).dt.days
+    events = pd.DataFrame({"machine": log.Equipment, "day": days, "is_end": 0})[days > 0].drop_duplicates()
+    watched = (pd.Timestamp(TODAY) - log.groupby("Equipment").Date.min()).dt.days
+    ends = pd.DataFrame({"machine": watched.index, "day": watched.to_numpy() + 1e-6, "is_end": 1})
+    return log, pd.concat([events, ends]).sort_values(["machine", "day"])
+
+
+def test_a_kijima_fit(race, report):
+    def ours(log, _events):
+        with warnings.catch_warnings(action="ignore"):
+            return fr.fit_records(log, as_of=TODAY, repair="imperfect").restoration[0]
+
+    def theirs(_log, events):
+        with warnings.catch_warnings(action="ignore"):
+            machines = pd.factorize(events.machine)[0]
+            return (
+                1
+                - GeneralizedRenewal.fit(
+                    events.day.to_numpy(), machines, events.is_end.to_numpy(), kijima="i"
+                ).q
+            )
+
+    sample = repairs()
+    assert ours(*sample) == pytest.approx(theirs(*sample), abs=0.01)
+    times = race(ours, theirs, rounds=5, draw=repairs, draw_baseline=repairs)
+    report(
+        Figure(
+            "a Kijima fit with its limits, against surpyval", times.speedup, "×", 10, 50, detail=str(times)
+        )
+    )
 
 
 def plan_log(folder, rows):

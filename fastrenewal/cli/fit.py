@@ -22,6 +22,22 @@ def fit(
     distribution: FittedLaw = None,
     shape: FixedShape = None,
     by: ByMode = None,
+    repair: Annotated[
+        str | None,
+        typer.Option(
+            metavar="new|minimal|imperfect",
+            help="What a repair in a log does: leave the unit as good as new, leave it as old as it was "
+            "(Crow-AMSAA), or remove a share of its age, which is fitted.  [default: new]",
+        ),
+    ] = None,
+    kijima: Annotated[
+        int | None,
+        typer.Option(
+            metavar="1|2",
+            help="An imperfect repair removes a share of the age since the last one (1), "
+            "or of all age (2).  [default: 1]",
+        ),
+    ] = None,
     confidence: Annotated[
         float | None, typer.Option(help="The level of the two-sided intervals.  [default: 0.95]")
     ] = None,
@@ -41,7 +57,14 @@ def fit(
     check_outputs(out, plot, *files)
     if confidence is not None and not 0 < confidence < 1:
         raise ValueError(f"--confidence must be above 0 and below 1, such as 0.95, got {confidence:g}")
-    options = {"distribution": distribution, "by": by, "shape": shape, "confidence": confidence, "plot": plot}
+    options: dict[str, Any] = {
+        "distribution": distribution,
+        "by": by,
+        "shape": shape,
+        "confidence": confidence,
+        "plot": plot,
+    }
+    options |= {"repair": repair, "kijima": kijima}
     source: Any = files if files[1:] else files[0]
     with reports.notes.collecting() as reading:
         table = fr.fit_records(source, **typed({**reader, **options, "placement": placement}))
@@ -52,5 +75,7 @@ def fit(
     if out:
         tables.write_table(table, out, reports.notes.lines(reading), bom=bom)
     reports.notes.show(reading)
-    reports.fit.show(shown.assign(message=reading.remarks), reading.arguments["confidence"])
+    reports.fit.show(
+        shown.assign(message=reading.remarks), *(reading.arguments[name] for name in ("confidence", "repair"))
+    )
     raise typer.Exit(0 if fitted.all() else 1)

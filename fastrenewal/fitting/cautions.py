@@ -75,3 +75,14 @@ def limited_failures(records: Observations, height: float) -> str:
         "and the rest last: "
         "no single law describes both kinds, so look for a defect before planning replacements"
     )
+
+
+def unclear_repair(low: float, high: float, confidence: float) -> str:
+    """Return a caution if the interval of a restoration reaches 0 or 1, else ""."""
+    rivals = [name for name, is_held in (("minimal repair", low == 0), ("new units", high == 1)) if is_held]
+    if not rivals:
+        return ""
+    return (
+        f"the records cannot tell imperfect repair from {' or from '.join(rivals)} "
+        f"(the restoration's {100 * confidence:g}% confidence interval is {low:.3g} to {high:.3g})"
+    )

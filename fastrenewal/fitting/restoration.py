@@ -117,8 +117,7 @@ class Profile:
         at = np.flatnonzero((abs(self._logit) < _END) & self._is_high())
         left, right = (self._height[at] - self._height[at + side] for side in (-1, 1))
         before, after = (abs(self._logit[at] - self._logit[at + side]) for side in (-1, 1))
-        bend = (left / before + right / after) / (before + after)
-        move = (left / before - bend * before) / (2 * bend)
+        move, bend = vertex(left, right, before, after)
         gain = bend * np.maximum(abs(move), before * after / 10) ** 2  # A wide parabola may be off.
         is_due = (left >= 0) & (right >= 0) & (gain > _PEAK_TOLERANCE) & (gain < math.inf)
         if not is_due.any():
@@ -147,6 +146,15 @@ class Profile:
     def _last(self, mask: np.ndarray) -> np.ndarray:
         points = np.flatnonzero(mask)
         return points[np.diff(self._sample[points], append=-1) != 0]
+
+
+def vertex(left: Array, right: Array, before: Array, after: Array) -> tuple[Array, Array]:
+    """Return how far a parabola peaks beyond the middle of three points, and its bend.
+
+    It falls by `left` at the distance `before`, and by `right` at the distance `after`.
+    """
+    bend = (left / before + right / after) / (before + after)
+    return (left / before - bend * before) / (2 * bend), bend
 
 
 def across(low: Array, best: Array, high: Array, steps: int) -> Array:

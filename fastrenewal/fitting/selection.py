@@ -59,6 +59,13 @@ class Selection:
         self.shape, self.scale = self.parameters[:2]
         self.fitted = np.flatnonzero(self.causes == "")
 
+    def refuse(self, is_refused: np.ndarray, cause: str) -> None:
+        """Withdraw the fits of the samples that a mask marks."""
+        self.causes[is_refused & (self.causes == "")] = cause
+        self.parameters[:, is_refused] = self.aics[:, is_refused] = math.nan
+        self.log_likelihood[is_refused] = self.aic[is_refused] = math.nan
+        self.fitted = np.flatnonzero(self.causes == "")
+
     def fits_of(self, law: Distribution) -> Estimates:
         """Return one law's fits to all samples."""
         if law not in self._estimates:

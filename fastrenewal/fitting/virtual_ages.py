@@ -5,7 +5,7 @@ References
 Kijima, "Some results for repairable systems with general repair".
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -52,6 +52,10 @@ class Gaps:
         rows = (self.starts[numbers] - starts[:-1]).repeat(sizes) + np.arange(starts[-1])
         columns = {name: each[rows] for name, each in self.columns.items()}
         return Gaps(starts, self.kijima[numbers], columns, self.elapsed[rows], self.is_first[rows])
+
+    def under(self, kijima: np.ndarray | int) -> "Gaps":
+        """Return the same gaps under another of Kijima's models."""
+        return replace(self, kijima=np.broadcast_to(kijima, self.kijima.size))
 
     def virtual_ages(self, restoration: Array) -> Array:
         """Return the age at which each gap begins, given each sample's restoration."""

@@ -1,7 +1,6 @@
 """The fits of all the assets in a table of records, or of all their failure modes, in one go."""
 
-from dataclasses import replace
-from functools import cached_property
+import math
 
 import numpy as np
 import pandas as pd
@@ -11,14 +10,15 @@ from .._core.checks import Array, Values
 from .._core.quoting import quoted
 from .._core.spelling import option
 from ..fitting import cautions
-from ..fitting.repairs import Restorations, Slices
+from ..fitting.estimates import Estimates
+from ..fitting.repairs import Limits, Restorations, Slices
 from ..fitting.samples import Samples
 from ..fitting.selection import Selection, checked_choice
 from .checks.fitted_lives import FittedLives
-from .checks.registry import CHECKS, CHECKS_OF_REPAIRED
-from .checks.review import RefittedFinding, review
+from .checks.review import review
 from .histories import Histories
 from .lives import Lives
+from .repair_models import RepairModels
 
 _MOST_MODES = 50
 
@@ -70,20 +70,25 @@ class AssetFits:
         self.kijima = np.broadcast_to(kijima, wanted.size)[own].astype(int)
         self.fits_restoration = np.isnan(self.restoration)
         self.is_log = "unit" in lives.frame
-        self._sample, self._rows, self._columns = samples, rows, columns
+        self._histories = Histories(lives, samples, rows, columns, self.kijima) if self.is_log else None
         self._restorations: Restorations | None = None
-        self._is_repaired = (self.restoration != 1) & self.is_log
-        if self._is_repaired.any():
-            columns = self._at_virtual_ages(*choice)
+        assumed = self.restoration.copy()
+        if self._histories and (assumed != 1).any():
+            self._histories.tell_assumptions(assumed != 1)
+            ages = self._virtual_ages(self._histories, *choice)
+            columns = columns | {name: columns[name] + ages for name in ("time", "entry")}
         self.selection = Selection(Samples.of(samples, self.owners.size, columns), *choice)
         if self._restorations:
             self._restorations.count_in(self.selection)
+        self.selection.refuse(np.isnan(self.restoration), self._why_no_restoration())
         self.causes = self.selection.causes.copy()
-        self.causes[np.isnan(self.restoration) & (self.causes == "")] = self._why_no_restoration()
         for number in np.flatnonzero(np.isin(self.owners, list(lives.faults))).tolist():
             self.causes[number] = lives.faults[self.owners[number]]
-        self._fitted = FittedLives(lives, self.selection, self.owners, samples, rows, columns, has_fleet)
-        self.findings = self._review()
+        self.restoration[self.fits_restoration & (self.causes != "")] = math.nan
+        self._models = RepairModels(self._histories, self.selection, assumed) if self._histories else None
+        self.findings = review(
+            FittedLives(lives, self.selection, self.owners, samples, rows, columns, has_fleet, self._models)
+        )
 
     def title(self, sample: int) -> str:
         """Name a sample's asset and its mode, or else the table."""
@@ -108,8 +113,9 @@ class AssetFits:
         log's end: ``since_new`` (its last planned replacement or installation), ``since_repair`` (or since
         it was new, if that is less), and its ``virtual_age``, which includes the time since the repair.
         """
-        order, gaps = self._histories.order, self._histories.gaps
-        sample, position, time = self._sample[order], self._rows[order], gaps.columns["time"]
+        assert self._histories
+        sample, position, gaps = self._histories.sample, self._histories.position, self._histories.gaps
+        time = gaps.columns["time"]
         ages = gaps.virtual_ages(np.nan_to_num(self.restoration if restoration is None else restoration))
         units = {
             "owner": self.owners[sample],
@@ -124,7 +130,18 @@ class AssetFits:
 
     def shape_intervals(self, confidence: float) -> Array:
         """Return the low and the high ends for each sample's shape."""
-        return self.selection.figures(lambda law, numbers: law.shape_interval(numbers, confidence))
+        return self._intervals(Estimates.shape_interval, confidence)
+
+    def age_intervals(self, share: float | None, confidence: float) -> Array:
+        """Return the ends for the age by which a share of new units fail, or with None for the scale."""
+        return self._intervals(
+            lambda law, numbers, level: law.age_interval(numbers, share, level), confidence
+        )
+
+    def trend_p_values(self) -> Array:
+        """Return each sample's p-value in the test of repaired against new units; NaN if it has none."""
+        p_values = self._models.p_values() if self._models else math.nan
+        return np.where(self.causes == "", p_values, math.nan)
 
     def unclear_wear(self, shape_intervals: Array, confidence: float) -> list[list[str]]:
         """Say for each sample whether its records leave wear unclear."""
@@ -136,20 +153,22 @@ class AssetFits:
             notes[at].append(cautions.unclear_wear(low[at], high[at], onset[at], failures, confidence))
         return notes
 
-    @cached_property
-    def _histories(self) -> Histories:
-        return Histories(self._lives, self._sample, self._rows, self._columns, self.kijima)
-
-    def _at_virtual_ages(self, distribution: str, shape: float | None) -> dict[str, Array]:
-        """Fit the restorations that are not given, and return the lives as records that enter late."""
-        gaps, columns = self._histories.gaps, self._columns
-        failures = np.bincount(self._sample, columns["event"] * columns["count"], self.owners.size)
+    def _virtual_ages(self, histories: Histories, distribution: str, shape: float | None) -> Array:
+        """Fit the restorations that are not given, and return the age at which each fitted life began."""
+        gaps = histories.gaps
+        failures = np.bincount(
+            histories.sample, gaps.columns["event"] * gaps.columns["count"], self.owners.size
+        )
         numbers = np.flatnonzero(self.fits_restoration & (failures > 0))
         if numbers.size and not self.by_mode:
             self._restorations = Restorations(gaps, numbers, distribution, shape)
             self.restoration[numbers] = self._restorations.best
-        ages = self._histories.in_fitted_order(gaps.virtual_ages(np.nan_to_num(self.restoration, nan=1.0)))
-        return columns | {name: columns[name] + ages for name in ("time", "entry")}
+        return histories.in_fitted_order(gaps.virtual_ages(np.nan_to_num(self.restoration, nan=1.0)))
+
+    def _intervals(self, find: Limits, confidence: float) -> Array:
+        """Return the low and the high ends of a figure, which allow for a fitted restoration."""
+        ends = self.selection.figures(lambda law, numbers: find(law, numbers, confidence))
+        return self._restorations.widened(ends, find, confidence) if self._restorations else ends
 
     def _why_no_restoration(self) -> str:
         if not self.is_log:
@@ -157,19 +176,6 @@ class AssetFits:
         if self.by_mode:
             return f"the restoration cannot be fitted with {option('by', 'mode')}"
         return "the restoration cannot be fitted, since no unit is seen to run on after a repair"
-
-    def _review(self) -> dict[int, list[RefittedFinding]]:
-        """Check the fits of new units and those of repaired machines apart."""
-        found = {}
-        for is_chosen, chosen_checks in (~self._is_repaired, CHECKS), (self._is_repaired, CHECKS_OF_REPAIRED):
-            if not (numbers := np.flatnonzero(is_chosen)).size:
-                continue
-            for at, findings in review(self._fitted.take(numbers), chosen_checks).items():
-                sample = int(numbers[at])
-                found[sample] = [
-                    each._replace(finding=replace(each.finding, sample=sample)) for each in findings
-                ]
-        return dict(sorted(found.items()))
 
     def _split_by_mode(
         self, owner: np.ndarray, rows: np.ndarray

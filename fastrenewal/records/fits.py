@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Sequence
-from functools import partial
+from numbers import Real
 from pathlib import Path
 from typing import Unpack
 
@@ -14,11 +14,12 @@ from .. import plots
 from .._core import checks
 from .._core.checks import Array
 from .._core.notes import recording, tell
+from .._core.rounding import figure
+from .._core.spelling import option
 from ..fitting import cautions
-from ..fitting.estimates import Estimates
 from ..fitting.lifetime import fit_at
 from ..fitting.selection import checked_choice
-from ..lifetimes.named import CANDIDATES
+from ..lifetimes.named import CANDIDATES, WEIBULL
 from ..tables import ReaderOptions
 from ..tables.opening import Source, blaming
 from ..tables.settings import reads_tables
@@ -27,6 +28,7 @@ from .checks.review import warn_of
 from .reading import read_lives
 
 _MOST_PANELS = 12
+_RESTORATIONS = {"new": 1.0, "minimal": 0.0, "imperfect": math.nan}
 
 
 @reads_tables
@@ -36,6 +38,8 @@ def fit_records(
     distribution: str = "weibull",
     by: str | None = None,
     shape: float | None = None,
+    repair: str = "new",
+    kijima: int = 1,
     confidence: float = 0.95,
     plot: str | os.PathLike[str] | None = None,
     **reader: Unpack[ReaderOptions],
@@ -50,6 +54,12 @@ def fit_records(
         As for `fit_lifetime`.
     by : {"mode"}, optional
         Fit each failure mode of an asset by itself, with the failures of other modes as survivors.
+    repair : {"new", "minimal", "imperfect"}
+        What the repair of a failure in a log does. It leaves the unit as good as new; or as old as it was,
+        which for a Weibull law is the Crow-AMSAA model; or it removes a share of the age, the *restoration*,
+        which is fitted too. A planned replacement or an installation always makes the unit new.
+    kijima : {1, 2}
+        Whether an imperfect repair removes its share of the age gained since the last one, or of all age.
     confidence : float
         The level of the intervals.
     plot : path, optional
@@ -63,7 +73,9 @@ def fit_records(
         A row for each ``asset``, or each ``mode`` of it: its ``shape, scale, b10``, each with its interval as
         ``_low`` and ``_high``, then ``failures, units, log_likelihood, message, distribution, aic``, and
         ``time_unit`` if that is known. "best" adds ``runners_up``, which says how much higher each other
-        law's AIC is. A row that has no fit has only a message, which says why.
+        law's AIC is. A row that has no fit has only a message, which says why. A log adds
+        ``trend_p_value``, from the likelihood ratio of repaired against new units. Imperfect repair adds
+        ``restoration`` with its interval; the other intervals allow for it, and the AIC counts it.
 
     Raises
     ------
@@ -74,8 +86,12 @@ def fit_records(
     -----
     InputWarning
         For each assumption about the table, and each sign that a fit may mislead: a few records carry it,
-        an unused column explains the lives, they show a trend, or the law does not fit. The asset's
-        ``message`` has these signs too, each with the fit that there would be otherwise.
+        an unused column explains the lives, another kind of repair explains the log better, or the law does
+        not fit. The asset's ``message`` has these signs too, each with the fit that there would be otherwise.
+
+    References
+    ----------
+    Kijima, "Some results for repairable systems with general repair".
 
     Examples
     --------
@@ -87,9 +103,16 @@ def fit_records(
     """
     confidence = checks.single("confidence", confidence, checks.fraction)
     checked_choice(distribution, shape)
+    restoration = _checked_repair(repair, kijima, by)
     lives = read_lives(source, **reader)
     with blaming(lives.table.title):
-        fits = AssetFits(lives, np.arange(len(lives.units)), distribution, shape, by)
+        if restoration != 1 and "unit" not in lives.frame:
+            raise ValueError(
+                f"{option('repair', repair)} needs a log, which follows each machine through its repairs; "
+                "these records were read as the lives of separate units"
+            )
+        owners = np.arange(len(lives.units))
+        fits = AssetFits(lives, owners, distribution, shape, by, restoration=restoration, kijima=kijima)
     warn_of({fits.title(sample): [each.note() for each in found] for sample, found in fits.findings.items()})
     names = [name or _name_of(source) for name in lives.units]
     keys = {"asset": np.array(names, object)[fits.owners]} | ({"mode": fits.modes} if fits.by_mode else {})
@@ -99,6 +122,21 @@ def fit_records(
     if plot and fits.selection.fitted.size:
         _plot(fits, list(lives.units), confidence, lives.table.title, Path(plot))
     return table
+
+
+def _checked_repair(repair: str, kijima: int, by: str | None) -> float:
+    """Return the restoration, which is NaN if it is to be fitted."""
+    restoration = _RESTORATIONS[checks.choice("repair", repair, list(_RESTORATIONS))]
+    if isinstance(kijima, bool) or not isinstance(kijima, Real) or kijima not in (1, 2):
+        raise ValueError(f"{option('kijima')} must be 1 or 2, got {kijima!r}")
+    if kijima == 2 and not math.isnan(restoration):
+        tell(f"{option('kijima', 2)} bears only on the trend test without {option('repair', 'imperfect')}")
+    if by == "mode" and math.isnan(restoration):
+        raise ValueError(
+            f"{option('repair', 'imperfect')} cannot be fitted with {option('by', 'mode')}, "
+            "since a machine's modes share one restoration; leave out one of the two"
+        )
+    return restoration
 
 
 def _name_of(source: Source | Sequence[Source]) -> str:
@@ -123,12 +161,18 @@ def _figures(fits: AssetFits, confidence: float) -> dict[str, object]:
     shapes, b10 = fits.shape_intervals(confidence), selection.quantile(0.1)
     columns: dict[str, object] = {"shape": selection.shape, "shape_low": shapes[0], "shape_high": shapes[1]}
     for name, ages, share in ("scale", selection.scale, None), ("b10", b10, 0.1):
-        low, high = selection.figures(partial(Estimates.age_interval, share=share, confidence=confidence))
+        low, high = fits.age_intervals(share, confidence)
         columns |= {name: ages, f"{name}_low": low, f"{name}_high": high}
+    unclear = fits.unclear_wear(shapes, confidence)
+    if fits.fits_restoration.any():
+        low, high = np.where(fits.causes == "", fits.restoration_intervals(confidence), math.nan)
+        columns |= {"restoration": fits.restoration, "restoration_low": low, "restoration_high": high}
+        for notes, least, most in zip(unclear, low, high, strict=True):
+            notes.extend(filter(None, [cautions.unclear_repair(least, most, confidence)]))
     spans = np.column_stack([selection.scale, b10, selection.earliest, samples.oldest]).tolist()
     messages = [
         cause or "; ".join(notes + cautions.extrapolations(*each))
-        for cause, notes, each in zip(fits.causes, fits.unclear_wear(shapes, confidence), spans, strict=True)
+        for cause, notes, each in zip(fits.causes, unclear, spans, strict=True)
     ]
     with recording() as reading:
         reading.remarks = messages.copy()
@@ -137,6 +181,10 @@ def _figures(fits: AssetFits, confidence: float) -> dict[str, object]:
             filter(None, [*(str(each.note()) for each in findings), messages[sample]])
         )
     has_fit = fits.causes == ""
+    for at in np.flatnonzero(has_fit & (fits.restoration == 0) & (selection.trait("name") == WEIBULL.name)):
+        messages[at] = "; ".join(
+            filter(None, [messages[at], _crow_amsaa(selection.shape[at], selection.scale[at])])
+        )
     columns |= {
         "failures": pd.array(np.where(has_fit, samples.failures, math.nan), "Int64"),
         "units": pd.array(np.where(has_fit, samples.total(np.ones(1)), math.nan), "Int64"),
@@ -145,9 +193,20 @@ def _figures(fits: AssetFits, confidence: float) -> dict[str, object]:
         "distribution": np.where(has_fit, selection.trait("name").astype(object), ""),
         "aic": selection.aic,
     }
+    if fits.is_log:
+        columns["trend_p_value"] = fits.trend_p_values()
     if selection.is_best:
         columns["runners_up"] = [_runners_up(excesses) for excesses in (selection.aics - selection.aic).T]
     return columns
+
+
+@np.errstate(all="ignore")
+def _crow_amsaa(shape: float, scale: float) -> str:
+    """Name a Weibull law under minimal repair as its users do."""
+    return (
+        "this is the Crow-AMSAA model, in which a machine expects lambda * age^beta failures: "
+        f"beta {figure(shape)}, lambda {np.power(scale, -shape):.4g}"
+    )
 
 
 def _runners_up(excesses: Array) -> str:

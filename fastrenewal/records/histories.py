@@ -1,23 +1,31 @@
 """How long each machine of a log had run since it was last new, when each of its lives began."""
 
+import math
+
 import numpy as np
 import pandas as pd
 
+from .._core import lexicon
 from .._core.checks import Array
+from .._core.notes import assume, tell
+from .._core.spelling import option
 from ..fitting.virtual_ages import Gaps
+from ..tables.evidence import all_taken
+from ..tables.values.dates import to_days
 from .lives import Lives
+from .rules.log_units import unit_keys
 
 
 class Histories:
-    """The fitted lives of a log in the `order` of sample, unit and time, and as `gaps` in that order.
+    """The fitted lives of a log as `gaps`, in the `order` of sample, unit and time.
 
     A planned replacement or an installation makes a machine new, and so, for want of anything better, does
-    its first entry. Time for which lives were left out counts as age.
+    the first entry of a dated log. Time for which lives were left out counts as age.
 
     Attributes
     ----------
-    follows_a_hole
-        For each gap, whether lives before it were left out since the machine was last known to be new.
+    sample, position
+        Each gap's sample, and its position in ``lives.frame``.
     """
 
     def __init__(
@@ -28,24 +36,28 @@ class Histories:
         columns: dict[str, Array],
         kijima: np.ndarray,
     ) -> None:
-        frame = lives.frame
-        unit, start = frame.unit.to_numpy()[position], frame.start.to_numpy()[position]
-        self.order = np.lexsort((start, unit, sample))
-        sample, unit, start, position = (each[self.order] for each in (sample, unit, start, position))
-        end, since, start_row = (frame[name].to_numpy()[position] for name in ("end", "since", "start_row"))
-        time, failed = lives.columns["time"][position], lives.columns["event"][position] == 1
-
-        is_first = (np.diff(unit, prepend=-1) != 0) | (np.diff(sample, prepend=-1) != 0)
-        is_next = ~is_first & (start_row == np.roll(frame.index.to_numpy()[position], 1))
-        unseen = np.where(is_first, since, np.where(is_next, 0.0, start - np.roll(end, 1)))
-        is_new = is_first | ~np.roll(failed, 1)
-        self.follows_a_hole = unseen > 0
+        self._lives, frame = lives, lives.frame
+        self.order = np.lexsort((frame.start.to_numpy()[position], frame.unit.to_numpy()[position], sample))
+        self.sample, self.position = sample[self.order], position[self.order]
+        start, end = self._of_gaps("start"), self._of_gaps("end")
+        time, failed = self._of_gaps("time"), self._of_gaps("event") == 1
+        self._is_first = (np.diff(self._of_gaps("unit"), prepend=-1) != 0) | (
+            np.diff(self.sample, prepend=-1) != 0
+        )
         # The lives may be in another unit of time than the dates or readings.
-        to_time = np.bincount(sample, time) / np.maximum(np.bincount(sample, end - start), 1e-300)
-        steps = np.where(is_new, 0.0, np.roll(time, 1)) + unseen * to_time[sample]
+        spans = np.bincount(self.sample, end - start)
+        self._to_time = np.bincount(self.sample, time) / np.where(spans > 0, spans, 1.0)
+
+        is_next = self._of_gaps("start_row") == np.roll(frame.index.to_numpy()[self.position], 1)
+        unseen = np.select([self._is_first, is_next], [self._of_gaps("since"), 0.0], start - np.roll(end, 1))
+        renewed = self._hidden_renewals()
+        is_hidden = renewed >= np.where(self._is_first, -math.inf, np.roll(end, 1))
+        self._unseen = np.where(is_hidden, np.maximum(start - renewed, 0.0), unseen)
+        is_new = self._is_first | ~np.roll(failed, 1) | is_hidden
+        steps = np.where(is_new, 0.0, np.roll(time, 1)) + self._unseen * self._to_time[self.sample]
+        elapsed = pd.Series(steps).groupby(is_new.cumsum()).cumsum().to_numpy()
         own = {name: columns[name][self.order] for name in ("time", "event", "entry", "count")}
-        starts = sample.searchsorted(np.arange(kijima.size + 1))
-        self.gaps = Gaps(starts, kijima, own, _running_totals(steps, is_new), is_new)
+        self.gaps = Gaps(self.sample.searchsorted(np.arange(kijima.size + 1)), kijima, own, elapsed, is_new)
 
     def in_fitted_order(self, of_gaps: Array) -> Array:
         """Return a figure of each gap in the order of the fitted lives."""
@@ -53,6 +65,97 @@ class Histories:
         values[self.order] = of_gaps
         return values
 
+    def running_on(self) -> Gaps | None:
+        """Return the gaps with a guess at the open ones that the log leaves out, or None if it has them.
 
-def _running_totals(steps: Array, is_restart: np.ndarray) -> Array:
-    return pd.Series(steps).groupby(is_restart.cumsum()).cumsum().to_numpy()
+        The last lives that remain without them are those short enough to have ended, which looks like a
+        trend. A unit is taken to run to the log's last date, or on a meter for half of its mean life.
+        """
+        table, gaps, end = self._lives.table, self.gaps, self._of_gaps("end")
+        is_dated, failed = "date" in table, self._of_gaps("event") == 1
+        is_open = np.roll(self._is_first, -1) & ~self._of_gaps("in_service") & (failed | is_dated)
+        if (is_dated and table.options.get("as_of") is not None) or not is_open.any():
+            return None
+        last, time = np.flatnonzero(is_open), gaps.columns["time"]
+        if is_dated:
+            more = (end.max() - end[last]) * self._to_time[self.sample[last]]
+        else:
+            more = pd.Series(time).groupby(self._is_first.cumsum()).transform("mean").to_numpy()[last] / 2
+        added = {"time": more, "event": 0.0, "entry": 0.0, "count": gaps.columns["count"][last]}
+        return Gaps(
+            gaps.starts + last.searchsorted(gaps.starts),
+            gaps.kijima,
+            {name: np.insert(each, last + 1, added[name]) for name, each in gaps.columns.items()},
+            np.insert(gaps.elapsed, last + 1, np.where(failed, gaps.elapsed + time, 0.0)[last]),
+            np.insert(gaps.is_first, last + 1, ~failed[last]),
+        )
+
+    def tell_assumptions(self, is_repaired: np.ndarray) -> None:
+        """Say what the ages rest on, in the samples that a mask marks."""
+        table, matters, unit = self._lives.table, is_repaired[self.sample], self._of_gaps("unit")
+        if "date" in table:
+            rows = self._of_gaps("start_row")
+            is_known = self._renewing_rows()[rows]
+            if "installed" in table:
+                is_known |= self._moments("installed")[rows] == self._of_gaps("start")
+            is_unknown = matters & self._is_first & ~is_known & (self._of_gaps("since") == 0)
+            if count := np.unique(unit[is_unknown]).size:
+                assume(
+                    f"{table.title}: the log does not say when {_machines(count)} last new, "
+                    "so the age is counted from the first entry; if that is too low, wear looks weaker than "
+                    "it is: add an entry Installed, or a column with the date of installation"
+                )
+        if count := np.unique(unit[matters & (self._unseen > 0)]).size:
+            assume(
+                f"{table.title}: {_machines(count)} running at times whose lives are left out; "
+                "each such time counts as age, and as one life that ended in a repair, "
+                "unless an entry shows a renewal"
+            )
+        if table.options.get("where"):
+            tell(
+                f"{table.title}: a planned replacement that {option('where')} leaves out makes no machine new"
+            )
+
+    def _of_gaps(self, name: str) -> np.ndarray:
+        return self._lives.frame[name].to_numpy()[self.position]
+
+    def _moments(self, name: str) -> Array:
+        table = self._lives.table
+        return (
+            to_days(table.column(name), table.options.get("date_order"))
+            if name in table
+            else table.numbers("time")
+        )
+
+    def _renewing_rows(self) -> np.ndarray:
+        """Return a mask of the installations, and of other work that ends lives without a failure."""
+        table, frame = self._lives.table, self._lives.frame
+        planned = frame.index.to_numpy()[(frame.event.to_numpy() == 0) & ~frame.in_service.to_numpy(bool)]
+        renews = np.zeros(len(table), bool)
+        for work in all_taken(table, "event", "censored")[:1]:
+            renews |= np.isin(work.codes, work.codes[planned])
+            renews |= work.rows_where(lambda word: lexicon.spells(word, "status.opening"))
+        return renews
+
+    def _hidden_renewals(self) -> Array:
+        """Return the time of the last renewal before each gap's end that no life shows, or NaN.
+
+        Such an entry was merged with a failure, or ended a life that is left out.
+        """
+        frame, is_hidden = self._lives.frame, self._renewing_rows()
+        is_hidden[frame.index.to_numpy()[~frame.in_service.to_numpy(bool)]] = False
+        is_hidden[frame.start_row.to_numpy()[frame.since.to_numpy() == 0]] = False
+        if not is_hidden.any():
+            return np.full(self.position.size, math.nan)
+        unit = pd.Series(is_hidden).groupby(unit_keys(self._lives.table)).ngroup().to_numpy()
+        moments = self._moments("date")
+        is_hidden &= np.isfinite(moments)
+        # Complex numbers sort as pairs do.
+        renewals = np.sort(np.append(unit[is_hidden] + 1j * moments[is_hidden], -1))
+        own = unit[self._of_gaps("start_row")]
+        last = renewals[renewals.searchsorted(own + 1j * self._of_gaps("end")) - 1]
+        return np.where(last.real == own, last.imag, math.nan)
+
+
+def _machines(count: int) -> str:
+    return "1 machine was" if count == 1 else f"{count:,} machines were"

@@ -9,14 +9,21 @@ from .terminal import notify, say, show_table
 if TYPE_CHECKING:
     import pandas as pd
 
-_ESTIMATES = {"shape": "shape", "scale": "scale", "b10": "B10 life"}
+_ESTIMATES = {"shape": "shape", "scale": "scale", "b10": "B10 life", "restoration": "restoration"}
 _SHOWN_ASSETS = 30
 
 
-def show(table: "pd.DataFrame", confidence: float) -> None:
+def show(table: "pd.DataFrame", confidence: float, repair: str) -> None:
     """Print the estimates with their intervals, and then what there is to say of each asset."""
     table = _with_modes(table)
+    is_crow_amsaa = (table.distribution == "weibull") & (repair == "minimal")
+    if is_crow_amsaa.any():
+        table = table.assign(crow_lambda=(table.scale ** -table["shape"]).where(is_crow_amsaa))
     (_show_one if len(table) == 1 else _show_many)(table, f"{100 * confidence:g}% interval")
+    if is_crow_amsaa.any():
+        say(
+            "A Weibull law under minimal repair is Crow-AMSAA: a machine expects lambda * age^shape failures."
+        )
     # Assets with no fit come first, so that no note crowds them out.
     notes = table[table.message != ""].sort_values("shape", key=lambda shape: shape.notna(), kind="stable")
     for asset, shape, message in notes[["asset", "shape", "message"]].head(_SHOWN_ASSETS).to_numpy():
@@ -47,30 +54,42 @@ def _about(asset: str, message: str) -> str:
 
 def _show_one(table: "pd.DataFrame", heading: str) -> None:
     row = table.iloc[0]
-    say(_about(row.asset, f"{row.failures:,} of {row.units:,} units failed"))
+    outcome = "lives ended in a repair" if {"restoration", "crow_lambda"} & set(table) else "units failed"
+    say(_about(row.asset, f"{row.failures:,} of {row.units:,} {outcome}"))
     unit = f" ({row.time_unit})" if row.get("time_unit") else ""
     lines = [
-        (label if name == "shape" else label + unit, f"{row[name]:.7g}", _interval(row, name))
-        for name, label in _ESTIMATES.items()
+        (label + unit if name in ("scale", "b10") else label, f"{row[name]:.7g}", _interval(row, name))
+        for name, label in _estimates(table).items()
     ]
     show_table([row.distribution.capitalize(), "estimate", heading], lines)
     say(f"log-likelihood {row.log_likelihood:.4f}, AIC {row.aic:.2f}")
+    if "crow_lambda" in row:
+        say(f"lambda {row.crow_lambda:.6g}")
+    if not math.isnan(row.get("trend_p_value", math.nan)):
+        say(f"trend test, of repaired against new units: p = {row.trend_p_value:.2g}")
     if row.get("runners_up"):
         say(f"Runners-up, by how much higher their AIC is (under 2 is about as good): {row.runners_up}")
 
 
 def _show_many(table: "pd.DataFrame", heading: str) -> None:
     more = {"time_unit": "unit", "distribution": "law", "runners_up": "runners-up, by AIC"}
+    numbers = {"crow_lambda": "lambda", "trend_p_value": "trend p"}
+    numbers = {name: label for name, label in numbers.items() if name in table}
     lines = []
     extras = [name for name in more if name in table and set(table[name]) - {"weibull", ""}]
     for _, row in table.head(_SHOWN_ASSETS).iterrows():
-        cells = [cell for name in _ESTIMATES for cell in (figure(row[name]), _interval(row, name))]
+        cells = [cell for name in _estimates(table) for cell in (figure(row[name]), _interval(row, name))]
         failed = "no fit" if math.isnan(row["shape"]) else f"{row.failures:,} of {row.units:,}"
-        lines.append([row.asset, failed, *cells, *row[extras]])
-    estimates = [cell for name in _ESTIMATES.values() for cell in (name, heading)]
-    show_table(["asset", "failed", *estimates, *(more[name] for name in extras)], lines)
+        figures = ["" if math.isnan(row[name]) else f"{row[name]:.3g}" for name in numbers]
+        lines.append([row.asset, failed, *cells, *row[extras], *figures])
+    estimates = [cell for name in _estimates(table).values() for cell in (name, heading)]
+    show_table(["asset", "failed", *estimates, *(more[name] for name in extras), *numbers.values()], lines)
     if len(table) > _SHOWN_ASSETS:
         say(f"... and {len(table) - _SHOWN_ASSETS:,} more assets; --out writes them all")
+
+
+def _estimates(table: "pd.DataFrame") -> dict[str, str]:
+    return {name: label for name, label in _ESTIMATES.items() if name in table}
 
 
 def _interval(row: "pd.Series", name: str) -> str:

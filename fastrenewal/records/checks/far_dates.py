@@ -1,5 +1,7 @@
 """Dates far from all others, as placeholders and mistyped years are."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from .finding import Finding
@@ -15,8 +17,7 @@ _FAR_LONGER = 2
 @np.errstate(all="ignore")
 def findings(timeline: Timeline) -> list[Finding]:
     """Return a finding for each sample whose fit rests on a life with such a date."""
-    fitted, (first, last) = timeline.fitted, timeline.usual_days
-    is_far = (timeline.start < first) | ((timeline.end > last) & ~is_running(fitted))
+    fitted, is_far = timeline.fitted, _are_far(timeline)
     numbers = np.intersect1d(fitted.sample[is_far], fitted.selection.fitted)
     if not numbers.size:
         return []
@@ -27,6 +28,23 @@ def findings(timeline: Timeline) -> list[Finding]:
     is_far_longer = samples.greatest(samples.records.time) > _FAR_LONGER * longest
     numbers = numbers[(is_rare | is_far_longer) & (longest > 0)]
     return list(material(fitted, (_finding(timeline, sample, is_far) for sample in numbers.tolist())))
+
+
+def of_repaired(timeline: Timeline) -> list[Finding]:
+    """Do the same for repaired machines, where a far date also ages all the later lives of its unit."""
+    fitted, is_far = timeline.fitted, _are_far(timeline)
+    units, found = fitted.lives.frame.unit.to_numpy()[fitted.position], []
+    for sample in np.intersect1d(fitted.sample[is_far], fitted.selection.fitted).tolist():
+        own = fitted.members(sample)
+        others = own[~np.isin(units[own], units[own[is_far[own]]])]
+        without = fitted.alternative("without the machines concerned", others)
+        found.append(replace(_finding(timeline, sample, is_far), alternatives=(without,)))
+    return list(material(fitted, found))
+
+
+def _are_far(timeline: Timeline) -> np.ndarray:
+    first, last = timeline.usual_days
+    return (timeline.start < first) | ((timeline.end > last) & ~is_running(timeline.fitted))
 
 
 def _finding(timeline: Timeline, sample: int, is_far: np.ndarray) -> Finding:

@@ -24,10 +24,13 @@ class Finding:
     """Why the fit of a `sample` may mislead.
 
     The `text` names the rows, units or column, but neither the file nor the asset. The fits of the
-    `alternatives` are stated after it, and then the `answers`.
+    `alternatives` are stated after it, and then the `answers`. After another finding of its sample, one
+    that `is_symptom` loses its answers, and one that `is_last_resort` is not told.
     """
 
     sample: int
     text: str
     answers: tuple[Answer, ...] = ()
     alternatives: tuple[Alternative, ...] = ()
+    is_symptom: bool = False
+    is_last_resort: bool = False

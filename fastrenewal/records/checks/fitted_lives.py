@@ -12,6 +12,7 @@ from ...fitting.residuals import HazardAges
 from ...fitting.samples import Samples
 from ...fitting.selection import Selection
 from ..lives import Lives
+from ..repair_models import RepairModels
 from .finding import Alternative
 
 # A life is followed no further than the 2 % that last longest, so that no one life decides a test.
@@ -33,6 +34,8 @@ class FittedLives:
         fitted (``time, event, entry, count, last_working``).
     has_fleet
         Whether a fleet's table names the assets, so that the records cannot be sorted into others.
+    repair_models
+        For a log, what each fit assumes of a repair, and its rivals. A repaired machine's ages are virtual.
     """
 
     lives: Lives
@@ -42,11 +45,22 @@ class FittedLives:
     position: np.ndarray
     columns: dict[str, Array]
     has_fleet: bool = False
+    repair_models: RepairModels | None = None
+
+    @cached_property
+    def is_repaired(self) -> np.ndarray:
+        """A mask of the samples whose units are not new after a failure."""
+        return self.repair_models.assumed != 1 if self.repair_models else np.zeros(self.owners.size, bool)
 
     @cached_property
     def table_rows(self) -> np.ndarray:
         """The position in ``lives.table`` of the row from which each life comes."""
         return self.lives.frame.index.to_numpy()[self.position]
+
+    @cached_property
+    def first_ages(self) -> Array:
+        """The virtual age at which each life began, which is 0 for a new unit."""
+        return self.columns["entry"] - self.lives.columns["entry"][self.position]
 
     @cached_property
     def hazard_at_end(self) -> Array:
@@ -73,6 +87,7 @@ class FittedLives:
             sample=numbers.searchsorted(self.sample[is_kept]),
             position=self.position[is_kept],
             columns={name: each[is_kept] for name, each in self.columns.items()},
+            repair_models=None,
         )
 
     def total(self, values: np.ndarray) -> Array:

@@ -72,7 +72,7 @@ def findings(timeline: Timeline) -> list[Finding]:
 def _answers(timeline: Timeline, day: float) -> tuple[Answer, ...]:
     """Offer late entry; but in a log, first offer to forget ages that unseen replacements have reset."""
     fitted, watched = timeline.fitted, {"watched_from": as_date(day)}
-    if not is_log(fitted):
+    if not is_log(fitted) or fitted.is_repaired.any():
         return (Answer("failures went unrecorded until then", watched),)
     days = _days_run(timeline, day)
     is_first = (days > 0) & (fitted.lives.frame.since.to_numpy()[fitted.position] == 0)
@@ -105,12 +105,12 @@ def _first_recorded_day(timeline: Timeline) -> float | None:
 def _failures_due(timeline: Timeline, day: float) -> Array:
     """Return what the fits expect up to a day, of each life that had begun."""
     fitted, begun = timeline.fitted, np.flatnonzero(timeline.start < day)
-    ages = np.minimum(
-        (day - timeline.start[begun]) * timeline.age_per_day[begun], fitted.columns["time"][begun]
-    )
-    return (
-        np.nan_to_num(fitted.selection.hazards(fitted.sample[begun], ages)) * fitted.columns["count"][begun]
-    )
+    sample, first_ages = fitted.sample[begun], fitted.first_ages[begun]
+    ages = first_ages + (day - timeline.start[begun]) * timeline.age_per_day[begun]
+    hazards = fitted.selection.hazards(sample, np.minimum(ages, fitted.columns["time"][begun]))
+    if first_ages.any():
+        hazards -= fitted.selection.hazards(sample, first_ages)
+    return np.nan_to_num(hazards) * fitted.columns["count"][begun]
 
 
 def _is_implausibly_quiet(timeline: Timeline, day: float) -> bool:
@@ -119,7 +119,7 @@ def _is_implausibly_quiet(timeline: Timeline, day: float) -> bool:
     numbers = fitted.selection.fitted
     samples, lives = unmerged(fitted, numbers)
     ages = timeline.ages_on(day)[lives]
-    passed = np.minimum(ages, samples.records.lower)
+    passed = np.where(timeline.start[lives] < day, np.minimum(ages, samples.records.lower), 0.0)
     oldest = samples.spread(samples.greatest(passed))
     # Follow-up orders and overlong lives would bend the fit, so their ages are left out.
     usual = samples.spread(failure_age(fitted.selection.samples, 0.75)[numbers])
@@ -170,7 +170,8 @@ def _days_run(timeline: Timeline, day: float) -> Array:
 def _watched_from(fitted: FittedLives, sample: int, ages: Array, date: str) -> Alternative:
     """Return a sample's lives from a day on, at which they had the given ages."""
     own = fitted.members(sample)
-    if is_log(fitted):  # A unit may have been renewed unseen, so its age is unknown until its next entry.
+    if is_log(fitted) and not fitted.is_repaired[sample]:
+        # A unit may have been renewed unseen, so its age is unknown until its next entry.
         return fitted.alternative(f"without the entries up to {date}", own[ages[own] == 0])
     own = own[ages[own] < fitted.columns["time"][own]]
     entry = np.maximum(fitted.columns["entry"][own], ages[own])

@@ -117,7 +117,7 @@ def _rival_fits(fitted: FittedLives, sample: int, law: str, gain: float) -> Find
         answer = Answer(answer.meaning, {**answer.adds, "shape": None}, f"and leave out {option('shape')}")
     text = f"{rival} fits far better than {own}, by {gain:,.0f} in AIC"
     under_rival = fitted.alternative("under it", fitted.members(sample))
-    return Finding(sample, text, (answer,), (replace(under_rival, distribution=law),))
+    return Finding(sample, text, (answer,), (replace(under_rival, distribution=law),), is_symptom=True)
 
 
 def _class_ends(samples: Samples) -> Array:

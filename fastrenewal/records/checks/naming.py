@@ -4,6 +4,8 @@ import numpy as np
 
 from ..._core.questions import Answer
 from ..._core.quoting import listing
+from ..._core.rounding import figure
+from ...fitting.selection import Selection
 from ..sources.rows import named_rows
 from .fitted_lives import FittedLives
 from .timeline import is_log
@@ -15,6 +17,15 @@ def some(names: list[str]) -> str:
     """List the first few names, and count the rest."""
     more = [f"{len(names) - MOST_NAMED:,} more"] if len(names) > MOST_NAMED else []
     return listing(names[:MOST_NAMED] + more)
+
+
+def fit_in_words(selection: Selection, sample: int, unit: str) -> str:
+    """Describe a sample's fit as a clause."""
+    if np.isnan(selection.scale[sample]):
+        return "there is no fit" if selection.samples.failures[sample] else "nothing failed"
+    scale = f"scale {figure(selection.scale[sample])} {unit}".rstrip()
+    law = f" ({selection.laws[selection.chosen[sample]].name})" if selection.is_best else ""
+    return f"the fit has shape {figure(selection.shape[sample], 3)} and {scale}{law}"
 
 
 def rows_named(fitted: FittedLives, positions: np.ndarray) -> str:

@@ -1,19 +1,18 @@
 """Run the checks, fit the lives as they would be otherwise, and put the findings into words."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
-
-import numpy as np
 
 from ..._core.checks import Array
 from ..._core.notes import assume
 from ..._core.questions import Note
-from ..._core.rounding import figure
 from .finding import Alternative, Finding
 from .fitted_lives import FittedLives
-from .registry import Check
+from .naming import fit_in_words
+from .registry import CHECKS
 
 _MOST_WARNED = 5  # Assets.
 
@@ -44,9 +43,9 @@ class RefittedFinding(NamedTuple):
         return Note("; ".join([self.finding.text, *outcomes]), self.finding.answers)
 
 
-def review(fitted: FittedLives, checks: Sequence[Check]) -> dict[int, list[RefittedFinding]]:
+def review(fitted: FittedLives) -> dict[int, list[RefittedFinding]]:
     """Return the findings of each sample that has any, in the order of the samples and then of the checks."""
-    findings = [finding for check in checks for finding in check(fitted)]
+    findings = list(_after_their_causes(finding for check in CHECKS for finding in check(fitted)))
     refits, by_sample = _refits(fitted, findings), defaultdict(list)
     for finding in sorted(findings, key=lambda each: each.sample):
         own_refits = tuple(refits[each] for each in finding.alternatives)
@@ -64,6 +63,17 @@ def warn_of(notes: Mapping[str, list[Note]]) -> None:
         assume(f"{rest:,} more of the fits may mislead; the column message of a fit or a plan says why")
 
 
+def _after_their_causes(findings: Iterable[Finding]) -> Iterator[Finding]:
+    """Offer no remedy for a symptom whose cause has been named, since it would only hide that."""
+    explained: set[int] = set()
+    for finding in findings:
+        if finding.sample not in explained:
+            yield finding
+        elif not finding.is_last_resort:
+            yield replace(finding, answers=()) if finding.is_symptom else finding
+        explained.add(finding.sample)
+
+
 def _refits(fitted: FittedLives, findings: list[Finding]) -> dict[Alternative, Refit]:
     """Fit the alternatives, in one batch for each law that they name."""
     units = list(fitted.lives.units.values())
@@ -75,12 +85,6 @@ def _refits(fitted: FittedLives, findings: list[Finding]) -> dict[Alternative, R
     for batch in batches.values():
         selection = fitted.refit(list(batch))
         for at, (alternative, unit) in enumerate(batch.items()):
-            scale = f"scale {figure(selection.scale[at])} {unit}".rstrip()
-            outcome = f"the fit has shape {figure(selection.shape[at], 3)} and {scale}"
-            if selection.is_best:
-                outcome += f" ({selection.laws[selection.chosen[at]].name})"
-            if np.isnan(selection.scale[at]):
-                outcome = "there is no fit" if selection.samples.failures[at] else "nothing failed"
-            words = f"{alternative.label}, {outcome}"
+            words = f"{alternative.label}, {fit_in_words(selection, at, unit)}"
             refits[alternative] = Refit(int(selection.chosen[at]), selection.parameters[:, at], words)
     return refits

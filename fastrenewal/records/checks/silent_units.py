@@ -55,7 +55,12 @@ def finding(timeline: Timeline, sample: int, lives: np.ndarray) -> Finding:
         for (name, _), day in zip(names, timeline.start[lives], strict=False)
     ]
     described += [""] * (lives.size - len(described))
-    text = f"the log has no entry for {some(described)}, though no other life lasts nearly so long"
+    why = (
+        "a machine of that age fails far more often"
+        if fitted.first_ages[lives].any()
+        else "no other life lasts nearly so long"
+    )
+    text = f"the log has no entry for {some(described)}, though {why}"
     they = "it was" if lives.size == 1 else "they were"
     retired = Answer(
         f"{they} taken out of service",

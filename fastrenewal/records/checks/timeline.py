@@ -45,8 +45,8 @@ class Timeline:
         return cls(fitted, start, end, age_per_day)
 
     def ages_on(self, day: float) -> Array:
-        """Return the age that each life had on a day, or would have had; 0 before it began."""
-        return np.maximum(day - self.start, 0.0) * self.age_per_day
+        """Return the age that each life had on a day, or would have had; before it began, its first."""
+        return self.fitted.first_ages + np.maximum(day - self.start, 0.0) * self.age_per_day
 
     @cached_property
     def usual_days(self) -> tuple[float, float]:

@@ -1,4 +1,4 @@
-"""Whether the lives in a log grow shorter or longer, by a score test of a hazard that drifts.
+"""Whether the lives in a log drift in a way that no kind of repair explains, by a score test.
 
 If the time since each unit's last entry is left out, the last lives that remain are those short enough to
 have ended, which looks like a trend. So a trend must also show when those units run on to the log's end.
@@ -15,7 +15,7 @@ from .fitted_lives import HIGHEST_HAZARD, FittedLives
 from .scores import slope_scores
 
 _LEAST_FAILURES = 8
-_FALSE_ALARMS = 0.008
+_FALSE_ALARMS = 0.003
 _LEAST_DRIFT = 0.1  # Of the log of the hazard, in a standard deviation of the time in the log.
 
 
@@ -60,10 +60,11 @@ def _scores_running_on(fitted: FittedLives, since: Array) -> Array:
 
 
 def _finding(fitted: FittedLives, sample: int, since: Array, is_worsening: bool) -> Finding:
-    change = "shorter, so repairs are not as good as new" if is_worsening else "longer, so they are not alike"
+    change = "shorter" if is_worsening else "longer"
     members = fitted.members(sample)
     own = since[members]
     is_early = own < max(np.median(own), own[own > own.min()].min())
     halves = {"in the earlier lives": members[is_early], "in the later ones": members[~is_early]}
     alternatives = tuple(fitted.alternative(*each) for each in halves.items())
-    return Finding(sample, f"the lives in the log show a trend: they grow {change}", (), alternatives)
+    text = f"the lives in the log show a trend: they grow {change}, so they are not alike"
+    return Finding(sample, text, (), alternatives, is_last_resort=True)
