@@ -22,6 +22,8 @@ MODULES = (
     "policies",
     "discounting",
     "renewal",
+    "repairs",
+    "overhauls",
     "grid",
     "fleet",
     "fitting",

@@ -1,6 +1,6 @@
 """``fastrenewal renewal``."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -18,7 +18,19 @@ def renewal(
     ] = None,
     points: Annotated[int, typer.Option(help="Tabulate at 0 and this many even times after it.")] = 20,
     age: Annotated[float, typer.Option(help="The age of the first unit at time 0.")] = 0.0,
-    tol: Annotated[float, typer.Option(help="The error allowed, relative to max(1, H).")] = 1e-10,
+    restoration: Annotated[
+        float,
+        typer.Option(help="The share of age that a repair removes: 1 is as good as new, 0 as bad as old."),
+    ] = 1.0,
+    kijima: Annotated[
+        int, typer.Option(help="A repair acts on the age since the last repair (1), or on all age (2).")
+    ] = 1,
+    tol: Annotated[
+        float | None,
+        typer.Option(
+            help="The error allowed, relative to max(1, H).  [default: 1e-10; 1e-6 with --kijima 2]"
+        ),
+    ] = None,
     out: Out = None,
     plot: Plot = None,
 ) -> None:
@@ -28,9 +40,12 @@ def renewal(
         raise ValueError(f"--points must be at least 1, got {points}")
     if horizon is None:
         horizon = float(f"{5 * lifetimes.traits.mean_or_median(life):.1g}")  # A round number.
-    function = fr.renewal(life, horizon, tol=tol, age=age)
+    accuracy: dict[str, Any] = {} if tol is None else {"tol": tol}
+    function = fr.renewal(life, horizon, age=age, restoration=restoration, kijima=kijima, **accuracy)
     table = fr.studies.renewal_table(function, points)
     subject = f"{life!r}, from age {age:g}" if age else repr(life)
+    if restoration < 1:
+        subject += f", restoration {restoration:g} in Kijima's model {kijima}"
     write_outputs(table, out, lambda: fr.plots.renewal(function, title=subject), plot)
 
-    reports.renewal.show(subject, table, function.error, tol, is_saved=bool(out))
+    reports.renewal.show(subject, table, function.error, function._tol, is_saved=bool(out))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,7 +19,16 @@ from ..lifetimes.residual import residual
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..lifetimes.traits import cdf_error, typical_life
 from . import equation, shipped
+from .repairs.units import RepairedUnits, model_number
 from .survivors import Survivors
+
+
+class _Default(float):
+    """A number that the caller did not choose."""
+
+
+DEFAULT_TOLERANCE = _Default(1e-10)
+_SECOND_MODEL_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True, slots=True)
@@ -179,13 +189,43 @@ class _OfManyAges(RenewalFunction):
         return results
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class _OfRepairs(RenewalFunction):
+    """The expected failures of units that a repair does not make new."""
+
+    _source: RepairedUnits  # type: ignore[assignment]
+
+    def _at(self, t: Array) -> Array:
+        return self._source.failures(t)
+
+    def density(self, t: ArrayLike) -> Values:
+        return self._source.rates(equation.times_within(t, self.horizon))[()]
+
+    def variance(self, t: ArrayLike) -> NoReturn:
+        raise ValueError("variance is only solved for a restoration of 1; simulate_renewals takes any")
+
+    def asymptote(self, t: ArrayLike) -> NoReturn:
+        raise ValueError("asymptote is Smith's line, which holds only for a restoration of 1")
+
+    def __repr__(self) -> str:
+        repair = f"restoration {self._source.restoration:g} in Kijima's model {self._source.kijima}"
+        return f"{super().__repr__().removesuffix('>')}, {repair}>"
+
+
+def has_variance(function: RenewalFunction) -> bool:
+    """Say whether the variance of the count is known."""
+    return not isinstance(function, _OfRepairs)
+
+
 def renewal(
     life: LifetimeLike,
     horizon: float,
     *,
-    tol: float = 1e-10,
+    tol: float = DEFAULT_TOLERANCE,
     first: LifetimeLike | None = None,
     age: ArrayLike = 0,
+    restoration: float = 1,
+    kijima: int = 1,
 ) -> RenewalFunction:
     """Solve the renewal equation H(t) = F₁(t) + ∫₀ᵗ H(t − x) dF(x) to a tolerance.
 
@@ -199,12 +239,19 @@ def renewal(
     horizon : float
         The last time at which H is wanted.
     tol : float
-        The error allowed, relative to max(1, H). About 1e-13 is the least that can be met.
+        The error allowed, relative to max(1, H). About 1e-13 is the least that can be met. If it is not
+        given, Kijima's second model is solved to 1e-6.
     first : lifetime, optional
-        The law F₁ of the first unit, if it is not `life`.
+        The law F₁ of the first unit, if it is not `life`. It needs a `restoration` of 1.
     age : array_like
         The age of the first unit, which is still working at time 0. An array of ages broadcasts against the
-        times at which the result is called.
+        times at which the result is called. It has had no failure, so its first repair acts on all its age.
+    restoration : float
+        The share of age that a repair removes. At 1 the unit is as good as new. At 0 it is as bad as old, and
+        H is the cumulative hazard. Below 1, the result has no ``variance`` or ``asymptote``, and each
+        distinct age takes a solve of its own.
+    kijima : {1, 2}
+        Whether a repair removes that share of the age gained since the last repair (1), or of all age (2).
 
     Returns
     -------
@@ -220,6 +267,7 @@ def renewal(
     References
     ----------
     Cox, *Renewal Theory*, 1962.
+    Kijima, "Some results for repairable systems with general repair", 1989.
 
     Examples
     --------
@@ -227,10 +275,25 @@ def renewal(
     >>> H = fr.renewal(fr.Weibull(2), horizon=5)
     >>> H([1, 5]).round(8)
     array([0.75369128, 5.27851583])
+    >>> print(f"{fr.renewal(fr.Weibull(2), horizon=5, restoration=0.5)(5):.8f}")
+    14.18971251
     """
     life = single_lifetime("life", life)
-    horizon, tol = checks.single("horizon", horizon), checks.single("tol", tol)
+    is_default_tol = tol is DEFAULT_TOLERANCE
+    horizon = checks.single("horizon", horizon)
+    tol = float(tol) if is_default_tol else checks.single("tol", tol)
     ages = checks.non_negative("age", age)
+    restoration = checks.single("restoration", restoration, checks.probability)
+    kijima = int(checks.single("kijima", kijima, model_number))
+    if restoration < 1:
+        if first is not None:
+            raise ValueError("first needs a restoration of 1, since a repaired unit keeps its own law")
+        if is_default_tol and kijima == 2 and restoration > 0:
+            tol = _SECOND_MODEL_TOLERANCE
+        units = RepairedUnits(life, horizon, restoration, kijima, tol, ages)
+        if not units.error <= tol:
+            warn_accuracy(f"tol = {tol:g} cannot be met here; the estimated error is {units.error:.1e}")
+        return _OfRepairs(horizon, units.error, life, life, tol, units)
     first = life if first is None else single_lifetime("first", first)
     if checks.shape_of(ages):
         return _OfManyAges.of(renewal(life, horizon, tol=tol), first, ages)

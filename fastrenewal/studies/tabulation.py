@@ -11,7 +11,7 @@ from .._core.progress import progress
 from ..lifetimes.scipy_law import LifetimeLike
 from ..policies.result import Replacement
 from ..solvers.counts import stock_for
-from ..solvers.renewal import RenewalFunction
+from ..solvers.renewal import RenewalFunction, has_variance
 
 _RATES = ("cost_rate", "run_to_failure_cost_rate", "saving", "planned_rate", "failure_rate")
 
@@ -19,11 +19,14 @@ _RATES = ("cost_rate", "run_to_failure_cost_rate", "saving", "planned_rate", "fa
 def renewal_table(function: RenewalFunction, points: int = 100) -> pd.DataFrame:
     """Tabulate a result of `fastrenewal.renewal` at 0 and `points` even times up to its horizon.
 
-    The columns are ``t``, ``H``, its ``density`` and the ``variance`` of the number of failures.
+    The columns are ``t``, ``H``, its ``density`` and the ``variance`` of the number of failures. A
+    restoration below 1 has no ``variance``.
     """
     points = checks.whole("points", points)
     t = np.arange(points + 1) / points * function.horizon
-    curves = {"H": function.__call__, "density": function.density, "variance": function.variance}
+    curves = {"H": function.__call__, "density": function.density}
+    if has_variance(function):
+        curves["variance"] = function.variance
     table = pd.DataFrame({"t": t})
     with progress("Tabulating", len(curves)) as advance:
         for name, curve in curves.items():

@@ -34,7 +34,7 @@ _FROM_NODES = np.linalg.inv(chebyshev.chebvander(2 * _NODES - 1, ORDER))
 # Values at the Gauss points give the last two terms of their series by these rows.
 _LAST_TERMS = np.linalg.inv(chebyshev.chebvander(2 * GAUSS_POINTS - 1, ORDER - 1))[-2:].copy()
 _QUADRATURE_ERROR = 1e-13
-_FLOOR = 1e4  # H keeps its relative accuracy down to this many tolerances.
+_FLOOR = 100.0  # H keeps its relative accuracy down to this many tolerances.
 _NARROWEST, _NARROWEST_SHARE = 1e-280, 1e-13  # Of a panel: in all, and as a share of its start.
 _FIRST_SHARE = 1 / 32  # Of the first life's first panel.
 _MOST_GROWTH = 6.0

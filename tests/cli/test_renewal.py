@@ -106,3 +106,14 @@ def test_help_fills_in_every_list(words):
     shown = CliRunner().invoke(cli.app, [*words.split(), "--help"])
     assert shown.exit_code == 0
     assert "{" not in shown.output.partition("\n")[2].replace("{start", "")
+
+
+@pytest.mark.parametrize(("kijima", "failures"), [(1, 14.189712512), (2, 8.1272145)])
+def test_repairs_are_tabulated_without_a_variance(run, kijima, failures):
+    line = f"renewal --shape 2 --horizon 5 --restoration 0.5 --kijima {kijima} --out H.csv --plot H.png"
+    status, out, _ = run(line)
+    assert not status
+    assert f"restoration 0.5 in Kijima's model {kijima}" in out
+    table = pd.read_csv("H.csv")
+    assert list(table) == ["t", "H", "density"]
+    assert table.H.iloc[-1] == pytest.approx(failures, rel=1e-6)
