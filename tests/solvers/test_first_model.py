@@ -8,7 +8,6 @@ import pytest
 from scipy import integrate, stats
 
 import fastrenewal as fr
-from fastrenewal.lifetimes.scipy_law import single_lifetime
 from fastrenewal.solvers.repairs.solving import long_run_rate, solve_repairs
 
 FAMILIES = {"weibull": fr.Weibull, "gamma": fr.Gamma, "lognormal": fr.Lognormal}
@@ -72,7 +71,7 @@ def test_no_repair_changes_an_exponential_life(age):
         (fr.Weibull(3), 2, {"restoration": 0.7, "age": 1.5}, 1e-8),
         (fr.Weibull(2, 1, 0.5), 6, {"restoration": 0.75, "age": 0.2}, 1e-7),
         (fr.Mixture([fr.Weibull(1), fr.Weibull(8, 3)], [0.3, 0.7]), 8, {"restoration": 0.6}, 1e-8),
-        (single_lifetime("life", stats.uniform(0.5, 1)), 3, {"restoration": 0.6, "age": 0.25, "steps": 300}, 1e-5),
+        (fr.LifeTable([0.5, 1.5], [0, 1]), 3, {"restoration": 0.6, "age": 0.25, "steps": 300}, 1e-5),
     ],
     ids=["hundreds of failures", "singular", "aged", "located", "mixture", "bounded"],
 )

@@ -50,7 +50,13 @@ def solve(life: Lifetime, horizon: float, restoration: float, tol: float, age: f
     solution = _Solution(unit, added)
     if added.breaks[-1] < horizon:
         return Repairs(solution.failures, solution.rates, np.append(added.breaks, horizon), 1.0)
+    error += _extrapolated_share(life, q * (age + horizon))
     return Repairs(solution.failures, solution.rates, added.breaks, error)
+
+
+def _extrapolated_share(life: Lifetime, age: float) -> float:
+    """Return the share of the units of this age that live on to where the law only guesses its hazard."""
+    return life._deepest and life._deepest / max(float(life.sf(age)), life._deepest)
 
 
 @dataclass(frozen=True, slots=True)
@@ -135,7 +141,12 @@ def _tabulate_hazard(life: Lifetime, oldest: float, end: float, tol: float) -> P
         end = _time_beyond(life, enough, end)
         left_out = math.exp(at_oldest - life._cumulative_hazard(np.array(end)))
     kinks, aim = life._kinks(), max(tol / _TABLE_MARGIN, _FINEST_TABLE)
-    table = tabulate(life._cumulative_hazard, mesh(typical_life(life), end, kinks), aim, 1.0, kinks=kinks)
+    try:
+        table = tabulate(life._cumulative_hazard, mesh(typical_life(life), end, kinks), aim, 1.0, kinks=kinks)
+    except ValueError as error:
+        raise ValueError(
+            f"the horizon is too long: the hazard of {life} is not known at the ages that a unit then reaches"
+        ) from error
     return Piecewise(*table.arrays, table.error + left_out + cdf_error(life) + _FINEST_TABLE)
 
 
