@@ -30,6 +30,7 @@ _MORE_TERMS = 1.4  # From one attempt to the next.
 _TIME_PANELS, _MOST_TIME_PANELS = 4, 256  # To a doubling of time.
 _UNRESOLVED = 1e-7  # An error of a table in time that shows peaks narrower than its panels.
 _MOST_UNKNOWNS = 640  # A solve of this size takes about a second.
+_KINK_MARGIN = 3.0  # Past a kink the series converge slowly, so two of them may err alike.
 _ROUNDING = 1e-13
 _STATIONARY_TERMS = 24
 _MOST_STATIONARY_UNKNOWNS = 1500
@@ -95,6 +96,7 @@ def _refined(
     digits = round(-math.log10(tol))  # For a smooth law, each term gives about one.
     terms = min(max(digits + 1, _FEWEST_TERMS), _MOST_FIRST_TERMS, most - 2) + 2
     panels = _TIME_PANELS
+    margin = _KINK_MARGIN if life._kinks() else 1.0
     generator = discretise(life, restoration, breaks, terms, age)
     coarse = _later_rate(generator.truncated(terms - 2), horizon, panels)
     while coarse.error > max(tol, _UNRESOLVED) and panels < _MOST_TIME_PANELS:
@@ -102,7 +104,7 @@ def _refined(
         coarse = _later_rate(generator.truncated(terms - 2), horizon, panels)
     while True:
         fine = _later_rate(generator, horizon, panels)
-        error = _distance(coarse, fine) + fine.error
+        error = margin * _distance(coarse, fine) + fine.error
         if error <= tol or terms + 2 > most:
             return fine, error
         coarse = fine
