@@ -41,6 +41,12 @@ def stoppages():
     return pd.concat([starts, starts.assign(stopped=END, restarted=pd.NaT, work="failure")[FAILED]])
 
 
+def machine_columns():
+    """Each failed machine is repaired, and watched no further."""
+    totals = pd.DataFrame([np.where(FAILED, TIME, np.nan), np.where(FAILED, np.nan, TIME)], columns=UNITS)
+    return totals.add_prefix("Machine ").set_axis(["1", "End"]).reset_index(names="Failure")
+
+
 def counts():
     tally = pd.crosstab(TIME, FAILED)
     return pd.DataFrame({"days": tally.index, "failures": tally[True], "suspensions": tally[False]})
@@ -68,6 +74,7 @@ WRITERS = {
     "LogLayout": log,
     "MeterLogLayout": meter_log,
     "StoppageLogLayout": stoppages,
+    "MachineColumnsLayout": machine_columns,
     "DatesLayout": lambda: pd.DataFrame({"installed": START, "failure date": END.where(FAILED)}),
     "BoundsLayout": lambda: pd.DataFrame({"lower": TIME, "upper": np.where(FAILED, TIME, np.inf)}),
     "SeparateListsLayout": lambda: pd.DataFrame(

@@ -5,6 +5,7 @@ from .dates import DatesLayout
 from .layout import Layout
 from .lives import LivesLayout
 from .log import LogLayout, MeterLogLayout
+from .machine_columns import MachineColumnsLayout
 from .side_by_side import CountsLayout, SeparateListsLayout
 from .stoppages import StoppageLogLayout
 from .warranty_chart import WarrantyChartLayout
@@ -23,3 +24,4 @@ def register(*layouts: Layout) -> None:
 
 register(LivesLayout(), LogLayout(), DatesLayout(), MeterLogLayout(), BoundsLayout(), InspectionsLayout())
 register(StoppageLogLayout(), SeparateListsLayout(), CountsLayout(), WarrantyChartLayout())
+register(MachineColumnsLayout())
