@@ -100,7 +100,7 @@ def _conclude_all_failed(table: Table, tally: str) -> None:
             [Answer("those are survivors", advice=advice), Answer("not", {"all_failed": True})],
         )
     conclusion = f"{table.title}: no column marks survivors, so every record is a failure: {tally}"
-    if others := [column.header for column in unread(table)]:
+    if others := [column.header for column in unread(table) if not column.is_dates]:
         status = Offer(f"one of {few(others)} does", {"columns": {"event": Placeholder("HEADER")}})
         assume(conclusion, status, Offer("none does", {"all_failed": True}, wording="or else {}"))
     else:

@@ -1,11 +1,14 @@
 """The unit of time of each asset's records."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from .._core.notes import assume
 from .._core.quoting import quoted
 from ..tables import Table
+from ..tables.columns import places_of
 from ..tables.values.by_row import ByRow
 from ..tables.values.conversion import (
     Units,
@@ -28,6 +31,7 @@ def in_one_unit(
 
     That is the commonest that the asset's times state, or with `as_asked`, the option's if there is one.
     """
+    table = _without_lone_letters(table)
     check_strange_units((table, name) for name in _AGES)
     asked, owners = asked_unit(table.options), ByRow.of(assets)
     stated = {name: stated_units(table, name) for name in _AGES}
@@ -55,6 +59,19 @@ def in_one_unit(
         factors = np.broadcast_to(convert_times(source, target, usage, needed, what), len(table))
         converted[name] = lives[name].to_numpy() * factors[lives.index]
     return lives.assign(**converted), units
+
+
+def _without_lone_letters(table: Table) -> Table:
+    """Hide a header such as H or Y that the user pointed out, since it names a variable and no unit."""
+    headers = list(table.cells.frame.columns)
+    given_units = list(table.options.get("unit") or {})
+    for name in table.chosen.intersection(_AGES, table.places):
+        header = table.headers[name]
+        if len(header.strip()) == 1 and not places_of({0: header}, given_units):
+            headers[table.places[name]] = name
+    if headers == list(table.cells.frame.columns):
+        return table
+    return replace(table, cells=replace(table.cells, frame=table.cells.frame.set_axis(headers, axis=1)))
 
 
 def _multiplied_out(unit: Unit | None) -> Unit | None:

@@ -137,3 +137,15 @@ def test_a_column_that_may_count_is_pointed_out_and_not_asked_about():
 def test_another_measure_of_age_is_no_bound():
     table = pd.DataFrame({"hours": HOURS, "cycles": [150, 700, 650, 990, 1500, 830], "event": "F"})
     assert fr.read_records(table, columns={"time": "hours"}).time.tolist() == HOURS
+
+
+def test_dates_are_not_offered_as_the_status(recwarn):
+    fr.read_records(CASES / "first_gap_blank.csv")
+    assert not [each for each in recwarn if "Changed on" in str(each.message)]
+
+
+def test_a_lone_letter_that_the_user_points_out_is_no_unit():
+    path, columns = CASES / "one_letter_headers.csv", {"entry": "H", "time": "X", "event": "Y"}
+    assert "time_unit" not in fr.read_records(path, columns=columns)
+    assert fr.read_records(path, columns=columns, time_unit="days").entry.iloc[0] == 4.16
+    assert set(fr.read_records(path, columns=columns, unit={"H": "hours"}).time_unit) == {"hours"}
