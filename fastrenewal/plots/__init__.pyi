@@ -4,6 +4,7 @@ from .curves import renewal as renewal
 from .files import save as save
 from .forecasts import forecast as forecast
 from .probability import probability_plot as probability_plot
+from .repairs import mean_cumulative_function as mean_cumulative_function
 from .studies import asymptote_error as asymptote_error
 from .studies import compare_convolutions as compare_convolutions
 from .studies import compare_methods as compare_methods

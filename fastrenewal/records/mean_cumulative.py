@@ -92,9 +92,14 @@ def mean_cumulative_function(
     lives = read_lives(source, **reader)
     with blaming(lives.table.title):
         _check_log(lives)
-    names = asset_names(lives, source)
-    spans = _spans_by_owner(lives)
-    _warn_of_limits(lives, spans, names)
+        return steps_of(lives, np.arange(len(lives.units)), asset_names(lives, source), confidence)
+
+
+def steps_of(lives: Lives, owners: np.ndarray, names: list[str], confidence: float) -> pd.DataFrame:
+    """Return the table for some `owners` of a log, who have no bad record."""
+    _check_counts(lives)
+    spans = _spans_by_owner(lives, owners)
+    _warn_of_limits(lives, owners, spans, names)
     return _table(lives, spans, names, confidence)
 
 
@@ -107,6 +112,9 @@ def _check_log(lives: Lives) -> None:
         )
     if lives.faults:
         raise ValueError(next(iter(lives.faults.values())))
+
+
+def _check_counts(lives: Lives) -> None:
     if (lives.columns["count"] != 1).any():
         header = lives.table.headers["count"]
         raise Question(
@@ -115,9 +123,9 @@ def _check_log(lives: Lives) -> None:
         )
 
 
-def _spans_by_owner(lives: Lives) -> dict[int, _Spans]:
-    """Return the spans of each asset that had a failure."""
-    frame = lives.frame[lives.frame.time > lives.frame.entry]
+def _spans_by_owner(lives: Lives, wanted: np.ndarray) -> dict[int, _Spans]:
+    """Return the spans of each `wanted` owner that had a failure."""
+    frame = lives.frame[lives.frame.owner.isin(wanted) & (lives.frame.time > lives.frame.entry)]
     frame = frame.iloc[np.lexsort((frame.start, frame.history))]
     age = frame.start_age * (frame.time / (frame.end - frame.start))  # In the unit of the times.
     are_ties_one = "date" in lives.table or lives.table.options.get("merge_within") is not None
@@ -178,13 +186,13 @@ def _estimate(spans: _Spans) -> Array:
     return np.array([ages, mean.cumsum(), np.cumsum(2 * products + squares)])
 
 
-def _warn_of_limits(lives: Lives, spans: dict[int, _Spans], names: list[str]) -> None:
+def _warn_of_limits(lives: Lives, wanted: np.ndarray, spans: dict[int, _Spans], names: list[str]) -> None:
     title = lives.table.title
 
     def of(owners: list[int]) -> str:
         return f" of {few(names[owner] for owner in owners)}" if len(names) > 1 else ""
 
-    if unfailed := [owner for owner in range(len(names)) if owner not in spans]:
+    if unfailed := [owner for owner in wanted.tolist() if owner not in spans]:
         tell(f"{title}: there are no rows where the log{of(unfailed)} has no failure")
     if unknown := lives.frame.unit[~lives.frame.is_age_known].nunique():
         assume(
