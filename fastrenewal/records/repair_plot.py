@@ -15,7 +15,7 @@ from .asset_fits import AssetFits
 from .lives import Lives
 from .mean_cumulative import steps_of
 
-_RESTORATIONS = {"new": 1.0, "minimal": 0.0, "imperfect": math.nan}  # NaN is fitted.
+RESTORATIONS = {"new": 1.0, "minimal": 0.0, "imperfect": math.nan}  # NaN is fitted.
 _MOST_PANELS = 12
 _TOLERANCE = 1e-4
 _VISIBLE_ERROR = 0.01
@@ -26,7 +26,6 @@ def plot_repairs(
     owners: np.ndarray,
     names: list[str],
     path: Path,
-    *,
     distribution: str,
     shape: float | None,
     kijima: int,
@@ -37,7 +36,7 @@ def plot_repairs(
     table = steps_of(lives, shown, names, confidence)
     horizons = table.groupby("asset").time.max()
     models: dict[str, dict[str, Callable[[Array], Array]]] = {names[owner]: {} for owner in shown}
-    for repair, restoration in _RESTORATIONS.items():
+    for repair, restoration in RESTORATIONS.items():
         fits = AssetFits(lives, shown, distribution, shape, None, restoration=restoration, kijima=kijima)
         for at in np.flatnonzero(fits.causes == "").tolist():
             name, fit = names[shown[at]], fit_at(fits.selection, at)
