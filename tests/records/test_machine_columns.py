@@ -1,5 +1,6 @@
 """Running totals in a column for each machine. The numbers are illustrative."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -95,3 +96,9 @@ def test_one_machine_is_a_log_on_request(file):
     assert lives(pd.DataFrame({"hours": FAILURES[0]}), layout="log") == expected(FAILURES[:1])
     assert lives(file("hours\n12\n40\n75\n100+\n"), layout="log") == expected(FAILURES[:1], [100])
     assert lives(file("No.,Cumulative hours\n1,12\n2,40\n3,75\nEnd,100\n")) == expected(FAILURES[:1], [100])
+
+
+def test_minimal_repair_gives_the_power_laws_closed_form(file):
+    fit = fr.fit_records(file(f"Failure,{SYSTEMS}{NUMBERED}End,100,100,100\n"), repair="minimal")
+    ages = np.concatenate(FAILURES)
+    assert fit.loc[0, "shape"] == pytest.approx(ages.size / np.log(100 / ages).sum())
