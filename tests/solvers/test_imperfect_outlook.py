@@ -80,3 +80,10 @@ def test_an_age_past_the_end_of_life_is_refused():
     outlook = ImperfectOutlook(fr.Cosine(1), math.inf, np.array([9.0]), 0.0, 0.5, 1)
     with pytest.raises(ValueError, match="fails without end"):
         outlook.events(np.zeros(2), NEVER)
+
+
+def test_units_with_unknown_repairs_share_a_table_up_to_their_overhaul():
+    ages = np.array([0.0, 0.2, 0.75, 1.0])
+    events = ImperfectOutlook(LIFE, 1.2, np.array([1.2]), 0.0, 0.0, 1).events(ages, 1.2 - ages)
+    assert_allclose(events.failures, 1.2**SHAPE, rtol=0, atol=1e-7)
+    assert events.error < 1e-7

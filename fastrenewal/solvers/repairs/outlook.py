@@ -15,8 +15,14 @@ from ..tallies import ROUNDING
 from .states import Machine, Resolution, States
 
 _TOLERANCE = 5e-8
-_RESOLUTIONS = (Resolution(10), Resolution(12), Resolution(15, end_panels=1), Resolution(16, 1.6, 5))
-_MOST_FAILURES_AT_FINEST = 120  # With more, the finest tables would take many seconds.
+# Each resolution, and the most failures of a unit for which it takes no more than some seconds.
+_RESOLUTIONS = {
+    Resolution(10): math.inf,
+    Resolution(12): math.inf,
+    Resolution(15, end_panels=1): math.inf,
+    Resolution(16, density=1.6, end_panels=5): 120,
+    Resolution(16, density=2.6, end_panels=7): 40,
+}
 _NEGLIGIBLE = 1e-13
 
 
@@ -66,8 +72,8 @@ class ImperfectOutlook(CalendarOutlook):
 
     def _can_refine(self, found: Failures) -> bool:
         assert found.tails is not None
-        is_small = found.tails.shape[-1] <= _MOST_FAILURES_AT_FINEST
-        return self._level + 1 < len(_RESOLUTIONS if is_small else _RESOLUTIONS[:-1])
+        affordable = sum(found.tails.shape[-1] <= most for most in _RESOLUTIONS.values())
+        return self._level + 1 < affordable
 
     def _cover(self, ages: Array, virtual_ages: Array, lengths: Array) -> None:
         """Drop the tables if some of these units are too old for them."""
@@ -81,7 +87,7 @@ class ImperfectOutlook(CalendarOutlook):
 
     def _table(self, level: int) -> "_CountTables":
         while len(self._tables) <= level:
-            resolution = _RESOLUTIONS[len(self._tables)]
+            resolution = list(_RESOLUTIONS)[len(self._tables)]
             self._tables.append(
                 _CountTables(
                     self._machine, self._longest, self._last_end, self._oldest, self._rate, resolution

@@ -66,7 +66,8 @@ class States:
             raise ValueError(
                 "a unit's virtual age would pass the end of its life, and so it fails without end"
             )
-        self._ages = np.append(np.geomspace(1e-100, 1e-3, 500), np.geomspace(1e-3, 1, 3000)[1:]) * last_end
+        # A rough table of the hazard. Neither a virtual age nor the time that follows passes the last end.
+        self._ages = np.append(np.geomspace(1e-100, 1e-3, 500), np.geomspace(1e-3, 2, 3000)[1:]) * last_end
         self._hazards = np.minimum(self._life.cumulative_hazard(self._ages), 1e300)
         self._youngest = min(self._ages[self._hazards[:-1].searchsorted(_UNLIKELY)], 1e-3 * horizon)
         self.ends, self.shares = self._panels(resolution)
