@@ -42,6 +42,12 @@ def _planning(
         str | None,
         typer.Option(metavar="NAME", help="{policies}, for rows that name none.  [default: block]"),
     ] = None,
+    kijima: Annotated[
+        int | None,
+        typer.Option(
+            metavar="1|2", help="The model of imperfect repair, for rows that name none.  [default: 1]"
+        ),
+    ] = None,
     budget: Annotated[
         float | None, typer.Option(help="The most to spend on planned replacements per unit of time.")
     ] = None,

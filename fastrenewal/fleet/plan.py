@@ -31,6 +31,7 @@ def plan_fleet(
     lifetimes: Lifetimes | None = None,
     placement: str = "uniform",
     policy: str | None = None,
+    kijima: int | None = None,
     budget: float | None = None,
     setup_cost: float | None = None,
     discount_rate: float | str | None = None,
@@ -58,7 +59,9 @@ def plan_fleet(
         Failure records, in any layout that `read_records` takes. A row that has records gets the law fitted
         to them. The plan gains ``failures, shape_low, shape_high``, and 95 % profile-likelihood limits on
         each row's own best interval and on what the planned one saves: ``interval_ci_low, interval_ci_high,
-        saving_ci_low, saving_ci_high``.
+        saving_ci_low, saving_ci_high``. A log is fitted under the repairs of the row's policy. A row of
+        imperfect repair with no ``restoration`` gets the fitted one, with ``restoration_low,
+        restoration_high``, and its other limits allow for that.
     distribution, by, shape
         What to fit to the records, as for `fit_records`. An asset's modes are planned as their series system.
     lifetimes : mapping, optional
@@ -67,6 +70,8 @@ def plan_fleet(
         Where the failures of those life tables, or of a warranty chart, lie in their periods.
     policy : str, optional
         The name of a policy, such as ``"age"``, for the rows that name none; block replacement by default.
+    kijima : {1, 2}, optional
+        The model of `imperfect_repair`, for the rows of that policy that name none; 1 by default.
     budget : float, optional
         The most that the fleet may spend on planned replacements per unit of time; zero is allowed.
     setup_cost : float, optional
@@ -143,6 +148,7 @@ def plan_fleet(
         fitting=Fitting(distribution, shape, by),
         lifetimes=lifetimes,
         policy=policy,
+        kijima=kijima,
         terms=GivenTerms.of(discount_rate, interest, intervals),
         budget=budget,
         setup_cost=setup_cost,

@@ -10,6 +10,7 @@ from ..policies.registry import POLICIES
 from ..tables import ReaderOptions
 from ..tables.choices import choice_index
 from ..tables.opening import Source
+from .columns import COLUMNS
 from .fitted.fits import USUAL_FITTING, Fitting
 from .inputs.given_laws import Lifetimes
 from .inputs.terms import NO_TERMS, GivenTerms
@@ -29,6 +30,7 @@ class Request:
     fitting: Fitting = USUAL_FITTING
     lifetimes: Lifetimes | None = None
     policy: str | None = None
+    kijima: int | None = None
     terms: GivenTerms = NO_TERMS
     budget: float | None = None
     setup_cost: float | None = None
@@ -48,6 +50,11 @@ class Request:
             if not isinstance(self.policy, str) or (place := choice_index(self.policy, POLICIES)) < 0:
                 raise ValueError(f"policy must be one of {', '.join(POLICIES)}, got {self.policy!r}")
             self.policy = list(POLICIES)[place]
+        if self.kijima is not None:
+            column = COLUMNS["kijima"]
+            if isinstance(self.kijima, bool) or self.kijima not in column.choices:
+                raise ValueError(f"kijima must be {column.wanted}, got {self.kijima!r}")
+            self.kijima = int(self.kijima)
         checked_choice(self.fitting.distribution, self.fitting.shape)
         if self.records is None:
             self._refuse_options_of_records()

@@ -41,6 +41,20 @@ def warn_of_dropped_ties(source: Source, request: Request, fleet: Fleet, optima:
         )
 
 
+def warn_of_kept_restorations(fleet: Fleet) -> None:
+    """Warn if a row with records takes as exact a restoration that an earlier plan had only fitted."""
+    frame, fits, restoration = fleet.table.frame, fleet.fits, fleet.rows.restoration
+    if not fits or restoration is None or not is_a_plan(frame.columns) or "restoration_low" not in frame:
+        return
+    was_fitted = ~np.isnan(to_numbers(frame["restoration_low"], fleet.table.decimal))
+    is_given = fits.by_row(~fits.fits_restoration, False)
+    if (kept := fleet.rows.number[(was_fitted & is_given)[fleet.places] & ~np.isnan(restoration)]).size:
+        assume(
+            f"{fleet.table.title} is a plan in which {kept.size:,} of the rows, first row {kept[0]}, had a "
+            "fitted restoration, which is now taken as exact; empty the cell to have it fitted again"
+        )
+
+
 def _moved_rows(fleet: Fleet, optima: RowOptima) -> np.ndarray:
     """Return the numbers of the rows whose bands are as in the earlier plan, but whose intervals are not."""
     frame = fleet.table.frame

@@ -17,7 +17,8 @@ from ..optimise.binding import why_unmet
 from ..optimise.row_optima import RowOptima, optimise_rows
 from ..optimise.tying import Tied, tie
 from ..request import Request
-from .earlier_plan import warn_of_dropped_ties
+from .earlier_plan import warn_of_dropped_ties, warn_of_kept_restorations
+from .usual_kijima import with_usual_kijima
 
 
 @dataclass(frozen=True)
@@ -38,11 +39,14 @@ def make_plan(source: Source, request: Request) -> Plan:
     fleet = _ready_to_tie(fleet, request)
     fleet, optima = _optimise(fleet, request)
     warn_of_dropped_ties(source, request, fleet, optima)
+    warn_of_kept_restorations(fleet)
     return Plan(request, fleet, optima, _tie(fleet, optima, request))
 
 
 def _read_and_fit(source: Source, request: Request) -> Fleet:
     table, records = read_tables(source, request)
+    with blaming(table.title):
+        table = with_usual_kijima(table, request)
     fits = None
     if records is not None:
         with blaming(table.title):
