@@ -25,6 +25,7 @@ from . import wording
 from .forecast import Comparison
 
 _RANKED, _CURVES, _FLAGGED = 50, 6, 50
+_ROUNDING = 1e-12  # A smaller share saved is none.
 
 
 def write_page(
@@ -62,8 +63,10 @@ def write_page(
             if in_money
             else plan[share].to_numpy(copy=True)
         )
-    saved[np.isinf(saved) | (plan["cost_rate"] == 0).to_numpy()] = math.nan  # Sorts last.
-    largest = np.nanmax(saved, initial=0.0)
+    saved[abs(plan[share].to_numpy()) < _ROUNDING] = 0.0
+    saved[baseline == math.inf] = math.inf
+    saved[(plan["cost_rate"] == 0).to_numpy()] = math.nan  # Sorts last.
+    largest = saved[np.isfinite(saved)].max(initial=0.0)
 
     def line(place: int) -> dict[str, Any]:
         row = plan.iloc[place].to_dict()
@@ -71,15 +74,15 @@ def write_page(
             "row": row_numbers[place],
             "status": verdicts.iloc[place],
             "message": row["message"],
-            "saved": rounding.figure(saved[place]),
-            "bar": saved[place] / largest if saved[place] > 0 else 0.0,
+            "saved": wording.amount(saved[place]),
+            "bar": saved[place] / largest if 0 < saved[place] < math.inf else 0.0,
         }
 
     order = places[np.argsort(-saved[places], kind="stable")[:_RANKED]]
     ranked = [line(place) for place in order]
     for each, place in zip(ranked[:_CURVES], order, strict=False):
         each["curve"] = _curve(optimum_of, place, plan.iloc[place].to_dict(), tolerance)
-    noted = np.flatnonzero((plan["message"] != "").to_numpy(bool))
+    noted = np.flatnonzero(wording.needs_attention(plan).to_numpy(bool))
     flagged = noted[np.argsort(valid[noted], kind="stable")]
     policies = plan["policy"][valid].drop_duplicates().head(100).tolist() if "policy" in plan else [""]
 
@@ -92,6 +95,7 @@ def write_page(
         heading=wording.totals_heading(plan, reading).rstrip(":"),
         totals=wording.totals(plan, reading) if places.size else [],
         figures=plan.attrs,
+        infinity=math.inf,
         per=wording.per(reading.time_unit),
         year=heading,
         period=period,
@@ -105,6 +109,7 @@ def write_page(
         has_downtime="best_availability" in plan,
         has_limits="binding_limit" in plan,
         fitted="interval_ci_low" in plan,
+        has_restorations="restoration_low" in plan,
         against_current=against_current,
         share=share,
         in_money=in_money,

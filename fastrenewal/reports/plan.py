@@ -96,6 +96,7 @@ def _show_limits(top: "pd.DataFrame") -> None:
     columns = {
         "asset": "asset",
         "failures": "failures",
+        **({"restoration_limits": "restoration"} if "restoration_low" in top else {}),
         "interval_limits": "best interval",
         "saving_limits": "the plan saves",
     }

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _HOURS_A_YEAR = 8766
+_UNLIMITED = "unlimited"  # The cost of repairs that grow ever more frequent, and what a plan saves of it.
+CROW_AMSAA = "a Weibull law fitted under minimal repair is the Crow-AMSAA model"  # A fact, and no warning.
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,11 @@ def per(time_unit: str) -> str:
     return f"per {time_unit if ' ' in time_unit else time_unit.removesuffix('s') or 'unit of time'}"
 
 
+def amount(value: float) -> str:
+    """Round a sum of money or a count, which may be infinite."""
+    return _UNLIMITED if value == math.inf else figure(value)
+
+
 def verdicts(plan: "pd.DataFrame", reading: Reading) -> "pd.Series":
     """Return each row's status, with "unfunded" where a replacement would pay but for the budget."""
     statuses = plan["status"].copy()
@@ -39,12 +46,17 @@ def verdicts(plan: "pd.DataFrame", reading: Reading) -> "pd.Series":
     return statuses
 
 
+def needs_attention(plan: "pd.DataFrame") -> "pd.Series":
+    """Return a mask of the rows whose message does more than name their model."""
+    return ~plan["message"].isin(["", CROW_AMSAA])
+
+
 def tally(plan: "pd.DataFrame", reading: Reading) -> str:
     """Count the rows of each status, and the planned ones that have a message."""
     counts = ", ".join(
         f"{count:,} {verdict}" for verdict, count in verdicts(plan, reading).value_counts().items()
     )
-    noted = int(((plan["message"] != "") & (plan["status"] != "invalid")).sum())
+    noted = int((needs_attention(plan) & (plan["status"] != "invalid")).sum())
     return (counts or "No rows.") + f"; read the message of {noted:,} before you act" * bool(noted)
 
 
@@ -71,6 +83,8 @@ def row_words(row: Mapping[str, Any]) -> dict[str, str]:
     words["count"] = f"{1 if math.isnan(count) else count:,.0f}"
     if row["cost_rate"] != 0:  # Against a cost of zero, a saving means nothing.
         words |= {name: percent(row.get(name, math.nan)) for name in ("saving", "saving_vs_current")}
+    if row["run_to_failure_cost_rate"] == math.inf:
+        words["saving"] = _UNLIMITED
     if "best_availability" in row:
         words["availability"] = f"{row['availability']:.3%}"
     if row.get("binding_limit"):
@@ -96,8 +110,8 @@ def _visits(multiple: float, base: float, unit: str) -> str:
 
 
 def _cost(rate: float, currency: str, unit: str) -> str:
-    amount = f"{figure(rate)} {currency}".strip() if figure(rate) else ""
-    return f"{amount}/{per(unit).removeprefix('per ')}" if amount and unit else amount
+    money = f"{figure(rate)} {currency}".strip() if figure(rate) else ""
+    return f"{money}/{per(unit).removeprefix('per ')}" if money and unit else money
 
 
 def _limits(row: Mapping[str, Any], unit: str) -> dict[str, str]:
@@ -105,10 +119,21 @@ def _limits(row: Mapping[str, Any], unit: str) -> dict[str, str]:
     least, most = row.get("saving_ci_low", math.nan), row.get("saving_ci_high", math.nan)
     of_interval = f"{_length(low, unit)} to never" if high == math.inf else _span(low, high, unit)
     of_saving = f"{percent(least) if least > -10 else 'under -1000%'} to {percent(most)}"
+    if not least < most:
+        is_endless = low < math.inf and row["run_to_failure_cost_rate"] == math.inf
+        of_saving = _UNLIMITED if is_endless else ""
     return {
         "interval_limits": "never" if low == math.inf else of_interval,
-        "saving_limits": of_saving if least < most else "",
+        "saving_limits": of_saving,
+        "restoration_limits": _restoration_limits(row),
     }
+
+
+def _restoration_limits(row: Mapping[str, Any]) -> str:
+    best, low, high = (
+        number(row.get(name)) for name in ("restoration", "restoration_low", "restoration_high")
+    )
+    return "" if math.isnan(low) else f"{figure(best, 3)} ({figure(low, 3)} to {figure(high, 3)})"
 
 
 def by_urgency(plan: "pd.DataFrame", most: int) -> list[int]:
@@ -198,8 +223,8 @@ def totals(plan: "pd.DataFrame", reading: Reading) -> list[Total]:
         Total(
             name,
             label,
-            figure(figures[name]),
-            figure(figures[name] * factor) * (name != "marginal_saving"),
+            amount(figures[name]),
+            amount(figures[name] * factor) * (name != "marginal_saving"),
             remark,
         )
         for name, label, remark in lines

@@ -101,8 +101,7 @@ class Fits:
         )
         self.starts = np.append(self.samples.owners.searchsorted(self.owners), self.samples.owners.size)
         selection = self.samples.selection
-        parameters = np.where(self.samples.causes == "", selection.parameters, math.nan)
-        self.laws = laws_of(self.starts, selection.chosen, parameters)
+        self.laws = laws_of(self.starts, selection.chosen, selection.parameters)
         self.fits_restoration = np.isnan(restoration) & (self.laws.scale > 0)
         self.restoration = np.where(
             self.fits_restoration, self.samples.restoration[self.starts[:-1]], math.nan

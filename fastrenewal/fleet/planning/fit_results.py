@@ -7,7 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ..._core.checks import Array
-from ...fitting.cautions import beyond_records
+from ..._core.notes import tell
+from ...fitting.cautions import beyond_records, unclear_repair
+from ...lifetimes.named import WEIBULL
+from ...reports.wording import CROW_AMSAA
 from ...tables.columns import letters
 from ..fitted.confidence import ConfidenceRegions, verdicts
 from ..fitted.fits import CONFIDENCE, Fits
@@ -22,6 +25,7 @@ class WeighedFits(NamedTuple):
     limits: dict[str, Array]
     notes: list[tuple[np.ndarray, np.ndarray]]  # Positions among the valid rows, and a text for each.
     columns: dict[str, Any]
+    models: np.ndarray  # For every row, what its fit is also known as, or "".
 
 
 @np.errstate(all="ignore")
@@ -41,20 +45,24 @@ def weigh_fits(plan: Plan, fits: Fits) -> WeighedFits:
     limits[:, recorded] = found[:, kind]
 
     shape_limits = fits.samples.shape_intervals(CONFIDENCE)
+    restoration_limits = _restoration_limits(fits)
+    unclear_repairs = [unclear_repair(low, high, CONFIDENCE) for low, high in restoration_limits.T[assets]]
     is_left_out = np.isinf(intervals) & np.isfinite(own[distinct])  # By a budget, or by the visits.
     notes_by_kind = [
         np.where(is_left_out, "", verdicts(intervals, found)),
         regions.rivals(own[distinct], request.tolerance),
         _cautions(fits, shape_limits, assets, intervals / rows.scale[distinct]),
+        np.array(unclear_repairs, object),
     ]
     notes = [(recorded, each[kind]) for each in notes_by_kind]
     if "distribution" in plan.fleet.table:
         typed_laws = plan.fleet.table.text("distribution")
         notes.append((recorded, _replaced_laws(fits, typed_laws, places[recorded])))
-    return WeighedFits(dict(zip(LIMITS, limits, strict=True)), notes, _columns(fits, shape_limits))
+    columns = _columns(fits, shape_limits, restoration_limits)
+    return WeighedFits(dict(zip(LIMITS, limits, strict=True)), notes, columns, _models(plan, fits))
 
 
-def _columns(fits: Fits, shape_limits: Array) -> dict[str, Any]:
+def _columns(fits: Fits, shape_limits: Array, restoration_limits: Array) -> dict[str, Any]:
     first = fits.starts[:-1]
     low, high = np.where(np.diff(fits.starts) == 1, shape_limits[:, first], math.nan)
     failures = np.diff(np.append(0, fits.samples.selection.samples.failures.cumsum())[fits.starts])
@@ -64,7 +72,7 @@ def _columns(fits: Fits, shape_limits: Array) -> dict[str, Any]:
         "shape_high": fits.by_row(high),
     }
     if fits.fits_restoration.any():
-        low, high = _restoration_limits(fits)
+        low, high = restoration_limits
         columns |= {"restoration_low": fits.by_row(low), "restoration_high": fits.by_row(high)}
     return columns
 
@@ -73,6 +81,15 @@ def _restoration_limits(fits: Fits) -> Array:
     """Return the low and the high ends for each asset whose restoration was fitted, and NaN for others."""
     ends = fits.samples.restoration_intervals(CONFIDENCE)[:, fits.starts[:-1]]
     return np.where(fits.fits_restoration, ends, math.nan)
+
+
+def _models(plan: Plan, fits: Fits) -> np.ndarray:
+    is_minimal = fits.samples.is_log & (fits.samples.restoration[fits.starts[:-1]] == 0)
+    is_crow_amsaa = fits.by_row(is_minimal & (fits.law_names() == WEIBULL.name), False)
+    is_crow_amsaa &= plan.fleet.causes == ""
+    if is_crow_amsaa.any():
+        tell(CROW_AMSAA)
+    return np.where(is_crow_amsaa, CROW_AMSAA, "").astype(object)
 
 
 def _cautions(fits: Fits, shape_limits: Array, assets: np.ndarray, in_scales: Array) -> np.ndarray:

@@ -28,7 +28,8 @@ def plan_table(plan: Plan) -> pd.DataFrame:
     results = {"status": _statuses(results["interval"]), **results}
     remarks = messages(plan, trust.notes if trust else ())
     results["message"] = joined(state_findings(plan, fleet.fits), remarks) if fleet.fits else remarks
-    results |= trust.columns if trust else {}
+    if trust:
+        results |= {"message": joined(results["message"], trust.models), **trust.columns}
     frame = fleet.table.frame.assign(**fleet.shown)
     frame = frame.drop(columns=stale_results(fleet.table.cells.frame.columns, results), errors="ignore")
     table = _set_aside(frame, results).assign(**results)
