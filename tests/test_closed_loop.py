@@ -118,6 +118,29 @@ def overhauled(name, log, columns, **options):
 @pytest.mark.parametrize("practice", PRACTICES)
 def test_a_log_of_minimal_repairs_gives_a_good_plan(practice):
     log = PRESSES["minimal"].log(1, **PRACTICES[practice])
-    loss, said, _ = overhauled("minimal", log, {"policy": "minimal-repair"})
+    loss, said, row = overhauled("minimal", log, {"policy": "minimal-repair"})
     assert loss < NEAR
     assert not said
+    assert "Crow-AMSAA" in row.message
+
+
+@pytest.mark.parametrize("practice", PRACTICES)
+@pytest.mark.parametrize("name", ["Kijima I", "Kijima II"])
+def test_a_log_of_imperfect_repairs_gives_a_good_plan(name, practice):
+    presses = PRESSES[name]
+    log = presses.log(1, machines=25, **PRACTICES[practice])
+    loss, said, row = overhauled(name, log, {"policy": "imperfect-repair", "kijima": presses.kijima})
+    assert loss < NEAR
+    assert not said
+    assert row.restoration_low < presses.restoration < row.restoration_high
+
+
+@pytest.mark.parametrize("practice", PRACTICES)
+@pytest.mark.parametrize("name", PRESSES)
+def test_a_plan_that_takes_repaired_machines_for_new_warns_and_the_hint_mends_it(name, practice):
+    log = PRESSES[name].log(1, machines=25, **PRACTICES[practice])
+    loss, said, _ = overhauled(name, log, {})
+    hints = [answer.options for warning in said for answer in warning.answers if "policy" in answer.options]
+    assert hints, said
+    model = {"kijima": 2} if any("Kijima II" in str(warning) for warning in said) else {}  # As it advises.
+    assert overhauled(name, log, model, **hints[0])[0] < NEAR < loss

@@ -1,14 +1,19 @@
 """Plans from the logs of machines that are repaired, against likelihoods that are written out here."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import optimize, stats
 
 import fastrenewal as fr
 from plant import BREAKDOWN, TODAY, Plant
 
 PRESSES = Plant(2.3, 900, restoration=0, preventive_cost=20_000, failure_cost=4000)
 LOG = PRESSES.log(0, machines=8)
+IMPERFECT = {"policy": "imperfect-repair"}
+DROP = stats.chi2.ppf(0.95, 1) / 2
 pytestmark = pytest.mark.filterwarnings("ignore::fastrenewal.InputWarning")
 
 
@@ -48,3 +53,72 @@ def test_records_that_are_no_log_hold_first_lives_whatever_the_policy():
     lives = pd.DataFrame({"time": 900 * np.random.default_rng(0).weibull(2.3, 30), "event": 1})
     plan = planned({"policy": "minimal-repair"}, {"policy": "block"}, records=lives)
     assert plan.scale.tolist() == pytest.approx([fr.fit_weibull(lives.time, lives.event).scale] * 2)
+
+    plan = planned(IMPERFECT | {"restoration": 0.4}, IMPERFECT, records=lives)
+    assert plan.scale[0] == pytest.approx(fr.fit_weibull(lives.time, lives.event).scale)
+    assert plan.status.tolist() == ["optimal", "invalid"]
+    assert "only to a log of repairs" in plan.message[1]
+
+
+def test_each_row_is_fitted_at_its_own_restoration():
+    start, end, failed = gaps(LOG)
+    plan = planned(*(IMPERFECT | {"restoration": each} for each in (0.2, 0.6)))
+    for row in plan.itertuples():
+        ages = (1 - row.restoration) * start
+        fit = fr.fit_weibull(ages + end - start, failed, entry=ages)
+        assert [row.shape, row.scale] == pytest.approx([fit.shape, fit.scale], rel=1e-6)
+    assert "restoration_low" not in plan
+
+
+def test_the_limits_are_the_extremes_over_all_the_restorations():
+    log = Plant(2.8, 700, restoration=0.5).log(0, machines=10)
+    row, (start, end, failed) = planned(IMPERFECT, records=log).iloc[0], gaps(log)
+
+    def height(point):
+        shape, scale, ages = point[0], 1000 * point[1], (1 - point[2]) * start
+        times = (ages + end - start) / scale
+        hazards = shape / scale * times[failed] ** (shape - 1)
+        return np.log(hazards).sum() - (times**shape - (ages / scale) ** shape).sum()
+
+    def log_interval(point, side):
+        life = fr.Weibull(point[0], 1000 * point[1])
+        return side * np.log(fr.imperfect_repair(life, 20_000, 4000, point[2]).interval)
+
+    best = np.array([row["shape"], row.scale / 1000, row.restoration])
+    search = {
+        "constraints": {"type": "ineq", "fun": lambda point: height(point) - height(best) + DROP},
+        "bounds": [(1.5, 5), (0.2, 2), (0, 0.9)],
+        "options": {"eps": 1e-5, "ftol": 1e-5},
+    }
+    ends = [np.exp(side * optimize.minimize(log_interval, best, (side,), **search).fun) for side in (1, -1)]
+    assert [row.interval_ci_low, row.interval_ci_high] == pytest.approx(ends, rel=0.01)
+
+
+def test_a_plan_says_when_the_models_are_alike_and_reads_back(tmp_path):
+    files = {"out": tmp_path / "plan.csv", "report": tmp_path / "plan.html"}
+    plan = planned(IMPERFECT, {"policy": "minimal-repair"}, kijima=1, **files)
+    assert "cannot tell imperfect repair from minimal repair" in plan.message[0]
+    assert plan.kijima[0] == 1
+    assert plan.restoration_low[0] == 0
+    assert plan.loc[1, ["kijima", "restoration", "restoration_low"]].isna().all()
+    assert "<th>Restoration" in (page := files["report"].read_text("utf-8"))
+    assert "<td>unlimited" in page
+    assert not re.search(r"[> ]inf\b", page)
+
+    again = fr.plan_fleet(files["out"])
+    assert again.interval.tolist() == pytest.approx(plan.interval.tolist())
+    assert "restoration_low" not in again
+    with pytest.warns(fr.InputWarning, match="now taken as exact"):
+        fr.plan_fleet(files["out"], records=LOG, as_of=TODAY)
+
+
+def test_the_option_of_the_model_is_for_rows_that_name_none():
+    typed = IMPERFECT | {"shape": 2.3, "scale": 900, "restoration": 0.2}
+    costs = pd.concat([PRESSES.costs(**typed, kijima=each) for each in (1, None)])
+    expected = [fr.imperfect_repair(fr.Weibull(2.3, 900), 20_000, 4000, 0.2, kijima=each) for each in (1, 2)]
+    plan = fr.plan_fleet(costs, kijima=2)
+    assert plan.interval.tolist() == pytest.approx([each.interval for each in expected])
+    with pytest.raises(ValueError, match="kijima must be 1 or 2, got 3"):
+        fr.plan_fleet(costs, kijima=3)
+    with pytest.raises(ValueError, match="applies only to rows whose policy is imperfect-repair"):
+        planned({"policy": "block"}, kijima=2)
