@@ -102,3 +102,11 @@ def test_minimal_repair_gives_the_power_laws_closed_form(file):
     fit = fr.fit_records(file(f"Failure,{SYSTEMS}{NUMBERED}End,100,100,100\n"), repair="minimal")
     ages = np.concatenate(FAILURES)
     assert fit.loc[0, "shape"] == pytest.approx(ages.size / np.log(100 / ages).sum())
+
+
+@pytest.mark.parametrize(
+    ("rows", "said"), [("40,22\n40,30\n50+,50+\n", "equal totals"), ("40,22\nEnd,End\n", "above a lone mark")]
+)
+def test_what_may_lose_a_failure_is_pointed_out(file, rows, said):
+    with pytest.warns(fr.InputWarning, match=said):
+        lives(file(f"System 1,System 2\n5,8\n12,15\n{rows}"))

@@ -65,7 +65,9 @@ class MachineColumnsLayout(LogLayout):
         tell(
             f"{table.title}: read {few(each.header for each in columns)} as one machine's running totals each"
         )
-        return self, _as_log(table, _with_unmarked_ends(machines, table), labels)
+        machines = _with_unmarked_ends(machines, table)
+        _state_assumptions(columns, machines, table.title)
+        return self, _as_log(table, machines, labels)
 
 
 def _labels_rows(first: Evidence, second: Evidence) -> bool:
@@ -170,6 +172,18 @@ def _with_unmarked_ends(machines: list[_Totals], table: Table) -> list[_Totals]:
     )
     rows = np.arange(len(table))
     return [each._replace(marked=rows == last) for each, last in zip(machines, lasts, strict=True)]
+
+
+def _state_assumptions(columns: list[Evidence], machines: list[_Totals], title: str) -> None:
+    if any(re.fullmatch(_END_MARK, cell) for each in columns for cell in each.values):
+        assume(
+            f"{title}: took the total above a lone mark for the end of observation, and not for a failure; "
+            "if it is one, repeat it with a + in place of the mark"
+        )
+    for column, entries, marked in machines:
+        failures = column.floats[entries & ~marked]
+        if np.unique(failures).size < failures.size:
+            assume(f"{title}: a fit takes equal totals in column {quoted(column.header)} for one failure")
 
 
 def _as_log(table: Table, machines: list[_Totals], labels: Evidence | None) -> Table:
