@@ -21,6 +21,9 @@ from .lives import Lives
 from .repair_models import RepairModels
 
 _MOST_MODES = 50
+_LEAST_FAILURES = (
+    3  # With fewer, some restoration may put them all at one age, and the likelihood is endless.
+)
 
 
 class AssetFits:
@@ -87,7 +90,17 @@ class AssetFits:
         self.restoration[self.fits_restoration & (self.causes != "")] = math.nan
         self._models = RepairModels(self._histories, self.selection, assumed) if self._histories else None
         self.findings = review(
-            FittedLives(lives, self.selection, self.owners, samples, rows, columns, has_fleet, self._models)
+            FittedLives(
+                lives,
+                self.selection,
+                self.owners,
+                samples,
+                rows,
+                columns,
+                has_fleet,
+                self._models,
+                self.by_mode,
+            )
         )
 
     def title(self, sample: int) -> str:
@@ -159,7 +172,7 @@ class AssetFits:
         failures = np.bincount(
             histories.sample, gaps.columns["event"] * gaps.columns["count"], self.owners.size
         )
-        numbers = np.flatnonzero(self.fits_restoration & (failures > 0))
+        numbers = np.flatnonzero(self.fits_restoration & (failures >= _LEAST_FAILURES))
         if numbers.size and not self.by_mode:
             self._restorations = Restorations(gaps, numbers, distribution, shape)
             self.restoration[numbers] = self._restorations.best
@@ -175,7 +188,7 @@ class AssetFits:
             return "the restoration can be fitted only to a log of repairs"
         if self.by_mode:
             return f"the restoration cannot be fitted with {option('by', 'mode')}"
-        return "the restoration cannot be fitted, since no unit is seen to run on after a repair"
+        return f"fitting the restoration needs {_LEAST_FAILURES} failures, and units that run on after them"
 
     def _split_by_mode(
         self, owner: np.ndarray, rows: np.ndarray

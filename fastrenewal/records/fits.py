@@ -181,7 +181,9 @@ def _figures(fits: AssetFits, confidence: float) -> dict[str, object]:
             filter(None, [*(str(each.note()) for each in findings), messages[sample]])
         )
     has_fit = fits.causes == ""
-    for at in np.flatnonzero(has_fit & (fits.restoration == 0) & (selection.trait("name") == WEIBULL.name)):
+    for at in np.flatnonzero(
+        has_fit & (fits.restoration == 0) & ~fits.fits_restoration & (selection.trait("name") == WEIBULL.name)
+    ):
         messages[at] = "; ".join(
             filter(None, [messages[at], _crow_amsaa(selection.shape[at], selection.scale[at])])
         )

@@ -18,7 +18,7 @@ class RepairModels:
     """The likelihoods of each sample's `gaps`. `assumed` has its fit's restoration, or NaN if fitted."""
 
     def __init__(self, histories: Histories, selection: Selection, assumed: Array) -> None:
-        self._histories, self.gaps, self.assumed = histories, histories.gaps, assumed
+        self.histories, self.gaps, self.assumed = histories, histories.gaps, assumed
         self._is_weibull = selection.distribution == WEIBULL.name
         guess = np.where(selection.trait("name") == WEIBULL.name, selection.shape, 1.0)
         self._of_new, self._shape = weibull_fits(self.gaps, np.ones(assumed.size), guess)
@@ -72,4 +72,4 @@ class RepairModels:
 
     @cached_property
     def _running_on(self) -> Gaps | None:
-        return self._histories.running_on()
+        return self.histories.running_on()

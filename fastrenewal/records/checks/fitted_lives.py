@@ -34,6 +34,8 @@ class FittedLives:
         fitted (``time, event, entry, count, last_working``).
     has_fleet
         Whether a fleet's table names the assets, so that the records cannot be sorted into others.
+    by_mode
+        Whether each failure mode is a sample.
     repair_models
         For a log, what each fit assumes of a repair, and its rivals. A repaired machine's ages are virtual.
     """
@@ -46,6 +48,7 @@ class FittedLives:
     columns: dict[str, Array]
     has_fleet: bool = False
     repair_models: RepairModels | None = None
+    by_mode: bool = False
 
     @cached_property
     def is_repaired(self) -> np.ndarray:

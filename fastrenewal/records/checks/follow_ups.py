@@ -16,7 +16,7 @@ from .finding import Alternative, Finding
 from .fitted_lives import FittedLives
 from .naming import rows_named
 from .plausibility import FALSE_ALARMS, failure_age, joined, material, within
-from .timeline import has_dates, is_log
+from .timeline import Timeline, has_dates, is_log
 
 LONGEST_DELAY = 1 / 6  # As a share of the upper quartile of the ages at failure.
 LONGEST_DELAY_IN_DAYS = 31
@@ -24,6 +24,8 @@ _BEYOND = 4  # A cluster up to an age is compared with the failures up to so man
 _REFIT_THRESHOLD = 2.5  # In log-likelihood, against a steady rate. Two gaps with none beyond them reach it.
 _LEAST_EXCESS = 3  # A cluster holds so many times the failures that the longer lives would put there.
 _LEAST_FAILURES = 8
+_WINDOWS = 1, 2, 3, 7  # Days, in which to count the failures of repaired machines.
+_LEAST_EXCESS_OF_REPAIRED = 2
 
 
 def check(fitted: FittedLives) -> Iterator[Finding]:
@@ -40,6 +42,31 @@ def check(fitted: FittedLives) -> Iterator[Finding]:
         numbers = numbers[chances < FALSE_ALARMS / fitted.selection.fitted.size]
     found = (_finding(fitted, number, edges[number], longest[number]) for number in numbers.tolist())
     yield from material(fitted, filter(None, found))
+
+
+@np.errstate(all="ignore")
+def of_repaired(fitted: FittedLives) -> Iterator[Finding]:
+    """Do the same for repaired machines, whose short gaps are judged by the hazard at their ages."""
+    if not fitted.selection.fitted.size or not (timeline := Timeline.of(fitted)):
+        return
+    columns, days = fitted.columns, (timeline.end - timeline.start).round(6)
+    are_short = [(columns["event"] == 1) & (days <= window) for window in _WINDOWS]
+    ends = (fitted.first_ages + window * timeline.age_per_day for window in _WINDOWS)
+    hazards = (
+        fitted.selection.hazards(fitted.sample, each.clip(columns["entry"], columns["time"])) for each in ends
+    )
+    at_entry = fitted.selection.hazards(fitted.sample, columns["entry"])
+    seen = np.array([fitted.total(each) for each in are_short])
+    expected = np.array([fitted.total(each - at_entry) for each in hazards])
+    is_cluster = (seen > _LEAST_EXCESS_OF_REPAIRED * expected) & (seen >= _LEAST_EXCESS)
+    chances = np.where(is_cluster, special.gammainc(seen, expected), 1.0)
+    found = []
+    for sample in np.flatnonzero(chances.min(axis=0) < FALSE_ALARMS / fitted.selection.fitted.size).tolist():
+        at, own = chances[:, sample].argmin(), fitted.members(sample)
+        is_short = are_short[at][own]
+        merged = fitted.alternative("without them", own, event=columns["event"][own] * ~is_short)
+        found.append(_told(fitted, sample, own[is_short], _WINDOWS[at], merged))
+    yield from material(fitted, found)
 
 
 def _cluster_edges(samples: Samples, longest: Array) -> Array:
@@ -93,16 +120,21 @@ def _finding(fitted: FittedLives, sample: int, edge: float, longest: float) -> F
     window = _window(np.unique(gaps[is_failure]), edge * in_gaps, longest * in_gaps, has_dates(fitted))
     if window is None:
         return None
+    return _told(
+        fitted, sample, own[is_failure & (gaps <= window)], window, _merged(fitted, own, gaps <= window)
+    )
+
+
+def _told(fitted: FittedLives, sample: int, short: np.ndarray, window: float, merged: Alternative) -> Finding:
     span = f"{window:g}"
     if has_dates(fitted):
         span += " day" if window == 1 else " days"
-    short = own[is_failure & (gaps <= window)]
     text = (
         f"{short.size:,} failures come within {span} of the unit's previous entry, far more than the "
         f"other lives explain ({rows_named(fitted, fitted.table_rows[short])})"
     )
     answer = Answer("they are further orders for the same job", {"merge_within": window})
-    return Finding(sample, text, (answer,), (_merged(fitted, own, gaps <= window),))
+    return Finding(sample, text, (answer,), (merged,))
 
 
 def _window(gaps: Array, edge: float, longest: float, in_days: bool) -> float | None:

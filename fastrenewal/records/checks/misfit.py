@@ -104,7 +104,9 @@ def _no_law_fits(sample: int, best_law: str, worst_class: str) -> Finding:
         f"the {best_law} law comes closest, yet {worst_class}"
     )
     advice = "name them in a column, and fit them apart"
-    return Finding(sample, text, (Answer("they mix two kinds of unit or of failure", advice=advice),))
+    return Finding(
+        sample, text, (Answer("they mix two kinds of unit or of failure", advice=advice),), is_symptom=True
+    )
 
 
 def _rival_fits(fitted: FittedLives, sample: int, law: str, gain: float) -> Finding:
@@ -116,7 +118,8 @@ def _rival_fits(fitted: FittedLives, sample: int, law: str, gain: float) -> Find
         rival += " with a fitted shape"
         answer = Answer(answer.meaning, {**answer.adds, "shape": None}, f"and leave out {option('shape')}")
     text = f"{rival} fits far better than {own}, by {gain:,.0f} in AIC"
-    under_rival = fitted.alternative("under it", fitted.members(sample))
+    label = "under it, at the same restoration" if fitted.is_repaired[sample] else "under it"
+    under_rival = fitted.alternative(label, fitted.members(sample))
     return Finding(sample, text, (answer,), (replace(under_rival, distribution=law),), is_symptom=True)
 
 

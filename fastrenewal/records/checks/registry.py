@@ -33,14 +33,22 @@ def _only(check: Check, *, repaired: bool) -> Check:
     return confined
 
 
+def _faults_or_repairs(fitted: FittedLives) -> Iterator[Finding]:
+    """Weigh follow-up orders and late recording against another kind of repair, which looks like them."""
+    checks = (
+        _only(follow_ups.check, repaired=False),
+        _only(follow_ups.of_repaired, repaired=True),
+        late_recording.check,
+    )
+    return repairs.check(fitted, [finding for check in checks for finding in check(fitted)])
+
+
 # Causes come before their symptoms: a wrong date may also show as a law that does not fit.
 CHECKS: tuple[Check, ...] = (
     _only(influence.check, repaired=False),
     _only(repaired_influence.check, repaired=True),
-    _only(follow_ups.check, repaired=False),
-    late_recording.check,
+    _faults_or_repairs,
     unused_columns.check,
-    repairs.check,
     _only(trend.check, repaired=False),
     misfit.check,
 )
