@@ -179,7 +179,10 @@ class RowColumns:
         bears_on_optimum=False,
     )
     current_age: Array | None = _time(
-        "the age of the row's units today", may_be_zero=True, bears_on_optimum=False, is_term=True
+        "the units' age today, or the time since their overhaul",
+        may_be_zero=True,
+        bears_on_optimum=False,
+        is_term=True,
     )
     failure_free_time: Array | None = _time(
         "a time before which no unit fails; it is part of a mean_life",

@@ -41,6 +41,7 @@ def forecast(
     lifetimes: Lifetimes | None = None,
     placement: str = "uniform",
     policy: str | None = None,
+    kijima: int | None = None,
     budget: float | None = None,
     setup_cost: float | None = None,
     discount_rate: float | str | None = None,
@@ -70,10 +71,10 @@ def forecast(
         The chance with which the spares must last.
     fit_by : {"mode"}, optional
         The `by` of `plan_fleet`.
-    records, distribution, shape, lifetimes, placement, policy, budget, setup_cost, discount_rate, interest
+    records, distribution, shape, lifetimes, placement, policy, kijima, budget, setup_cost
         What to plan, as for `plan_fleet`.
-    intervals, threads, **reader
-        The allowed intervals, the number of threads, and how to read the tables, as for `plan_fleet`.
+    discount_rate, interest, intervals, threads, **reader
+        The discounting, the allowed intervals, the threads and how to read the tables, as for `plan_fleet`.
 
     Returns
     -------
@@ -111,6 +112,7 @@ def forecast(
         fitting=Fitting(distribution, shape, fit_by),
         lifetimes=lifetimes,
         policy=policy,
+        kijima=kijima,
         terms=GivenTerms.of(discount_rate, interest, intervals),
         budget=budget,
         setup_cost=setup_cost,
