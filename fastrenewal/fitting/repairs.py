@@ -53,8 +53,8 @@ class Restorations:
 
     Attributes
     ----------
-    log_likelihood, at_ends
-        At the best restoration; and at 0 and at 1, under the same law.
+    log_likelihood
+        At the best restoration.
     """
 
     def __init__(self, gaps: Gaps, numbers: np.ndarray, distribution: str, shape: float | None) -> None:
@@ -69,7 +69,6 @@ class Restorations:
         self._winner = self._aics.argmin(axis=0)
         self._chosen = np.array([list(DISTRIBUTIONS.values()).index(law) for law in laws])[self._winner]
         self.log_likelihood = self._winner.choose(heights)
-        self.at_ends = self._winner.choose([each.at_ends() for each in self._profiles])
         self._is_known = np.maximum.reduceat(self._gaps.elapsed, self._gaps.starts[:-1]) > 0
         best = self._winner.choose([each.restoration for each in self._profiles])
         self.best = np.where(self._is_known, best, math.nan)

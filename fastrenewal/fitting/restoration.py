@@ -68,11 +68,6 @@ class Profile:
         best = self._last(self._height >= self._tops()[self._sample] - _PEAK_TOLERANCE / 10)
         self.restoration, self.log_likelihood = _restoration(self._logit[best]), self._height[best]
 
-    def at_ends(self) -> Array:
-        """Return the log-likelihoods under minimal repair and with new units."""
-        everywhere = np.ones(self._sample.size, bool)
-        return self._height[[self._first(everywhere), self._last(everywhere)]]
-
     @np.errstate(all="ignore")
     def limits(self, drop: float) -> Array:
         """Return the least and greatest restoration at which each profile has fallen by at most `drop`."""
@@ -123,11 +118,14 @@ class Profile:
         if not is_due.any():
             return False
         at, move, before, after = (each[is_due] for each in (at, move, before, after))
-        width = np.maximum(abs(move) / 3, before * after / 20)
+        # A parabola over a lopsided bracket falls short, so the point beyond its vertex lies further out.
+        back, ahead = (
+            np.maximum(np.maximum(abs(move) / 3, side * move), before * after / 20) for side in (-1, 1)
+        )
         moves = [
-            move - np.minimum(width, (before + move) / 3),
+            move - np.minimum(back, (before + move) / 3),
             move,
-            move + np.minimum(width, (after - move) / 3),
+            move + np.minimum(ahead, (after - move) / 3),
         ]
         self._add(self._sample[at].repeat(3), (self._logit[at] + moves).T.ravel(), self._shape[at].repeat(3))
         return True
