@@ -91,7 +91,9 @@ def present_values(tables: Tables, piece: Piece) -> tuple[float, float, float]:
 @inline
 def has_decayed(piece: Piece, d: float) -> bool:
     """Say whether all that follows a piece is discounted to nothing."""
-    return piece.discount * (1 + piece.failures) < _GONE * piece.failures_sum or d * piece.end > LAST_EXPONENT
+    # After `integrate_to_break`, N is not known yet, and stands at zero.
+    is_gone = piece.failures > 0 and piece.discount * (1 + piece.failures) < _GONE * piece.failures_sum
+    return is_gone or d * piece.end > LAST_EXPONENT
 
 
 @inline
