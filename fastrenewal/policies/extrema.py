@@ -48,7 +48,7 @@ def turning_points(
         t, (psi, failures, length) = np.append(t[t < horizon], horizon), _discounted(plain, rate, horizon)
         excess = psi(t) - target
         at_kink = np.isin(_snapped(t, life), life._kinks())
-        clear = (abs(excess) > _NOISE * (target + 2 * failures(t))) & ~at_kink
+        clear = (abs(excess) > _NOISE * policy.looseness * (target + 2 * failures(t))) & ~at_kink
         t, excess = t[clear], excess[clear]
         if table.error > 1e-8:
             warn_accuracy(

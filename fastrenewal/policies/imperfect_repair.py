@@ -26,17 +26,18 @@ from ..solvers.repairs.solving import long_run_rate, solve_repairs
 from .block import BLOCK
 from .minimal_repair import MINIMAL_REPAIR, time_of_repairs
 from .optimise import optimise
-from .overhauls.curves import WeibullOverhauls
+from .overhauls.formulas import WeibullOverhauls
 from .overhauls.old_age import OLD_AGE, solve_into_old_age
 from .policy import Cycle, Formulas, Parameter, Policy
 from .result import Replacement
 from .standard_form import flatten
 
-_SECOND_MODEL_LOOSENESS = 100.0
-_SOLVER_LOOSENESS = 10  # The solvers' estimates of their errors are cautious.
+_SECOND_MODEL_LOOSENESS = 1000.0
+_FINEST_SOLVE = 1e-10  # The solver's estimate of its error is cautious.
+_NARROW_PANEL = 1e-4  # Relative to its time.
 _SETTLING_LIVES = 100  # Divided by the restoration: by then Kijima II has forgotten that the unit was new.
 _LEAST_LIVES, _MOST_LIVES = 1e3, 1e12
-_STRAIGHT = 1e-8
+_STRAIGHT = 1e-6
 _NEAR_THE_END = 1 - 1e-3  # The share of a bounded life that the virtual age is followed through.
 
 
@@ -79,7 +80,7 @@ class ImperfectRepair(Policy):
 
     def cycles(self, lives: Sequence[Lifetime], horizon: float, tol: float) -> list[Cycle]:
         """Solve for the expected failures."""
-        return [_cycle(self._repairs(life, horizon, _SOLVER_LOOSENESS * tol)) for life in lives]
+        return [_cycle(life, self._repairs(life, horizon, max(tol, _FINEST_SOLVE))) for life in lives]
 
     def _repairs(self, life: Lifetime, horizon: float, tol: float) -> Repairs:
         if self.kijima == 1:
@@ -152,8 +153,24 @@ class ImperfectRepair(Policy):
         )
 
 
-def _cycle(repairs: Repairs) -> Cycle:
-    return Cycle(lambda t: (repairs.failures(t), t, t * repairs.rates(t)), repairs.breaks, repairs.error)
+def _cycle(life: Lifetime, repairs: Repairs) -> Cycle:
+    breaks = repairs.breaks
+    widths = np.diff(breaks)
+    is_narrow = widths < _NARROW_PANEL * breaks[1:]
+
+    def rates(t: Array) -> Array:
+        """Take h − f as a line across a narrow panel, where a table would otherwise chase its rounding."""
+        found = repairs.rates(t)
+        panels = breaks[1:-1].searchsorted(t, "right")
+        if (at := is_narrow[panels]).any():
+            start, width = breaks[panels[at]], widths[panels[at]]
+            quartiles = start + width * np.array([[0.25], [0.75]])
+            first, third = repairs.rates(quartiles) - life._pdf(quartiles)
+            later = first + (third - first) * (2 * (t[at] - start) / width - 0.5)
+            found[at] = life._pdf(t[at]) + later
+        return found
+
+    return Cycle(lambda t: (repairs.failures(t), t, t * rates(t)), breaks, repairs.error)
 
 
 IMPERFECT_REPAIR = ImperfectRepair()
@@ -192,7 +209,7 @@ def imperfect_repair(
     -------
     Replacement
         The global optimum, with the accuracy of `block_replacement` or else an `AccuracyWarning`. Under
-        Kijima II, a cost rate may err by 1e-7, and an interval at a flat minimum by 1e-4, with no warning.
+        Kijima II, a cost rate may err by 1e-6, and an interval at a flat minimum by 1e-3, with no warning.
 
     References
     ----------

@@ -64,7 +64,7 @@ class Formulas(ABC):
 
     @abstractmethod
     def optima(self, rows: np.ndarray, ratios: Array) -> Answers:
-        """Return the best intervals, where they are finite, and N there."""
+        """Return the best intervals, which may be infinite, and the failure rates there."""
 
     @abstractmethod
     def bands(self, rows: np.ndarray, ratios: Array, intervals: Array, levels: Array) -> Answers:

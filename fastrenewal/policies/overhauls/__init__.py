@@ -1,1 +1,1 @@
-"""Short cuts for imperfect repair: power series for Weibull laws, and a formula for old age."""
+"""Short cuts for imperfect repair: Weibull laws without tables, and a formula for old age."""

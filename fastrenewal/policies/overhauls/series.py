@@ -1,7 +1,7 @@
 """H of imperfectly repaired Weibull units at unit scale, as a power series in z = t^shape.
 
 Below, β is the shape, ρ the restoration and q = 1 − ρ. The coefficients are integrals over (0, 1), which are
-taken at `Nodes` that crowd towards both ends.
+taken at nodes that crowd towards both ends.
 
 References
 ----------
@@ -15,10 +15,10 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import legendre
 from scipy import special
 
 from ..._core.checks import Array
+from .nodes import GaussNodes, gauss_nodes
 
 TERMS = 44
 POWERS = np.arange(1, TERMS + 1)
@@ -29,26 +29,24 @@ _LAST_EXPONENT = 37.0  # exp(−37) is below rounding.
 _MOST_FACTORS = 2**14
 
 
-class Nodes(NamedTuple):
-    """Gauss's nodes x on (0, 1), and their images y = sin³(πx/2)."""
+class _Rule(NamedTuple):
+    """The images y = sin³(πx/2) of some nodes x."""
 
-    x: Array
+    nodes: GaussNodes
     y: Array
     weights: Array  # Of an integral over y.
     to_end: Array  # Values @ to_end: the integral over y from each node to 1.
-    barycentric: Array
+
+    def interpolation(self, y: Array) -> Array:
+        return self.nodes.interpolation(2 / math.pi * np.arcsin(np.minimum(y, 1.0) ** (1 / _GRADING)))
 
 
 @cache
-def _nodes(count: int) -> Nodes:
-    points, weights = legendre.leggauss(count)
-    x = (points + 1) / 2
-    sine, cosine = np.sin(math.pi / 2 * x), np.cos(math.pi / 2 * x)
-    slope = _GRADING * math.pi / 4 * sine ** (_GRADING - 1) * cosine
-    from_values = np.linalg.inv(legendre.legvander(points, count - 1))
-    to_end = -legendre.legval(points, legendre.legint(from_values, lbnd=1))
-    barycentric = (-1.0) ** np.arange(count) * np.sqrt((1 - points**2) * weights)
-    return Nodes(x, sine**_GRADING, weights * slope, slope[:, None] * to_end, barycentric)
+def _rule(count: int) -> _Rule:
+    nodes = gauss_nodes(count)
+    sine, cosine = np.sin(math.pi / 2 * nodes.x), np.cos(math.pi / 2 * nodes.x)
+    slope = _GRADING * math.pi / 2 * sine ** (_GRADING - 1) * cosine
+    return _Rule(nodes, sine**_GRADING, nodes.weights * slope, slope[:, None] * nodes.to_end)
 
 
 def coefficients(shapes: Array, restorations: Array, kijimas: Array, node_count: int) -> Array:
@@ -58,7 +56,7 @@ def coefficients(shapes: Array, restorations: Array, kijimas: Array, node_count:
         rows = np.flatnonzero(kijimas == kijima)
         for start in range(0, rows.size, _CACHED_ROWS):
             part = rows[start : start + _CACHED_ROWS]
-            found[part] = model(shapes[part, None], restorations[part, None], _nodes(node_count))
+            found[part] = model(shapes[part, None], restorations[part, None], _rule(node_count))
     return found
 
 
@@ -67,15 +65,15 @@ def rising_powers(base: Array, count: int = TERMS) -> Array:
     return np.broadcast_to(base[..., None], (*base.shape, count)).cumprod(axis=-1)
 
 
-def _first_model(shape: Array, restoration: Array, nodes: Nodes) -> Array:
+def _first_model(shape: Array, restoration: Array, rule: _Rule) -> Array:
     """Match the powers of z in 1 − exp(−z) = ∫ exp(−z·D(y)) dH(y·t), with D = (1 − ρy)^β − (qy)^β.
 
     Both sides are the chance of a failure by the time t; the right one goes by the time y·t of the last.
     """
-    y = nodes.y
+    y = rule.y
     hazards = (1 - restoration * y) ** shape - ((1 - restoration) * y) ** shape
     survivals = rising_powers(hazards) * _EXPONENTIAL[1:]
-    densities = rising_powers(y**shape) * (shape * nodes.weights / y)[..., None] * POWERS
+    densities = rising_powers(y**shape) * (shape * rule.weights / y)[..., None] * POWERS
     moments = densities.transpose(0, 2, 1) @ survivals
     found = np.tile(-_EXPONENTIAL[1:], (shape.size, 1))
     for k in range(TERMS - 1):
@@ -83,32 +81,24 @@ def _first_model(shape: Array, restoration: Array, nodes: Nodes) -> Array:
     return found
 
 
-def _second_model(shape: Array, restoration: Array, nodes: Nodes) -> Array:
+def _second_model(shape: Array, restoration: Array, rule: _Rule) -> Array:
     """Expand the failures within a time t from the virtual age v as Σ g_k(v/s)·s^(kβ), where s = v + t.
 
     Then g_1 = 1 − y^β, and g_(k+1)(u) = ∫ᵤ¹ β·y^(β−1)·((1 − ρy)^(kβ)·g_k(qy/(1 − ρy)) − g_k(y)) dy.
     """
-    y = nodes.y
+    y = rule.y
     left = 1 - restoration * y
-    after_repair = _interpolation(nodes, (1 - restoration) * y / left)
+    after_repair = rule.interpolation((1 - restoration) * y / left)
     hazard = shape * y ** (shape - 1)
     shrinkage = left**shape
     found = np.ones((shape.size, TERMS))
     term, factor = 1 - y**shape, shrinkage
     for k in range(1, TERMS):
         change = hazard * (factor * (after_repair @ term[..., None])[..., 0] - term)
-        found[:, k] = change @ nodes.weights
-        term = change @ nodes.to_end
+        found[:, k] = change @ rule.weights
+        term = change @ rule.to_end
         factor = factor * shrinkage
     return found
-
-
-def _interpolation(nodes: Nodes, y: Array) -> Array:
-    """Return for each row the matrix that takes values at the nodes to values at its `y`."""
-    x = 2 / math.pi * np.arcsin(np.minimum(y, 1.0) ** (1 / _GRADING))
-    gaps = x[..., None] - nodes.x
-    shares = nodes.barycentric / np.where(gaps == 0, 1e-100, gaps)
-    return shares / shares.sum(axis=-1, keepdims=True)
 
 
 def settled_rates(shapes: Array, restorations: Array) -> Array:

@@ -64,13 +64,14 @@ class VariedBatch(Batch):
             self.laws.scale[rows],
         )
         if run.query is OPTIMA:
-            is_answered, (best, failures) = formulas.optima(rows, asked["ratios"])
+            is_answered, (best, failing) = formulas.optima(rows, asked["ratios"])
             intervals, costs = best * scales, asked["failure_costs"]
-            cost_rates = (asked["ratios"] + failures) / intervals * costs
+            failure_rates = failing / scales
+            cost_rates = (asked["ratios"] / intervals + failure_rates) * costs
             results = [
                 intervals,
                 1 / intervals,
-                failures / intervals,
+                failure_rates,
                 cost_rates,
                 self._law_limit[rows] * costs,
             ]
