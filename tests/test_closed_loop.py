@@ -142,5 +142,4 @@ def test_a_plan_that_takes_repaired_machines_for_new_warns_and_the_hint_mends_it
     loss, said, _ = overhauled(name, log, {})
     hints = [answer.options for warning in said for answer in warning.answers if "policy" in answer.options]
     assert hints, said
-    model = {"kijima": 2} if any("Kijima II" in str(warning) for warning in said) else {}  # As it advises.
-    assert overhauled(name, log, model, **hints[0])[0] < NEAR < loss
+    assert overhauled(name, log, {}, **hints[0])[0] < NEAR < loss

@@ -156,12 +156,10 @@ def _answer(fitted: FittedLives, repair: str, kijima: int) -> Answer:
     is_imperfect = repair == "imperfect"
     if is_imperfect and fitted.by_mode:
         return Answer(_MEANINGS[repair], advice="fit all modes together, under imperfect repair")
+    model = {"kijima": 2} if is_imperfect and kijima == 2 else {}
     if not fitted.has_fleet:
-        model = {"kijima": 2} if is_imperfect and kijima == 2 else {}
         return Answer(_MEANINGS[repair], {"repair": repair, **model})
     advice = "or that policy in the fleet's row"
     if is_imperfect:
         advice += ", with no restoration"
-    if is_imperfect and kijima == 2:
-        advice += " and with 2 in a column kijima"
-    return Answer(_MEANINGS[repair], {"policy": _POLICIES[repair]}, advice)
+    return Answer(_MEANINGS[repair], {"policy": _POLICIES[repair], **model}, advice)
