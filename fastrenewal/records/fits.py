@@ -14,6 +14,7 @@ from .. import plots
 from .._core import checks
 from .._core.checks import Array
 from .._core.notes import recording, tell
+from .._core.questions import Answer, Question
 from .._core.rounding import figure
 from .._core.spelling import option
 from ..fitting import cautions
@@ -25,10 +26,10 @@ from ..tables.opening import Source, blaming
 from ..tables.settings import reads_tables
 from .asset_fits import AssetFits
 from .checks.review import warn_of
-from .reading import read_lives
+from .reading import asset_names, read_lives
+from .repair_plot import RESTORATIONS, plot_repairs
 
 _MOST_PANELS = 12
-_RESTORATIONS = {"new": 1.0, "minimal": 0.0, "imperfect": math.nan}
 
 
 @reads_tables
@@ -63,7 +64,8 @@ def fit_records(
     confidence : float
         The level of the intervals.
     plot : path, optional
-        A .png, .svg or .pdf file for the probability plots of the first 12 fits.
+        A .png, .svg or .pdf file for the probability plots of the first 12 fits. Under minimal or imperfect
+        repair, unless by mode, it has the mean cumulative function against the three models of a repair.
     **reader
         What the table leaves open, as for `plan_fleet`.
 
@@ -107,26 +109,30 @@ def fit_records(
     lives = read_lives(source, **reader)
     with blaming(lives.table.title):
         if restoration != 1 and "unit" not in lives.frame:
-            raise ValueError(
+            raise Question(
                 f"{option('repair', repair)} needs a log, which follows each machine through its repairs; "
-                "these records were read as the lives of separate units"
+                "these records were read as the lives of separate units",
+                [Answer("the times are dates or running totals within each unit", {"layout": "log"})],
             )
         owners = np.arange(len(lives.units))
         fits = AssetFits(lives, owners, distribution, shape, by, restoration=restoration, kijima=kijima)
     warn_of({fits.title(sample): [each.note() for each in found] for sample, found in fits.findings.items()})
-    names = [name or _name_of(source) for name in lives.units]
+    names = asset_names(lives, source)
     keys = {"asset": np.array(names, object)[fits.owners]} | ({"mode": fits.modes} if fits.by_mode else {})
     table = pd.DataFrame(keys | _figures(fits, confidence))
     if any(lives.units.values()):
         table["time_unit"] = np.array([str(unit or "") for unit in lives.units.values()], object)[fits.owners]
-    if plot and fits.selection.fitted.size:
+    fitted = fits.selection.fitted
+    if plot and fitted.size and repair != "new" and not fits.by_mode:
+        plot_repairs(lives, fitted, names, Path(plot), distribution, shape, kijima, confidence)
+    elif plot and fitted.size:
         _plot(fits, list(lives.units), confidence, lives.table.title, Path(plot))
     return table
 
 
 def _checked_repair(repair: str, kijima: int, by: str | None) -> float:
     """Return the restoration, which is NaN if it is to be fitted."""
-    restoration = _RESTORATIONS[checks.choice("repair", repair, list(_RESTORATIONS))]
+    restoration = RESTORATIONS[checks.choice("repair", repair, list(RESTORATIONS))]
     if isinstance(kijima, bool) or not isinstance(kijima, Real) or kijima not in (1, 2):
         raise ValueError(f"{option('kijima')} must be 1 or 2, got {kijima!r}")
     if kijima == 2 and not math.isnan(restoration):
@@ -137,11 +143,6 @@ def _checked_repair(repair: str, kijima: int, by: str | None) -> float:
             "since a machine's modes share one restoration; leave out one of the two"
         )
     return restoration
-
-
-def _name_of(source: Source | Sequence[Source]) -> str:
-    first = source if isinstance(source, pd.DataFrame | str | os.PathLike) else source[0]
-    return "" if isinstance(first, pd.DataFrame) else Path(first).stem
 
 
 def _plot(fits: AssetFits, names: list[str], confidence: float, title: str, path: Path) -> None:
