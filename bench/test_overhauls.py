@@ -2,7 +2,7 @@
 
 Every timed call gets 1,000 new Weibull assets, each with its own shape in [1.5, 4], scale, costs and
 restoration in [0.1, 0.9]. An overhaul costs 1.5 to 10 repairs, since repyability refuses one that is cheaper
-than a repair; it is timed on five assets a call. Our error is against tables of single laws.
+than a repair; it is timed on twenty assets a call. Our error is against tables of single laws.
 """
 
 import warnings
@@ -17,7 +17,7 @@ import fastrenewal as fr
 from comparison import Figure
 from fleets import RANDOM, similar
 
-ASSETS, SAMPLE = 1000, 5
+ASSETS, SAMPLE = 1000, 20
 
 
 def machines(size):
@@ -55,7 +55,7 @@ def test_against_repyability(race, report, kijima, must, aim):
     times = race(
         partial(optima, kijima),
         partial(repyability_optima, kijima),
-        rounds=3,
+        rounds=2,
         draw=partial(machines, ASSETS),
         draw_baseline=partial(machines, SAMPLE),
     )

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._core.checks import Array
 from ..policy import Answers
-from .series import POWERS, coefficients, rising_powers
+from .series import POWERS, TERMS, coefficients, rising_powers
 from .units import Units
 from .zeros import find_zero
 
@@ -62,22 +62,34 @@ class EarlyCurves:
 
     def __init__(self, units: Units) -> None:
         self._units = units
-        parameters = units.shapes, units.restorations, units.kijimas
-        coarse, fine = (coefficients(*parameters, count) for count in _NODE_COUNTS)
-        errors = abs((coarse - fine) @ _GRID_POWERS) + abs(fine[:, -2:]) @ _GRID_POWERS[-2:]
-        is_accurate = errors <= _RATE_ERROR * (fine @ _GRID_POWERS)
-        trusted = np.logical_and.accumulate(is_accurate, axis=1).sum(axis=1)
-        self._series = _Series(units.shapes, fine, coarse - fine, trusted)
+        size = units.shapes.size
+        failures, errors = np.empty((2, size, TERMS))
+        self._series = _Series(units.shapes, failures, errors, trusted=np.empty(size, np.intp))
+        self._is_known = np.zeros(size, bool)
+
+    def _series_of(self, rows: np.ndarray) -> _Series:
+        """Return some series, each of which is found on its first use."""
+        units, series = self._units, self._series
+        if (new := np.unique(rows[~self._is_known[rows]])).size:
+            parameters = units.shapes[new], units.restorations[new], units.kijimas[new]
+            coarse, fine = (coefficients(*parameters, count) for count in _NODE_COUNTS)
+            errors = abs((coarse - fine) @ _GRID_POWERS) + abs(fine[:, -2:]) @ _GRID_POWERS[-2:]
+            is_accurate = errors <= _RATE_ERROR * (fine @ _GRID_POWERS)
+            series.failures[new] = fine
+            series.errors[new] = coarse - fine
+            series.trusted[new] = np.logical_and.accumulate(is_accurate, axis=1).sum(axis=1)
+            self._is_known[new] = True
+        return series.take(rows)
 
     def failures(self, rows: np.ndarray, intervals: Array) -> Answers:
         """Sum the series."""
-        curves = self._series.take(rows)
+        curves = self._series_of(rows)
         is_within = intervals**curves.shapes <= _GRID[np.maximum(curves.trusted - 1, 0)]
         return Answers(is_within, curves.value_and_slope(curves.failures, intervals)[0][None])
 
     def optima(self, rows: np.ndarray, ratios: Array) -> Answers:
         """Find the first valley, where no later one can be lower."""
-        curves, each = self._series.take(rows), np.arange(rows.size)
+        curves, each = self._series_of(rows), np.arange(rows.size)
         times, psi = curves.grid_times, curves.psi
         rises = (psi @ _GRID_POWERS > ratios[:, None]) & curves.is_trusted
         after = rises.argmax(axis=1)
@@ -104,7 +116,7 @@ class EarlyCurves:
 
     def bands(self, rows: np.ndarray, ratios: Array, intervals: Array, levels: Array) -> Answers:
         """Find the ends of a band that holds a single valley."""
-        curves, each = self._series.take(rows), np.arange(rows.size)
+        curves, each = self._series_of(rows), np.arange(rows.size)
         times = curves.grid_times
         is_later = times > intervals[:, None]
         is_above = ratios[:, None] + curves.failures @ _GRID_POWERS > levels[:, None] * times

@@ -1,5 +1,6 @@
 """Undiscounted optima, bands and failures of imperfectly repaired Weibull units, without tables."""
 
+import math
 from functools import cached_property
 from operator import methodcaller
 
@@ -9,6 +10,7 @@ from ..._core.checks import Array
 from ..policy import Answers, Formulas
 from .early import EarlyCurves
 from .late import LateCurves
+from .sampling import greatest_lead
 from .units import Units
 
 _MOST_SHAPE = 50.0
@@ -32,7 +34,24 @@ class WeibullOverhauls(Formulas):
 
     def optima(self, rows: np.ndarray, ratios: Array) -> Answers:
         """Find the optima that can be shown to be global."""
-        return self._answer("optima", 2, rows, ratios)
+        is_dear = self._is_too_dear(rows, ratios)
+        answers = Answers(is_dear.copy(), np.array([np.full(rows.size, math.inf), self.limits[rows]]))
+        at = np.flatnonzero(~is_dear)
+        answers.is_answered[at], answers.results[:, at] = self._answer("optima", 2, rows[at], ratios[at])
+        return answers
+
+    @np.errstate(all="ignore")
+    def _is_too_dear(self, rows: np.ndarray, ratios: Array) -> np.ndarray:
+        """Under Kijima II an overhaul that costs several repairs seldom pays, which is quickly shown."""
+        units, kinds = self._units, self._kinds[rows]
+        settles = (units.kijimas == 2) & (units.restorations > 0) & (units.restorations < 1)
+        tried = np.unique(kinds[self._is_served[rows] & settles[kinds] & (ratios > 1)])
+        tried = tried[np.isfinite(units.limits[tried])]
+        leads = np.full(units.shapes.size, math.inf)
+        for start in range(0, tried.size, _LATE_CHUNK):
+            at = tried[start : start + _LATE_CHUNK]
+            leads[at] = greatest_lead(units.shapes[at], units.restorations[at], units.limits[at])
+        return ratios > np.maximum(leads[kinds], 1)
 
     def bands(self, rows: np.ndarray, ratios: Array, intervals: Array, levels: Array) -> Answers:
         """Find the bands in which no peak comes near the level."""

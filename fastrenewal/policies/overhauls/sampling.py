@@ -15,7 +15,9 @@ _BLOCK = 2**_DOUBLINGS
 STEPS = _BLOCK**2
 SHARES = np.arange(STEPS) / STEPS  # Of the horizon, at each step.
 _FIRST_MODEL_ERROR, _SECOND_MODEL_ERROR = 1e-9, 4e-7
-_NODE_COUNTS = (46, 56)
+_NODE_COUNTS, _ROUGH_NODE_COUNTS = (46, 56), (15, 19)
+_SETTLING_FAILURES, _RIPPLING_LIVES = 10.0, 16.0  # The first is divided by the shape and the restoration.
+_CAUTION = 3  # Times the estimate of a rough solve's error.
 _GRADING = 3
 _SLOWING = 14  # A unit ages at the speed 1 − (Λ/greatest Λ) to this power.
 _SPARE_HAZARD, _SPARE_FACTOR = 60.0, 5.0  # Of the greatest Λ over the usual: slowing then costs under 1e-9.
@@ -53,6 +55,22 @@ def second_model(shapes: Array, restorations: Array, horizons: Array) -> Samples
     )
     errors = abs(coarse - fine)[..., EARLY_STEPS:] / np.maximum(fine[..., EARLY_STEPS:], 1)
     return Samples(fine[0], fine[1], errors.max(axis=(0, 2)) <= _SECOND_MODEL_ERROR)
+
+
+def greatest_lead(shapes: Array, restorations: Array, limits: Array) -> Array:
+    """Return, from a rough solve of the second model, a bound above limit·t − H(t) for all t.
+
+    No overhaul pays that costs more repairs than this.
+    """
+    horizons = _RIPPLING_LIVES + _SETTLING_FAILURES / (shapes * restorations * limits)
+    (coarse, _), (failures, rates) = (
+        _propagate(*_generators(shapes[:, None], restorations[:, None], count), horizons)
+        for count in _ROUGH_NODE_COUNTS
+    )
+    lead = ((limits * horizons)[:, None] * SHARES - failures).max(axis=1)
+    between_steps = limits * horizons / STEPS
+    beyond = abs(rates[:, -STEPS // 4 :] - limits[:, None]).max(axis=1) * horizons
+    return lead + between_steps + _CAUTION * (beyond + abs(coarse - failures).max(axis=1))
 
 
 def _generators(shape: Array, restoration: Array, count: int) -> tuple[Array, Array]:
