@@ -60,10 +60,10 @@ class ImperfectRepair(Policy):
 
     @property
     def simplest(self) -> Policy:
-        """Block replacement for a restoration of 1, and minimal repair for 0."""
+        """Block replacement for a restoration of 1, and minimal repair for 0, to within rounding."""
         if self.restoration == 1:
             return BLOCK
-        return MINIMAL_REPAIR if self.restoration == 0 else self
+        return MINIMAL_REPAIR if 1 - self.restoration == 1 else self
 
     @property
     def looseness(self) -> float:

@@ -73,6 +73,13 @@ def test_a_dear_overhaul_never_pays_in_the_second_model_alone():
     assert never.cost_rate == pytest.approx(1 / lives.mean(), rel=0.01)
 
 
+def test_tiny_restorations_are_nearly_minimal_repair():
+    best = fr.imperfect_repair(fr.Weibull(2), 1, 5, [1e-300, 1e-9], kijima=2)
+    assert best.interval == pytest.approx([1 / math.sqrt(5)] * 2)
+    ours, theirs = (fr.imperfect_repair(law(2), 1, 5, 1e-3, kijima=2) for law in (fr.Weibull, by_tables))
+    assert ours.run_to_failure_cost_rate == pytest.approx(theirs.run_to_failure_cost_rate, rel=1e-8)
+
+
 def test_no_overhaul_pays_without_wear():
     best = fr.imperfect_repair(fr.Weibull([0.7, 1.0], 10), 1, 50, 0.4, kijima=[[1], [2]])
     assert np.isinf(best.interval).all()

@@ -10,7 +10,7 @@ from ..._core.checks import Array
 from ..policy import Answers, Formulas
 from .early import EarlyCurves
 from .late import LateCurves
-from .sampling import greatest_lead
+from .sampling import LEAST_RESTORATION, greatest_lead
 from .units import Units
 
 _MOST_SHAPE = 50.0
@@ -44,7 +44,7 @@ class WeibullOverhauls(Formulas):
     def _is_too_dear(self, rows: np.ndarray, ratios: Array) -> np.ndarray:
         """Under Kijima II an overhaul that costs several repairs seldom pays, which is quickly shown."""
         units, kinds = self._units, self._kinds[rows]
-        settles = (units.kijimas == 2) & (units.restorations > 0) & (units.restorations < 1)
+        settles = (units.kijimas == 2) & (units.restorations > LEAST_RESTORATION) & (units.restorations < 1)
         tried = np.unique(kinds[self._is_served[rows] & settles[kinds] & (ratios > 1)])
         tried = tried[np.isfinite(units.limits[tried])]
         leads = np.full(units.shapes.size, math.inf)

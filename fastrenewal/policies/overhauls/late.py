@@ -14,7 +14,7 @@ from scipy import special
 from ..._core.checks import Array
 from ..policy import Answers
 from . import sampling
-from .sampling import EARLY_STEPS, SHARES, STEPS
+from .sampling import EARLY_STEPS, LEAST_RESTORATION, SHARES, STEPS
 from .units import Units
 from .zeros import find_zero
 
@@ -103,7 +103,8 @@ class LateCurves:
         answers = Answers(np.zeros(rows.size, bool), np.empty((count, rows.size)))
         horizons = 2 ** np.ceil(np.log2(np.maximum(_ROOM * expected, _LEAST_HORIZON)))
         restorations = self._units.restorations[rows]
-        is_hopeful = (restorations > 0) & (restorations < 1)
+        least = np.where(self._units.kijimas[rows] == 1, 0.0, LEAST_RESTORATION)
+        is_hopeful = (restorations > least) & (restorations < 1)
         for _ in range(tries):
             at = np.flatnonzero(is_hopeful & ~answers.is_answered & (horizons <= _MOST_HORIZON))
             if at.size:

@@ -13,6 +13,7 @@ from .nodes import gauss_nodes
 _DOUBLINGS = 5
 _BLOCK = 2**_DOUBLINGS
 STEPS = _BLOCK**2
+LEAST_RESTORATION = 1e-4  # Below it, the second model's ages are too many for one set of nodes.
 SHARES = np.arange(STEPS) / STEPS  # Of the horizon, at each step.
 _FIRST_MODEL_ERROR, _SECOND_MODEL_ERROR = 1e-9, 4e-7
 _NODE_COUNTS, _ROUGH_NODE_COUNTS = (46, 56), (15, 19)

@@ -102,7 +102,7 @@ def _second_model(shape: Array, restoration: Array, rule: _Rule) -> Array:
 
 
 def settled_rates(shapes: Array, restorations: Array) -> Array:
-    """Return the limit of h under Kijima II, for 0 < ρ < 1; NaN where the product would be too long.
+    """Return the limit of h under Kijima II, for 0 < ρ < 1; NaN for a tiny ρ and a shape under 1.
 
     With a = q^β, the mean time between failures tends to ρ·Γ(1 + 1/β)·Π (1 − q·aᵏ)/(1 − aᵏ), from k = 1.
     """
@@ -115,4 +115,16 @@ def settled_rates(shapes: Array, restorations: Array) -> Array:
             part = rows[start : start + _CACHED_ROWS, None]
             exponents = np.minimum(decays[part] * np.arange(1, length + 1), 10 * _LAST_EXPONENT)
             logs[part[:, 0]] = np.log1p(restorations[part] / np.expm1(exponents)).sum(axis=1)
-    return np.exp(-logs - special.gammaln(1 + 1 / shapes)) / restorations
+    lives = restorations * np.exp(logs + special.gammaln(1 + 1 / shapes))
+    is_too_long = (lengths > _MOST_FACTORS) & (shapes >= 1)
+    lives[is_too_long] = restorations[is_too_long] * _mean_ages(shapes[is_too_long], decays[is_too_long])
+    return 1 / lives
+
+
+def _mean_ages(shapes: Array, decays: Array) -> Array:
+    """Return the mean age at a failure for a small ρ, from the cumulants (n − 1)!/(1 − aⁿ) of its Λ."""
+    power, inverse_mean = 1 / shapes, -np.expm1(-decays)
+    second = inverse_mean**2 / -np.expm1(-2 * decays)
+    third = 2 * inverse_mean**3 / -np.expm1(-3 * decays)
+    moments = {2: second, 3: third, 4: 3 * second**2}  # Central ones of Λ over its mean.
+    return inverse_mean**-power * (1 + sum(special.binom(power, n) * each for n, each in moments.items()))
