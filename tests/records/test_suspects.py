@@ -10,8 +10,8 @@ import pytest
 
 import plant
 from fastrenewal.records.asset_fits import AssetFits
-from fastrenewal.records.checks import follow_ups, influence, late_recording
 from fastrenewal.records.checks.fitted_lives import FittedLives
+from fastrenewal.records.checks.suspects import follow_ups, influence, late_recording
 from fastrenewal.records.reading import read_lives
 
 CASES = Path(__file__).parents[1] / "cases" / "suspects"

@@ -8,7 +8,7 @@ from ..._core.rounding import figure
 from ...fitting.selection import Selection
 from ..sources.rows import named_rows
 from .fitted_lives import FittedLives
-from .timeline import is_log
+from .suspects.timeline import is_log
 
 MOST_NAMED = 6
 

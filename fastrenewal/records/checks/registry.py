@@ -5,18 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from . import (
-    follow_ups,
-    influence,
-    late_recording,
-    misfit,
-    repaired_influence,
-    repairs,
-    trend,
-    unused_columns,
-)
+from . import misfit, repairs, trend, unused_columns
 from .finding import Finding
 from .fitted_lives import FittedLives
+from .suspects import follow_ups, influence, late_recording, repaired_influence
 
 Check = Callable[[FittedLives], Iterable[Finding]]
 

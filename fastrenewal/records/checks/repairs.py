@@ -15,10 +15,11 @@ from ...fitting.samples import Samples
 from ...fitting.selection import Selection
 from ...fitting.trend_test import p_value
 from ..repair_models import RepairModels
-from . import follow_ups, late_recording, misfit
+from . import misfit
 from .finding import Finding
 from .fitted_lives import FittedLives
 from .naming import fit_in_words
+from .suspects import follow_ups, late_recording
 
 _LEAST_FAILURES = 8
 _FALSE_ALARMS = 0.005  # For each of Kijima's models.

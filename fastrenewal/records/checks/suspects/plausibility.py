@@ -6,14 +6,14 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 from scipy import special
 
-from ..._core.checks import Array
-from ...fitting.estimates import Estimates
-from ...fitting.observations import Observations
-from ...fitting.samples import Samples
-from ...lifetimes.laws.distribution import Distribution
-from ...lifetimes.named import LOGNORMAL, WEIBULL
-from .finding import Finding
-from .fitted_lives import FittedLives
+from ...._core.checks import Array
+from ....fitting.estimates import Estimates
+from ....fitting.observations import Observations
+from ....fitting.samples import Samples
+from ....lifetimes.laws.distribution import Distribution
+from ....lifetimes.named import LOGNORMAL, WEIBULL
+from ..finding import Finding
+from ..fitted_lives import FittedLives
 
 LAWS = WEIBULL, LOGNORMAL  # A record must be implausible under a short tail and under a long one.
 FALSE_ALARMS = 0.002  # The share of clean files in which one test may raise an alarm.

@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ..._core.checks import Array
-from ...tables.values.by_row import ByRow
-from ...tables.values.conversion import time_factors, usage_per_year
-from ...tables.values.dates import EPOCH, to_days
-from ...tables.values.units import Unit
-from ..layouts.dates import DatesLayout
-from .fitted_lives import FittedLives
+from ...._core.checks import Array
+from ....tables.values.by_row import ByRow
+from ....tables.values.conversion import time_factors, usage_per_year
+from ....tables.values.dates import EPOCH, to_days
+from ....tables.values.units import Unit
+from ...layouts.dates import DatesLayout
+from ..fitted_lives import FittedLives
 
 _MOST_FAR_DATES = 0.1  # As a share of the lives.
 _LEAST_FOR_A_FAR_DATE = 10  # Lives.

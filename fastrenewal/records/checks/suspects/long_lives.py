@@ -5,15 +5,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._core.checks import Array
-from ..._core.questions import Answer
-from ...fitting.estimates import Estimates
-from ...fitting.samples import Samples
-from ...lifetimes.laws.distribution import Distribution
-from ...lifetimes.named import WEIBULL
-from .finding import Finding
-from .fitted_lives import FittedLives
-from .naming import leaving_out, mend_or_drop, rows_named, some, start_rows
+from ...._core.checks import Array
+from ...._core.questions import Answer
+from ....fitting.estimates import Estimates
+from ....fitting.samples import Samples
+from ....lifetimes.laws.distribution import Distribution
+from ....lifetimes.named import WEIBULL
+from ..finding import Finding
+from ..fitted_lives import FittedLives
+from ..naming import leaving_out, mend_or_drop, rows_named, some, start_rows
 from .plausibility import (
     FALSE_ALARMS,
     LAWS,

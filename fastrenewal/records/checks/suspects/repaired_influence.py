@@ -8,9 +8,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..finding import Finding
+from ..fitted_lives import FittedLives
 from . import far_dates, late_as_of, silent_units
-from .finding import Finding
-from .fitted_lives import FittedLives
 from .plausibility import FALSE_ALARMS, material
 from .timeline import Timeline, is_running
 

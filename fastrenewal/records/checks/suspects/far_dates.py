@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from .finding import Finding
-from .naming import leaving_out, mend_or_drop, rows_named, some, start_rows
+from ..finding import Finding
+from ..naming import leaving_out, mend_or_drop, rows_named, some, start_rows
 from .plausibility import chance_of_so_few, material, missing_failures, unmerged, within
 from .timeline import Timeline, as_date, is_log, is_running
 

@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from ..._core.questions import Answer
-from ..._core.quoting import quoted
-from ..._core.spelling import Placeholder
-from ...fitting.observations import Observations
-from ...fitting.samples import Samples
-from .finding import Finding
-from .fitted_lives import FittedLives
-from .naming import MOST_NAMED, some
+from ...._core.questions import Answer
+from ...._core.quoting import quoted
+from ...._core.spelling import Placeholder
+from ....fitting.observations import Observations
+from ....fitting.samples import Samples
+from ..finding import Finding
+from ..fitted_lives import FittedLives
+from ..naming import MOST_NAMED, some
 from .plausibility import FALSE_ALARMS, chance_of_so_few, missing_failures, unmerged, within
 from .timeline import Timeline, as_date, is_running
 

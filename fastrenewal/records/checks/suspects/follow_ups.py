@@ -6,15 +6,15 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from ..._core.checks import Array
-from ..._core.questions import Answer
-from ...fitting.estimates import Estimates
-from ...fitting.observations import Observations
-from ...fitting.samples import Samples
-from ...lifetimes.named import WEIBULL
-from .finding import Alternative, Finding
-from .fitted_lives import FittedLives
-from .naming import rows_named
+from ...._core.checks import Array
+from ...._core.questions import Answer
+from ....fitting.estimates import Estimates
+from ....fitting.observations import Observations
+from ....fitting.samples import Samples
+from ....lifetimes.named import WEIBULL
+from ..finding import Alternative, Finding
+from ..fitted_lives import FittedLives
+from ..naming import rows_named
 from .plausibility import FALSE_ALARMS, failure_age, joined, material, within
 from .timeline import Timeline, has_dates, is_log
 

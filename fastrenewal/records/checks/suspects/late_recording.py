@@ -6,16 +6,16 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy import special
 
-from ..._core.checks import Array
-from ..._core.questions import Answer
-from ...fitting.observations import Observations
-from ...fitting.samples import Samples
-from ...lifetimes.laws.distribution import Distribution
-from ...lifetimes.named import WEIBULL
-from .finding import Alternative, Finding
-from .fitted_lives import FittedLives
+from ...._core.checks import Array
+from ...._core.questions import Answer
+from ....fitting.observations import Observations
+from ....fitting.samples import Samples
+from ....lifetimes.laws.distribution import Distribution
+from ....lifetimes.named import WEIBULL
+from ..finding import Alternative, Finding
+from ..fitted_lives import FittedLives
+from ..naming import leaving_out, start_rows
 from .follow_ups import LONGEST_DELAY, LONGEST_DELAY_IN_DAYS
-from .naming import leaving_out, start_rows
 from .plausibility import (
     FALSE_ALARMS,
     LAWS,

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..finding import Finding
+from ..fitted_lives import FittedLives
 from . import far_dates, late_as_of, late_recording, long_lives, silent_units
-from .finding import Finding
-from .fitted_lives import FittedLives
 from .plausibility import material
 from .timeline import Timeline, is_log, is_running
 

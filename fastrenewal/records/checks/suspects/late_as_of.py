@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..._core.questions import Answer
-from ..._core.spelling import option
-from .finding import Finding
+from ...._core.questions import Answer
+from ...._core.spelling import option
+from ..finding import Finding
 from .plausibility import FALSE_ALARMS, chance_of_so_few, material, missing_failures, unmerged, within
 from .timeline import Timeline, as_date, is_log, is_running
 
