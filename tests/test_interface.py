@@ -74,6 +74,12 @@ def columns():
         fr.plan_fleet(EXAMPLES / "illustrative_costs.csv", records=EXAMPLES / "simulated_records.csv"),
     ]
     fits = fr.fit_records(EXAMPLES / "simulated_records.csv", time_unit="days", distribution="best")
+    log, today = EXAMPLES / "illustrative_repairs.csv", "2024-12-31"
+    repaired = fr.fit_records(log, repair="imperfect", as_of=today)
+    costs = repaired[["asset"]].assign(preventive_cost=5, failure_cost=1, policy="imperfect-repair")
+    plans.append(fr.plan_fleet(costs, records=log, as_of=today))
+    yield from (f"fit column {name}" for name in repaired.columns)
+    yield from (f"mcf column {name}" for name in fr.mean_cumulative_function(log, as_of=today).columns)
     aged = fleet.assign(current_age=100)
     plans.append(fr.plan_fleet(aged))
     ahead = fr.forecast(aged, 100, 50, by="asset", discount_rate=1e-4)
