@@ -101,8 +101,11 @@ class Restorations:
         found = slices.limits(find)
         between = [_vertices(slices, side * np.log(each)) for side, each in zip((-1, 1), found, strict=True)]
         sample, restoration = np.hstack(between)
-        more = self._inside(self.numbers.searchsorted(sample), restoration, drop_of(confidence))
-        for each, (low, high) in (slices, found), (more, more.limits(find)):
+        cuts = [(slices, found)]
+        if sample.size:
+            more = self._inside(self.numbers.searchsorted(sample), restoration, drop_of(confidence))
+            cuts.append((more, more.limits(find)))
+        for each, (low, high) in cuts:
             np.fmin.at(ends[0], each.sample, low)
             np.fmax.at(ends[1], each.sample, high)
         return ends

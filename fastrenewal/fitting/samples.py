@@ -17,7 +17,8 @@ from .observations import Observations
 _RECORDS_AT_ONCE = 60_000
 
 
-class _Terms(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class _Terms:
     """Terms of one kind. `sizes` has how many belong to each sample, and x = ln(age/reference)."""
 
     sizes: np.ndarray
@@ -26,7 +27,12 @@ class _Terms(NamedTuple):
 
     def total(self, jet: Jet) -> Array:
         """Add up the terms of each sample, in each row of a jet."""
-        return _reduced(np.add, [row * self.weight for row in jet], self.sizes, 0.0)
+        rows = [row * self.weight for row in jet] if self._has_weights else jet
+        return _reduced(np.add, rows, self.sizes, 0.0)
+
+    @cached_property
+    def _has_weights(self) -> bool:
+        return bool((self.weight != 1).any())
 
 
 @dataclass(frozen=True, eq=False)
@@ -195,6 +201,9 @@ def _chance(hazard: Array, size: int) -> Jet:
 
 
 def _reduced(operation: np.ufunc, rows: list[Array], sizes: np.ndarray, empty: float) -> Array:
+    if sizes.all():
+        firsts = sizes.cumsum() - sizes
+        return np.array([operation.reduceat(row, firsts) for row in rows], float)
     results, filled = np.full((len(rows), sizes.size), empty), np.flatnonzero(sizes)
     firsts = (sizes.cumsum() - sizes)[filled]
     results[:, filled] = [operation.reduceat(row, firsts) for row in rows]
