@@ -21,8 +21,7 @@ def words(text: str) -> tuple[str, ...]:
 
 def mentions(text: object, *topics: str) -> bool:
     """Tell whether an entry of one of the `topics` occurs in the text."""
-    line = f" {' '.join(words(str(text)))} "
-    return any(needle in line for topic in topics for needle in _needles(topic))
+    return _mentions(words(str(text)), topics)
 
 
 def spells(text: object, *topics: str) -> bool:
@@ -42,6 +41,12 @@ def entries(topic: str) -> list[str]:
 def topics(section: str) -> list[str]:
     """Return the names of the topics in a section."""
     return list(_lexicon()[section])
+
+
+@lru_cache(16_384)
+def _mentions(parts: tuple[str, ...], topics: tuple[str, ...]) -> bool:
+    line = f" {' '.join(parts)} "
+    return any(needle in line for topic in topics for needle in _needles(topic))
 
 
 @cache

@@ -34,14 +34,14 @@ def cleaned(table: Table) -> Table:
         table = replace(table, ignored=table.ignored | {0})
     if table.cells.day_zero:
         table.cells.frame.attrs[DAY_ZERO] = table.cells.day_zero
+        table.cells.findings.clear()  # They hold columns that lack it.
     ages = [table.places[name] for name in ("time", "entry", "last_working") if name in table]
     # An entry or a count that is not known must not take its default.
     kept = {table.places.get(name) for name in ("asset", "entry", "count")} | table.ignored
     for place in range(table.cells.frame.shape[1]):
-        cells = table.cells.frame.iloc[:, place]
         if _has_placeholder_day_numbers(Evidence(table, place)):
             table = table.with_cells(place, _as_dates(Evidence(table, place)))
-            cells = table.cells.frame.iloc[:, place]
+        cells = Evidence(table, place).cells
         if cells.dtype.kind in "fiubM":
             continue
         text = as_text(cells)
@@ -49,14 +49,17 @@ def cleaned(table: Table) -> Table:
         sample = text[~is_placeholder & (text != "")].head(_SAMPLED)
         if sample.empty:
             continue
-        are_figures = looks_like_dates(sample) or not np.isnan(to_numbers(sample, None)).all()
-        if are_figures and is_placeholder.any() and place not in kept:
+        if is_placeholder.any() and place not in kept and _are_figures(sample):
             table = table.with_cells(place, text.mask(is_placeholder, ""))
         elif sample.str.match(_DURATION).all() and (
             cells.dtype.kind == "m" or sample.str.contains(":").any()
         ):
             table = _with_durations(table, place, text, place in ages)
     return table
+
+
+def _are_figures(sample: pd.Series) -> bool:
+    return looks_like_dates(sample) or not np.isnan(to_numbers(sample, None)).all()
 
 
 def _has_placeholder_day_numbers(column: Evidence) -> bool:

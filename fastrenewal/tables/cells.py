@@ -10,12 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 TEXT = "string[pyarrow]"
 # CSV text that a spreadsheet would run as a formula. Unless it is a plain number, it gets one apostrophe
 # before it when written, and loses it when read.
 GUARDED = r"^'*(\s*[=+\-@]|[\t\r])"
 _EXACT = 2**53  # Floats hold every whole number up to here.
+_FIRST_DAY, _LAST_DAY = np.datetime64("1000-01-01"), np.datetime64("9999-12-31")  # Years of four digits.
 
 
 @dataclass(frozen=True)
@@ -105,9 +107,17 @@ def typed_column(values: Sequence[object]) -> pd.Series:
 
 def as_text(column: pd.Series) -> pd.Series:
     """Return a column as trimmed text, with "" for an empty cell."""
-    text = _as_strings(column).fillna("").str.strip()
+    strings = _as_strings(column)
+    trimmed = pc.utf8_trim_whitespace(pc.fill_null(pa.array(strings.array), ""))
+    text = pd.Series(pd.arrays.ArrowStringArray(trimmed), strings.index, name=strings.name, copy=False)
+    text.attrs = strings.attrs
     # A gap makes pandas' ids floats.
     return text.str.removesuffix(".0") if column.dtype.kind == "f" else text
+
+
+def has_timestamps(column: pd.Series) -> bool:
+    """Tell whether a column holds NumPy's dates and times, which have no time zone."""
+    return isinstance(column.dtype, np.dtype) and column.dtype.kind == "M"
 
 
 def arrow_text(column: pd.Series) -> pa.Array:
@@ -143,11 +153,19 @@ def cell_text(cell: object) -> str:
 
 
 def _as_strings(column: pd.Series) -> pd.Series:
+    if has_timestamps(column) and _are_whole_days(column.to_numpy()):  # Arrow is far quicker at these.
+        dates = pa.array(column.to_numpy("datetime64[D]")).cast(pa.large_string())
+        return pd.Series(pd.arrays.ArrowStringArray(dates), column.index, name=column.name)
     is_unusual = column.dtype == object and pd.api.types.infer_dtype(column) not in ("string", "empty")
     if is_unusual or (isinstance(column.dtype, pd.ArrowDtype) and column.dtype.kind not in "fiubU"):
         texts = [None if cell is None else cell_text(cell) for cell in objects(column)]
         return pd.Series(texts, column.index, TEXT, column.name)
     return column.astype(TEXT)
+
+
+def _are_whole_days(moments: np.ndarray) -> bool:
+    days = moments.astype("datetime64[D]")
+    return bool(((days == moments) & (days >= _FIRST_DAY) & (days <= _LAST_DAY)).all())
 
 
 def _from_arrow(cell: pa.Scalar) -> object:

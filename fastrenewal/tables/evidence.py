@@ -13,7 +13,7 @@ from .._core.checks import Array
 from .._core.questions import Answer, Question
 from .._core.quoting import few, quoted
 from .._core.spelling import Placeholder
-from .cells import as_text
+from .cells import as_text, has_timestamps
 from .columns import Column, letters
 from .names import likeness
 from .table import Table
@@ -51,8 +51,8 @@ class Evidence:
 
     def __init__(self, table: Table, place: int, rows: slice = slice(None)) -> None:
         self.table, self.place, self.header = table, place, table.header_at(place)
-        self.cells = table.cells.frame.iloc[rows, place]
         self._findings = table.cells.findings if rows == slice(None) else {}
+        self.cells = self._once("cells", lambda: table.cells.frame.iloc[rows, place])
         self._is_numeric = self.cells.dtype.kind in "fiu"
 
     def __str__(self) -> str:
@@ -80,13 +80,15 @@ class Evidence:
     @cached_property
     def blank(self) -> np.ndarray:
         """A mask of the empty cells."""
-        if self._is_numeric:
+        if self._is_numeric or has_timestamps(self.cells):
             return self.cells.isna().to_numpy()
         return np.asarray(self._factorised[1] == "", bool)[self.codes]
 
     @cached_property
     def numbers(self) -> Array | None:
         """The cells as floats, with NaN for the rest, or None if most of the filled ones are no numbers."""
+        if has_timestamps(self.cells):
+            return None
         if pd.api.types.infer_dtype(self.cells) == "bytes" or "binary" in str(self.cells.dtype):
             return None
         mark = self.table.decimal or ("." if self.table.cells.expects_point else None)

@@ -48,7 +48,7 @@ def lives_of_log(records: pd.DataFrame, table: Table) -> pd.DataFrame:
     kept = records[["count", "asset", "replaced"]].loc[lives.row.to_numpy()]
     own = {name: lives[name].to_numpy() for name in _OWN_COLUMNS}
     ages = {"time": own["end"] - own["start"], "since": own["start"] - lives.origin.to_numpy()}
-    return kept.assign(**own, **ages, entry=0.0, last_working=math.nan)
+    return pd.DataFrame({**kept, **own, **ages, "entry": 0.0, "last_working": math.nan}, copy=False)
 
 
 def _with_histories(events: pd.DataFrame, table: Table) -> pd.DataFrame:
@@ -56,15 +56,29 @@ def _with_histories(events: pd.DataFrame, table: Table) -> pd.DataFrame:
 
     A history runs from new to the next replacement, through any repairs. Standing still adds no age.
     """
-    is_first = events.unit != events.unit.shift()
-    stop_before = (events.start - events.time).fillna(0.0).shift(fill_value=0.0).mask(is_first, 0.0)
-    clock = events.time - stop_before.groupby(events.unit).cumsum()
+    is_first = _are_first(events)
+    stop_before = np.where(is_first, 0.0, _previous((events.start - events.time).fillna(0.0), 0.0))
+    clock = events.time
+    if stop_before.any():
+        clock = clock - pd.Series(stop_before, events.index).groupby(events.unit).cumsum()
     when_new = clock.where(events.renews).groupby(events.unit).ffill()
     return events.assign(
         history=(is_first.astype(np.int32) + events.renews).cumsum(),
         start_age=clock - when_new.fillna(events.origin),
         is_age_known=when_new.notna() | ("date" not in table),
     )
+
+
+def _previous(column: pd.Series, first: float | bool) -> np.ndarray:
+    """Return the value in the row before each, with `first` where there is none."""
+    values = np.roll(column.to_numpy(), 1)
+    values[:1] = first
+    return values
+
+
+def _are_first(events: pd.DataFrame) -> np.ndarray:
+    """Return a mask of each unit's first event."""
+    return np.diff(events.unit.to_numpy(), prepend=math.nan) != 0
 
 
 def _tell_account(table: Table, idle: int, merged: int, late: int, bad: int) -> None:
@@ -81,20 +95,23 @@ def _tell_account(table: Table, idle: int, merged: int, late: int, bad: int) -> 
 
 def _between_events(events: pd.DataFrame, table: Table) -> pd.DataFrame:
     """Return the lives that the events end."""
-    is_first = events.unit != events.unit.shift()
-    lives = events[["row", "unit", "event", "origin", "failures"]].assign(
-        history=events.history - events.renews,
-        start_age=events.start_age.shift().mask(is_first, 0.0),
-        is_age_known=events.is_age_known.shift(fill_value=True) | is_first,
-        start=events.start.shift().mask(is_first, 0.0),
-        end=events.time,
-        start_row=events.row.shift(fill_value=0).mask(is_first, events.row),
-        in_service=events.closing,
-    )
+    is_first = _are_first(events)
+    columns = {name: events[name].to_numpy() for name in ("row", "unit", "event", "origin", "failures")}
+    columns |= {
+        "history": events.history.to_numpy() - events.renews.to_numpy(),
+        "start_age": np.where(is_first, 0.0, _previous(events.start_age, 0.0)),
+        "is_age_known": _previous(events.is_age_known, True) | is_first,
+        "start": np.where(is_first, 0.0, _previous(events.start, 0.0)),
+        "end": events.time.to_numpy(),
+        "start_row": np.where(is_first, columns["row"], _previous(events.row, 0)),
+        "in_service": events.closing.to_numpy(),
+    }
+    lives = pd.DataFrame(columns, events.index, copy=False)
+    opening, closing, retired = (events[mark].to_numpy() for mark in ("opening", "closing", "retired"))
     is_unknown = _first_lives_are_unknown(events, lives.end - lives.start, is_first, table)
-    is_life = ~(is_first & (is_unknown | (lives.end == 0) | events.opening))
-    is_after_retirement = events.retired.shift(fill_value=False) & ~is_first
-    if (stray := is_after_retirement & ~events.opening & ~events.closing & ~events.retired).any():
+    is_life = ~(is_first & (is_unknown | (columns["end"] == 0) | opening))
+    is_after_retirement = _previous(events.retired, False) & ~is_first
+    if (stray := is_after_retirement & ~opening & ~closing & ~retired).any():
         assume(
             f"{table.title}: no life ends in {named_rows(table, events.row[stray].to_numpy())}, "
             "since the unit had been retired and no installation followed"
@@ -106,12 +123,12 @@ def _between_events(events: pd.DataFrame, table: Table) -> pd.DataFrame:
             f"{table.title}: left out {lost.sum():,} of the lives, for want of a stop and a later restart "
             f"in {named_rows(table, rows)}"
         )
-        is_life &= ~lost
+        is_life &= ~lost.to_numpy()
     return lives[is_life]
 
 
 def _first_lives_are_unknown(
-    events: pd.DataFrame, gaps: pd.Series, is_first: pd.Series, table: Table
+    events: pd.DataFrame, gaps: pd.Series, is_first: np.ndarray, table: Table
 ) -> bool:
     """Say what is done about the time before each unit's first entry."""
     if "date" in table:

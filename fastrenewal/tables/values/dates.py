@@ -3,11 +3,14 @@
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
+from itertools import islice
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from ..._core import checks
 from ..._core.checks import Array
@@ -15,11 +18,11 @@ from ..._core.notes import tell
 from ..._core.questions import Answer, Question
 from ..._core.quoting import quoted
 from ..._core.spelling import option
-from ..cells import as_text
+from ..cells import as_text, has_timestamps
 from .by_row import ByRow
 from .date_order import ORDERS, in_their_century, possible_orders
 from .date_text import EPOCH as EPOCH
-from .date_text import DateTexts
+from .date_text import DateTexts, day_number
 from .numbers import to_numbers
 from .placeholder_dates import NO_DATE, are_placeholders
 
@@ -27,6 +30,8 @@ SERIAL_DAYS = (25_000, 60_000)  # The day numbers of 1968 to 2064.
 LAST_SERIAL_DAY = 2_958_465  # 9999-12-31.
 DAY_ZERO = "day_zero"  # In a column's attrs, the day from which its numbers count, if that is not `EPOCH`.
 _MAY_BE_A_DATE = re.compile(r"\d\D+\d|^\d{8}$")
+_ISO_DATE = re.compile(r"(?:19[7-9]|20[0-9])[0-9]-[0-9]{2}-[0-9]{2}")
+_FOUR_DIGIT_YEARS = day_number("1000-01-01"), LAST_SERIAL_DAY
 _HEAD, _SAMPLED = 2000, 50
 
 
@@ -46,6 +51,10 @@ class Dates:
 
 def looks_like_dates(column: pd.Series) -> bool:
     """Tell whether most of a column's first filled cells are dates, leaving aside zeros and errors."""
+    if has_timestamps(column) and len(column):
+        days = _timestamp_days(column.iloc[:_SAMPLED])
+        if _FOUR_DIGIT_YEARS[0] <= days.min() and days.max() <= _FOUR_DIGIT_YEARS[1]:
+            return True
     cells = _telling_cells(column.dropna().head(_HEAD))
     if not cells and len(column) > _HEAD:
         cells = _telling_cells(column)
@@ -74,8 +83,8 @@ def read_dates(
 ) -> Dates:
     """Read a column as `to_days` does. A two-digit year does not lie after `as_of`, or else after today."""
     none = np.zeros(len(column), bool)
-    if _has_timestamps(column):
-        days = (column.to_numpy("datetime64[ms]") - np.datetime64(EPOCH, "ms")) / np.timedelta64(1, "D")
+    if has_timestamps(column):
+        days = _timestamp_days(column)
         return Dates(days, are_placeholders(days), none)
     day_zero = column.attrs.get(DAY_ZERO, 0)
     if not looks_like_dates(column):
@@ -102,7 +111,7 @@ def read_dates(
 
 def common_order(columns: Sequence[pd.Series], as_of: float | None) -> str:
     """Return the order of day, month and year that several columns show together, or ask."""
-    columns = [each for each in columns if not _has_timestamps(each)]
+    columns = [each for each in columns if not has_timestamps(each)]
     cells = [cell for each in columns for cell in as_text(each).unique().tolist()]
     return _shown_order(DateTexts(cells), cells, columns, as_of, guess=False)
 
@@ -110,20 +119,24 @@ def common_order(columns: Sequence[pd.Series], as_of: float | None) -> str:
 def as_of_day(value: object, order: str | None) -> float:
     """Return the day number of the option ``as_of``."""
     text = value.isoformat() if isinstance(value, date) else str(value)
+    if _ISO_DATE.fullmatch(text) and order in (None, *ORDERS):
+        with suppress(ValueError):  # A day that does not exist is refused below.
+            return day_number(text)
     day = read_dates(pd.Series([text], name=option("as_of")), order, SERIAL_DAYS[1]).written[0]
     if not 0 < day < 2 * SERIAL_DAYS[1]:
         raise ValueError(f"as_of must be a date such as 2024-01-31, got {value!r}")
     return float(day)
 
 
-def _has_timestamps(column: pd.Series) -> bool:
-    return pd.api.types.is_datetime64_dtype(column) and isinstance(column.dtype, np.dtype)
+def _timestamp_days(column: pd.Series) -> Array:
+    return (column.to_numpy("datetime64[ms]") - np.datetime64(EPOCH, "ms")) / np.timedelta64(1, "D")
 
 
 def _telling_cells(column: pd.Series) -> list[str]:
-    text = as_text(column)
-    is_mute = (text == "") | text.str.startswith("#") | text.str.fullmatch(NO_DATE.pattern)
-    return text[~is_mute].head(_SAMPLED).tolist()
+    text = as_text(column).array
+    filled = (cell.as_py() for cell in pa.array(text[text != ""]))
+    telling = (cell for cell in filled if not (cell.startswith("#") or NO_DATE.fullmatch(cell)))
+    return list(islice(telling, _SAMPLED))
 
 
 def _shown_order(
