@@ -46,7 +46,7 @@ def _basis_integrals(survival: Factor, elapsed: float, width: float, row: Array)
 
 
 @subroutine
-def _solve_in_place(matrix: Array, vector: Array) -> None:
+def solve_in_place(matrix: Array, vector: Array) -> None:
     """Gauss–Jordan elimination with pivoting; a call to LAPACK would cost more than the panel."""
     for k in range(ORDER):
         best = k
@@ -80,7 +80,7 @@ def _collocate(problem: Problem, solution: Solution, panel: int, matrix: Array) 
         _basis_integrals(survival, t - start, width, matrix[i])
         store(matrix, i * ORDER, load(matrix, i * ORDER, ORDER) * (1 / width))
     mean_life = matrix[-1, 0] * width
-    _solve_in_place(matrix, rates[panel])
+    solve_in_place(matrix, rates[panel])
     return mean_life, size
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
 from . import elementary
+from .collocation import solve_in_place
 from .jit import Array, inline, kernel, subroutine
 from .panels import (
     EPSILON,
@@ -131,25 +132,6 @@ def _collocate(
     return history, pieces
 
 
-@subroutine
-def _solve_in_place(matrix: Array, right: Array) -> None:
-    """Gauss–Jordan elimination with partial pivoting; the solution replaces `right`."""
-    for k in range(ORDER):
-        best = k
-        for i in range(k + 1, ORDER):
-            if abs(matrix[i, k]) > abs(matrix[best, k]):
-                best = i
-        inverse = 1 / matrix[best, k]
-        pivot_row, pivot_right = load(matrix, best * ORDER, ORDER) * inverse, right[best] * inverse
-        store(matrix, best * ORDER, load(matrix, k * ORDER, ORDER))
-        right[best] = right[k]
-        for i in range(ORDER):
-            right[i] -= matrix[i, k] * pivot_right
-            store(matrix, i * ORDER, load(matrix, i * ORDER, ORDER) - pivot_row * matrix[i, k])
-        store(matrix, k * ORDER, pivot_row)
-        right[k] = pivot_right
-
-
 @inline
 def _subtract_interpolant(values: Array, series: Array) -> None:
     series[0] -= values[0]
@@ -209,7 +191,7 @@ def march(
                 history, tried = _collocate(hazard, q, rates, count, t, matrix[node - 1], chances)
                 series[count, node - 1] = failed[node] - history
                 pieces += tried
-        _solve_in_place(matrix, series[count])
+        solve_in_place(matrix, series[count])
         at_end = integrate_panel(series[count], width, failures, added[count])
         error_of_all = _last_terms(added[count])
         _subtract_interpolant(failed, added[count])
