@@ -46,6 +46,11 @@ def least_accurate_cdf(life: Lifetime) -> float:
     return life._shallowest
 
 
+def least_accurate_survival(life: Lifetime) -> float:
+    """Return the least S that keeps its relative accuracy; zero where the law has no such limit."""
+    return life._deepest
+
+
 def spike_width(life: Lifetime) -> float:
     """Return the width of the spikes that stand for failures at single ages, or zero if the law has none."""
     return life._spike

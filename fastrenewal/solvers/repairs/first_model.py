@@ -11,7 +11,7 @@ from ..._core.checks import Array
 from ..._core.piecewise import Piecewise, mesh, tabulate
 from ...lifetimes.base import Lifetime
 from ...lifetimes.residual import residual
-from ...lifetimes.traits import cdf_error, typical_life
+from ...lifetimes.traits import cdf_error, least_accurate_survival, typical_life
 from ..equation import between_bounds, distinct_times
 from .solution import Repairs
 
@@ -56,7 +56,7 @@ def solve(life: Lifetime, horizon: float, restoration: float, tol: float, age: f
 
 def _extrapolated_share(life: Lifetime, age: float) -> float:
     """Return the share of the units of this age that live on to where the law only guesses its hazard."""
-    return life._deepest and life._deepest / max(float(life.sf(age)), life._deepest)
+    return least_accurate_survival(life) and life._deepest / max(float(life.sf(age)), life._deepest)
 
 
 @dataclass(frozen=True, slots=True)
