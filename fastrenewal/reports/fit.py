@@ -4,6 +4,7 @@ import math
 from typing import TYPE_CHECKING
 
 from .._core.rounding import figure, from_to
+from .._core.spelling import option
 from .terminal import notify, say, show_table
 
 if TYPE_CHECKING:
@@ -29,7 +30,7 @@ def show(table: "pd.DataFrame", confidence: float, repair: str) -> None:
     for asset, shape, message in notes[["asset", "shape", "message"]].head(_SHOWN_ASSETS).to_numpy():
         notify(f"{'no fit' if math.isnan(shape) else 'warning'}: {_about(asset, message)}")
     if len(notes) > _SHOWN_ASSETS:
-        notify(f"... and {len(notes) - _SHOWN_ASSETS:,} more; see the column message of --out")
+        notify(f"... and {len(notes) - _SHOWN_ASSETS:,} more; see the column message of {option('out')}")
 
 
 def why_none(table: "pd.DataFrame") -> str:
@@ -85,7 +86,7 @@ def _show_many(table: "pd.DataFrame", heading: str) -> None:
     estimates = [cell for name in _estimates(table).values() for cell in (name, heading)]
     show_table(["asset", "failed", *estimates, *(more[name] for name in extras), *numbers.values()], lines)
     if len(table) > _SHOWN_ASSETS:
-        say(f"... and {len(table) - _SHOWN_ASSETS:,} more assets; --out writes them all")
+        say(f"... and {len(table) - _SHOWN_ASSETS:,} more assets; {option('out')} writes them all")
 
 
 def _estimates(table: "pd.DataFrame") -> dict[str, str]:

@@ -15,7 +15,7 @@ from ...records.asset_fits import AssetFits
 from ...tables import Table
 from ...tables.values.conversion import Units
 from .joining import join
-from .repairs import Repairs, owners_by_repair
+from .repairs import RepairModels, owners_by_repair
 
 CONFIDENCE = 0.95
 
@@ -82,7 +82,7 @@ class Fits:
         For each asset, the restoration that was fitted, or NaN, and whether there is one.
     """
 
-    def __init__(self, fleet: Table, records: Table, fitting: Fitting, repairs: Repairs) -> None:
+    def __init__(self, fleet: Table, records: Table, fitting: Fitting, repairs: RepairModels) -> None:
         self._names, self.lives = join(fleet, records)
         self.table, numbers = self.lives.table, {name: at for at, name in enumerate(self.lives.units)}
         owner = np.broadcast_to(self._names.map(lambda name: numbers.get(name, -1)).array(int), len(fleet))

@@ -11,21 +11,21 @@ from ...records.lives import Lives
 from ..rows import distinct_rows
 
 
-class Repairs(NamedTuple):
+class RepairModels(NamedTuple):
     """A restoration, which is NaN if it is to be fitted, and the number of Kijima's model, for each case."""
 
     restoration: Array
     kijima: np.ndarray
 
-    def take(self, chosen: np.ndarray) -> "Repairs":
+    def take(self, chosen: np.ndarray) -> "RepairModels":
         """Return some of the cases."""
-        return Repairs(self.restoration[chosen], self.kijima[chosen])
+        return RepairModels(self.restoration[chosen], self.kijima[chosen])
 
-    def as_fitted(self, is_log: bool) -> "Repairs":
+    def as_fitted(self, is_log: bool) -> "RepairModels":
         """Make alike the cases that give the same fit. Only a log says anything of repairs."""
         restoration = self.restoration if is_log else np.where(np.isnan(self.restoration), math.nan, 1.0)
         models_agree = np.isin(restoration, (0, 1)) | (not is_log)
-        return Repairs(restoration, np.where(models_agree, 1, self.kijima))
+        return RepairModels(restoration, np.where(models_agree, 1, self.kijima))
 
     def describe(self, case: int) -> str:
         """Name one case."""
@@ -61,7 +61,7 @@ class CopiedLives(Lives):
         self._origin = self._origin[taken]
 
 
-def owners_by_repair(lives: Lives, owner: np.ndarray, repairs: Repairs) -> tuple[Lives, np.ndarray]:
+def owners_by_repair(lives: Lives, owner: np.ndarray, repairs: RepairModels) -> tuple[Lives, np.ndarray]:
     """Give the rows of an `owner` that differ from its first in their `repairs` a copy of its lives.
 
     Returns the lives, and each row's owner among them.

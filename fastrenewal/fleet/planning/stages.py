@@ -8,7 +8,7 @@ from ..._core.questions import Answer, Question
 from ...tables.opening import Source, blaming
 from ...tables.questioning import with_all_questions
 from ..fitted.fits import Fits
-from ..fitted.repairs import Repairs
+from ..fitted.repairs import RepairModels
 from ..inputs.checked import Fleet, check_rows
 from ..inputs.given_laws import GivenLaws
 from ..inputs.parameters import typed_repairs
@@ -52,7 +52,7 @@ def _read_and_fit(source: Source, request: Request) -> Fleet:
         with blaming(table.title):
             typed = typed_repairs(table, request.policy)
         with blaming(records.title):
-            fits = Fits(table, records, request.fitting, Repairs(typed.restoration, typed.kijima))
+            fits = Fits(table, records, request.fitting, RepairModels(typed.restoration, typed.kijima))
     with blaming(table.title):
         given = (
             GivenLaws(table, request.lifetimes, request.reader["placement"]) if request.lifetimes else None

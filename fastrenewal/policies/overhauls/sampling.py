@@ -26,7 +26,7 @@ _TAYLOR_NORM, _TAYLOR_TERMS = 1 / 16, 7
 EARLY_STEPS = 16  # Up to here, H is too like a power of t to be checked or interpolated.
 
 
-class Samples(NamedTuple):
+class SampledCurves(NamedTuple):
     """Rows of H and h at the SHARES of their horizons."""
 
     failures: Array
@@ -34,10 +34,10 @@ class Samples(NamedTuple):
     is_accurate: np.ndarray
 
 
-def first_model(shapes: Array, restorations: Array, horizons: Array) -> Samples:
+def first_model(shapes: Array, restorations: Array, horizons: Array) -> SampledCurves:
     """Ask the solver for each row."""
     failures, rates = np.empty((2, shapes.size, STEPS))
-    found = Samples(failures, rates, np.empty(shapes.size, bool))
+    found = SampledCurves(failures, rates, np.empty(shapes.size, bool))
     for row, (shape, restoration, horizon) in enumerate(
         np.transpose([shapes, restorations, horizons]).tolist()
     ):
@@ -48,14 +48,14 @@ def first_model(shapes: Array, restorations: Array, horizons: Array) -> Samples:
     return found
 
 
-def second_model(shapes: Array, restorations: Array, horizons: Array) -> Samples:
+def second_model(shapes: Array, restorations: Array, horizons: Array) -> SampledCurves:
     """Solve all rows together, on two sets of nodes."""
     coarse, fine = (
         _propagate(*_generators(shapes[:, None], restorations[:, None], count), horizons)
         for count in _NODE_COUNTS
     )
     errors = abs(coarse - fine)[..., EARLY_STEPS:] / np.maximum(fine[..., EARLY_STEPS:], 1)
-    return Samples(fine[0], fine[1], errors.max(axis=(0, 2)) <= _SECOND_MODEL_ERROR)
+    return SampledCurves(fine[0], fine[1], errors.max(axis=(0, 2)) <= _SECOND_MODEL_ERROR)
 
 
 def greatest_lead(shapes: Array, restorations: Array, limits: Array) -> Array:
