@@ -56,7 +56,8 @@ def solve(life: Lifetime, horizon: float, restoration: float, tol: float, age: f
 
 def _extrapolated_share(life: Lifetime, age: float) -> float:
     """Return the share of the units of this age that live on to where the law only guesses its hazard."""
-    return least_accurate_survival(life) and life._deepest / max(float(life.sf(age)), life._deepest)
+    least = least_accurate_survival(life)
+    return least and least / max(float(life.sf(age)), least)
 
 
 @dataclass(frozen=True, slots=True)
