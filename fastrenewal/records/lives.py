@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from .._core.grouping import split_by
 from .._core.quoting import quoted
@@ -53,19 +54,20 @@ class Lives:
             raise ValueError("the records table has no rows")
         mode_header = table.headers.get("mode")
         table, layout, status = interpreted(table)
-        table.cells.findings.clear()  # A long log needs the memory.
+        _free_memory(table)
         self.table, self._layout = table, layout
         self.knows_who_is_in_service = layout.knows_who_is_in_service
         assets = name_asset(self._names()).to_numpy(object)
         lives = layout.to_lives(with_outcomes(self._records(assets), status, table, layout), table)
         lives = entering_late(lives, table, layout)
-        table.cells.findings.clear()
+        _free_memory(table)
         lives, self.units = in_one_unit(lives, table, layout, assets, as_asked)
         table.tell_columns()
         tell_outcomes(lives, status, table, layout)
 
         self._origin, self.modes = lives.index.to_numpy(), _modes(table, mode_header)
-        self.frame = lives.assign(owner=lives.asset.cat.codes.astype(np.intp))
+        self.frame = lives  # No copy is made, so that `columns` shares its memory.
+        lives["owner"] = lives.asset.cat.codes.astype(np.intp)
         self.columns = {name: lives[name].to_numpy(float) for name in ("event", *_WHEN_EMPTY)}
         self._faults = [*self._unread_cells(), *faults(self.columns)]
         bad = np.flatnonzero(np.any([broken for _, broken, _ in self._faults], axis=0))
@@ -133,6 +135,12 @@ class Lives:
             wanted += f" (or be named by {option('failed', [text])} or {option('survived', [text])})"
         cause = f"must be {wanted}, got {quoted(text)}" if text else "is missing"
         return f"{self._row(row)}: {name} {cause}"
+
+
+def _free_memory(table: Table) -> None:
+    """A long log needs the memory, and Arrow keeps what it has freed unless it is told."""
+    table.cells.findings.clear()
+    pa.default_memory_pool().release_unused()
 
 
 def _modes(table: Table, header: str | None) -> list[Evidence]:

@@ -42,7 +42,9 @@ def lives_of_log(records: pd.DataFrame, table: Table) -> pd.DataFrame:
     origin = events.groupby("unit").time.transform("first") if "date" in table else 0.0
     events = _with_histories(events.assign(origin=origin), table)
     ended, running = _between_events(events, table), _since_last_event(events, table)
+    del events  # A long log needs the memory.
     lives = pd.concat([ended, running[ended.columns]], ignore_index=True)
+    del ended, running
     if is_bad.any():
         lives = without_unknowable(lives.sort_values(["unit", "start", "end"]), log[~is_late], table)
     kept = records[["count", "asset", "replaced"]].loc[lives.row.to_numpy()]
