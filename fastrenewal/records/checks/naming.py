@@ -6,7 +6,6 @@ from ..._core.questions import Answer
 from ..._core.quoting import listing
 from ..._core.rounding import figure
 from ...fitting.selection import Selection
-from ..sources.rows import named_rows
 from .fitted_lives import FittedLives
 from .suspects.timeline import is_log
 
@@ -26,11 +25,6 @@ def fit_in_words(selection: Selection, sample: int, unit: str) -> str:
     scale = f"scale {figure(selection.scale[sample])} {unit}".rstrip()
     law = f" ({selection.laws[selection.chosen[sample]].name})" if selection.is_best else ""
     return f"the fit has shape {figure(selection.shape[sample], 3)} and {scale}{law}"
-
-
-def rows_named(fitted: FittedLives, positions: np.ndarray) -> str:
-    """Name rows of the table by their numbers in the file."""
-    return named_rows(fitted.lives.table, positions)
 
 
 def leaving_out(fitted: FittedLives, column: str, positions: np.ndarray) -> dict[str, list[str]]:

@@ -16,9 +16,10 @@ from ...tables.values.conversion import stated_units
 from ...tables.values.dates import SERIAL_DAYS, as_of_day, looks_like_dates
 from ..rules.log_units import names_a_unit
 from ..rules.missing_time import dated_columns, find_time, with_one
+from ..sources.rows import named_rows
 from .layout import Layout
 from .log import INSTALLED, SHORTEST_LIFE, LogLayout
-from .spans import has_no_end, named_rows, spans_of, without_bad_rows
+from .spans import has_no_end, spans_of, without_bad_rows
 
 _REMOVAL = ("removed", "last_seen", "survivor", "censoring", "upper")
 
@@ -133,12 +134,13 @@ def _up_to(spans: pd.DataFrame, today: float, table: Table) -> pd.DataFrame:
     if (is_late := spans.end >= math.floor(today) + 1).any():
         assume(
             f"{table.title}: {is_late.sum():,} lives end after {option('as_of')}, and count as survivors "
-            f"then: {named_rows(table, is_late)}"
+            f"then: {named_rows(table, is_late.index[is_late])}"
         )
     end = spans.end.mask(is_late | (spans.is_open & (spans.event != 1)), today)
     in_service = spans.in_service | is_late
     if (is_unborn := (spans.start > today) & in_service).any():
-        assume(f"{table.title}: left out {named_rows(table, is_unborn)}, installed after {option('as_of')}")
+        unborn = named_rows(table, is_unborn.index[is_unborn])
+        assume(f"{table.title}: left out {unborn}, installed after {option('as_of')}")
     return spans.assign(
         start=spans.start.mask(in_service, np.minimum(spans.start, end)),
         end=end,

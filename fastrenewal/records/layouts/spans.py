@@ -18,7 +18,7 @@ from ...tables.values.date_text import day_number
 from ...tables.values.dates import Dates, common_order, looks_like_dates, read_dates
 from ...tables.values.numbers import to_numbers
 from ...tables.values.placeholder_dates import NO_DATE, are_placeholders
-from ..sources import rows
+from ..sources.rows import named_rows
 
 _SHOWN_ROWS = 10
 _MOST_BAD = 0.5  # Of an asset's rows. More are no slips, and the rest would be no fair sample.
@@ -66,7 +66,7 @@ def without_bad_rows(spans: pd.DataFrame, table: Table) -> pd.DataFrame:
         rows = table.row_numbers[spans.index[is_unknown & spans.may_be_kept]].tolist()
         offers = [Offer("the date is real", {"keep_row": rows[:_SHOWN_ROWS]})] if rows else []
         assume(
-            f"{table.title}: left out {named_rows(table, is_unknown)}, where "
+            f"{table.title}: left out {named_rows(table, is_unknown.index[is_unknown])}, where "
             f"{_cells(table, 'installed', is_unknown)}, which stands for an unknown date",
             *offers,
         )
@@ -84,13 +84,9 @@ def without_bad_rows(spans: pd.DataFrame, table: Table) -> pd.DataFrame:
         if (is_named := has_fault & is_bad).any():
             is_removal = name == "time" and "removed" in table and has_no_end(table, name)[is_named.idxmax()]
             cells = _cells(table, "removed" if is_removal else name, is_named)
-            assume(f"{table.title}: left out {named_rows(table, is_named)}, where {fault}: {cells}")
+            named = named_rows(table, is_named.index[is_named])
+            assume(f"{table.title}: left out {named}, where {fault}: {cells}")
     return spans[~is_bad]
-
-
-def named_rows(table: Table, mask: pd.Series) -> str:
-    """Name the rows in a mask, whose index has their positions."""
-    return rows.named_rows(table, mask.index[mask].to_numpy())
 
 
 def _cells(table: Table, name: str, mask: pd.Series) -> str:

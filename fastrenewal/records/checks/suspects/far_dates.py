@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...sources.rows import named_rows
 from ..finding import Finding
-from ..naming import leaving_out, mend_or_drop, rows_named, some, start_rows
+from ..naming import leaving_out, mend_or_drop, some, start_rows
 from .plausibility import chance_of_so_few, material, missing_failures, unmerged, within
 from .timeline import Timeline, as_date, is_log, is_running
 
@@ -54,7 +55,7 @@ def _finding(timeline: Timeline, sample: int, is_far: np.ndarray) -> Finding:
     is_early = timeline.start[lives] < first
     rows = np.where(is_early, start_rows(fitted, lives), fitted.table_rows[lives])
     days = np.unique(np.floor(np.where(is_early, timeline.start[lives], timeline.end[lives])))
-    named = rows_named(fitted, rows)
+    named = named_rows(fitted.lives.table, rows)
     text = (
         f"{named} {'is' if rows.size == 1 else 'are'} dated {some(list(map(as_date, days)))}, "
         f"far from the other dates, which run from {as_date(first)} to {as_date(last)}"

@@ -12,9 +12,9 @@ from ....fitting.estimates import Estimates
 from ....fitting.observations import Observations
 from ....fitting.samples import Samples
 from ....lifetimes.named import WEIBULL
+from ...sources.rows import named_rows
 from ..finding import Alternative, Finding
 from ..fitted_lives import FittedLives
-from ..naming import rows_named
 from .plausibility import FALSE_ALARMS, failure_age, joined, material, within
 from .timeline import Timeline, has_dates, is_log
 
@@ -131,7 +131,7 @@ def _told(fitted: FittedLives, sample: int, short: np.ndarray, window: float, me
         span += " day" if window == 1 else " days"
     text = (
         f"{short.size:,} failures come within {span} of the unit's previous entry, far more than the "
-        f"other lives explain ({rows_named(fitted, fitted.table_rows[short])})"
+        f"other lives explain ({named_rows(fitted.lives.table, fitted.table_rows[short])})"
     )
     answer = Answer("they are further orders for the same job", {"merge_within": window})
     return Finding(sample, text, (answer,), (merged,))

@@ -11,9 +11,10 @@ from ....fitting.estimates import Estimates
 from ....fitting.samples import Samples
 from ....lifetimes.laws.distribution import Distribution
 from ....lifetimes.named import WEIBULL
+from ...sources.rows import named_rows
 from ..finding import Finding
 from ..fitted_lives import FittedLives
-from ..naming import leaving_out, mend_or_drop, rows_named, some, start_rows
+from ..naming import leaving_out, mend_or_drop, some, start_rows
 from .plausibility import (
     FALSE_ALARMS,
     LAWS,
@@ -70,10 +71,11 @@ def finding(fitted: FittedLives, sample: int, lives: np.ndarray) -> Finding:
     longest = ages[others][ages[others] < ages[lives].min()].max(initial=-math.inf)
     answers: tuple[Answer, ...]
     if is_log(fitted):
-        named = f"from {rows_named(fitted, start_rows(fitted, lives))} to {rows_named(fitted, rows)}"
+        first = named_rows(fitted.lives.table, start_rows(fitted, lives))
+        named = f"from {first} to {named_rows(fitted.lives.table, rows)}"
         answers = (Answer("an entry is wrong or missing", advice="correct the log"),)
     else:
-        named = f"in {rows_named(fitted, rows)}"
+        named = f"in {named_rows(fitted.lives.table, rows)}"
         dropping = leaving_out(fitted, "time", rows) or leaving_out(fitted, "installed", rows)
         answers = mend_or_drop(dropping)
     subject = f"the life {named} lasts" if lives.size == 1 else f"the lives {named} last"
