@@ -7,11 +7,11 @@ from functools import cached_property, reduce
 from operator import add
 
 import numpy as np
-from scipy import special
 
 from .._core import checks
 from .._core.accuracy import warn_accuracy
 from .._core.checks import Array, Values
+from .._core.deferred import special
 from .._core.doubling import repeated
 from .._core.progress import progress
 from .base import Lifetime

@@ -1,9 +1,9 @@
 """Very long intervals under a policy whose failures ripple about a straight line."""
 
 import numpy as np
-from scipy import special
 
 from .._core.checks import Array
+from .._core.deferred import special
 from .schedule import Schedule
 
 SEARCHED_LIVES = 64  # A search takes H to be a straight line beyond this many mean lives.

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 import fastrenewal_kernels as kernels
 
 from .._core.checks import Array, Values
+from .._core.deferred import special
 from .._core.piecewise import mesh, tabulate
 from ..lifetimes.base import Lifetime
 from ..lifetimes.laws import Weibull

@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from ..._core import checks
 from ..._core.checks import Array, Values
+from ..._core.deferred import special
 from ..base import Lifetime
 from . import large_gamma
 from .distribution import Distribution

@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
-from scipy import special
 
 from ..._core.checks import Array, Values
+from ..._core.deferred import special
 
 LARGE = 1e5  # From here on, two terms suffice, and |η| < 0.13 wherever a tail is above zero.
 _HALF_SQUARE = [(-1) ** k / (k + 2) for k in range(22)]  # η²/2 over μ², by powers of μ.

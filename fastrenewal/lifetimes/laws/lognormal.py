@@ -5,10 +5,10 @@ from operator import attrgetter
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from ..._core import checks
 from ..._core.checks import Array, Values
+from ..._core.deferred import special
 from ..base import Lifetime
 from .distribution import Distribution
 from .forms import Jet, LogLocationScale

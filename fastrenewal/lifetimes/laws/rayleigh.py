@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from ..._core import checks
 from ..._core.checks import Array, Values
+from ..._core.deferred import special
 from ..base import HazardLaw
 from .distribution import Distribution
 

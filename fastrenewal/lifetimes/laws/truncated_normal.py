@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from ..._core import checks
 from ..._core.checks import Array, Values
+from ..._core.deferred import special
 from ..base import HazardLaw, Lifetime
 from ..batches import with_parameters
 from .distribution import Distribution

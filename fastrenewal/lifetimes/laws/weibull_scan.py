@@ -10,9 +10,9 @@ from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
-import scipy  # Its submodules load on first use, and most plans fit nothing.
 
 from ..._core.checks import Array
+from ..._core.deferred import scipy
 from .forms import ONE_AGE
 
 _FEW_SHAPES = np.log([1e-6, 0.5, 2, 8, 1e9])  # The ends stand for zero and infinity.
