@@ -118,6 +118,11 @@ def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
         raise ValueError(f"these array shapes do not broadcast together: {listed}") from None
 
 
+def model_number(name: str, value: Any) -> Values:
+    """Require that each value names one of Kijima's two models."""
+    return require(name, value, lambda number: (number == 1) | (number == 2), "1 or 2")
+
+
 def thread_count(threads: Any) -> int:
     """Resolve a ``threads`` argument: None stands for every core that the process may use."""
     return usable_cores() if threads is None else whole("threads", threads)

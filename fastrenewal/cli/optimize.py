@@ -10,7 +10,7 @@ import fastrenewal as fr
 from .. import policies as policy_modules
 from .. import tables
 from ..reports.policies import Costs, show
-from .options import DiscountRate, Interest, Out, Plot, check_outputs, takes_lifetime, write_outputs
+from .options import DiscountRate, Interest, Out, Plot, check_outputs, takes_lifetime
 
 if TYPE_CHECKING:
     from ..policies.policy import Policy
@@ -72,13 +72,13 @@ def optimize(
         discount_rate=rate,
         **arguments,
     )
-    table = fr.studies.policy_table(results, tolerance)
-    named = {chosen[name].title: result for name, result in results.items()}
-    write_outputs(
-        table, out, lambda: fr.plots.cost_curves(named, tolerance=tolerance, title=repr(life)), plot
-    )
+    if out:
+        tables.write_table(fr.studies.policy_table(results, tolerance), out)
+    if plot:
+        named = {chosen[name].title: result for name, result in results.items()}
+        fr.plots.save(fr.plots.cost_curves(named, tolerance=tolerance, title=repr(life)), plot)
     by_policy = {chosen[name]: result for name, result in results.items()}
-    show(life, by_policy, table, Costs(preventive_cost, failure_cost, repair_cost), tolerance, survival)
+    show(life, by_policy, Costs(preventive_cost, failure_cost, repair_cost), tolerance, survival)
 
 
 def _choose(

@@ -6,8 +6,9 @@ import typer
 
 import fastrenewal as fr
 
-from .. import lifetimes, reports
-from .options import Out, Plot, check_outputs, takes_lifetime, write_outputs
+from .. import lifetimes, reports, solvers, tables
+from .._core.deferred import pandas
+from .options import Out, Plot, check_outputs, takes_lifetime
 
 
 @takes_lifetime
@@ -42,10 +43,12 @@ def renewal(
         horizon = float(f"{5 * lifetimes.traits.mean_or_median(life):.1g}")  # A round number.
     accuracy: dict[str, Any] = {} if tol is None else {"tol": tol}
     function = fr.renewal(life, horizon, age=age, restoration=restoration, kijima=kijima, **accuracy)
-    table = fr.studies.renewal_table(function, points)
+    columns = solvers.tabulate_curves(function, points)
     subject = f"{life!r}, from age {age:g}" if age else repr(life)
     if restoration < 1:
         subject += f", restoration {restoration:g} in Kijima's model {kijima}"
-    write_outputs(table, out, lambda: fr.plots.renewal(function, title=subject), plot)
-
-    reports.renewal.show(subject, table, function.error, function._tol, is_saved=bool(out))
+    if out:
+        tables.write_table(pandas.DataFrame(columns), out)
+    if plot:
+        fr.plots.save(fr.plots.renewal(function, title=subject), plot)
+    reports.renewal.show(subject, columns, function.error, function._tol, is_saved=bool(out))

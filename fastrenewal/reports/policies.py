@@ -2,15 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from .._core.rounding import figure, from_to, percent
 from .._core.spelling import option
 from .terminal import paragraph, say, show_table
 
 if TYPE_CHECKING:
-    from pandas import DataFrame
-
     from ..lifetimes.base import Lifetime
     from ..policies.extrema import Extremum
     from ..policies.policy import Policy
@@ -18,6 +16,7 @@ if TYPE_CHECKING:
 
 _MOST_VALLEYS = 3
 _SAME_COST = 1e-8
+_Band = tuple[float, float]
 
 
 class Costs(NamedTuple):
@@ -40,35 +39,35 @@ class Costs(NamedTuple):
 def show(
     life: "Lifetime",
     results: dict["Policy", "Replacement"],
-    table: "DataFrame",
     prices: Costs,
     tolerance: float,
     survival: float,
 ) -> None:
-    """Print the `table` of the `results`, then what each means, then which is best."""
+    """Print a table of the `results`, then what each means, then which is best."""
+    bands = {policy: result.band(tolerance) for policy, result in results.items()}
+    is_discounted = any(math.isfinite(result.present_value) for result in results.values())
     paragraph(f"{life!r} has a mean life of {figure(life.mean())}. Times and costs are in your own units.")
-    if is_discounted := "present_value" in table:
+    if is_discounted:
         paragraph(
             "Costs are discounted: a cost per unit of time is the steady payment that has the "
             "same present value."
         )
     say()
-    _show_summary(results, table, tolerance)
-    for (policy, result), row in zip(results.items(), table.itertuples(), strict=True):
+    _show_summary(results, bands, tolerance)
+    for policy, result in results.items():
         say()
         say(policy.title)
         cost, cost_in_words = prices.of_a_failure(policy)
         points = [
-            *_advice(policy, row, tolerance),
-            _sensitivity(policy, row, cost / prices.preventive, tolerance),
+            *_advice(policy, result, bands[policy], tolerance),
+            _sensitivity(policy, result, cost / prices.preventive, tolerance),
             *_other_valleys(result),
             *policy.remarks(life, cost_in_words, is_discounted),
         ]
         if is_discounted:
-            points.insert(
-                1, f"All costs after the first unit's have a present value of {figure(row.present_value)}."
-            )
-        if row.cost_rate == 0 and not policy.renews:
+            present_value = figure(result.present_value)
+            points.insert(1, f"All costs after the first unit's have a present value of {present_value}.")
+        if result.cost_rate == 0 and not policy.renews:
             points.append(
                 "Do not budget on that zero. It arises as this model's failure rate dies away at great ages, "
                 "which real units may never reach."
@@ -88,16 +87,18 @@ def show(
         )
 
 
-def _show_summary(results: dict["Policy", "Replacement"], table: "DataFrame", tolerance: float) -> None:
+def _show_summary(
+    results: dict["Policy", "Replacement"], bands: dict["Policy", _Band], tolerance: float
+) -> None:
     rows = (
         (
-            row.policy,
-            "never" if math.isinf(row.interval) else figure(row.interval),
-            _span(row.interval_low, row.interval_high),
-            figure(row.cost_rate),
-            percent(row.saving),
+            policy.name,
+            "never" if math.isinf(result.interval) else figure(result.interval),
+            _span(*bands[policy]),
+            figure(result.cost_rate),
+            percent(result.saving),
         )
-        for row in table.itertuples()
+        for policy, result in results.items()
     )
     show_table(
         ["policy", "interval", f"within {100 * tolerance:g}%", "cost per unit of time", "saving"], rows
@@ -112,27 +113,27 @@ def _span(low: float, high: float) -> str:
     return f"up to {figure(high)}" if low == 0 and high < math.inf else from_to(low, high)
 
 
-def _advice(policy: "Policy", row: Any, tolerance: float) -> Iterator[str]:
-    cost, limit = figure(row.cost_rate), row.run_to_failure_cost_rate
-    if math.isinf(row.interval):
+def _advice(policy: "Policy", result: "Replacement", band: _Band, tolerance: float) -> Iterator[str]:
+    cost, limit = figure(result.cost_rate), result.run_to_failure_cost_rate
+    if math.isinf(result.interval):
         action = "Run to failure" if policy.renews else "Keep repairing"
         yield f"{action}: no planned replacement pays. That costs {cost} per unit of time."
     else:
-        yield policy.rule.format(figure(row.interval))
+        yield policy.rule.format(figure(result.interval))
         if math.isinf(limit):
             yield f"That costs {cost} per unit of time. With no replacement, repair costs grow without limit."
         else:
             other = "running to failure" if policy.renews else "never replacing"
-            saved = _share(row.saving)
+            saved = _share(result.saving)
             yield f"That costs {cost} per unit of time, {saved} less than {other} ({figure(limit)})."
-    if math.isfinite(row.interval_low):
-        band = _span(row.interval_low, row.interval_high)
-        yield f"An interval of {band} costs at most {100 * tolerance:g}% more than the best."
+    low, high = band
+    if math.isfinite(low):
+        yield f"An interval of {_span(low, high)} costs at most {100 * tolerance:g}% more than the best."
 
 
-def _sensitivity(policy: "Policy", row: Any, ratio: float, tolerance: float) -> str:
+def _sensitivity(policy: "Policy", result: "Replacement", ratio: float, tolerance: float) -> str:
     event = "failure" if policy.renews else "repair"
-    low, high = row.cost_ratio_low, row.cost_ratio_high
+    low, high = result.cost_ratio_band(tolerance)
     is_unbounded = (low, high) == (0, math.inf)
     truth = "whatever the true ratio" if is_unbounded else f"if the true ratio is {_span(low, high)}"
     return (

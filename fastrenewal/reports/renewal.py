@@ -1,8 +1,10 @@
 """Expected failures, and the spares that cover them, on the terminal."""
 
 import math
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
+from .._core.checks import Array
 from .._core.rounding import figure
 from .._core.spelling import option
 from .terminal import say, show_table
@@ -13,13 +15,13 @@ if TYPE_CHECKING:
 _MOST_ROWS_BESIDE_A_FILE = 50
 
 
-def show(subject: str, table: "DataFrame", error: float, tol: float, is_saved: bool) -> None:
+def show(subject: str, columns: Mapping[str, Array], error: float, tol: float, is_saved: bool) -> None:
     """Print a renewal function's table to the digits that it has, unless it is long and in a file."""
     say(subject)
-    if not is_saved or len(table) <= _MOST_ROWS_BESIDE_A_FILE:
+    if not is_saved or len(columns["t"]) <= _MOST_ROWS_BESIDE_A_FILE:
         digits = min(max(round(-math.log10(tol)), 3), 15)
-        rows = ([figure(value, digits) for value in row] for row in table.itertuples(index=False))
-        show_table(list(table.columns), rows, text_columns=0)
+        rows = ([figure(value, digits) for value in row] for row in zip(*columns.values(), strict=True))
+        show_table(list(columns), rows, text_columns=0)
     say(f"Estimated error of H: {error:.0e} times max(1, H).")
 
 

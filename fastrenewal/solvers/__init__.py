@@ -1,1 +1,5 @@
-"""Renewal functions and what derives from them."""
+"""Renewal functions and what derives from them. Modules load on first use."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

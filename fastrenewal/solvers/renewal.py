@@ -18,8 +18,7 @@ from ..lifetimes.base import Lifetime
 from ..lifetimes.residual import residual
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..lifetimes.traits import cdf_error, typical_life
-from . import equation, shipped
-from .repairs.units import RepairedUnits, model_number
+from . import equation, repairs, shipped
 from .survivors import Survivors
 
 
@@ -193,7 +192,7 @@ class _OfManyAges(RenewalFunction):
 class _OfRepairs(RenewalFunction):
     """The expected failures of units that a repair does not make new."""
 
-    _source: RepairedUnits  # type: ignore[assignment]
+    _source: "repairs.RepairedUnits"  # type: ignore[assignment]
 
     def _at(self, t: Array) -> Array:
         return self._source.failures(t)
@@ -284,13 +283,13 @@ def renewal(
     tol = float(tol) if is_default_tol else checks.single("tol", tol)
     ages = checks.non_negative("age", age)
     restoration = checks.single("restoration", restoration, checks.probability)
-    kijima = int(checks.single("kijima", kijima, model_number))
+    kijima = int(checks.single("kijima", kijima, checks.model_number))
     if restoration < 1:
         if first is not None:
             raise ValueError("first needs a restoration of 1, since a repaired unit keeps its own law")
         if is_default_tol and kijima == 2 and restoration > 0:
             tol = _SECOND_MODEL_TOLERANCE
-        units = RepairedUnits(life, horizon, restoration, kijima, tol, ages)
+        units = repairs.RepairedUnits(life, horizon, restoration, kijima, tol, ages)
         if not units.error <= tol:
             warn_accuracy(f"tol = {tol:g} cannot be met here; the estimated error is {units.error:.1e}")
         return _OfRepairs(horizon, units.error, life, life, tol, units)

@@ -1,1 +1,8 @@
-"""The expected failures of a unit that is repaired, not renewed: Kijima's models of virtual age."""
+"""The expected failures of a unit that is repaired, not renewed: Kijima's models of virtual age.
+
+Modules load on first use.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -7,16 +7,12 @@ import numpy as np
 
 from ..._core import checks
 from ..._core.checks import Array, Values
+from ..._core.checks import model_number as model_number
 from ..._core.grouping import split_by
 from ..._core.progress import progress
 from ...lifetimes.base import Lifetime
 from . import models
 from .solution import Repairs
-
-
-def model_number(name: str, value: Any) -> Values:
-    """Check that each value names one of Kijima's two models."""
-    return checks.require(name, value, lambda number: (number == 1) | (number == 2), "1 or 2")
 
 
 class RepairedUnits:

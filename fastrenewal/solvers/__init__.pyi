@@ -1,0 +1,1 @@
+from .curves import tabulate_curves as tabulate_curves

@@ -1,0 +1,5 @@
+from .outlook import ImperfectOutlook as ImperfectOutlook
+from .solution import Repairs as Repairs
+from .solving import long_run_rate as long_run_rate
+from .solving import solve_repairs as solve_repairs
+from .units import RepairedUnits as RepairedUnits
