@@ -41,42 +41,51 @@ _Result = TypeVar("_Result")
 def reads_tables(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
     """Give a public function `settings` and `save_settings`, and record what it says of its tables."""
     parameters = inspect.signature(function).parameters
+    most_positional = sum(each.kind is each.POSITIONAL_OR_KEYWORD for each in parameters.values())
+    defaults = {name: each.default for name, each in parameters.items() if each.kind is not each.VAR_KEYWORD}
     source, *names = parameters
 
     @functools.wraps(function)
     def run(*arguments: Any, **keywords: Any) -> _Result:
-        if len(arguments) > sum(each.kind is each.POSITIONAL_OR_KEYWORD for each in parameters.values()):
+        if len(arguments) > most_positional:
             return function(*arguments, **keywords)  # Python words this refusal.
         given = dict(zip(parameters, arguments, strict=False), **keywords)
-        stored, wanted = given.pop("settings", None), given.pop("save_settings", None)
+        load_from = given.pop("settings", None)
+        save_to = given.pop("save_settings", None)
         with recording() as reading:
-            if stored is not None:
-                given = _over(_load(Path(stored), {*names, *ReaderOptions.__annotations__}), given)
-            usual = {
-                name: each.default for name, each in parameters.items() if each.kind is not each.VAR_KEYWORD
-            }
-            needed = [
-                name for name in names if usual.get(name) is inspect.Parameter.empty and name not in given
-            ]
-            if needed:
-                raise ValueError(f"{listing(map(option, needed))} must be given")
-            reading.arguments = usual | given
-            changed = {name: value for name, value in given.items() if not _is_usual(value, usual.get(name))}
-            options = {name: value for name, value in changed.items() if name not in (source, *_UNSAVED)}
-            reading.settings = {
-                name: each for name, value in options.items() if (each := _plain(value)) is not None
-            }
-            if wanted is not None:
-                _check_name(Path(wanted))
+            if load_from is not None:
+                given = _over(_load(Path(load_from), {*names, *ReaderOptions.__annotations__}), given)
+            _require([name for name in names if name not in given], defaults)
+            reading.arguments = defaults | given
+            reading.settings, left_out = _settings_among(given, defaults, source)
+            if save_to is not None:
+                _check_name(Path(save_to))
             with answering(given):
                 result = function(**given)  # type: ignore[call-arg]
-            if wanted is not None:
-                _save(
-                    Path(wanted), reading.settings, [name for name in options if name not in reading.settings]
-                )
+            if save_to is not None:
+                _save(Path(save_to), reading.settings, left_out)
         return result
 
     return run
+
+
+def _require(omitted: list[str], defaults: dict[str, Any]) -> None:
+    """Refuse a call that omits an argument with no default."""
+    if needed := [name for name in omitted if defaults.get(name) is inspect.Parameter.empty]:
+        raise ValueError(f"{listing(map(option, needed))} must be given")
+
+
+def _settings_among(
+    given: dict[str, Any], defaults: dict[str, Any], source: str
+) -> tuple[dict[str, Any], list[str]]:
+    """Return the options that differ from their defaults, and the names of those that TOML cannot hold."""
+    changed = {
+        name: _plain(value)
+        for name, value in given.items()
+        if name not in (source, *_UNSAVED) and not _is_usual(value, defaults.get(name))
+    }
+    settings = {name: value for name, value in changed.items() if value is not None}
+    return settings, [name for name in changed if name not in settings]
 
 
 def settings_notes(reading: Reading) -> list[str]:
