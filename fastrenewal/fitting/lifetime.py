@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.checks import Array
-from ..lifetimes.named import CANDIDATES, Distribution
+from ..lifetimes.named import CANDIDATES, Distribution, checked_choice
 from .cautions import extrapolations
 from .estimates import no_failure
 from .fit import LifetimeFit, WeibullFit
 from .observations import checked_columns
 from .samples import Samples
-from .selection import Selection, checked_choice
+from .selection import Selection
 
 
 def fit_weibull(

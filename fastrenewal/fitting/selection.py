@@ -6,28 +6,15 @@ from functools import cached_property
 
 import numpy as np
 
-from .._core import checks
 from .._core.checks import Array
 from .._core.grouping import split_by
-from ..lifetimes.named import CANDIDATES, DISTRIBUTIONS, WEIBULL, Distribution, fitted_names
+from ..lifetimes.named import CANDIDATES, DISTRIBUTIONS, WEIBULL, Distribution
 from . import cautions
 from .estimates import Estimates
 from .samples import Samples
 
 _UNSEEN_FAILURES = 2.5  # A law that expects so many after the last one may describe only some of the units.
 _LEAST_FOR_A_DEFECT = 4  # Failures.
-
-
-def checked_choice(distribution: object, shape: object) -> tuple[str, float | None]:
-    """Check the arguments that say what to fit."""
-    names = [*fitted_names(), "best"]
-    if isinstance(distribution, str):
-        plain = distribution.lower().replace("-", "")
-        distribution = next((name for name in names if name.replace("-", "") == plain), plain)
-    name = checks.choice("distribution", distribution, names)
-    if shape is not None and (name == "best" or not DISTRIBUTIONS[name].has_shape):
-        raise ValueError(f"shape cannot be fixed with the distribution {name!r}")
-    return name, None if shape is None else checks.single("shape", shape)
 
 
 class Selection:

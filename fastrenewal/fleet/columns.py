@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._core.checks import Array
-from ..records.columns import ASSET_HEADERS
-from ..tables.columns import Column
+from ..tables.columns import ASSET_HEADERS, Column
 from ..tables.values.units import MONEY, TIME
 
 _EITHER_PARAMETER = ("alpha", "α", "weibull alpha", "lambda", "λ")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from .._core import checks
 from .._core.executors import Executor, check_executor
 from .._core.spelling import option
-from ..fitting.selection import checked_choice
+from ..lifetimes.named import checked_choice
 from ..policies.registry import POLICIES
 from ..tables import ReaderOptions
 from ..tables.choices import choice_index

@@ -1,5 +1,6 @@
 """The laws that a table, a sweep, a fit or the command line can ask for by name."""
 
+from .._core import checks
 from .laws.cosine import COSINE
 from .laws.distribution import Distribution
 from .laws.exponential import EXPONENTIAL
@@ -27,3 +28,15 @@ def fitted_names() -> list[str]:
     """Return the names of the laws that can be fitted, with the candidates for "best" first."""
     laws = dict.fromkeys([*CANDIDATES, *DISTRIBUTIONS.values()])
     return [law.name for law in laws if law.form]
+
+
+def checked_choice(distribution: object, shape: object) -> tuple[str, float | None]:
+    """Check the arguments that say what to fit."""
+    names = [*fitted_names(), "best"]
+    if isinstance(distribution, str):
+        plain = distribution.lower().replace("-", "")
+        distribution = next((name for name in names if name.replace("-", "") == plain), plain)
+    name = checks.choice("distribution", distribution, names)
+    if shape is not None and (name == "best" or not DISTRIBUTIONS[name].has_shape):
+        raise ValueError(f"shape cannot be fixed with the distribution {name!r}")
+    return name, None if shape is None else checks.single("shape", shape)

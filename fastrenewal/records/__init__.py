@@ -1,1 +1,5 @@
-"""From tables of failures to lives, and from lives to fits."""
+"""From tables of failures to lives, and from lives to fits. Modules load on first use."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -13,7 +13,8 @@ from ..fitting import cautions
 from ..fitting.estimates import Estimates
 from ..fitting.repairs import Limits, Restorations, Slices
 from ..fitting.samples import Samples
-from ..fitting.selection import Selection, checked_choice
+from ..fitting.selection import Selection
+from ..lifetimes.named import checked_choice
 from .checks.fitted_lives import FittedLives
 from .checks.review import review
 from .histories import Histories

@@ -1,6 +1,6 @@
 """The columns of a table of failure records."""
 
-from ..tables import Column
+from ..tables.columns import ASSET_HEADERS, Column
 from ..tables.values.units import TIME
 from .layouts.registry import LAYOUTS
 
@@ -13,7 +13,6 @@ _TIMES = (
 _ENTRIES = ("entry time", "entry age", "age at entry", "left truncation")
 _LAST_CHECKS = ("last seen working", "last inspection", "last inspected", "last ok")
 _KINDS = ("asset type", "component", "part")  # Beside a machine's name, these say what is fitted.
-ASSET_HEADERS = ("asset name", "name", "asset type", "component", "equipment", "part", "item", "asset id")
 
 _OF_LIVES = (
     Column("time", _TIMES, required=True, measures=TIME, about=("time",), may_say=("failure", "reading")),

@@ -19,8 +19,7 @@ from .._core.rounding import figure
 from .._core.spelling import option
 from ..fitting import cautions
 from ..fitting.lifetime import fit_at
-from ..fitting.selection import checked_choice
-from ..lifetimes.named import CANDIDATES, WEIBULL
+from ..lifetimes.named import CANDIDATES, WEIBULL, checked_choice
 from ..tables import ReaderOptions
 from ..tables.opening import Source, blaming
 from ..tables.settings import reads_tables

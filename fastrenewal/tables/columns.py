@@ -10,6 +10,8 @@ from .._core.quoting import few, quoted
 from .._core.spelling import option
 from .values.units import MONEY, TIME, is_unit_word, known_unit, split_brackets
 
+ASSET_HEADERS = ("asset name", "name", "asset type", "component", "equipment", "part", "item", "asset id")
+
 
 @dataclass(frozen=True)
 class Column:

@@ -2,12 +2,11 @@
 
 from dataclasses import replace
 
+from ... import records
 from ..._core.notes import assume, tell
 from ..._core.quoting import quoted
 from ..._core.spelling import option
 from ...policies.registry import POLICIES
-from ...records.columns import expected_columns
-from ...records.sources.files import as_one_table, open_files
 from ...tables import Table
 from ...tables.evidence import Evidence
 from ...tables.opening import Source, blaming, check_pointers, open_table
@@ -25,18 +24,18 @@ def read_tables(source: Source, request: Request) -> tuple[Table, Table | None]:
             replace(each, required=False) if each.name in ("shape", "scale") else each for each in columns
         ]
     if request.records is None:
-        table, records = open_table(source, columns, options), None
+        table, record_table = open_table(source, columns, options), None
         check_pointers(options, table)
     else:
-        table = open_table(source, columns, options, elsewhere=expected_columns())
-        files = open_files(request.records, options | {"sheet": None}, columns)
+        table = open_table(source, columns, options, elsewhere=records.expected_columns())
+        files = records.open_files(request.records, options | {"sheet": None}, columns)
         check_pointers(options, table, *files)
-        records = as_one_table(files)
+        record_table = records.as_one_table(files)
     usual_policy = request.policy or next(iter(POLICIES))
     with blaming(table.title):
         table = without_unused_parameters(settle_fleet(table, usual_policy), usual_policy)
         _tell_defaults(table, usual_policy)
-    return table, records
+    return table, record_table
 
 
 def _tell_defaults(table: Table, usual_policy: str) -> None:

@@ -1,1 +1,5 @@
-"""The stages of a plan, and its table."""
+"""The stages of a plan, and its table. Modules load on first use."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -7,11 +7,9 @@ import numpy as np
 from ..._core.questions import Answer, Question
 from ...tables.opening import Source, blaming
 from ...tables.questioning import with_all_questions
-from ..fitted.fits import Fits
-from ..fitted.repairs import RepairModels
+from .. import planning
 from ..inputs.checked import Fleet, check_rows
 from ..inputs.given_laws import GivenLaws
-from ..inputs.parameters import typed_repairs
 from ..inputs.sources import read_tables
 from ..optimise.binding import why_unmet
 from ..optimise.row_optima import RowOptima, optimise_rows
@@ -47,12 +45,7 @@ def _read_and_fit(source: Source, request: Request) -> Fleet:
     table, records = read_tables(source, request)
     with blaming(table.title):
         table = with_usual_kijima(table, request)
-    fits = None
-    if records is not None:
-        with blaming(table.title):
-            typed = typed_repairs(table, request.policy)
-        with blaming(records.title):
-            fits = Fits(table, records, request.fitting, RepairModels(typed.restoration, typed.kijima))
+    fits = None if records is None else planning.fit_rows(table, records, request)
     with blaming(table.title):
         given = (
             GivenLaws(table, request.lifetimes, request.reader["placement"]) if request.lifetimes else None
