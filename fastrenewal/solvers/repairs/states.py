@@ -21,9 +21,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from ..._core.checks import Array
-from ..._core.deferred import scipy
 from ...lifetimes.base import Lifetime
 from .log_panels import LogPanels, graded
 
