@@ -16,11 +16,12 @@ def reference():
 
 @pytest.fixture
 def python(tmp_path):
-    """Run Python in a fresh process, in a temporary folder."""
+    """Run Python in a fresh process, in a temporary folder. As for a user, small work is interpreted."""
 
     def run(*arguments, **environment):
         command = [sys.executable, *map(str, arguments)]
         options = {"capture_output": True, "encoding": "utf-8", "timeout": 300}
+        environment.setdefault("FASTRENEWAL_ALWAYS_COMPILE", "0")
         return subprocess.run(command, cwd=tmp_path, env=os.environ | environment, **options)
 
     return run
@@ -32,7 +33,7 @@ def command(python):
 
     def run(*arguments):
         done = python("-m", "fastrenewal", *arguments)
-        done.stderr = re.sub("(?m)^compiling kernels.*\n", "", done.stderr)
+        done.stderr = re.sub("(?m)^compiling .*\n", "", done.stderr)
         return done
 
     return run

@@ -1,4 +1,7 @@
-"""A logarithm and an exponential without calls or branches, so that loops over them vectorise."""
+"""A logarithm and an exponential without calls or branches, so that loops over them vectorise.
+
+Every product that is added goes through `multiply_add`, so they round alike compiled and interpreted.
+"""
 
 import math
 
@@ -6,7 +9,9 @@ import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
 from .jit import inline
+from .simd import multiply_add
 
+_LN2 = math.log(2.0)
 # ln 2 in two parts; the first is short, so its product with an exponent is exact.
 _LN2_HIGH, _LN2_LOW = 0.693145751953125, 1.4286068203094173e-06
 _ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
@@ -39,9 +44,11 @@ def _as_bits(x: float) -> int:
 @inline
 def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
     """Sum an even number of terms, highest first; taking them in pairs halves the chain of dependencies."""
-    value, square = coefficients[0] * x + coefficients[1], x * x
+    value = multiply_add(coefficients[0], x, coefficients[1])
     for pair in range(1, len(coefficients) // 2):
-        value = value * square + (coefficients[2 * pair] * x + coefficients[2 * pair + 1])
+        value = multiply_add(
+            value, x * x, multiply_add(coefficients[2 * pair], x, coefficients[2 * pair + 1])
+        )
     return value
 
 
@@ -52,16 +59,16 @@ def log(x: float) -> float:
     twos = (bits - _ROOT_HALF_BITS) >> 52
     near_one = as_float(bits - (twos << 52))
     ratio = (near_one - 1) / (near_one + 1)
-    return twos * math.log(2.0) + ratio * _polynomial(_ATANH_SERIES, ratio * ratio)
+    return multiply_add(float(twos), _LN2, ratio * _polynomial(_ATANH_SERIES, ratio * ratio))
 
 
 @inline
 def exp(x: float) -> float:
     """Return eˣ to a relative 5e-16; it overflows to infinity and underflows to zero."""
     x = min(max(x, -800.0), 800.0)
-    rounded = x * (1 / math.log(2.0)) + _ROUNDER
+    rounded = multiply_add(x, 1 / _LN2, _ROUNDER)
     nearest, twos = rounded - _ROUNDER, _as_bits(rounded) - _ROUNDER_BITS
-    rest = x - nearest * _LN2_HIGH - nearest * _LN2_LOW
+    rest = multiply_add(-nearest, _LN2_LOW, multiply_add(-nearest, _LN2_HIGH, x))
     half = twos >> 1  # The whole power of two may be out of range where the result is not.
     return (
         _polynomial(_EXP_SERIES, rest) * as_float((half + 1023) << 52) * as_float((twos - half + 1023) << 52)

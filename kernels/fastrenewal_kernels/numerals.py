@@ -5,15 +5,12 @@ the float by a power of ten at which it holds at least one whole number, and at 
 """
 
 import math
-from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from .jit import Array, Indices, inline, kernel
+from .simd import wide_product
 
 Bytes = NDArray[np.uint8]
 LONGEST = 26  # As in -0.0000012345678901234567, with a separator.
@@ -36,20 +33,13 @@ def _leading_bits(power: int) -> list[int]:
 _POWERS = np.array([_leading_bits(power) for power in range(_LEAST_POWER, 325)], np.uint64).view(np.int64)
 
 
-@intrinsic
-def _scaled(_: Any, high: Any, low: Any, factor: Any) -> Any:
-    """``_scaled(high, low, factor)``: the top word of their 192-bit product, made odd if it is not exact."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        word, wide = ir.IntType(64), ir.IntType(128)
-        high, low, factor = (builder.zext(value, wide) for value in values)
-        product = builder.add(builder.mul(high, factor), builder.lshr(builder.mul(low, factor), wide(64)))
-        is_inexact = builder.icmp_unsigned(">", builder.trunc(product, word), word(1))
-        return builder.or_(
-            builder.trunc(builder.lshr(product, wide(64)), word), builder.zext(is_inexact, word)
-        )
-
-    return types.int64(types.int64, types.int64, types.int64), generate
+@inline
+def _scaled(high: int, low: int, factor: int) -> int:
+    """Return the top word of the 192-bit product of two words and a factor, made odd if it is not exact."""
+    top, upper = wide_product(np.uint64(np.int64(high)), np.uint64(factor))
+    lower, _ = wide_product(np.uint64(np.int64(low)), np.uint64(factor))
+    middle = np.uint64(upper + lower)
+    return int(np.int64(top + np.uint64(middle < upper)) | (middle > np.uint64(1)))
 
 
 @inline

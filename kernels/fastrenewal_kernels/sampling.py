@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from .elementary import as_float, exp, log
 from .jit import Array, Indices, inline, kernel
 from .search import first_at_least
+from .simd import multiply_add
 
 State = NDArray[np.uint64]
 LANES = 256
@@ -37,7 +38,7 @@ def _uniform(word: np.uint64) -> float:
 @inline
 def _bent(x: float, line: tuple[float, float, float]) -> float:
     before, after, knee = line
-    return before * min(x, knee) + after * max(x - knee, 0.0)
+    return multiply_add(before, min(x, knee), after * max(x - knee, 0.0))
 
 
 @kernel
@@ -74,7 +75,7 @@ def add_lives(
                 for lane in range(LANES):
                     draws[lane] = _bent(draws[lane], line)
             for lane in range(block.size):
-                block[lane] += location + scale * draws[lane]
+                block[lane] += multiply_add(scale, draws[lane], location)
     _copy(words, state)
 
 

@@ -1,173 +1,111 @@
 """A SIMD value for kernels: a fixed number of float64 lanes, with ``+``, ``-`` and ``*``.
 
-LLVM maps the lanes onto whatever registers the CPU has, and fuses multiplications with additions.
-A number on either side of an operator stands for every lane. Loads and stores check no bounds.
+A number on either side of an operator stands for every lane. These are the definitions, on small arrays.
+Compiled kernels get the `intrinsics` of the same names, whose loads and stores check no bounds.
+Since ``+=`` changes an array in place, use it only on lanes that have no second name.
 """
 
-import operator
-from collections.abc import Callable
+import math
 from typing import Any
 
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+import numpy as np
 
-Lanes = Any  # What annotations call a SIMD value, which exists in compiled code alone.
-_INDEX = ir.IntType(32)
+from .jit import Array, inline
 
-
-class _LanesType(types.Type):
-    def __init__(self, width: int) -> None:
-        self.width = width
-        super().__init__(name=f"float64x{width}")
+Lanes = Any
+_WORD_BITS = 64
+_LANE_BITS = 1 << np.arange(_WORD_BITS)
+_HALF_WORD, _LOW_HALF = np.uint64(32), np.uint64(2**32 - 1)
+_SPLITTER = 2.0**27 + 1
 
 
-def _vector(width: int) -> Any:
-    return ir.VectorType(ir.DoubleType(), width)
+@inline
+def fill(number: float, width: int) -> Lanes:
+    """Return the number in each of `width` lanes, a constant power of two."""
+    lanes = np.empty(width)
+    lanes.fill(number)
+    return lanes
 
 
-@register_model(_LanesType)
-class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, lanes: _LanesType) -> None:
-        super().__init__(manager, lanes, _vector(lanes.width))
+@inline
+def load(array: Array, offset: int, width: int) -> Lanes:
+    """Return the lanes ``array.flat[offset : offset + width]``."""
+    return array.ravel()[offset : offset + width].copy()
 
 
-def _select(builder: Any, vector: Any, lanes: list[int]) -> Any:
-    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_INDEX, len(lanes)), lanes))
+@inline
+def store(array: Array, offset: int, lanes: Lanes) -> None:
+    """Write the lanes to ``array.flat[offset:]``."""
+    array.ravel()[offset : offset + lanes.size] = lanes
 
 
-def _widen(context: Any, builder: Any, value: Any, kind: Any, width: int) -> Any:
-    if isinstance(kind, _LanesType):
-        return value
-    number = context.cast(builder, value, kind, types.float64)
-    first = builder.insert_element(ir.Constant(_vector(width), ir.Undefined), number, _INDEX(0))
-    return _select(builder, first, [0] * width)
+@inline
+def total(lanes: Lanes) -> float:
+    """Return the sum of the lanes."""
+    return lanes.sum()
 
 
-def _address(context: Any, builder: Any, kind: Any, array: Any, offset: Any, width: int) -> Any:
-    data = context.make_array(kind)(context, builder, array).data
-    return builder.bitcast(builder.gep(data, [offset]), _vector(width).as_pointer())
+@inline
+def positive_bits(lanes: Lanes) -> int:
+    """Return an integer whose bit k says that lane k is above zero."""
+    return int(_LANE_BITS[: lanes.size][lanes > 0].sum())
 
 
-def _is_float_buffer(kind: Any) -> bool:
-    return isinstance(kind, types.Array) and kind.dtype == types.float64 and kind.layout == "C"
+@inline
+def mirrored(first: Lanes, second: Lanes) -> Lanes:
+    """Return the lanes of `first`, and then those of `second` in reverse."""
+    return np.concatenate((first, second[::-1]))
 
 
-@intrinsic(prefer_literal=True)
-def fill(_: Any, number: Any, width: Any) -> Any:
-    """``fill(number, width)``: the number in each of `width` lanes, a constant power of two."""
-    if not isinstance(width, types.IntegerLiteral):
-        return None
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _widen(context, builder, values[0], number, width.literal_value)
-
-    return _LanesType(width.literal_value)(number, width), generate
+@inline
+def highest_bit(bits: int) -> int:
+    """Return the place of the highest bit that is set."""
+    place = _WORD_BITS - 1
+    while place >= 0 and not bits >> place & 1:
+        place -= 1
+    return place
 
 
-@intrinsic(prefer_literal=True)
-def load(_: Any, array: Any, offset: Any, width: Any) -> Any:
-    """``load(array, offset, width)``: the lanes ``array.flat[offset : offset + width]``."""
-    if not (_is_float_buffer(array) and isinstance(width, types.IntegerLiteral)):
-        return None
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        address = _address(context, builder, array, values[0], values[1], width.literal_value)
-        return builder.load(address, align=8, typ=_vector(width.literal_value))
-
-    return _LanesType(width.literal_value)(array, types.intp, width), generate
+@inline
+def lowest_bit(bits: int) -> int:
+    """Return the place of the lowest bit that is set."""
+    place = 0
+    while place < _WORD_BITS and not bits >> place & 1:
+        place += 1
+    return place
 
 
-@intrinsic
-def store(_: Any, array: Any, offset: Any, lanes: Any) -> Any:
-    """``store(array, offset, lanes)``: write the lanes to ``array.flat[offset:]``."""
-    if not (_is_float_buffer(array) and isinstance(lanes, _LanesType)):
-        return None
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        builder.store(
-            values[2], _address(context, builder, array, values[0], values[1], lanes.width), align=8
-        )
-        return context.get_dummy_value()
-
-    return types.none(array, types.intp, lanes), generate
+@inline
+def _halves(x: float) -> tuple[float, float]:
+    """Split a float into two of 26 bits, whose products are exact."""
+    scaled = _SPLITTER * x
+    high = scaled - (scaled - x)
+    return high, x - high
 
 
-@intrinsic
-def total(_: Any, lanes: Any) -> Any:
-    """``total(lanes)``: their sum, taken in pairs."""
+@inline
+def multiply_add(a: float, b: float, c: float) -> float:
+    """Return a·b + c as a fused instruction rounds it, by adding back the errors of both steps.
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        vector, half = values[0], lanes.width // 2
-        while half:
-            low, high = list(range(half)), list(range(half, 2 * half))
-            vector = builder.fadd(_select(builder, vector, low), _select(builder, vector, high))
-            half //= 2
-        return builder.extract_element(vector, _INDEX(0))
-
-    return types.float64(lanes), generate
-
-
-@intrinsic
-def positive_bits(_: Any, lanes: Any) -> Any:
-    """``positive_bits(lanes)``: an integer whose bit k says that lane k is above zero."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        mask = builder.fcmp_ordered(">", values[0], ir.Constant(_vector(lanes.width), None))
-        return builder.zext(builder.bitcast(mask, ir.IntType(lanes.width)), ir.IntType(64))
-
-    return types.int64(lanes), generate
+    References
+    ----------
+    Dekker, "A floating-point technique for extending the available precision".
+    """
+    a_high, a_low = _halves(a)
+    b_high, b_low = _halves(b)
+    product = a * b
+    product_error = a_high * b_high - product + a_high * b_low + a_low * b_high + a_low * b_low
+    rounded = product + c
+    added = rounded - product
+    error = (product - (rounded - added)) + (c - added) + product_error
+    return rounded + error if math.isfinite(error) else rounded
 
 
-@intrinsic
-def mirrored(_: Any, first: Any, second: Any) -> Any:
-    """``mirrored(first, second)``: the lanes of `first`, and then those of `second` in reverse."""
-    places = [*range(first.width), *reversed(range(first.width, 2 * first.width))]
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.shuffle_vector(*values, ir.Constant(ir.VectorType(_INDEX, len(places)), places))
-
-    return _LanesType(2 * first.width)(first, second), generate
-
-
-@intrinsic
-def highest_bit(_: Any, bits: Any) -> Any:
-    """``highest_bit(bits)``: the place of the highest bit that is set."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.sub(ir.IntType(64)(63), builder.ctlz(values[0], ir.IntType(1)(0)))
-
-    return types.int64(types.int64), generate
-
-
-@intrinsic
-def lowest_bit(_: Any, bits: Any) -> Any:
-    """``lowest_bit(bits)``: the place of the lowest bit that is set."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.cttz(values[0], ir.IntType(1)(0))
-
-    return types.int64(types.int64), generate
-
-
-def _define(operators: list[Callable[..., Any]], instruction: str) -> None:
-    def result_type(context: Any) -> Any:
-        return lambda left, right: next(
-            (kind for kind in (left, right) if isinstance(kind, _LanesType)), None
-        )
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        width = signature.return_type.width
-        pairs = zip(values, signature.args, strict=True)
-        operands = [_widen(context, builder, value, kind, width) for value, kind in pairs]
-        return getattr(builder, instruction)(*operands, flags=["contract"])
-
-    for function in operators:
-        type_callable(function)(result_type)
-        for kinds in (_LanesType, _LanesType), (_LanesType, types.Number), (types.Number, _LanesType):
-            lower_builtin(function, *kinds)(generate)
-
-
-_define([operator.add, operator.iadd], "fadd")
-_define([operator.sub, operator.isub], "fsub")
-_define([operator.mul, operator.imul], "fmul")
+@inline
+def wide_product(first: np.uint64, second: np.uint64) -> tuple[np.uint64, np.uint64]:
+    """Return the high and the low word of a 128-bit product."""
+    first_high, first_low = first >> _HALF_WORD, first & _LOW_HALF
+    second_high, second_low = second >> _HALF_WORD, second & _LOW_HALF
+    middle = first_high * second_low + (first_low * second_low >> _HALF_WORD)
+    carried = first_low * second_high + (middle & _LOW_HALF)
+    return first_high * second_high + (middle >> _HALF_WORD) + (carried >> _HALF_WORD), first * second

@@ -1,9 +1,10 @@
-"""What kernels need to know about the CPU that Numba compiles for."""
+"""What kernels need to know about the CPU. A wrong guess costs only speed."""
 
-from numba import config
-from numba.core.codegen import get_host_cpu_features
+import numpy as np
 
-# The features are part of the cache's key, so a cached kernel always matches these constants.
-_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+# NumPy is asked, since Numba may never be imported.
+_FEATURES = np.show_config("dicts").get("SIMD Extensions", {})
+_NAMES = {*_FEATURES.get("baseline", ()), *_FEATURES.get("found", ())}
+_LANES = {"AVX512F": 8, "X86_V4": 8, "AVX": 4, "X86_V3": 4}
 
-REGISTER_LANES = 8 if "+avx512f" in _FEATURES else 4 if "+avx" in _FEATURES else 2
+REGISTER_LANES = max(_LANES.get(name, 2) for name in _NAMES | {""})

@@ -1,11 +1,28 @@
 import math
 
 import mpmath
-import numba
 import numpy as np
 import pytest
 
 from fastrenewal_kernels import elementary, sampling
+from fastrenewal_kernels.jit import Kernel
+
+
+@Kernel
+def draw_words(state, words):
+    for lane in range(sampling.LANES):
+        for step in range(words.shape[1]):
+            words[lane, step] = sampling.next_word(state, lane)
+
+
+@Kernel
+def log(x):
+    return elementary.log(x)
+
+
+@Kernel
+def exp(x):
+    return elementary.exp(x)
 
 
 def numpy_words(state, count):
@@ -17,8 +34,8 @@ def numpy_words(state, count):
 def test_each_lane_is_numpys_sfc64():
     state = np.random.PCG64(1).random_raw((4, sampling.LANES))
     expected = [numpy_words(state[:, lane], 1000).tolist() for lane in range(sampling.LANES)]
-    words = numba.njit(lambda state, lane: [sampling.next_word(state, lane) for _ in range(1000)])
-    assert [words(state, lane) for lane in range(sampling.LANES)] == expected
+    draw_words(state, words := np.empty((sampling.LANES, 1000), np.uint64))
+    assert words.tolist() == expected
 
 
 def test_kernel_inverts_those_words_out_to_the_ends_of_both_tails():
@@ -33,7 +50,6 @@ def test_kernel_inverts_those_words_out_to_the_ends_of_both_tails():
 
 
 def test_log_and_exp_are_good_to_rounding():
-    log, exp = numba.njit(lambda x: elementary.log(x)), numba.njit(lambda x: elementary.exp(x))
     uniform = np.random.default_rng(3).uniform
     with mpmath.workdps(30):
         for x in [*np.exp(uniform(-700, 700, 2000)), *uniform(0.5, 2, 4000), 1 - 2.0**-53, 0.5**0.5]:
