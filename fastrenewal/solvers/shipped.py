@@ -19,6 +19,7 @@ from ..lifetimes.base import Lifetime
 from .families import Family, family_of, lattice_index
 
 FOLDER = Path(__file__).with_name("tables")
+_CHECKSUM_BYTES = 4
 _TERMS = 16
 _DEGREES = np.arange(_TERMS)
 
@@ -63,8 +64,22 @@ def _path_of(policy: str, family: Family, index: int) -> Path:
     return FOLDER / f"{policy}-{family.name}{index:+d}.bin"
 
 
+def _checksum(path: Path, packed: bytes) -> bytes:
+    """Cover the name too, since a sound table of another place would give plausible wrong answers."""
+    return zlib.crc32(packed, zlib.crc32(path.name.encode())).to_bytes(_CHECKSUM_BYTES, "little")
+
+
+def _read(path: Path) -> bytes | None:
+    try:
+        content = path.read_bytes()
+    except OSError:
+        return None
+    packed, checksum = content[:-_CHECKSUM_BYTES], content[-_CHECKSUM_BYTES:]
+    return zlib.decompress(packed) if checksum == _checksum(path, packed) else None
+
+
 def write(policy: str, family: Family, index: int, fields: list[dict[str, Any]]) -> None:
-    """Store the cells of a place as one compressed list of floats."""
+    """Store the cells of a place as one compressed list of floats, and its checksum."""
     parts = []
     for cell in fields:
         series, limits = cell["series"], cell["limits"]
@@ -73,15 +88,17 @@ def write(policy: str, family: Family, index: int, fields: list[dict[str, Any]])
         parts += [figures, (*series.shape[:2], limits.size), limits, cell["breaks"], is_used, series[is_used]]
     numbers = np.concatenate([np.ravel(part) for part in parts]).astype("<f8")
     # With the first bytes of all numbers first, and so on, they pack much tighter.
-    _path_of(policy, family, index).write_bytes(zlib.compress(numbers[:, None].view(np.uint8).T.tobytes(), 9))
+    packed = zlib.compress(numbers[:, None].view(np.uint8).T.tobytes(), 9)
+    path = _path_of(policy, family, index)
+    path.write_bytes(packed + _checksum(path, packed))
 
 
 @cache
 def cells(policy: str, family: Family, index: int) -> list[dict[str, Any]] | None:
-    """Return the fields of the cells at a place, or None if it is not shipped."""
-    if not (path := _path_of(policy, family, index)).exists():
+    """Return the fields of the cells at a place, or None if its file is missing or damaged."""
+    if (content := _read(_path_of(policy, family, index))) is None:
         return None
-    stored = np.frombuffer(zlib.decompress(path.read_bytes()), np.uint8).reshape(8, -1)
+    stored = np.frombuffer(content, np.uint8).reshape(8, -1)
     rest, found = np.stack(list(stored), axis=1).view("<f8").ravel(), []
 
     def take(count: int) -> Array:
