@@ -3,6 +3,7 @@
 import math
 import os
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
@@ -10,6 +11,9 @@ from pathlib import Path
 
 _PROCESS, _GROUPS = Path("/proc/self"), Path("/sys/fs/cgroup")
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "NUMBA_NUM_THREADS")
+# What Dask adds to the environment before and after OMP_NUM_THREADS, when it starts a worker.
+_DASK_BEFORE = "MALLOC_TRIM_THRESHOLD_"
+_DASK_AFTER = ("MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS", "PYTHONHASHSEED")
 
 
 def usable_cores() -> int:
@@ -17,9 +21,27 @@ def usable_cores() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     for name in _THREAD_LIMITS:
         limit = os.environ.get(name, "").partition(",")[0].strip()  # OpenMP takes a list, by depth.
-        if limit.isdecimal() and int(limit):
+        if limit.isdecimal() and int(limit) and not _is_left_by_dask(name):
             cores = min(cores, int(limit))
     return int(min(cores, _cpu_quota()))
+
+
+def _is_left_by_dask(name: str) -> bool:
+    """Tell whether a local cluster set a variable here, for its workers to inherit.
+
+    Dask sets only what the user has not, and keeps no record. But the environment keeps the order in which
+    names were added, so Dask's own lie together.
+    """
+    if "distributed.nanny" not in sys.modules or (name, os.environ[name]) != ("OMP_NUM_THREADS", "1"):
+        return False
+    if sys.modules["multiprocessing"].parent_process():  # This is a worker, for which the limit is meant.
+        return False
+    with suppress(OSError):
+        if f"\0{name}=".encode() in b"\0" + (_PROCESS / "environ").read_bytes():  # As at the start.
+            return False
+    names = list(os.environ)
+    place = names.index(name)
+    return _DASK_BEFORE in names[:place] and any(each in _DASK_AFTER for each in names[place + 1 : place + 2])
 
 
 def usable_memory() -> float:

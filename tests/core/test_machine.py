@@ -1,3 +1,4 @@
+import asyncio
 import os
 
 import pytest
@@ -58,3 +59,18 @@ def test_work_that_the_memory_cannot_hold_is_refused_at_once(container):
     for num in 1e19, 10**400:
         with pytest.raises(ValueError, match="shape"):
             fr.sweep("age", {"shape": axis | {"num": num}, "preventive_cost": 1, "failure_cost": 2})
+
+
+@pytest.mark.parametrize(("before", "after", "cores"), [(None, None, 64), ("1", None, 1), (None, "3", 3)])
+def test_a_local_cluster_leaves_no_limit_but_the_users_own(container, monkeypatch, before, after, cores):
+    distributed = pytest.importorskip("distributed")
+    container("0::/", {})
+    monkeypatch.setattr(os, "environ", {"OMP_NUM_THREADS": before} if before else {})
+
+    async def start_as_a_nanny_does():
+        os.environ.update(distributed.Nanny("tcp://127.0.0.1:0").pre_spawn_env)
+
+    asyncio.run(start_as_a_nanny_does())
+    assert os.environ["OMP_NUM_THREADS"] == "1"
+    os.environ.update({"OMP_NUM_THREADS": after} if after else {})
+    assert checks.thread_count(None) == cores
