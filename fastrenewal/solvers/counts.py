@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import fft
 
 import fastrenewal_kernels as kernels
 
@@ -18,11 +18,14 @@ from ..lifetimes.convolution import Tabulated
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from .demand import Pooled, total
 from .equation import tabulate_survival
+from .large_totals import LargeTotal
 from .outlook import RenewalOutlook
 
 _NEGLIGIBLE = 1e-18
 _MOST_FAILURES = 1e7
 _MOST_OUTCOMES = 50_000_000
+_MOST_UNITS = 10**14  # Among more, the chances that we neglect would add up.
+_ROUNDING_PER_UNIT = 4e-16  # What each unit adds to the error of a listed total.
 
 
 def failure_counts(life: LifetimeLike, t: float) -> Array:
@@ -82,8 +85,9 @@ def spares(life: LifetimeLike, t: float, service_level: float, units: int = 1, *
     """Return the smallest stock s with P(failures of all sockets in (0, t] ≤ s) ≥ `service_level`.
 
     The stock is what is needed beyond the units installed. The sockets are independent, and spares do not
-    age. The total's distribution is the convolution of those of the sockets, with no normal approximation; it
-    warns if rounding could change the answer.
+    age. The total's distribution is the convolution of those of the sockets, or Edgeworth's series
+    where so many units make that the more exact. It warns if the error could change the answer, and takes
+    at most 10¹⁴ units.
 
     `age` is that of the units today: one for all, or an array with one for each, which `units` need not
     repeat. With ages, `t` may be at most 500 mean lives.
@@ -122,58 +126,92 @@ def stock_for(
 
 
 @dataclass(frozen=True)
-class Demand:
-    """The total number of failures in some sockets: P(total ≤ least + i) = covered[i]."""
+class _ListedTotal:
+    """P(total ≤ least + i) = covered[i]."""
 
     least: int
     covered: Array
+
+    @classmethod
+    def of(cls, chances: Array, copies: int) -> "_ListedTotal":
+        fewest = int(np.argmax(chances.cumsum() > _NEGLIGIBLE))
+        chances = chances[fewest:]
+        k = np.arange(chances.size)
+        mean = float(chances @ k)
+        deviation = math.sqrt(copies * (chances @ (k - mean) ** 2))
+        # By Bernstein's inequality, less than 1e-17 lies further from the mean than this.
+        margin = math.ceil(9 * deviation + 27 * chances.size)
+        if margin > _MOST_OUTCOMES:
+            raise ValueError(f"units must be few enough to list the outcomes, got {copies}")
+        fft = scipy.fft
+        size = fft.next_fast_len(2 * margin + 1, real=True)
+        start = max(round(copies * mean) - margin, 0)
+        # The transform wraps the totals around, but only one window of them has any probability.
+        totals = np.roll(fft.irfft(fft.rfft(chances, size) ** copies, size), -(start % size))
+        covered = np.minimum(np.maximum.accumulate(totals.cumsum() / totals.sum()), 1.0)
+        return cls(start + copies * fewest, covered)
+
+    def quantiles(self, levels: Array) -> np.ndarray:
+        return self.least + self.covered.searchsorted(levels)
+
+    def cdf(self, total: int) -> float:
+        if total < self.least:
+            return 0.0
+        return float(self.covered[min(total - self.least, self.covered.size - 1)])
+
+
+@dataclass(frozen=True)
+class Demand:
+    """The total number of failures in some sockets, whose probabilities are good to `error`."""
+
+    total: _ListedTotal | LargeTotal
     mean: float
     error: float
 
     @classmethod
     def of_aged(cls, life: Lifetime, t: float, ages: Array, copies: int) -> "Demand":
         """Return the demand of so many `copies` of a unit at each age."""
+        _check_units(ages.size * copies)
         ages, units = np.unique(ages, return_counts=True)
         ahead = RenewalOutlook(life, math.inf, np.array([t]))
         counts, mean, error = [], 0.0, 0.0
         for chunk in kernels.threads.chunks(ages.size, 1000):
             events = ahead.events(ages[chunk], np.full(ages[chunk].size, math.inf))
+            tails = events.parts[0][0][0]
+            if ages.size == 1:
+                chances = -np.diff(np.minimum.accumulate(tails[0].clip(0, 1)), prepend=1.0, append=0.0)
+                return cls._of_alike(chances, events.error, int(units[0]) * copies)
             own = units[chunk].astype(np.float64) * copies
-            counts.append(Pooled(events.parts[0][0][0], own, np.array([own.size])).count(0))
+            counts.append(Pooled(tails, own, np.array([own.size])).count(0))
             mean, error = mean + float(events.failures[0] @ own), max(error, events.error)
         least, chances = total(counts)
-        return cls(least, chances.cumsum() / chances.sum(), mean, error * math.sqrt(units.sum() * copies))
+        listed = _ListedTotal(least, chances.cumsum() / chances.sum())
+        return cls(listed, mean, error * math.sqrt(units.sum() * copies))
 
     @classmethod
     def of_new(cls, life: Lifetime, t: float, units: int) -> "Demand":
         """Return the demand of new units."""
-        counts, error = _counts(life, t)
-        fewest = int(np.argmax(counts.cumsum() > _NEGLIGIBLE))
-        counts = counts[fewest:] / counts[fewest:].sum()
-        k = np.arange(counts.size)
-        mean = float(counts @ k)
-        deviation = math.sqrt(units * (counts @ (k - mean) ** 2))
-        # By Bernstein's inequality, less than 1e-17 lies further from the mean than this.
-        margin = math.ceil(9 * deviation + 27 * counts.size)
-        if margin > _MOST_OUTCOMES:
-            raise ValueError(f"units must be few enough to list the outcomes, got {units}")
-        size = fft.next_fast_len(2 * margin + 1, real=True)
-        start = max(round(units * mean) - margin, 0)
-        # The transform wraps the totals around, but only one window of them has any probability.
-        totals = np.roll(fft.irfft(fft.rfft(counts, size) ** units, size), -(start % size))
-        covered = np.minimum(np.maximum.accumulate(totals.cumsum() / totals.sum()), 1.0)
-        total_error = error * math.sqrt(units) + 4e-16 * units
-        return cls(start + units * fewest, covered, units * (mean + fewest), total_error)
+        _check_units(units)
+        return cls._of_alike(*_counts(life, t), units)
+
+    @classmethod
+    def _of_alike(cls, chances: Array, error: float, units: int) -> "Demand":
+        """Add up like units in the way that is the more exact, which for very many is also the quicker."""
+        chances = chances / chances.sum()
+        mean = units * float(chances @ np.arange(chances.size))
+        error *= math.sqrt(units)
+        large, rounding = LargeTotal.of(chances, units), _ROUNDING_PER_UNIT * units
+        if large and large.error < rounding:
+            large.check_countable(error)
+            return cls(large, mean, error + large.error)
+        return cls(_ListedTotal.of(chances, units), mean, error + rounding)
 
     def stock(self, levels: Array) -> tuple[np.ndarray, np.ndarray]:
-        """Return the smallest stock for each service level, and whether rounding could change it."""
-        low, stock, high = (
-            self.covered.searchsorted(levels + shift) for shift in (-self.error, 0, self.error)
-        )
-        return self.least + stock, low != high
+        """Return the smallest stock for each service level, and whether the error could change it."""
+        low, stock, high = (self.total.quantiles(levels + shift) for shift in (-self.error, 0, self.error))
+        return stock, low != high
 
-    def probability_covered(self, stock: int) -> float:
-        """Return P(total ≤ stock)."""
-        if stock < self.least:
-            return 0.0
-        return float(self.covered[min(stock - self.least, self.covered.size - 1)])
+
+def _check_units(units: int) -> None:
+    if units > _MOST_UNITS:
+        raise ValueError(f"units must be few enough to count their failures, at most 1e14, got {units:.3g}")

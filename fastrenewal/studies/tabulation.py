@@ -48,7 +48,7 @@ def spares_table(
     """
     stock, demand = stock_for(life, t, service_level, units, age)
     nearby = range(max(stock - 2, 0), stock + 3)
-    table = pd.DataFrame({"stock": nearby, "probability": map(demand.probability_covered, nearby)})
+    table = pd.DataFrame({"stock": nearby, "probability": map(demand.total.cdf, nearby)})
     table.attrs = {"spares": float(stock), "expected_failures": demand.mean}
     return table
 
