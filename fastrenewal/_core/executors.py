@@ -3,8 +3,12 @@
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from itertools import islice
+from threading import Event
 from typing import Any, TypeVar
+
+import fastrenewal_kernels as kernels
 
 from . import checks
 from .cluster import ClusterWatch
@@ -33,7 +37,8 @@ def completed(
     """
     with ExitStack() as stack:
         if executor is None:
-            pool, capacity = stack.enter_context(ThreadPoolExecutor(threads)), lambda: threads
+            pool, stop = stack.enter_context(_local_pool(threads))
+            task, capacity = partial(kernels.threads.until, stop, task), lambda: threads
         elif hasattr(executor, "get_executor"):
             watch = ClusterWatch(executor, getattr(task, "func", task))
             # Tasks are not pure: Dask must not hash or share them.
@@ -62,3 +67,17 @@ def completed(
         finally:
             for future in running:
                 future.cancel()
+
+
+@contextmanager
+def _local_pool(threads: int) -> Iterator[tuple[Executor, Event]]:
+    """Yield threads, and the event that stops their work. Ctrl-C does not wait until they have seen it."""
+    pool, stop, is_interrupted = ThreadPoolExecutor(threads), Event(), False
+    try:
+        yield pool, stop
+    except KeyboardInterrupt:
+        is_interrupted = True
+        raise
+    finally:
+        stop.set()
+        pool.shutdown(wait=not is_interrupted)

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 
 from rich.cells import cell_len, set_cell_size
 
+from .._core.progress import line_cleared
 from .._core.spelling import option
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]+")
@@ -23,12 +24,14 @@ def printable(text: object) -> str:
 
 def say(text: str = "") -> None:
     """Print a line of results."""
-    print(printable(text))
+    with line_cleared():
+        print(printable(text))
 
 
 def notify(text: str) -> None:
     """Print an error or a notice."""
-    print(printable(text), file=sys.stderr)
+    with line_cleared():
+        print(printable(text), file=sys.stderr)
 
 
 def paragraph(text: str, bullet: str = "") -> None:

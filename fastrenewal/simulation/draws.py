@@ -56,11 +56,11 @@ def add_lives(stream: Stream, totals: Array, life: Lifetime, count: int = 1) -> 
     elif law := _tuned(life):
         step = max(_KERNEL_DRAWS // max(totals.size, kernels.sampling.LANES), 1)
         for done in range(0, count, step):
-            stream.check_wanted()
+            kernels.threads.check_wanted()
             kernels.sampling.add_lives(stream.lanes, totals, min(step, count - done), *law)
     else:
         for _ in range(count):
-            stream.check_wanted()
+            kernels.threads.check_wanted()
             totals += _untuned(stream, life, totals.size)
 
 

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+import fastrenewal_kernels as kernels
+
 from .._core.bisection import first_time
 from .._core.checks import Array
 from ..lifetimes.base import HazardLaw, Lifetime
@@ -31,7 +33,7 @@ def repaired_failures(
     """Yield the times of the units' first failures up to the horizon, then of their second, and so on."""
     clocks, ages = np.zeros((2, size))
     while clocks.size:
-        stream.check_wanted()
+        kernels.threads.check_wanted()
         used = life._cumulative_hazard(ages) + stream.generator.standard_exponential(ages.size)
         failed_at = _age_at(life, used)
         if np.isnan(failed_at).any():

@@ -1,9 +1,8 @@
 """Samples cut into chunks, each with random numbers of its own, so that threads cannot change a result."""
 
 from collections.abc import Callable
-from concurrent.futures import CancelledError
 from numbers import Integral
-from threading import Event, Lock
+from threading import Lock
 from typing import TypeVar
 
 import numpy as np
@@ -21,18 +20,12 @@ _SHORTEST_CHUNK, _LONGEST_CHUNK = 2**11, 2**16
 class Stream:
     """The random numbers of one chunk: a NumPy generator, and the state of the kernels' lanes."""
 
-    def __init__(self, root: np.random.SeedSequence, index: int, stopped: Event) -> None:
+    def __init__(self, root: np.random.SeedSequence, index: int) -> None:
         child = np.random.SeedSequence(
             root.entropy, spawn_key=(*root.spawn_key, index), pool_size=root.pool_size
         )
         self.generator = np.random.Generator(np.random.PCG64DXSM(child))
         self.lanes = self.generator.bit_generator.random_raw((4, kernels.sampling.LANES))
-        self._stopped = stopped
-
-    def check_wanted(self) -> None:
-        """Abandon the chunk if the run has stopped, after Ctrl-C or an error in another thread."""
-        if self._stopped.is_set():
-            raise CancelledError
 
 
 class Run:
@@ -48,7 +41,7 @@ class Run:
         self, work: Callable[[Stream, slice], _Result], collect: Callable[[_Result], object] = id
     ) -> None:
         """Call `work` on each chunk of the samples, and hand the results to `collect` in order."""
-        stopped, deliver = Event(), _in_order(collect)
+        deliver = _in_order(collect)
 
         # The last chunks are short, so that the threads finish together.
         short, whole = self._length // 4, max(self.samples // self._length - 2, 0)
@@ -58,11 +51,11 @@ class Run:
 
         def take(index: int) -> None:
             chunk = slice(start_of(index), min(start_of(index + 1), self.samples))
-            deliver(index, work(Stream(self._root, index, stopped), chunk))
+            deliver(index, work(Stream(self._root, index), chunk))
             advance(chunk.stop - chunk.start)
 
         with progress("Simulating", self.samples) as advance, np.errstate(all="ignore"):
-            kernels.threads.share(take, -(-self.samples // short) - 3 * whole, self._threads, stopped)
+            kernels.threads.share(take, -(-self.samples // short) - 3 * whole, self._threads)
 
 
 def _in_order(collect: Callable[[_Result], object]) -> Callable[[int, _Result], None]:

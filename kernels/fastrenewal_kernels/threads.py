@@ -8,21 +8,42 @@ from typing import TypeVar
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
+_stops: contextvars.ContextVar[tuple[Event, ...]] = contextvars.ContextVar("stops", default=())
 
 
-def share(work: Callable[[int], None], count: int, threads: int, stopped: Event | None = None) -> None:
+class Unwanted(BaseException):
+    """Ends work whose caller has stopped. It is no Exception, so that nothing takes it for a bad row."""
+
+
+def check_wanted() -> None:
+    """Abandon this thread's work if a call that it serves has stopped, after Ctrl-C or an error."""
+    for stop in _stops.get():
+        if stop.is_set():
+            raise Unwanted
+
+
+def until(stop: Event, work: Callable[[_Item], _Result], item: _Item) -> _Result:
+    """Return ``work(item)``, which `check_wanted` abandons once `stop` is set."""
+    outer = _stops.set((*_stops.get(), stop))
+    try:
+        return _if_wanted(work, item)
+    finally:
+        _stops.reset(outer)
+
+
+def share(work: Callable[[int], None], count: int, threads: int) -> None:
     """Call ``work(i)`` for each i below `count`, on this thread and up to ``threads - 1`` others.
 
-    After an error or Ctrl-C no more work begins, and `stopped` is set for the work under way to see.
+    After an error or Ctrl-C no more work begins, and the work under way ends at its next `check_wanted`.
     The threads end with the call, so there is no pool for a fork or a second caller to break.
     """
-    unclaimed, stop = iter(range(count)), stopped or Event()
+    unclaimed, stop = iter(range(count)), Event()
     errors: list[BaseException] = []
 
     def take_turns() -> None:
         try:
-            while not stop.is_set() and (index := next(unclaimed, -1)) >= 0:
-                work(index)
+            for index in unclaimed:
+                until(stop, work, index)
         except BaseException as error:
             errors.append(error)
             stop.set()
@@ -51,10 +72,15 @@ def spread(work: Callable[[_Item], _Result], items: Iterable[_Item], threads: in
     """Return ``work(item)`` for each item, in order, from up to `threads` threads."""
     listed = list(items)
     if threads == 1 or len(listed) <= 1:
-        return [work(item) for item in listed]
+        return [_if_wanted(work, item) for item in listed]
     results: dict[int, _Result] = {}
     share(lambda index: results.update({index: work(listed[index])}), len(listed), threads)
     return [results[index] for index in range(len(listed))]
+
+
+def _if_wanted(work: Callable[[_Item], _Result], item: _Item) -> _Result:
+    check_wanted()
+    return work(item)
 
 
 def chunks(stop: int, length: int, start: int = 0) -> list[slice]:
