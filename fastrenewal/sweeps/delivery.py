@@ -8,6 +8,7 @@ from copy import copy
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from .._core import leftovers
 from ..tables.writing.files import PARTIAL
 from . import chunks
 from .folder import SweepFolder
@@ -38,13 +39,15 @@ def receiving(folder: SweepFolder) -> Iterator[tuple[SweepFolder, str]]:
     anywhere = copy(folder)
     anywhere.path = folder.path.resolve()
     token = f"{PARTIAL}run-{secrets.token_hex(8)}"
-    (folder.path / token).touch()
-    try:
-        yield anywhere, token
-    finally:
+
+    def clear_away() -> None:
         (folder.path / token).unlink(missing_ok=True)
-    for leftover in folder.path.glob(f"{PARTIAL}*"):
-        leftover.unlink(missing_ok=True)
+        for leftover in folder.path.glob(f"{PARTIAL}*"):
+            leftover.unlink(missing_ok=True)
+
+    with leftovers.removed_by(clear_away):
+        (folder.path / token).touch()
+        yield anywhere, token
     # Done again on another kind of CPU, a chunk has another checksum, and so a second file.
     files = folder._files()
     for index, path in folder._listed():
