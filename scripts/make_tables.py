@@ -1,6 +1,6 @@
 """Write the tables that ship in fastrenewal/solvers/tables/.
 
-Run this after any change to the solver's tolerances, the lattice or the files' layout. It takes a minute.
+Run this after any change to the solver's tolerances, the lattice or the files' layout. It takes minutes.
 """
 
 import numpy as np
@@ -11,7 +11,7 @@ from fastrenewal.policies.registry import POLICIES
 from fastrenewal.policies.tabulated.lattice import build_cells
 from fastrenewal.policies.tabulated.tabulation import EXTENTS, Cell, Extent
 from fastrenewal.solvers import shipped
-from fastrenewal.solvers.families import GAMMA, LOGNORMAL, WEIBULL, Family
+from fastrenewal.solvers.families import GAMMA, LOGLOGISTIC, LOGNORMAL, WEIBULL, Family
 from fastrenewal_kernels.cycle_tables import ENDS_IN_LIMIT, ENDS_IN_LINE
 
 # A narrower life ripples for too long to ship, and the rest are rare.
@@ -20,7 +20,10 @@ USUAL = {
     GAMMA: range(-3, 13),  # From 0.5 to 20.
     LOGNORMAL: range(-8, 3),  # From 0.16 to 2.
 }
-PLACES = {"block": USUAL, "age": USUAL, "minimal-repair": {WEIBULL: USUAL[WEIBULL]}}
+# A plan from records also needs the shapes down to 1/8, for the confidence limits of a few failures, and
+# log-logistic rivals, here from 1.6 to 10. Without a table, their H would have it compile the solver.
+BLOCK = USUAL | {WEIBULL: range(-9, 10), LOGLOGISTIC: range(2, 10)}
+PLACES = {"block": BLOCK, "age": USUAL, "minimal-repair": {WEIBULL: USUAL[WEIBULL]}}
 TOLERANCES = {"block": 2e-12, "age": 1e-11, "minimal-repair": 1e-11}  # Block's tables also serve `renewal`.
 DIGITS = 1e-3  # Of the tolerance at a panel's least value; finer bits are zeroed, so that the files pack.
 

@@ -15,7 +15,8 @@ from fastrenewal.policies.tabulated import lattice
 from fastrenewal.solvers import families, shipped
 
 POLICIES = [fr.block_replacement, fr.age_replacement, fr.minimal_repair]
-FAMILIES = {family.name: family for family in (families.WEIBULL, families.GAMMA, families.LOGNORMAL)}
+SHIPPED = families.WEIBULL, families.GAMMA, families.LOGNORMAL, families.LOGLOGISTIC
+FAMILIES = {family.name: family for family in SHIPPED}
 FILES = sorted(path.stem for path in shipped.FOLDER.iterdir())
 
 
