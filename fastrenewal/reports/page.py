@@ -1,9 +1,8 @@
 """A plan as one web page, which never has more than a fixed number of rows, whatever the fleet's size."""
 
-import base64
-import io
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -11,20 +10,23 @@ from typing import Any
 import jinja2
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
 from .. import __version__, tables
 from .._core import rounding
 from .._core.accuracy import noting
 from .._core.notes import Reading
 from .._core.spelling import spelled
-from ..plots import costs, forecasts, style
+from ..plots import svg
+from ..plots.cost_charts import cost_chart
+from ..plots.forecast_charts import forecast_charts
 from ..policies.registry import POLICIES
 from ..policies.result import Replacement
 from . import wording
 from .forecast import Comparison
 
 _RANKED, _CURVES, _FLAGGED = 50, 6, 50
+_CURVE_SIZE = 330, 225  # Points.
+_FORECAST_PANEL_SIZE = 345, 245
 _ROUNDING = 1e-12  # A smaller share saved is none.
 
 
@@ -121,12 +123,7 @@ def write_page(
             if "overdue_units" in plan and plan["due_in"].iloc[place] < math.inf
         ],
         ahead=ahead,
-        ahead_chart=ahead
-        and _as_url(
-            forecasts.forecast(
-                ahead.plan, ahead.other, names=("the plan", ahead.name), time_unit=reading.time_unit, title=""
-            )
-        ),
+        ahead_chart=ahead and _forecast(ahead, reading.time_unit),
         flagged=[line(place) for place in flagged[:_FLAGGED]],
         flagged_count=flagged.size,
     )
@@ -144,8 +141,6 @@ def _curve(
     optimum_of: Callable[[int], Replacement], place: int, row: dict[str, Any], tolerance: float
 ) -> str:
     """Draw a row's cost curve as a data URL. Of the user's text, only a unit's name goes into it."""
-    figure = Figure(figsize=(4.6, 3.1), layout="constrained")
-    axes = style.plain(figure.add_subplot())
     with noting([]):  # The row's message has the warnings.
         best = optimum_of(place)
         moved = not math.isclose(row["interval"], best.interval, rel_tol=1e-4)
@@ -153,13 +148,12 @@ def _curve(
             "today": wording.number(row.get("current_interval")),
             "planned": row["interval"] if moved else math.nan,
         }
-        costs.draw_cost_curve(axes, best, tolerance=tolerance, marks=marks)
+        chart = cost_chart(best, tolerance, marks)
     if unit := "".join(filter(str.isprintable, str(row.get("time_unit") or "")))[:30]:
-        style.label(axes, f"interval, {unit}", f"cost {wording.per(unit)}", "")
-    return _as_url(figure)
+        chart = replace(chart, x_label=f"interval, {unit}", y_label=f"cost {wording.per(unit)}")
+    return svg.as_url([chart], *_CURVE_SIZE)
 
 
-def _as_url(figure: Figure) -> str:
-    image = io.BytesIO()
-    figure.savefig(image, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Type", "Format"]))
-    return "data:image/svg+xml;base64," + base64.b64encode(image.getvalue()).decode()
+def _forecast(ahead: Comparison, time_unit: str) -> str:
+    charts = forecast_charts(ahead.plan, ahead.other, ("the plan", ahead.name), time_unit)
+    return svg.as_url(charts, *_FORECAST_PANEL_SIZE, columns=3 if ahead.other is None else 2)

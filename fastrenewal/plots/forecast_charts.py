@@ -1,0 +1,72 @@
+"""What the picture of a forecast shows."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from .._core.rounding import figure
+from .charts import COLOURS, INK, Bars, Chart, Curve, Layer, Markers
+
+_PLANNED, _FAILED = COLOURS[:2]
+_BAR_WIDTH = 0.85  # Of its period.
+_HEADROOM = 1.3  # For the legend.
+
+
+def forecast_charts(
+    table: pd.DataFrame, other: pd.DataFrame | None, names: tuple[str, str], time_unit: str
+) -> list[Chart]:
+    """Describe the panels that `plots.forecast` draws."""
+    totals = [_by_period(each) for each in (table, other) if each is not None]
+    edges = np.append(totals[0].start.iloc[:1], totals[0].end)
+    middles = edges[:-1] + np.diff(edges) / 2
+    widths = _BAR_WIDTH * np.diff(edges)
+    x_label = "" if edges.dtype.kind == "M" else f"{time_unit or 'time'} from today"
+
+    def chart(title: str, layers: list[Layer], top: float | None, legend_columns: int = 2) -> Chart:
+        return Chart(
+            layers=layers,
+            left=edges[0],
+            right=edges[-1],
+            top=top,
+            title=title,
+            x_label=x_label,
+            legend_columns=legend_columns,
+        )
+
+    def replacements(total: pd.DataFrame) -> list[Layer]:
+        failures = total.failures.to_numpy()
+        planned = total.planned.to_numpy()
+        return [
+            Bars(middles, widths, failures, _FAILED, f"after a failure: {figure(failures.sum(), 3)}"),
+            Bars(middles, widths, planned, _PLANNED, f"planned: {figure(planned.sum(), 3)}", failures),
+        ]
+
+    costs = [total.cost.to_numpy() for total in totals]
+    in_each: list[Layer] = [Bars(middles, widths, costs[0], _PLANNED, names[0])]
+    if other is not None:
+        in_each.append(Markers(middles, costs[1], INK, names[1], size=3.5, is_diamond=True))
+    so_far: list[Layer] = [
+        Curve(edges, np.append(0, cost.cumsum()), colour, f"{name}: {figure(cost.sum())}")
+        for cost, name, colour in zip(costs, names, (_PLANNED, INK), strict=False)
+    ]
+    cost_word = "Discounted cost" if "undiscounted_cost" in table else "Cost"
+    most_work = _top(total.failures + total.planned for total in totals)
+    return [
+        chart(f"{cost_word} in each period", in_each, _top(costs)),
+        chart(f"{cost_word} so far", so_far, _top(map(np.cumsum, costs)), legend_columns=1),
+        *(
+            chart(f"Replacements in each period: {name}", replacements(total), most_work)
+            for total, name in zip(totals, names, strict=False)
+        ),
+    ]
+
+
+def _by_period(table: pd.DataFrame) -> pd.DataFrame:
+    return table.groupby(["start", "end"], as_index=False)[["failures", "planned", "cost"]].sum()
+
+
+def _top(series: Iterable[np.ndarray]) -> float | None:
+    values = np.concatenate(list(series))
+    return _HEADROOM * values[values < math.inf].max(initial=0.0) or None
