@@ -5,9 +5,9 @@ from numpy.typing import ArrayLike
 
 from ..._core import checks
 from ..._core.checks import Array, Values
-from ..._core.deferred import special
 from ..base import HazardLaw
 from .distribution import Distribution
+from .gamma_function import gamma_function
 from .weibull import WEIBULL
 
 
@@ -30,7 +30,7 @@ class Exponential(HazardLaw):
         return self.scale * cumulative_hazard
 
     def _moment(self, k: int) -> Values:
-        return np.power(self.scale, k) * special.gamma(k + 1)
+        return np.power(self.scale, k) * gamma_function(k + 1)
 
     def _var(self) -> Values:
         return np.square(self.scale)

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from ..._core import checks
 from ..._core.checks import Array, Values
-from ..._core.deferred import special
 from ..base import HazardLaw
 from .distribution import Distribution
+from .gamma_function import gamma_function
 
 
 class Rayleigh(HazardLaw):
@@ -31,7 +31,7 @@ class Rayleigh(HazardLaw):
         return self.scale * np.sqrt(2 * cumulative_hazard)
 
     def _moment(self, k: int) -> Values:
-        return np.power(math.sqrt(2) * self.scale, k) * special.gamma(1 + k / 2)
+        return np.power(math.sqrt(2) * self.scale, k) * gamma_function(1 + k / 2)
 
     def _var(self) -> Values:
         return (2 - math.pi / 2) * np.square(self.scale)
