@@ -9,6 +9,8 @@ from typing import Any, TypeVar
 import numpy as np
 import pyarrow as pa
 
+import fastrenewal_kernels as kernels
+
 from .jobs import JOBS
 from .spec import Spec
 
@@ -19,6 +21,8 @@ _Result = TypeVar("_Result")
 
 def evaluate(spec: Spec, points: slice) -> pa.Table:
     """Compute a run of points. One that cannot be computed is marked invalid, with the cause."""
+    # An interpreted kernel rounds differently, and whether it is interpreted depends on the clock.
+    kernels.jit.always_compile = True
     size, job, law = points.stop - points.start, JOBS[spec.job], spec.law
     parameters = inspect.signature(law).parameters
     messages, invalid = _Messages(size), np.zeros(size, bool)
