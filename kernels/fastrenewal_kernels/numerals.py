@@ -9,37 +9,51 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from .jit import Array, Indices, inline, kernel
-from .simd import wide_product
+from .jit import Array, Indices, inline, kernel, subroutine
 
 Bytes = NDArray[np.uint8]
 LONGEST = 26  # As in -0.0000012345678901234567, with a separator.
 _FIRST_PLAIN, _LAST_PLAIN = -6, 9  # The powers of ten that are written without an exponent.
-_LEAST_POWER = -292
+_ROWS_AT_ONCE = 128  # Their digits stay in the nearest cache.
+_DIGITS = 17  # No float needs more.
+_LEAST_POWER, _GREATEST_POWER = -292, 324
+_POWER_BITS = 128
+_LIMBS, _LIMB_BITS = 5, 30  # Two products of limbs, and a carry, fit in a word.
+_LIMB = (1 << _LIMB_BITS) - 1
+_NOISE_BITS = 27  # So many of a product's middle limb may be set only because the power was rounded up.
 _ZERO, _POINT, _MINUS, _PLUS, _E = b"0.-+e"
 _INFINITY = tuple(b"inf")
-_PAIRS = np.frombuffer("".join(f"{pair:02}" for pair in range(100)).encode(), np.uint8)
-_TENS = 10 ** np.arange(18)
+_TENS = 10 ** np.arange(_DIGITS + 1)
+_QUARTETS = (np.arange(10_000)[:, None] // _TENS[3::-1] % 10 + _ZERO).astype(np.uint8).view("<u4").ravel()
+_CLOSING_ZEROS = (np.arange(10_000)[:, None] % _TENS[1:5] == 0).sum(axis=1, dtype=np.uint8)
 
 
-def _leading_bits(power: int) -> list[int]:
-    """Return the first 128 bits of 10^power, rounded up, as two words."""
+def _leading_limbs(power: int) -> list[int]:
+    """Return the leading bits of 10^power, rounded up, as the limbs of a fraction, the lowest first."""
     top, bottom = 10 ** max(power, 0), 10 ** max(-power, 0)
-    shift = 127 - (power * 1741647 >> 19)  # That product is ⌊log₂ 10^power⌋.
+    shift = _POWER_BITS - 1 - (power * 1741647 >> 19)  # That product is ⌊log₂ 10^power⌋.
     bits = -(-(top << max(shift, 0)) // (bottom << max(-shift, 0)))
-    return [bits >> 64, bits & (1 << 64) - 1]
+    bits <<= _LIMBS * _LIMB_BITS - _POWER_BITS
+    return [bits >> limb * _LIMB_BITS & _LIMB for limb in range(_LIMBS)]
 
 
-_POWERS = np.array([_leading_bits(power) for power in range(_LEAST_POWER, 325)], np.uint64).view(np.int64)
+_POWERS = np.array([_leading_limbs(power) for power in range(_LEAST_POWER, _GREATEST_POWER + 1)])
 
 
 @inline
-def _scaled(high: int, low: int, factor: int) -> int:
-    """Return the top word of the 192-bit product of two words and a factor, made odd if it is not exact."""
-    top, upper = wide_product(np.uint64(np.int64(high)), np.uint64(factor))
-    lower, _ = wide_product(np.uint64(np.int64(low)), np.uint64(factor))
-    middle = np.uint64(upper + lower)
-    return int(np.int64(top + np.uint64(middle < upper)) | (middle > np.uint64(1)))
+def _scaled(power: int, factor: int, offset: int) -> int:
+    """Multiply ``factor + offset`` by the fraction of 10^power; make the whole part odd if more is left."""
+    limbs = _POWERS[np.uint64(power - _LEAST_POWER)]
+    high, low = factor >> _LIMB_BITS, (factor & _LIMB) + offset
+    carry = remainder = 0
+    for limb in range(_LIMBS):
+        total = carry + limbs[limb] * low
+        carry = (total >> _LIMB_BITS) + limbs[limb] * high
+        if limb == _LIMBS // 2:
+            remainder = total >> _NOISE_BITS << _NOISE_BITS
+        else:
+            remainder |= total
+    return carry | (remainder & _LIMB != 0)
 
 
 @inline
@@ -50,61 +64,102 @@ def _shortest(x: float) -> tuple[int, int]:
     whole, twos = (fraction | 1 << 52, biased - 1075) if biased else (fraction, -1074)
     is_lopsided = fraction == 0 and biased > 1  # The float below is the nearer neighbour.
     tens = (twos * 1262611 - 524031 * is_lopsided) >> 22  # ⌊log₁₀⌋ of the width of the range.
-    high, low = _POWERS[-tens - _LEAST_POWER, 0], _POWERS[-tens - _LEAST_POWER, 1]
     shift = twos + (-tens * 1741647 >> 19) + 1
     # In quarters. The ends of the range round to this float only if it is even.
-    least = _scaled(high, low, (4 * whole - 2 + is_lopsided) << shift) + (whole & 1)
-    middle = _scaled(high, low, 4 * whole << shift)
-    most = _scaled(high, low, (4 * whole + 2) << shift) - (whole & 1)
+    quarters = 4 * whole << shift
+    least = _scaled(-tens, quarters, (is_lopsided - 2) << shift) + (whole & 1)
+    middle = _scaled(-tens, quarters, 0)
+    most = _scaled(-tens, quarters, 2 << shift) - (whole & 1)
+    # Which candidate wins is as good as random, so all are worked out, and no branch is mispredicted.
     below, tenth = middle >> 2, middle // 40
-    if below >= 10 and (least <= 40 * tenth) != (40 * tenth + 40 <= most):
-        return tenth + (40 * tenth + 40 <= most), tens + 1
-    if (least <= 4 * below) != (4 * below + 4 <= most):
-        return below + (4 * below + 4 <= most), tens
-    return below + (middle + (below & 1) > 4 * below + 2), tens
+    is_nearer_above = middle + (below & 1) > 4 * below + 2
+    goes_up = (4 * below + 4 <= most) & (is_nearer_above | (least > 4 * below))
+    has_ten_above = 40 * tenth + 40 <= most
+    has_ten = (below >= 10) & ((least <= 40 * tenth) != has_ten_above)
+    nearest, rounder = below + goes_up, 10 * (tenth + has_ten_above)
+    return rounder if has_ten else nearest, tens
 
 
 @inline
-def _put_digits(text: Bytes, at: int, digits: int, count: int, before_point: int) -> int:
-    """Write `count` digits, with a point if any follow those before it, and return where they end."""
-    has_point, rest = count > before_point, np.uint64(digits)
-    end = place = at + count + has_point
-    while place > at + has_point + 1:
-        pair, rest, place = 2 * int(rest % np.uint64(100)), rest // np.uint64(100), place - 2
-        text[np.uint64(place)], text[np.uint64(place + 1)] = (
-            _PAIRS[np.uint64(pair)],
-            _PAIRS[np.uint64(pair + 1)],
-        )
-    if place > at + has_point:
-        text[place - 1] = _ZERO + int(rest)
-    if has_point:
-        for place in range(at, at + before_point):
-            text[place], text[place + 1] = text[place + 1], _POINT
+def _put_four(text: Bytes, at: int, digits: int) -> None:
+    characters = _QUARTETS[np.uint64(digits)]
+    for place in range(4):
+        text[np.uint64(at) + np.uint64(place)] = characters >> 8 * place & 0xFF
+
+
+@inline
+def _split(digits: int, count: int) -> tuple[int, int]:
+    """Part a number before its last `count` digits. Division is quicker without a sign."""
+    first = np.int64(np.uint64(digits) // np.uint64(_TENS[count]))
+    return first, digits - first * _TENS[count]  # type: ignore[return-value]
+
+
+@inline
+def _put_eight(text: Bytes, at: int, digits: int) -> None:
+    first, last = _split(digits, 4)
+    _put_four(text, at, first)
+    _put_four(text, at + 4, last)
+
+
+@inline
+def _put_eighteen(text: Bytes, at: int, digits: int) -> int:
+    """Write 18 digits, and return where they end if the zeros that close them are left off."""
+    first_ten, last_eight = _split(digits, 8)
+    first_two, middle_eight = _split(first_ten, 8)
+    _put_four(text, at, 100 * first_two)
+    _put_eight(text, at + 2, middle_eight)
+    _put_eight(text, at + 10, last_eight)
+    _, last_four = _split(last_eight, 4)
+    if last_four:
+        return at + 18 - int(_CLOSING_ZEROS[np.uint64(last_four)])
+    end = at + 14 if last_eight else at + 10
+    while text[np.uint64(end - 1)] == _ZERO:
+        end -= 1
     return end
 
 
 @inline
-def _put_positive(text: Bytes, at: int, x: float) -> int:
-    digits, tens = _shortest(x)
-    while digits % 10 == 0:
-        digits, tens = digits // 10, tens + 1
-    count = 17
-    while digits < _TENS[count - 1]:
-        count -= 1
-    power = tens + count - 1
-    if not _FIRST_PLAIN <= power <= _LAST_PLAIN:
-        at = _put_digits(text, at, digits, count, 1)
-        text[at], text[at + 1] = _E, _MINUS if power < 0 else _PLUS
-        return _put_digits(text, at + 2, abs(power), 1 + (abs(power) > 9) + (abs(power) > 99), 3)
-    zeros = max(tens, 0)
-    return _put_digits(text, at, digits * _TENS[zeros], count + zeros + max(-power, 0), max(power, 0) + 1)
+def _put_point(text: Bytes, at: int, digits: int, whole: int, power: int) -> int:
+    """Write 17 digits with a point after their `whole` part, whose first digit counts 10^power."""
+    point = at + power + 1
+    end = _put_eighteen(text, at, digits + 9 * whole * _TENS[np.uint64(_DIGITS - 1 - power)])  # With a gap.
+    text[np.uint64(point)] = _POINT
+    return max(end, point)
 
 
 @inline
-def _put(text: Bytes, at: int, x: float) -> int:
+def _put_exponent(text: Bytes, at: int, power: int) -> int:
+    text[at] = _E
+    text[at + 1] = _MINUS if power < 0 else _PLUS
+    count = 1 + int(abs(power) > 9) + int(abs(power) > 99)
+    for place in range(count):
+        text[at + 1 + count - place] = _ZERO + abs(power) // _TENS[place] % 10
+    return at + 2 + count
+
+
+@inline
+def _put_positive(text: Bytes, at: int, x: float, digits: int, tens: int) -> int:
+    while digits < _TENS[_DIGITS - 2]:  # Only below the normal floats.
+        digits, tens = 10 * digits, tens - 1
+    is_short = digits < _TENS[_DIGITS - 1]
+    digits *= 1 + 9 * is_short
+    power = tens + _DIGITS - 1 - is_short
+    if not _FIRST_PLAIN <= power <= _LAST_PLAIN:
+        end = _put_point(text, at, digits, digits // _TENS[_DIGITS - 1], 0)
+        return _put_exponent(text, end, power)
+    if power >= 0:
+        return _put_point(text, at, digits, int(x), power)
+    _put_eight(text, at, 0)
+    end = _put_eighteen(text, at - power, digits)
+    text[np.uint64(at + 1)] = _POINT
+    return end
+
+
+@inline
+def _put(text: Bytes, at: int, x: float, digits: int, tens: int) -> int:
     if math.isnan(x):
         return at
-    text[at] = _MINUS
+    text[np.uint64(at)] = _MINUS
     at += math.copysign(1.0, x) < 0
     if x == 0:
         text[at] = _ZERO
@@ -112,15 +167,30 @@ def _put(text: Bytes, at: int, x: float) -> int:
     if math.isinf(x):
         text[at], text[at + 1], text[at + 2] = _INFINITY
         return at + 3
-    return _put_positive(text, at, abs(x))
+    return _put_positive(text, at, abs(x), digits, tens)
+
+
+@subroutine
+def _find_digits(values: Array, digits: Indices, tens: Indices) -> None:
+    """Apart from the writing, this loop runs on several floats at once."""
+    for at in range(len(values)):
+        digits[at], tens[at] = _shortest(abs(values[at]))
 
 
 @kernel
 def spell(columns: Array, separator: int, text: Bytes, ends: Indices) -> None:
     """Write the rows of some columns one after another, NaN as nothing, and the place where each ends."""
+    width, size = columns.shape
+    digits = np.empty((width, _ROWS_AT_ONCE), np.int64)
+    tens = np.empty((width, _ROWS_AT_ONCE), np.int64)
     at = 0
-    for row in range(columns.shape[1]):
-        for column in range(len(columns)):
-            text[at] = separator
-            at = _put(text, at + (column > 0), columns[column, row])
+    for row in range(size):
+        place = np.uint64(row % _ROWS_AT_ONCE)
+        if place == 0:
+            for column in range(width):
+                _find_digits(columns[column, row : row + _ROWS_AT_ONCE], digits[column], tens[column])
+        for column in range(width):
+            text[np.uint64(at)] = separator
+            at += column > 0
+            at = _put(text, at, columns[column, row], digits[column, place], tens[column, place])
         ends[row] = at

@@ -22,3 +22,13 @@ def test_a_large_table_spells_its_numbers_as_a_small_one_does(tmp_path):
     write_table(pd.DataFrame({"x": values, "n": 1}), tmp_path / "numbers.csv")
     spelt = pa.array(values, from_pandas=True).cast(pa.string()).fill_null("").to_pylist()
     assert (tmp_path / "numbers.csv").read_text().splitlines() == ["x,n", *(f"{each},1" for each in spelt)]
+
+
+def test_neighbouring_columns_do_not_spoil_each_other(tmp_path):
+    random = np.random.default_rng(1)
+    kinds = [0, -100, 1e9, 1e-300, -1.2345678901234567e-6, 0.5, -math.inf, math.nan]
+    frame = pd.DataFrame(random.choice(kinds, (100_003, 10)))
+    write_table(frame, tmp_path / "large.tsv")
+    write_table(frame.tail(1000), tmp_path / "small.tsv")
+    large, small = ((tmp_path / name).read_text().splitlines() for name in ("large.tsv", "small.tsv"))
+    assert large[-1000:] == small[1:]
