@@ -16,6 +16,7 @@ TEXT = "string[pyarrow]"
 # CSV text that a spreadsheet would run as a formula. Unless it is a plain number, it gets one apostrophe
 # before it when written, and loses it when read.
 GUARDED = r"^'*(\s*[=+\-@]|[\t\r])"
+GUARDED_INITIALS = b"'=+-@ \t\n\f\r"  # All that such text can start with.
 _EXACT = 2**53  # Floats hold every whole number up to here.
 _FIRST_DAY, _LAST_DAY = np.datetime64("1000-01-01"), np.datetime64("9999-12-31")  # Years of four digits.
 
@@ -74,19 +75,25 @@ def below_header(
         if headers[place].strip() or not is_blank(column).all()
     }
     frame = pd.DataFrame(kept, copy=False)
-    empty = frame.index.to_numpy()
-    for column in kept.values():
-        empty = empty[is_blank(column.iloc[empty])]
-    if empty.size:
-        frame = frame.drop(index=empty)
+    if (empty := _empty_rows(list(kept.values()))).size:
+        frame = frame.drop(index=empty).reset_index(drop=True)
+        row_numbers = np.delete(row_numbers, empty)
     frame.columns = [headers[place].strip() or f"column {place + 1}" for place in kept]
     return RawTable(
-        frame.reset_index(drop=True),
-        row_numbers[frame.index.to_numpy()],
+        frame,
+        row_numbers[: len(frame)],
         expects_point,
         {at: labels[place] for at, place in enumerate(kept) if labels and place in labels},
         frozenset(at for at, place in enumerate(kept) if not headers[place].strip()),
     )
+
+
+def _empty_rows(columns: list[pd.Series]) -> np.ndarray:
+    empty = np.flatnonzero(is_blank(columns[0])) if columns else np.zeros(0, int)
+    for column in columns[1:]:
+        if empty.size:  # Arrow copies a whole column even to take nothing from it.
+            empty = empty[is_blank(column.iloc[empty])]
+    return empty
 
 
 def typed_column(values: Sequence[object]) -> pd.Series:
@@ -108,7 +115,8 @@ def typed_column(values: Sequence[object]) -> pd.Series:
 def as_text(column: pd.Series) -> pd.Series:
     """Return a column as trimmed text, with "" for an empty cell."""
     strings = _as_strings(column)
-    trimmed = pc.utf8_trim_whitespace(pc.fill_null(pa.array(strings.array), ""))
+    cells = pa.array(strings.array)
+    trimmed = pc.utf8_trim_whitespace(pc.fill_null(cells, "") if cells.null_count else cells)
     text = pd.Series(pd.arrays.ArrowStringArray(trimmed), strings.index, name=strings.name, copy=False)
     text.attrs = strings.attrs
     # A gap makes pandas' ids floats.
@@ -122,7 +130,10 @@ def has_timestamps(column: pd.Series) -> bool:
 
 def arrow_text(column: pd.Series) -> pa.Array:
     """Return a column as the text to write, untrimmed, with a null for an empty cell."""
-    return pa.array(_as_strings(column)).cast(pa.string())
+    if column.dtype == object and pd.api.types.infer_dtype(column, skipna=False) == "string":
+        return pa.array(column.to_numpy(), pa.string(), from_pandas=False)
+    is_arrow_text = isinstance(column.array, pd.arrays.ArrowStringArray)
+    return pa.array(column.array if is_arrow_text else _as_strings(column)).cast(pa.string())
 
 
 def objects(column: pd.Series) -> list[object]:
@@ -187,7 +198,15 @@ def is_blank(column: pd.Series) -> np.ndarray:
     """Return a mask of the empty cells."""
     if column.dtype.kind != "O":
         return column.isna().to_numpy()
-    return (as_text(column) == "").to_numpy(bool)
+    cells = pa.array(_as_strings(column).array)
+    is_empty = pc.or_(pc.equal(pc.binary_length(cells), 0), pc.utf8_is_space(cells))
+    return np.array(pc.fill_null(is_empty, True), bool)
+
+
+def contains(column: pd.Series, pattern: str) -> np.ndarray:
+    """Return a mask of the cells in which a regular expression finds a match, in either case."""
+    found = pc.match_substring_regex(pa.array(_as_strings(column).array), pattern, ignore_case=True)
+    return np.array(pc.fill_null(found, False), bool)
 
 
 def _number_or_text(value: object) -> object:

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._core import lexicon
 from .._core.checks import Array
-from .cells import as_text
+from .cells import as_text, contains
 from .table import Table
 
 _SCANNED_ROWS = 5000  # Further down, a total is found only if it is called one, or is among the last rows.
@@ -93,8 +93,13 @@ def _sums_above(values: Array, filled: np.ndarray, rows: list[int]) -> dict[int,
     """Return the sums and the numbers of the figures above each of the `rows`, the next row, and the end."""
     size = values.shape[1]
     edges = sorted({*rows, *(row + 1 for row in rows), size})
-    figures = values if filled.all() else np.where(filled, values, 0.0)
-    parts = [np.add.reduceat(each, edges[:-1], axis=1, dtype=float) for each in (figures, filled)]
+    parts = np.empty((2, len(values), len(edges) - 1))
+    for at, (figures, is_filled) in enumerate(zip(values, filled, strict=True)):
+        if is_filled.all():
+            parts[:, at] = np.add.reduceat(figures, edges[:-1]), np.diff(edges)
+        else:
+            summed = np.where(is_filled, figures, 0.0), is_filled
+            parts[:, at] = [np.add.reduceat(each, edges[:-1], dtype=float) for each in summed]
     running = np.cumsum(parts, axis=2).transpose(2, 0, 1)
     return {0: np.zeros((2, len(values)))} | dict(zip(edges[1:], running, strict=True))
 
@@ -153,9 +158,5 @@ def _called_total(table: Table) -> set[int]:
     """Return rows whose first cell or asset may call them a total; the lexicon has the last word."""
     pattern = "|".join(entry.strip("*") for entry in lexicon.entries("row.total"))
     columns = (table.cells.frame.iloc[:, place] for place in {0, table.places.get("asset", 0)})
-    masks = (
-        as_text(each).str.contains(pattern, case=False).to_numpy(bool)
-        for each in columns
-        if each.dtype.kind == "O"
-    )
+    masks = (contains(each, pattern) for each in columns if each.dtype.kind == "O")
     return {row for mask in masks for row in np.flatnonzero(mask)[:_SCANNED_ROWS].tolist()}

@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from ..._core.checks import Array
 from ..._core.notes import assume, tell
@@ -109,8 +111,11 @@ class TimeUnits:
 
     def _in_names(self) -> Units:
         """Return the unit with which a name ends, as in "Shock absorber (km)"."""
+        if "time_unit" in self._table:
+            return UNSTATED
         names = self._table.text("asset")
-        if "time_unit" in self._table or not names.str.endswith((")", "]")).any():
+        # Through pandas 2, this would keep the names in memory until garbage is next collected.
+        if not any(pc.any(pc.ends_with(pa.array(names.array), bracket)).as_py() for bracket in ")]"):
             return UNSTATED
         return ByRow.of(names.str.replace(_ENDING, r"\1", regex=True)).map(lambda end: known_unit(end, TIME))
 
