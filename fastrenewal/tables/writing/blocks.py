@@ -12,9 +12,11 @@ _ROWS_AT_ONCE = 20_000
 
 def blocks(frame: pd.DataFrame) -> Iterator[list[pd.Series]]:
     """Yield the columns of each block of rows."""
+    bare = pd.DataFrame(frame, copy=False)  # Without the attrs, which pandas would copy into every slice.
+    columns = [column for _, column in bare.items()]
     with progress("Writing", len(frame)) as advance:
         for start in range(0, len(frame), _ROWS_AT_ONCE):
-            yield [column for _, column in frame.iloc[start : start + _ROWS_AT_ONCE].items()]
+            yield [column.iloc[start : start + _ROWS_AT_ONCE] for column in columns]
             advance(_ROWS_AT_ONCE)
 
 
