@@ -74,7 +74,7 @@ def test_a_million_rows_against_arrow(race, report, tmp_path):
         rounds=3,
     )
     case = "10⁶ rows on one thread, against pyarrow reading that input and writing that output"
-    report(Figure(case, 1 / times.speedup, "× the time", 2.5, 1.5, lower_is_better=True, detail=str(times)))
+    report(Figure(case, 1 / times.speedup, "× the time", 2.2, 1.5, lower_is_better=True, detail=str(times)))
 
 
 def test_a_group_of_a_thousand(report):

@@ -47,7 +47,8 @@ class Outputs:
         self._horizon = None if horizon is None else length("horizon", horizon)
         self._period = None if period is None else length("period", period)
         self._is_forecast_asked = bool(self._horizon or self._period)
-        self._shows_forecast = bool(self._page or (self._out and self._out.suffix.lower() == ".xlsx"))
+        self._is_workbook = self._out is not None and self._out.suffix.lower() == ".xlsx"
+        self._shows_forecast = self._page is not None or self._is_workbook
         if self._is_forecast_asked and not self._shows_forecast:
             raise ValueError(
                 f"{option('horizon')} and {option('period')} apply only to a report or a workbook; "
@@ -78,7 +79,8 @@ class Outputs:
             )
         if self._out:
             more = [ahead.sheet(reading)] if ahead else []
-            write_table(shown, self._out, reports.plan.notes(shown, reading), more, bom=self._bom)
+            notes = reports.plan.notes(shown, reading) if self._is_workbook else []
+            write_table(shown, self._out, notes, more, bom=self._bom)
 
     def _forecast(self, plan: Plan) -> "reports.forecast.Comparison | None":
         """One that was not asked for must not stop the plan, or hold it up."""

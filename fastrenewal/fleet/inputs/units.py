@@ -58,7 +58,7 @@ class FleetUnits:
             for name in filter(table.__contains__, names):
                 if any(row_units(table, name, quantity).map(operator.ne, units).values):
                     headers.append(table.frame.columns[table.places[name]])
-            columns |= dict.fromkeys(headers, words[0] if words.size == 1 else words)
+            columns |= {header: words[0] if words.size == 1 else words.copy() for header in headers}
         return columns
 
     def addable(self, totals: dict[str, float]) -> dict[str, float]:

@@ -1,7 +1,7 @@
 """A finished plan as the user's table, with its results and its totals."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,8 @@ from .fit_results import weigh_fits
 from .messages import joined, messages
 from .stages import Plan
 
+_MOST_SEPARATE_COLUMNS = 50  # A copy joins them into blocks; pandas warns of a table with over 100.
+
 
 def plan_table(plan: Plan) -> pd.DataFrame:
     """Return the user's table with the results, and the totals in its ``attrs``."""
@@ -30,9 +32,7 @@ def plan_table(plan: Plan) -> pd.DataFrame:
     results["message"] = joined(state_findings(plan, fleet.fits), remarks) if fleet.fits else remarks
     if trust:
         results |= {"message": joined(results["message"], trust.models), **trust.columns}
-    frame = fleet.table.frame.assign(**fleet.shown)
-    frame = frame.drop(columns=stale_results(fleet.table.cells.frame.columns, results), errors="ignore")
-    table = _set_aside(frame, results).assign(**results)
+    table = _beside_the_inputs(fleet, results)
     table.attrs = {name: float(value) for name, value in _totals(plan, figures).items()}
     with recording() as reading:
         reading.remarks = remarks.tolist()
@@ -72,15 +72,32 @@ def _statuses(intervals: Array) -> Any:
     return words.take(np.where(np.isnan(intervals), 2, np.isinf(intervals)))
 
 
-def _set_aside(frame: pd.DataFrame, results: Iterable[str]) -> pd.DataFrame:
+def _beside_the_inputs(fleet: Fleet, results: dict[str, Any]) -> pd.DataFrame:
+    """Put the table together in one step, for pandas 2 would copy every column at each of several."""
+    frame = fleet.table.frame
+    inputs = dict(frame.items()) | fleet.shown
+    stale = stale_results(fleet.table.cells.frame.columns, results)
+    kept = {name: column for name, column in inputs.items() if name not in stale}
+    columns = {name: _writable(column) for name, column in (_set_aside(kept, results) | results).items()}
+    table = frame._constructor(columns, index=frame.index, copy=len(columns) > _MOST_SEPARATE_COLUMNS)
+    table.columns.name = frame.columns.name
+    return table.__finalize__(frame)  # A subclass of DataFrame stays one, with what it carries.
+
+
+def _set_aside(inputs: dict[Hashable, Any], results: Iterable[str]) -> dict[Hashable, Any]:
     """Rename the user's own columns that have the names of results, so that none is lost."""
-    renamed = {}
-    for name in filter(frame.columns.__contains__, results):
+    renamed: dict[Hashable, str] = {}
+    for name in filter(inputs.__contains__, results):
         renamed[name] = f"input_{name}"
-        while renamed[name] in frame:
+        while renamed[name] in inputs:
             renamed[name] += "_"
         tell(f"kept the table's own column {name!r} as {renamed[name]!r}")
-    return frame.rename(columns=renamed)
+    return {renamed.get(name, name): column for name, column in inputs.items()}
+
+
+def _writable(column: Any) -> Any:
+    """Copy an array that is only a view of Arrow's memory, so that the user can edit the plan."""
+    return column.copy() if isinstance(column, np.ndarray) and not column.flags.writeable else column
 
 
 def _totals(plan: Plan, figures: dict[str, Array]) -> dict[str, float]:
