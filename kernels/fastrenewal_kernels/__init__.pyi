@@ -1,4 +1,5 @@
 from . import bands as bands
+from . import caching as caching
 from . import collocation as collocation
 from . import convolution as convolution
 from . import cost_rates as cost_rates

@@ -53,23 +53,36 @@ def read(kernel: str, key: str) -> bytes | None:
     return None
 
 
-def write(kernel: str, key: str, content: bytes) -> None:
-    """Keep a kernel under a key, in the place of those from other sources."""
-    name = _file_name(kernel, _digest(key.encode()))
+def writable_folder() -> Path | None:
+    """Return the folder that gets new files, if any can."""
     for folder in folders():
-        # Not by tempfile, which never gives up if a Windows access list protects the folder.
-        draft = folder / f"{name}.{os.urandom(8).hex()}"
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
-            try:
-                draft.write_bytes(_checksum(kernel, key, content) + content)
-                draft.replace(folder / name)
-            finally:
-                draft.unlink(missing_ok=True)
-            for path in folder.glob(f"{kernel}-*.nbc"):
-                if _SOURCES not in path.name:
-                    path.unlink()
-            return
+            probe = _draft_in(folder)
+            probe.touch()
+            probe.unlink()
+            return folder
+    return None
+
+
+def write(kernel: str, key: str, content: bytes) -> None:
+    """Keep a kernel under a key, in the place of those from other sources. A full disk raises OSError."""
+    if (folder := writable_folder()) is None:
+        return
+    draft = _draft_in(folder)
+    try:
+        draft.write_bytes(_checksum(kernel, key, content) + content)
+        draft.replace(folder / _file_name(kernel, _digest(key.encode())))
+    finally:
+        draft.unlink(missing_ok=True)
+    for path in folder.glob(f"{kernel}-*.nbc"):
+        if _SOURCES not in path.name:
+            path.unlink()
+
+
+def _draft_in(folder: Path) -> Path:
+    # Not by tempfile, which never gives up if a Windows access list protects the folder.
+    return folder / f"draft-{os.urandom(8).hex()}"
 
 
 def _file_name(kernel: str, variant: str) -> str:

@@ -131,14 +131,15 @@ def _announced(name: str, compile_: Callable[[], Any]) -> Any:
             outcome.set_exception(error)
         _under_way.discard(outcome)
 
-    _log.info("compiling kernels for work of this size, starting with %s", name, extra={"compiling": True})
+    hint = "later runs reuse them" if caching.writable_folder() else "set NUMBA_CACHE_DIR to keep them"
+    _log.info("compiling kernels; %s", hint, extra={"compiling": True})
     try:
         threading.Thread(target=work, daemon=True).start()
         while not outcome.done():
             futures.wait([outcome], _WAKE_SECONDS)
         return outcome.result()
     finally:
-        _log.info("finished with the kernel %s", name, extra={"compiling": False})
+        _log.info("the compilation of %s has ended", name, extra={"compiling": False})
 
 
 if hasattr(os, "register_at_fork"):  # A compilation that outlived Ctrl-C still holds Numba's lock.

@@ -17,7 +17,7 @@ from .translation import Translation
 
 _SHORT_LOOP = 32  # Turns. A longer loop is timed as it goes,
 _FAIR_SAMPLE = 0.02  # and after this many seconds its pace foretells its end.
-_MOST_BYTES = 2**25  # Larger arguments take too long to copy.
+_LARGE_BYTES = 2**20  # To fill a larger array is no work for Python.
 
 
 class TooSlowError(Exception):
@@ -48,24 +48,42 @@ class Interpreted:
     def within(self, seconds: float, arguments: tuple[Any, ...]) -> Any:
         """Run in so much CPU time, or raise and leave the arguments as they were.
 
-        The work is done on copies. Other threads may be filling the same arrays, so only changes go back.
+        It works on copies of small arrays, and may only read large ones. Other threads may be filling the
+        same arrays, so only what has changed is copied back.
         """
-        arrays: dict[int, Any] = {}
-        _each(lambda value: isinstance(value, np.ndarray) and arrays.setdefault(id(value), value), arguments)
-        if seconds <= 0 or sum(array.nbytes for array in arrays.values()) > _MOST_BYTES:
+        if seconds <= 0:
             raise TooSlowError
-        before = {key: array.copy() for key, array in arrays.items()}
-        after = {key: array.copy() for key, array in before.items()}
+        drafts: dict[int, _Draft] = {}
+
+        def protected(value: Any) -> Any:
+            if not isinstance(value, np.ndarray):
+                return value
+            if value.nbytes > _LARGE_BYTES:
+                return np.broadcast_to(value, value.shape)  # A view that cannot be written.
+            if id(value) not in drafts:
+                drafts[id(value)] = _Draft(value)
+            return drafts[id(value)].copy
+
         _limit.deadline = thread_time() + seconds
         try:
-            result = self(*_each(lambda value: after.get(id(value), value), arguments))
+            result = self(*_each(protected, arguments))
         finally:
             _limit.deadline = math.inf
-        for key, array in arrays.items():
-            bits = f"u{array.itemsize}"
-            if (is_changed := before[key].view(bits) != after[key].view(bits)).any():
-                np.copyto(array, after[key], where=is_changed)
+        for draft in drafts.values():
+            draft.commit()
         return result
+
+
+class _Draft:
+    def __init__(self, array: np.ndarray) -> None:
+        self._array = array
+        self._before = array.copy()
+        self.copy = self._before.copy()
+
+    def commit(self) -> None:
+        bits = f"u{self._array.itemsize}"
+        if (is_changed := self._before.view(bits) != self.copy.view(bits)).any():
+            np.copyto(self._array, self.copy, where=is_changed)
 
 
 def _each(convert: Callable[[Any], Any], value: Any) -> Any:

@@ -20,18 +20,19 @@ from numpy.typing import NDArray
 
 from . import caching
 from .interpreting import Interpreted
-from .translation import ROLE
+from .translation import ROLE, code_size
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-_SECONDS_BEFORE_COMPILING = 1.0  # For each kernel.
-_SECONDS_BEFORE_LOADING = 0.1  # For all that are in the cache, since what takes time is to import Numba.
+_SECONDS_A_BYTE = 4e-5  # Of its code, that a kernel may be interpreted: a tenth of the time to compile it.
+_SECONDS_TO_START_NUMBA = 0.6  # That much more, until some kernel is compiled.
+_SECONDS_BEFORE_LOADING = 0.1  # For all kernels together, where the cache has one: loading imports Numba.
 
-# Where the call's time is of no concern: in tests, and to fill the cache.
+# For tests, and to fill the cache.
 always_compile = os.environ.get("FASTRENEWAL_ALWAYS_COMPILE") == "1"
-_IS_DISABLED = os.environ.get("NUMBA_DISABLE_JIT", "0").strip() not in ("", "0")
+IS_DISABLED = os.environ.get("NUMBA_DISABLE_JIT", "0").strip() not in ("", "0")
 
 KERNELS: list["Kernel"] = []  # Those of the modules that have been imported.
 _preparing = threading.RLock()
@@ -51,8 +52,9 @@ class Kernel:
         self.compiled: Any = None
         self.seconds_interpreted = 0.0
         self._interpreted: Interpreted | None = None
-        self._stays_interpreted = _IS_DISABLED
-        self._is_cached: bool | None = None
+        self._stays_interpreted = IS_DISABLED
+        self._is_cached = False
+        self._allowance: float | None = None
         self._run: Callable[..., Any] = self._choose_and_run
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
@@ -84,11 +86,15 @@ class Kernel:
         return self._run(*arguments)
 
     def _seconds_left(self) -> float:
-        if self._is_cached is None:
+        if self._allowance is None:
             self._is_cached = caching.holds(self.name)
+            self._allowance = _SECONDS_A_BYTE * code_size(self.function)
+        has_numba = any(each.compiled for each in KERNELS)
         if not self._is_cached:
-            return _SECONDS_BEFORE_COMPILING - self.seconds_interpreted
-        if any(each.compiled for each in KERNELS):
+            return (
+                self._allowance + (0.0 if has_numba else _SECONDS_TO_START_NUMBA) - self.seconds_interpreted
+            )
+        if has_numba:
             return 0.0
         return _SECONDS_BEFORE_LOADING - sum(each.seconds_interpreted for each in KERNELS)
 

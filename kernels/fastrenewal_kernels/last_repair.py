@@ -33,7 +33,7 @@ NEGLIGIBLE_HAZARD = 40.0  # No repair outlasts this much cumulative hazard.
 _NODES = np.array([0, *(legendre.legroots([0] * (ORDER - 1) + [-1, 1])[:-1].real + 1) / 2, 1])
 _FROM_NODES = np.linalg.inv(chebyshev.chebvander(2 * _NODES - 1, ORDER))
 # Values at the Gauss points give the last two terms of their series by these rows.
-_LAST_TERMS = np.linalg.inv(chebyshev.chebvander(2 * GAUSS_POINTS - 1, ORDER - 1))[-2:].copy()
+_LAST_TERMS = np.array(np.linalg.inv(chebyshev.chebvander(2 * GAUSS_POINTS - 1, ORDER - 1))[-2:], np.float64)
 _QUADRATURE_ERROR = 1e-13
 _FLOOR = 100.0  # H keeps its relative accuracy down to this many tolerances.
 _NARROWEST, _NARROWEST_SHARE = 1e-280, 1e-13  # Of a panel: in all, and as a share of its start.

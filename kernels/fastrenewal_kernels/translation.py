@@ -7,6 +7,18 @@ from typing import Any
 ROLE = "kernel_role"  # The attribute by which the decorators of `jit` mark a function.
 
 
+def code_size(function: Any) -> int:
+    """Return the bytes of a function's code, with that of all the marked functions that it calls."""
+    found, unread = {function}, [function]
+    while unread:
+        caller = unread.pop()
+        named = (caller.__globals__.get(name) for name in caller.__code__.co_names)
+        callees = {each for each in named if isinstance(each, FunctionType) and hasattr(each, ROLE)} - found
+        found |= callees
+        unread += callees
+    return sum(len(each.__code__.co_code) for each in found)
+
+
 class Translation:
     """Copies a marked function, and with it every marked function and kernel module that it can name.
 

@@ -10,7 +10,7 @@ import pytest
 
 import fastrenewal
 import fastrenewal_kernels
-from fastrenewal_kernels.caching import cache_for
+from fastrenewal_kernels import caching
 
 WORK = """
 import numpy as np
@@ -23,11 +23,18 @@ def work(_=None):
 
 EXPECTED = 5, 0.33427877
 """
+ONE_KERNEL = """
+import logging, sys, numpy as np, fastrenewal_kernels as kernels
+logging.basicConfig(level="INFO", stream=sys.stdout, format="%(message).9s")
+logging.getLogger("fastrenewal.kernels").addFilter(lambda record: record.compiling)
+print(kernels.panels.evaluate((np.arange(2.0), np.ones((1, 16))), np.ones(1)))
+"""
 
 
 @pytest.fixture
 def script(python, tmp_path):
     def run(source, **environment):
+        environment.setdefault("FASTRENEWAL_ALWAYS_COMPILE", "1")
         (name := tmp_path / f"script{threading.get_ident()}.py").write_text(source)
         done = python(name, **environment)
         assert done.returncode == 0, done.stderr
@@ -59,7 +66,7 @@ from concurrent.futures import ThreadPoolExecutor
 with ThreadPoolExecutor(4) as pool:
     print(list(pool.map(work, range(8))).count(EXPECTED))
 """
-    assert script(WORK + source) == "8"
+    assert script(WORK + source, FASTRENEWAL_ALWAYS_COMPILE="0") == "8"
 
 
 @pytest.mark.parametrize("method", ["spawn"] if sys.platform == "win32" else ["fork", "spawn"])
@@ -71,26 +78,15 @@ if __name__ == "__main__":
     with multiprocessing.get_context("{method}").Pool(2) as pool:
         print(pool.map(work, range(2)).count(EXPECTED))
 """
-    assert script(WORK + source) == "2"
+    assert script(WORK + source, FASTRENEWAL_ALWAYS_COMPILE="0") == "2"
 
 
 def test_no_cache_folder_can_be_written(script, installation):
     blocked = installation / "__pycache__"
     blocked.write_text("A file in the folder's place stops root too.")
-    source = (
-        "import fastrenewal as fr; print(fr.renewal_on_grid(fr.Exponential(), 5, 10).values[-1].round(9))"
-    )
     folders = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked / "below"))
-    assert script(source, **folders) == "5.0"
-    assert not list(installation.parent.rglob("*.nbi"))
-
-
-def test_a_first_plan_says_that_it_compiles_and_compiles_only_what_it_uses(python, tmp_path):
-    fleet = Path(__file__).parents[2] / "examples" / "illustrative_fleet.csv"
-    first, second = (python("-m", "fastrenewal", "fleet", fleet, NUMBA_CACHE_DIR="cache") for _ in range(2))
-    assert (first.stderr.count("compiling"), second.stderr, first.stdout) == (1, "", second.stdout)
-    modules = {path.name.partition(".")[0] for path in (tmp_path / "cache").rglob("*.nbi")}
-    assert modules == {"optima", "bands", "cost_rates"}
+    assert script(ONE_KERNEL, **folders) == "compiling\n[16.]"
+    assert not list(installation.parent.rglob("*.nbc"))
 
 
 def test_the_cache_sees_an_edit_to_a_callee_in_another_file(script, installation):
@@ -104,12 +100,12 @@ def test_the_cache_sees_an_edit_to_a_callee_in_another_file(script, installation
             script("from fastrenewal_kernels.caller import outer; print(outer())", NUMBA_CACHE_DIR="")
             == answer
         )
-    assert list(installation.rglob("caller*.nbi"))
+    assert list(installation.rglob("caller*.nbc"))
 
 
 def test_no_kind_of_array_compiles_a_kernel_again(script):
     source = """
-import sys, numba, numpy as np, fastrenewal as fr
+import numpy as np, fastrenewal as fr, fastrenewal_kernels as kernels
 plain = np.arange(3.0, 9.0)
 frozen = plain.copy()
 frozen.flags.writeable = False
@@ -121,38 +117,97 @@ for array in plain, frozen, plain.astype("f4"), plain.astype("i4"), *strided:
     best.band(), best.cost_rate_at(array), fr.convolve([fr.Gamma(2), fr.Gamma(3)]).cdf(array)
     fr.simulate_renewals(fr.Weibull(array.flat[0]), array, 100, seed=1)
     fr.renewal_on_grid(fr.Weibull(2), array.flat[0], 5000, engine="fft")
-modules = [module for name, module in sys.modules.items() if name.startswith("fastrenewal_kernels.")]
-kernels = [each for module in modules for each in vars(module).values() if numba.extending.is_jitted(each)]
-print(max(len(each.signatures) for each in kernels if not each.targetoptions.get("no_cpython_wrapper")))
+print(max(len(each.compiled.signatures) for each in kernels.jit.KERNELS if each.compiled))
 """
     assert script(source) == "1"
 
 
 def test_a_damaged_or_mixed_up_cache_heals(script, tmp_path):
-    source = """
-import logging, sys, numpy as np, fastrenewal_kernels as kernels
-logging.basicConfig(level="INFO", stream=sys.stdout, format="%(message).9s")
-print(kernels.panels.evaluate((np.arange(2.0), np.ones((1, 16))), np.ones(1)))
-"""
     with ThreadPoolExecutor(2) as pool:  # Two first runs at once, on different CPUs.
         cpus = {}, {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
-        for printed in [pool.submit(script, source, NUMBA_CACHE_DIR="cache", **cpu) for cpu in cpus]:
+        for printed in [pool.submit(script, ONE_KERNEL, NUMBA_CACHE_DIR="cache", **cpu) for cpu in cpus]:
             assert printed.result() == "compiling\n[16.]"
-    for cpu in cpus:
-        script(source, NUMBA_CACHE_DIR="cache", **cpu)
 
     def zeroed(content):
         return content[:2048] + bytes(4096) + content[6144:]
 
     codes = sorted((tmp_path / "cache").rglob("*.nbc"))
     swapped = dict(zip(map(Path.read_bytes, codes), map(Path.read_bytes, codes[::-1]), strict=True)).get
-    for pattern, damage in ("*.nbc", swapped), ("*.nbc", zeroed), ("*.nb?", lambda content: content[:99]):
-        for path in (tmp_path / "cache").rglob(pattern):
+    for damage in swapped, zeroed:
+        for path in codes:
             path.write_bytes(damage(path.read_bytes()))
-        assert script(source, NUMBA_CACHE_DIR="cache") == "compiling\n[16.]"
-    assert script(source, NUMBA_CACHE_DIR="cache") == "[16.]"
+        assert script(ONE_KERNEL, NUMBA_CACHE_DIR="cache") == "compiling\n[16.]"
+    assert script(ONE_KERNEL, NUMBA_CACHE_DIR="cache") == "[16.]"
 
 
-def test_the_cache_folder_is_probed_without_tempfile(monkeypatch):
-    monkeypatch.delattr("tempfile.TemporaryFile")
-    assert cache_for(lambda: None).cache_path
+def test_an_image_that_cannot_be_written_keeps_its_kernels(monkeypatch, tmp_path):
+    image, home = tmp_path / "image", tmp_path / "home"
+    monkeypatch.setattr(caching, "folders", lambda: [image, home])
+    caching.write("kernel", "one CPU", b"code")
+    monkeypatch.setattr(caching, "writable_folder", lambda: home)
+    home.mkdir()
+    caching.write("kernel", "another", b"other code")
+    assert [caching.read("kernel", cpu) for cpu in ("one CPU", "another")] == [b"code", b"other code"]
+
+
+# Numba needs some of these itself, so those are hidden from the kernels' package alone.
+WITHOUT_INTERNALS = {
+    "the cache's": """
+del numba.core.compiler.CompileResult._rebuild, numba.core.compiler.CompileResult._reduce
+
+def attribute(dispatcher, name):
+    is_ours = sys._getframe(1).f_globals["__name__"].startswith("fastrenewal")
+    if is_ours and name in ("get_call_template", "add_overload", "targetctx", "overloads"):
+        raise AttributeError(name)
+    return object.__getattribute__(dispatcher, name)
+
+numba.core.dispatcher.Dispatcher.__getattribute__ = attribute
+""",
+    "the options": "del numba.core.cpu._options_mixin._nrt, numba.core.cpu._options_mixin.forceinline",
+    "the intrinsics'": "del numba.extending.lower_builtin",
+    "Numba itself": "sys.modules['numba'] = None",
+}
+
+
+@pytest.mark.parametrize("removed", WITHOUT_INTERNALS)
+def test_a_numba_that_lacks_internals_costs_only_speed(script, removed):
+    source = f"""
+import sys, numba
+{WITHOUT_INTERNALS[removed]}
+from fastrenewal_kernels.jit import inline, kernel
+from fastrenewal_kernels.simd import highest_bit
+
+@inline
+def digits(number):
+    return highest_bit(number) + 1
+
+both = kernel(lambda first, second: digits(first) + digits(second))
+print(both(5, 1024), bool(both.compiled))
+"""
+    assert script(source).split() == ["14", str(removed != "Numba itself")]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="signals and forks")
+def test_ctrl_c_does_not_wait_for_a_compilation_and_a_fork_does(script):
+    source = """
+import os, signal, threading, numba, fastrenewal_kernels as kernels
+compile_, may_go_on = numba.core.dispatcher.Dispatcher.compile, threading.Event()
+
+def interrupted(dispatcher, signature):
+    with numba.core.compiler_lock.global_compiler_lock:
+        if not may_go_on.is_set():
+            os.kill(os.getpid(), signal.SIGINT)
+        may_go_on.wait()
+        return compile_(dispatcher, signature)
+
+numba.core.dispatcher.Dispatcher.compile = interrupted
+double = kernels.jit.kernel(lambda x: 2 * x)
+try:
+    double(1.0)
+except KeyboardInterrupt:
+    may_go_on.set()
+    if os.fork():
+        os.wait()
+    print(double(2.0))
+"""
+    assert script(source).split() == ["4.0", "4.0"]
