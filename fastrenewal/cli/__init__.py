@@ -6,6 +6,7 @@ import typer
 
 from .. import __version__
 from . import fit, fleet, forecast, optimize, renewal, spares, study, sweep
+from .compile import compile_kernels
 from .help_lists import ListingCommand
 from .running import run
 
@@ -19,6 +20,7 @@ app.command()(spares.spares)
 app.command()(optimize.optimize)
 app.command()(renewal.renewal)
 app.command()(sweep.sweep)
+app.command("compile")(compile_kernels)
 app.add_typer(study.app, name="study")
 for _command in (*app.registered_commands, *study.app.registered_commands):
     _command.cls = ListingCommand
