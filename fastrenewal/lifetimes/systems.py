@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from functools import reduce
+from functools import cached_property, reduce
 
 import numpy as np
 from scipy import special
@@ -12,6 +12,9 @@ from .._core.checks import Array, Values
 from .base import HazardLaw, Lifetime
 from .scipy_law import LifetimeLike, as_lifetime, listed
 from .tails import UNDERFLOW
+
+_AROUND_THE_SHORTEST = 2.0 ** (np.arange(-80, 24) / 8)
+_CUTS = 256  # Of a range of floats, in each round of a search.
 
 
 class Series(HazardLaw):
@@ -36,6 +39,34 @@ class Series(HazardLaw):
 
     def _never_wears(self) -> Values:
         return reduce(np.logical_and, [life._never_wears() for life in self.lives])
+
+    def _time_at(self, cumulative_hazard: Array) -> Array:
+        """Find a single time in a few rounds, each of which cuts the floats that are left into many parts."""
+        if self._batch_shape or np.ndim(cumulative_hazard) or not 0 < cumulative_hazard < math.inf:
+            return super()._time_at(cumulative_hazard)
+        low, high = np.array([0.0, math.inf]).view(np.int64).tolist()
+        while high - low > 1:
+            bits = np.append(np.arange(low, high, max((high - low) // _CUTS, 1)), high)
+            is_reached = self._cumulative_hazard(bits[1:-1].view(np.float64)) >= cumulative_hazard
+            first = np.append(is_reached, True).argmax()
+            low, high = bits[first : first + 2].tolist()
+        return np.array(high if low else 0).view(np.float64)
+
+    def _moment(self, k: int) -> Values:
+        return self._mean if k == 1 and not self._batch_shape else super()._moment(k)
+
+    @cached_property
+    def _mean(self) -> float:
+        return self._moment_about(0.0, 1)
+
+    def _typical(self) -> float:
+        """Return about the median, from one look at Λ: solvers ask for it often."""
+        if not self._batch_shape:
+            with np.errstate(all="ignore"):
+                t = min(life._typical() for life in self.lives) * _AROUND_THE_SHORTEST
+                if first := np.argmax(self._cumulative_hazard(t) >= math.log(2)):
+                    return float(t[first])
+        return super()._typical()
 
     def _kinks(self) -> tuple[float, ...]:
         return tuple(sorted({kink for life in self.lives for kink in life._kinks()}))
