@@ -6,14 +6,15 @@ the times counts by then.
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
 
-from .._core.checks import Array
+from .._core.checks import Array, Values
 from ..lifetimes.base import Lifetime
 from .tallies import COMPOUNDED_PLANNED, COMPOUNDED_RENEWALS, PLANNED, ROUNDING, TAILS, Tallies, place
+from .unlike_tallies import UnlikeTallies
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,16 @@ class Events:
     planned: Array
     discounted_failures: Array
     discounted_planned: Array
-    error: float
+    error: Values
     parts: list[tuple[Array, Array]]
+
+    def of(self, units: np.ndarray) -> "Events":
+        """Return the events of some of the units, each of which has its own tails and error."""
+        counts = self.failures, self.planned, self.discounted_failures, self.discounted_planned
+        failures, planned, discounted_failures, discounted_planned = (each[:, units] for each in counts)
+        error = np.broadcast_to(self.error, self.failures.shape[1])[units]
+        parts = [(tails[:, units], copies[:, units]) for tails, copies in self.parts]
+        return Events(failures, planned, discounted_failures, discounted_planned, error, parts)
 
 
 class Failures(NamedTuple):
@@ -37,18 +46,21 @@ class Failures(NamedTuple):
 
     expected: Array
     discounted: Array
-    error: float
+    error: Values
     tails: Array | None = None
 
 
 class Outlook(ABC):
-    """Units of a `life` that are replaced at an `interval`, and money that is discounted at a `rate`."""
+    """Units of a `life` that are replaced at an `interval`, and money that is discounted at a `rate`.
+
+    Unlike units have a batch of laws, an interval and a rate each, and `times` with the axes (time, unit).
+    """
 
     width = TAILS  # How many numbers the `events` hold for each unit and time.
 
     def __init__(self, life: Lifetime, interval: float, times: Array, rate: float = 0.0) -> None:
-        self._life, self._interval, self._times, self._rate = life, interval, times[:, None], rate
-        self._horizon = float(times[-1])
+        self._life, self._interval, self._rate = life, interval, rate
+        self._times, self._horizon = times.reshape(len(times), -1), times[-1]
 
     def events(self, ages: Array, due: Array, virtual_ages: Array | None = None) -> Events:
         """Follow units at these ages. Only imperfect repair makes their `virtual_ages` differ from those."""
@@ -66,9 +78,16 @@ class Outlook(ABC):
 class RenewalOutlook(Outlook):
     """All that follows a first failure before a unit is due. With an infinite interval, that is all."""
 
-    def __init__(self, life: Lifetime, interval: float, times: Array, rate: float = 0.0) -> None:
+    def __init__(
+        self,
+        life: Lifetime,
+        interval: float,
+        times: Array,
+        rate: float = 0.0,
+        tallies: UnlikeTallies | None = None,
+    ) -> None:
         super().__init__(life, interval, times, rate)
-        self._tallies = Tallies(life, self._horizon, interval, rate)
+        self._tallies: Any = tallies or Tallies(life, self._horizon, interval, rate)
         self.width = self._tallies.width
 
     def _follow(self, ages: Array, due: Array) -> Events:
@@ -103,9 +122,9 @@ class CalendarOutlook(Outlook):
     def _with_cycles(self, first: Failures, due: Array) -> Events:
         """Add all that follows to the failures that come before the units are due."""
         has_come, since = self._since_due(due)
-        interval = self._interval if has_come.any() else self._horizon
+        interval = np.where(has_come.any() & np.isfinite(self._interval), self._interval, self._horizon)
         cycles, rest = place(since, interval)
-        whole = self._failures_of_new(np.full((1, 1), min(interval, self._horizon) * cycles.any()))
+        whole = self._failures_of_new(np.minimum(interval, self._horizon).reshape(1, -1) * cycles.any())
         last = self._failures_of_new(rest)
         # The discount factors: from today to when a unit is due, and from then to the starts of its cycles.
         per_cycle = self._rate * interval
@@ -119,7 +138,7 @@ class CalendarOutlook(Outlook):
             has_come + cycles,
             first.discounted + at_due * (of_cycles * whole.discounted + at_last * last.discounted),
             at_due * (of_cycles + at_last),
-            first.error + max(whole.error, last.error),
+            first.error + np.maximum(whole.error, last.error),
             [(padded(part.tails, most), copies) for part, copies in parts if part.tails is not None],
         )
 

@@ -11,7 +11,7 @@ from numpy.polynomial import chebyshev
 
 import fastrenewal_kernels as kernels
 
-from .._core.checks import Array
+from .._core.checks import Array, Values
 from .._core.piecewise import Piecewise
 from ..lifetimes.base import Lifetime
 from ..lifetimes.traits import cdf_error, spike_width
@@ -27,7 +27,7 @@ _MOST_PANELS = 200
 _MOST_FAILURES = 2000
 _MOST_KINKS = 150
 _MOST_SPIKES = 200
-_UNLIKELY = 1e-11
+UNLIKELY = 1e-11
 _NARROWEST = 1e-13  # The least width of a panel, as a share of its time.
 
 
@@ -110,7 +110,7 @@ class Tallies:
             by_node[is_wide, -1] = -last_term[:-1] @ by_node[is_wide, :-1] / last_term[-1]
         before, same = (weights @ kernels.panels.FROM_VALUES.T).reshape(times.size, 2, -1).transpose(1, 2, 0)
         tails = [np.ones((self._cycles, times.size))]
-        while tails[-1][-1, -1] > _UNLIKELY:
+        while tails[-1][-1, -1] > UNLIKELY:
             if len(tails) > _MOST_FAILURES:
                 raise ValueError(
                     f"a unit may fail over {_MOST_FAILURES:,} times within the horizon; shorten it"
@@ -118,10 +118,10 @@ class Tallies:
             tail = tails[-1] @ same
             if self._cycles > 1:
                 tail[1:] += tails[-1][:-1] @ before
-            tails.append(_carried(tail, survival))
+            tails.append(carried(tail, survival))
         renewals, planned = sum(tails), np.zeros(tails[0].shape)
         planned[1:] = survival * renewals[:-1]  # type: ignore[index]
-        functions = np.stack([_carried(planned, survival), planned, renewals, *tails], axis=-1)
+        functions = np.stack([carried(planned, survival), planned, renewals, *tails], axis=-1)
         functions = functions.reshape(self._cycles, *times.shape, -1)
         if self._rate:
             counts = functions[..., COMPOUNDED_PLANNED:TAILS]
@@ -140,14 +140,14 @@ class Tallies:
         return counts + self._rate * growth * (earlier + within)
 
 
-def place(t: Array, period: float) -> tuple[np.ndarray, Array]:
+def place(t: Array, period: Values) -> tuple[np.ndarray, Array]:
     """Return the whole periods in each time, though rounding cut the last one short, and what is left."""
     cycles = np.floor(t / period * (1 + ROUNDING) + ROUNDING)
-    rest = t - cycles * period if period < math.inf else t
+    rest = t - cycles * np.where(cycles > 0, period, 0.0)
     return cycles.astype(np.int64), np.where(rest > ROUNDING * t, rest, 0.0)
 
 
-def _carried(values: Array, survival: float) -> Array:
+def carried(values: Array, survival: Values) -> Array:
     """Add to each cycle what follows the planned replacement that ends the one before it, in place."""
     for cycle in range(1, len(values)):
         values[cycle] += survival * values[cycle - 1]

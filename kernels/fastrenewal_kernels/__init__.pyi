@@ -8,6 +8,7 @@ from . import discounted_rates as discounted_rates
 from . import discounting as discounting
 from . import elementary as elementary
 from . import first_failures as first_failures
+from . import graded as graded
 from . import jit as jit
 from . import last_repair as last_repair
 from . import located as located

@@ -1,6 +1,7 @@
 """The events of a fleet's units up to each of several times, by owner. Like units share their tables."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from ...solvers.tallies import MOST_CYCLES
 from ..columns import PARAMETERS
 from ..planning.ages import Ages
 from ..rows import Rows, distinct_rows
+from .unlike import Units, batched_events, batches
 
 MOST_KINDS = 100_000
 _VALUES_AT_ONCE = 2_000_000
@@ -65,32 +67,25 @@ class Projection:
         self._open: dict[int, list[list[Count]]] = {}  # By owner and time, the demands yet to be added.
         first, kind = kinds_of(rows, practice.intervals)
         _check_size(rows[first], practice.intervals[first], times[-1])
-        owner, due = owners[ages.row], practice.due(ages)
+        owner, kind = owners[ages.row], kind[ages.row]
+        units = Units(ages.row, practice.intervals[ages.row], ages.age, practice.due(ages))
         self._waiting, error = np.bincount(owner, minlength=shape[0]), 0.0
-        order = np.lexsort((ages.age, owner))
-        with progress("Forecasting", order.size) as advance:
-            for members in split_by(kind[ages.row[order]]):
-                units, row = order[members], ages.row[order[members[0]]]
-                scale, rate = rows.scale[row], 0.0 if rows.discount_rate is None else rows.discount_rate[row]
-                try:
-                    ahead = rows.policy_of(row).outlook(
-                        rows.law(row), practice.intervals[row] / scale, times / scale, rate * scale
-                    )
-                    size = min(_VALUES_AT_ONCE // (times.size * ahead.width) + 1, _UNITS_AT_ONCE)
-                    for chunk in kernels.threads.chunks(units.size, size):
-                        at = units[chunk]
-                        events = ahead.events(
-                            ages.age[at] / scale, due[at] / scale, ages.virtual_age[at] / scale
-                        )
-                        self._add(events, ages.row[at], ages.units[at], owner[at])
-                        error = max(error, events.error)
-                        advance(at.size)
-                except UnreachableAgeError:  # Its own figures are in units of the scale.
-                    raise ValueError(
-                        f"cannot forecast row {rows.number[row]}: {UnreachableAgeError.RULE}"
-                    ) from None
-                except ValueError as fault:
-                    raise ValueError(f"cannot forecast row {rows.number[row]}: {fault}") from None
+        is_left = np.ones(owner.size, bool)
+        with progress("Forecasting", owner.size) as advance:
+            for members in batches(rows, units, kind):
+                for at, events in batched_events(rows, units, members, times):
+                    order = owner[at].argsort(kind="stable")
+                    at = at[order]
+                    self._add(events.of(order), ages.row[at], ages.units[at], owner[at])
+                    is_left[at] = False
+                    advance(at.size)
+            order = np.lexsort((ages.age, owner))
+            order = order[is_left[order]]
+            for members in split_by(kind[order]) if order.size else ():
+                for at, events in _like_events(rows, units, ages.virtual_age, order[members], times):
+                    self._add(events, ages.row[at], ages.units[at], owner[at])
+                    error = max(error, float(events.error))
+                    advance(at.size)
         if error > _ALLOWED_ERROR:
             warn_accuracy(f"the forecast's counts are only good to about {10 * error:.0e} for a unit")
 
@@ -140,6 +135,24 @@ class Projection:
                 counts.append(pooled.count(time * owners.size + at))
                 while len(counts) > 1 and counts[-2].chances.size < 2 * counts[-1].chances.size:
                     counts.append(counts.pop().plus(counts.pop()))
+
+
+def _like_events(
+    rows: Rows, units: Units, virtual_ages: Array, members: np.ndarray, times: Array
+) -> Iterator[tuple[np.ndarray, Events]]:
+    """Yield the `members`, which are of one kind, some at a time, with their events."""
+    row, interval = units.row[members[0]], units.interval[members[0]]
+    scale, rate = rows.scale[row], 0.0 if rows.discount_rate is None else rows.discount_rate[row]
+    try:
+        ahead = rows.policy_of(row).outlook(rows.law(row), interval / scale, times / scale, rate * scale)
+        size = min(_VALUES_AT_ONCE // (times.size * ahead.width) + 1, _UNITS_AT_ONCE)
+        for chunk in kernels.threads.chunks(members.size, size):
+            at = members[chunk]
+            yield at, ahead.events(units.age[at] / scale, units.wait[at] / scale, virtual_ages[at] / scale)
+    except UnreachableAgeError:  # Its own figures are in units of the scale.
+        raise ValueError(f"cannot forecast row {rows.number[row]}: {UnreachableAgeError.RULE}") from None
+    except ValueError as fault:
+        raise ValueError(f"cannot forecast row {rows.number[row]}: {fault}") from None
 
 
 def _check_size(kinds: Rows, intervals: Array, horizon: float) -> None:
