@@ -11,6 +11,7 @@ import numpy as np
 import fastrenewal_kernels as kernels
 
 from ..._core.checks import Array
+from ..._core.grouping import split_by
 from ..._core.progress import progress
 from ..._core.rounding import figure, percent
 from ..._core.spelling import option
@@ -22,10 +23,13 @@ from ..optimise.curves import curves_of
 from ..rows import Rows
 from .across_restorations import least_figures
 from .fits import CONFIDENCE, Fits, RowLaws, laws_of
+from .series_costs import series_costs
 
 _ROWS_AT_ONCE = 2000
+_TRIALS_AT_ONCE = 1000
 _ENDLESS = 1e9  # Times the fitted scale.
 _CLIMBS = 2
+_STEP = 0.01  # Of a coordinate, for a slope.
 _RADIUS = math.sqrt(2 * drop_of(CONFIDENCE))
 _FIGURE, _SIGN = np.array([[0, 0, 1, 1], [1, -1, 1, -1]])  # Each limit is the least of a figure times a sign.
 _SHARP = 2e-3  # A second difference above this share of the value is too much for a parabola.
@@ -46,13 +50,20 @@ class ConfidenceRegions:
         coordinates = np.diff(self._fits.starts)[self._assets] * len(self._selection.parameters)
         is_sliced = self._fits.fits_restoration[self._assets]
         plain = np.flatnonzero((coordinates == 2) & ~is_sliced)
+        spherical = np.flatnonzero((coordinates > 2) & ~is_sliced)
         at_once = 1 + _ROWS_AT_ONCE // (1 + len(self._rows.intervals) // 4)
         with progress("Finding confidence limits", len(self._rows)) as advance:
             for chunk in kernels.threads.chunks(plain.size, at_once):
                 found[:, plain[chunk]] = self._around_edges(plain[chunk])
                 advance(plain[chunk].size)
-            for row in np.flatnonzero((coordinates > 2) | is_sliced).tolist():
-                found[:, row] = self._across_restorations(row) if is_sliced[row] else self._by_climbing(row)
+            for alike in split_by(coordinates[spherical]):
+                at_once = 1 + _TRIALS_AT_ONCE // (len(_SIGN) * coordinates[spherical[alike[0]]])
+                for chunk in kernels.threads.chunks(alike.size, at_once):
+                    rows = spherical[alike[chunk]]
+                    found[:, rows] = self._by_climbing(rows)
+                    advance(rows.size)
+            for row in np.flatnonzero(is_sliced).tolist():
+                found[:, row] = self._across_restorations(row)
                 advance(1)
         found[1, found[1] > 1e-3 * _ENDLESS * self._rows.scale] = math.inf
         found[2:, found[2] == 1] = math.nan  # Throughout the region, running to failure costs without limit.
@@ -76,10 +87,15 @@ class ConfidenceRegions:
             parameters = selection.parameters.copy()
             parameters[0, is_rival] = rival.shape[is_rival].clip(*sorted(law.plannable_shapes))
             parameters[1, is_rival] = rival.scale[is_rival]
-            *columns, own_laws = laws_of(starts, np.where(is_rival, place, selection.chosen), parameters)
+            chosen = np.where(is_rival, place, selection.chosen)
             rows = np.flatnonzero(np.logical_or.reduceat(is_rival, starts[:-1])[self._assets])
-            laws = RowLaws._make([*(np.take(each, self._assets[rows]) for each in columns), own_laws])
-            best, least, cost, _ = self.under(rows, laws, own_intervals)
+            figures = np.empty((4, rows.size))
+            for alike in split_by(np.diff(starts)[self._assets[rows]]):
+                samples = self._samples_of(rows[alike])
+                figures[:, alike] = self._under_fits(
+                    rows[alike], chosen[samples], parameters[:, samples], own_intervals
+                )
+            best, least, cost, _ = figures
             loss = extra_cost(cost, least)
             for at in np.flatnonzero((loss > worst[rows]) & (least > 0)).tolist():
                 row = rows[at]
@@ -136,34 +152,41 @@ class ConfidenceRegions:
 
         return least_figures(slices, sample, signed_figures) * _SIGN
 
-    def _by_climbing(self, row: int) -> Array:
-        """With more than two parameters the edge is a sphere, and at an extreme the slope points outwards."""
-        numbers = np.array(self._fits.modes_of(self._assets[row]))
-        axes = np.eye(len(self._selection.parameters) * numbers.size)
-        seen = [self._displaced(row, numbers, _RADIUS * np.vstack([axes, -axes]))]
-        ahead, behind = np.split(_smooth(seen[0]), 2, axis=1)
-        slopes = (ahead - behind)[_FIGURE]
-        for climb in range(_CLIMBS + 1):
-            points = np.nan_to_num(
-                -_RADIUS * _SIGN[:, None] * slopes / np.linalg.norm(slopes, axis=1, keepdims=True)
-            )
-            seen.append(self._displaced(row, numbers, points))
-            if climb < _CLIMBS:
-                beside = self._displaced(row, numbers, (points[:, None] + 0.01 * axes).reshape(-1, len(axes)))
-                changes = _smooth(beside).reshape(2, 4, -1) - _smooth(seen[-1])[..., None]
-                slopes = changes[_FIGURE, range(4)]
-        figures = np.hstack(seen)[_FIGURE] * _SIGN[:, None]
-        return np.fmin.reduce(figures, axis=1) * _SIGN
+    def _by_climbing(self, rows: np.ndarray) -> Array:
+        """With more than two parameters the edge is a sphere, and at an extreme the slope points outwards.
 
-    def _displaced(self, row: int, numbers: np.ndarray, points: Array) -> Array:
-        """Return the figures at points that have the coordinates of each of the row's fits in turn."""
-        selection = self._selection
-        moved = [
-            selection.fits_of(selection.laws[selection.chosen[number]]).displaced(number, moves)
-            for number, moves in zip(numbers.tolist(), np.split(points.T, numbers.size), strict=True)
-        ]
-        parameters = np.stack(moved, axis=-1).reshape(len(selection.parameters), -1)
-        return self._figures(np.full(len(points), row), np.tile(numbers, len(points)), parameters)
+        The rows have equally many modes. Figures have the axes (figure or limit, row, point).
+        """
+        samples = self._samples_of(rows)
+        axes = np.eye(len(self._selection.parameters) * samples.shape[1])
+        poles = np.tile(_RADIUS * np.vstack([axes, -axes]), (rows.size, 1, 1))
+        seen = [self._displaced(rows, samples, poles)]
+        ahead, behind = np.split(_smooth(seen[0]), 2, axis=2)
+        slopes, signs = (ahead - behind)[_FIGURE], _SIGN[:, None, None]
+        for climb in range(_CLIMBS + 1):
+            directions = np.nan_to_num(-signs * slopes / np.linalg.norm(slopes, axis=2, keepdims=True))
+            points = _RADIUS * directions.swapaxes(0, 1)
+            seen.append(self._displaced(rows, samples, points))
+            if climb < _CLIMBS:
+                beside = (points[:, :, None] + _STEP * axes).reshape(rows.size, -1, len(axes))
+                figures = _smooth(self._displaced(rows, samples, beside)).reshape(2, *points.shape)
+                slopes = (figures - _smooth(seen[-1])[..., None])[_FIGURE, :, range(len(_SIGN))]
+        return np.fmin.reduce(np.concatenate(seen, axis=2)[_FIGURE] * signs, axis=2) * _SIGN[:, None]
+
+    def _samples_of(self, rows: np.ndarray) -> np.ndarray:
+        """Return the fits of rows with equally many modes, with the axes (row, mode)."""
+        modes = len(self._fits.modes_of(self._assets[rows[0]]))
+        return self._fits.starts[self._assets[rows], None] + np.arange(modes)
+
+    def _displaced(self, rows: np.ndarray, samples: np.ndarray, points: Array) -> Array:
+        """Return the figures at each row's points, which have the coordinates of each of its fits in turn."""
+        count = points.shape[1]
+        samples = samples.repeat(count, axis=0).ravel()
+        moves = points.reshape(samples.size, -1).T
+        moved = np.empty(moves.shape)
+        for at, fits in self._selection.by_law(samples):
+            moved[:, at] = fits.displaced(samples[at], moves[:, at])
+        return self._figures(rows.repeat(count), samples, moved).reshape(2, rows.size, count)
 
     def _figures(
         self, rows: np.ndarray, samples: np.ndarray, parameters: Array, restoration: Array | None = None
@@ -178,13 +201,35 @@ class ConfidenceRegions:
         if not selection.fixed_shape:
             plannable[0] = parameters[0].clip(np.minimum(widest, narrowest), np.maximum(widest, narrowest))
         plannable[1] = parameters[1].clip(fitted / _ENDLESS, fitted * _ENDLESS)
-        starts = np.arange(0, samples.size + 1, samples.size // rows.size)
-        laws = laws_of(starts, selection.chosen[samples], plannable)
-        best, _, cost, baseline = self.under(rows, laws, self._intervals, restoration)
+        laws = selection.chosen[samples].reshape(rows.size, -1)
+        best, _, cost, baseline = self._under_fits(
+            rows, laws, plannable.reshape(-1, *laws.shape), self._intervals, restoration
+        )
         is_too_wide = (plannable[0] == widest) & (parameters[0] != widest)
         savings = np.where(baseline == math.inf, 1.0, saving(cost, baseline))
         savings[is_too_wide.reshape(rows.size, -1).any(axis=1)] = -math.inf
         return np.array([best, np.where(self._intervals[rows] < math.inf, savings, 0.0)])
+
+    def _under_fits(
+        self,
+        rows: np.ndarray,
+        laws: np.ndarray,
+        parameters: Array,
+        intervals: Array,
+        restoration: Array | None = None,
+    ) -> Array:
+        """Return what `under` does, for `laws` and `parameters` that end in the axes (row, mode)."""
+        modes, figures = laws.shape[1], np.full((4, rows.size), math.nan)
+        if modes > 1:
+            units = self._rows.scale[rows] / self._fits.laws.scale[self._assets[rows]]
+            figures = series_costs(self._rows[rows], units, laws, parameters, intervals[rows])
+        if (left := np.flatnonzero(np.isnan(figures).any(axis=0))).size:
+            starts = modes * np.arange(left.size + 1)
+            own = laws_of(starts, laws[left].ravel(), parameters[:, left].reshape(len(parameters), -1))
+            figures[:, left] = self.under(
+                rows[left], own, intervals, None if restoration is None else restoration[left]
+            )
+        return figures
 
     def under(
         self, rows: np.ndarray, laws: RowLaws, intervals: Array, restoration: Array | None = None
