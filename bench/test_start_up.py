@@ -42,15 +42,16 @@ import numpy as np
 least, most = np.log([[0.7, 10, 1.2], [8, 1e4, 200]])
 shapes, scales, costs = np.exp(np.random.default_rng().uniform(least, most, (1000, 3))).T
 """
+VOLES = f"import numpy as np, voles\n{inspect.getsource(voles_argmin)}"
 # Each is ours, and then the same by voles.
 FIRST_CALLS = {
     "1,000 block intervals with bands": (
         f"{ROWS}import fastrenewal as fr; fr.block_replacement(fr.Weibull(shapes, scales), 1, costs).band()",
-        f"{ROWS}import voles\n{inspect.getsource(voles_argmin)}list(map(voles_argmin, shapes, scales, costs))",
+        f"{ROWS}{VOLES}list(map(voles_argmin, shapes, scales, costs))",
     ),
     "one H": (
         "import numpy as np, fastrenewal as fr; fr.renewal(fr.Weibull(2.5), 3)(np.linspace(0, 3, 1009))",
-        f"import numpy as np, voles\n{inspect.getsource(voles_argmin)}voles_argmin(2.5, 1, 5)",
+        f"{VOLES}voles_argmin(2.5, 1, 5)",
     ),
 }
 

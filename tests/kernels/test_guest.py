@@ -164,7 +164,7 @@ def attribute(dispatcher, name):
 numba.core.dispatcher.Dispatcher.__getattribute__ = attribute
 """,
     "the options": "del numba.core.cpu._options_mixin._nrt, numba.core.cpu._options_mixin.forceinline",
-    "the intrinsics'": "del numba.extending.lower_builtin",
+    "the intrinsics'": "sys.modules['fastrenewal_kernels.intrinsics'] = None",
     "Numba itself": "sys.modules['numba'] = None",
 }
 
