@@ -11,7 +11,10 @@ from . import first_failures as first_failures
 from . import graded as graded
 from . import jit as jit
 from . import last_repair as last_repair
+from . import life_sums as life_sums
 from . import located as located
+from . import located_bounds as located_bounds
+from . import located_curve as located_curve
 from . import numerals as numerals
 from . import optima as optima
 from . import panels as panels

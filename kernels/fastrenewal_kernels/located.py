@@ -1,278 +1,301 @@
-"""Cost curves of Weibull laws with a location γ, from formulas: no two such rows could share a table.
+"""Cost rates, valleys and spans of Weibull laws with a location, by a walk along each `located_curve`.
 
-With s = t − γ and u = s^β at unit scale, age replacement and minimal repair need only F and ∫S. Under
-block replacement H(t) = Σ G_k(t − kγ), where G_k, the cdf of k lives with no location, is a power series.
-That serves until the series cancels; a row that it cannot settle is marked TOO_SHORT.
-
-The formulas hold for these three cycles alone, which a policy's `Traits` tell apart. The kernels take the
-rows as those over `cycle_tables` do, with β for x, and γ as one more column.
-
-References
-----------
-Smith and Leadbetter, "On the renewal function for the Weibull distribution".
+The kernels take the rows as those over `cycle_tables` do, with the shape for x and the location as one more
+column. A row is marked NO_CELL if it needs more `life_sums`, and TOO_SHORT if it needs tables of its own.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from .cycle_tables import SETTLED, TOO_SHORT, LawColumns, Output
+from .cycle_tables import NO_CELL, SETTLED, TOO_SHORT, LawColumns, Output
 from .jit import Array, inline, kernel, subroutine
-from .optima import LEAST_SAVING
+from .located_bounds import HISTORY_COLUMNS, keeps_its_side, last_crossing, never_pays_later, record_lead
+from .located_curve import (
+    Curve,
+    Piece,
+    Point,
+    Source,
+    annuity,
+    counts_renewals,
+    cumulative_hazard,
+    curve_of,
+    is_over,
+    origin,
+    point_at,
+    point_at_node,
+    step,
+)
+from .panels import ORDER
 
-SHAPES = (0.6, 50.0)  # Below, H has cusps; above, the scan would be long.
-RATIOS = (1e-7, 1e3)
-_TERMS = 56
-_SERIES_END = 6.0  # In u. The terms reach e^(2u) times their sum.
-_END_OF_LIFE = 37.0  # In u, where S is 1e-16.
-_MOST_REPAIRS = 1e13
-_ROUNDING = 4e-16
-_PSI, _EXCESS = range(2)
-
-
-class Traits(NamedTuple):
-    """What a failure does. Under minimal repair it does neither."""
-
-    renews: bool  # It leaves a new unit.
-    ends_cycle: bool  # It also cancels the planned replacement, as under age replacement.
-
-
-class _Curve(NamedTuple):
-    policy: Traits
-    shape: float
-    location: float
-    end: float  # The last time that the formulas serve.
-    lives: int  # The most that fit before the end.
-    sums: Array  # Row k has the coefficients of G_k, by the power of u.
+_MOST_PIECES = 1000
+_TURN = -1.0  # In place of a level: seek where the cost turns.
+_ROUNDING = 1e-15  # Of a time that has been through a change of its unit.
+_RISE_ERROR = 1e-10  # Relative to the terms that make it up.
+_INTERVAL_ERROR = 1e-6
 
 
 @inline
-def _counts_renewals(policy: Traits) -> bool:
-    return policy.renews and not policy.ends_cycle
+def _is_served(shape: float, location: float, rate: float, ratio: float) -> bool:
+    is_usual_law = 0.2 <= shape <= 100 and 1e-9 <= location <= 1e6
+    return is_usual_law and 1e-7 <= ratio <= 1e6 and rate <= 1e3 and rate * location <= 200
+
+
+@inline
+def _height(point: Point, level: float) -> float:
+    return point.rise if level == _TURN else point.cost - level
 
 
 @subroutine
-def _prepare(policy: Traits, shape: float, location: float, sums: Array, betas: Array) -> tuple[float, int]:
-    """Return a curve's `end` and `lives`, and find its `sums` by the convolution of powers."""
-    last_age = (_END_OF_LIFE if policy.renews else _MOST_REPAIRS) ** (1 / shape)
-    if not _counts_renewals(policy):
-        return location + last_age, 1
-    series_end = (_SERIES_END if shape >= 1 else _SERIES_END / 2) ** (1 / shape)
-    end = location + min(last_age, location + series_end)
-    lives = int(min(end / location, _TERMS - 1))
-    for j in range(1, _TERMS):
-        sums[0, j] = math.lgamma(shape * j + 1)
-        sums[1, j] = 1.0 if j == 1 else -sums[1, j - 1] / j
-        for i in range(1, j if lives > 1 else 0):
-            betas[j, i] = betas[j, j - i] if 2 * i > j else math.exp(sums[0, i] + sums[0, j - i] - sums[0, j])
-    for k in range(2, lives + 1):
-        for j in range(k, _TERMS):
-            total = 0.0
-            for i in range(k - 1, j):
-                total += sums[k - 1, i] * sums[1, j - i] * betas[j, i]
-            sums[k, j] = total
-    return end, lives
-
-
-@subroutine
-def _cycle(curve: _Curve, t: float) -> tuple[float, float, float, float]:
-    """Return N, L and ψ, and the size of the terms that make up N."""
-    s, shape = t - curve.location, curve.shape
-    if s <= 0:
-        return 0.0, t, 0.0, 0.0
-    u = s**shape
-    hazard, failed = shape * u / s, -math.expm1(-u)
-    if not curve.policy.renews:
-        return u, t, t * hazard - u, u
-    if curve.policy.ends_cycle:
-        term = total = n = 1.0
-        while term > 1e-17 * total:
-            term *= u / (n + 1 / shape)
-            total, n = total + term, n + 1
-        length = curve.location + s * math.exp(-u) * total
-        return failed, length, hazard * length - failed, failed
-    failures, density, size = failed, hazard * math.exp(-u), failed
-    for k in range(2, curve.lives + 1):
-        s = t - k * curve.location
-        if s <= 0:
+def _zero(source: Source, curve: Curve, piece: Piece, level: float, a: Point, b: Point) -> Point:
+    """Find where the cost passes a level, or turns, by the Anderson–Björck method with some bisection."""
+    at_a, at_b = _height(a, level), _height(b, level)
+    for count in range(400):
+        age = b.age - (b.age - a.age) * (at_b / (at_b - at_a))
+        if count % 6 == 5 or not (age - a.age) * (age - b.age) <= 0:
+            age = (a.age + b.age) / 2
+        # A step no smaller than the tolerance closes the bracket from the far side.
+        least_step = 2e-14 * (curve.location + b.age)
+        if at_b == 0 or abs(a.age - b.age) <= 2 * least_step:
             break
-        u = s**shape
-        value = slope = bulk = 0.0
-        for j in range(min(k + 14 + int(7 * u), _TERMS - 1), k - 1, -1):
-            value = value * u + curve.sums[k, j]
-            slope = slope * u + j * curve.sums[k, j]
-            bulk = bulk * u + abs(curve.sums[k, j])
-        lead = u**k
-        failures += lead * value
-        density += lead * slope * shape / s
-        size += lead * bulk
-        if lead * bulk < 1e-17 * failures:
-            break
-    return failures, t, t * density - failures, size
-
-
-@subroutine
-def _height(curve: _Curve, kind: int, ratio: float, level: float, t: float) -> float:
-    """Return ψ less its target, which is positive where R rises; or else (R − level)·L."""
-    failures, length, psi, _ = _cycle(curve, t)
-    weight = 1 - ratio if curve.policy.ends_cycle else 1.0
-    return psi - ratio / weight if kind == _PSI else ratio + weight * failures - level * length
-
-
-@subroutine
-def _zero(curve: _Curve, kind: int, ratio: float, level: float, a: float, b: float) -> float:
-    """Find a zero of `_height` in a bracket, by the Illinois method with a bisection every fourth step."""
-    at_a, at_b = _height(curve, kind, ratio, level, a), _height(curve, kind, ratio, level, b)
-    for step in range(400):
-        t = (a * at_b - b * at_a) / (at_b - at_a)
-        if step & 3 == 3 or not (t - a) * (t - b) <= 0:
-            t = math.sqrt(a * b) if max(a, b) > 4 * min(a, b) > 0 else (a + b) / 2
-        height = _height(curve, kind, ratio, level, t)
-        a, at_a = (a, at_a / 2) if (height > 0) == (at_b > 0) else (b, at_b)
-        b, at_b = t, height
-        if height == 0 or abs(a - b) <= 1e-13 * t:
-            break
+        if abs(age - b.age) < least_step:
+            age = b.age + math.copysign(least_step, a.age - b.age)
+        point = point_at(source, curve, piece, age)
+        height = _height(point, level)
+        if (height > 0) != (at_b > 0):
+            a, at_a = b, at_b
+        else:
+            at_a *= 1 - height / at_b if height / at_b < 1 else 0.5
+        b, at_b = point, height
     return b
 
 
 @subroutine
-def _turning_points(curve: _Curve, ratio: float, times: Array) -> int:
-    """List the minima and maxima in turn, a minimum first; then the end."""
-    # Only H ripples. Otherwise ψ is monotone from the location on.
-    steps = 24 + int(2 * curve.shape) if _counts_renewals(curve.policy) else 1
-    just_after = curve.location * (1 + 1e-15)
-    before, count = curve.location, 0
-    for step in range(steps + 1 if ratio < 1 or not curve.policy.ends_cycle else 0):
-        t = curve.location + (curve.end - curve.location) * step / steps if step else just_after
-        if (_height(curve, _PSI, ratio, 0.0, t) > 0) != bool(count & 1):
-            times[count] = _zero(curve, _PSI, ratio, 0.0, before, t) if step else before
-            count += 1
-        before = t
-    times[count] = curve.end
-    return count + 1
-
-
-@subroutine
-def _lowest_valley(curve: _Curve, ratio: float, times: Array) -> tuple[float, float]:
-    """Return the time and the rate of the lowest cost up to the end."""
-    best, lowest = curve.location, ratio / curve.location
-    # Past the location a falling hazard has no better valley, under any policy.
-    for point in range(0, _turning_points(curve, ratio, times) if curve.shape > 1 else 0, 2):
-        rate = _height(curve, _EXCESS, ratio, 0.0, times[point]) / _cycle(curve, times[point])[1]
-        if rate < lowest or point == 0:
-            best, lowest = times[point], rate
-    return best, lowest
-
-
-@subroutine
-def _is_global(curve: _Curve, ratio: float, gain: float, limit: float, times: Array) -> bool:
-    """Say whether no interval past the end can gain more on the limit, given the best `gain` before it.
-
-    The lead t·limit − H is an average of its own past, plus a term that is at most S. So it stays under the
-    line r + gain·t if that rises by more than S in a life, and under r if it kept 3·S below it so far.
-    """
-    if curve.shape <= 1 or not _counts_renewals(curve.policy):
-        return True
-    survival = math.exp(-((curve.end - curve.location) ** curve.shape))
-    if gain > 0:
-        return 2 * survival * limit < gain
-    return ratio > 3 * survival and _lowest_valley(curve, ratio - 3 * survival, times)[1] >= limit
-
-
-@inline
-def _is_sharp(curve: _Curve, t: float, size: float) -> bool:
-    """Say whether rounding leaves a minimum's place good to 1e-7."""
-    rise = _cycle(curve, t * (1 + 1e-4))[2] - _cycle(curve, t * (1 - 1e-4))[2]
-    return t < curve.end and _ROUNDING * _TERMS * size < 1e-7 * rise / 2e-4
-
-
-@inline
-def _is_served(shape: float, ratio: float, location: float) -> bool:
-    return SHAPES[0] <= shape <= SHAPES[1] and RATIOS[0] <= ratio <= RATIOS[1] and 1e-6 <= location <= 1e3
+def _rates_at(source: Source, curve: Curve, t: float) -> tuple[float, float, int]:
+    """Return the planned and the failure rate at an interval, and the outcome."""
+    age, piece = t - curve.location, origin(curve)
+    if age <= _ROUNDING * curve.location:
+        return math.exp(-curve.rate * t) / annuity(curve.rate, t), 0.0, SETTLED
+    if curve.rate == 0:
+        end = point_at(source, curve, piece, age)
+        return end.planned / end.length, end.failures / end.length, SETTLED if end.cost < 1e200 else NO_CELL
+    early_failures = cumulative_hazard(curve, min(age, 1 / curve.rate, 1.0))
+    for _ in range(_MOST_PIECES):
+        piece = step(source, curve, piece, age, early_failures)
+        if math.isnan(piece.end):
+            return math.nan, math.nan, NO_CELL
+        end = point_at_node(source, curve, piece, ORDER - 1)
+        if end.age >= age or is_over(source, curve, end):
+            exposure = cumulative_hazard(curve, age) if source.ends_cycle else 0.0
+            return math.exp(-curve.rate * t - exposure) / end.length, end.failures / end.length, SETTLED
+    return math.nan, math.nan, TOO_SHORT
 
 
 @kernel
-def optima(
-    policy: Traits, laws: LawColumns, output: Output, ratios: Array, failure_costs: Array, locations: Array
-) -> int:
-    """Do what `optima.solve` does."""
-    shapes, scales, limits = laws
-    results, outcomes, first = output
-    sums, betas = np.empty((_TERMS, _TERMS)), np.empty((_TERMS, _TERMS))
-    times, unsettled = np.empty(256), 0
-    for row in range(shapes.size):
-        ratio, scale, limit = ratios[row], scales[row], limits[row]
-        interval = math.inf
-        planned = 0.0
-        failing = limit
-        is_settled = _is_served(shapes[row], ratio, locations[row])
-        if is_settled:
-            shape, location = shapes[row], locations[row]
-            # With no wear the best interval is the location, and up to there the policies are alike.
-            kind = policy if shape > 1 else Traits(False, False)
-            curve = _Curve(kind, shape, location, *_prepare(kind, shape, location, sums, betas), sums)
-            t, rate = _lowest_valley(curve, ratio, times)
-            is_settled = _is_global(curve, ratio, limit * scale - rate, limit * scale, times)
-            if rate < limit * scale * (1 - LEAST_SAVING):
-                failures, length, _, size = _cycle(curve, t)
-                interval, failing = t * scale, failures / length / scale
-                planned = (1 - failures if policy.ends_cycle else 1.0) / length / scale
-                is_settled &= t == curve.location or _is_sharp(curve, t, size)
-        at, cost = first + row, failure_costs[row]
-        results[0, at], results[1, at], results[2, at] = interval, planned, failing
-        results[3, at], results[4, at] = (ratio * planned + failing) * cost, limit * cost
-        outcomes[at] = SETTLED if is_settled else TOO_SHORT
-        unsettled += not is_settled
-    return unsettled
-
-
-@subroutine
-def _band_end(
-    curve: _Curve, ratio: float, level: float, best: float, times: Array, count: int, step: int
-) -> float:
-    """Walk the turning points from `best` to the first above `level`, and find the crossing."""
-    inside = best
-    for passed in range(count):
-        t = times[passed if step > 0 else count - 1 - passed]
-        if (t - best) * step > 0:
-            if _height(curve, _EXCESS, ratio, level, t) > 0:
-                return _zero(curve, _EXCESS, ratio, level, inside, t)
-            inside = t
-    return math.inf if step > 0 else _zero(curve, _EXCESS, ratio, level, inside, 0.0)
-
-
-@kernel
-def bands(
-    policy: Traits,
+def rates_at(
+    source: Source,
     laws: LawColumns,
     output: Output,
     ratios: Array,
+    rates: Array,
     intervals: Array,
-    levels: Array,
     locations: Array,
 ) -> int:
-    """Do what `bands.solve` does."""
+    """Do what `discounted_rates.solve` does, or at a rate of zero what `cost_rates.solve` does."""
+    shapes, scales, limits = laws
+    results, outcomes, first = output
+    unsettled = 0
+    for row in range(shapes.size):
+        scale, rate = scales[row], rates[row] * scales[row]
+        planned, failing, outcome = 0.0, limits[row], SETTLED
+        if not (_is_served(shapes[row], locations[row], rate, 1.0) and intervals[row] > 1e-200 * scale):
+            outcome = TOO_SHORT
+        elif rate > 0 or intervals[row] < math.inf:
+            curve = curve_of(shapes[row], locations[row], rate, ratios[row], 0.0)
+            planned, failing, outcome = _rates_at(source, curve, intervals[row] / scale)
+            planned, failing = planned / scale, failing / scale
+        results[0, first + row], results[1, first + row], outcomes[first + row] = planned, failing, outcome
+        unsettled += outcome != SETTLED
+    return unsettled
+
+
+@inline
+def _is_sharp(source: Source, curve: Curve, piece: Piece, valley: Point) -> bool:
+    """Say whether the errors leave a valley's interval well within its stated accuracy."""
+    nudge = _INTERVAL_ERROR * (curve.location + valley.age)
+    if valley.age <= nudge:
+        return True
+    fall = valley.rise - point_at(source, curve, piece, valley.age - nudge).rise
+    weight = 1 - curve.ratio if source.ends_cycle else 1.0
+    return fall > _RISE_ERROR * (curve.ratio + 2 * weight * valley.failures)
+
+
+@subroutine
+def _lowest_valley(
+    source: Source, curve: Curve, low: float, high: float, history: Array
+) -> tuple[Point, int]:
+    """Return the lowest valley between two intervals, whose age is NaN if there is none; and the outcome."""
+    piece, last_age = origin(curve), high - curve.location
+    best, outcome = Point(math.nan, math.nan, math.nan, 1.0, math.inf, 0.0), SETTLED
+    if last_age <= 0 or (source.ends_cycle and curve.ratio >= 1):
+        return best, outcome
+    before = point_at(source, curve, piece, 0.0)
+    if before.rise > 0 and low <= curve.location:
+        best = before
+    has_one_valley = curve.surcharge == 0 and not counts_renewals(source)
+    # With no wear after the location, no policy does better than to replace there or never.
+    is_free = curve.surcharge == 0 and low <= curve.location and high == math.inf
+    if (curve.shape <= 1 and (has_one_valley or is_free)) or (has_one_valley and before.rise > 0):
+        return best, outcome
+    life = curve.location + curve.last_age
+    # Past the first life H sets no record, and a valley matters only if it beats running to failure.
+    enough = 2 * max(low, life) if low > 0 else life
+    for count in range(_MOST_PIECES):
+        piece = step(source, curve, piece, last_age, curve.ratio)
+        if math.isnan(piece.end):
+            return best, NO_CELL
+        for node in range(1, ORDER):
+            point = point_at_node(source, curve, piece, node)
+            if point.rise > 0 and not before.rise > 0:
+                valley = _zero(source, curve, piece, _TURN, before, point)
+                if curve.location + valley.age >= low and valley.cost < best.cost:
+                    outcome = SETTLED if _is_sharp(source, curve, piece, valley) else TOO_SHORT
+                    best = valley
+                if has_one_valley:
+                    return best, outcome
+            before = point
+        if piece.end >= last_age or is_over(source, curve, before):
+            return best, outcome
+        # A surcharge only adds to the cost, so no later valley wins if the cost without it stays higher.
+        is_above = curve.ratio * before.planned + before.failures > best.cost * before.length
+        if counts_renewals(source):
+            record_lead(curve, source.scratch, history, count)
+            if is_above and keeps_its_side(curve, source.scratch, history, count + 1, before, best.cost):
+                return best, outcome
+            is_far = curve.location + piece.end >= enough
+            if high == math.inf and (
+                is_far or never_pays_later(curve, source.scratch, history, count + 1, before)
+            ):
+                return best, outcome
+        elif is_above and curve.shape > 1:
+            return best, outcome
+    return best, TOO_SHORT
+
+
+@kernel
+def valleys(
+    source: Source,
+    laws: LawColumns,
+    output: Output,
+    ratios: Array,
+    rates: Array,
+    surcharges: Array,
+    lows: Array,
+    highs: Array,
+    locations: Array,
+) -> int:
+    """Do what `valleys.solve` does."""
     shapes, scales, _ = laws
     results, outcomes, first = output
-    sums, betas = np.empty((_TERMS, _TERMS)), np.empty((_TERMS, _TERMS))
-    times, unsettled = np.empty(256), 0
+    history, unsettled = np.empty((_MOST_PIECES, HISTORY_COLUMNS)), 0
     for row in range(shapes.size):
-        ratio, scale, level = ratios[row], scales[row], levels[row] * scales[row]
-        low, high, is_settled = math.inf, math.inf, not level > 0
-        if level > 0 and _is_served(shapes[row], ratio, locations[row]):
-            shape, location = shapes[row], locations[row]
-            curve = _Curve(policy, shape, location, *_prepare(policy, shape, location, sums, betas), sums)
-            best = min(intervals[row] / scale, curve.end)
-            if _height(curve, _EXCESS, ratio, level, best) <= 0:
-                count = _turning_points(curve, ratio, times)
-                low = _band_end(curve, ratio, level, best, times, count, -1)
-                high = _band_end(curve, ratio, level, best, times, count, 1)
-                # Only under age replacement is the cost at the end that of every longer interval.
-                is_settled = policy.ends_cycle or (
-                    high < math.inf and _ROUNDING * _cycle(curve, high)[3] < 1e-11
-                )
+        scale, rate, at, outcome = scales[row], rates[row] * scales[row], first + row, TOO_SHORT
+        results[0, at] = results[1, at] = results[2, at] = math.nan
+        if _is_served(shapes[row], locations[row], rate, ratios[row]):
+            curve = curve_of(shapes[row], locations[row], rate, ratios[row], surcharges[row])
+            best, outcome = _lowest_valley(source, curve, lows[row] / scale, highs[row] / scale, history)
+            results[0, at] = (curve.location + best.age) * scale
+            results[1, at] = best.planned / best.length / scale
+            results[2, at] = best.failures / best.length / scale
+        outcomes[at] = outcome
+        unsettled += outcome != SETTLED
+    return unsettled
+
+
+@inline
+def _has_turned_for_good(source: Source, curve: Curve, point: Point) -> bool:
+    """Say whether the cost is monotone from here on. Without renewals it turns once after the location."""
+    if counts_renewals(source):
+        return False
+    never_rises = source.ends_cycle and curve.ratio >= 1
+    return never_rises or curve.shape == 1 or (point.rise > 0) == (curve.shape > 1)
+
+
+@subroutine
+def _first_span(
+    source: Source, curve: Curve, after: float, level: float, never_cost: float, history: Array
+) -> tuple[float, float, int]:
+    """Return the first span within a level that ends after a time, or two infinities; and the outcome."""
+    piece = origin(curve)
+    before = point_at(source, curve, piece, 0.0)
+    changed = 0.0  # When the cost last passed the level. Up to the location, it only falls.
+    if before.cost <= level:
+        changed = curve.ratio / level
+        changed = math.log1p(curve.rate * changed) / curve.rate if curve.rate > 0 else changed
+    for count in range(_MOST_PIECES):
+        piece = step(source, curve, piece, math.inf, curve.ratio)
+        if math.isnan(piece.end):
+            return math.nan, math.nan, NO_CELL
+        node = 1
+        while node < ORDER:
+            point, is_above = point_at_node(source, curve, piece, node), before.cost > level
+            node += 1
+            turns_back = (point.rise > 0) == is_above and (before.rise > 0) != is_above
+            if turns_back and (point.cost > level) == is_above:  # It may cross twice between the nodes.
+                turn = _zero(source, curve, piece, _TURN, before, point)
+                if (turn.cost > level) != is_above:
+                    point = turn
+                    node -= 1
+            if (point.cost > level) != is_above:
+                t = curve.location + _zero(source, curve, piece, level, before, point).age
+                if not is_above and t > after:
+                    return changed, t, SETTLED
+                changed = t
+            before = point
+        is_above, has_ended = before.cost > level, is_over(source, curve, before)
+        is_final = has_ended or _has_turned_for_good(source, curve, before)
+        if counts_renewals(source) and not is_final:
+            record_lead(curve, source.scratch, history, count)
+            # Beyond the first life, the cost strays no further from its limit than it did over the last.
+            is_final = curve.location + piece.end >= 2 * max(changed, curve.location + curve.last_age)
+            is_final |= keeps_its_side(curve, source.scratch, history, count + 1, before, level)
+            is_on_wrong_side = is_above != (never_cost > level)
+            t = last_crossing(curve, history, count + 1, before, level) if is_on_wrong_side else math.nan
+            if not math.isnan(t):
+                if is_above:
+                    return t, math.inf, SETTLED
+                return (changed, t, SETTLED) if t > after else (math.inf, math.inf, SETTLED)
+        if is_final and is_above == (never_cost > level):
+            return math.inf if is_above else changed, math.inf, SETTLED
+        if has_ended:
+            break
+    return math.nan, math.nan, TOO_SHORT
+
+
+@kernel
+def spans(
+    source: Source,
+    laws: LawColumns,
+    output: Output,
+    ratios: Array,
+    rates: Array,
+    afters: Array,
+    levels: Array,
+    never_costs: Array,
+    locations: Array,
+) -> int:
+    """Do what `spans.solve` does."""
+    shapes, scales, _ = laws
+    results, outcomes, first = output
+    history, unsettled = np.empty((_MOST_PIECES, HISTORY_COLUMNS)), 0
+    for row in range(shapes.size):
+        scale, rate, level = scales[row], rates[row] * scales[row], levels[row] * scales[row]
+        low, high, outcome = math.nan, math.nan, TOO_SHORT
+        if _is_served(shapes[row], locations[row], rate, ratios[row]) and 0 < level < math.inf:
+            curve = curve_of(shapes[row], locations[row], rate, ratios[row], 0.0)
+            after, never_cost = afters[row] / scale, never_costs[row] * scale
+            low, high, outcome = _first_span(source, curve, after, level, never_cost, history)
         results[0, first + row], results[1, first + row] = low * scale, high * scale
-        outcomes[first + row] = SETTLED if is_settled else TOO_SHORT
-        unsettled += not is_settled
+        outcomes[first + row] = outcome
+        unsettled += outcome != SETTLED
     return unsettled

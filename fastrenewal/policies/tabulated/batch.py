@@ -113,11 +113,9 @@ class Batch:
                 self._from_own_tables(run, run.having(outcome, positions))
 
     def _from_formulas(self, run: KernelRun, locations: Array, positions: np.ndarray) -> None:
-        if run.query.formulas and positions.size and self.policy.is_classical:
-            traits = kernels.located.Traits(renews=self.policy.renews, ends_cycle=self.policy.kappa > 0)
+        if positions.size and self.policy.is_classical:
             laws = self._members._replace(limits=self._law_limit)
-            run.call(run.query.formulas(), traits, laws, positions, locations=locations)
-            positions = run.having(kernels.cycle_tables.TOO_SHORT, positions)
+            positions = run.serve_located(self.policy, laws, locations, positions)
         self._from_own_tables(run, positions, run.query.horizon_after_formulas)
 
     def _from_own_tables(self, run: KernelRun, positions: np.ndarray, horizon: int = 0) -> None:

@@ -7,8 +7,10 @@ import numpy as np
 import fastrenewal_kernels as kernels
 
 from ..._core.checks import Array
+from ..policy import Policy
 from .batch_tables import BatchTables
 from .lattice import Lattice
+from .life_sums import LIFE_SUMS
 from .queries import Kernel, Query
 from .table_set import TableSet
 from .tabulation import EXTENTS
@@ -72,6 +74,25 @@ class KernelRun:
             elif rest.size:
                 self.serve(source, laws, rest, *further)
         return False
+
+    def serve_located(self, policy: Policy, laws: KernelLaws, locations: Array, at: np.ndarray) -> np.ndarray:
+        """Serve Weibull laws with a location, on sums of more and more lives; return the rows left open."""
+        names, wanting = kernels.cycle_tables, at
+
+        def kernel(sums: "kernels.life_sums.LifeSums", *arguments: object, **columns: Array) -> int:
+            source = kernels.located_curve.source_of(policy.renews, policy.kappa > 0, sums)  # For one thread.
+            return self.query.formulas()(source, *arguments, **columns)
+
+        for sums in LIFE_SUMS:
+            tried = sums.kept
+            self.call(kernel, tried, laws, wanting, locations=locations)
+            wanting = self.having(names.NO_CELL, wanting)
+            if not (wanting.size and policy.ripples):
+                break
+            if (tables := sums.including(self.pick(laws.x, wanting))) is not tried:
+                self.call(kernel, tables, laws, wanting, locations=locations)
+                wanting = self.having(names.NO_CELL, wanting)
+        return at[self.outcomes[at] != names.SETTLED]
 
     def _call_on(self, tables: TableSet, laws: KernelLaws, positions: Positions) -> int:
         source = tables.with_quadratures if self.query.walks else tables.arrays

@@ -10,6 +10,7 @@ import numpy as np
 import fastrenewal_kernels as kernels
 
 from ..._core.checks import Array
+from . import located
 
 Kernel = Callable[..., int]
 Trivial = tuple[np.ndarray, list[Any]]  # The rows that need no table, and their results.
@@ -24,11 +25,11 @@ class Query:
     """A kernel and how it is served. A kernel is looked up on use, so that Numba loads late."""
 
     kernel: Callable[[], Kernel]
+    formulas: Callable[[], Kernel]  # What answers for a Weibull law with a location.
     times: int  # The results are this many times,
     rates: int  # and then this many rates.
     walks: bool = False  # Whether the kernel discounts, and so needs the tables' quadrature rules.
     trivial: Callable[..., Trivial] | None = None
-    formulas: Callable[[], Kernel] | None = None  # The kernel for a Weibull law with a location.
     horizon_after_formulas: int = 0  # The tables to start from, for a row that those leave open.
 
 
@@ -44,22 +45,24 @@ def _no_band_is_sought(levels: Array, **_: Array) -> Trivial:
     return ~(levels > 0), [math.inf, math.inf]
 
 
-OPTIMA = Query(
-    lambda: kernels.optima.solve,
-    times=1,
-    rates=4,
-    trivial=_no_plan_pays,
-    formulas=lambda: kernels.located.optima,
-)
+OPTIMA = Query(lambda: kernels.optima.solve, lambda: located.optima, times=1, rates=4, trivial=_no_plan_pays)
 BANDS = Query(
     lambda: kernels.bands.solve,
+    lambda: located.bands,
     times=2,
     rates=0,
     trivial=_no_band_is_sought,
-    formulas=lambda: kernels.located.bands,
     horizon_after_formulas=1,  # Such a band is seldom settled within the first life.
 )
-COST_RATES = Query(lambda: kernels.cost_rates.solve, times=0, rates=2, trivial=_nothing_is_planned)
-DISCOUNTED_RATES = Query(lambda: kernels.discounted_rates.solve, times=0, rates=2, walks=True)
-VALLEYS = Query(lambda: kernels.valleys.solve, times=1, rates=2, walks=True)
-SPANS = Query(lambda: kernels.spans.solve, times=2, rates=0, walks=True)
+COST_RATES = Query(
+    lambda: kernels.cost_rates.solve,
+    lambda: located.cost_rates,
+    times=0,
+    rates=2,
+    trivial=_nothing_is_planned,
+)
+DISCOUNTED_RATES = Query(
+    lambda: kernels.discounted_rates.solve, lambda: kernels.located.rates_at, times=0, rates=2, walks=True
+)
+VALLEYS = Query(lambda: kernels.valleys.solve, lambda: kernels.located.valleys, times=1, rates=2, walks=True)
+SPANS = Query(lambda: kernels.spans.solve, lambda: kernels.located.spans, times=2, rates=0, walks=True)
