@@ -4,11 +4,13 @@ Every timed call gets new rows, and runs on one thread. Mixed rows have shapes l
 (lognormal: [0.2, 1.5]), scales in [10, 10⁴] and cost ratios in [1.2, 200]. The block baseline is voles on
 1,008 steps over three scales of a Weibull life, and an argmin, which is good to about three digits. A *warm*
 call finds its family's tables in memory. A *cold* one reads them from their files first, as a process's first
-call does.
+call does. The fleets have shapes in [1.5, 4], the three classical policies, current intervals and bands, and
+failure-free times of up to half the scale.
 """
 
 from functools import partial
 
+import pandas as pd
 import pytest
 
 import fastrenewal as fr
@@ -62,7 +64,7 @@ def test_a_thousand_mixed_rows_with_their_bands(race, report, law, state, must, 
     report(Figure(case, speedup, "×", must, aim, detail=detail))
 
 
-@pytest.mark.parametrize(("bands", "must", "aim"), [(False, 0.25, 2), (True, None, None)])
+@pytest.mark.parametrize(("bands", "must", "aim"), [(False, 0.25, 2), (True, 2, 10)])
 def test_a_location_for_each_row(race, report, bands, must, aim):
     def plan(shapes, scales, costs, shares):
         best = fr.block_replacement(fr.Weibull(shapes, scales, shares * scales), 1, costs, threads=1)
@@ -71,3 +73,35 @@ def test_a_location_for_each_row(race, report, bands, must, aim):
     speedup, detail = against_voles(race, plan, lambda: (*mixed(100), RANDOM.uniform(0.01, 1, 100)), 100)
     case = f"100 mixed block intervals, each with a location{', with bands' * bands}, against voles"
     report(Figure(case, speedup, "×", must, aim, detail=detail))
+
+
+def fleet_with(terms, size, is_located):
+    shapes, scales, costs = similar(size)
+    columns = {
+        "asset": [f"asset {number}" for number in range(size)],
+        "policy": RANDOM.choice(["age", "block", "minimal-repair"], size),
+        "shape": shapes,
+        "scale": scales,
+        "preventive_cost": 1,
+        "failure_cost": costs,
+        "current_interval": scales * RANDOM.uniform(0.2, 1, size),
+    }
+    if is_located:
+        columns["failure_free_time"] = scales * RANDOM.uniform(0.01, 0.5, size)
+    if terms == "interest":
+        columns["discount_rate"] = RANDOM.uniform(0.01, 0.3, size) / scales
+    else:
+        columns["max_interval"] = scales * RANDOM.uniform(0.3, 1, size)
+        columns["max_failure_probability"] = 0.2
+        columns["preventive_downtime"] = scales / 1000
+        columns["failure_downtime"] = scales * RANDOM.uniform(0.005, 0.02, size)
+        columns["min_availability"] = RANDOM.uniform(0.97, 0.99, size)
+    return (pd.DataFrame(columns),)
+
+
+@pytest.mark.parametrize("terms", ["interest", "limits"])
+def test_a_failure_free_time_in_a_fleet(race, report, terms):
+    plan, draw = partial(fr.plan_fleet, threads=1), partial(fleet_with, terms, 5000)
+    times = race(plan, plan, rounds=5, draw=partial(draw, True), draw_baseline=partial(draw, False))
+    case = f"5,000 fleet rows with {terms} and a failure-free time, against the same without it"
+    report(Figure(case, 1 / times.speedup, "×", 10, 3, lower_is_better=True, detail=str(times)))
