@@ -6,6 +6,7 @@ allowance of CPU time, over all its calls. The call that would exceed it starts 
 
 import importlib
 import inspect
+import logging  # noqa: F401  (Imported first, it takes its lock for a fork after we take ours.)
 import os
 import threading
 import warnings
@@ -27,7 +28,7 @@ Indices = NDArray[np.int64]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _SECONDS_A_BYTE = 4e-5  # Of its code, that a kernel may be interpreted: a tenth of the time to compile it.
-_SECONDS_TO_START_NUMBA = 0.6  # That much more, until some kernel is compiled.
+_SECONDS_TO_START_NUMBA = 0.6  # That much more for all kernels together, until one is compiled.
 _SECONDS_BEFORE_LOADING = 0.1  # For all kernels together, where the cache has one: loading imports Numba.
 
 # For tests, and to fill the cache.
@@ -89,14 +90,13 @@ class Kernel:
         if self._allowance is None:
             self._is_cached = caching.holds(self.name)
             self._allowance = _SECONDS_A_BYTE * code_size(self.function)
-        has_numba = any(each.compiled for each in KERNELS)
-        if not self._is_cached:
-            return (
-                self._allowance + (0.0 if has_numba else _SECONDS_TO_START_NUMBA) - self.seconds_interpreted
-            )
-        if has_numba:
-            return 0.0
-        return _SECONDS_BEFORE_LOADING - sum(each.seconds_interpreted for each in KERNELS)
+        own = self._allowance - self.seconds_interpreted
+        if any(each.compiled for each in KERNELS):
+            return 0.0 if self._is_cached else own
+        spent_by_all = sum(each.seconds_interpreted for each in KERNELS)
+        if self._is_cached:
+            return _SECONDS_BEFORE_LOADING - spent_by_all
+        return own + max(_SECONDS_TO_START_NUMBA - (spent_by_all - self.seconds_interpreted), 0.0)
 
     def _compile(self, arguments: tuple[Any, ...]) -> Any:
         """Return the best compiled kernel that this Numba can make, if any."""
