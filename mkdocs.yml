@@ -53,6 +53,7 @@ nav:
       - Lifetimes: lifetimes.md
       - Adding a law: extending.md
       - Sweeps and clusters: sweeps.md
+      - Start-up and compilation: start-up.md
       - API: api.md
       - Performance: performance.md
       - Architecture: architecture.md
