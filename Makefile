@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv-lowest
 
-.PHONY: example test coverage test-lowest test-install notebooks lint docs bench
+.PHONY: example test coverage kernel-coverage test-lowest test-install notebooks lint docs bench
 
 example: .venv/installed
 	$(BIN)/fastrenewal fleet examples/illustrative_fleet.csv
@@ -12,6 +12,10 @@ test: .venv/installed
 
 coverage: .venv/installed
 	$(BIN)/pytest -q -n auto --cov
+
+# Compiled code leaves no trace, so a quick subset of the tests runs with the kernels as plain Python.
+kernel-coverage: .venv/installed
+	NUMBA_DISABLE_JIT=1 $(BIN)/pytest -q tests/kernels/test_corners.py --cov --cov-config=.ci/kernel-coverage.ini
 
 # The oldest dependencies that pyproject.toml allows. They have no wheels beyond Python 3.12.
 test-lowest: .venv/installed
