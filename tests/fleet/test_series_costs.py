@@ -27,8 +27,8 @@ def planned(lives, policy, **columns):
     ("policy", "shapes", "columns"),
     [
         ("age", (0.8, 1.6), {}),
-        ("age", (1.2, 4), {"discount_rate": 4e-4, "max_interval": 800}),
-        ("block", (1.2, 4), {"discount_rate": 4e-4}),
+        ("age", (1.2, 4), {"discount_rate": 4e-4, "max_interval": 700}),
+        ("block", (1.2, 4), {"discount_rate": 4e-4, "max_failure_probability": 0.3}),
         ("minimal-repair", (0.8, 3), {}),
     ],
 )
@@ -42,7 +42,7 @@ def test_the_limits_are_those_of_tabulated_systems(policy, shapes, columns, monk
 
     monkeypatch.setattr(confidence, "series_costs", counted)
     found = planned(lives, policy, **columns)
-    assert np.mean(shares) > 0.5
+    assert np.mean(shares) > 0.9
     monkeypatch.setattr(confidence, "series_costs", lambda rows, *_: np.full((4, len(rows)), np.nan))
     expected = planned(lives, policy, **columns)
     np.testing.assert_allclose(found[LIMITS], expected[LIMITS], rtol=2e-4)

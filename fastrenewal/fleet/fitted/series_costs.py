@@ -30,7 +30,7 @@ _COST_TOLERANCE = 1e-5
 _INTERVAL_TOLERANCE = 1e-4
 _SLOPE_TOLERANCE = 1e-3  # A greater error could hide a valley.
 _CLEAR = 10  # Times the error: a difference of costs that can be trusted.
-_NEWTON_STEPS = 3
+_NEWTON_STEPS = 5
 _SECANT_STEPS = 6
 _FAR = np.geomspace(1, 1e6, 25)[:, None]  # Times the end: where the hazard beyond it is sampled.
 
@@ -43,6 +43,8 @@ class _Systems(NamedTuple):
     ratios: Array
     rates: Array
     intervals: Array
+    longest: Array  # The longest interval allowed.
+    risks: Array  # The greatest chance of a failure within it.
 
     def take(self, chosen: np.ndarray) -> "_Systems":
         """Return some of the systems."""
@@ -57,7 +59,10 @@ def series_costs(rows: Rows, units: Array, laws: np.ndarray, parameters: Array, 
     """
     rates = np.zeros(len(rows)) if rows.discount_rate is None else rows.discount_rate
     ratios = rows.preventive_cost / rows.failure_cost
-    systems = _Systems(laws.T, parameters.swapaxes(1, 2), ratios, rates * units, intervals / units)
+    longest = np.full(len(rows), math.inf) if rows.max_interval is None else rows.max_interval
+    risks = np.ones(len(rows)) if rows.max_failure_probability is None else rows.max_failure_probability
+    terms = ratios, rates * units, intervals / units, longest / units, risks
+    systems = _Systems(laws.T, parameters.swapaxes(1, 2), *terms)
     figures = np.full((4, len(rows)), math.nan)
     suited = np.flatnonzero(_is_suited(rows) & (parameters[1] > 0).all(axis=1))
     for members in split_by(rows.policy[suited]):
@@ -65,21 +70,17 @@ def series_costs(rows: Rows, units: Array, laws: np.ndarray, parameters: Array, 
         figures[:, at] = _solved(rows.policy_of(at), systems.take(at))
     figures[0] *= units
     figures[1:] *= rows.failure_cost / units
-    if rows.max_interval is not None:
-        figures[:, figures[0] > rows.max_interval] = math.nan
     return figures
 
 
 def _is_suited(rows: Rows) -> np.ndarray:
-    """Say where the cost has a classical form, and no limit but the longest interval can bind."""
+    """Say where the cost has a classical form, and every interval up to some length is allowed."""
     is_suited = rows.where_policy(lambda policy: policy.is_classical) & (not rows.intervals)
-    for column, neutral in (
-        (rows.failure_free_time, 0),
-        (rows.min_availability, 0),
-        (rows.max_failure_probability, 1),
-    ):
+    for column in rows.failure_free_time, rows.min_availability:
         if column is not None:
-            is_suited &= column == neutral
+            is_suited &= column == 0
+    if rows.discount_rate is not None:  # Discounted repairs without end are beyond a series.
+        is_suited &= rows.where_policy(lambda policy: policy.renews) | (rows.discount_rate == 0)
     return is_suited
 
 
@@ -139,8 +140,8 @@ class _Curves:
 
     def __init__(self, policy: Policy, systems: _Systems, basis: GradedBasis, last_hazard: float) -> None:
         self._policy, self._systems, self._basis, self._modes = policy, systems, basis, _Modes(systems)
-        longest = 1 if policy.renews else _MOST_LENGTHENING
-        self._ends = self._modes.time_at(last_hazard * systems.ratios.clip(1, longest))
+        most = 1 if policy.renews else _MOST_LENGTHENING
+        self._ends = self._modes.time_at(last_hazard * systems.ratios.clip(1, most))
         self._outlasting = math.exp(-last_hazard)
         ratios, self._rates = systems.ratios[:, None], (systems.rates * self._ends)[:, None]
         self._discount = np.exp(-self._rates * basis.times)
@@ -167,27 +168,42 @@ class _Curves:
             self._baseline_error = (basis.error(life @ basis.to_series) + surviving[:, -1]) / life[:, -1]
             self._errors[0] += basis.error(failed @ basis.to_series)
         else:
-            self._baseline = np.where(systems.rates > 0, math.nan, self._modes.limiting_hazard() * self._ends)
+            self._baseline = self._modes.limiting_hazard() * self._ends
             self._baseline_error = np.zeros(self._ends.size)
 
     def figures(self) -> Array:
         """Return the figures of `series_costs`, in units of a failure's cost."""
-        everyone, baseline = np.arange(self._ends.size), self._baseline
-        best, least, error = self._lowest_valleys()
-        margin = np.where(least < math.inf, 1 - least / baseline - LEAST_SAVING, -1.0)
-        pays = margin > 0
-        is_settled = abs(margin) > _CLEAR * (error + self._baseline_error)
-        is_settled &= self._errors[2] < _SLOPE_TOLERANCE
-        is_settled &= (error + self._baseline_error < _COST_TOLERANCE) & ~(pays & np.isnan(best))
-        best, least = np.where(pays, best, math.inf), np.where(pays, least, baseline)
-        is_settled &= self._is_dearer_beyond(least)
+        longest = self._longest_intervals()
+        best, least, error = self._lowest_valleys(longest)
+        at_longest, its_error = self._priced(longest)
+        margin = np.where(least < math.inf, 1 - least / at_longest - LEAST_SAVING, -1.0)
+        pays, error = margin > 0, error + its_error
+        is_settled = (abs(margin) > _CLEAR * error) & (self._errors[2] < _SLOPE_TOLERANCE)
+        best, least = np.where(pays, best, longest), np.where(pays, least, at_longest)
+        is_settled &= (longest <= 1) | self._is_dearer_beyond(least)
 
-        planned = self._systems.intervals / self._ends
-        cost, error = self._cost_rates(everyone, np.minimum(planned, 1.0))
-        is_unplanned = planned == math.inf if self._policy.keeps_calendar else planned > 1
-        is_settled &= is_unplanned | ((planned <= 1) & (error < _COST_TOLERANCE))
-        rates = np.array([least, np.where(is_unplanned, baseline, cost), baseline]) / self._ends
-        return np.where(is_settled, [best * self._ends, *rates], math.nan)
+        cost, cost_error = self._priced(self._systems.intervals / self._ends)
+        is_settled &= error + cost_error + self._baseline_error < _COST_TOLERANCE
+        return np.where(
+            is_settled, [best * self._ends, *np.array([least, cost, self._baseline]) / self._ends], math.nan
+        )
+
+    def _longest_intervals(self) -> Array:
+        longest, risks = self._systems.longest, self._systems.risks
+        if (risks < 1).any():
+            longest = np.minimum(
+                longest, np.where(risks < 1, self._modes.time_at(-np.log1p(-risks)), math.inf)
+            )
+        return longest / self._ends
+
+    def _priced(self, intervals: Array) -> tuple[Array, Array]:
+        """Return the cost rate at each system's interval, however long, and its relative error."""
+        cost, error = self._cost_rates(np.arange(intervals.size), np.minimum(intervals, 1.0))
+        error[intervals > 1] = math.inf
+        is_unplanned = intervals == math.inf if self._policy.keeps_calendar else intervals > 1
+        return np.where(is_unplanned, self._baseline, cost), np.where(
+            is_unplanned, self._baseline_error, error
+        )
 
     def _is_dearer_beyond(self, least: Array) -> np.ndarray | bool:
         """Say where no interval past the end costs less than `least`."""
@@ -201,8 +217,8 @@ class _Curves:
         at_end, _ = self._cost_rates(np.arange(least.size), np.ones(least.size))
         return np.minimum(at_end, hazards.min(axis=0)) >= least
 
-    def _lowest_valleys(self) -> Array:
-        """Return each system's lowest valley, or NaN if its place is unsure; its cost; and its error."""
+    def _lowest_valleys(self, longest: Array) -> Array:
+        """Return the lowest valley up to `longest` (NaN if its place is unsure), its cost and error."""
         basis, slopes = self._basis, self._slopes
         system, node = np.nonzero((slopes[:, :-1] < 0) & (slopes[:, 1:] >= 0))
         low, high = basis.times[node], basis.times[node + 1]
@@ -216,6 +232,7 @@ class _Curves:
             (slope,) = self._at(series, t)
         is_placed = abs(slope) + self._errors[2, system] < _INTERVAL_TOLERANCE * steepness
         costs, errors = self._cost_rates(system, t)
+        costs[t > longest[system]] = math.nan
         lowest = np.array([[math.nan], [math.inf], [0.0]]).repeat(self._ends.size, axis=1)
         np.fmin.at(lowest[1], system, costs)
         chosen = costs == lowest[1, system]
