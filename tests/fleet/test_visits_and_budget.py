@@ -208,3 +208,10 @@ def test_no_choice_depends_on_the_units(time, money):
     for option, unit in (("setup_cost", money), ("budget", money / time)):
         expected = fr.plan_fleet(table, **{option: 3}).interval
         assert_allclose(fr.plan_fleet(other, **{option: 3 * unit}).interval / time, expected, rtol=1e-6)
+
+
+def test_groups_are_planned_alike_however_many_are_searched_together():
+    few = gamma_fleet(4, 7, ["block", "minimal-repair"]).assign(group=list("abacbaa"))
+    many = pd.concat([few.assign(group=few.group + str(copy)) for copy in range(150)])
+    bases = {name: fr.plan_group(rows, 3).base_interval for name, rows in few.groupby("group")}
+    assert_allclose(fr.plan_fleet(many, setup_cost=3).base_interval, np.tile(few.group.map(bases), 150), 1e-6)

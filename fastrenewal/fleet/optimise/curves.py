@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from copy import copy
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -56,6 +57,19 @@ class FleetCurves:
         other._batches = [(at, curves.within(other.spans_of(everyone[at]))) for at, curves in self._batches]
         return other
 
+    @cached_property
+    def budgeted_costs(self) -> Array:
+        """What replacing all the units of each row takes from a budget."""
+        return self.rows.count * self.rows.budgeted_cost
+
+    @cached_property
+    def _failure_costs(self) -> Array:
+        return self.rows.count * self.rows.failure_cost
+
+    @cached_property
+    def _run_to_failure_costs(self) -> Array:
+        return self.rows.count * self.run_to_failure_cost_rate
+
     def blank(self, size: int) -> Schedule:
         """Return a schedule for some of these rows that is yet to be filled in."""
         return Schedule.blank(size, self.rows.discount_rate is not None)
@@ -71,16 +85,11 @@ class FleetCurves:
         best.doubtful[self._doubtful_spans] = True
         return best
 
-    def schedule_at(self, rows: np.ndarray, intervals: Array, is_trial: bool = False) -> Schedule:
+    def schedule_at(self, rows: np.ndarray, intervals: Array) -> Schedule:
         """Run the given rows, which may repeat, at the given intervals."""
         schedule = self.blank(rows.size)
-        if len(self._batches) == 1:
-            schedule[:] = self._batches[0][1].schedule_at(rows, intervals, is_trial)
-            return schedule
-        numbers = self._batch_of[rows]
-        for part in split_by(numbers):
-            _, curves = self._batches[numbers[part[0]]]
-            schedule[part] = curves.schedule_at(self._place[rows[part]], intervals[part], is_trial)
+        for part, curves, places in self._by_batch(rows):
+            schedule[part] = curves.schedule_at(places, intervals[part])
         return schedule
 
     def band(self, best: Schedule, tolerance: float) -> tuple[Array, Array, np.ndarray]:
@@ -94,15 +103,30 @@ class FleetCurves:
     def trial_cost_rate(self, rows: np.ndarray, intervals: Array, price: float = 0.0) -> Array:
         """Return what all the units of each row cost at a search's intervals; infinity if not allowed."""
         rows, intervals = np.broadcast_arrays(rows, intervals)
-        costs, is_allowed = np.full(rows.shape, math.inf), np.ones(rows.shape, bool)
+        costs, is_asked = self._run_to_failure_costs[rows], intervals != math.inf
         if self._is_limited:
             is_allowed = self._spans.allow(rows.ravel(), intervals.ravel()).reshape(rows.shape)
-        rows = rows[is_allowed]
-        schedule = self.schedule_at(rows, intervals[is_allowed], is_trial=True)
-        cost = schedule.cost_rate(self._ratios[rows]) * self.rows.failure_cost[rows]
-        surcharge = price * self.rows.budgeted_cost[rows] * schedule.planned_rate
-        costs[is_allowed] = (cost + surcharge) * self.rows.count[rows]
+            costs[~is_allowed] = math.inf
+            is_asked &= is_allowed
+        rows, intervals = rows[is_asked], intervals[is_asked]
+        found = np.empty(rows.size)
+        for part, curves, places in self._by_batch(rows):
+            schedule = curves.schedule_at(places, intervals[part], is_trial=True)
+            at = rows[part]
+            found[part] = schedule.cost_rate(self._ratios[at]) * self._failure_costs[at]
+            if price:
+                found[part] += price * self.budgeted_costs[at] * schedule.planned_rate
+        costs[is_asked] = found
         return costs
+
+    def _by_batch(self, rows: np.ndarray) -> Iterator[tuple[np.ndarray | slice, CostCurves, np.ndarray]]:
+        """Yield the positions of the `rows` that share a batch, its curves, and their rows in it."""
+        if len(self._batches) == 1:
+            yield slice(None), self._batches[0][1], rows
+            return
+        numbers = self._batch_of[rows]
+        for part in split_by(numbers):
+            yield part, self._batches[numbers[part[0]]][1], self._place[rows[part]]
 
     def spans_of(self, rows: np.ndarray) -> Spans:
         """Return the spans of some rows, which may repeat, under their positions in `rows`."""
@@ -116,7 +140,7 @@ class FleetCurves:
 
     def never_cost_rate(self) -> Array:
         """Return what all the units of each row cost if run to failure; infinity if they may not be."""
-        return np.where(self.longest() == math.inf, self.rows.count * self.run_to_failure_cost_rate, math.inf)
+        return np.where(self.longest() == math.inf, self._run_to_failure_costs, math.inf)
 
 
 def curves_of(rows: Rows, threads: int) -> FleetCurves:

@@ -12,14 +12,12 @@ from typing import Self
 import numpy as np
 
 from ..._core.checks import Array
-from ...policies.schedule import LEAST_SAVING, Schedule
-from ..rows import Rows
+from ...policies.schedule import LEAST_SAVING
 from .curves import FleetCurves
-from .knapsack import best_of_each_band, undominated
+from .knapsack import Costs, best_of_each_band, undominated
 from .visits import discounted_visit_rate
 
 _MULTIPLES = np.concatenate([np.arange(1, 16), np.geomspace(16, 256, 16).round(), [math.inf]])
-_NEARBY = np.geomspace(1e-5, 3, 48)  # Steps in ln T from a base interval that is known to be good.
 _LONGEST_LIVES = 32  # Of the sampled base intervals. Longer ones are tried where they use up the money.
 _MOST_BASES = 256
 _SAMPLING_ERROR = 3e-3  # The share of its cost that a pattern may lose by a base interval from the grid.
@@ -27,6 +25,8 @@ _VALUES_AT_ONCE = 4096  # Of one kind, over all of a group's rows: larger groups
 _SECANT_STEPS = 12
 _FLATTEST_SLOPE = -1e-3  # Of ln(spending) against ln T, so that rounding cannot turn a step about.
 _ROUNDING = 1e-13
+_MOST_NEIGHBOURS = 8  # On each side of an amount: the options whose patterns are made to spend it.
+_SAME_PLAN = 0.01  # A search is not made again about intervals that have moved by less than this share.
 
 
 @dataclass(frozen=True)
@@ -56,14 +56,20 @@ class Options:
 class Group:
     """The `members` of `curves` that share visits at a `setup_cost`, or one row alone if that is None.
 
-    Its `pool` holds the undominated options that have been found so far.
+    Its `pool` holds the undominated options that have been found so far. An `effort` below 1 thins the
+    samples of every search.
     """
 
-    def __init__(self, curves: FleetCurves, members: np.ndarray, setup_cost: float | None = None) -> None:
+    def __init__(
+        self, curves: FleetCurves, members: np.ndarray, effort: float, setup_cost: float | None = None
+    ) -> None:
         self.members, self.first = members, int(members[0])
         self._curves, self.rows = curves, curves.rows[members]
-        self.setup_cost, self._is_alone = setup_cost or 0.0, setup_cost is None
-        self._budgeted_costs = self.rows.count * self.rows.budgeted_cost
+        self.setup_cost, self.is_alone = setup_cost or 0.0, setup_cost is None
+        self._values = int(effort * _VALUES_AT_ONCE)
+        self._budgeted_costs = curves.budgeted_costs[members]
+        self._keeps_calendar = self.rows.policy_of(0).keeps_calendar
+        self._searched_about = np.full(members.size, math.nan)
         self.pool = Options(np.empty(0), np.empty((0, members.size)), np.empty(0), np.empty(0))
 
     def options(self, bases: Array, multiples: Array) -> Options:
@@ -75,55 +81,83 @@ class Group:
             cost[~np.isin(bases, [*self.rows.intervals, math.inf])] = math.inf
         return Options(bases, multiples, np.fmin(cost, math.inf), self._spending(bases, multiples))
 
-    def add_around(self, base: float, multiples: Array) -> None:
-        """Add a plan to the pool, with its pattern at other base intervals and the plan of no visits."""
-        others = self.rows.intervals or base * np.exp(np.append(-_NEARBY, _NEARBY))
-        self.pool = (self.pool + self.options(np.array([base, *others, math.inf]), multiples)).frontier()
+    def keep(self, options: Options, price: float, allowance: float) -> None:
+        """Add options to the pool, and keep those that cost at most `allowance` over the best, at a price."""
+        known = options + self.pool
+        self.pool = known[known.cost + price * known.spending <= _ceiling(known, price, allowance)].frontier()
+        self._movable = self.pool[(self.pool.base < math.inf) & (not self.rows.intervals)]
+        is_new = (self._movable.multiples[1:] != self._movable.multiples[:-1]).any(axis=1)
+        self._pattern_of = np.append(0, is_new.cumsum())
 
-    def within(self, amounts: Array) -> Options:
-        """Return the best option for each amount: one of the pool, or its pattern spending it all."""
-        last = np.maximum(self.pool.spending.searchsorted(amounts * (1 + _ROUNDING), "right") - 1, 0)
-        visited = self.pool[self.pool.base < math.inf]
-        if not visited.base.size:
-            return self.pool[last]
-        width = 1 if self._is_alone else min(1 + 4 * self._values // (amounts.size * self.members.size), 8)
-        near = visited.spending.searchsorted(amounts) + np.arange(-width, width)[:, None]
-        starts = visited[near.clip(0, visited.base.size - 1).ravel()]
-        filling = self._spending_all(starts, np.tile(amounts, 2 * width))
-        found = self.pool[np.zeros_like(last)] + self.pool[last] + filling
-        costs = found.cost.reshape(-1, amounts.size).copy()
-        costs[0] *= 1 - LEAST_SAVING  # The thriftiest option stays unless another saves more than this.
-        return found[costs.argmin(axis=0) * amounts.size + np.arange(amounts.size)]
+    def search(
+        self, in_hand: Options, price: float, allowance: float, budget: float, least_costs: Costs | None
+    ) -> bool:
+        """Look for more options to `keep`, and say so, unless that was done about much the same plan.
 
-    def search(self, known: Options, price: float, allowance: float, budget: float, effort: float) -> None:
-        """Make the pool all the options that cost at most `allowance` more than the best, at a price.
-
-        Every valley of every row is tried, whether or not any price would choose it. The first of the
-        `known` options is the plan in hand, about which the search looks closely. An `effort` below 1 thins
-        the samples, here and in `within`.
+        Every valley of every row is tried, whether or not any price would choose it. The first option
+        `in_hand` is the plan about which the search looks closely. `least_costs` gives the least sum of cost
+        and priced spending at each base interval; a row alone has none.
         """
-        self._values = int(effort * _VALUES_AT_ONCE)
-        known += self.pool
-        ceiling = known.least_priced_cost(price) * (1 + _SAMPLING_ERROR) + allowance
-        bases = self._trial_bases(known)
-        if self._is_alone:
-            known += self.options(np.append(bases, math.inf), np.ones(1))
-        else:
-            known += self._patterns(bases, known.base[0] * known.multiples[0], price, ceiling, budget)
-        self.pool = known[known.cost + price * known.spending <= ceiling].frontier()
+        intervals = in_hand.base[0] * in_hand.multiples[0]
+        is_new = not np.allclose(intervals, self._searched_about, rtol=_SAME_PLAN, atol=0)
+        found = in_hand
+        if is_new:
+            self._searched_about = intervals
+            known = in_hand + self.pool
+            bases, ceiling = self._trial_bases(known), _ceiling(known, price, allowance)
+            if least_costs is None:
+                found += self.options(np.append(bases, math.inf), np.ones(1))
+            elif (bases := bases[least_costs(bases) <= ceiling]).size:
+                found += self._patterns(bases, intervals, price, ceiling, budget)
+        self.keep(found, price, allowance)
+        return is_new
+
+    def costs_within(self, amounts: Array) -> Array:
+        """Return the cost of about the best option for each amount."""
+        costs = self.pool.cost[self._last_within(amounts)]
+        if self._movable.base.size:
+            neighbours = min(1 + self._values // (amounts.size * self.members.size), _MOST_NEIGHBOURS)
+            at, fillings = self._fillings(amounts, neighbours)
+            np.minimum.at(costs, at, fillings.cost)
+        thriftiest = self.pool.cost[0]
+        return np.where(costs < thriftiest * (1 - LEAST_SAVING), costs, thriftiest)
+
+    def within(self, amount: float) -> Options:
+        """Return the best option for an amount: one of the pool, or its pattern spending it all."""
+        amounts = np.array([amount])
+        found = self.pool[np.append(0, self._last_within(amounts))]
+        if self._movable.base.size:
+            found += self._fillings(amounts, _MOST_NEIGHBOURS)[1]
+        costs = found.cost.copy()
+        costs[0] *= 1 - LEAST_SAVING  # The thriftiest option stays unless another saves more than this.
+        return found[costs.argmin(axis=0, keepdims=True)]
+
+    def _last_within(self, amounts: Array) -> np.ndarray:
+        return np.maximum(self.pool.spending.searchsorted(amounts * (1 + _ROUNDING), "right") - 1, 0)
+
+    def _fillings(self, amounts: Array, neighbours: int) -> tuple[np.ndarray, Options]:
+        """Make the patterns that spend about each amount spend just that, and say whose amount each has."""
+        near = self._movable.spending.searchsorted(amounts)[:, None] + np.arange(-neighbours, neighbours)
+        near = near.clip(0, self._pattern_of.size - 1)
+        is_new = np.ones(near.shape, bool)
+        is_new[:, 1:] = np.diff(self._pattern_of[near]) > 0
+        at = is_new.nonzero()[0]
+        return at, self._spending_all(self._movable[near[is_new]], amounts[at])
 
     def _setups(self, bases: Array) -> Array:
         return self.setup_cost * discounted_visit_rate(bases, self._curves.rates[self.first])
 
     def _spending(self, bases: Array, multiples: Array) -> Array:
-        if self.rows.policy_of(0).keeps_calendar:
+        if self._keeps_calendar:
             return (self.setup_cost + (self._budgeted_costs / multiples).sum(axis=1)) / bases
         return self.rows.spending(self._curves.schedule_at(self.members.repeat(bases.size), bases))
 
     def _spending_all(self, starts: Options, amounts: Array) -> Options:
         """Move each base interval until it spends its amount, by the secant method in logarithms."""
+        if self._keeps_calendar:
+            return self.options(starts.base * starts.spending / amounts, starts.multiples)
         bases, excess = starts.base, np.log(starts.spending / amounts)
-        slope = np.full(bases.size, -1.0)  # Exact on a calendar, where one step is enough.
+        slope = np.full(bases.size, -1.0)
         for _ in range(_SECANT_STEPS):
             is_open = np.isfinite(excess) & (abs(excess) > _ROUNDING)
             if not is_open.any():
@@ -139,13 +173,13 @@ class Group:
         if self.rows.intervals:
             return np.array(self.rows.intervals)
         count = int(np.clip(self._values // self.members.size, 8, _MOST_BASES))
-        shortest = known.base.min() / (1 if self._is_alone else 4)
+        shortest = known.base.min() / (1 if self.is_alone else 4)
         longest = _LONGEST_LIVES * np.fmin(self.rows.mean_lives(), _LONGEST_LIVES * self.rows.scale).max()
-        wide = np.geomspace(shortest, max(longest, 4 * shortest), count * (4 if self._is_alone else 1))
+        wide = np.geomspace(shortest, max(longest, 4 * shortest), count * (4 if self.is_alone else 1))
         close = known.base[0] * np.exp(np.linspace(-1, 1, 1 + count // 8 * 2) ** 3 / 10)
         spans = self._curves.spans_of(self.members)
         ends = np.append(spans.low, spans.high)
-        corners = np.unique(ends if self._is_alone else ends / _MULTIPLES[:, None])
+        corners = np.unique(ends if self.is_alone else ends / _MULTIPLES[:, None])
         corners = corners[(corners >= shortest) & (corners < math.inf)]
         bases = np.concatenate([wide, close, corners[:: 1 + corners.size // count]])
         return bases[bases < math.inf]
@@ -196,56 +230,5 @@ class Group:
         return np.sort(np.maximum(np.concatenate([usual, beside, last], axis=2), 1))
 
 
-@dataclass(frozen=True)
-class GroupPlans:
-    """Each row's base interval and multiple, beside its `own` optimum at some price.
-
-    A group's whole cost and spending stand at its first row, and its other rows have zeros.
-    """
-
-    own: Schedule
-    bases: Array
-    multiples: Array
-    costs: Array
-    spendings: Array
-
-    @classmethod
-    def alone(cls, rows: Rows, own: Schedule) -> Self:
-        """Return the plan in which every row keeps to its own schedule."""
-        bases, multiples = own.interval.copy(), np.ones(len(rows))
-        return cls(own, bases, multiples, rows.count * rows.cost_rate(own), rows.spending(own))
-
-    @property
-    def cost(self) -> float:
-        """What the fleet costs per unit of time."""
-        return float(self.costs.sum())
-
-    @property
-    def spending(self) -> float:
-        """What its replacements and visits take from a budget."""
-        return float(self.spendings.sum())
-
-    def adopt(self, group: Group, options: Options, at: int | np.intp = 0) -> None:
-        """Give a group one of its options."""
-        self.bases[group.members], self.multiples[group.members] = options.base[at], options.multiples[at]
-        self.costs[group.members] = self.spendings[group.members] = 0.0
-        self.costs[group.first], self.spendings[group.first] = options.cost[at], options.spending[at]
-
-    def option_of(self, group: Group) -> Options:
-        """Return a group's plan."""
-        return group.options(self.bases[[group.first]], self.multiples[group.members])
-
-    def mixed(self, other: Self, taken: np.ndarray) -> Self:
-        """Return a copy with the rows of the mask `taken` from another plan."""
-        own = self.own[np.arange(taken.size)]
-        own[taken] = other.own[taken]
-        columns = (np.where(taken, vars(other)[name], vars(self)[name]) for name in list(vars(self))[1:])
-        return type(self)(own, *columns)
-
-    def schedule(self, curves: FleetCurves) -> Schedule:
-        """Run every row at its interval."""
-        schedule, intervals = self.own[np.arange(self.bases.size)], self.bases * self.multiples
-        moved = np.flatnonzero(intervals != schedule.interval)
-        schedule[moved] = curves.schedule_at(moved, intervals[moved])
-        schedule.doubtful[self.own.doubtful] = True
-        return schedule
+def _ceiling(known: Options, price: float, allowance: float) -> float:
+    return known.least_priced_cost(price) * (1 + _SAMPLING_ERROR) + allowance

@@ -12,8 +12,11 @@ from ...policies.schedule import Schedule
 from ..rows import Rows
 from .budget import allocate
 from .curves import FleetCurves, curves_of
-from .groups import Group, GroupPlans
+from .grouping import Grouping
+from .plans import GroupPlans, costs_and_spendings
 from .visits import VisitSearch, discounted_visit_rate
+
+_ROWS_NAMED = 6
 
 
 @dataclass(frozen=True)
@@ -49,14 +52,13 @@ def tie(rows: Rows, own: Schedule, setup_cost: float | None, budget: float | Non
     keeps_calendar = rows.where_policy(lambda policy: policy.keeps_calendar)
     sharing = (rows.group >= 0) & keeps_calendar & (setup_cost is not None)
     places = np.flatnonzero(sharing)
-    groups = [Group(curves, places[each], setup_cost) for each in split_by(rows.group[places])]
-    plan, bound = _share_visits(curves, groups, own)
+    groups = Grouping.of([places[each] for each in split_by(rows.group[places])])
+    firsts, per_visit = groups.firsts, setup_cost or 0.0
+    plan, bound = _share_visits(curves, groups, per_visit, own)
     schedule = free = plan.schedule(curves)
-    firsts = [group.first for group in groups]
-    per_visit = setup_cost or 0.0
     price = 0.0
     if budget is not None and rows.spending(free).sum() + (per_visit / plan.bases[firsts]).sum() > budget:
-        plan, dual_bound, price = allocate(curves, groups, plan, budget)
+        plan, dual_bound, price = allocate(curves, groups, per_visit, plan, budget)
         schedule, bound = plan.schedule(curves), max(bound, dual_bound)
 
     setup_spending = float((per_visit / plan.bases[firsts]).sum())
@@ -72,22 +74,25 @@ def tie(rows: Rows, own: Schedule, setup_cost: float | None, budget: float | Non
     return Tied(schedule, bases, multiples, unvisited, unfunded, setup_spending, totals)
 
 
-def _share_visits(curves: FleetCurves, groups: list[Group], own: Schedule) -> tuple[GroupPlans, float]:
+def _share_visits(
+    curves: FleetCurves, groups: Grouping, setup_cost: float, own: Schedule
+) -> tuple[GroupPlans, float]:
     """Return the best plan with no budget, and a cost that no plan can beat."""
     plan, slack = GroupPlans.alone(curves.rows, own), 0.0
     must_be_replaced = curves.longest() < math.inf
-    with progress("Sharing visits", sum(group.members.size for group in groups)) as advance:
-        for group in groups:
-            rows, rates = group.rows, curves.rates[group.members]
-            if np.ptp(rates) > 1e-9 * rates[0]:
-                raise _apart(rows, "their discount rates differ, so a visit has no one present value")
-            search = VisitSearch(curves, own, group.members, group.setup_cost)
-            base, multiples = search.plan()
-            if base == math.inf and must_be_replaced[group.members].any():
-                raise _apart(rows, "no base interval has a multiple within each row's limits")
-            plan.adopt(group, group.options(np.array([base]), multiples))
-            slack += max(0.0, plan.costs[group.first] - search.lower_bound())
-            advance(group.members.size)
+    rates = curves.rates[groups.firsts][groups.group_of]
+    differs = abs(curves.rates[groups.members] - rates) > 1e-9 * rates
+    _refuse(curves.rows, groups, differs, "their discount rates differ, so a visit has no one present value")
+    with progress("Sharing visits", groups.members.size) as advance:
+        for part in groups.parts():
+            search = VisitSearch(curves, own, part, setup_cost)
+            bases, multiples = search.plan()
+            is_unmet = must_be_replaced[part.members] & (multiples == math.inf)
+            _refuse(curves.rows, part, is_unmet, "no base interval has a multiple within each row's limits")
+            costs, spendings = costs_and_spendings(curves, part, setup_cost, bases, multiples)
+            plan.visit(part, bases, multiples, costs, spendings)
+            slack += float(np.fmax(costs - search.lower_bounds(), 0.0).sum())
+            advance(part.members.size)
     return plan, plan.cost - slack
 
 
@@ -95,6 +100,11 @@ def _dropped(before: Schedule, after: Schedule) -> np.ndarray:
     return (before.interval < math.inf) & (after.interval == math.inf)
 
 
-def _apart(group: Rows, cause: str) -> ValueError:
-    numbers = ", ".join(map(str, group.number[:6])) + ", ..." * (len(group) > 6)
-    return ValueError(f"rows {numbers} cannot share visits: {cause}")
+def _refuse(rows: Rows, groups: Grouping, is_at_fault: np.ndarray, cause: str) -> None:
+    """Raise an error for the first group that has a member at fault, if any has."""
+    if is_at_fault.any():
+        numbers = rows.number[groups.members[groups.group_of == groups.group_of[is_at_fault.argmax()]]]
+        shown = [str(number) for number in numbers[:_ROWS_NAMED]]
+        if numbers.size > _ROWS_NAMED:
+            shown.append("...")
+        raise ValueError(f"rows {', '.join(shown)} cannot share visits: {cause}")
