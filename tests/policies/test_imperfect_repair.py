@@ -170,3 +170,15 @@ def test_a_sweep_over_the_parameters():
     table = fr.sweep("imperfect-repair", {"shape": 2, "restoration": [0.5, 2], "kijima": [1, 2]} | COSTS)
     assert table.interval[:2].tolist() == pytest.approx([0.4713051, 0.4722058], rel=1e-6)
     assert table.status[2:].tolist() == ["invalid"] * 2
+
+
+@pytest.mark.parametrize("kijima", [1, 2])
+def test_a_longest_interval_is_kept_as_with_tables(kijima):
+    longest = [0.2, 0.9, 1.3, 1.9, 4]  # From before the first valley to beyond the series.
+    rows = {"asset": "a", "scale": 1, "shape": 5, "restoration": 0.9, "max_interval": longest}
+    table = pd.DataFrame(rows).assign(preventive_cost=3, failure_cost=2, kijima=kijima)
+    plan = fr.plan_fleet(table, policy="imperfect-repair")
+    t = np.linspace(0.001, 4, 4000)
+    costs = fr.imperfect_repair(by_tables(5), 3, 2, 0.9, kijima=kijima).cost_rate_at(t)
+    least = [costs[t <= each * (1 + 1e-12)].min() for each in longest]
+    assert plan.cost_rate.tolist() == pytest.approx(least, rel=1e-5)

@@ -87,6 +87,15 @@ class EarlyCurves:
         is_within = intervals**curves.shapes <= _GRID[np.maximum(curves.trusted - 1, 0)]
         return Answers(is_within, curves.value_and_slope(curves.failures, intervals)[0][None])
 
+    def falls_until(self, rows: np.ndarray, ratios: Array, times: Array) -> np.ndarray:
+        """Say where ψ rises up to a time and is still below r there, so that no valley is earlier."""
+        curves = self._series_of(rows)
+        is_earlier = curves.grid_times[:, :-1] < times[:, None]  # Of each step of the grid, by its start.
+        rises = (np.diff(curves.psi @ _GRID_POWERS) > 0) & curves.is_trusted[:, 1:]
+        is_within = times < curves.grid_times[:, -1]
+        is_below = curves.value_and_slope(curves.psi, times)[0] < ratios * (1 - _CLEAR_SAVING)
+        return is_within & is_below & (rises | ~is_earlier).all(axis=1)
+
     def optima(self, rows: np.ndarray, ratios: Array) -> Answers:
         """Find the first valley, where no later one can be lower."""
         curves, each = self._series_of(rows), np.arange(rows.size)

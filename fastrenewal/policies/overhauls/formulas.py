@@ -1,23 +1,24 @@
 """Undiscounted optima, bands and failures of imperfectly repaired Weibull units, without tables."""
 
 import math
-from functools import cached_property
 from operator import methodcaller
 
 import numpy as np
 
 from ..._core.checks import Array
-from ..policy import Answers, Formulas
+from ..policy import Answers
+from ..tabulated.varied import FallingFormulas
 from .early import EarlyCurves
-from .late import LateCurves
+from .late import LATE_CHUNK, LateCurves
 from .sampling import LEAST_RESTORATION, greatest_lead
 from .units import Units
 
 _MOST_SHAPE = 50.0
-_EARLY_CHUNK, _LATE_CHUNK = 4096, 64  # Rows whose arrays fit into a processor's cache together.
+_EARLY_CHUNK = 4096  # Rows whose arrays fit into a processor's cache together.
+_LATE_INTERVALS = 2**15
 
 
-class WeibullOverhauls(Formulas):
+class WeibullOverhauls(FallingFormulas):
     """For flat rows of Weibull laws with no location. What the series leaves open goes to the samples."""
 
     def __init__(self, shapes: Array, restorations: Array, kijimas: Array) -> None:
@@ -25,6 +26,7 @@ class WeibullOverhauls(Formulas):
             np.column_stack([shapes, restorations, kijimas]), axis=0, return_inverse=True
         )
         self._units, self._kinds = Units(*distinct.T), kinds.ravel()
+        self._early, self._late = EarlyCurves(self._units), LateCurves(self._units)
         self._is_served = (shapes > 1) & (shapes <= _MOST_SHAPE)
 
     @property
@@ -48,8 +50,8 @@ class WeibullOverhauls(Formulas):
         tried = np.unique(kinds[self._is_served[rows] & settles[kinds] & (ratios > 1)])
         tried = tried[np.isfinite(units.limits[tried])]
         leads = np.full(units.shapes.size, math.inf)
-        for start in range(0, tried.size, _LATE_CHUNK):
-            at = tried[start : start + _LATE_CHUNK]
+        for start in range(0, tried.size, LATE_CHUNK):
+            at = tried[start : start + LATE_CHUNK]
             leads[at] = greatest_lead(units.shapes[at], units.restorations[at], units.limits[at])
         return ratios > np.maximum(leads[kinds], 1)
 
@@ -61,17 +63,23 @@ class WeibullOverhauls(Formulas):
         """Find H."""
         return self._answer("failures", 1, rows, intervals)
 
+    def falls_until(self, rows: np.ndarray, ratios: Array, times: Array) -> np.ndarray:
+        """Say where the series shows that the cost falls all the way to a time."""
+        falls, served = np.zeros(rows.size, bool), np.flatnonzero(self._is_served[rows])
+        for start in range(0, served.size, _EARLY_CHUNK):
+            at = served[start : start + _EARLY_CHUNK]
+            falls[at] = self._early.falls_until(self._kinds[rows[at]], ratios[at], times[at])
+        return falls
+
     @np.errstate(all="ignore")
     def _answer(self, question: str, count: int, rows: np.ndarray, *columns: Array) -> Answers:
         answers = Answers(np.zeros(rows.size, bool), np.empty((count, rows.size)))
-        for curves, chunk in self._methods:
+        # The failures at many intervals of one row come from the same samples.
+        late_chunk = _LATE_INTERVALS if question == "failures" else LATE_CHUNK
+        for curves, chunk in (self._early, _EARLY_CHUNK), (self._late, late_chunk):
             left = np.flatnonzero(self._is_served[rows] & ~answers.is_answered)
             for start in range(0, left.size, chunk):
                 at = left[start : start + chunk]
                 ask = methodcaller(question, self._kinds[rows[at]], *(column[at] for column in columns))
                 answers.is_answered[at], answers.results[:, at] = ask(curves)
         return answers
-
-    @cached_property
-    def _methods(self) -> list[tuple[EarlyCurves | LateCurves, int]]:
-        return [(EarlyCurves(self._units), _EARLY_CHUNK), (LateCurves(self._units), _LATE_CHUNK)]

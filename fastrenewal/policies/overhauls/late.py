@@ -12,12 +12,14 @@ import numpy as np
 from scipy import special
 
 from ..._core.checks import Array
+from ..._core.grouping import split_by
 from ..policy import Answers
 from . import sampling
 from .sampling import EARLY_STEPS, LEAST_RESTORATION, SHARES, STEPS
 from .units import Units
 from .zeros import find_zero
 
+LATE_CHUNK = 64  # Rows whose samples fit into a processor's cache together.
 _LEAST_HORIZON, _MOST_HORIZON = 8.0, 2.0**14
 _GROWTH, _TRIES = 4, 3
 _ROOM = 2.5  # The first horizon is at least so many times the interval that is expected.
@@ -32,7 +34,7 @@ _NEARLY_SETTLED, _SETTLED = 1e-4, 1e-6  # Enough for a verdict, and for a figure
 
 
 class _Sampled(NamedTuple):
-    """Some rows at their `times`. A method that takes times takes one for each."""
+    """Some rows at their `times`. A method that takes times takes one for each of those `asked`."""
 
     times: Array
     failures: Array
@@ -40,6 +42,7 @@ class _Sampled(NamedTuple):
     is_accurate: np.ndarray
     limits: Array
     models: np.ndarray  # 0 or 1.
+    asked: np.ndarray  # Rows, which may repeat.
 
     @property
     def unsettledness(self) -> Array:
@@ -53,19 +56,20 @@ class _Sampled(NamedTuple):
         near, place = self._around(values, t)
         series, powers = near @ _TO_POWERS, np.vander(place, _STENCIL.size, increasing=True)
         slopes = (series[:, 1:] * powers[:, :-1]) @ np.arange(1, _STENCIL.size)
-        return (series * powers).sum(axis=1), slopes / self.times[:, 1]
+        return (series * powers).sum(axis=1), slopes / self.times[self.asked, 1]
 
     def is_resolved(self, t: Array) -> np.ndarray:
         """Say where H between the steps is as accurate as at them."""
         near, _ = self._around(self.failures, t)
-        is_smooth = _MISS * abs(near @ _LAST_DIFFERENCE) <= np.take(_RATE_ERRORS, self.models) * near[:, 0]
-        is_inside = (self.times[:, EARLY_STEPS] <= t) & (t <= self.times[:, -_STENCIL.size])
-        return self.is_accurate & is_smooth & is_inside
+        allowed = np.take(_RATE_ERRORS, self.models[self.asked])
+        is_smooth = _MISS * abs(near @ _LAST_DIFFERENCE) <= allowed * near[:, 0]
+        is_inside = (self.times[self.asked, EARLY_STEPS] <= t) & (t <= self.times[self.asked, -_STENCIL.size])
+        return self.is_accurate[self.asked] & is_smooth & is_inside
 
     def _around(self, values: Array, t: Array) -> tuple[Array, Array]:
-        places = t / self.times[:, 1]
+        places = t / self.times[self.asked, 1]
         steps = np.clip(np.nan_to_num(places), -_STENCIL[0], STEPS - 1 - _STENCIL[-1]).astype(int)
-        return np.take_along_axis(values, steps[:, None] + _STENCIL, axis=1), places - steps
+        return values[self.asked[:, None], steps[:, None] + _STENCIL], places - steps
 
 
 class LateCurves:
@@ -88,8 +92,24 @@ class LateCurves:
         return self._on_horizons(_bands, 2, rows, expected, ratios, intervals, levels)
 
     def failures(self, rows: np.ndarray, intervals: Array) -> Answers:
-        """Interpolate H."""
-        return self._on_horizons(_failures, 1, rows, intervals / 2, intervals, tries=1)
+        """Interpolate H. The intervals of a row that need the same horizon share its samples."""
+        answers = Answers(np.zeros(rows.size, bool), np.empty((1, rows.size)))
+        horizons = _first_horizons(intervals / 2)
+        asked = np.flatnonzero(self._can_be_sampled(rows) & (horizons <= _MOST_HORIZON))
+        keys = rows[asked] * (2 * _MOST_HORIZON) + horizons[asked]
+        _, firsts, sample_of = np.unique(keys, return_index=True, return_inverse=True)
+        for part in split_by(sample_of // LATE_CHUNK):
+            start, at = sample_of[part].min(), asked[part]
+            distinct = asked[firsts[start : start + LATE_CHUNK]]
+            sampled = self._sample(rows[distinct], horizons[distinct])._replace(asked=sample_of[part] - start)
+            answers.is_answered[at] = sampled.is_resolved(intervals[at])
+            answers.results[0, at], _ = sampled.value_and_slope(sampled.failures, intervals[at])
+        return answers
+
+    def _can_be_sampled(self, rows: np.ndarray) -> np.ndarray:
+        restorations = self._units.restorations[rows]
+        least = np.where(self._units.kijimas[rows] == 1, 0.0, LEAST_RESTORATION)
+        return (restorations > least) & (restorations < 1)
 
     def _on_horizons(
         self,
@@ -98,14 +118,10 @@ class LateCurves:
         rows: np.ndarray,
         expected: Array,
         *columns: Array,
-        tries: int = _TRIES,
     ) -> Answers:
         answers = Answers(np.zeros(rows.size, bool), np.empty((count, rows.size)))
-        horizons = 2 ** np.ceil(np.log2(np.maximum(_ROOM * expected, _LEAST_HORIZON)))
-        restorations = self._units.restorations[rows]
-        least = np.where(self._units.kijimas[rows] == 1, 0.0, LEAST_RESTORATION)
-        is_hopeful = (restorations > least) & (restorations < 1)
-        for _ in range(tries):
+        horizons, is_hopeful = _first_horizons(expected), self._can_be_sampled(rows)
+        for _ in range(_TRIES):
             at = np.flatnonzero(is_hopeful & ~answers.is_answered & (horizons <= _MOST_HORIZON))
             if at.size:
                 sampled = self._sample(rows[at], horizons[at])
@@ -127,7 +143,8 @@ class LateCurves:
                 kept.update(zip(new, zip(*samples, strict=True), strict=True))
         failures, rates, is_accurate = map(np.array, zip(*map(kept.__getitem__, keys), strict=True))
         models = units.kijimas[rows].astype(int) - 1
-        return _Sampled(horizons[:, None] * SHARES, failures, rates, is_accurate, units.limits[rows], models)
+        times, each = horizons[:, None] * SHARES, np.arange(rows.size)
+        return _Sampled(times, failures, rates, is_accurate, units.limits[rows], models, asked=each)
 
     def _optima(self, sampled: _Sampled, rows: np.ndarray, ratios: Array) -> Answers:
         times, failures, limits = sampled.times, sampled.failures, sampled.limits
@@ -161,6 +178,10 @@ class LateCurves:
         return Answers(is_found | never_pays, results)
 
 
+def _first_horizons(expected: Array) -> Array:
+    return 2 ** np.ceil(np.log2(np.maximum(_ROOM * expected, _LEAST_HORIZON)))
+
+
 def _valley_floors(values: Array) -> Array:
     """Return a bound below each valley among the inner steps, and infinity at the other steps."""
     before, here, after = values[:, :-2], values[:, 1:-1], values[:, 2:]
@@ -191,9 +212,3 @@ def _bands(sampled: _Sampled, rows: np.ndarray, ratios: Array, intervals: Array,
     low = np.where(starts_beyond, on_line, low)
     high = np.where(ends_beyond, np.where(limits > levels, on_line, math.inf), high)
     return Answers(is_found & ~has_peak & (low <= intervals) & (intervals <= high), np.array([low, high]))
-
-
-def _failures(sampled: _Sampled, rows: np.ndarray, intervals: Array) -> Answers:
-    return Answers(
-        sampled.is_resolved(intervals), sampled.value_and_slope(sampled.failures, intervals)[0][None]
-    )

@@ -4,6 +4,7 @@ The policy's own formulas answer what they can. The other rows are served by a p
 combination of values, since no table spans two of those.
 """
 
+from abc import abstractmethod
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
@@ -18,7 +19,15 @@ from ..policy import Answers, Formulas, Policy
 from ..standard_form import flatten
 from .batch import Batch
 from .kernel_run import KernelRun
-from .queries import BANDS, COST_RATES, OPTIMA
+from .queries import BANDS, COST_RATES, OPTIMA, VALLEYS
+
+
+class FallingFormulas(Formulas):
+    """Formulas that can also rule out a valley before a row's longest allowed interval."""
+
+    @abstractmethod
+    def falls_until(self, rows: np.ndarray, ratios: Array, times: Array) -> np.ndarray:
+        """Say where the undiscounted cost is known to fall all the way to a time."""
 
 
 def batch_of(
@@ -84,6 +93,12 @@ class VariedBatch(Batch):
         if run.query is COST_RATES:
             is_answered, (failures,) = formulas.failures(rows, asked["intervals"] / scales)
             return Answers(is_answered, np.array([np.ones(rows.size), failures]) / asked["intervals"])
+        if run.query is VALLEYS and isinstance(formulas, FallingFormulas):
+            falls = (asked["rates"] == 0) & (asked["surcharges"] == 0)
+            falls[falls] = formulas.falls_until(
+                rows[falls], asked["ratios"][falls], (asked["highs"] / scales)[falls]
+            )
+            return Answers(falls, np.full((len(run.results), rows.size), np.nan))
         return None
 
     def _parts_of(self, rows: np.ndarray) -> Iterator[tuple[np.ndarray, Batch, np.ndarray]]:
