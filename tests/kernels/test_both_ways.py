@@ -113,7 +113,7 @@ def add_ones(totals, times):
 
 
 def test_long_work_on_a_small_array_starts_again_compiled(by_allowance, caplog):
-    kernel, totals = jit.Kernel(add_ones), np.zeros(3)
+    kernel, totals = jit.kernel(add_ones), np.zeros(3)
     kernel(totals, times=2)
     assert not kernel.compiled
     with caplog.at_level("INFO", "fastrenewal.kernels"):
@@ -123,7 +123,7 @@ def test_long_work_on_a_small_array_starts_again_compiled(by_allowance, caplog):
 
 
 def test_many_small_calls_end_up_compiled(by_allowance):
-    kernel, totals = jit.Kernel(add_ones), np.zeros(3)
+    kernel, totals = jit.kernel(add_ones), np.zeros(3)
     for _ in range(20_000):
         kernel(totals, 1)
     assert kernel.compiled
@@ -135,7 +135,7 @@ def test_threads_that_fill_one_array_keep_each_others_work(by_allowance):
         for _ in range(times):
             totals[place] += 1.0
 
-    kernel, totals = jit.Kernel(add_at), np.zeros(400)
+    kernel, totals = jit.kernel(add_at), np.zeros(400)
     kernels.threads.share(lambda place: kernel(totals, place, 1000), totals.size, 4)
     assert kernel.compiled
     assert (totals == 1000).all()
