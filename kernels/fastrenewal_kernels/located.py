@@ -9,9 +9,10 @@ import math
 import numpy as np
 
 from .cycle_tables import NO_CELL, SETTLED, TOO_SHORT, LawColumns, Output
-from .jit import Array, inline, kernel, subroutine
+from .jit import Array, Indices, inline, kernel, subroutine
 from .located_bounds import HISTORY_COLUMNS, keeps_its_side, last_crossing, never_pays_later, record_lead
 from .located_curve import (
+    MOST_FAILURES,
     Curve,
     Piece,
     Point,
@@ -31,6 +32,7 @@ from .panels import ORDER
 _MOST_PIECES = 1000
 _TURN = -1.0  # In place of a level: seek where the cost turns.
 _ROUNDING = 1e-15  # Of a time that has been through a change of its unit.
+_LEAST_TIME = 1e-200
 _RISE_ERROR = 1e-10  # Relative to the terms that make it up.
 _INTERVAL_ERROR = 1e-6
 
@@ -71,24 +73,32 @@ def _zero(source: Source, curve: Curve, piece: Piece, level: float, a: Point, b:
 
 
 @subroutine
-def _rates_at(source: Source, curve: Curve, t: float) -> tuple[float, float, int]:
-    """Return the planned and the failure rate at an interval, and the outcome."""
-    age, piece = t - curve.location, origin(curve)
+def _walk_to(source: Source, curve: Curve, piece: Piece, age: float) -> Piece:
+    """Go on to the piece that holds an age, or after which all is over. Its end is NaN if there is none."""
+    least_cost = min(curve.ratio, cumulative_hazard(curve, min(1 / curve.rate, 1.0)))
+    while piece.end < age:
+        if piece.end > 0 and is_over(source, curve, point_at_node(source, curve, piece, ORDER - 1)):
+            break
+        piece = step(source, curve, piece, math.inf, least_cost)
+    return piece
+
+
+@inline
+def _rates_at(source: Source, curve: Curve, piece: Piece, t: float) -> tuple[float, float, Piece]:
+    """Return the planned and the failure rate at an interval, or NaN; and how far the walk has come."""
+    age = t - curve.location
     if age <= _ROUNDING * curve.location:
-        return math.exp(-curve.rate * t) / annuity(curve.rate, t), 0.0, SETTLED
-    if curve.rate == 0:
-        end = point_at(source, curve, piece, age)
-        return end.planned / end.length, end.failures / end.length, SETTLED if end.cost < 1e200 else NO_CELL
-    early_failures = cumulative_hazard(curve, min(age, 1 / curve.rate, 1.0))
-    for _ in range(_MOST_PIECES):
-        piece = step(source, curve, piece, age, early_failures)
+        return math.exp(-curve.rate * t) / annuity(curve.rate, t), 0.0, piece
+    exposure = cumulative_hazard(curve, age) if source.ends_cycle else 0.0
+    if curve.rate > 0:
+        piece = _walk_to(source, curve, piece, age)
         if math.isnan(piece.end):
-            return math.nan, math.nan, NO_CELL
-        end = point_at_node(source, curve, piece, ORDER - 1)
-        if end.age >= age or is_over(source, curve, end):
-            exposure = cumulative_hazard(curve, age) if source.ends_cycle else 0.0
-            return math.exp(-curve.rate * t - exposure) / end.length, end.failures / end.length, SETTLED
-    return math.nan, math.nan, TOO_SHORT
+            return math.nan, math.nan, piece
+        age = min(age, piece.end)
+    end = point_at(source, curve, piece, age)
+    if not end.failures < MOST_FAILURES:
+        return math.nan, math.nan, piece
+    return math.exp(-curve.rate * t - exposure) / end.length, max(end.failures, 0.0) / end.length, piece
 
 
 @kernel
@@ -96,23 +106,34 @@ def rates_at(
     source: Source,
     laws: LawColumns,
     output: Output,
+    order: Indices,
     ratios: Array,
     rates: Array,
     intervals: Array,
     locations: Array,
 ) -> int:
-    """Do what `discounted_rates.solve` does, or at a rate of zero what `cost_rates.solve` does."""
+    """Do what `discounted_rates.solve` does, or at a rate of zero what `cost_rates.solve` does.
+
+    The rows are taken in an `order`. Those of one curve share a walk while their intervals rise.
+    """
     shapes, scales, limits = laws
     results, outcomes, first = output
-    unsettled = 0
-    for row in range(shapes.size):
-        scale, rate = scales[row], rates[row] * scales[row]
+    curve = curve_of(1.0, 0.0, 0.0, 0.0, 0.0)
+    piece, unsettled = origin(curve), 0
+    for place in range(order.size):
+        row = order[place]
+        scale, rate, t = scales[row], rates[row] * scales[row], intervals[row] / scales[row]
         planned, failing, outcome = 0.0, limits[row], SETTLED
-        if not (_is_served(shapes[row], locations[row], rate, 1.0) and intervals[row] > 1e-200 * scale):
+        if not (_is_served(shapes[row], locations[row], rate, ratios[row]) and t > _LEAST_TIME):
             outcome = TOO_SHORT
-        elif rate > 0 or intervals[row] < math.inf:
-            curve = curve_of(shapes[row], locations[row], rate, ratios[row], 0.0)
-            planned, failing, outcome = _rates_at(source, curve, intervals[row] / scale)
+        elif rate > 0 or t < math.inf:
+            described = shapes[row], locations[row], rate, ratios[row]
+            is_new = described != (curve.shape, curve.location, curve.rate, curve.ratio)
+            if is_new or t - curve.location <= piece.start:
+                curve = curve_of(shapes[row], locations[row], rate, ratios[row], 0.0)
+                piece = origin(curve)
+            planned, failing, piece = _rates_at(source, curve, piece, t)
+            outcome = NO_CELL if math.isnan(failing) else SETTLED
             planned, failing = planned / scale, failing / scale
         results[0, first + row], results[1, first + row], outcomes[first + row] = planned, failing, outcome
         unsettled += outcome != SETTLED

@@ -23,6 +23,7 @@ _TOLERANCE = 1e-11  # Of a piece's integrals.
 _WIDEST = 3.0  # Of a piece, times d.
 _SMOOTH_POWER = 4.0  # The k-th life adds a term in (t − kγ)^(kβ). A piece ends there unless kβ is this high.
 _TINY = 1e-200
+MOST_FAILURES = 1e200
 # A series @ _INTEGRAL: its integral from −1, which is zero there although the last term is dropped.
 _INTEGRAL: Array = np.ascontiguousarray(chebyshev.chebint(np.eye(ORDER))[:ORDER].T)
 _INTEGRAL[:, 0] -= _INTEGRAL @ (-1.0) ** np.arange(ORDER)
@@ -242,7 +243,7 @@ def step(source: Source, curve: Curve, before: Piece, until: float, least_cost: 
                 weight = half * math.exp(-rate * (curve.location + age))
                 scratch[_FAILURES_SUM, node] = weight * rate * failures
                 scratch[_LENGTH_SUM, node] = weight * survival
-        if not scratch[FAILURES, ORDER - 1] < 1 / _TINY:
+        if not scratch[FAILURES, ORDER - 1] < MOST_FAILURES:
             break
         if rate == 0:
             return Piece(start, end, 0.0, 0.0, 4 * max(end, 1.0))

@@ -128,3 +128,13 @@ def test_usual_rows_need_no_table_and_do_not_depend_on_their_batch(policy, monke
         return np.concatenate(answers(curves, *(each[rows] for each in limits)))
 
     assert_allclose(of(slice(None))[:, 150:153], of(slice(150, 153)), rtol=1e-12)
+
+
+@POLICIES
+def test_intervals_that_share_a_walk_cost_what_they_do_alone(policy):
+    life = fr.Weibull([1.7, 2.4], 1, 0.3)
+    curves = curves_of(policy, life, np.array([0.1, 0.2]), np.array([0.2, 3.0]))
+    random = np.random.default_rng(3)
+    rows, intervals = random.integers(2, size=40), log_uniform(random, 0.1, 30, 40)
+    alone = [curves.schedule_at(rows[[at]], intervals[[at]]).discounted[0] for at in range(rows.size)]
+    assert_allclose(curves.schedule_at(rows, intervals).discounted, alone, rtol=1e-12)

@@ -1,4 +1,4 @@
-"""The queries that are special cases of those which the kernels for a Weibull law with a location answer."""
+"""Queries in the form that the kernels for a Weibull law with a location take."""
 
 import math
 from typing import Any
@@ -45,4 +45,14 @@ def bands(
 
 def cost_rates(source: Any, laws: Any, output: Any, ratios: Array, intervals: Array, locations: Array) -> int:
     """Take the rates with no discounting."""
-    return kernels.located.rates_at(source, laws, output, ratios, np.zeros(ratios.size), intervals, locations)
+    order, rates = np.arange(ratios.size), np.zeros(ratios.size)
+    return kernels.located.rates_at(source, laws, output, order, ratios, rates, intervals, locations)
+
+
+def discounted_rates(
+    source: Any, laws: Any, output: Any, ratios: Array, rates: Array, intervals: Array, locations: Array
+) -> int:
+    """Take each curve's intervals in rising order, since a search asks for thousands of them."""
+    shapes, _, _ = laws
+    order = np.lexsort((intervals, ratios, rates, locations, shapes))
+    return kernels.located.rates_at(source, laws, output, order, ratios, rates, intervals, locations)

@@ -62,7 +62,7 @@ COST_RATES = Query(
     trivial=_nothing_is_planned,
 )
 DISCOUNTED_RATES = Query(
-    lambda: kernels.discounted_rates.solve, lambda: kernels.located.rates_at, times=0, rates=2, walks=True
+    lambda: kernels.discounted_rates.solve, lambda: located.discounted_rates, times=0, rates=2, walks=True
 )
 VALLEYS = Query(lambda: kernels.valleys.solve, lambda: kernels.located.valleys, times=1, rates=2, walks=True)
 SPANS = Query(lambda: kernels.spans.solve, lambda: kernels.located.spans, times=2, rates=0, walks=True)
