@@ -104,10 +104,12 @@ def is_too_shallow(tables: Tables, cycle_cost: float) -> bool:
 
 @inline
 def _horner(powers: Array, row: int, u: Lanes) -> Lanes:
-    values = fill(powers[row, ORDER - 1], ORDER)
-    for k in range(ORDER - 2, -1, -1):
-        values = values * u + powers[row, k]
-    return values
+    """Evaluate a row of coefficients as two chains in u², which the CPU runs side by side."""
+    square = u * u
+    even, odd = fill(powers[row, ORDER - 2], ORDER), fill(powers[row, ORDER - 1], ORDER)
+    for k in range(ORDER - 4, -1, -2):
+        even, odd = even * square + powers[row, k], odd * square + powers[row, k + 1]
+    return even + u * odd
 
 
 @inline
@@ -206,8 +208,10 @@ def rising_nodes(
         psi, length = scratch[RISE, k], scratch[LENGTH_AT, k]
         shrinkage = scratch[PRESENT_LENGTH, k] / length if length > 0 else 1.0
         discounted_psi = (psi + scratch[FAILURES_AT, k]) * shrinkage - scratch[PRESENT_FAILURES, k]
-        relief = surcharge * (1 + tables.kappa * psi) * shrinkage * shrinkage / scratch[DISCOUNT, k]
-        scratch[RISE, k] = (1 - tables.kappa * ratio) * discounted_psi - ratio - relief
+        rise = (1 - tables.kappa * ratio) * discounted_psi - ratio
+        if surcharge:
+            rise -= surcharge * (1 + tables.kappa * psi) * shrinkage * shrinkage / scratch[DISCOUNT, k]
+        scratch[RISE, k] = rise
     return positive_bits(load(scratch, RISE * ORDER, ORDER))
 
 
