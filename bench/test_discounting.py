@@ -22,7 +22,7 @@ RATE = 0.01
 @pytest.mark.parametrize(
     ("policy", "state", "must", "aim"),
     [
-        ("age_replacement", "warm", 20, 100),
+        ("age_replacement", "warm", 50, 200),
         ("age_replacement", "cold", None, None),
         ("block_replacement", "warm", None, None),
         ("minimal_repair", "warm", None, None),

@@ -19,6 +19,7 @@ import numpy as np
 
 from .._core.checks import Array, Values
 from .asymptote import SEARCHED_LIVES, continued
+from .discounted_weibull import DiscountedWeibull
 from .schedule import LEAST_SAVING, Schedule
 from .spans import Spans
 from .standard_form import flatten
@@ -44,7 +45,9 @@ class CostCurves:
     ) -> None:
         self.batch, self.ratios, self._is_narrow = batch, ratios, is_narrow
         self._is_discounted = bool(rates if type(rates) is float else np.any(rates))
-        self.rates = flatten(np.array(rates), batch.shape) if self._is_discounted else np.zeros(ratios.size)
+        self.rates = (
+            np.full(batch.shape, rates, float).reshape(-1) if self._is_discounted else np.zeros(ratios.size)
+        )
 
     def within(self, spans: Spans) -> Self:
         """Return the curves with only these spans allowed."""
@@ -55,7 +58,7 @@ class CostCurves:
     @property
     def run_to_failure_cost_rate(self) -> Array:
         """What each row costs when nothing is planned."""
-        return self._never.discounted_failure_rate if self._is_discounted else self.batch.limit
+        return self._unplanned[0] if self._is_discounted else self.batch.limit
 
     def priced_optimum(self, failure_costs: Array) -> tuple[Schedule, Array, Array]:
         """Return the `optimum`, and in money its cost rates and those of running to failure."""
@@ -72,9 +75,9 @@ class CostCurves:
 
     def optimum(self, surcharges: Values = 0.0, free: Schedule | None = None) -> Schedule:
         """Find each row's best allowed interval, or NaN. A `free` optimum that is known is overwritten."""
-        surcharges = flatten(surcharges, self.ratios.shape)
         best = self._free_optimum(surcharges) if free is None else free
         if self.spans is not None:
+            surcharges = flatten(surcharges, self.ratios.shape)
             rows = np.flatnonzero(~self.spans.allow(np.arange(self.ratios.size), best.interval))
             best[rows] = self.best_from(rows, np.zeros(rows.size), surcharges[rows])
         return best
@@ -197,23 +200,36 @@ class CostCurves:
         found, doubtful = self.batch.answer(OPTIMA, rows, ratios=ratios, failure_costs=failure_costs)
         return Schedule(found[0], found[1], found[2], doubtful), found[3], found[4]
 
-    def _free_optimum(self, surcharges: Array) -> Schedule:
+    def _free_optimum(self, surcharges: Values) -> Schedule:
         """Find each row's global minimum, or run it to failure."""
-        dearest, ones = self.batch.policy.dearest, flatten(1.0, self.ratios.shape)
-        charged = np.minimum(self.ratios + surcharges, dearest)
         if not self._is_discounted:
-            return self._plain_optimum(None, charged, ones)[0]
-        best = self._never[np.arange(charged.size)]
-        if (plain := np.flatnonzero(self.rates == 0)).size:
-            best[plain] = self._plain_optimum(plain, charged[plain], ones[plain])[0]
-        rows = np.flatnonzero((self.rates > 0) & (charged < dearest))
+            charged = np.minimum(self.ratios + surcharges, self.batch.policy.dearest)
+            return self._plain_optimum(None, charged, flatten(1.0, charged.shape))[0]
+        if self._weibull and self.batch.policy.kappa and not np.count_nonzero(surcharges):
+            best = self._weibull.age_optima(self.ratios)
+        else:
+            best = Schedule.blank(self.ratios.size, is_discounted=True)
+        is_planned = np.isfinite(best.interval)
+        if not is_planned.all():
+            unsolved = np.flatnonzero(np.isnan(best.interval))
+            best[~is_planned] = self._never[~is_planned]
+            if unsolved.size:
+                self._search(best, unsolved, flatten(surcharges, self.ratios.shape))
+        return best
+
+    def _search(self, best: Schedule, rows: np.ndarray, surcharges: Array) -> None:
+        """Give some rows, which run to failure in `best`, their lowest valley if that pays."""
+        dearest = self.batch.policy.dearest
+        charged = np.minimum(self.ratios + surcharges, dearest)
+        if (plain := rows[self.rates[rows] == 0]).size:
+            best[plain] = self._plain_optimum(plain, charged[plain], np.ones(plain.size))[0]
+        rows = rows[((self.rates > 0) & (charged < dearest))[rows]]
         valleys = self.valley(*Spans.endless(rows), surcharges[rows])
         costs = valleys.cost_rate(self.ratios[rows]) + surcharges[rows] * valleys.planned_rate
         baselines = self.run_to_failure_cost_rate[rows]
         pays = costs < baselines * (1 - LEAST_SAVING)
         best[rows[pays]] = valleys[pays]
         best.doubtful[rows] |= self._never.doubtful[rows] | ((baselines == math.inf) & ~pays)
-        return best
 
     def _events(self, rows: np.ndarray, ratios: Array, intervals: Array) -> Schedule:
         (planned, failing), doubtful = self.batch.answer(COST_RATES, rows, ratios=ratios, intervals=intervals)
@@ -255,10 +271,24 @@ class CostCurves:
         return self.batch.answer(SPANS, rows, rates=self.rates[rows], afters=after, levels=levels, **costs)
 
     @cached_property
+    def _weibull(self) -> DiscountedWeibull | None:
+        return DiscountedWeibull.of(self.batch, self.rates)
+
+    @cached_property
+    def _unplanned(self) -> tuple[Array, np.ndarray]:
+        """The discounted failure rates when nothing is planned, and where they are doubtful."""
+        failing = self._weibull.unplanned_rates() if self._weibull else np.full(self.rates.size, math.nan)
+        is_unknown, doubtful = np.isnan(failing), np.zeros(failing.size, bool)
+        if is_unknown.any():
+            failing[is_unknown] = self.batch.limit[is_unknown]
+            rows = np.flatnonzero(is_unknown & (self.rates > 0))
+            failing[rows], doubtful[rows] = self.batch.unplanned(self.rates[rows], rows)
+        return failing, doubtful
+
+    @cached_property
     def _never(self) -> Schedule:
         """Running to failure under discounting."""
-        size, rows = self.rates.size, np.flatnonzero(self.rates > 0)
-        failing, doubtful = self.batch.limit.copy(), np.zeros(size, bool)
-        failing[rows], doubtful[rows] = self.batch.unplanned(self.rates[rows], rows)
+        size = self.rates.size
+        failing, doubtful = self._unplanned
         discounted = np.column_stack([np.zeros(size), failing])
         return Schedule(np.full(size, math.inf), np.zeros(size), self.batch.limit, doubtful, discounted)

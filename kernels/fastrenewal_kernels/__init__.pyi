@@ -5,6 +5,7 @@ from . import convolution as convolution
 from . import cost_rates as cost_rates
 from . import cycle_tables as cycle_tables
 from . import discounted_rates as discounted_rates
+from . import discounted_weibull as discounted_weibull
 from . import discounting as discounting
 from . import elementary as elementary
 from . import first_failures as first_failures

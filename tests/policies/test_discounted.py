@@ -169,3 +169,28 @@ def test_at_a_huge_rate_only_the_earliest_failures_count(policy):
         math.inf,
         pytest.approx(12 * math.factorial(30) / 300**29, rel=1e-9, abs=0),
     )
+
+
+@pytest.mark.parametrize("shape", [0.8, 1, 1.005, 1.02, 1.3, 2.7, 7.5, 40])
+def test_weibull_formulas_agree_with_a_search_of_tables(shape):
+    random = np.random.default_rng(5)
+    costs, rates = 10 ** random.uniform(-0.2, 3, 150), 10 ** random.uniform(-3, 1, 150) / 7
+    rates[:3] = 0, 1e-200, 4 / 7
+    direct = fr.age_replacement(fr.Weibull(shape, 7), 1, costs, discount_rate=rates)
+    searched = fr.age_replacement(fr.Mixture([fr.Weibull(shape, 7)], [1]), 1, costs, discount_rate=rates)
+    for name in "interval", "planned_rate", "failure_rate":
+        assert_allclose(getattr(direct, name), getattr(searched, name), rtol=1e-6)
+    for name in "cost_rate", "run_to_failure_cost_rate":
+        assert_allclose(getattr(direct, name), getattr(searched, name), rtol=3e-10)
+    assert (direct.saving[direct.interval == math.inf] == 0).all()
+
+
+def test_a_discounted_row_does_not_depend_on_its_batch():
+    random = np.random.default_rng(6)
+    shapes, costs = random.uniform(1.2, 5, 17_000), random.uniform(5, 50, 17_000)
+    together = fr.age_replacement(fr.Weibull(shapes), 1, costs, discount_rate=0.3, threads=2)
+    for row in 0, 63, 64, 16_999:
+        alone = fr.age_replacement(fr.Weibull(shapes[row]), 1, costs[row], discount_rate=0.3)
+        assert_allclose(
+            [alone.interval, alone.cost_rate], [together.interval[row], together.cost_rate[row]], rtol=1e-12
+        )
