@@ -5,15 +5,21 @@ cost ratio in [3, 20], and Weibull shapes are in [1.5, 4] unless the rows are mi
 tables of single laws. relife gets 5,000 assets a call, because one stray Newton step fails its whole call.
 Two cores of a virtual machine may give less than 2× to anything, so the gain of two separate processes stands
 beside that of two threads. About one mixed block row in two million saves under 1e-6, at a minimum so flat
-that it warns.
+that it warns. SciPy's Gompertz laws have shapes in [0.005, 0.2]. The timed call freezes, probes and tabulates
+each of them, and relife solves its own Gompertz laws one by one.
 """
 
 import multiprocessing
+import warnings
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
 import pytest
+from relife.lifetime_models import Gompertz
+from relife.policies import AgeReplacementPolicy
+from scipy import stats
 
 import fastrenewal as fr
 from comparison import Figure, Stopwatch
@@ -85,3 +91,38 @@ def test_two_threads(race, report, name):
     case = f"10⁶ mixed {name} optima, two threads against one"
     detail = f"{times}; two processes gain {processes:.2f}×"
     report(Figure(case, times.speedup, "×", 1.6, 1.9, detail=detail))
+
+
+def gompertz_one_by_one(shapes, scales, costs):
+    rows = zip(shapes, scales, costs, strict=True)
+    return np.array(
+        [
+            fr.age_replacement(stats.gompertz(shape, scale=scale), 1, cost, threads=1).interval
+            for shape, scale, cost in rows
+        ]
+    )
+
+
+def gompertz_as_arrays(shapes, scales, costs):
+    return fr.age_replacement(stats.gompertz(shapes, scale=scales), 1, costs, threads=1).interval
+
+
+def relife_gompertz(shapes, scales, costs):
+    intervals = np.full(costs.size, np.nan)
+    for row, cost in enumerate(costs):
+        policy = AgeReplacementPolicy(Gompertz(shapes[row], 1 / scales[row]))
+        with warnings.catch_warnings(action="ignore"), suppress(ValueError, RuntimeError):
+            intervals[row] = policy.compute_optimal_ar(cp=1.0, cf=cost)
+    return intervals
+
+
+@pytest.mark.parametrize(
+    ("ours", "how"), [(gompertz_one_by_one, "in a loop"), (gompertz_as_arrays, "as arrays")]
+)
+def test_scipys_gompertz_laws(race, report, ours, how):
+    draw = partial(similar, least=0.005, most=0.2)
+    few = draw(10)
+    assert np.nanmedian(abs(ours(*few) / relife_gompertz(*few) - 1)) < 1e-3
+    times = race(ours, relife_gompertz, rounds=2, draw=partial(draw, 200))
+    case = f"200 age optima of SciPy's Gompertz laws, {how}, against relife's loop"
+    report(Figure(case, times.speedup, "×", 3, 20, detail=str(times)))
