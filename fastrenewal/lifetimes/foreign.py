@@ -3,9 +3,13 @@
 import math
 import warnings
 from abc import abstractmethod
-from functools import lru_cache
+from functools import cache, lru_cache
+from typing import Any
 
 import numpy as np
+from numpy.polynomial import chebyshev, legendre
+
+import fastrenewal_kernels as kernels
 
 from .._core.accuracy import warn_accuracy
 from .._core.checks import Array, Values
@@ -16,10 +20,19 @@ from .probing import ForeignFunctions, tabulate_foreign
 from .tails import limiting_decay
 
 _SMALL_BATCH = 100
+_KEPT_LAWS = 512  # A table takes about 100 kB.
+_ROUNDING = 1e-16
+_ACCURATE = 1e-12  # Of a table's cdf.
 
 
 class ForeignLaw(Lifetime):
     """A law is served from its table, unless it needs none or is one of too many for that."""
+
+    __slots__ = ("_found_table",)  # Apart from the parameters, so that no changed copy or pickle has it.
+    _found_table: DensityTable | None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self)
 
     @abstractmethod
     def _functions(self) -> ForeignFunctions:
@@ -36,7 +49,10 @@ class ForeignLaw(Lifetime):
 
     @property
     def _table(self) -> DensityTable | None:
-        return None if self._batch_shape or self._is_sound else _table_of(self)
+        if not hasattr(self, "_found_table"):
+            table = None if self._batch_shape or self._is_sound else _table_of(self)
+            object.__setattr__(self, "_found_table", table)
+        return self._found_table
 
     @property
     def _error(self) -> float:  # type: ignore[override]
@@ -136,7 +152,7 @@ def _underflows(table: DensityTable) -> bool:
     return table.end == math.inf and not table.deepest and not table.late.is_exact
 
 
-@lru_cache(maxsize=128)
+@lru_cache(maxsize=_KEPT_LAWS)
 def _table_of(law: ForeignLaw) -> DensityTable:
     try:
         return tabulate_foreign(law._functions())
@@ -144,6 +160,28 @@ def _table_of(law: ForeignLaw) -> DensityTable:
         raise ValueError(f"cannot use {law} as a lifetime: {error}") from None
 
 
-@lru_cache(maxsize=128)
+@lru_cache(maxsize=_KEPT_LAWS)
 def _moment_of(law: ForeignLaw, k: int) -> float:
-    return law._moment_about(0.0, k)
+    mean = _mean_within(table) if k == 1 and (table := law._table) else None
+    return mean or law._moment_about(0.0, k)
+
+
+@cache
+def _term_moments() -> Array:
+    """Return the integrals from −1 to 1 of each Chebyshev term of a panel, and of u times it."""
+    u, weights = legendre.leggauss(kernels.panels.ORDER)
+    return np.array([weights, weights * u]) @ chebyshev.chebvander(u, u.size - 1)
+
+
+def _mean_within(table: DensityTable) -> float | None:
+    """Integrate t·f over an accurate table, unless the tails beyond it add to the mean."""
+    breaks, late = table.density.breaks, table.late
+    middles, halves = (breaks[1:] + breaks[:-1]) / 2, (breaks[1:] - breaks[:-1]) / 2
+    terms = table.density.coefficients.T
+    masses, tilts = _term_moments()[:, : len(terms)] @ terms
+    mean = float(halves @ (middles * masses + halves * tilts)) / table.mass
+    # A power tail that is steeper than t⁻² has its mean within twice its distance.
+    farthest = table.end if table.end < math.inf else 2 * late.distance
+    is_light = table.end < math.inf or late.exponent < -2
+    outside = table.early.mass * breaks[0] + late.mass * farthest
+    return table.start + mean if is_light and outside < _ROUNDING * mean and table.error < _ACCURATE else None

@@ -23,7 +23,15 @@ _TOLERANCE, _NOISY = 5e-14, 1e-9  # Relative to the density: what we aim at, and
 _LEAST_EARLY, _LEAST_LATE = 1e-30, 1e-290  # The probabilities at which the tails are left.
 _SLOW = 5e-4  # Seconds for one value; such a law gets a rough table, and so a warning.
 _PATIENCE, _MOST_PANELS = 0.4, 3000  # The seconds and the panels for each part of a table.
+_FADED = 1e-100  # A density that falls this low before it vanishes has only underflowed.
 _STEP = 1e-5 * np.arange(4)
+_SECTIONS = np.linspace(
+    0, 1, 33
+)  # A call costs as much as hundreds of values, so searches take many at once.
+_TRIALS = [
+    np.geomspace(0.01, 0.9, size) for size in (4, 32, 256)
+]  # A quick law needs many values to show it.
+_E_FOLDS = 2.5  # How far ln f may change on a panel of a tail, as a first guess.
 
 
 @dataclass(frozen=True)
@@ -88,12 +96,12 @@ def _cost(law: ForeignFunctions) -> float:
     function, width = law.pdf or law.cdf, min(law.end - law.start, 6)
     assert function
     function(np.array([law.start + width / 2]))  # A first call may load something.
-    for size in 4, 32, 256:  # A quick law needs many values to show it.
+    for shares in _TRIALS:
         started = time.thread_time()
-        function(law.start + width * np.geomspace(0.01, 0.9, size))
+        function(law.start + width * shares)
         if (seconds := time.thread_time() - started) > 0.02:
             break
-    return seconds / size
+    return seconds / shares.size
 
 
 class _Density:
@@ -101,9 +109,11 @@ class _Density:
 
     def __init__(self, law: ForeignFunctions, is_slow: bool, most_panels: int) -> None:
         self._law, self._is_slow, self._most_panels = law, is_slow, most_panels
+        self._is_quick = most_panels > _MOST_PANELS / 2
         marks = law.start + self._scanned_quantiles() if law.landmarks is None else law.landmarks()
-        pieces = np.convolve(sorted(law.kinks) or [0], [0.5, 0.5], "valid")  # A gap between two is no tail.
-        marks = np.append(marks, pieces[self._at(pieces - law.start) > 0] if law.kinks[1:] else [])
+        if law.kinks[1:]:  # A gap between two is no tail.
+            pieces = np.convolve(sorted(law.kinks), [0.5, 0.5], "valid")
+            marks = np.append(marks, pieces[self._at(pieces - law.start) > 0])
         marks = np.unique(marks[(marks > law.start) & (marks < law.end)])
         if marks.size < 3:
             raise ValueError("the law has no body")
@@ -111,20 +121,23 @@ class _Density:
             start, end = self._true_end(marks[0], law.start), self._true_end(marks[-1], law.end)
             self._law = replace(law, start=start, end=end)
         self._marks, self._width = marks - self._law.start, self._law.end - self._law.start
-        self._centre = float(np.median(self._marks))
-        self._noise = 1e-8 if is_slow else float(np.median(self._roughness(self._marks, self._marks * 1e-2)))
+        self._centre = _median(self._marks)
+        self._spread = float(self._marks[-1] - self._marks[0])
+        self._noise = 1e-8 if is_slow else _median(self._probe(self._marks, self._marks * 1e-2)[1])
 
     def table(self) -> DensityTable:
         law, marks, tol = self._law, self._marks, max(_TOLERANCE, self._noise)
         kinks = np.array(law.kinks) - law.start
+        if self._is_quick:  # Twice the values cost less than a second round of calls.
+            marks = np.interp(np.arange(2 * marks.size - 1) / 2, np.arange(marks.size), marks)
         early, early_breaks, early_floor = self._tail(is_early=True)
         late, late_breaks, late_floor = self._tail(is_early=False)
-        parts = [(early_breaks, early_floor), (marks, 1e-3 / np.ptp(marks)), (late_breaks, late_floor)]
+        parts = [(early_breaks, early_floor), (marks, 1e-3 / self._spread), (late_breaks, late_floor)]
         density = joined(
             [
                 tabulate(
                     self._at,
-                    np.union1d(breaks, kinks[(kinks > breaks.min()) & (kinks < breaks.max())]),
+                    np.union1d(breaks, kinks[(kinks > breaks[0]) & (kinks < breaks[-1])]),
                     tol,
                     floor / tol if breaks is not marks else floor,
                     one_sided=bool(law.kinks),
@@ -132,13 +145,13 @@ class _Density:
                     most_panels=self._most_panels + kinks.size,
                 )
                 for breaks, floor in parts
-                if np.ptp(breaks)
+                if breaks[-1] > breaks[0]
             ]
         )
         is_guessed = law.end == math.inf and not late.is_exact and late.mass > 1e-270
         return DensityTable(
             *(law.start, law.end, density, early, late, law.start + self._centre),
-            kinks=_kinks(law, density, np.ptp(marks)),
+            kinks=_kinks(law, density, self._spread),
             fit_error=float(abs(density.coefficients[:, -1]) @ np.diff(density.breaks)) / 16,
             deepest=min(1e6 * late.mass, 1e-3) * is_guessed,
         )
@@ -174,10 +187,16 @@ class _Density:
         )
         if not (values := pdf(t))[0] > 0 or values[-1] != 0:
             return stated
-        last = np.flatnonzero(values > 0).max()
-        inside, outside = t[last], t[last + 1]
-        while (middle := (inside + outside) / 2) not in (inside, outside):
-            inside, outside = (middle, outside) if pdf(np.array([middle]))[0] > 0 else (inside, middle)
+        while True:
+            last = np.flatnonzero(values > 0).max()
+            inside, outside = t[last], t[last + 1]
+            is_coarse = abs(outside - inside) > 1e-5 * abs(mark - inside)
+            if is_coarse and last > 0 and values[last - 1] * abs(mark - inside) < _FADED:
+                return stated
+            if (inside + outside) / 2 in (inside, outside):
+                break
+            t = np.append(inside + (outside - inside) * _SECTIONS[:-1], outside)
+            values = np.concatenate([values[last : last + 1], pdf(t[1:-1]), [0.0]])
         near = pdf(inside + (mark - inside) * np.array([1e-6, 1e-3, 1.001e-3])) * abs(mark - inside)
         # A difference that has cancelled to nothing ends in tiny, flat steps.
         return (
@@ -186,11 +205,30 @@ class _Density:
             else stated
         )
 
-    def _roughness(self, y: Array, span: Array) -> Array:
-        """Measure the density's relative noise by a third difference, less what rounded times explain."""
-        logs = np.log(self._at(y[:, None] + span[:, None] * _STEP))
-        rounding = 4e-16 * abs(np.ptp(logs, axis=1) * y / (span * _STEP[-1]))
-        return np.maximum(abs(np.diff(logs, 3)[:, 0]) / 4 - rounding, 0.0)
+    def _probe(self, y: Array, span: Array) -> tuple[Array, Array]:
+        """Return the density, and its relative noise: a third difference, less what rounded times explain."""
+        values = self._at(y + span * _STEP[:, None])
+        logs = np.log(values)
+        rounding = 4e-16 * abs((logs.max(axis=0) - logs.min(axis=0)) * y / (span * _STEP[-1]))
+        third = (logs[3] - logs[0]) - 3 * (logs[2] - logs[1])
+        return values[0], np.maximum(abs(third) / 4 - rounding, 0.0)
+
+    def _graded(self, breaks: Array) -> Array:
+        """Add breaks where the density is steep, which spares the table many rounds of halving."""
+        if not self._is_quick or breaks.size < 2:
+            return breaks
+        shares = _SECTIONS[:-1:4]
+        y = np.append(breaks[:-1, None] + (breaks[1:] - breaks[:-1])[:, None] * shares, breaks[-1])
+        logs = np.log(self._at(y))
+        folds = np.append(0, abs(logs[1:] - logs[:-1]).cumsum())
+        at_breaks = folds[:: shares.size]
+        pieces = np.maximum(np.ceil((at_breaks[1:] - at_breaks[:-1]) / _E_FOLDS), 1)
+        if not pieces.size < pieces.sum() < _MOST_PANELS / 2:
+            return breaks
+        places = np.append(0, pieces.cumsum()).astype(np.intp)
+        graded = np.interp(np.interp(np.arange(places[-1] + 1), places, at_breaks), folds, y)
+        graded[places] = breaks
+        return graded
 
     def _tail(self, is_early: bool) -> tuple[PowerTail, Array, float]:
         """Follow a tail while it can be trusted. Returns the rest, the breaks so far, and the noise there."""
@@ -202,13 +240,12 @@ class _Density:
 
         def is_sound(d: Array) -> np.ndarray:
             y = time_at(d)
-            is_present = self._at(y) * d > (
-                1e-11 if self._is_slow else _LEAST_LATE if is_endless else _LEAST_EARLY
-            )
             if self._is_slow:
-                return is_present
+                return self._at(y) * d > 1e-11
             inward = np.sign(self._centre - y) * np.minimum(d, abs(self._centre - y))
-            return is_present & (self._roughness(y, inward) < max(_NOISY, 30 * self._noise))
+            density, noise = self._probe(y, inward)
+            is_present = density * d > (_LEAST_LATE if is_endless else _LEAST_EARLY)
+            return is_present & (noise < max(_NOISY, 30 * self._noise))
 
         first = float(time_at(self._marks[0 if is_early else -1]))
         last = (
@@ -220,28 +257,42 @@ class _Density:
         edge = distances[-1]
         step = 0.01 * min(edge, abs(float(time_at(edge)) - self._centre))
         tail = _power_tail(lambda d: self._at(time_at(d)), edge, edge - outward * step, first)
-        height = float(self._at(time_at(distances[-1:]))[0])
-        is_falling = height < self._at(time_at(distances[:1]))[0]
-        noise = height * _NOISY if is_falling else _TOLERANCE * 1e-3 / np.ptp(self._marks)
-        return tail, np.unique(time_at(distances)), noise
+        at_first, at_edge = self._at(time_at(distances[[0, -1]])).tolist()
+        noise = at_edge * _NOISY if at_edge < at_first else _TOLERANCE * 1e-3 / self._spread
+        return tail, self._graded(np.unique(time_at(distances))), noise
 
     def _sound_distances(self, is_sound: Callable[[Array], np.ndarray], first: float, last: float) -> Array:
         """Double or halve a distance while the density is sound, and then close in on where that ends."""
-        ladder = np.geomspace(first, last, 2 + int(abs(math.log2(last / first)) / (1 + self._is_slow)))
+        rungs = 2 + int(abs(math.log2(last / first)) / (1 + self._is_slow))
+        ladder = first * (last / first) ** (np.arange(rungs) / (rungs - 1))
+        growth = 2 if last > first else 8
         reached = 1
         while reached < ladder.size:  # By stages, since some laws take for ever at absurd times.
-            stage = is_sound(ladder[reached : reached + 1 if self._is_slow else 2 * reached + 2])
-            reached += int(np.append(stage, False).argmin())
+            stage = is_sound(ladder[reached : reached + 1 if self._is_slow else growth * (reached + 1)])
+            reached += _leading(stage)
             if not stage.all():
                 inside, outside = ladder[reached - 1 : reached + 1]
-                for _ in range(0 if self._is_slow else 8):
-                    between = np.linspace(inside, outside, 9)
-                    count = int(np.append(is_sound(between[1:-1]), False).argmin())
+                for _ in range(0 if self._is_slow else 5):
+                    between = inside + (outside - inside) * _SECTIONS
+                    count = _leading(is_sound(between[1:-1]))
                     inside, outside = between[count : count + 2]
                     if count and abs(outside - inside) < 0.01 * abs(inside - first):
                         break
                 return np.append(ladder[:reached], inside)
         return ladder
+
+
+def _leading(flags: np.ndarray) -> int:
+    """Count the true values before the first false one."""
+    first = int(flags.argmin())
+    return flags.size if flags[first] else first
+
+
+def _median(values: Array) -> float:
+    """Return what ``np.median`` does for a few values, in a tenth of its time."""
+    ordered = np.sort(values).tolist()
+    middle = len(ordered) // 2
+    return math.nan if math.isnan(ordered[-1]) else (ordered[middle] + ordered[~middle]) / 2
 
 
 def _power_tail(density: Function, edge: float, nearer: float, first: float) -> PowerTail:

@@ -69,14 +69,42 @@ class ScipyLaw(ForeignLaw):
             return partial(self._own, name)
         return (lambda t: convert(self._own(other, t))) if self._defines(f"_{other}") else None
 
+    def _density(self) -> Function | None:
+        """Return the density of a single law, without SciPy's checks of the parameters at every call."""
+        if not self._defines("_pdf") or self._defines("pdf"):
+            return self._formula("pdf", "logpdf", np.exp)
+        *shapes, location, scale = self.arguments
+        start, end = self.family._get_support(*map(np.asarray, shapes))
+
+        def density(t: Array) -> Array:
+            x = (t - location) / scale
+            if x.ndim != 1 or not x.size or np.count_nonzero((start < x) & (x < end)) < x.size:
+                return self._own("pdf", t)
+            return self._standard("pdf", x) / scale
+
+        return density
+
+    def _landmarks(self) -> Array:
+        if self._defines("ppf"):
+            return self._own("ppf", BODY)
+        location, scale = self.arguments[-2:]
+        return self._standard("ppf", BODY.copy()) * scale + location
+
+    def _standard(self, function: str, x: Array) -> Array:
+        """Call the family's formula for loc = 0 and scale = 1, as SciPy does: with arrays of one length."""
+        shapes = [np.full(x.size, shape) for shape in self.arguments[:-2]]
+        values = np.empty(x.size)
+        values[:] = getattr(self.family, f"_{function}")(x, *shapes)
+        return values
+
     def _functions(self) -> ForeignFunctions:
         (start, end), (location, scale) = self._support(), self.arguments[-2:]
         if not self._defines("_pdf", "_logpdf", "_cdf", "_sf"):
             raise ValueError("it defines none of _pdf, _cdf and _sf")
         return ForeignFunctions(
-            pdf=self._formula("pdf", "logpdf", np.exp),
+            pdf=self._density(),
             cdf=self._formula("cdf", "sf", lambda survival: 1 - survival),
-            landmarks=partial(self._own, "ppf", BODY) if self._defines("_ppf") else None,
+            landmarks=self._landmarks if self._defines("_ppf") else None,
             start=max(float(start), 0.0),
             end=float(end),
             kinks=tuple((location + scale * getattr(self.family, "_hbins", np.empty(0))).tolist()),

@@ -1,7 +1,7 @@
 """Age replacement: at a failure or at a set age, whichever comes first."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 from .._core.checks import Array
 from ..lifetimes.base import Lifetime
 from ..lifetimes.scipy_law import LifetimeLike
+from ..lifetimes.table_integrals import LivedTime, time_outlived_by
+from ..lifetimes.traits import cdf_error
 from ..simulation.draws import draw
 from ..simulation.estimate import Estimate, Moments, average
 from ..simulation.lives import run_to_failure_cost_rate
@@ -20,6 +22,10 @@ from ..solvers.tallies import COMPOUNDED_PLANNED, COMPOUNDED_RENEWALS, PLANNED, 
 from .optimise import optimise
 from .policy import NEGLIGIBLE, Cycle, Policy, just_before_the_end
 from .result import Replacement
+
+_STEPS = np.arange(550)
+with np.errstate(over="ignore"):
+    _EVER_LONGER = np.exp(_STEPS / 5 * (1 + _STEPS / 100))  # Mean lives.
 
 
 class Age(Policy):
@@ -37,24 +43,29 @@ class Age(Policy):
 
     def cycles(self, lives: Sequence[Lifetime], horizon: float, tol: float) -> list[Cycle]:
         """Integrate the survival function."""
-        return list(map(self._cycle, lives, equation.tabulate_survivals(lives, horizon, tol)))
+        if len(lives) == 1 and (known := LivedTime.of(lives[0], horizon)):
+            return [self._cycle(lives[0], known, known.breaks, cdf_error(lives[0]))]
+        survivals = equation.tabulate_survivals(lives, horizon, tol)
+        return [
+            self._cycle(life, survival.table.integral_to, survival.table.breaks, survival.error)
+            for life, survival in zip(lives, survivals, strict=True)
+        ]
 
-    def _cycle(self, life: Lifetime, survival: equation.Survival) -> Cycle:
+    def _cycle(self, life: Lifetime, lived: Callable[[Array], Array], breaks: Array, error: float) -> Cycle:
         def terms(t: Array) -> tuple[Array, Array, Array]:
-            length = survival.table.integral_to(t)
+            length = lived(t)
             return life._cdf(t), length, life._hazard(t) * length
 
-        return Cycle(terms, survival.table.breaks, survival.error)
+        return Cycle(terms, breaks, error)
 
     def search_horizon(self, life: Lifetime, largest_ratio: float) -> float:
         """Return the end of the life: an interval T saves at most the share S(T)."""
-        return min(life.isf(NEGLIGIBLE), 1e250)
+        return min(time_outlived_by(life, NEGLIGIBLE), 1e250)
 
     def last_time(self, life: Lifetime) -> float:
         """Return the age by which the whole mean life has been lived."""
         mean = life.mean()
-        steps = np.arange(550)
-        t = np.minimum(mean * np.exp(steps / 5 * (1 + steps / 100)), 1e300)
+        t = np.minimum(mean * _EVER_LONGER, 1e300)
         last = np.flatnonzero(life._sf(t) * t >= 1e-16 * mean).max(initial=0)
         lived = t[last + 1] if last + 1 < t.size and mean < math.inf else math.inf
         return min(lived, just_before_the_end(life))

@@ -12,6 +12,7 @@ from scipy.stats._distr_params import distcont
 import fastrenewal as fr
 from fastrenewal.lifetimes.probing import tabulate_foreign
 from fastrenewal.lifetimes.scipy_law import SOUND_FAMILIES, as_lifetime
+from fastrenewal.lifetimes.traits import standardised
 from quadrature import check_law
 
 # The rest are slow, warn, or have kinks that the plain quadrature would have to be told of.
@@ -141,6 +142,39 @@ def test_a_histogram_is_a_mixture_of_uniform_laws(bins):
 def test_a_law_with_kinks_that_it_does_not_declare():
     check_law(stats.trapezoid(0.2, 0.8), kinks=[0.2, 0.8])
     assert_allclose(as_lifetime("law", stats.trapezoid(0.2, 0.8))._kinks(), [0.2, 0.8, 1], rtol=1e-9)
+
+
+def test_gompertz_optima_meet_their_closed_form():
+    shapes, scales, costs = np.array([[1e-4, 0.02, 0.3, 1.5], [1e-3, 7, 40, 3e5], [2, 20, 1e4, 50]])
+    together = fr.age_replacement(stats.gompertz(shapes, scale=scales), 1, costs)
+    for row, (shape, scale, cost) in enumerate(zip(shapes, scales, costs, strict=True)):
+        best = fr.age_replacement(stats.gompertz(shape, scale=scale), 1, cost)
+        hazard = shape * math.exp(best.interval / scale)
+        failed = -math.expm1(shape - hazard)
+        lived = math.exp(shape) * (special.exp1(shape) - special.exp1(hazard))
+        assert_allclose(hazard * lived - failed, 1 / (cost - 1), rtol=1e-7)
+        assert_allclose(best.cost_rate, (1 + (cost - 1) * failed) / (lived * scale), rtol=1e-10)
+        mean = scale * math.exp(shape) * special.exp1(shape)
+        assert_allclose(best.run_to_failure_cost_rate, cost / mean, rtol=1e-12)
+        assert_allclose(together.interval[row], best.interval, rtol=1e-7)
+
+
+def test_one_inconsistent_law_among_many_is_refused():
+    family = own_law(_pdf=lambda _, x, c: np.exp(-x) * np.where(c == 2, 1.01, 1.0))
+    with pytest.raises(ValueError, match=r"integrates to 1\.01"):
+        fr.age_replacement(family([1, 2, 3]), 1, 10)
+
+
+def test_a_density_that_fades_to_an_undeclared_end():
+    life = as_lifetime("law", own_law(_pdf=lambda _, x: 11 * np.maximum(1 - x / 3, 0) ** 10 / 3))
+    assert_allclose([life.isf(0), life.mean()], [3, 0.25], rtol=1e-12)
+
+
+def test_a_used_law_keeps_its_table_from_its_copies():
+    life = as_lifetime("law", stats.gompertz(0.1, scale=5))
+    expected = stats.gompertz.sf(8, 0.1, scale=5)
+    assert_allclose([life.sf(8), pickle.loads(pickle.dumps(life)).sf(8)], expected, rtol=1e-12)
+    assert_allclose(standardised(life)[0].sf(8 / 5), expected, rtol=1e-12)
 
 
 def test_a_tabulated_law_pickles_and_keeps_its_scale_apart():

@@ -17,7 +17,8 @@ from .tabulation import LAWS, Cell, Extent
 _STRIPS = 8
 # Row k has the powers of the Chebyshev polynomial T_k.
 _TO_POWERS = np.array([np.pad(chebyshev.cheb2poly(row), (0, LAWS))[:LAWS] for row in np.eye(LAWS)])
-_AT_EDGES = chebyshev.chebvander(np.linspace(-1, 1, _STRIPS + 1), LAWS - 1)
+_EDGES = np.linspace(-1, 1, _STRIPS + 1)
+_AT_EDGES = chebyshev.chebvander(_EDGES, LAWS - 1)
 
 
 class _Packed(NamedTuple):
@@ -126,25 +127,25 @@ def _pack(cell: Cell, kappa: float) -> _Packed:
 def _bounds(cell: Cell, series: Array) -> Array:
     """Bound the functions on each strip and panel, from their values at its edges and nodes."""
     panels, terms = len(series), series.shape[2]
-    at_edges = _AT_EDGES[:, :terms] if terms > 1 else np.ones((2, 1))
+    at_edges = _AT_EDGES[:, :terms] if terms > 1 else np.ones((1, 1))
     psi, failures, *tabulated = (at_edges @ (series @ kernels.panels.TO_VALUES)).transpose(1, 2, 0, 3)
     times = cell.breaks[:-1, None] + np.outer(np.diff(cell.breaks), kernels.panels.NODES + 1) / 2
-    length = tabulated[0] if tabulated else times
-    units = cell.units[0] + cell.units[1] * np.linspace(-1, 1, len(at_edges))
+    length = tabulated[0] if tabulated else np.broadcast_to(times, psi.shape)
+    units = cell.units[0] + cell.units[1] * _EDGES[: len(at_edges)]
     lead = (at_edges[:, : cell.limits.size] @ cell.limits * units)[:, None, None] * length - failures
     (least_psi, most_psi), rise = _range(psi), np.diff(psi).min(axis=2)
     # The lead matters between the nodes too, where it strays by less than its own second differences.
     straying = abs(np.diff(lead, 2)).max(axis=(0, 2)) / 4
     least_lead = _range(lead)[0] - straying - 1e-9 * failures.max(axis=(0, 2))
-    least_lead = np.nan_to_num(least_lead, nan=-math.inf, posinf=-math.inf)
+    least_lead = np.where(least_lead < math.inf, least_lead, -math.inf)
     return np.array(
         [
             np.maximum.accumulate(most_psi, axis=1),
             least_psi,
             most_psi,
             np.minimum.accumulate(least_lead[:, ::-1], axis=1)[:, ::-1],
-            np.maximum(_range(np.broadcast_to(length, psi.shape))[0], 0.0),
-            np.minimum(rise[:-1], rise[1:]),
+            np.maximum(_range(length)[0], 0.0),
+            np.minimum(rise[:-1], rise[1:]) if terms > 1 else rise,
         ]
     ).reshape(6, -1, panels)
 
@@ -153,7 +154,9 @@ def _range(values: Array) -> tuple[Array, Array]:
     """Bound values with the axes (edge, panel, node) on each strip and panel."""
     least, most = values.min(axis=2), values.max(axis=2)
     rounding = 1e-10 * (abs(least) + abs(most)).max(axis=0)
-    bulge = abs(np.diff(values, 2, axis=0)).max(axis=(0, 2), initial=0.0) / 4 + rounding
+    if len(values) == 1:  # A single law.
+        return least - rounding, most + rounding
+    bulge = abs(np.diff(values, 2, axis=0)).max(axis=(0, 2)) / 4 + rounding
     return np.minimum(least[:-1], least[1:]) - bulge, np.maximum(most[:-1], most[1:]) + bulge
 
 
