@@ -81,12 +81,12 @@ class Fleet:
     """New rows, and the CPU time that their plan takes with some features."""
 
     def __init__(self, size=ROWS):
-        shapes, scales, ratios = similar(size)
+        shapes, lengths, ratios = similar(size)
         self._table = pd.DataFrame(
             {
                 "asset": [f"asset {number}" for number in range(size)],
                 "shape": shapes,
-                "scale": 100 + 10 * scales,
+                "scale": 100 + 10 * lengths,
                 "preventive_cost": PREVENTIVE_COST,
                 "failure_cost": PREVENTIVE_COST * ratios,
                 "draw": RANDOM.random(size),
