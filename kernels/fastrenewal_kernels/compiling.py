@@ -21,6 +21,7 @@ import numba
 
 from . import caching, simd
 from .target import REGISTER_LANES
+from .threads import check_wanted
 from .translation import Translation
 
 # No `parallel`: its thread pools abort under concurrent callers and after a fork.
@@ -31,7 +32,7 @@ _OPTIONS_BY_ROLE = {
     "subroutine": _SUBROUTINE_OPTIONS,
     "inline": _SUBROUTINE_OPTIONS | {"forceinline": True},
 }
-_WAKE_SECONDS = 0.1  # On Windows, Ctrl-C does not end a wait.
+_WAKE_SECONDS = 0.1  # Ctrl-C ends a wait only on the main thread, and not on Windows.
 _log = logging.getLogger("fastrenewal.kernels")
 _under_way: set[futures.Future[Any]] = set()
 
@@ -137,6 +138,7 @@ def _announced(name: str, compile_: Callable[[], Any]) -> Any:
         threading.Thread(target=work, daemon=True).start()
         while not outcome.done():
             futures.wait([outcome], _WAKE_SECONDS)
+            check_wanted()
         return outcome.result()
     finally:
         _log.info("the compilation of %s has ended", name, extra={"compiling": False})

@@ -203,7 +203,7 @@ def interrupted(dispatcher, signature):
 numba.core.dispatcher.Dispatcher.compile = interrupted
 double = kernels.jit.kernel(lambda x: 2 * x)
 try:
-    double(1.0)
+    kernels.threads.spread(double, [1.0, 3.0], 2)
 except KeyboardInterrupt:
     may_go_on.set()
     if os.fork():
