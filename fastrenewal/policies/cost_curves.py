@@ -64,7 +64,12 @@ class CostCurves:
         """Return the `optimum`, and in money its cost rates and those of running to failure."""
         if not self._is_discounted and self.spans is None:
             return self._plain_optimum(None, self.ratios, failure_costs)
-        best = self.optimum()
+        free = None
+        if self.spans is None and self.batch.policy.kappa and self._weibull:
+            free, unplanned = self._weibull.age_optima(self.ratios)
+            if np.isfinite(free.interval).all():
+                return free, free.cost_rate(self.ratios) * failure_costs, unplanned * failure_costs
+        best = self.optimum() if free is None else self._completed(free, 0.0)
         costs = best.cost_rate(self.ratios) * failure_costs
         baselines = self.run_to_failure_cost_rate * failure_costs
         if self.spans is None and (rows := np.flatnonzero(self.rates == 0)).size:  # To the last bit.
@@ -206,9 +211,11 @@ class CostCurves:
             charged = np.minimum(self.ratios + surcharges, self.batch.policy.dearest)
             return self._plain_optimum(None, charged, flatten(1.0, charged.shape))[0]
         if self._weibull and self.batch.policy.kappa and not np.count_nonzero(surcharges):
-            best = self._weibull.age_optima(self.ratios)
-        else:
-            best = Schedule.blank(self.ratios.size, is_discounted=True)
+            return self._completed(self._weibull.age_optima(self.ratios)[0], surcharges)
+        return self._completed(Schedule.blank(self.ratios.size, is_discounted=True), surcharges)
+
+    def _completed(self, best: Schedule, surcharges: Values) -> Schedule:
+        """Fill in the discounted rows whose interval is infinite, and search for those where it is NaN."""
         is_planned = np.isfinite(best.interval)
         if not is_planned.all():
             unsolved = np.flatnonzero(np.isnan(best.interval))

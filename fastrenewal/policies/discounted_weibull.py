@@ -41,10 +41,14 @@ class DiscountedWeibull(NamedTuple):
         """Return the discounted failure rates when nothing is planned."""
         return self._call(kernels.discounted_weibull.unplanned_rates)
 
-    def age_optima(self, ratios: Array) -> Schedule:
-        """Return the optima of age replacement. A row whose interval is not finite has nothing else."""
+    def age_optima(self, ratios: Array) -> tuple[Schedule, Array]:
+        """Return the optima of age replacement, and the `unplanned_rates`.
+
+        A row whose interval is not finite has nothing else.
+        """
         found = self._call(kernels.discounted_weibull.optima, ratios)
-        return Schedule(found[0], found[1], found[2], np.zeros(ratios.size, bool), discounted=found[3:].T)
+        doubtful = np.zeros(ratios.size, bool)
+        return Schedule(found[0], found[1], found[2], doubtful, discounted=found[3:5].T), found[5]
 
     def _call(self, kernel: Callable[..., Array], *more_columns: Array) -> Array:
         columns = self.shapes, self.scales, self.rates, *more_columns

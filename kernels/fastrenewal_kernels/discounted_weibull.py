@@ -23,7 +23,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial, legendre
 
 from .elementary import exp, log
-from .jit import Array, inline, kernel
+from .jit import Array, inline, kernel, subroutine
 from .simd import Lanes, load, total
 
 _LARGEST = 4.0  # Of z, a and d, and of the argument of φ.
@@ -32,15 +32,16 @@ _LEAST_RATIO = 1e-200  # Below it, z may underflow.
 _POINTS = 16
 _LIFE_POINTS = 32
 _ABREAST = 64  # Rows take each step together, so that loops over them vectorise.
-_WORK_SIZE = 12 * _ABREAST
+_WORK_SIZE = 16 * _ABREAST
 _MOST_STEPS, _LAST_STEP = 8, 1e-9  # The last one in ln z.
 _HALVINGS = 5  # They bring d times the longest life within the range of φ.
 
 # The rows of the results,
-INTERVAL, PLANNED, FAILING, DISCOUNTED_PLANNED, DISCOUNTED_FAILING = range(5)
+INTERVAL, PLANNED, FAILING, DISCOUNTED_PLANNED, DISCOUNTED_FAILING, UNPLANNED = range(6)
 # and where those of the work array begin. It is flat, so that the compiler knows its strides.
 _STARTS = range(0, _WORK_SIZE, _ABREAST)
-_SHAPE, _RATE, _RATIO, _TARGET, _TOP, _LOG_Z, _Z, _AGE, _M, _PLAIN_M, _STEP, _MOVED = _STARTS
+_SHAPE, _RATE, _RATIO, _TARGET, _TOP, _LOG_Z, _Z, _AGE, _M, _PLAIN_M, _STEP, _MOVED = _STARTS[:12]
+_FAILED, _REPLACED, _FAILURES, _LENGTH = _STARTS[12:]  # The last `_present_values`.
 
 
 def _rule_for_shares(power: int) -> tuple[Array, Array]:
@@ -96,10 +97,8 @@ def _discounted_life(lives: Lanes, d: float) -> Lanes:
     return lived
 
 
-@kernel
-def unplanned_rates(shapes: Array, scales: Array, rates: Array) -> Array:
-    """Return the discounted failure rates when nothing is planned."""
-    failing, lives = np.empty(shapes.size), np.empty(_ABREAST * _LIFE_POINTS)
+@subroutine
+def _fill_unplanned(shapes: Array, scales: Array, rates: Array, lives: Array, failing: Array) -> None:
     for start in range(0, shapes.size, _ABREAST):
         count = min(_ABREAST, shapes.size - start)
         for lane in range(count):
@@ -111,6 +110,13 @@ def unplanned_rates(shapes: Array, scales: Array, rates: Array) -> Array:
             length = total(lived * load(_LIFE_WEIGHTS, 0, _LIFE_POINTS))
             is_known = shapes[row] >= 1 and 0 < d <= _LARGEST
             failing[row] = (1 / length - d) / scales[row] if is_known else math.nan
+
+
+@kernel
+def unplanned_rates(shapes: Array, scales: Array, rates: Array) -> Array:
+    """Return the discounted failure rates when nothing is planned."""
+    failing = np.empty(shapes.size)
+    _fill_unplanned(shapes, scales, rates, np.empty(_ABREAST * _LIFE_POINTS), failing)
     return failing
 
 
@@ -136,7 +142,9 @@ def _present_values(work: Array, lane: int) -> tuple[float, float, float, float]
 @inline
 def _step(work: Array, lane: int) -> None:
     """Move ln z by a step of Halley's method, unless that is negligible."""
-    _, planned, failures, length = _present_values(work, lane)
+    failed, planned, failures, length = _present_values(work, lane)
+    work[_FAILED + lane], work[_REPLACED + lane] = failed, planned
+    work[_FAILURES + lane], work[_LENGTH + lane] = failures, length
     shape, z, log_z = work[_SHAPE + lane], work[_Z + lane], work[_LOG_Z + lane]
     psi = shape * z * length - failures
     slope = (shape - 1) * z * length / psi
@@ -180,8 +188,9 @@ def _iterate(work: Array, roots: Array, count: int) -> None:
 @kernel
 def optima(shapes: Array, scales: Array, rates: Array, ratios: Array) -> Array:
     """Return each optimum and its rates. Where no plan pays, the interval is infinite and stands alone."""
-    results = np.empty((DISCOUNTED_FAILING + 1, shapes.size))
-    work, roots = np.empty(_WORK_SIZE), np.empty(_ABREAST * _POINTS)
+    results = np.empty((UNPLANNED + 1, shapes.size))
+    work, roots = np.empty(_WORK_SIZE), np.empty(_ABREAST * _LIFE_POINTS)
+    _fill_unplanned(shapes, scales, rates, roots, results[UNPLANNED])
     for start in range(0, shapes.size, _ABREAST):
         count = min(_ABREAST, shapes.size - start)
         for lane in range(count):
@@ -197,12 +206,12 @@ def optima(shapes: Array, scales: Array, rates: Array, ratios: Array) -> Array:
         _iterate(work, roots, count)
         for lane in range(count):
             row = start + lane
-            failed, planned, failures, length = _present_values(work, lane)
-            interval = work[_AGE + lane] * scales[row]
+            failed, interval = work[_FAILED + lane], work[_AGE + lane] * scales[row]
             cycles = 1 / (interval * (1 - failed + work[_PLAIN_M + lane]))
+            discounted_cycles = 1 / (interval * work[_LENGTH + lane])
             results[PLANNED, row], results[FAILING, row] = (1 - failed) * cycles, failed * cycles
-            results[DISCOUNTED_PLANNED, row] = planned / (interval * length)
-            results[DISCOUNTED_FAILING, row] = failures / (interval * length)
+            results[DISCOUNTED_PLANNED, row] = work[_REPLACED + lane] * discounted_cycles
+            results[DISCOUNTED_FAILING, row] = work[_FAILURES + lane] * discounted_cycles
             is_found = abs(work[_STEP + lane]) <= _LAST_STEP and 0 < work[_RATE + lane] <= _LARGEST
             if rates[row] > 0 and (shapes[row] <= 1 or ratios[row] >= 1):
                 interval = math.inf
