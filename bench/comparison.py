@@ -29,18 +29,23 @@ class Figure:
         return self.case, f"{value} {self.unit}", must, aim, self.verdict, self.detail
 
     @property
+    def misses(self) -> bool:
+        return self.must is not None and not self.meets(self.must)
+
+    @property
+    def loses(self) -> bool:
+        """Whether this is a speed-up, and the other side was the quicker."""
+        return self.unit == "×" and not self.lower_is_better and self.value < 1
+
+    @property
     def verdict(self) -> str:
-        if self.must is None and self.aim is None:
-            return ""
-        return (
-            "aim met"
-            if self.meets(self.aim)
-            else "must met"
-            if self.meets(self.must)
-            else "MISSED"
-            if self.must
-            else "aim missed"
-        )
+        if self.misses:
+            return "MISSED"
+        if self.meets(self.aim):
+            return "aim met"
+        if self.must is not None:
+            return "must met"
+        return "" if self.aim is None else "aim missed"
 
 
 @dataclass(frozen=True)

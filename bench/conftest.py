@@ -40,7 +40,7 @@ def report(request):
         request.config.stash.setdefault(FIGURES, []).append((request.module.__doc__, figure))
         if "benchmark" in request.fixturenames:
             request.getfixturevalue("benchmark").extra_info[figure.case] = asdict(figure)
-        assert figure.must is None or figure.meets(figure.must), figure
+        assert not figure.misses, figure
 
     return record
 

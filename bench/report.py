@@ -86,6 +86,13 @@ def run_benchmarks(cpu_info):
     return status, sections
 
 
+def with_losses(sections):
+    """Add every loss and every missed must to the last section."""
+    *others, last = sections
+    losses = [each for name in others for each in sections[name] if each.loses or each.misses]
+    return sections | {last: sections[last] + losses}
+
+
 def markdown(header, rows):
     return "\n".join("| " + " | ".join(row) + " |" for row in (header, ["---"] * len(header), *rows))
 
@@ -111,8 +118,8 @@ def studies():
 def write_headlines(figures):
     speedups = {each.case: each.value for each in figures}
     table = markdown(
-        ["job", "times faster"],
-        [(job, f"{float(f'{speedups[case]:.2g}'):,g}") for case, job in HEADLINES.items()],
+        ["job", "conditions", "against", "times as fast"],
+        [(*labels, f"{float(f'{speedups[case]:.2g}'):,g}") for case, labels in HEADLINES.items()],
     )
     readme = ROOT / "README.md"
     between = r"(?s)(?<=<!-- headline -->\n).*(?=<!-- /headline -->)"
@@ -131,7 +138,8 @@ def main():
             for name in ("numba", "numpy", "scipy", "voles", "relife", "surpyval", "repyability")
         ),
     )
-    page = "\n".join([introduction, *(section(*each) for each in sections.items()), studies()])
+    tables = [section(*each) for each in with_losses(sections).items()]
+    page = "\n".join([introduction, *tables, studies()])
     (ROOT / "docs" / "performance.md").write_text(page, "utf-8")
     write_headlines([each for figures in sections.values() for each in figures])
     return status

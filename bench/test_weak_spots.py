@@ -1,7 +1,8 @@
-"""Where we lose, or could.
+"""Where we lose.
 
-A call has a fixed cost, for tables that are good to ten digits and for an estimate of their error. A peer
-that is asked for one rough answer pays neither. A ratio below 1 is a loss.
+Every figure of this page in which a peer is the quicker, or which misses its must, is repeated here. A call
+has a fixed cost, for tables that are good to ten digits and for an estimate of their error. A peer that is
+asked for one rough answer pays neither.
 """
 
 import subprocess
