@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from ..._core import leftovers
+
 PARTIAL = "_partial-"  # Parquet readers pass over a name with a leading underscore.
 
 
@@ -68,13 +70,12 @@ def replacing(path: Path) -> Iterator[Path]:
     _check_replaceable(path)
     temporary = _temporary_beside(target)
     try:
-        yield temporary
-        with temporary.open("rb+") as written:
-            os.fsync(written.fileno())
-        if target.exists():
-            shutil.copymode(target, temporary)
-        temporary.replace(target)
+        with leftovers.removed_by(lambda: temporary.unlink(missing_ok=True)):
+            yield temporary
+            with temporary.open("rb+") as written:
+                os.fsync(written.fileno())
+            if target.exists():
+                shutil.copymode(target, temporary)
+            temporary.replace(target)
     except OSError as error:
         raise OSError(error.errno, error.strerror or str(error), str(path)) from None
-    finally:
-        temporary.unlink(missing_ok=True)
