@@ -56,4 +56,4 @@ def fleet(
     with cluster(scheduler, wait_for_workers) as executor, reports.notes.collecting() as reading:
         plan = fr.plan_fleet(file, executor=executor, **typed(options))
     reports.plan.show(plan, reading, reading.arguments["tolerance"], reading.arguments["out"])
-    raise typer.Exit(1 if (plan.status == fr.Status.INVALID).any() else 0)
+    raise typer.Exit(1 if plan["interval"].isna().any() else 0)

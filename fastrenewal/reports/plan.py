@@ -1,5 +1,6 @@
 """A fleet's plan on the terminal, and in the notes of its workbook."""
 
+from itertools import compress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,6 +10,7 @@ from . import wording
 from .terminal import more_rows, notify, say, show_table
 
 if TYPE_CHECKING:
+    import numpy as np
     import pandas as pd
 
 _SHOWN_ROWS = 30
@@ -33,12 +35,8 @@ def show(plan: "pd.DataFrame", reading: Reading, tolerance: float, out: Path | N
         say(f"Group {group['group']} {every}.")
     for line in _summary(plan, reading):
         say(line)
-    invalid = plan["status"] == "invalid"
-    remarks = plan[["asset"]].assign(message=reading.remarks)
-    noted = remarks[~invalid & (remarks["message"] != "")]
-    _notify_first(
-        [f"{asset}: {note}" for asset, note in noted.head(_SHOWN_MESSAGES).to_numpy()], len(noted), "notes"
-    )
+    invalid = wording.is_invalid(plan)
+    _notify_remarks(plan["asset"], reading.remarks, invalid.to_numpy())
     _notify_first(plan["message"][invalid].head(_SHOWN_MESSAGES).tolist(), invalid.sum(), "invalid rows")
 
 
@@ -105,7 +103,7 @@ def _show_limits(top: "pd.DataFrame") -> None:
 
 
 def _summary(plan: "pd.DataFrame", reading: Reading) -> list[str]:
-    if (plan["status"] == "invalid").all():
+    if wording.is_invalid(plan).all():
         return [wording.tally(plan, reading)]
     lines = [(each.label, each.value, each.yearly, each.remark) for each in wording.totals(plan, reading)]
     if lines:
@@ -124,6 +122,13 @@ def _summary(plan: "pd.DataFrame", reading: Reading) -> list[str]:
         *shown,
         *filter(None, [wording.present_value(plan)]),
     ]
+
+
+def _notify_remarks(assets: "pd.Series", remarks: list[str], is_invalid: "np.ndarray") -> None:
+    noted = [row for row in compress(range(len(remarks)), remarks) if not is_invalid[row]]
+    _notify_first(
+        [f"{assets.iloc[row]}: {remarks[row]}" for row in noted[:_SHOWN_MESSAGES]], len(noted), "notes"
+    )
 
 
 def _notify_first(first: list[str], count: int, what: str) -> None:

@@ -39,6 +39,11 @@ def amount(value: float) -> str:
     return _UNLIMITED if value == math.inf else figure(value)
 
 
+def is_invalid(plan: "pd.DataFrame") -> "pd.Series":
+    """Return a mask of the invalid rows. They have no interval, which is quicker to see than their status."""
+    return plan["interval"].isna()
+
+
 def verdicts(plan: "pd.DataFrame", reading: Reading) -> "pd.Series":
     """Return each row's status, with "unfunded" where a replacement would pay but for the budget."""
     statuses = plan["status"].copy()
@@ -56,7 +61,7 @@ def tally(plan: "pd.DataFrame", reading: Reading) -> str:
     counts = ", ".join(
         f"{count:,} {verdict}" for verdict, count in verdicts(plan, reading).value_counts().items()
     )
-    noted = int((needs_attention(plan) & (plan["status"] != "invalid")).sum())
+    noted = int((needs_attention(plan) & ~is_invalid(plan)).sum())
     return (counts or "No rows.") + f"; read the message of {noted:,} before you act" * bool(noted)
 
 
@@ -248,7 +253,7 @@ def totals_heading(plan: "pd.DataFrame", reading: Reading) -> str:
         if math.isnan(plan.attrs["cost_rate"])
         else f", with costs in {reading.currency}" * bool(reading.currency)
     )
-    return f"Totals for {'the valid rows' if (plan['status'] == 'invalid').any() else 'the fleet'}{money}:"
+    return f"Totals for {'the valid rows' if is_invalid(plan).any() else 'the fleet'}{money}:"
 
 
 def visits(plan: "pd.DataFrame") -> list[dict[str, str]]:
