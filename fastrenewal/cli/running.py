@@ -28,7 +28,7 @@ _PIPE_CLOSED = 141  # As a shell reports a death by SIGPIPE.
 def run(app: typer.Typer) -> None:
     """Run a command. What stops it is reported with exit status 2."""
     # Searching the imported modules for garbage, at the start and at the end, is a fifth of a small run.
-    gc.set_threshold(50_000)
+    gc.set_threshold(500_000)
     atexit.register(gc.freeze)
     # A stream that was closed before the start is None.
     sys.stdout = sys.stdout or io.StringIO()

@@ -12,7 +12,7 @@ from ..tables import ReaderOptions
 from ..tables.opening import Source
 from ..tables.options import TableOptions
 from ..tables.settings import reads_tables
-from .fitted.fits import CONFIDENCE, Fitting
+from .fitted.fits import CONFIDENCE
 from .forecasting.forecaster import USES, Forecaster
 from .forecasting.periods import check_count, length
 from .inputs.given_laws import Lifetimes
@@ -20,7 +20,7 @@ from .inputs.terms import GivenTerms
 from .planning.findings import state_findings
 from .planning.messages import messages
 from .planning.stages import Plan, make_plan
-from .request import Request
+from .request import Fitting, Request
 
 _SHOWN_MESSAGES = 5
 

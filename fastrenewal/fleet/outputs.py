@@ -16,8 +16,7 @@ from ..policies.result import Replacement
 from ..tables import check_destination, check_table_destination, write_table
 from ..tables.opening import Source
 from ..tables.options import input_files
-from .forecasting.forecaster import Forecaster
-from .forecasting.periods import length
+from . import forecasting
 from .inputs.checked import Fleet
 from .planning.stages import Plan
 from .request import Request
@@ -44,8 +43,8 @@ class Outputs:
         self._bom = bom
         if self._out:
             check_table_destination(self._out, *inputs, self._page)
-        self._horizon = None if horizon is None else length("horizon", horizon)
-        self._period = None if period is None else length("period", period)
+        self._horizon = None if horizon is None else forecasting.length("horizon", horizon)
+        self._period = None if period is None else forecasting.length("period", period)
         self._is_forecast_asked = bool(self._horizon or self._period)
         self._is_workbook = self._out is not None and self._out.suffix.lower() == ".xlsx"
         self._shows_forecast = self._page is not None or self._is_workbook
@@ -85,7 +84,7 @@ class Outputs:
     def _forecast(self, plan: Plan) -> "reports.forecast.Comparison | None":
         """One that was not asked for must not stop the plan, or hold it up."""
         try:
-            forecaster = Forecaster(plan)
+            forecaster = forecasting.Forecaster(plan)
             if self._is_forecast_asked or forecaster.is_quick():
                 return forecaster.comparison(forecaster.periods(self._horizon, self._period))
             tell(f"so large a fleet gets a forecast only with {option('horizon')}")

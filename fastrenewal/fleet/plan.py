@@ -11,13 +11,12 @@ from ..tables import ReaderOptions
 from ..tables.opening import Source
 from ..tables.options import TableOptions
 from ..tables.settings import reads_tables
-from .fitted.fits import Fitting
 from .inputs.given_laws import Lifetimes
 from .inputs.terms import GivenTerms
 from .outputs import Outputs
 from .planning.plan_table import plan_table
 from .planning.stages import make_plan
-from .request import Request
+from .request import Fitting, Request
 
 
 @reads_tables

@@ -1,6 +1,7 @@
 """What a user asks of a fleet's plan."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from .._core import checks
 from .._core.executors import Executor, check_executor
@@ -11,7 +12,6 @@ from ..tables import ReaderOptions
 from ..tables.choices import choice_index
 from ..tables.opening import Source
 from .columns import COLUMNS
-from .fitted.fits import USUAL_FITTING, Fitting
 from .inputs.given_laws import Lifetimes
 from .inputs.terms import NO_TERMS, GivenTerms
 
@@ -19,6 +19,17 @@ _FOR_RECORDS = (
     *("failed", "survived", "found_failed", "no_replacement", "retired", "all_failed"),
     *("layout", "asset", "where", "merge_within", "watched_from"),
 )
+
+
+class Fitting(NamedTuple):
+    """What to fit to the records."""
+
+    distribution: str = "weibull"
+    shape: float | None = None
+    by: str | None = None
+
+
+USUAL_FITTING = Fitting()
 
 
 @dataclass(kw_only=True)

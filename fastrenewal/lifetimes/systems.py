@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from functools import cached_property, reduce
 
 import numpy as np
-from scipy import special
 
 from .._core import checks
 from .._core.checks import Array, Values
+from .._core.deferred import special
 from .base import HazardLaw, Lifetime
 from .scipy_law import LifetimeLike, as_lifetime, listed
 from .tails import UNDERFLOW

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from types import MappingProxyType
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,15 +18,12 @@ from ..lifetimes.traits import typical_life
 from ..simulation.estimate import Estimate, periodic_cost_rate
 from ..simulation.lives import repairs_by
 from ..simulation.streams import Run
+from ..solvers import repairs
 from ..solvers.outlook import Outlook
-from ..solvers.repairs.outlook import ImperfectOutlook
-from ..solvers.repairs.solution import Repairs
-from ..solvers.repairs.solving import long_run_rate, solve_repairs
+from . import overhauls
 from .block import BLOCK
 from .minimal_repair import MINIMAL_REPAIR, time_of_repairs
 from .optimise import optimise
-from .overhauls.formulas import WeibullOverhauls
-from .overhauls.old_age import OLD_AGE, solve_into_old_age
 from .policy import Cycle, Formulas, Parameter, Policy
 from .result import Replacement
 from .standard_form import flatten
@@ -41,10 +37,6 @@ _STRAIGHT = 1e-6
 _NEAR_THE_END = 1 - 1e-3  # The share of a bounded life that the virtual age is followed through.
 
 
-def _first_or_second(name: str, value: Any) -> Values:
-    return checks.require(name, value, lambda model: (model == 1) | (model == 2), "1 or 2")
-
-
 class ImperfectRepair(Policy):
     """Repair each failure as in one of Kijima's models, and overhaul to new every T: N = H(T), L = T."""
 
@@ -54,7 +46,7 @@ class ImperfectRepair(Policy):
     renews = False
     needs_wear = True
     parameters = MappingProxyType(
-        {"restoration": Parameter(checks.probability), "kijima": Parameter(_first_or_second, 1)}
+        {"restoration": Parameter(checks.probability), "kijima": Parameter(checks.model_number, 1)}
     )
     restoration = math.nan
 
@@ -74,7 +66,7 @@ class ImperfectRepair(Policy):
         """Return the power series of a Weibull law with no location."""
         if type(life) is not Weibull or np.any(life.location):
             return None
-        return WeibullOverhauls(
+        return overhauls.WeibullOverhauls(
             *(flatten(each, shape) for each in (life.shape, self.restoration, self.kijima))
         )
 
@@ -82,16 +74,16 @@ class ImperfectRepair(Policy):
         """Solve for the expected failures."""
         return [_cycle(life, self._repairs(life, horizon, max(tol, _FINEST_SOLVE))) for life in lives]
 
-    def _repairs(self, life: Lifetime, horizon: float, tol: float) -> Repairs:
+    def _repairs(self, life: Lifetime, horizon: float, tol: float) -> "repairs.Repairs":
         if self.kijima == 1:
-            return solve_into_old_age(life, horizon, self.restoration, tol)
-        return solve_repairs(life, horizon, self.restoration, 2, tol)
+            return overhauls.solve_into_old_age(life, horizon, self.restoration, tol)
+        return repairs.solve_repairs(life, horizon, self.restoration, 2, tol)
 
     def failure_rate(self, life: Lifetime) -> Values:
         """Return the limit of h, which under Kijima I is that of the hazard."""
         if self.kijima == 1:
             return life._limiting_hazard()
-        return for_each_law(life, lambda law: long_run_rate(law, self.restoration, 2))
+        return for_each_law(life, lambda law: repairs.long_run_rate(law, self.restoration, 2))
 
     def discounted_failure_rate(self, life: Lifetime, rates: Array) -> Values:
         """Return infinity where the virtual age passes the end of the life."""
@@ -116,7 +108,7 @@ class ImperfectRepair(Policy):
         if self.kijima == 2:
             return _MOST_LIVES * typical_life(life)
         oldest = min(MINIMAL_REPAIR.last_time(life), _NEAR_THE_END * life.isf(0))
-        if life._cumulative_hazard(np.array(oldest)) < OLD_AGE:
+        if life._cumulative_hazard(np.array(oldest)) < overhauls.OLD_AGE:
             oldest = min(oldest, _MOST_LIVES * typical_life(life))
         return min(oldest, time_of_repairs(life, 1e200)) / (1 - self.restoration)
 
@@ -131,7 +123,7 @@ class ImperfectRepair(Policy):
 
     def outlook(self, life: Lifetime, interval: float, times: Array, rate: float) -> Outlook:
         """Count the repairs between the dates of the calendar."""
-        return ImperfectOutlook(life, interval, times, rate, self.restoration, int(self.kijima))
+        return repairs.ImperfectOutlook(life, interval, times, rate, self.restoration, int(self.kijima))
 
     def simulate(
         self, life: Lifetime, interval: float, preventive_cost: float, failure_cost: float, run: Run
@@ -153,24 +145,24 @@ class ImperfectRepair(Policy):
         )
 
 
-def _cycle(life: Lifetime, repairs: Repairs) -> Cycle:
-    breaks = repairs.breaks
+def _cycle(life: Lifetime, solution: "repairs.Repairs") -> Cycle:
+    breaks = solution.breaks
     widths = np.diff(breaks)
     is_narrow = widths < _NARROW_PANEL * breaks[1:]
 
     def rates(t: Array) -> Array:
         """Take h − f as a line across a narrow panel, where a table would otherwise chase its rounding."""
-        found = repairs.rates(t)
+        found = solution.rates(t)
         panels = breaks[1:-1].searchsorted(t, "right")
         if (at := is_narrow[panels]).any():
             start, width = breaks[panels[at]], widths[panels[at]]
             quartiles = start + width * np.array([[0.25], [0.75]])
-            first, third = repairs.rates(quartiles) - life._pdf(quartiles)
+            first, third = solution.rates(quartiles) - life._pdf(quartiles)
             later = first + (third - first) * (2 * (t[at] - start) / width - 0.5)
             found[at] = life._pdf(t[at]) + later
         return found
 
-    return Cycle(lambda t: (repairs.failures(t), t, t * rates(t)), breaks, repairs.error)
+    return Cycle(lambda t: (solution.failures(t), t, t * rates(t)), breaks, solution.error)
 
 
 IMPERFECT_REPAIR = ImperfectRepair()

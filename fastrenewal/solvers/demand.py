@@ -4,12 +4,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-import scipy  # Its transforms load on first use, and most plans need none.
-from scipy import special
 
 import fastrenewal_kernels as kernels
 
 from .._core.checks import Array
+from .._core.deferred import scipy, special
 
 _MOST_COPIES = 4096  # Beyond these, transforms are quicker than the kernel's sums.
 _MOST_OUTCOMES = 20_000_000

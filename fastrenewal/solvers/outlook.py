@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import special
 
 from .._core.checks import Array, Values
+from .._core.deferred import special
 from ..lifetimes.base import Lifetime
 from .tallies import COMPOUNDED_PLANNED, COMPOUNDED_RENEWALS, PLANNED, ROUNDING, TAILS, Tallies, place
 from .unlike_tallies import UnlikeTallies

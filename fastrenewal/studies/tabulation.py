@@ -6,12 +6,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._core import checks
-from .._core.progress import progress
 from ..lifetimes.scipy_law import LifetimeLike
 from ..policies.result import Replacement
 from ..solvers.counts import stock_for
-from ..solvers.renewal import RenewalFunction, has_variance
+from ..solvers.curves import tabulate_curves
+from ..solvers.renewal import RenewalFunction
 
 _RATES = ("cost_rate", "run_to_failure_cost_rate", "saving", "planned_rate", "failure_rate")
 
@@ -22,17 +21,7 @@ def renewal_table(function: RenewalFunction, points: int = 100) -> pd.DataFrame:
     The columns are ``t``, ``H``, its ``density`` and the ``variance`` of the number of failures. A
     restoration below 1 has no ``variance``.
     """
-    points = checks.whole("points", points)
-    t = np.arange(points + 1) / points * function.horizon
-    curves = {"H": function.__call__, "density": function.density}
-    if has_variance(function):
-        curves["variance"] = function.variance
-    table = pd.DataFrame({"t": t})
-    with progress("Tabulating", len(curves)) as advance:
-        for name, curve in curves.items():
-            table[name] = curve(t)
-            advance(1)
-    return table
+    return pd.DataFrame(tabulate_curves(function, points))
 
 
 def spares_table(

@@ -4,10 +4,10 @@ import numpy as np
 
 from .._core import checks
 from .._core.accuracy import noting
+from .._core.checks import model_number
 from ..lifetimes.base import Lifetime
 from ..policies.standard_form import StandardForm, flatten
 from ..solvers.renewal import renewal
-from ..solvers.repairs.units import model_number
 from .job import Arguments, Check, Job, Results, alike
 
 _OPTIONS: dict[str, Check] = {

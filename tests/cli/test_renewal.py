@@ -91,12 +91,12 @@ def test_studies(run, tmp_path, line, shown):
     assert (tmp_path / "study.pdf").read_bytes().startswith(b"%PDF")
 
 
-def test_help_names_every_law_and_loads_only_what_the_laws_need(python):
+def test_help_names_every_law_and_loads_nothing_heavy(python):
     done = python("-X", "importtime", "-m", "fastrenewal", "renewal", "--help")
     assert all(name in "".join(done.stdout.split()) for name in DISTRIBUTIONS)
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "typer" in loaded
-    assert not loaded & {"numba", "pandas", "matplotlib"}
+    assert not loaded & {"numba", "pandas", "matplotlib", "scipy"}
 
 
 @pytest.mark.parametrize(

@@ -14,21 +14,11 @@ from ...lifetimes.systems import series
 from ...records.asset_fits import AssetFits
 from ...tables import Table
 from ...tables.values.conversion import Units
+from ..request import Fitting
 from .joining import join
 from .repairs import RepairModels, owners_by_repair
 
 CONFIDENCE = 0.95
-
-
-class Fitting(NamedTuple):
-    """What to fit to the records."""
-
-    distribution: str = "weibull"
-    shape: float | None = None
-    by: str | None = None
-
-
-USUAL_FITTING = Fitting()
 
 
 class RowLaws(NamedTuple):

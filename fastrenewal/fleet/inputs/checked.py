@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -17,7 +17,6 @@ from ...tables.names import likeness
 from ...tables.values.by_row import ByRow
 from ...tables.values.conversion import UNSTATED
 from ..columns import COLUMNS, PARAMETERS, WIDEST_RATIO
-from ..fitted.fits import Fits
 from ..request import Request
 from ..rows import Rows
 from .given_laws import GivenLaws
@@ -25,6 +24,9 @@ from .parameters import checked_parameters
 from .row_checks import RowChecks
 from .terms import TermsReader
 from .units import FleetUnits
+
+if TYPE_CHECKING:
+    from ..fitted.fits import Fits
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ class Fleet:
     causes: np.ndarray
     units: FleetUnits
     shown: dict[str, Any]
-    fits: Fits | None
+    fits: "Fits | None"
 
     @property
     def invalid(self) -> np.ndarray:
@@ -67,7 +69,7 @@ class Fleet:
         return factors if factors.size == 1 else factors[self.places]
 
 
-def check_rows(table: Table, fits: Fits | None, given: GivenLaws | None, request: Request) -> Fleet:
+def check_rows(table: Table, fits: "Fits | None", given: GivenLaws | None, request: Request) -> Fleet:
     """Check each row, and convert it to the units of its results. Its law is fitted, `given` or typed."""
     cells = RowChecks(table)
     rows = Rows(
@@ -105,7 +107,7 @@ def _groups(table: Table) -> np.ndarray:
     return np.broadcast_to(groups.array(int), len(table))
 
 
-def _laws(cells: RowChecks, fits: Fits | None, given: GivenLaws | None) -> dict[str, Any]:
+def _laws(cells: RowChecks, fits: "Fits | None", given: GivenLaws | None) -> dict[str, Any]:
     """Return the columns that make up each row's law."""
     table = cells.table
     is_fitted = fits.recorded if fits else np.zeros(len(table), bool)
@@ -139,7 +141,7 @@ def _laws(cells: RowChecks, fits: Fits | None, given: GivenLaws | None) -> dict[
     }
 
 
-def _fitted_parameters(fits: Fits | None) -> dict[str, Array]:
+def _fitted_parameters(fits: "Fits | None") -> dict[str, Array]:
     """Return, by row, each parameter of a policy that the fits have as an attribute."""
     if not fits:
         return {}
@@ -196,7 +198,7 @@ def _shown_numbers(cells: RowChecks) -> dict[str, Any]:
 
 
 def _shown_names(
-    table: Table, fits: Fits | None, given: GivenLaws | None, policy: str | None
+    table: Table, fits: "Fits | None", given: GivenLaws | None, policy: str | None
 ) -> dict[str, Any]:
     """Return the columns that name each row's law and policy, where the table does not."""
     shown: dict[str, Any] = {}

@@ -7,10 +7,10 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from ... import records
 from ..._core.quoting import few
 from ...lifetimes.affine import stretched
 from ...lifetimes.scipy_law import LifetimeLike, single_lifetime
-from ...records.life_tables import life_table_and_unit
 from ...tables import ReaderOptions, Table
 from ...tables.names import likeness
 from ...tables.opening import Source
@@ -34,7 +34,7 @@ class GivenLaws:
             )
         options = ReaderOptions(decimal=fleet.options.get("decimal"), encoding=fleet.options.get("encoding"))
         found = [
-            life_table_and_unit(each, placement, options)
+            records.life_table_and_unit(each, placement, options)
             if isinstance(each, pd.DataFrame | str | os.PathLike)
             else (single_lifetime(f"lifetimes[{name!r}]", each), None)
             for name, each in lifetimes.items()

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -18,12 +18,14 @@ from ...tables.values.conversion import given_unit, stated_units, time_factors
 from ...tables.values.rates import ask_about_rate, given_rate, is_doubtful, split_per
 from ...tables.values.units import MONEY, TIME, Unit, known_unit, split_brackets
 from ..columns import COLUMNS, WIDEST_RATIO, FleetColumn
-from ..fitted.fits import Fits
 from ..result_columns import is_a_plan
 from ..rows import Rows
 from .row_checks import RowChecks
 from .time_units import column_name
 from .units import FleetUnits
+
+if TYPE_CHECKING:
+    from ..fitted.fits import Fits
 
 _YEARS = ByRow.same(Unit("years"))
 _MOST_INTERVALS = 1000
@@ -58,7 +60,7 @@ class TermsReader:
         self._cells, self._table, self._terms = cells, cells.table, terms
         self._time, self._money = units.time, units.money
 
-    def with_terms(self, rows: Rows, fits: Fits | None) -> Rows:
+    def with_terms(self, rows: Rows, fits: "Fits | None") -> Rows:
         """Add the columns that need no other to be read."""
         columns = [each for each in COLUMNS.values() if each.is_term and each.name in self._table]
         terms: dict[str, Any] = {column.name: self._term(column) for column in columns}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
@@ -27,7 +28,9 @@ from ...tables.values.conversion import (
 )
 from ...tables.values.units import CALENDAR, CLOCK, DAYS_A_YEAR, TIME, Unit, known_unit
 from ..columns import LIFE_TIMES
-from ..fitted.fits import Fits
+
+if TYPE_CHECKING:
+    from ..fitted.fits import Fits
 
 _YEARS = Unit("years")
 _HOURS_A_YEAR = 24 * DAYS_A_YEAR
@@ -50,7 +53,7 @@ class TimeUnits:
     """
 
     def __init__(
-        self, table: Table, given: Mapping[str, Array], valid: np.ndarray, fits: Fits | None, of_laws: Units
+        self, table: Table, given: Mapping[str, Array], valid: np.ndarray, fits: "Fits | None", of_laws: Units
     ) -> None:
         self._table, self._given, self._valid = table, given, valid
         self._asked, self.usage = asked_unit(table.options), usage_per_year(table)
@@ -105,7 +108,7 @@ class TimeUnits:
         usage = np.where(np.isnan(self.usage) & counts_hours, _HOURS_A_YEAR, self.usage)
         return self.factors_from(in_years, column_name(self._table, name), usage=usage)
 
-    def _stated(self, fits: Fits | None) -> dict[str, Units]:
+    def _stated(self, fits: "Fits | None") -> dict[str, Units]:
         stated = {name: stated_units(self._table, name).otherwise(self.unstated) for name in LIFE_TIMES}
         return stated | ({"scale": fits.units.otherwise(stated["scale"])} if fits else {})
 
@@ -157,7 +160,7 @@ class TimeUnits:
                 ],
             )
 
-    def _factors(self, name: str, source: Units, fits: Fits | None) -> Array:
+    def _factors(self, name: str, source: Units, fits: "Fits | None") -> Array:
         table, values, headers = self._table, self._given[name], self._table.headers
         header = headers.get("scale") or headers.get("mean_life")
         life = "the life in the records" if fits else f"column {quoted(header)}" if header else "the life"

@@ -3,7 +3,7 @@
 import math
 import operator
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -17,9 +17,11 @@ from ...tables import Table
 from ...tables.values.conversion import Units, row_units, unconvertible
 from ...tables.values.units import MONEY, TIME
 from ..columns import LIFE_TIMES
-from ..fitted.fits import Fits
 from .money_units import MoneyUnits
 from .time_units import TimeUnits
+
+if TYPE_CHECKING:
+    from ..fitted.fits import Fits
 
 _COUNTS = ("planned_rate", "failure_rate")
 
@@ -34,7 +36,7 @@ class FleetUnits:
     """
 
     def __init__(
-        self, table: Table, given: Mapping[str, Array], valid: np.ndarray, fits: Fits | None, of_laws: Units
+        self, table: Table, given: Mapping[str, Array], valid: np.ndarray, fits: "Fits | None", of_laws: Units
     ) -> None:
         self._table, self._valid = table, valid.copy()
         self.time = TimeUnits(table, given, valid, fits, of_laws)

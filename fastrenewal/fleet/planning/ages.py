@@ -1,15 +1,17 @@
 """The ages that a fleet's units have today: from the table, or from the survivors in the records."""
 
 import math
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..._core.checks import Array
 from ..._core.notes import assume, tell
-from ..fitted.fits import Fits
 from ..inputs.checked import Fleet
+
+if TYPE_CHECKING:
+    from ..fitted.fits import Fits
 
 
 class Ages(NamedTuple):
@@ -75,7 +77,7 @@ def _mention_unknown_repairs(fleet: Fleet, ages: Ages) -> None:
         )
 
 
-def _in_service(fits: Fits, guess: bool, has_repairs: bool) -> pd.DataFrame:
+def _in_service(fits: "Fits", guess: bool, has_repairs: bool) -> pd.DataFrame:
     """Return how many units of each owner are in service at each age and virtual age."""
     lives = fits.lives.frame
     is_running = (lives.in_service & (lives.event == 0)).to_numpy()
@@ -92,7 +94,7 @@ def _in_service(fits: Fits, guess: bool, has_repairs: bool) -> pd.DataFrame:
     return running.groupby(["owner", "age", "since_new", "virtual_age"])["count"].sum().reset_index()
 
 
-def _ages_of_lives(fits: Fits, has_repairs: bool) -> dict[str, Array]:
+def _ages_of_lives(fits: "Fits", has_repairs: bool) -> dict[str, Array]:
     """Return each life's length, and for the running ones of a log, what its machine's history adds."""
     lengths = fits.lives.frame.time.to_numpy(float)
     ages = {"age": lengths, "since_new": lengths.copy(), "virtual_age": lengths.copy()}
@@ -103,7 +105,7 @@ def _ages_of_lives(fits: Fits, has_repairs: bool) -> dict[str, Array]:
     return ages
 
 
-def _of_survivors(fleet: Fleet, fits: Fits, wanted: np.ndarray, guess: bool) -> Ages:
+def _of_survivors(fleet: Fleet, fits: "Fits", wanted: np.ndarray, guess: bool) -> Ages:
     is_repaired = fleet.rows.where_policy(lambda policy: not policy.renews)
     running, title = _in_service(fits, guess, is_repaired[wanted].any()), fits.table.title
     asset = fits.asset[fleet.places[wanted]]

@@ -10,11 +10,10 @@ import pandas as pd
 from ..._core.checks import Array
 from ..._core.notes import recording, tell
 from ...policies.result import Status, present_value, saving
+from .. import planning
 from ..inputs.checked import Fleet
 from ..result_columns import RESULTS, stale_results
 from .ages import countdown
-from .findings import state_findings
-from .fit_results import weigh_fits
 from .messages import joined, messages
 from .stages import Plan
 
@@ -24,12 +23,12 @@ _MOST_SEPARATE_COLUMNS = 50  # A copy joins them into blocks; pandas warns of a 
 def plan_table(plan: Plan) -> pd.DataFrame:
     """Return the user's table with the results, and the totals in its ``attrs``."""
     fleet, figures = plan.fleet, _figures(plan)
-    trust = weigh_fits(plan, fleet.fits) if fleet.fits else None
+    trust = planning.weigh_fits(plan, fleet.fits) if fleet.fits else None
     figures |= (trust.limits if trust else {}) | countdown(fleet, figures["interval"])
     results = {name: _for_every_row(fleet, values) for name, values in figures.items()}
     results = {"status": _statuses(results["interval"]), **results}
     remarks = messages(plan, trust.notes if trust else ())
-    results["message"] = joined(state_findings(plan, fleet.fits), remarks) if fleet.fits else remarks
+    results["message"] = joined(planning.state_findings(plan, fleet.fits), remarks) if fleet.fits else remarks
     if trust:
         results |= {"message": joined(results["message"], trust.models), **trust.columns}
     table = _beside_the_inputs(fleet, results)

@@ -1,1 +1,8 @@
-"""Short cuts for imperfect repair: Weibull laws without tables, and a formula for old age."""
+"""Short cuts for imperfect repair: Weibull laws without tables, and a formula for old age.
+
+Modules load on first use.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

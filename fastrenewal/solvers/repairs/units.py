@@ -7,7 +7,6 @@ import numpy as np
 
 from ..._core import checks
 from ..._core.checks import Array, Values
-from ..._core.checks import model_number as model_number
 from ..._core.grouping import split_by
 from ..._core.progress import progress
 from ...lifetimes.base import Lifetime

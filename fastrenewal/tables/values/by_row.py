@@ -2,10 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
-import pandas as pd
+
+from ..._core.deferred import pandas
+
+if TYPE_CHECKING:
+    from pandas import Series
 
 _Value = TypeVar("_Value", covariant=True)
 _Result = TypeVar("_Result")
@@ -24,9 +28,9 @@ class ByRow(Generic[_Value]):
         return ByRow(np.zeros(1, np.intp), [value])
 
     @staticmethod
-    def of(column: pd.Series | np.ndarray) -> "ByRow[Any]":
+    def of(column: "Series | np.ndarray") -> "ByRow[Any]":
         """Take the cells of a column that has no missing one."""
-        codes, values = pd.factorize(column)
+        codes, values = pandas.factorize(column)
         return ByRow(codes[:1] if len(values) == 1 else codes, values.tolist())
 
     def map(self, function: Callable[..., _Result], *others: "ByRow[Any]") -> "ByRow[_Result]":
@@ -34,6 +38,8 @@ class ByRow(Generic[_Value]):
         if not others:
             return ByRow(self.codes, [function(value) for value in self.values])
         columns = [self, *others]
+        if all(each.codes.size == 1 for each in columns):
+            return ByRow.same(function(*(each.at(0) for each in columns)))
         sizes = [max(len(each.values), 1) for each in columns]
         cases = ByRow.of(np.ravel_multi_index(np.broadcast_arrays(*(each.codes for each in columns)), sizes))
         places = np.unravel_index(np.array(cases.values, np.intp), sizes)

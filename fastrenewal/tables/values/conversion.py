@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from itertools import combinations
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,9 +15,11 @@ from ..._core.quoting import quoted
 from ..._core.spelling import Placeholder, option
 from ..columns import letters, places_of
 from ..options import ReaderOptions
-from ..table import Table
 from .by_row import ByRow
 from .units import CALENDAR, MONEY, TIME, Unit, header_unit, known_unit, same_currency, split_brackets
+
+if TYPE_CHECKING:
+    from ..table import Table
 
 Units = ByRow[Unit | None]
 UNSTATED: Units = ByRow.same(None)
@@ -38,7 +41,7 @@ def asked_unit(options: ReaderOptions) -> Unit | None:
     return None if text is None else given_unit("time_unit", text, TIME)
 
 
-def unit_of_header(table: Table, name: str) -> Unit | None:
+def unit_of_header(table: "Table", name: str) -> Unit | None:
     """Return the unit that an option, a row of units or the header gives a column. It may be not `known`."""
     column, place, header = table.expected[name], table.places[name], table.headers[name]
     for word, text in (table.options.get("unit") or {}).items():
@@ -55,7 +58,7 @@ def unit_of_header(table: Table, name: str) -> Unit | None:
     return unit
 
 
-def stated_units(table: Table, name: str) -> Units:
+def stated_units(table: "Table", name: str) -> Units:
     """Return the unit of each cell of a column: its own, else the header's, else that of its row."""
     if name not in table:
         return UNSTATED
@@ -80,7 +83,7 @@ def completed(units: Units, among: np.ndarray) -> Units:
     return units.otherwise(ByRow.same(stated[0])) if len(stated) == 1 else units
 
 
-def row_units(table: Table, name: str, quantity: str) -> Units:
+def row_units(table: "Table", name: str, quantity: str) -> Units:
     """Return the units in a column of units. A word that we do not know is a unit of its own."""
     if name not in table:
         return UNSTATED
@@ -91,7 +94,7 @@ def row_units(table: Table, name: str, quantity: str) -> Units:
     )
 
 
-def check_strange_units(columns: Iterable[tuple[Table, str]]) -> None:
+def check_strange_units(columns: Iterable[tuple["Table", str]]) -> None:
     """Ask if two headers for one quantity have different units, of which we do not know one."""
     stated = [
         (table.headers[name], name, unit)
@@ -111,7 +114,7 @@ def check_strange_units(columns: Iterable[tuple[Table, str]]) -> None:
             )
 
 
-def usage_per_year(table: Table) -> Array:
+def usage_per_year(table: "Table") -> Array:
     """Return each row's usage in a year: its own, else the option's, else NaN."""
     given = table.options.get("usage_per_year")
     usual = np.array([math.nan if given is None else given], float)

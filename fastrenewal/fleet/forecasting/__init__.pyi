@@ -1,0 +1,2 @@
+from .forecaster import Forecaster as Forecaster
+from .periods import length as length
