@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from itertools import repeat
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,6 +21,7 @@ from ..simulation.streams import Run
 from ..solvers import equation
 from ..solvers.outlook import CalendarOutlook, Failures, Outlook, RenewalOutlook
 from ..solvers.tallies import COMPOUNDED_RENEWALS, TAILS, Tallies
+from ..solvers.unlike_tallies import UnlikeTallies
 from .age import AGE
 from .optimise import optimise
 from .policy import NEGLIGIBLE, Cycle, Policy
@@ -104,9 +106,16 @@ class Block(Policy):
 class BlockOutlook(CalendarOutlook):
     """Each failure within an interval starts a new life."""
 
-    def __init__(self, life: Lifetime, interval: float, times: Array, rate: float = 0.0) -> None:
+    def __init__(
+        self,
+        life: Lifetime,
+        interval: float,
+        times: Array,
+        rate: float = 0.0,
+        tallies: UnlikeTallies | None = None,
+    ) -> None:
         super().__init__(life, interval, times, rate)
-        self._tallies = Tallies(life, min(interval, self._horizon), rate=rate)
+        self._tallies: Any = tallies or Tallies(life, min(interval, self._horizon), rate=rate)
         self.width = self._tallies.width
 
     def _failures(self, ages: Array, lengths: Array) -> Failures:

@@ -116,19 +116,11 @@ class _Batch:
         if not self._policy.renews:
             return _UnlikeRepairs(basis, *terms)
         if self._is_block:
-            return _UnlikeBlocks(UnlikeTallies(basis, life, self._lengths[at], math.inf, rates), *terms)
+            return BlockOutlook(*terms, UnlikeTallies(basis, life, self._lengths[at], math.inf, rates))
         return AgeOutlook(*terms, UnlikeTallies(basis, life, self._lengths[at], intervals, rates))
 
     def _laws(self, at: np.ndarray) -> Lifetime:
         return map_arrays(self._life, lambda parameter: parameter[at])
-
-
-class _UnlikeBlocks(BlockOutlook):
-    """Block replacement, on tables that are given."""
-
-    def __init__(self, tallies: Any, *terms: Any) -> None:
-        CalendarOutlook.__init__(self, *terms)
-        self._tallies = tallies
 
 
 class _UnlikeRepairs(CalendarOutlook):
