@@ -12,9 +12,9 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-import scipy  # Its submodules load on first use, and most plans have no budget.
 
 from ..._core.checks import Array
+from ..._core.deferred import scipy
 from ..._core.progress import progress
 from .curves import FleetCurves
 from .grouping import Grouping

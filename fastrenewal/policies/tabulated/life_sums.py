@@ -12,12 +12,12 @@ import math
 from functools import cached_property
 
 import numpy as np
-import scipy
 from numpy.polynomial import chebyshev
 
 import fastrenewal_kernels as kernels
 
 from ..._core.checks import Array
+from ..._core.deferred import scipy
 from ...lifetimes.laws.weibull import Weibull
 from .tabulation import LAWS, NODES
 
