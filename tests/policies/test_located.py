@@ -138,3 +138,13 @@ def test_intervals_that_share_a_walk_cost_what_they_do_alone(policy):
     rows, intervals = random.integers(2, size=40), log_uniform(random, 0.1, 30, 40)
     alone = [curves.schedule_at(rows[[at]], intervals[[at]]).discounted[0] for at in range(rows.size)]
     assert_allclose(curves.schedule_at(rows, intervals).discounted, alone, rtol=1e-12)
+
+
+@pytest.mark.parametrize("policy", [fr.age_replacement, fr.block_replacement])
+@pytest.mark.parametrize("rate", [0.0, 0.03])
+@pytest.mark.parametrize("ratio", [1e-5, 0.01])
+def test_an_optimum_at_the_location_of_a_singular_density_has_no_failures(policy, rate, ratio):
+    location = 5.44
+    best = policy(stats.gamma(0.55, loc=location), ratio, 1, discount_rate=rate)
+    expected = ratio * rate / math.expm1(rate * location) if rate else ratio / location
+    assert_allclose([best.interval, best.cost_rate], [location, expected], rtol=1e-9)
