@@ -45,7 +45,7 @@ from .simd import load, lowest_bit, positive_bits, store
 LEAST_SAVING = 1e-9
 # The interval needs 1e-6. A table's error is estimated for its worst point, and is seldom a tenth of that.
 INTERVAL_ERROR = 1e-5
-_AT_BREAK = 1e-14  # A time this close to a break, relatively, is the break.
+AT_BREAK = 1e-14  # A time this close to a break, relatively, is the break.
 _ABREAST = 32  # Rows take each step together, so that the CPU can work on several at once.
 _VALUES, _SLOT = 3, 4  # A row's slot in the scratch array has its three functions, and then ψ at the nodes.
 _LEFT, _RIGHT, _ROOT, _SLOPE, _STEP = range(5)  # The rows of `roots`.
@@ -121,7 +121,7 @@ def _lowest_valley(
                 u, slope = root(scratch, PSI, NODES[node - 1], NODES[node], _chord_zero(scratch, 0, node))
             found = _valley(tables, law, panel, u, slope, scratch, 0)
             # After a break, N may rise too steeply for a panel to resolve. The panel before knows it.
-            if panel and found[0] <= panel_ends(tables, law, panel)[0] * (1 + _AT_BREAK):
+            if panel and found[0] <= panel_ends(tables, law, panel)[0] * (1 + AT_BREAK):
                 failures, length = cycle_at(tables, law, panel - 1, 1.0, scratch)
                 found = panel_ends(tables, law, panel)[0], failures, length, found[3]
                 _fill_slot(tables, law, panel, ratio, scratch, 0)

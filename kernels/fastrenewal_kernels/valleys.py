@@ -40,7 +40,7 @@ from .discounting import (
     turning_point,
 )
 from .jit import Array, inline, kernel, subroutine
-from .optima import INTERVAL_ERROR, first_panel
+from .optima import AT_BREAK, INTERVAL_ERROR, first_panel
 from .panels import ORDER
 from .simd import lowest_bit
 
@@ -95,7 +95,9 @@ def _lowest(
             bottom, slope = before, math.inf  # At the first node, ψ jumped at the break.
             if node:
                 u, slope = turning_point(scratch, node)
-                bottom = step(tables, law, d, before, time_in(piece, u), scratch)
+                # Just after a break, N may rise too steeply for a panel to resolve.
+                if time_in(piece, u) > piece.start * (1 + AT_BREAK):
+                    bottom = step(tables, law, d, before, time_in(piece, u), scratch)
                 slope *= 2 * bottom.end / (piece.end - piece.start)
             if bottom.end >= low and _cost(tables, bottom, prices) < lowest:
                 lowest, best, best_slope = _cost(tables, bottom, prices), bottom, slope
