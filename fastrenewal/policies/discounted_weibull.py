@@ -27,15 +27,15 @@ class DiscountedWeibull(NamedTuple):
     @classmethod
     def of(cls, batch: Batch, rates: Array) -> Self | None:
         """Return a batch's rows, if they are of this kind."""
-        life, policy = batch._life, batch.policy
+        life, policy = batch.life, batch.policy
         if type(life) is not Weibull or np.count_nonzero(life.location):
             return None
         if not (policy.is_classical and policy.renews):
             return None
         scales = flatten(life.scale, batch.shape)
-        if batch._units is not None:
-            scales = scales * batch._units
-        return cls(flatten(life.shape, batch.shape), scales, rates, batch._threads)
+        if batch.units is not None:
+            scales = scales * batch.units
+        return cls(flatten(life.shape, batch.shape), scales, rates, batch.threads)
 
     def unplanned_rates(self) -> Array:
         """Return the discounted failure rates when nothing is planned."""

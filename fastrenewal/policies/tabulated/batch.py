@@ -29,7 +29,7 @@ class Batch:
     def __init__(
         self, policy: Policy, life: Lifetime, shape: tuple[int, ...], threads: int, units: Array | None = None
     ) -> None:
-        self.policy, self._life, self.shape, self._threads, self._units = policy, life, shape, threads, units
+        self.policy, self.life, self.shape, self.threads, self.units = policy, life, shape, threads, units
         self._lattice, self._locations = None, None
         if not policy.parameters and (found := family_of(life)):  # A lattice serves too few such rows.
             family, shapes, scales = found
@@ -40,7 +40,7 @@ class Batch:
                 self._locations = flatten(location, shape) / self._members.scales
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.policy, self._life, self.shape, self._threads, self._units)  # No tables.
+        return type(self), (self.policy, self.life, self.shape, self.threads, self.units)  # No tables.
 
     def policy_at(self, row: int) -> Policy:
         """Return one row's policy."""
@@ -61,22 +61,22 @@ class Batch:
     def _under(self, policy: Policy) -> "Batch":
         if policy is self.policy:
             return self
-        return Batch(policy, self._life, self.shape, self._threads, self._units)
+        return Batch(policy, self.life, self.shape, self.threads, self.units)
 
     @cached_property
     def laws(self) -> StandardForm:
         """Each row's law, with its scale taken out."""
-        return StandardForm.of(self._life, self.shape)
+        return StandardForm.of(self.life, self.shape)
 
     @property
     def scale(self) -> Array:
         """What turns the times of each row's standard law into the row's own."""
-        return self.laws.scale if self._units is None else self.laws.scale * self._units
+        return self.laws.scale if self.units is None else self.laws.scale * self.units
 
     @cached_property
     def limit(self) -> Array:
         """Each row's failure rate when nothing is planned."""
-        return self._law_limit if self._units is None else self._law_limit / self._units
+        return self._law_limit if self.units is None else self._law_limit / self.units
 
     @cached_property
     def never_pays(self) -> np.ndarray:
@@ -85,12 +85,12 @@ class Batch:
 
     def answer(self, query: Query, rows: Positions, **columns: Array) -> tuple[Array, np.ndarray]:
         """Return a query's results for some rows, which may repeat, and where they are doubtful."""
-        if self._units is None:
-            return self._answer(KernelRun(query, rows, columns, self._threads))
-        units = self._units if rows is None else self._units[rows]
+        if self.units is None:
+            return self._answer(KernelRun(query, rows, columns, self.threads))
+        units = self.units if rows is None else self.units[rows]
         columns |= {name: columns[name] / units for name in TIMES.intersection(columns)}
         columns |= {name: columns[name] * units for name in RATES.intersection(columns)}
-        results, doubtful = self._answer(KernelRun(query, rows, columns, self._threads))
+        results, doubtful = self._answer(KernelRun(query, rows, columns, self.threads))
         results[: query.times] *= units
         results[query.times :] /= units
         return results, doubtful
@@ -144,4 +144,4 @@ class Batch:
 
     @cached_property
     def _own_tables(self) -> BatchTables:
-        return BatchTables(self.policy, self.laws, self._threads)
+        return BatchTables(self.policy, self.laws, self.threads)

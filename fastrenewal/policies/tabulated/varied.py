@@ -48,10 +48,10 @@ class VariedBatch(Batch):
     def unplanned(self, rates: Array, rows: np.ndarray) -> tuple[Array, np.ndarray]:
         """Ask each row's own batch."""
         failing, doubtful = np.empty(rows.size), np.empty(rows.size, bool)
-        own_rates = rates if self._units is None else rates * self._units[rows]
+        own_rates = rates if self.units is None else rates * self.units[rows]
         for at, part, places in self._parts_of(rows):
             failing[at], doubtful[at] = part.unplanned(own_rates[at], places)
-        return failing if self._units is None else failing / self._units[rows], doubtful
+        return failing if self.units is None else failing / self.units[rows], doubtful
 
     def _answer(self, run: KernelRun) -> tuple[Array, np.ndarray]:
         rest = self._without_trivial(run, np.arange(run.outcomes.size))
@@ -108,11 +108,11 @@ class VariedBatch(Batch):
             members = self._members_of[kind]
             if kind not in self._parts:
                 life = self._laws_of(members)
-                self._parts[kind] = Batch(self.policy_at(members[0]), life, members.shape, self._threads)
+                self._parts[kind] = Batch(self.policy_at(members[0]), life, members.shape, self.threads)
             yield at, self._parts[kind], members.searchsorted(rows[at])
 
     def _laws_of(self, rows: np.ndarray) -> Lifetime:
-        return map_arrays(self._life, lambda values: flatten(values, self.shape)[rows])
+        return map_arrays(self.life, lambda values: flatten(values, self.shape)[rows])
 
     @cached_property
     def _parts(self) -> dict[int, Batch]:
