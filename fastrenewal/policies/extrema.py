@@ -14,8 +14,9 @@ from .._core.checks import Array
 from .._core.piecewise import Piecewise, tabulate
 from ..lifetimes.base import Lifetime
 from ..lifetimes.traits import never_wears
+from ..solvers import shipped
 from .policy import Policy
-from .tabulated.tabulation import Extent, tabulate_law
+from .tabulated.tabulation import EXTENTS, Extent, tabulate_law
 
 _FORGOTTEN = 40  # Times the discount rate, the time after which nothing counts.
 _NOISE = 1e-10  # ψ is not known better than this share of ψ + 2N.
@@ -40,9 +41,7 @@ def turning_points(
     target = ratio / weight
     with np.errstate(all="ignore"):
         limit = policy.failure_rate(life)
-    for horizons in 2.0 ** np.arange(1, 60, 2):
-        table = tabulate_law(policy, life, Extent(min(ratio, 1.0), ratio, horizons))
-        plain = table.functions()
+    for plain, error, is_whole in _ever_longer_tables(policy, life, ratio):
         # Discounting leaves ψ monotone wherever it was.
         t, horizon = plain[0].monotone_points(), min(plain[0].breaks[-1], _FORGOTTEN / (rate or 1e-308))
         t, (psi, failures, length) = np.append(t[t < horizon], horizon), _discounted(plain, rate, horizon)
@@ -50,7 +49,7 @@ def turning_points(
         at_kink = np.isin(_snapped(t, life), life._kinks())
         clear = (abs(excess) > _NOISE * policy.looseness * (target + 2 * failures(t))) & ~at_kink
         t, excess = t[clear], excess[clear]
-        if table.error > 1e-8:
+        if error > 1e-8:
             warn_accuracy(
                 f"the cost curve of {life} cannot be followed finely enough to list all its extrema"
             )
@@ -58,7 +57,7 @@ def turning_points(
         shortfall = 1 - (ratio + weight * plain[1](horizon)) / plain[2](horizon) / max(limit, 1e-300)
         if (
             horizon < plain[0].breaks[-1]
-            or table.flags & kernels.cycle_tables.ENDS_IN_LIMIT
+            or is_whole
             or _heads_for_its_limit(t / horizon, excess, float(shortfall))
         ):
             break
@@ -69,6 +68,19 @@ def turning_points(
     planned_cost = ratio * np.exp(-rate * before) * (1 - policy.kappa * plain[1](before))
     rates = (planned_cost + failures(before)) / length(before)
     yield from zip(times.tolist(), rates.tolist(), rising.tolist(), strict=True)
+
+
+def _ever_longer_tables(
+    policy: Policy, life: Lifetime, ratio: float
+) -> Iterator[tuple[tuple[Piecewise, ...], float, bool]]:
+    """Yield ψ, N and L, with their error, and whether the curve can turn no more beyond them."""
+    usual = EXTENTS[0][0]
+    is_block = policy.is_classical and policy.renews and not policy.kappa
+    if is_block and usual.floor <= ratio <= usual.ceiling and (renewals := shipped.renewals_of(life)):
+        yield renewals.functions(), renewals.error, True
+    for horizons in 2.0 ** np.arange(1, 60, 2):
+        table = tabulate_law(policy, life, Extent(min(ratio, 1.0), ratio, horizons))
+        yield table.functions(), table.error, bool(table.flags & kernels.cycle_tables.ENDS_IN_LIMIT)
 
 
 def _crossings(

@@ -42,6 +42,12 @@ class TabulatedRenewals:
         """Return H′(t), for times above zero."""
         return (self._psi(t) + self._failures(t)) / np.minimum(t, self._failures.breaks[-1])
 
+    def functions(self) -> tuple[Piecewise, ...]:
+        """Return ψ, N and L of block replacement."""
+        breaks = self._psi.breaks
+        length = np.column_stack([(breaks[:-1] + breaks[1:]) / 2, np.diff(breaks) / 2])
+        return self._psi, self._failures, Piecewise(breaks, length)
+
 
 def renewals_of(life: Lifetime) -> TabulatedRenewals | None:
     """Return a single law's renewal function, if its family and shape are shipped."""
