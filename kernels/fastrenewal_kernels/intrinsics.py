@@ -148,17 +148,6 @@ def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
     return types.float64(types.float64, types.float64, types.float64), generate
 
 
-@intrinsic
-def wide_product(_: Any, first: Any, second: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        word, wide = ir.IntType(64), ir.IntType(128)
-        product = builder.mul(*(builder.zext(value, wide) for value in values))
-        words = [builder.trunc(part, word) for part in (builder.lshr(product, wide(64)), product)]
-        return context.make_tuple(builder, signature.return_type, words)
-
-    return types.UniTuple(types.uint64, 2)(types.uint64, types.uint64), generate
-
-
 def _define(operators: list[Callable[..., Any]], instruction: str) -> None:
     def result_type(context: Any) -> Any:
         return lambda left, right: next(

@@ -15,7 +15,6 @@ from .jit import Array, inline
 Lanes = Any
 _WORD_BITS = 64
 _LANE_BITS = 1 << np.arange(_WORD_BITS)
-_HALF_WORD, _LOW_HALF = np.uint64(32), np.uint64(2**32 - 1)
 _SPLITTER = 2.0**27 + 1
 
 
@@ -99,13 +98,3 @@ def multiply_add(a: float, b: float, c: float) -> float:
     added = rounded - product
     error = (product - (rounded - added)) + (c - added) + product_error
     return rounded + error if math.isfinite(error) else rounded
-
-
-@inline
-def wide_product(first: np.uint64, second: np.uint64) -> tuple[np.uint64, np.uint64]:
-    """Return the high and the low word of a 128-bit product."""
-    first_high, first_low = first >> _HALF_WORD, first & _LOW_HALF
-    second_high, second_low = second >> _HALF_WORD, second & _LOW_HALF
-    middle = first_high * second_low + (first_low * second_low >> _HALF_WORD)
-    carried = first_low * second_high + (middle & _LOW_HALF)
-    return first_high * second_high + (middle >> _HALF_WORD) + (carried >> _HALF_WORD), first * second

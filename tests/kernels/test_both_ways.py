@@ -88,13 +88,10 @@ def test_seeded_lives_are_the_same_to_the_bit(line, logarithmic):
     assert_array_equal(*found)
 
 
-def test_the_plain_forms_of_two_instructions_are_exact():
+def test_the_plain_form_of_a_fused_multiply_add_is_exact():
     random = np.random.default_rng(0)
     for a, b, c in (random.normal(size=(2000, 3)) * 10 ** random.uniform(-5, 5, (2000, 3))).tolist():
         assert simd.multiply_add(a, b, c) == float(Fraction(a) * Fraction(b) + Fraction(c))
-    with np.errstate(over="ignore"):
-        for a, b in random.integers(0, 2**64, (500, 2), np.uint64):
-            assert simd.wide_product(a, b) == divmod(int(a) * int(b), 2**64)
 
 
 def test_interpreted_arithmetic_neither_raises_nor_warns():
