@@ -26,36 +26,62 @@ MODULES = (
     "overhauls",
     "grid",
     "fleet",
+    "pairs",
     "fitting",
+    "modes",
     "forecast",
     "simulation",
     "sweeps",
     "start_up",
     "weak_spots",
 )
-_THOUSAND = "1,000 mixed Weibull block intervals with bands, {}, against voles"
+# For each case, the README's job, conditions and peer.
 HEADLINES = {
-    "one block interval, warm, against voles": "the block interval of one asset, against voles",
-    _THOUSAND.format("warm"): "1,000 unlike assets with their bands, against voles",
-    _THOUSAND.format("cold"): "the same as a process's first call",
-    "500,000 block intervals, against voles": "500,000 assets, against voles",
-    "ten age intervals, against relife": "the age intervals of ten assets, against relife",
-    "500,000 age intervals, against relife": "500,000 assets, against relife",
-    "1,000 discounted, `age_replacement`, warm, "
-    "against relife": "1,000 assets with discounting, against relife",
-    "1,000 fits, against surpyval": "1,000 Weibull fits, against surpyval",
-    "20,000 units, 30 periods, against repyability": "a forecast of 20,000 units, against repyability",
-    "H, Gamma(2) on [0, 20], warm, against voles": "H to 1e-10 for a smooth law, against voles",
-    "simulate_sum against NumPy": "simulated sums of Weibull lives, against NumPy",
+    "one block interval, warm, against voles": ("one block interval", "warm; a shipped table", "voles"),
+    "1,000 mixed Weibull block intervals with bands, warm, against voles": (
+        "1,000 block intervals with bands",
+        "warm; each row has its own law; shipped tables",
+        "voles",
+    ),
+    "1,000 block intervals with bands in a new process, cache empty, against voles": (
+        "the same, as a whole new process",
+        "imports included; no compiled kernels",
+        "voles",
+    ),
+    "500,000 age intervals, against relife": (
+        "500,000 age intervals",
+        "warm; each row has its own law; shipped tables",
+        "relife",
+    ),
+    "1,000 discounted, `age_replacement`, warm, against relife": (
+        "1,000 discounted age intervals",
+        "warm; Weibull laws",
+        "relife",
+    ),
+    "1,000 fits, against surpyval": (
+        "1,000 Weibull fits",
+        "warm; 50 records each; ours with limits",
+        "surpyval",
+    ),
+    "1,000 unlike rows, 30 periods, against repyability": (
+        "a forecast of 1,000 units",
+        "warm; each unit has its own law; 30 periods",
+        "repyability",
+    ),
+    "H, Gamma(2) on [0, 20], by the solver, against voles": (
+        "H to 1e-10",
+        "warm; a smooth law, solved with no shipped table",
+        "voles",
+    ),
 }
 INTRODUCTION = """# Performance
 
 `make bench` runs bench/ beside the peers and writes this page, in about a quarter of an hour on an idle Linux
 machine. `pytest bench/test_grid.py` runs one part. A benchmark times a whole call and its baseline by turns
-in one process, and compares their best times. BLAS runs on one thread, and compilation is left out, that of
-Python's bytecode too. A "must"
-is the least that we accept, and an "aim" is what we hope for. Ratios move by about 15 % from run to run. On a
-virtual machine, two threads against one moves by twice that for a call shorter than 0.1 s.
+in one process, and compares their best times. BLAS runs on one thread, and compilation is left out unless a
+case says that the cache is empty. A "must" is the least that we accept, and an "aim" is what we hope for.
+Ratios move by about 15 % from run to run. On a virtual machine, two threads against one moves by twice that
+for a call shorter than 0.1 s.
 
 Measured on {cores} cores of {cpu}, with Python {python}, {packages}.
 """

@@ -3,9 +3,9 @@
 Every timed call gets new rows, and runs on one thread. Mixed rows have shapes log-uniform in [0.7, 8]
 (lognormal: [0.2, 1.5]), scales in [10, 10⁴] and cost ratios in [1.2, 200]. The block baseline is voles on
 1,008 steps over three scales of a Weibull life, and an argmin, which is good to about three digits. A *warm*
-call finds its family's tables in memory. A *cold* one reads them from their files first, as a process's first
-call does. The fleets have shapes in [1.5, 4], the three classical policies, current intervals and bands, and
-failure-free times of up to half the scale.
+call finds its family's tables in memory. A *cold* one reads them from their files first. New processes are
+under Start-up. The fleets have shapes in [1.5, 4], the three classical policies, current intervals and bands,
+and failure-free times of up to half the scale.
 """
 
 from functools import partial

@@ -2,11 +2,10 @@
 
 Every figure of this page in which a peer is the quicker, or which misses its must, is repeated here. A call
 has a fixed cost, for tables that are good to ten digits and for an estimate of their error. A peer that is
-asked for one rough answer pays neither.
+asked for one rough answer pays neither. A failure-free time on any law but Weibull needs a table for each
+row, as does imperfect repair with interest or with another law.
 """
 
-import subprocess
-import sys
 from functools import partial
 
 import fastrenewal as fr
@@ -22,17 +21,3 @@ def test_a_rough_renewal_function(race, report):
     report(
         Figure("H to four digits by the solver, Gamma(2), against voles", times.speedup, "×", detail=detail)
     )
-
-
-def test_one_call_in_a_new_process(race, report):
-    ours = "import fastrenewal as fr; fr.renewal(fr.Gamma(2), 20)"
-    theirs = (
-        "import numpy as np, voles; t = np.linspace(0, 20, 6337);"
-        "voles.solve_VIE_2(kernel_values=t * np.exp(-t),"
-        "g_values=1 - (1 + t) * np.exp(-t), time_step=t[1], coll_divs=4, quadrature='collocation')"
-    )
-    times = race(
-        *(partial(subprocess.run, [sys.executable, "-c", each], check=True) for each in (ours, theirs)),
-        rounds=3,
-    )
-    report(Figure("one H in a new process, against voles", times.speedup, "×", detail=str(times)))
