@@ -15,9 +15,9 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
 from ..._core.checks import Array, Values
+from ..._core.deferred import special
 from ..._core.grouping import split_by
 from ...policies.asymptote import SEARCHED_LIVES
 from ...policies.schedule import LEAST_SAVING, Schedule
