@@ -7,7 +7,9 @@ from dataclasses import fields, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.accuracy import user_stack_level
 from .._core.checks import Array
+from .._core.labels import aligned_records
 from ..lifetimes.named import CANDIDATES, Distribution, checked_choice
 from .cautions import extrapolations
 from .estimates import no_failure
@@ -17,6 +19,7 @@ from .samples import Samples
 from .selection import Selection
 
 
+@aligned_records
 def fit_weibull(
     time: ArrayLike,
     event: ArrayLike | None = None,
@@ -70,6 +73,7 @@ def fit_weibull(
     return WeibullFit(**{each.name: getattr(fit, each.name) for each in fields(WeibullFit)})
 
 
+@aligned_records
 def fit_lifetime(
     time: ArrayLike,
     event: ArrayLike | None = None,
@@ -121,7 +125,7 @@ def _fit(columns: dict[str, Array], distribution: str, shape: float | None) -> L
     fit = fit_at(selection, 0)
     far = extrapolations(fit.scale, fit.b10, selection.earliest[0], fit.oldest_age)
     for caution in selection.misfits().get(0, []) + far:
-        warnings.warn(caution, stacklevel=3)
+        warnings.warn(caution, stacklevel=user_stack_level())
     return fit
 
 

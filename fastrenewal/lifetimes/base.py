@@ -12,13 +12,14 @@ from .._core import checks
 from .._core.accuracy import warn_accuracy
 from .._core.bisection import first_time
 from .._core.checks import Array, Values
+from .._core.labels import Labelled, agreed_labels, aligned, remember
 from .batches import Parametric, for_each_law, with_parameters
 from .tails import UNDERFLOW, far_hazard, limiting_decay, moment_about
 
 Seed = int | np.random.SeedSequence | np.random.Generator | None
 
 
-class Lifetime(Parametric, ABC):
+class Lifetime(Parametric, Labelled, ABC):
     """The law of a time to failure: continuous, on [0, ∞), immutable and picklable.
 
     Parameters may be arrays; they broadcast against each other and against the times, as in SciPy.
@@ -55,32 +56,39 @@ class Lifetime(Parametric, ABC):
     _spike: float = 0.0  # Where narrow spikes stand for failures at single ages, their greatest width.
     _has_scale: ClassVar[bool] = False  # Whether time enters only as t / self.scale.
 
+    @aligned
     def cdf(self, t: ArrayLike) -> Values:
         """Return F(t), the probability of a failure by time `t`."""
         return self._at_times(self._cdf, t, before=0.0, at_infinity=lambda: 1.0)
 
+    @aligned
     def sf(self, t: ArrayLike) -> Values:
         """Return S(t) = 1 − F(t), the probability of surviving past time `t`."""
         return self._at_times(self._sf, t, before=1.0, at_infinity=lambda: 0.0)
 
+    @aligned
     def pdf(self, t: ArrayLike) -> Values:
         """Return the density f(t) = F′(t)."""
         return self._at_times(self._pdf, t, before=0.0, at_infinity=lambda: 0.0)
 
+    @aligned
     def hazard(self, t: ArrayLike) -> Values:
         """Return the failure rate f(t)/S(t); it is infinite past the end of a bounded life."""
         self._check_depth(t)
         return self._at_times(self._hazard, t, before=0.0, at_infinity=self._limiting_hazard)
 
+    @aligned
     def cumulative_hazard(self, t: ArrayLike) -> Values:
         """Return −ln S(t), the expected number of failures by time `t` under minimal repair."""
         self._check_depth(t)
         return self._at_times(self._cumulative_hazard, t, before=0.0, at_infinity=lambda: math.inf)
 
+    @aligned
     def ppf(self, q: ArrayLike) -> Values:
         """Return the time by which a share `q` of the units has failed."""
         return _quietly(self._ppf, np.asarray(checks.probability("q", q)))
 
+    @aligned
     def isf(self, q: ArrayLike) -> Values:
         """Return the time that a share `q` of the units survives: the γ-percent life at γ = 100·q."""
         return _quietly(self._isf, np.asarray(checks.probability("q", q)))
@@ -104,6 +112,12 @@ class Lifetime(Parametric, ABC):
         if checks.common_shape(size=shape, parameters=self._batch_shape) != shape:
             raise ValueError(f"size must end in the parameters' shape {self._batch_shape}, got {size}")
         return _quietly(self._sample, shape, np.random.default_rng(seed))
+
+    def _set(self, **parameters: Any) -> None:
+        """Store parameters, and the labels of those that have them or are laws that do."""
+        super()._set(**parameters)
+        if self._batch_shape:
+            remember(self, agreed_labels(_one_by_one(parameters)))
 
     # What a law must define.
 
@@ -257,6 +271,15 @@ class HazardLaw(Lifetime):
 
     def _sample(self, size: tuple[int, ...], generator: np.random.Generator) -> Array:
         return self._time_at(generator.standard_exponential(size))
+
+
+def _one_by_one(parameters: dict[str, Any]) -> dict[str, Any]:
+    """Return parameters by name, with each item of a tuple as one."""
+    single: dict[str, Any] = {}
+    for name, value in parameters.items():
+        is_tuple = isinstance(value, tuple)
+        single |= {f"{name}[{i}]": item for i, item in enumerate(value)} if is_tuple else {name: value}
+    return single
 
 
 def _quietly(function: Callable[..., Any], *arguments: Any) -> Values:

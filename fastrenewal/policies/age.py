@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.checks import Array
+from .._core.labels import aligned
 from ..lifetimes.base import Lifetime
 from ..lifetimes.scipy_law import LifetimeLike
 from ..lifetimes.table_integrals import LivedTime, time_outlived_by
@@ -117,6 +118,7 @@ class AgeOutlook(RenewalOutlook):
 AGE = Age()
 
 
+@aligned
 def age_replacement(
     life: LifetimeLike,
     preventive_cost: ArrayLike,

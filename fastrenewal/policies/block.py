@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._core.accuracy import warn_accuracy
 from .._core.checks import Array, Values, plain
+from .._core.labels import aligned
 from .._core.rounding import figure
 from ..lifetimes.base import Lifetime
 from ..lifetimes.batches import for_each_law
@@ -134,6 +135,7 @@ class BlockOutlook(CalendarOutlook):
 BLOCK = Block()
 
 
+@aligned
 def block_replacement(
     life: LifetimeLike,
     preventive_cost: ArrayLike,

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from .._core import checks
 from .._core.bisection import first_time
 from .._core.checks import Array, Values, plain
+from .._core.labels import aligned
 from .schedule import LEAST_SAVING
 
 
@@ -96,6 +97,7 @@ class WeibullRepairOptimum:
         return end(-1), end(1)
 
 
+@aligned
 def cosine_age_replacement(
     mean: ArrayLike, preventive_cost: ArrayLike, failure_cost: ArrayLike
 ) -> CosineOptimum:
@@ -124,6 +126,7 @@ def cosine_age_replacement(
     return CosineOptimum(plain(mean * age), plain(cost * failure / mean), mean, gamma, cost)
 
 
+@aligned
 def weibull_minimal_repair(
     shape: ArrayLike, scale: ArrayLike, preventive_cost: ArrayLike, failure_cost: ArrayLike
 ) -> WeibullRepairOptimum:

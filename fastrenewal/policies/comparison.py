@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from numpy.typing import ArrayLike
 
+from .._core.labels import aligned
 from .._core.spelling import option
 from ..lifetimes.scipy_law import LifetimeLike
 from .optimise import optimise
@@ -11,6 +12,7 @@ from .registry import policies_with, policy_named
 from .result import Replacement
 
 
+@aligned
 def compare_policies(
     life: LifetimeLike,
     preventive_cost: ArrayLike,

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._core import checks
 from .._core.checks import Array, Values
+from .._core.labels import aligned
 from .._core.rounding import figure
 from ..lifetimes.base import Lifetime
 from ..lifetimes.batches import for_each_law
@@ -168,6 +169,7 @@ def _cycle(life: Lifetime, solution: "repairs.Repairs") -> Cycle:
 IMPERFECT_REPAIR = ImperfectRepair()
 
 
+@aligned
 def imperfect_repair(
     life: LifetimeLike,
     preventive_cost: ArrayLike,

@@ -10,6 +10,7 @@ import fastrenewal_kernels as kernels
 
 from .._core.checks import Array, Values
 from .._core.deferred import special
+from .._core.labels import aligned
 from .._core.piecewise import mesh, tabulate
 from ..lifetimes.base import Lifetime
 from ..lifetimes.laws import Weibull
@@ -160,6 +161,7 @@ def time_of_repairs(life: Lifetime, count: float) -> float:
 MINIMAL_REPAIR = MinimalRepair()
 
 
+@aligned
 def minimal_repair(
     life: LifetimeLike,
     preventive_cost: ArrayLike,

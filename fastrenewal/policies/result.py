@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from .._core import checks
 from .._core.accuracy import warn_accuracy
 from .._core.checks import Array, Values, plain
+from .._core.labels import Labelled, aligned
 from .cost_curves import CostCurves
 from .extrema import Extremum, turning_points
 from .standard_form import flatten
@@ -25,7 +26,7 @@ class Status(StrEnum):
 
 
 @dataclass(frozen=True, eq=False)
-class Replacement:
+class Replacement(Labelled):
     """The best interval of a policy. Each field is a number, or an array if the arguments were.
 
     Attributes
@@ -65,6 +66,7 @@ class Replacement:
         members = np.array([Status.OPTIMAL, Status.RUN_TO_FAILURE], dtype=object)
         return members[np.isinf(self.interval).astype(np.intp)]
 
+    @aligned
     def cost_rate_at(self, interval: ArrayLike) -> Values:
         """Return the cost per unit of time at other intervals, to a relative 1e-9.
 

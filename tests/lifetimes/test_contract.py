@@ -9,13 +9,14 @@ import pytest
 from scipy import stats
 
 import fastrenewal as fr
+from fastrenewal._core.labels import Labelled
 
 ROOT = Path(__file__).parents[2]
 
 
 def test_other_packages_use_only_the_documented_hooks():
     hooks = set(re.findall(r"``(_\w+)", fr.Lifetime.__doc__))
-    private = {name for name in dir(fr.Lifetime) if re.match("_[a-z]", name)}
+    private = {name for name in dir(fr.Lifetime) if re.match("_[a-z]", name)} - set(dir(Labelled))
     used = {
         node.attr
         for path in (ROOT / "fastrenewal").rglob("*.py")

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from ..._core import checks
 from ..._core.checks import Array, Values
 from ..._core.deferred import special
+from ..._core.labels import aligned
 from ..base import Lifetime
 from .distribution import Distribution
 
@@ -22,6 +23,7 @@ class Cosine(Lifetime):
     scale: Values
     _has_scale = True
 
+    @aligned
     def __init__(self, mean: ArrayLike = 1.0) -> None:
         self._set(scale=checks.positive("mean", mean))
 

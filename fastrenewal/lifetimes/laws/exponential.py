@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from ..._core import checks
 from ..._core.checks import Array, Values
+from ..._core.labels import aligned
 from ..base import HazardLaw
 from .distribution import Distribution
 from .gamma_function import gamma_function
@@ -17,6 +18,7 @@ class Exponential(HazardLaw):
     scale: Values
     _has_scale = True
 
+    @aligned
     def __init__(self, scale: ArrayLike = 1.0) -> None:
         self._set(scale=checks.positive("scale", scale))
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ..._core import checks
 from ..._core.checks import Array, Values
 from ..._core.deferred import special
+from ..._core.labels import aligned
 from ..base import Lifetime
 from . import large_gamma
 from .distribution import Distribution
@@ -25,6 +26,7 @@ class Gamma(Lifetime):
     scale: Values
     _has_scale = True
 
+    @aligned
     def __init__(self, shape: ArrayLike, scale: ArrayLike = 1.0) -> None:
         self._set(shape=checks.positive("shape", shape), scale=checks.positive("scale", scale))
 

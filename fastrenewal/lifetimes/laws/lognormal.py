@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ..._core import checks
 from ..._core.checks import Array, Values
 from ..._core.deferred import special
+from ..._core.labels import aligned
 from ..base import Lifetime
 from .distribution import Distribution
 from .forms import Jet, LogLocationScale
@@ -21,6 +22,7 @@ class Lognormal(Lifetime):
     scale: Values
     _has_scale = True
 
+    @aligned
     def __init__(self, sigma: ArrayLike, scale: ArrayLike = 1.0) -> None:
         self._set(sigma=checks.positive("sigma", sigma), scale=checks.positive("scale", scale))
 

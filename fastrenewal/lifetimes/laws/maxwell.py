@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from ..._core import checks
 from ..._core.checks import Array, Values
 from ..._core.deferred import special
+from ..._core.labels import aligned
 from ..base import Lifetime
 from .distribution import Distribution
 from .gamma import Gamma
@@ -20,6 +21,7 @@ class Maxwell(Lifetime):
     _has_scale = True
     _energy_law = Gamma(1.5)  # The law of (t/scale)²/2.
 
+    @aligned
     def __init__(self, scale: ArrayLike = 1.0) -> None:
         self._set(scale=checks.positive("scale", scale))
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ..._core import checks
 from ..._core.checks import Array, Values
 from ..._core.deferred import special
+from ..._core.labels import aligned
 from ..base import HazardLaw, Lifetime
 from ..batches import with_parameters
 from .distribution import Distribution
@@ -26,6 +27,7 @@ class TruncatedNormal(HazardLaw):
     mu: Values
     sigma: Values
 
+    @aligned
     def __init__(self, mu: ArrayLike, sigma: ArrayLike) -> None:
         self._set(mu=checks.finite("mu", mu), sigma=checks.positive("sigma", sigma))
 

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from ..._core import checks
 from ..._core.checks import Array, Values
 from ..._core.deferred import special
+from ..._core.labels import aligned
 from ..base import HazardLaw, Lifetime
 from ..batches import with_parameters
 from .distribution import Distribution
@@ -33,6 +34,7 @@ class Weibull(HazardLaw):
     location: Values
     _has_scale = True
 
+    @aligned
     def __init__(self, shape: ArrayLike, scale: ArrayLike = 1.0, location: ArrayLike = 0.0) -> None:
         self._set(
             shape=checks.positive("shape", shape),
