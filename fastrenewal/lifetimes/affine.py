@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._core.checks import Array, Values
+from .atoms import Atoms, atoms_of
 from .base import Lifetime
 from .batches import with_parameters
 from .laws import Weibull
@@ -72,6 +73,12 @@ class Affine(Lifetime):
 
     def _never_wears(self) -> Values:
         return np.logical_and(self.life._never_wears(), self.location == 0)
+
+
+@atoms_of.register
+def _(life: Affine, horizon: float) -> Atoms | None:
+    own = atoms_of(life.life, max(horizon - life.location, 0.0) / life.scale)
+    return own and Atoms(life.location + life.scale * own.times, own.chances, own.beyond)
 
 
 def stretched(life: Lifetime, factor: float) -> Lifetime:

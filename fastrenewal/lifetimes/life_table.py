@@ -8,11 +8,13 @@ from numpy.typing import ArrayLike
 
 from .._core import checks
 from .._core.checks import Array, Values
+from .atoms import ROUNDING, Atoms, LifeLattice, atoms_of
 from .base import Lifetime
 
 PLACEMENTS = ("uniform", "end")
 _LAST_SHARE = 1e-4
 _MOST_PERIODS = 1000
+_NONE_LEFT = 1e-14  # Survivors that only the rounding of a cumulative sum leaves.
 
 
 class LifeTable(Lifetime):
@@ -62,6 +64,36 @@ class LifeTable(Lifetime):
         )
         self._set(_spike=_LAST_SHARE * float(np.diff(ends, prepend=0).max()) * (placement == "end"))
 
+    def _beyond(self, horizon: float) -> float | None:
+        """Return the share that outlasts the table, or None if units can fail between its ages by then."""
+        left = 1 - self.failed[-1]
+        if self.placement != "end" or (left > _NONE_LEFT and horizon > self.ages[-1] * (1 + ROUNDING)):
+            return None
+        return left if left > _NONE_LEFT else 0.0
+
+    @cached_property
+    def _periods(self) -> tuple[Array, Array]:
+        """The ages, and the failures at 0 and in each period."""
+        chances = np.array((0.0, *self.failed))
+        chances[1:] -= chances[:-1]
+        return np.array(self.ages), chances
+
+    def _even_lattice(self, horizon: float) -> LifeLattice | None:
+        """Return the lattice of the usual table, whose ages are its points, with no search for a step."""
+        beyond = self._beyond(horizon)
+        if beyond is None or not self._is_even:
+            return None
+        return LifeLattice(self.ages[0], self._periods[1], beyond)
+
+    @cached_property
+    def _is_even(self) -> bool:
+        """Whether the periods are equal, and no longer step holds all the failures."""
+        ages, chances = self._periods
+        drift = abs(ages / np.arange(1, ages.size + 1) - ages[0]).max()
+        return drift <= ROUNDING / 4 * ages[0] and (
+            chances[1] > 0 or np.gcd.reduce(chances.nonzero()[0]) == 1
+        )
+
     @cached_property
     def _corners(self) -> tuple[Array, Array]:
         """The times and the values between which the cdf is straight."""
@@ -108,3 +140,11 @@ class LifeTable(Lifetime):
 
     def _kinks(self) -> tuple[float, ...]:
         return tuple(self._corners[0][1:].tolist())
+
+
+@atoms_of.register
+def _(life: LifeTable, horizon: float) -> Atoms | None:
+    if (beyond := life._beyond(horizon)) is None:
+        return None
+    ages, chances = life._periods
+    return Atoms.merged(ages, chances[1:], beyond)

@@ -5,9 +5,12 @@ import math
 import numpy as np
 
 from .._core.checks import Array, Values
+from .atoms import Atoms, atoms_of
 from .base import HazardLaw, Lifetime
+from .discrete import DiscreteLaw, keeping_discrete
 from .mixture import Mixture
 
+_EPSILON = 2.0**-52
 _GAUSS = tuple(zip(*np.polynomial.legendre.leggauss(12), strict=True))
 
 
@@ -42,13 +45,32 @@ class Residual(HazardLaw):
     def _limiting_hazard(self) -> Values:
         return self.life._limiting_hazard()
 
+    def _moment(self, k: int) -> Values:
+        if k > 1 or not isinstance(self.life, DiscreteLaw):
+            return super()._moment(k)
+        past = self.life._atoms(self.age).up_to(self.age)
+        return (self.life.mean() - past.chances @ past.times) / past.beyond - self.age
+
     def _kinks(self) -> tuple[float, ...]:
         return tuple(kink - self.age for kink in self.life._kinks() if kink > self.age)
 
 
+@atoms_of.register
+def _(life: Residual, horizon: float) -> Atoms | None:
+    if not (own := atoms_of(life.life, life.age + horizon)):
+        return None
+    past = own.count_by(life.age)
+    survival = own.surviving[past]
+    if not survival:
+        raise ValueError(f"age must be one that a unit can reach, got {life.age} for {life.life}")
+    # The difference keeps the rounding of the age, which must not make a failure late.
+    times = own.times[past:] - life.age * (1 + 2 * _EPSILON)
+    return Atoms(times, own.chances[past:] / survival, own.beyond / survival)
+
+
 def residual(life: Lifetime, age: float) -> Lifetime:
     """Return the law of what is left at an age. Of a mixture, that is a mixture of its survivors."""
-    whole = Residual(life, age) if age else life
+    whole = keeping_discrete(Residual(life, age), [life]) if age else life
     if not (age and isinstance(life, Mixture) and not life._batch_shape):
         return whole
     with np.errstate(all="ignore"):

@@ -12,10 +12,11 @@ from .._core import checks
 from .._core.checks import Array, Values
 from .base import Lifetime
 from .batches import with_parameters
+from .discrete import from_scipy
 from .foreign import ForeignLaw
 from .probing import BODY, ForeignFunctions, Function
 
-LifetimeLike = Any  # A `Lifetime`, or a continuous ``scipy.stats`` law on [0, ∞).
+LifetimeLike = Any  # A `Lifetime`, or a ``scipy.stats`` law on [0, ∞).
 # The usual families, whose functions the tests hold against tables of their densities.
 SOUND_FAMILIES = frozenset(
     {
@@ -176,9 +177,9 @@ def _infinite_if_undefined(moment: Values) -> Values:
     return np.where(moment >= 0, moment, math.inf)
 
 
-def _is_variable(life: object) -> bool:
-    kinds = {kind.__name__ for kind in type(life).__mro__ if kind.__module__.startswith("scipy.stats")}
-    return bool(kinds & {"ContinuousDistribution", "Mixture"})
+def _scipy_classes(life: object) -> set[str]:
+    """Return the names of SciPy's classes that an object belongs to, since not all of them are public."""
+    return {kind.__name__ for kind in type(life).__mro__ if kind.__module__.startswith("scipy.stats")}
 
 
 def as_lifetime(name: str, life: LifetimeLike) -> Lifetime:
@@ -186,15 +187,17 @@ def as_lifetime(name: str, life: LifetimeLike) -> Lifetime:
     if isinstance(life, Lifetime):
         return life
     stats = sys.modules.get("scipy.stats")  # Slow to import, and loaded already if this is one of its laws.
-    if stats and isinstance(life, stats.rv_continuous) and not life.shapes:
+    if stats and isinstance(life, stats.rv_continuous | stats.rv_discrete) and not life.shapes:
         life = life()
+    if _scipy_classes(life) & {"rv_discrete_frozen", "DiscreteDistribution"}:
+        return from_scipy(name, life)
     law: ScipyLaw | ScipyVariable
     if stats and isinstance(getattr(life, "dist", None), stats.rv_continuous):
         law = ScipyLaw(life)
-    elif not _is_variable(life):
+    elif not _scipy_classes(life) & {"ContinuousDistribution", "Mixture"}:
         raise TypeError(
             f"{name} must be a lifetime such as fr.Weibull(2, 1000), "
-            f"or a frozen continuous scipy.stats law, got {life!r}"
+            f"or a frozen scipy.stats law, got {life!r}"
         )
     elif np.ndim(life.support()[0]):
         raise ValueError(f"{name} has arrays of parameters; give one of SciPy's random variables at a time")

@@ -9,7 +9,9 @@ import numpy as np
 from .._core import checks
 from .._core.checks import Array, Values
 from .._core.deferred import special
+from .atoms import Atoms, atoms_of, atoms_of_each
 from .base import HazardLaw, Lifetime
+from .discrete import keeping_discrete
 from .scipy_law import LifetimeLike, as_lifetime, listed
 from .tails import UNDERFLOW
 
@@ -140,13 +142,41 @@ def _beta_cdf(a: int, b: int, x: Array, rest: Array) -> Array:
     return np.where(x < 0.5, special.betainc(a, b, x), special.betaincc(b, a, rest))
 
 
+def _from_tails(times: Array, failed: Array, surviving: Array) -> Atoms:
+    """Take each chance from whichever tail is the smaller."""
+    chances = np.where(failed < 0.5, np.diff(failed, prepend=0.0), -np.diff(surviving, prepend=1.0))
+    return Atoms.merged(times, chances, float(surviving.min(initial=1.0)))
+
+
+@atoms_of.register
+def _(life: Series, horizon: float) -> Atoms | None:
+    if not (parts := atoms_of_each(life.lives, horizon)):
+        return None
+    times = np.unique(np.concatenate([part.times for part in parts]))
+    with np.errstate(divide="ignore"):
+        failed = -np.expm1(sum(np.log1p(-part.cdf(times)) for part in parts))
+    return _from_tails(times, failed, np.prod([part.sf(times) for part in parts], axis=0))
+
+
+@atoms_of.register
+def _(life: KOutOfN, horizon: float) -> Atoms | None:
+    if not (unit := atoms_of(life.life, horizon)):
+        return None
+    failed, surviving = unit.failed[1:], unit.surviving[1:]
+    return _from_tails(
+        unit.times,
+        _beta_cdf(life._failures, life.k, failed, surviving),
+        _beta_cdf(life.k, life._failures, surviving, failed),
+    )
+
+
 def series(lives: Iterable[LifetimeLike]) -> Lifetime:
     """Return the life of a system that fails with the first of its independent parts: S = Π Sᵢ.
 
     Its moments are integrated numerically, to a relative 1e-9.
     """
     parts = tuple(as_lifetime(*item) for item in listed("lives", lives))
-    return Series(parts) if parts[1:] else parts[0]
+    return keeping_discrete(Series(parts), parts) if parts[1:] else parts[0]
 
 
 def k_out_of_n(life: LifetimeLike, k: int, n: int) -> Lifetime:
@@ -164,7 +194,7 @@ def k_out_of_n(life: LifetimeLike, k: int, n: int) -> Lifetime:
     life, k, n = as_lifetime("life", life), checks.whole("k", k), checks.whole("n", n)
     if k > n:
         raise ValueError(f"k must be at most n = {n}, got {k}")
-    return KOutOfN(life, k, n) if n > 1 else life
+    return keeping_discrete(KOutOfN(life, k, n), [life]) if n > 1 else life
 
 
 def hot_standby(life: LifetimeLike, n: int) -> Lifetime:

@@ -5,7 +5,10 @@ import math
 import numpy as np
 
 from .._core.checks import Array, Values
+from .atoms import Atoms, LifeLattice, atoms_of, atoms_of_each
 from .base import Lifetime
+from .life_table import LifeTable
+from .mixture import Mixture
 
 
 def typical_life(life: Lifetime) -> float:
@@ -54,3 +57,25 @@ def least_accurate_survival(life: Lifetime) -> float:
 def spike_width(life: Lifetime) -> float:
     """Return the width of the spikes that stand for failures at single ages, or zero if the law has none."""
     return life._spike
+
+
+def lattice_of(life: Lifetime, horizon: float = math.inf) -> LifeLattice | None:
+    """Return the step and probabilities of a single law that fails only at multiples of a step; else None.
+
+    Only failures up to the `horizon` count. A life table with ``placement="end"`` that leaves survivors has
+    a lattice as far as its last age, after which they fail at any time.
+    """
+    if type(life) is LifeTable and (lattice := life._even_lattice(horizon)):
+        return lattice
+    atoms = None if life._batch_shape else atoms_of(life, horizon)
+    return LifeLattice.of(atoms, horizon) if atoms else None
+
+
+@atoms_of.register
+def _(life: Mixture, horizon: float) -> Atoms | None:
+    weights, lives = zip(*life._parts, strict=True)
+    if not (parts := atoms_of_each(lives, horizon)):
+        return None
+    chances = np.concatenate([weight * part.chances for weight, part in zip(weights, parts, strict=True)])
+    beyond = float(np.dot(weights, [part.beyond for part in parts]))
+    return Atoms.merged(np.concatenate([part.times for part in parts]), chances, beyond)

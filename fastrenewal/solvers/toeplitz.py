@@ -27,8 +27,9 @@ _DIRECT_TERMS = 2000  # Terms per value at which the two engines take equally lo
 def solve_direct(weights: Array, forcing: Array, threads: int) -> Array:
     """Run the recurrence itself, in O(n²)."""
     recurrence = kernels.recurrence
-    lags, longest_lag = np.pad(weights, recurrence.MARGIN), len(weights) - 1
-    x = np.pad(forcing, (0, -len(forcing) % recurrence.TILE))
+    longest_lag = len(weights) - 1
+    lags = _padded(weights, recurrence.MARGIN, recurrence.MARGIN)
+    x = _padded(forcing, 0, -len(forcing) % recurrence.TILE)
     if threads == 1 or _terms_per_value(weights, forcing) < _THREADED_TERMS:
         recurrence.finish(lags, longest_lag, x, 0, 0, len(x))
         return x[: len(forcing)]
@@ -53,6 +54,13 @@ def solve_direct(weights: Array, forcing: Array, threads: int) -> Array:
 
     kernels.threads.spread(solve_stage, range(len(stages)), threads)
     return x[: len(forcing)]
+
+
+def _padded(values: Array, before: int, after: int) -> Array:
+    """Put zeros around the values; ``np.pad`` takes longer than a short solve."""
+    padded = np.zeros(before + len(values) + after)
+    padded[before : before + len(values)] = values
+    return padded
 
 
 def solve_fft(weights: Array, forcing: Array, threads: int) -> Array:

@@ -170,7 +170,7 @@ def test_parameters_broadcast_and_are_copied():
         (lambda: fr.Mixture([fr.Weibull(2)] * 2, [0.5, 0.6]), ValueError, "weights.*sum"),
         (lambda: as_lifetime("life", stats.norm()), ValueError, "support.*-inf"),
         (lambda: as_lifetime("life", stats.gamma(-1)), ValueError, "rejects"),
-        (lambda: as_lifetime("life", stats.poisson(2)), TypeError, "continuous"),
+        (lambda: as_lifetime("life", stats.poisson), TypeError, "frozen"),
     ],
 )
 def test_bad_arguments_are_named(call, error, message):
