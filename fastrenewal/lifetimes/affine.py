@@ -6,6 +6,7 @@ from .._core.checks import Array, Values
 from .atoms import Atoms, atoms_of
 from .base import Lifetime
 from .batches import with_parameters
+from .discrete import keeping_discrete
 from .laws import Weibull
 
 
@@ -28,13 +29,13 @@ class Affine(Lifetime):
         return np.where(t < self.location, 0.0, own_rate / self.scale)
 
     def _cdf(self, t: Array) -> Array:
-        return self.life._cdf(self._own_time(t))
+        return self.life._cdf(self._own_time(t)) * (t >= self.location)  # The life may be zero.
 
     def _sf(self, t: Array) -> Array:
-        return self.life._sf(self._own_time(t))
+        return np.where(t < self.location, 1.0, self.life._sf(self._own_time(t)))
 
     def _cumulative_hazard(self, t: Array) -> Array:
-        return self.life._cumulative_hazard(self._own_time(t))
+        return self.life._cumulative_hazard(self._own_time(t)) * (t >= self.location)
 
     def _pdf(self, t: Array) -> Array:
         return self._rate(t, self.life._pdf(self._own_time(t)))
@@ -74,6 +75,9 @@ class Affine(Lifetime):
     def _never_wears(self) -> Values:
         return np.logical_and(self.life._never_wears(), self.location == 0)
 
+    def __repr__(self) -> str:
+        return f"convolve([{self.life}, {self.location}])" if np.all(self.scale == 1) else super().__repr__()
+
 
 @atoms_of.register
 def _(life: Affine, horizon: float) -> Atoms | None:
@@ -87,11 +91,11 @@ def stretched(life: Lifetime, factor: float) -> Lifetime:
         return Weibull(life.shape, life.scale * factor, life.location * factor)
     if life._has_scale:
         return with_parameters(life, scale=vars(life)["scale"] * factor)
-    return Affine(life, factor)
+    return keeping_discrete(Affine(life, factor), [life])
 
 
 def delayed(life: Lifetime, location: Values) -> Lifetime:
     """Return the law of location + X."""
     if type(life) is Weibull:
         return Weibull(life.shape, life.scale, life.location + location)
-    return Affine(life, 1.0, location)
+    return keeping_discrete(Affine(life, 1.0, location), [life])

@@ -13,6 +13,9 @@ from .base import Lifetime
 
 ROUNDING = 1e-12  # Times that differ by less than this share are the same: 3 × 0.1 comes by 0.3.
 MOST_POINTS = 2**23
+NEGLIGIBLE = 1e-60  # Of a tail: so small that a unit of any likely age still has all its future.
+_MOST_PRODUCTS = 2e10  # Of a convolution, which then takes some seconds.
+_DENSE = 100  # Products of a convolution that take as long as sorting one pair of atoms.
 _MOST_DIVISIONS = 10**5  # Of a step. Finer ones would fit any two numbers to within rounding.
 
 
@@ -40,6 +43,25 @@ class Atoms:
         """Leave the atoms after a time unlisted."""
         count = self.count_by(horizon)
         return Atoms(self.times[:count], self.chances[:count], float(self.surviving[count]))
+
+    def __add__(self, other: "Atoms") -> "Atoms":
+        """Return the atoms of a sum of independent lives, as far as the listed ones give them."""
+        beyond = self.beyond + other.beyond - self.beyond * other.beyond
+        if not self.times.size or not other.times.size:
+            return Atoms(np.empty(0), np.empty(0), beyond)
+        spans = [each.times - each.times[0] for each in (self, other)]
+        step, pairs = common_step(np.union1d(*spans)), self.times.size * other.times.size
+        chances: np.ndarray
+        if step and spans[0][-1] * spans[1][-1] < min(_DENSE * pairs, _MOST_PRODUCTS) * step**2:
+            first, second = (np.rint(span / step).astype(np.int64) for span in spans)
+            chances = np.convolve(np.bincount(first, self.chances), np.bincount(second, other.chances))
+            times = self.times[0] + other.times[0] + step * np.arange(chances.size)
+        elif pairs <= MOST_POINTS:
+            times = np.add.outer(self.times, other.times).ravel()
+            chances = np.outer(self.chances, other.chances).ravel()
+        else:
+            raise ValueError("a sum of these discrete lives takes too many values to list")
+        return Atoms.merged(times, np.where(chances > NEGLIGIBLE, chances, 0.0), beyond)
 
     def count_by(self, t: Array | float) -> np.ndarray:
         """Return how many atoms come by each time."""

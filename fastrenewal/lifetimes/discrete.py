@@ -10,12 +10,12 @@ import numpy as np
 
 from .._core import checks
 from .._core.checks import Array, Values
-from .atoms import MOST_POINTS, Atoms, atoms_of
+from .atoms import MOST_POINTS, NEGLIGIBLE, Atoms, atoms_of
 from .base import Lifetime
 
 _FIRST_BLOCK = 256
 _ALWAYS_LISTED = 2**14
-_NEGLIGIBLE = 1e-60  # Of a tail: so small that a unit of any likely age still has all its future.
+_SUMMED = 1e-14  # The relative rounding of a cdf.
 _LOST_MASS = 1e-8  # By which rounding may keep a law's probabilities from adding up to 1.
 
 
@@ -52,13 +52,24 @@ class DiscreteLaw(Lifetime):
         self._refuse()
 
     def _quantile(self, failed: Array, surviving: Array) -> Array:
-        atoms = self._atoms(math.inf)
-        early, late = atoms.failed[1:].searchsorted(failed), (-atoms.surviving[1:]).searchsorted(-surviving)
-        return np.append(atoms.times, math.inf)[np.where(failed <= 0.5, early, late)]
+        atoms = self._atoms(0.0)
+        if np.any((surviving < atoms.beyond) & (surviving > 0)):
+            atoms = self._atoms(math.inf)
+        # A share that a step reaches, but for the rounding of the sums, belongs to that step.
+        early = atoms.failed[1:].searchsorted(failed * (1 - _SUMMED))
+        late = (-atoms.surviving[1:]).searchsorted(-surviving * (1 + _SUMMED))
+        times = np.append(atoms.times, math.inf)[np.where(failed <= 0.5, early, late)]
+        if np.any(np.isinf(times) & (surviving > 0)):
+            raise ValueError(f"the tail of {self} is too long to list it as far as this quantile")
+        return np.where(surviving == 0, self._end(), times)
+
+    def _end(self) -> float:
+        """Return the longest life."""
+        atoms = self._atoms(0.0)
+        return math.inf if atoms.beyond else float(atoms.times[-1])
 
     def _typical(self) -> float:
-        atoms = self._atoms(math.inf)
-        return self.ppf((1 + atoms.cdf(np.zeros(()))) / 2) or 1.0
+        return self.isf(self.sf(0.0) / 2)
 
     def _moment(self, k: int) -> Values:
         return self._moment_about(0.0, k)
@@ -118,6 +129,11 @@ class Composed(DiscreteLaw):
     def _var(self) -> Values:
         return self.life._var() if self._atoms(0.0).beyond else super()._var()
 
+    def _sample(self, size: tuple[int, ...], generator: np.random.Generator) -> Array:
+        if self._atoms(0.0).beyond:
+            return self.life._sample(size, generator)
+        return super()._sample(size, generator)
+
     def __repr__(self) -> str:
         return repr(self.life)
 
@@ -141,6 +157,9 @@ class ScipyDiscrete(DiscreteLaw):
     def __init__(self, law: Any, location: float = 0.0) -> None:
         self._set(law=law, location=location)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_listing"}
+
     def _own(self, frozen_name: str, variable_name: str) -> Any:
         return getattr(self.law, frozen_name if hasattr(self.law, "dist") else variable_name)
 
@@ -163,7 +182,7 @@ class ScipyDiscrete(DiscreteLaw):
             block = checks.non_negative(f"the pmf of {self}", self.law.pmf(values[values <= end]))
             chances = np.append(chances, block)
             total = float(chances.sum())
-            is_spent = total > 1 - _LOST_MASS and block[block.size // 2 :].sum() < _NEGLIGIBLE
+            is_spent = total > 1 - _LOST_MASS and block[block.size // 2 :].sum() < NEGLIGIBLE
             is_whole = is_spent or values[-1] >= end
         if total > 1 + _LOST_MASS or (is_whole and total < 1 - _LOST_MASS):
             raise ValueError(f"the probabilities of {self} must add up to 1, got {total:.10g}")
@@ -171,17 +190,11 @@ class ScipyDiscrete(DiscreteLaw):
         times = start + occurring + self.location
         if is_whole:
             return math.inf, Atoms(times, chances[occurring] / total)
-        beyond = max(float(self._own("sf", "ccdf")(values[-1])), _NEGLIGIBLE)
+        beyond = max(float(self._own("sf", "ccdf")(values[-1])), NEGLIGIBLE)
         return values[-1] + self.location, Atoms(times, chances[occurring], beyond)
 
-    def _quantile(self, failed: Array, surviving: Array) -> Array:
-        times = np.where(
-            surviving == 0, self.law.support()[1] + self.location, super()._quantile(failed, surviving)
-        )
-        is_unlisted = np.isinf(times) & (surviving > 0)
-        if is_unlisted.any():
-            times[is_unlisted] = self._own("isf", "iccdf")(surviving[is_unlisted]) + self.location
-        return times
+    def _end(self) -> float:
+        return float(self.law.support()[1]) + self.location
 
     def _moment(self, k: int) -> Values:
         if k > 2 or not self._atoms(0.0).beyond:
@@ -195,9 +208,11 @@ class ScipyDiscrete(DiscreteLaw):
         return _infinite_if_undefined(self._own("var", "variance")())
 
     def _sample(self, size: tuple[int, ...], generator: np.random.Generator) -> Array:
-        if self._atoms(0.0).beyond and hasattr(self.law, "dist"):
+        if not self._atoms(0.0).beyond:
+            return super()._sample(size, generator)
+        if hasattr(self.law, "dist"):
             return self.law.rvs(size=size, random_state=generator) + self.location
-        return super()._sample(size, generator)
+        return self.law.sample(size, rng=generator) + self.location
 
     def __repr__(self) -> str:
         if not hasattr(self.law, "dist"):
@@ -220,6 +235,8 @@ def from_scipy(name: str, life: Any) -> DiscreteLaw:
         raise ValueError(f"{name} has parameters that SciPy rejects: {law}")
     if start < 0 and life.cdf(np.nextafter(0, -1)) > 0:
         raise ValueError(f"the support of {name}, {law}, must start at zero or later, not at {start:g}")
+    if not law.sf(0.0) > 0:
+        raise ValueError(f"{name} must sometimes be above zero, but {law} never is")
     return law
 
 

@@ -13,7 +13,7 @@ from .base import Lifetime
 
 PLACEMENTS = ("uniform", "end")
 _LAST_SHARE = 1e-4
-_MOST_PERIODS = 1000
+MOST_PERIODS = 1000
 _NONE_LEFT = 1e-14  # Survivors that only the rounding of a cumulative sum leaves.
 
 
@@ -46,9 +46,9 @@ class LifeTable(Lifetime):
 
     def __init__(self, ages: ArrayLike, failed: ArrayLike, placement: str = "uniform") -> None:
         ends, shares = np.atleast_1d(checks.positive("ages", ages), checks.probability("failed", failed))
-        if ends.ndim > 1 or ends.shape != shares.shape or not 0 < ends.size <= _MOST_PERIODS:
+        if ends.ndim > 1 or ends.shape != shares.shape or not 0 < ends.size <= MOST_PERIODS:
             raise ValueError(
-                f"ages and failed must list the same 1 to {_MOST_PERIODS:,} periods, "
+                f"ages and failed must list the same 1 to {MOST_PERIODS:,} periods, "
                 f"got {ends.shape} and {shares.shape}"
             )
         checks.require("ages", ends, lambda t: np.diff(t, prepend=0) > 0, "rising")
@@ -134,6 +134,14 @@ class LifeTable(Lifetime):
 
     def _hazard(self, t: Array) -> Array:
         return np.where(t < self._tail[0], self._pdf(t) / self._sf(t), self._tail[2])
+
+    def _sample(self, size: tuple[int, ...], generator: np.random.Generator) -> Array:
+        shares = generator.random(size)
+        if self.placement != "end":
+            return self._ppf(shares)
+        periods = np.searchsorted(self.failed, shares, "right")
+        lives, is_late = self._periods[0].take(periods, mode="clip"), periods == len(self.ages)
+        return np.where(is_late, self._ppf(shares), lives) if is_late.any() else lives
 
     def _limiting_hazard(self) -> Values:
         return self._tail[2]

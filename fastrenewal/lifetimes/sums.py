@@ -4,9 +4,11 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 from functools import cached_property, reduce
+from numbers import Real
 from operator import add
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._core import checks
 from .._core.accuracy import warn_accuracy
@@ -14,9 +16,18 @@ from .._core.checks import Array, Values
 from .._core.deferred import special
 from .._core.doubling import repeated
 from .._core.progress import progress
+from .affine import Affine, delayed
+from .atoms import Atoms, atoms_of_each
 from .base import Lifetime
 from .convolution import LEFT_FLOOR, Tabulated, total
-from .scipy_law import LifetimeLike, listed, single_lifetime
+from .discrete import Composed, DiscreteLaw, fixed_life
+from .life_table import MOST_PERIODS, LifeTable
+from .mixture import Mixture
+from .scipy_law import LifetimeLike, as_lifetime, listed, single_lifetime
+from .traits import atoms_of
+
+_LONG_TAIL = 2**14  # Values of a law without end that a sum lists, unless it is asked for a time.
+_RARE_SHIFT = 1e-20
 
 
 class Sum(Lifetime):
@@ -141,27 +152,127 @@ def _add_moments(first: Array, second: Array) -> Array:
     )
 
 
-def convolve(lives: Iterable[LifetimeLike]) -> Lifetime:
+@atoms_of.register
+def _(life: Sum, horizon: float) -> Atoms | None:
+    lives, counts = zip(*life.terms, strict=True)
+    if not (parts := atoms_of_each(lives, horizon)):
+        return None
+    unfinished = [part.times for part in parts if part.beyond]
+    known = horizon if unfinished else math.inf
+    if unfinished and horizon == math.inf:
+        known = min(times[:_LONG_TAIL].max(initial=0.0) for times in unfinished)
+
+    def added(first: Atoms, second: Atoms) -> Atoms:
+        return (first + second).up_to(known)
+
+    return reduce(
+        added, [repeated(added, part.up_to(known), n) for part, n in zip(parts, counts, strict=True)]
+    )
+
+
+def _is_fixed(term: object) -> bool:
+    return isinstance(term, Real | list | tuple) or hasattr(term, "__array__")
+
+
+def single_term(name: str, term: LifetimeLike | float) -> Lifetime:
+    """Return one term of a sum as a law, be it a lifetime or a fixed time."""
+    if _is_fixed(term):
+        return fixed_life(checks.single(name, term, checks.non_negative))
+    return single_lifetime(name, term)
+
+
+def _sum_of(terms: list[tuple[Lifetime, int]]) -> Lifetime:
+    """Add up the fixed, the discrete and the continuous terms apart, since tables suit only the last."""
+    delay, discrete, continuous = 0.0, [], []
+    for term, count in terms:
+        life = term
+        while isinstance(life, Affine) and life.scale == 1:
+            delay += count * life.location
+            life = life.life
+        atoms = atoms_of(life, 0.0 if isinstance(life, DiscreteLaw) else math.inf)
+        if not atoms:
+            continuous.append((life, count))
+        elif atoms.times.size == 1 and not atoms.beyond and isinstance(life, DiscreteLaw):
+            delay += count * float(atoms.times[0])
+        else:
+            discrete.append((life, count))
+    if not discrete and not continuous:
+        if not delay:
+            raise ValueError("a sum of fixed times alone must be above zero")
+        return fixed_life(checks.finite("the sum of the fixed times", delay))
+    if discrete and continuous:
+        law = _shifted_copies(_plain_sum(continuous), Composed(Sum(discrete)))
+    else:
+        law = _discrete_sum(discrete) if discrete else _plain_sum(continuous)
+    return delayed(law, checks.finite("the sum of the fixed times", delay)) if delay else law
+
+
+def _plain_sum(terms: list[tuple[Lifetime, int]]) -> Lifetime:
+    return Sum(terms) if sum(count for _, count in terms) > 1 else terms[0][0]
+
+
+def _discrete_sum(terms: list[tuple[Lifetime, int]]) -> Lifetime:
+    """Return a sum of discrete lives. That of life tables is one too if it can be, which policies take."""
+    if not isinstance(whole := _plain_sum(terms), Sum):
+        return whole
+    law = Composed(whole)
+    if any(isinstance(life, DiscreteLaw) for life, _ in terms):
+        return law
+    atoms = law._atoms(math.inf)
+    is_table = atoms.times.size <= MOST_PERIODS and atoms.times[0] > 0 and not atoms.beyond
+    return LifeTable(atoms.times, np.maximum.accumulate(atoms.failed[1:]), "end") if is_table else law
+
+
+def _shifted_copies(life: Lifetime, shifts: DiscreteLaw) -> Lifetime:
+    """Return the law of a continuous life plus a discrete one: a mixture, with a part for each value."""
+    atoms = shifts._atoms(0.0)
+    is_kept = (atoms.failed[1:] > _RARE_SHIFT) & (atoms.surviving[:-1] > _RARE_SHIFT)
+    if atoms.beyond > _RARE_SHIFT or is_kept.sum() > MOST_PERIODS:
+        raise ValueError(
+            f"a discrete life that is added to a continuous one may take up to {MOST_PERIODS:,} values, "
+            f"but {shifts} takes more"
+        )
+    return Mixture([delayed(life, time) for time in atoms.times[is_kept].tolist()], atoms.chances[is_kept])
+
+
+def convolve(lives: Iterable[LifetimeLike | ArrayLike]) -> Lifetime:
     """Return the law of the sum of independent lives.
 
     The cdf is good to 1e-11 (1e-9 past 100 terms) or warns, and the moments are exact. It is
     tabulated on first use, by exact integration of the terms' piecewise Chebyshev series. The
     survival function keeps its relative accuracy down to about 1e-90 (1e-30 past 16 unlike terms).
 
+    A term may be a fixed time, from zero up; fixed times alone make a life that never varies. If there is
+    just one lifetime among them, the times and its parameters may be arrays, which broadcast. Discrete
+    terms are added exactly. Beside a continuous term, their sum may take up to 1,000 values.
+
     Examples
     --------
     >>> import fastrenewal as fr
     >>> print(f"{fr.convolve([fr.Gamma(0.4), fr.Gamma(0.6)]).sf(1):.11f}")
     0.36787944117
+    >>> print(f"{fr.convolve([fr.Exponential(100), 20]).mean():g}")
+    120
     """
-    terms = [(single_lifetime(*item), 1) for item in listed("lives", lives)]
-    return Sum(terms) if terms[1:] else terms[0][0]
+    items = listed("lives", lives)
+    times = {name: checks.non_negative(name, term) for name, term in items if _is_fixed(term)}
+    random = [(name, term) for name, term in items if name not in times]
+    if times and len(random) == 1:
+        life = as_lifetime(*random[0])
+        shapes = {name: checks.shape_of(time) for name, time in times.items()}
+        if checks.common_shape(**{random[0][0]: life._batch_shape}, **shapes) and not isinstance(
+            life, DiscreteLaw
+        ):
+            return delayed(life, sum(times.values()))
+    terms = [(single_term(*item), 1) for item in items]
+    return _sum_of(terms) if terms[1:] or times else terms[0][0]
 
 
-def cold_standby(life: LifetimeLike, n: int) -> Lifetime:
+def cold_standby(life: LifetimeLike | float, n: int) -> Lifetime:
     """Return the life of `n` units used one after another, which do not age while they wait.
 
-    It is the sum of `n` lives, with the accuracy of `convolve`; the work grows with log n.
+    It is the sum of `n` lives, with the accuracy of `convolve`; the work grows with log n. A `life`
+    may be a fixed time.
     """
-    life, n = single_lifetime("life", life), checks.whole("n", n)
-    return Sum([(life, n)]) if n > 1 else life
+    term, n = single_term("life", life), checks.whole("n", n)
+    return _sum_of([(term, n)]) if n > 1 or _is_fixed(life) else term

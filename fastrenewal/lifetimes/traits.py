@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from .._core.checks import Array, Values
-from .atoms import Atoms, LifeLattice, atoms_of, atoms_of_each
+from .atoms import Atoms, LifeLattice, atoms_of_each
+from .atoms import atoms_of as atoms_of
 from .base import Lifetime
 from .life_table import LifeTable
 from .mixture import Mixture

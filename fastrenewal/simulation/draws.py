@@ -10,12 +10,14 @@ import numpy as np
 import fastrenewal_kernels as kernels
 
 from .._core.checks import Array
+from ..lifetimes.affine import Affine
 from ..lifetimes.base import Lifetime, Seed
+from ..lifetimes.discrete import Composed
 from ..lifetimes.laws import Exponential, Rayleigh, Weibull
 from ..lifetimes.mixture import Mixture
-from ..lifetimes.scipy_law import LifetimeLike, listed, single_lifetime
+from ..lifetimes.scipy_law import LifetimeLike, listed
 from ..lifetimes.splines import SplineExponential, SplineWeibull
-from ..lifetimes.sums import Sum
+from ..lifetimes.sums import Sum, single_term
 from ..lifetimes.systems import KOutOfN, Series
 from .streams import Run, Stream
 
@@ -53,6 +55,11 @@ def add_lives(stream: Stream, totals: Array, life: Lifetime, count: int = 1) -> 
     if isinstance(life, Sum):
         for term, times in life.terms:
             add_lives(stream, totals, term, count * times)
+    elif isinstance(life, Composed) and isinstance(life.life, Sum | Affine | Series | KOutOfN):
+        add_lives(stream, totals, life.life, count)
+    elif isinstance(life, Affine) and life.scale == 1:
+        add_lives(stream, totals, life.life, count)
+        totals += count * life.location
     elif law := _tuned(life):
         step = max(_KERNEL_DRAWS // max(totals.size, kernels.sampling.LANES), 1)
         for done in range(0, count, step):
@@ -98,7 +105,7 @@ def _kth_longest(stream: Stream, system: KOutOfN, size: int) -> Array:
 
 def units(life: Lifetime) -> list[Lifetime]:
     """Return the plain laws of which a lifetime is built."""
-    if isinstance(life, KOutOfN):
+    if isinstance(life, KOutOfN | Affine | Composed):
         return units(life.life)
     if isinstance(life, Sum):
         return [unit for term, _ in life.terms for unit in units(term)]
@@ -109,7 +116,7 @@ def units(life: Lifetime) -> list[Lifetime]:
 
 
 def simulate_sum(
-    lives: Iterable[LifetimeLike], samples: int, *, seed: Seed, threads: int | None = None
+    lives: Iterable[LifetimeLike | float], samples: int, *, seed: Seed, threads: int | None = None
 ) -> Array:
     """Draw sums of independent lives, one from each law of a list.
 
@@ -118,7 +125,7 @@ def simulate_sum(
 
     Parameters
     ----------
-    lives : list of lifetimes
+    lives : list of lifetimes or fixed times
         Weibull, Rayleigh, exponential and spline laws are drawn by a SIMD kernel, and any other law
         by its own sampler or its inverse cdf.
     samples : int
@@ -140,7 +147,7 @@ def simulate_sum(
     >>> print(f"{np.mean(sums <= 2):.2f}")
     0.66
     """
-    life = Sum((single_lifetime(*item), 1) for item in listed("lives", lives))
+    life = Sum((single_term(*item), 1) for item in listed("lives", lives))
     run = Run(samples, seed, threads, least=0)
     sums = np.empty(run.samples)
 

@@ -11,6 +11,7 @@ import fastrenewal_kernels as kernels
 from .._core import checks
 from .._core.accuracy import warn_accuracy
 from .._core.checks import Array, plain
+from ..lifetimes.atoms import ROUNDING
 from ..lifetimes.base import Lifetime, Seed
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from .draws import add_lives, draw, units
@@ -141,6 +142,7 @@ def _mean_counts(
     if not np.size(t):
         return Estimate(np.empty_like(t), np.empty_like(t), run.samples)
     times, places = np.unique(t, return_inverse=True)
+    times *= 1 + ROUNDING  # A failure at t counts by t, however a sum of discrete lives rounds.
     found = average(run, lambda stream, size: _moments(follow(stream, size, times), times.size, size))
     places = places.reshape(np.shape(t))
     return Estimate(plain(found.value[places]), plain(found.standard_error[places]), found.samples)
