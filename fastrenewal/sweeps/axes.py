@@ -1,6 +1,7 @@
 """One axis of a sweep: a value, a list or a range, whose values are made only when they are needed."""
 
 import difflib
+import hashlib
 import math
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict, dataclass
@@ -11,6 +12,8 @@ import numpy as np
 from .._core import checks
 
 MOST_POINTS = 10**12
+_NUMBER = int | float | np.integer | np.floating | np.bool_
+_MOST_WRITTEN = 100_000
 _WHOLE = ("n", "units")
 _WORDS = ("scheme", "engine")
 
@@ -83,7 +86,7 @@ def parse_axis(name: str, given: Any) -> Axis:
     if isinstance(given, Listed | Range):
         return given
     if isinstance(given, Mapping) and name not in _WORDS:
-        return _range(name, given)
+        return _range(name, given, whole=name in _WHOLE)
     if isinstance(given, Iterable) and not isinstance(given, str | Mapping | np.ndarray):
         given = list(given)
     if name in _WORDS:
@@ -91,20 +94,54 @@ def parse_axis(name: str, given: Any) -> Axis:
         if not all(isinstance(each, str) for each in values.flat):
             raise TypeError(f"{name} must be a word or a list of words, got {given!r}")
     else:
-        if isinstance(given, list):
-            given = [
-                float(each) if isinstance(each, str) and each in ("nan", "inf", "-inf") else each
-                for each in given
-            ]
-        values = np.array(checks.real(name, given), ndmin=1)
+        values = np.array(checks.real(name, _with_non_finite(given)), ndmin=1)
         if name in _WHOLE and np.all((abs(values) < 2**53) & (values == values.round())):
             values = values.astype(np.int64)
+    return _listed(name, values, given)
+
+
+def parse_free_axis(name: str, given: Any) -> Axis:
+    """Read an axis of a user's function. Its name means nothing, and listed values keep their type."""
+    if isinstance(given, Mapping):
+        return _range(name, given, whole=False)
+    if isinstance(given, range):
+        given = np.arange(given.start, given.stop, given.step)
+    if isinstance(given, np.ndarray) and given.dtype.kind in "biufU":
+        return _listed(name, np.array(given, ndmin=1), given)
+    items = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if all(isinstance(each, str) for each in items):
+        return _listed(name, np.array(items, dtype=str), given)
+    items = _with_non_finite(items)
+    if not all(isinstance(each, _NUMBER) for each in items):
+        raise TypeError(f"{name} must be one value or a flat list, all numbers or all text, got {given!r}")
+    if (values := np.array(items)).dtype.hasobject:
+        raise ValueError(f"{name} has integers beyond 64 bits; give them as floats or as text")
+    return _listed(name, values, given)
+
+
+def abridged(axis: Axis) -> Any:
+    """Describe an axis, but a very long list only by its length and a digest."""
+    if isinstance(axis, Range) or len(axis) <= _MOST_WRITTEN:
+        return axis.described()
+    return {"num": len(axis), "sha256": hashlib.sha256(axis.values.tobytes()).hexdigest()}
+
+
+def _with_non_finite(given: Any) -> Any:
+    """Read back the numbers that `Listed.described` writes as text."""
+    if not isinstance(given, list):
+        return given
+    return [
+        float(each) if isinstance(each, str) and each in ("nan", "inf", "-inf") else each for each in given
+    ]
+
+
+def _listed(name: str, values: np.ndarray, given: Any) -> Listed:
     if values.ndim != 1 or not values.size:
         raise ValueError(f"{name} must be one value or a flat list of at least one, got {given!r}")
     return Listed(values)
 
 
-def _range(name: str, given: Mapping[str, Any]) -> Range:
+def _range(name: str, given: Mapping[str, Any], whole: bool) -> Range:
     for key in given:
         known(key, ("start", "stop", "num", "spacing"), f"key in the range of {name}:")
     if missing := [key for key in ("start", "stop", "num") if key not in given]:
@@ -114,4 +151,4 @@ def _range(name: str, given: Mapping[str, Any]) -> Range:
     start, stop = (checks.single(f"{name}.{key}", given[key], check) for key in ("start", "stop"))
     if (num := checks.whole(f"{name}.num", given["num"])) > MOST_POINTS:
         raise ValueError(f"the range of {name} has {num:,} points, and the limit is {MOST_POINTS:,}")
-    return Range(start, stop, num, spacing, name in _WHOLE)
+    return Range(start, stop, num, spacing, whole)

@@ -12,18 +12,19 @@ from .._core import leftovers
 from ..tables.writing.files import PARTIAL
 from . import chunks
 from .folder import SweepFolder
-from .spec import Spec
+from .spec import RESERVED, AnySpec, FunctionSpec
 
 
-def deliver(spec: Spec, folder: SweepFolder, token: str, points: slice) -> tuple[str, bytes | None, int]:
+def deliver(spec: AnySpec, folder: SweepFolder, token: str, points: slice) -> tuple[str, bytes | None, int]:
     """Compute a chunk. Return its file name, its content if that is unwritten, and its doubtful points.
 
     The `token` file tells the folder from one of the same path on another disk. It goes when the run
     ends, so that late workers write nothing more.
     """
     table, stream = chunks.evaluate(spec, points), pa.BufferOutputStream()
-    axes = list(spec.axes)
-    pq.write_table(table, stream, use_dictionary=[*axes, "status", "message"], write_statistics=axes)
+    pq.write_table(
+        table, stream, use_dictionary=[*_repeating(spec), *RESERVED], write_statistics=list(spec.axes)
+    )
     content, doubtful = stream.getvalue().to_pybytes(), chunks.count_doubtful(table)
     name = folder._name(points.start // folder._chunk_size, content)
     with suppress(OSError):
@@ -31,6 +32,14 @@ def deliver(spec: Spec, folder: SweepFolder, token: str, points: slice) -> tuple
             folder._store(name, content)
             return name, None, doubtful
     return name, content, doubtful
+
+
+def _repeating(spec: AnySpec) -> list[str]:
+    """Return the axes to encode by a dictionary. Trying one on values that all differ doubles the time."""
+    varying = [name for name, axis in spec.axes.items() if len(axis) > 1]
+    if isinstance(spec, FunctionSpec) and varying and len(spec.axes[varying[-1]]) > spec.chunk_size // 2:
+        return [name for name in spec.axes if name != varying[-1]]
+    return list(spec.axes)
 
 
 @contextmanager

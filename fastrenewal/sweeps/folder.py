@@ -18,10 +18,15 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ..tables.writing.files import PARTIAL, replacing
-from .axes import parse_axis
-from .spec import Spec
+from .chunks import to_frame
+from .spec import AnySpec, FunctionSpec, columns_of
 
-_FORMAT, _VERSION = "fastrenewal-sweep", 1
+_FORMAT = "fastrenewal-sweep"
+_OF_A_JOB, _OF_A_FUNCTION = 1, 2  # The versions of the format.
+_IDENTIFYING = {
+    _OF_A_JOB: ("spec", "points", "chunk_size"),
+    _OF_A_FUNCTION: ("spec", "points", "chunk_size", "types", "fingerprint"),
+}
 _MANIFEST, _LOCK = "_manifest.json", "_lock"
 _CHUNK_NAME = re.compile(r"chunk-(\d{9,})-([0-9a-f]{8})\.parquet")
 
@@ -33,7 +38,8 @@ class SweepFolder:
     ----------
     path : Path
     spec : dict
-        The ``job``, ``distribution`` and ``grid``, as `fr.sweep` takes them.
+        The ``job``, ``distribution`` and ``grid``, as `fr.sweep` takes them. For a function, its name
+        under ``function``, and the ``grid``.
     columns : list of str
     points : int
         The number of rows once the sweep is complete; also ``len(folder)``.
@@ -51,6 +57,8 @@ class SweepFolder:
         self.points = manifest["points"]
         self._chunk_size: int = manifest["chunk_size"]
         self._identity: str = manifest["id"]
+        self._types: dict[str, str] = manifest.get("types", {})
+        self._fingerprint: dict[str, str] = manifest.get("fingerprint", {})
 
     def __len__(self) -> int:
         return self.points
@@ -59,7 +67,8 @@ class SweepFolder:
         return str(self.path)
 
     def __repr__(self) -> str:
-        return f"<SweepFolder {str(self.path)!r}: {self.spec['job']}, {self.points:,} points>"
+        job = self.spec.get("job") or self.spec["function"]
+        return f"<SweepFolder {str(self.path)!r}: {job}, {self.points:,} points>"
 
     @property
     def complete(self) -> bool:
@@ -68,15 +77,15 @@ class SweepFolder:
 
     def to_pandas(self, columns: Sequence[str] | None = None, filters: Any = None) -> pd.DataFrame:
         """Read the rows in order; `columns` and `filters` select as in ``pandas.read_parquet``."""
-        return pa.concat_tables(self._tables(columns, filters)).to_pandas()
+        return to_frame(pa.concat_tables(self._tables(columns, filters)))
 
     def chunks(self, columns: Sequence[str] | None = None, filters: Any = None) -> Iterator[pd.DataFrame]:
         """Yield the rows in order, a chunk at a time, for a sweep that is too large for memory."""
-        return (table.to_pandas() for table in self._tables(columns, filters))
+        return map(to_frame, self._tables(columns, filters))
 
     def overview(self, most: int = 500) -> pd.DataFrame:
         """Return a part to plot: the two longest axes, thinned to `most` values, and the others' first."""
-        shape = [len(parse_axis(name, given)) for name, given in self.spec["grid"].items()]
+        shape = [axis["num"] if isinstance(axis, dict) else len(axis) for axis in self.spec["grid"].values()]
         longest = np.argsort(-np.array(shape), kind="stable")[:2]
         kept = [
             np.linspace(0, n - 1, min(n, most) if axis in longest else 1).astype(int)
@@ -85,7 +94,7 @@ class SweepFolder:
         chunks, rows = np.divmod(np.ravel_multi_index(np.ix_(*kept), shape).ravel(), self._chunk_size)
         files = self._present_files()
         tables = [self._read(i, path).take(rows[chunks == i]) for i, path in files.items() if i in chunks]
-        return pa.concat_tables(tables).to_pandas()
+        return to_frame(pa.concat_tables(tables))
 
     @property
     def _chunk_count(self) -> int:
@@ -98,6 +107,9 @@ class SweepFolder:
         """Name a chunk by its checksum, so that one atomic rename records both."""
         checksum = zlib.crc32(content, zlib.crc32(f"{self._identity}:{index}".encode()))
         return f"chunk-{index:09d}-{checksum:08x}.parquet"
+
+    def _is_sound(self, index: int, path: Path) -> bool:
+        return self._name(index, path.read_bytes()) == path.name
 
     def _listed(self) -> list[tuple[int, Path]]:
         found = ((_CHUNK_NAME.fullmatch(path.name), path) for path in sorted(self.path.iterdir()))
@@ -134,7 +146,7 @@ class SweepFolder:
             leftover.unlink()
         sound, listed = set(), self._listed()
         for index, path in listed:
-            if index not in sound and self._name(index, path.read_bytes()) == path.name:
+            if index not in sound and self._is_sound(index, path):
                 sound.add(index)
             else:
                 path.unlink()
@@ -155,59 +167,73 @@ def open_sweep(path: str | os.PathLike[str]) -> SweepFolder:
     try:
         manifest = json.loads((folder / _MANIFEST).read_text("utf-8"))
         ours, version = manifest["format"] == _FORMAT, manifest["format_version"]
-        if ours and version == _VERSION and manifest["id"] == _identity(manifest):
+        if ours and version in _IDENTIFYING and manifest["id"] == _identity(manifest):
             return SweepFolder(folder, manifest)
     except (FileNotFoundError, NotADirectoryError, ValueError, KeyError, TypeError):
         ours, version = False, None
-    if ours and version != _VERSION:
+    if ours and version not in _IDENTIFYING:
         raise ValueError(f"{folder} has format version {version}, which needs a newer fastrenewal")
     raise ValueError(f"{folder} is not the folder of a sweep: it has no sound {_MANIFEST}")
 
 
 def _identity(manifest: dict[str, Any]) -> str:
-    return hashlib.sha256(
-        json.dumps([manifest[key] for key in ("spec", "points", "chunk_size")]).encode()
-    ).hexdigest()
+    keys = _IDENTIFYING[manifest["format_version"]]
+    return hashlib.sha256(json.dumps([manifest[key] for key in keys]).encode()).hexdigest()
 
 
 @contextmanager
-def claimed(path: Path, spec: Spec) -> Iterator[SweepFolder]:
+def claimed(path: Path, spec: AnySpec) -> Iterator[SweepFolder]:
     """Hold a new folder, or one of the same sweep, for writing. Any other is refused untouched."""
-    if path.exists() and not path.is_dir():
-        raise ValueError(f"{path} is a file, and a sweep needs a folder")
+    existing(path, spec)  # Refuses another sweep's folder before the lock file is put in it.
     path.mkdir(parents=True, exist_ok=True)
-    _existing(path, spec)  # Refuses another sweep's folder before the lock file is put in it.
     try:
         # The system releases the lock when its process dies.
         lock = filelock.FileLock(path / _LOCK).acquire(blocking=False)
     except filelock.Timeout:
         raise ValueError(f"another run is writing to {path}; wait for it or choose another folder") from None
     with lock:
-        yield _existing(path, spec) or _created(path, spec)
+        yield existing(path, spec) or _created(path, spec)
 
 
-def _existing(path: Path, spec: Spec) -> SweepFolder | None:
+def existing(path: Path, spec: AnySpec) -> SweepFolder | None:
+    """Open this sweep's folder, if it was begun. Anything else at the path is refused."""
+    if not path.exists():
+        return None
+    if not path.is_dir():
+        raise ValueError(f"{path} is a file, and a sweep needs a folder")
     if all(each.name == _LOCK or each.name.startswith(PARTIAL) for each in path.iterdir()):
         return None
     folder, wanted = open_sweep(path), spec.described()
+    if folder.spec.get("function") != wanted.get("function"):
+        raise ValueError(
+            f"{path} holds a sweep of {_subject(folder.spec)}, not of {_subject(wanted)}; "
+            "choose another folder"
+        )
     if json.dumps(folder.spec) != json.dumps(wanted):
         stored, asked = (
             {**each, "grid": list(each["grid"]), **each["grid"]} for each in (folder.spec, wanted)
         )
-        changed = [key for key in stored | asked if stored.get(key) != asked.get(key)]
+        changed = [key for key in stored | asked if json.dumps(stored.get(key)) != json.dumps(asked.get(key))]
         raise ValueError(
             f"{path} holds a sweep with a different spec ({', '.join(changed)}); choose another folder"
         )
     return folder
 
 
-def _created(path: Path, spec: Spec) -> SweepFolder:
+def _subject(described: dict[str, Any]) -> str:
+    kind = "function" if "function" in described else "job"
+    return f"the {kind} {described[kind]}"
+
+
+def _created(path: Path, spec: AnySpec) -> SweepFolder:
     manifest = {
         "format": _FORMAT,
-        "format_version": _VERSION,
+        "format_version": _OF_A_JOB,
         "spec": spec.described(),
-        "columns": spec.columns,
+        "columns": columns_of(spec),
     }
+    if isinstance(spec, FunctionSpec):
+        manifest |= {"format_version": _OF_A_FUNCTION, "types": spec.types, "fingerprint": spec.fingerprint}
     manifest |= {"points": spec.points, "chunk_size": spec.chunk_size}
     manifest["id"] = _identity(manifest)
     with replacing(path / _MANIFEST) as temporary:

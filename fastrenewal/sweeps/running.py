@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any, overload
@@ -21,14 +21,17 @@ from . import chunks
 from .delivery import deliver, receiving
 from .folder import SweepFolder, claimed
 from .jobs import JOBS
-from .spec import Spec
+from .preparing import prepared
+from .spec import AnySpec, FunctionSpec, Spec, columns_of
 
 _MOST_IN_MEMORY = 100_000_000
+_DEFAULT_LAW = "weibull"
+_Function = Callable[..., Mapping[str, Any] | pd.DataFrame]
 
 
 @overload
 def sweep(
-    job: str,
+    job: str | _Function,
     grid: Mapping[str, Any],
     *,
     distribution: str = ...,
@@ -38,7 +41,7 @@ def sweep(
 ) -> pd.DataFrame: ...
 @overload
 def sweep(
-    job: str,
+    job: str | _Function,
     grid: Mapping[str, Any],
     *,
     distribution: str = ...,
@@ -47,30 +50,35 @@ def sweep(
     threads: int | None = ...,
 ) -> SweepFolder: ...
 def sweep(
-    job: str,
+    job: str | _Function,
     grid: Mapping[str, Any],
     *,
-    distribution: str = "weibull",
+    distribution: str = _DEFAULT_LAW,
     out: str | os.PathLike[str] | None = None,
     executor: Executor | None = None,
     threads: int | None = None,
 ) -> pd.DataFrame | SweepFolder:
-    """Evaluate a job at every point of the product of the grid's axes.
+    """Evaluate a job or a function at every point of the product of the grid's axes.
 
     Parameters
     ----------
-    job : str
-        "block", "age", "minimal-repair", "renewal", "spares" or "scheme".
+    job : str or callable
+        "block", "age", "minimal-repair", "renewal", "spares" or "scheme"; or a function. That is called
+        as ``job(**axes)`` with an array for each axis, of one value for each point of a chunk, and
+        returns a mapping of names to arrays of that length. Each point's results must depend on that
+        point alone. Several threads call it at once, and it gets some points more than once.
     grid : mapping
         The law's parameters and the job's arguments, by their names in the API. Each is a value, a list
-        or a range such as ``{"start": 2, "stop": 200, "num": 400, "spacing": "log"}``.
+        or a range such as ``{"start": 2, "stop": 200, "num": 400, "spacing": "log"}``. A function's axes
+        have any names, and hold numbers, booleans or text.
     distribution : str
-        The law, such as ``"weibull"``, ``"gamma"`` or ``"truncated-normal"``.
+        A named job's law, such as ``"weibull"``, ``"gamma"`` or ``"truncated-normal"``.
     out : path, optional
         A folder for the results. The same call resumes an interrupted sweep. Without it, a sweep may
         have 10⁸ points, if the memory holds them.
     executor : dask.distributed.Client or concurrent.futures.Executor, optional
-        Where the chunks run, each on one thread. On one kind of CPU the results are the same, bit for bit.
+        Where the chunks run, each on one thread. On one kind of CPU a named job's results are the same,
+        bit for bit.
     threads : int, optional
         Without an executor, the chunks that run at once. By default, one for each core.
 
@@ -90,10 +98,24 @@ def sweep(
     1   -1.0          10.0       NaN         invalid
     2    2.0           2.0       inf  run-to-failure
     3    2.0          10.0    0.3343         optimal
+    >>> def median(shape):
+    ...     return {"median": fr.Weibull(shape).ppf(0.5)}
+    >>> fr.sweep(median, {"shape": [-1, 1]})[["shape", "median", "status"]].round(4)
+       shape  median   status
+    0     -1     NaN  invalid
+    1      1  0.6931       ok
     """
-    spec = Spec.of(job, grid, distribution)
     check_executor(executor)
-    threads = checks.thread_count(1 if JOBS[spec.job].timed and threads is None else threads)
+    if isinstance(job, str) and threads is None and job in JOBS and JOBS[job].timed:
+        threads = 1
+    threads = checks.thread_count(threads)
+    spec: AnySpec
+    if not callable(job):
+        spec = Spec.of(job, grid, distribution)
+    elif distribution == _DEFAULT_LAW:
+        spec = prepared(FunctionSpec.of(job, grid), None if out is None else Path(out), executor)
+    else:
+        raise ValueError("distribution is for the named jobs; a function makes its own laws")
     result: pd.DataFrame | SweepFolder
     if out is None:
         result, doubtful = _into_memory(spec, executor, threads)
@@ -104,13 +126,13 @@ def sweep(
     return result
 
 
-def _into_memory(spec: Spec, executor: Executor | None, threads: int) -> tuple[pd.DataFrame, int]:
+def _into_memory(spec: AnySpec, executor: Executor | None, threads: int) -> tuple[pd.DataFrame, int]:
     if spec.points > _MOST_IN_MEMORY:
         raise ValueError(
             f"{spec.points:,} points are too many for memory; give out, a folder to write them to"
         )
     # The chunks and the table that they become are held at once, beside the threads' own work.
-    needed = 16 * len(spec.columns) * spec.points + 300 * min(spec.points, threads * spec.chunk_size)
+    needed = 16 * len(columns_of(spec)) * spec.points + 300 * min(spec.points, threads * spec.chunk_size)
     require_memory(f"{spec.points:,} points", needed, "give out, a folder to write them to")
     tables, parts = {}, kernels.threads.chunks(spec.points, spec.chunk_size)
     with (
@@ -121,10 +143,12 @@ def _into_memory(spec: Spec, executor: Executor | None, threads: int) -> tuple[p
             tables[points.start] = table
             advance(len(table))
     doubtful = sum(map(chunks.count_doubtful, tables.values()))
-    return pa.concat_tables(tables.pop(start) for start in sorted(tables)).to_pandas(), doubtful
+    return chunks.to_frame(pa.concat_tables(tables.pop(start) for start in sorted(tables))), doubtful
 
 
-def _into_folder(spec: Spec, out: Path, executor: Executor | None, threads: int) -> tuple[SweepFolder, int]:
+def _into_folder(
+    spec: AnySpec, out: Path, executor: Executor | None, threads: int
+) -> tuple[SweepFolder, int]:
     with claimed(out, spec) as folder:
         sound, damaged = folder._tidy()
         if sound or damaged:

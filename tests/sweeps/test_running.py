@@ -301,6 +301,9 @@ def test_a_cluster_that_loses_a_worker(start, tmp_path, slow_result):
         assert sweeping.wait(120) == 0
         assert_same_rows(pd.read_parquet(tmp_path / "results"), slow_result)
         assert_same_rows(fr.sweep("age", SMALL, executor=client), fr.sweep("age", SMALL))
+        rate = 3
+        own = fr.sweep(lambda t: {"cost": rate * t}, {"t": range(40)}, out=tmp_path / "own", executor=client)
+        assert own.to_pandas().cost.tolist() == list(range(0, 120, 3))
         fleet = pd.read_csv(Path(__file__).parents[2] / "examples" / "illustrative_fleet.csv")
         pd.testing.assert_frame_equal(
             fr.plan_fleet(fleet, executor=client), fr.plan_fleet(fleet), check_exact=True
