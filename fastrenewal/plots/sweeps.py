@@ -23,29 +23,34 @@ def sweep(table: pd.DataFrame, value: str | None = None) -> Figure:
     Any other axis is held at its first value. A short second axis gives lines, and a long one a heat map.
     For a folder, pass ``folder.overview()``.
     """
-    names = list(table.columns)
-    first = next((index for index, name in enumerate(names) if name in _FIRST_RESULTS), None)
-    if first is None or "status" not in table:
-        raise ValueError(f"table must be the result of a sweep, got the columns {names}")
-    results = [name for name in names[first:] if name not in ("status", "message")]
+    if "status" not in table or not (names := _axes_of(table)):
+        raise ValueError(f"table must be the result of a sweep, got the columns {list(table.columns)}")
+    results = [name for name in table.columns if name not in names and _is_numeric(table[name].dropna())]
+    if not results:
+        raise ValueError("the sweep has no numeric result to plot")
     value = value or results[0]
     if value not in results:
         raise ValueError(f"value must be one of {', '.join(results)}, got {value!r}")
-    lengths = table[names[:first]].nunique().sort_values(ascending=False, kind="stable")
-    x = next(name for name in lengths.index if table[name].dtype.kind in "fi")
+    lengths = table[names].nunique().sort_values(ascending=False, kind="stable")
+    x = next(
+        (name for name in lengths.index if _is_numeric(table[name]) and lengths[name] > 1), lengths.index[0]
+    )
     y = next((name for name in lengths.index if name != x and lengths[name] > 1), None)
-    held = {name: table[name].iloc[0] for name in names[:first] if name not in (x, y)}
+    held = {name: table[name].iloc[0] for name in names if name not in (x, y)}
     table = table[
         (table[list(held)] == pd.Series(held, dtype=object)).all(axis=1) & (table.status != "invalid")
     ]
+    table = table.astype({value: float})
     if table.empty:
         raise ValueError("there is no valid point to plot")
 
     figure, (axes,) = style.panels(
         ", ".join([value, *(f"{name} = {_shown(each)}" for name, each in held.items())])
     )
-    axes.set_xscale(_scale(table[x]))
-    if y and table[y].dtype.kind in "fi" and min(table[x].nunique(), table[y].nunique()) > _MOST_LINES:
+    if _is_numeric(table[x]):
+        axes.set_xscale(_scale(table[x]))
+    is_plane = y and _is_numeric(table[x]) and _is_numeric(table[y])
+    if y and is_plane and min(table[x].nunique(), table[y].nunique()) > _MOST_LINES:
         _heat_map(figure, axes, table.drop_duplicates([x, y]), x, y, value)
     else:
         _lines(axes, table.sort_values(x), x, y, value)
@@ -60,8 +65,27 @@ def sweep(table: pd.DataFrame, value: str | None = None) -> Figure:
     return figure
 
 
+def _axes_of(table: pd.DataFrame) -> list[str]:
+    """Return the axes: as a function's sweep states them, or those before a named job's first result."""
+    names = list(table.columns)
+    if stated := table.attrs.get("axes"):
+        return [name for name in stated if name in names]
+    for count, name in enumerate(names):
+        if count and name in _FIRST_RESULTS:
+            return names[:count]
+    # The attribute is lost, as in a CSV file. The axes are then the first columns that tell the rows apart.
+    for count in range(1, names.index("status")):
+        if table[names[count]].nunique() > 1 and not table.duplicated(names[:count]).any():
+            return names[:count]
+    return []
+
+
+def _is_numeric(values: pd.Series) -> bool:
+    return values.infer_objects().dtype.kind in "fiub"
+
+
 def _shown(value: Any) -> str:
-    return value if isinstance(value, str) else rounded(value)
+    return str(value) if isinstance(value, str | bool | np.bool_) else rounded(value)
 
 
 def _scale(values: pd.Series) -> str:
