@@ -2,9 +2,10 @@
 
 A grid of shapes by 4,000 cost ratios, written to a folder, against one batch call and pyarrow's default
 write of the same table. The sweep can be the quicker, because its chunks stay in the cache and it tries no
-dictionary on result columns. A Dask chunk here is 524,288 points, or about 16 MB. The ratio of CPU times is
-the number of workers that one client can keep busy; it is given with the scheduler in the client's process,
-where half of the time is that scheduler's idling, and in a process of its own.
+dictionary on result columns. A function that multiplies two axes is set against that write alone.
+A Dask chunk here is 524,288 points, or about 16 MB. The ratio of CPU times is the number of workers that one
+client can keep busy; it is given with the scheduler in the client's process, where half of the time is that
+scheduler's idling, and in a process of its own.
 """
 
 import shutil
@@ -53,6 +54,22 @@ def test_against_the_bare_calls(race, report, tmp_path, job, policy, threads):
     times = race(swept, bare, rounds=3)
     case = f"{job} sweep of 10⁷ points, {threads} thread{'s' * (threads > 1)}"
     report(Figure(case, 1 / times.speedup, "× the bare time", 1.5, lower_is_better=True, detail=str(times)))
+
+
+def test_a_trivial_function(race, report, tmp_path):
+    def product(x, y):
+        return {"product": x * y}
+
+    axes = {"x": {"start": 1.1, "stop": 6, "num": 2500}, "y": {"start": 2, "stop": 200, "num": 4000}}
+    table = pa.Table.from_pandas(fr.sweep(product, axes))
+
+    def swept():
+        shutil.rmtree(fr.sweep(product, axes, out=tmp_path / "sweep", threads=1).path)
+
+    times = race(swept, partial(pq.write_table, table, tmp_path / "bare.parquet"), rounds=3)
+    case = "sweep of a trivial function, 10⁷ points, 1 thread"
+    unit = "× pyarrow's write"
+    report(Figure(case, 1 / times.speedup, unit, 1.5, 1.1, lower_is_better=True, detail=str(times)))
 
 
 @pytest.mark.parametrize("power", [7, 8])
