@@ -14,7 +14,7 @@ def toeplitz_solve(weights, forcing):
 
 
 def renewal_on_grid(cdf, horizon, n, scheme, kinks=()):
-    """The three schemes, cell by cell, as they are defined."""
+    """A scheme, by its name or as a function of one cell's ends, applied cell by cell as it is defined."""
     t = np.linspace(0, horizon, n + 1)
     levels = cdf(t)
     mass = np.diff(levels)
@@ -34,6 +34,10 @@ def renewal_on_grid(cdf, horizon, n, scheme, kinks=()):
 
     if scheme == "linear-spline":
         share = np.array([spline_share(k) for k in range(n)])
+    elif scheme == "midpoint":
+        share = cdf((t[:-1] + t[1:]) / 2) - levels[:-1]
+    elif callable(scheme):
+        share = np.array([scheme(t[k], t[k + 1]) for k in range(n)])
     else:
         share = mass * {"right-node": 1, "mean": 0.5}[scheme]
 

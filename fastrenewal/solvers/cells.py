@@ -32,6 +32,8 @@ class Cells:
 
     Attributes
     ----------
+    run : slice
+        Their places among all the cells of the grid.
     levels : ndarray
         The level at each node, one more than there are cells.
     mass : ndarray
@@ -42,6 +44,7 @@ class Cells:
 
     def __init__(self, level: Level, step: float, run: slice) -> None:
         self._level, self._step = level, step
+        self.run = run
         numbers = np.arange(run.start - _HALO, run.stop + _HALO + 1, dtype=np.float64)
         self._numbers = numbers[_HALO : -_HALO - 1]
         wide_levels = level(np.maximum(numbers, 0) * step)
@@ -49,6 +52,10 @@ class Cells:
         self.levels = wide_levels[_HALO:-_HALO]
         self.mass = self._wide_mass[_HALO:-_HALO]
         self.error = 0.0
+
+    def rise_to_middle(self) -> Array:
+        """Return F(t_k − step/2) − F(t_{k−1}) for each cell."""
+        return self._level((self._numbers + 0.5) * self._step) - self.levels[:-1]
 
     def mean_rise(self) -> Array:
         """Return the mean of F(r) − F(t_{k−1}) over each cell.

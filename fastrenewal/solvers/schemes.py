@@ -9,21 +9,27 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 import fastrenewal_kernels as kernels
 
+from .._core import checks
 from .._core.accuracy import warn_accuracy
 from .._core.checks import Array
 from ..lifetimes.base import Lifetime
 from ..lifetimes.traits import cdf_error
 from .cells import Cells
+from .scheme_names import SchemeName
 
-Scheme = Callable[[Cells], Array]  # Returns the shares A_k.
+SchemeFunction = Callable[[Lifetime, Array, Array], ArrayLike]  # From the cells' left and right ends.
+Scheme = SchemeName | SchemeFunction
+CellShares = Callable[[Cells], Array]  # Returns the shares A_k of a run of cells.
 
-SCHEMES: dict[str, Scheme] = {
+SCHEMES: dict[str, CellShares] = {
     "right-node": lambda cells: cells.mass,
     "mean": lambda cells: cells.mass / 2,
     "linear-spline": Cells.mean_rise,
+    "midpoint": Cells.rise_to_middle,
 }
 
 _RUN = 32768  # Cells taken at a time, so that their temporary arrays stay in cache.
@@ -38,8 +44,52 @@ class System:
     weights: Array
     cdf: Array
 
+    @property
+    def has_negative_weights(self) -> bool:
+        """Whether any weight is below zero by more than rounding, as those of a higher order may be."""
+        return bool(self.weights.min() < -_WORST_CELL_ERROR)
 
-def discretise(life: Lifetime, step: float, n: int, scheme: Scheme, threads: int) -> System:
+
+def check_scheme(name: str, scheme: Scheme) -> Scheme:
+    """Require a function, or the name of a built-in scheme."""
+    if callable(scheme) or (isinstance(scheme, str) and scheme in SCHEMES):
+        return scheme
+    raise ValueError(
+        f"{name} must be one of {', '.join(map(repr, SCHEMES))}, "
+        f"or in Python a function of (life, left, right), got {scheme!r}"
+    )
+
+
+def cell_shares(scheme: Scheme, life: Lifetime, step: float, n: int) -> CellShares:
+    """Return a scheme's shares on this grid.
+
+    A user's function gets all the cells in one call on this thread, so it may look at a cell's neighbours
+    and need not be thread-safe. Nothing else reads the arrays that it gets.
+    """
+    if isinstance(scheme, str):
+        return SCHEMES[scheme]
+    nodes = np.arange(n + 1, dtype=np.float64) * step
+    returned = scheme(life, nodes[:-1].copy(), nodes[1:].copy())
+    shares = checks.real("the scheme's shares", returned)
+    if np.shape(shares) != (n,):
+        raise ValueError(
+            f"the scheme must return one share for each of the {n} cells, got shape {np.shape(shares)}"
+        )
+    if not (finite := np.isfinite(shares)).all():
+        cell = finite.argmin()
+        raise ValueError(
+            f"the scheme's shares must be finite, got {shares[cell]} "
+            f"for the cell ({cell * step:g}, {(cell + 1) * step:g}]"
+        )
+    if shares[0] >= 1 and life.cdf(step) < shares[0]:
+        raise ValueError(
+            f"the scheme's first share must be below 1, got {shares[0]:g}: "
+            "a share is a part of the cell's probability, not a fraction of the cell"
+        )
+    return lambda cells: shares[cells.run]
+
+
+def discretise(life: Lifetime, step: float, n: int, scheme: CellShares, threads: int) -> System:
     """Apply a scheme to `n` cells, evaluating F up to the median and S beyond it."""
     middle = int(min(life.ppf(0.5) / step, n))
     cdf, share, rest = np.zeros(n + 1), np.empty(n), np.zeros(n + 1)

@@ -14,7 +14,7 @@ import naive
 from fastrenewal.solvers import toeplitz
 from fastrenewal.solvers.cells import Cells
 
-SCHEMES = ["right-node", "mean", "linear-spline"]
+SCHEMES = ["right-node", "mean", "linear-spline", "midpoint"]
 ENGINES = ["direct", "fft", "auto"]
 with (Path(__file__).parents[1] / "reference" / "schemes.csv").open() as file:
     REFERENCE = list(csv.DictReader(file))
@@ -101,14 +101,16 @@ def test_cell_integrals_at_a_singular_density(power, step):
     assert_allclose(rise, step**power * np.r_[1 / (power + 1), exact], rtol=0, atol=2e-15)
 
 
-@pytest.mark.parametrize(("scheme", "order"), [("right-node", 1), ("mean", 2), ("linear-spline", 2)])
+@pytest.mark.parametrize(
+    ("scheme", "order"), [("right-node", 1), ("mean", 2), ("linear-spline", 2), ("midpoint", 2)]
+)
 def test_order_of_convergence(scheme, order):
     solutions = [fr.renewal_on_grid(fr.Gamma(2), 5, n, scheme=scheme) for n in (1000, 2000)]
     coarse, fine = (np.abs(each.values - erlang_renewal(each.t)).max() for each in solutions)
     assert np.log2(coarse / fine) == pytest.approx(order, abs=0.01)
 
 
-@pytest.mark.parametrize("scheme", ["mean", "linear-spline"])
+@pytest.mark.parametrize("scheme", SCHEMES[1:])
 def test_a_singular_density_lowers_the_order(scheme):
     exact = 2 + 2.5 * stats.gamma(0.5).cdf(2) + np.sqrt(2 / np.pi) * np.exp(-2)  # Gamma(1/2) at t = 2.
     coarse, fine = (
@@ -118,7 +120,7 @@ def test_a_singular_density_lowers_the_order(scheme):
 
 
 @pytest.mark.filterwarnings("ignore:the step")
-@pytest.mark.parametrize("scheme", SCHEMES)
+@pytest.mark.parametrize("scheme", SCHEMES[:3])
 @pytest.mark.parametrize("lives", [3, 100, 5000])
 @pytest.mark.parametrize("life", HARD_LIVES.values(), ids=HARD_LIVES)
 def test_engines_agree(life, lives, scheme):
@@ -220,6 +222,8 @@ def test_a_cdf_with_nans_is_refused():
         ("n", 0),
         ("n", 2.5),
         ("scheme", "trapezoid"),
+        ("scheme", ["mean"]),
+        ("extrapolate", 2),
         ("engine", "gpu"),
         ("threads", 0),
     ],
