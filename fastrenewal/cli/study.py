@@ -1,13 +1,14 @@
 """``fastrenewal study``."""
 
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any, cast, get_args
 
 import typer
 
 import fastrenewal as fr
 
 from .. import reports
+from ..solvers.scheme_names import EngineName, SchemeName
 from .options import Out, Plot, Threads, check_outputs, takes_lifetime, write_outputs
 
 app = typer.Typer(
@@ -25,6 +26,22 @@ Schemes = Annotated[
     list[str] | None,
     typer.Option("--scheme", metavar="NAME", help="{schemes}; may be repeated.  [default: all]"),
 ]
+Extrapolate = Annotated[
+    bool | None,
+    typer.Option(
+        "--extrapolate/--no-extrapolate",
+        show_default=False,
+        help="Add each scheme's Richardson extrapolation.  [default: only if no --scheme is given]",
+    ),
+]
+
+
+def _scheme_options(schemes: list[str] | None, extrapolate: bool | None) -> dict[str, Any]:
+    """Return a study's keywords. With no scheme named, it compares everything."""
+    return {
+        "schemes": schemes or get_args(SchemeName),
+        "extrapolate": not schemes if extrapolate is None else extrapolate,
+    }
 
 
 @app.command()
@@ -34,6 +51,7 @@ def grid_refinement(
     horizon: Annotated[float | None, typer.Option(help="The last time.  [default: 10 mean lives]")] = None,
     n: Steps = 1_000_000,
     schemes: Schemes = None,
+    extrapolate: Extrapolate = None,
     engine: Annotated[str, typer.Option(help="direct, fft or auto.")] = "auto",
     threads: Threads = None,
     out: Out = None,
@@ -42,7 +60,12 @@ def grid_refinement(
     """Measure each grid scheme's error, order and time."""
     check_outputs(out, plot)
     table = fr.studies.grid_refinement(
-        life, horizon, n, schemes=schemes or None, engine=engine, threads=threads
+        life,
+        horizon,
+        n,
+        **_scheme_options(schemes, extrapolate),
+        engine=cast(EngineName, engine),
+        threads=threads,
     )
     write_outputs(table, out, lambda: fr.plots.grid_refinement(table), plot)
     reports.studies.show_grid_refinement(table)
@@ -56,6 +79,7 @@ def asymptote_error(
     n: Steps = 1_000_000,
     tol: Annotated[float, typer.Option(help="The distance from the asymptote that counts as good.")] = 1e-6,
     schemes: Schemes = None,
+    extrapolate: Extrapolate = None,
     points: Annotated[int, typer.Option(help="Sample each curve at this many times after 0.")] = 1000,
     threads: Threads = None,
     out: Out = None,
@@ -64,7 +88,7 @@ def asymptote_error(
     """Find from when Smith's asymptote is good, and how the schemes drift from it."""
     check_outputs(out, plot)
     table = fr.studies.asymptote_error(
-        life, horizon, n, tol=tol, schemes=schemes or None, points=points, threads=threads
+        life, horizon, n, tol=tol, **_scheme_options(schemes, extrapolate), points=points, threads=threads
     )
     write_outputs(table, out, lambda: fr.plots.asymptote_error(table), plot)
     reports.studies.show_asymptote_error(table, tol)
@@ -79,13 +103,16 @@ def compare_methods(
         float | None, typer.Option(help="The last time.  [default: 3 mean lives, or twice the best interval]")
     ] = None,
     n: Steps = 3000,
+    schemes: Schemes = None,
+    extrapolate: Extrapolate = None,
     out: Out = None,
     plot: Plot = None,
 ) -> None:
     """Compare all methods, and the block interval that each would choose."""
     check_outputs(out, plot)
-    table = fr.studies.compare_methods(life, cost_ratio, horizon=horizon, n=n)
-    curves = partial(fr.studies.method_curves, life, cost_ratio, horizon=horizon, n=n)
+    options = _scheme_options(schemes, extrapolate)
+    table = fr.studies.compare_methods(life, cost_ratio, horizon=horizon, n=n, **options)
+    curves = partial(fr.studies.method_curves, life, cost_ratio, horizon=horizon, n=n, **options)
     write_outputs(table, out, lambda: fr.plots.compare_methods(table, curves()), plot)
     reports.studies.show_compare_methods(table)
 

@@ -12,10 +12,16 @@ from .terminal import notify, say, show_table
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+_DISTINCT_ORDERS = 0.2  # A singular density puts the largest error, and a lower order, near t = 0.
+
 
 def show_grid_refinement(table: "DataFrame") -> None:
-    """Print each grid's error, order and time."""
-    _show(table, scheme=str, n="{:,}".format, error=_error, order=_order, seconds=_seconds)
+    """Print each grid's error, order and time, and those at the horizon if they tell another story."""
+    errors = {"error": _error, "order": _order}
+    finest = table.dropna(subset=["order", "order_at_horizon"]).groupby("scheme").last()
+    if ((finest.order_at_horizon - finest.order) > _DISTINCT_ORDERS).any():
+        errors |= {"error_at_horizon": _error, "order_at_horizon": _order}
+    _show(table, scheme=str, n="{:,}".format, **errors, seconds=_seconds)
     say(f"Errors are measured against an H that is good to {table.reference_error.max():.0e}.")
     _show_notes((f"{row.scheme}, n = {row.n}" for row in table.itertuples()), table.note)
 

@@ -1,18 +1,18 @@
 """How H, and each scheme's H, approach Smith's asymptote."""
 
 import math
-from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 
 from .._core import checks
-from .._core.accuracy import warn_accuracy
+from .._core.accuracy import noting, warn_accuracy
 from .._core.checks import Array
 from .._core.progress import progress
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..solvers.grid import renewal_on_grid
-from .measuring import EXACT, choose_horizon, choose_schemes, labelled, reference
+from .chosen_schemes import Schemes, choose_schemes, naming
+from .measuring import EXACT, choose_horizon, labelled, reference
 
 _FEWEST_PROBES = 100_000  # Times at which the exact H is looked at, however coarse the schemes' grid.
 
@@ -23,7 +23,8 @@ def asymptote_error(
     n: int = 1_000_000,
     *,
     tol: float = 1e-6,
-    schemes: str | Iterable[str] | None = None,
+    schemes: Schemes = None,
+    extrapolate: bool = False,
     points: int = 1000,
     threads: int | None = None,
 ) -> pd.DataFrame:
@@ -41,8 +42,8 @@ def asymptote_error(
         The number of steps of each scheme.
     tol : float
         The absolute difference, in failures, that counts as good.
-    schemes : str or sequence of str, optional
-        By default, all three. An empty list leaves only the exact H.
+    schemes, extrapolate
+        As in `grid_refinement`. An empty list of schemes leaves only the exact H.
     points : int
         The table samples each method at the ends of this many steps, or of `n` if that is fewer.
     threads : int, optional
@@ -59,7 +60,7 @@ def asymptote_error(
     Warns
     -----
     AccuracyWarning
-        If the exact H is not known to a tenth of `tol`, or a step is longer than the median life.
+        If the exact H is not known to a tenth of `tol`, and for each warning of a scheme.
 
     Examples
     --------
@@ -71,7 +72,8 @@ def asymptote_error(
     {'exact': 6.21, 'linear-spline': 6.21, 'mean': 6.21, 'right-node': nan}
     """
     life = single_lifetime("life", life)
-    horizon, n, names = choose_horizon(life, horizon, lives=50), checks.whole("n", n), choose_schemes(schemes)
+    horizon, n = choose_horizon(life, horizon, lives=50), checks.whole("n", n)
+    chosen = choose_schemes(schemes, extrapolate, taken=[EXACT])
     tol, points = checks.single("tol", tol), checks.whole("points", points)
     if not math.isfinite(life.var()):
         raise ValueError(f"life must have a finite variance for Smith's asymptote to exist, got {life!r}")
@@ -94,13 +96,17 @@ def asymptote_error(
             {"method": method, **sample, "settling_time": settled if settled <= latest else math.nan}
         )
 
-    with progress("Approaching the asymptote", 1 + len(names)) as advance:
+    with progress("Approaching the asymptote", 1 + len(chosen)) as advance:
         t = np.linspace(0, horizon, n * math.ceil(_FEWEST_PROBES / n) + 1)
         parts = [rows(EXACT, t, exact(t))]
         advance(1)
-        for scheme in names:
-            grid = renewal_on_grid(life, horizon, n, scheme=scheme, threads=threads)
-            parts.append(rows(scheme, grid.t, grid.values))
+        for name, options in chosen.items():
+            notes: list[str] = []
+            with noting(notes), naming(name, options):
+                grid = renewal_on_grid(life, horizon, n, **options, threads=threads)
+            for note in notes:
+                warn_accuracy(f"{note} (with the scheme {name!r})")
+            parts.append(rows(name, grid.t, grid.values))
             advance(1)
     table = pd.concat(parts, ignore_index=True)
     return labelled(table, life, horizon=horizon, n=n, tol=tol, reference_error=floor)

@@ -15,6 +15,7 @@ from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..policies.block import block_replacement
 from ..policies.result import Replacement, extra_cost
 from ..policies.schedule import LEAST_SAVING
+from .chosen_schemes import Schemes
 from .measuring import EXACT, choose_horizon, labelled, reference
 from .methods import Method, approximations
 
@@ -23,7 +24,13 @@ _ZOOMS, _ZOOM_POINTS = 4, 65  # Each narrows a valley 32-fold in one call, since
 
 
 def compare_methods(
-    life: LifetimeLike, cost_ratio: float = 10, *, horizon: float | None = None, n: int = 3000
+    life: LifetimeLike,
+    cost_ratio: float = 10,
+    *,
+    horizon: float | None = None,
+    n: int = 3000,
+    schemes: Schemes = None,
+    extrapolate: bool = False,
 ) -> pd.DataFrame:
     """Compare every method's H, and the block interval that it would choose, with the exact ones.
 
@@ -39,6 +46,8 @@ def compare_methods(
         By default 3 mean lives, or twice the best interval if that is longer.
     n : int
         The number of steps of each grid scheme. H is taken as linear between nodes.
+    schemes, extrapolate
+        As in `grid_refinement`.
 
     Returns
     -------
@@ -61,7 +70,7 @@ def compare_methods(
     [0.3343, 0.3212, 0.2184, 0.3427]
     """
     life, cost_ratio = single_lifetime("life", life), checks.single("cost_ratio", cost_ratio)
-    best, t, (exact, *others) = _prepare(life, cost_ratio, horizon, n)
+    best, t, (exact, *others) = _prepare(life, cost_ratio, horizon, n, schemes, extrapolate)
     truth = exact(t)
     candidates = np.union1d(t, np.geomspace(min(t[0], best.interval) / 10, t[-1], _POINTS)[:-1])
 
@@ -84,7 +93,13 @@ def compare_methods(
 
 
 def method_curves(
-    life: LifetimeLike, cost_ratio: float = 10, *, horizon: float | None = None, n: int = 3000
+    life: LifetimeLike,
+    cost_ratio: float = 10,
+    *,
+    horizon: float | None = None,
+    n: int = 3000,
+    schemes: Schemes = None,
+    extrapolate: bool = False,
 ) -> pd.DataFrame:
     """Tabulate the curves behind `compare_methods`, which describes the arguments.
 
@@ -96,7 +111,7 @@ def method_curves(
         refusal. The numbers are NaN where it refuses.
     """
     life, cost_ratio = single_lifetime("life", life), checks.single("cost_ratio", cost_ratio)
-    _, t, methods = _prepare(life, cost_ratio, horizon, n)
+    _, t, methods = _prepare(life, cost_ratio, horizon, n, schemes, extrapolate)
     truth, parts = methods[0](t), []
     with progress("Tabulating methods", len(methods)) as advance:
         for method in methods:
@@ -110,7 +125,7 @@ def method_curves(
 
 
 def _prepare(
-    life: Lifetime, cost_ratio: float, horizon: float | None, n: int
+    life: Lifetime, cost_ratio: float, horizon: float | None, n: int, schemes: Schemes, extrapolate: bool
 ) -> tuple[Replacement, Array, list[Method]]:
     """Return the true optimum, the times to compare at, and the methods with the exact one first."""
     end, n = choose_horizon(life, horizon, lives=3), checks.whole("n", n)
@@ -123,7 +138,8 @@ def _prepare(
     exact, floor = reference(life, end)
     if exact.error > 1e-10:
         warn_accuracy(f"the exact H is known only to {floor:.0e}, so smaller errors mean nothing")
-    return best, np.linspace(0, end, _POINTS + 1)[1:], [Method(EXACT, exact), *approximations(life, end, n)]
+    methods = [Method(EXACT, exact), *approximations(life, end, n, schemes, extrapolate)]
+    return best, np.linspace(0, end, _POINTS + 1)[1:], methods
 
 
 def _choice(method: Method, t: Array, cost_ratio: float, baseline: float) -> tuple[float, float, list[str]]:

@@ -2,7 +2,6 @@
 
 import math
 import time
-from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
@@ -13,7 +12,6 @@ from ..lifetimes.base import Lifetime
 from ..lifetimes.traits import mean_or_median
 from ..solvers.grid import GridSolution, renewal_on_grid
 from ..solvers.renewal import RenewalFunction, renewal
-from ..solvers.schemes import SCHEMES
 
 EXACT = "exact"
 _REFERENCE_TOL = 1e-13
@@ -23,14 +21,6 @@ _LONG_SOLVE = 300_000  # Steps.
 def choose_horizon(life: Lifetime, horizon: float | None, lives: float) -> float:
     """Check a horizon, or default to so many mean lives (median lives, if the mean is infinite)."""
     return lives * mean_or_median(life) if horizon is None else checks.single("horizon", horizon)
-
-
-def choose_schemes(schemes: str | Iterable[str] | None) -> list[str]:
-    """Check the names of grid schemes; None stands for all of them."""
-    if schemes is None:
-        return list(SCHEMES)
-    names = [schemes] if isinstance(schemes, str) else schemes
-    return list(dict.fromkeys(checks.choice("schemes", name, SCHEMES) for name in names))
 
 
 def labelled(table: pd.DataFrame, life: Lifetime, **settings: float) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 
@@ -14,7 +14,8 @@ from ..lifetimes.base import Lifetime
 from ..lifetimes.laws import TruncatedNormal
 from ..lifetimes.mixture import Mixture
 from ..solvers.grid import renewal_on_grid
-from ..solvers.schemes import SCHEMES
+from .chosen_schemes import SchemeOptions, Schemes, choose_schemes, naming
+from .measuring import EXACT
 
 _SPLITS = 4  # Times that refused times are halved, to find the part that a method does accept.
 
@@ -39,9 +40,11 @@ class Method:
         return np.concatenate([self(half, splits - 1) for half in np.array_split(t, 2)])
 
 
-def approximations(life: Lifetime, horizon: float, n: int) -> list[Method]:
+def approximations(
+    life: Lifetime, horizon: float, n: int, schemes: Schemes, extrapolate: bool
+) -> list[Method]:
     """Return the grid schemes, in `n` steps up to `horizon`, and the analytic methods."""
-    formulas = {scheme: _between_nodes(life, horizon, n, scheme) for scheme in SCHEMES} | {
+    formulas: dict[str, Callable[[Array], Array]] = {
         "smith-asymptote": partial(analytic.smith_asymptote, life),
         "moment-expansion": partial(analytic.moment_expansion, life),
         "three-moment": partial(analytic.three_moment, life),
@@ -50,12 +53,16 @@ def approximations(life: Lifetime, horizon: float, n: int) -> list[Method]:
         "residues": partial(analytic.residues, life),
         "normal-mixture": partial(_normal_mixture, life),
     }
-    return [Method(name, formula) for name, formula in formulas.items()]
+    chosen = choose_schemes(schemes, extrapolate, taken=[EXACT, *formulas])
+    on_grids = [_between_nodes(name, life, horizon, n, options) for name, options in chosen.items()]
+    return on_grids + [Method(name, formula) for name, formula in formulas.items()]
 
 
-def _between_nodes(life: Lifetime, horizon: float, n: int, scheme: str) -> Callable[[Array], Array]:
-    solve = cache(partial(renewal_on_grid, life, horizon, n, scheme=scheme))
-    return lambda t: np.interp(t, solve().t, solve().values)
+def _between_nodes(name: str, life: Lifetime, horizon: float, n: int, options: SchemeOptions) -> Method:
+    notes: list[str] = []
+    with noting(notes), naming(name, options):
+        grid = renewal_on_grid(life, horizon, n, **options)
+    return Method(name, lambda t: np.interp(t, grid.t, grid.values), notes)
 
 
 def _normal_mixture(life: Lifetime, t: Array) -> Array:

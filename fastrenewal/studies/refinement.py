@@ -9,7 +9,9 @@ from .._core import checks
 from .._core.accuracy import noting
 from .._core.progress import progress
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
-from .measuring import choose_horizon, choose_schemes, labelled, reference, timed_solve
+from ..solvers.scheme_names import EngineName
+from .chosen_schemes import Schemes, choose_schemes, naming
+from .measuring import choose_horizon, labelled, reference, timed_solve
 
 _TRUSTED = 5  # An error gives an order only if it is this many times that of the reference.
 
@@ -19,8 +21,9 @@ def grid_refinement(
     horizon: float | None = None,
     n: int | Iterable[int] = 1_000_000,
     *,
-    schemes: str | Iterable[str] | None = None,
-    engine: str = "auto",
+    schemes: Schemes = None,
+    extrapolate: bool = False,
+    engine: EngineName = "auto",
     threads: int | None = None,
 ) -> pd.DataFrame:
     """Measure the error, observed order and time of the grid schemes on ever finer grids.
@@ -32,8 +35,12 @@ def grid_refinement(
         By default, 10 mean lives.
     n : int or sequence of int
         The numbers of steps. A single number ends the ladder 100, 300, 1000, 3000, …
-    schemes : str or sequence of str, optional
-        By default, all three.
+    schemes : scheme, sequence of schemes or mapping of names to schemes, optional
+        Each is a built-in name or a function, as in `renewal_on_grid`. By default, "right-node", "mean"
+        and "linear-spline".
+    extrapolate : bool
+        Whether to add each scheme's extrapolation, with a name such as "mean, extrapolated". Its time is
+        that of all its grids.
     engine, threads
         As in `renewal_on_grid`.
 
@@ -55,23 +62,25 @@ def grid_refinement(
     {'linear-spline': 2.0, 'mean': 2.0, 'right-node': 1.0}
     """
     life = single_lifetime("life", life)
-    horizon, sizes, names = choose_horizon(life, horizon, lives=10), _sizes(n), choose_schemes(schemes)
-    if not names:
+    horizon = choose_horizon(life, horizon, lives=10)
+    sizes = _sizes(n)
+    chosen = choose_schemes(schemes, extrapolate)
+    if not chosen:
         raise ValueError(f"schemes must name at least one scheme, got {schemes!r}")
     exact, floor = reference(life, horizon)
 
     rows = []
-    with progress("Refining grids", len(names) * sum(sizes)) as advance:
-        for scheme in names:
+    with progress("Refining grids", len(chosen) * sum(sizes)) as advance:
+        for name, options in chosen.items():
             for size in sizes:
                 notes: list[str] = []
-                with noting(notes):
+                with noting(notes), naming(name, options):
                     grid, seconds = timed_solve(
-                        life, horizon, size, scheme=scheme, engine=engine, threads=threads
+                        life, horizon, size, **options, engine=engine, threads=threads
                     )
                 errors = np.abs(grid.values - exact(grid.t))
                 note = "; ".join(dict.fromkeys(notes))
-                rows.append((scheme, size, horizon / size, errors.max(), errors[-1], seconds, floor, note))
+                rows.append((name, size, horizon / size, errors.max(), errors[-1], seconds, floor, note))
                 advance(size)
 
     columns = ["scheme", "n", "step", "error", "error_at_horizon", "seconds", "reference_error", "note"]
