@@ -1,18 +1,22 @@
 """The renewal function of a mixture of normal laws, as a sum over the make-up of each run of lives."""
 
+from typing import cast
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from .._core import checks
 from .._core.accuracy import warn_accuracy
-from .._core.checks import Array, Values
+from .._core.checks import Array
+from .._core.labels import align
+from .._core.results import FloatOrArray
 
 _MOST_TERMS = 10_000_000
 _MOST_LIVES = 20_000
 
 
-def normal_mixture(weights: ArrayLike, mus: ArrayLike, sigmas: ArrayLike, t: ArrayLike) -> Values:
+def normal_mixture(weights: ArrayLike, mus: ArrayLike, sigmas: ArrayLike, t: ArrayLike) -> FloatOrArray:
     """Return H(t) for lives drawn from the normal laws (mus[j], sigmas[j]) with the given weights.
 
     H = Σ_{k≥1} Σ_{i₁+…+iₙ=k} k!·Π (w_j^i_j/i_j!)·Φ((t − Σ i_j·μ_j)/√(Σ i_j·σ_j²)). The terms are
@@ -40,6 +44,8 @@ def normal_mixture(weights: ArrayLike, mus: ArrayLike, sigmas: ArrayLike, t: Arr
     >>> print(f"{fr.analytic.normal_mixture([0.3, 0.7], [1, 2], [0.1, 0.3], 5):.10f}")
     2.4916351852
     """
+    components, _ = align({"weights": weights, "mus": mus, "sigmas": sigmas}, order_shows=False)
+    weights, mus, sigmas = components.values()
     means, deviations = np.atleast_1d(checks.positive("mus", mus), checks.positive("sigmas", sigmas))
     if means.ndim > 1 or not means.size or deviations.shape != means.shape:
         raise ValueError(f"mus and sigmas must each hold one number a component, got {mus!r} and {sigmas!r}")
@@ -57,7 +63,7 @@ def normal_mixture(weights: ArrayLike, mus: ArrayLike, sigmas: ArrayLike, t: Arr
             f"these normal laws make a share q = {negative:.2g} of lives negative, which shifts H by about "
             "q·(1 + t/mean); for real lives use fr.renewal on a Mixture of TruncatedNormal laws"
         )
-    return total.reshape(t.shape)[()]
+    return cast(FloatOrArray, total.reshape(t.shape)[()])
 
 
 def _sum_of_layers(shares: Array, means: Array, deviations: Array, t: Array) -> Array | None:

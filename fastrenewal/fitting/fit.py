@@ -1,8 +1,8 @@
 """The result of a fit. It holds plain numbers and arrays, and fits them again to find its limits."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,6 +14,11 @@ from ..lifetimes.named import DISTRIBUTIONS, WEIBULL, Distribution
 from .estimates import Estimates
 from .observations import Observations
 from .samples import Samples
+
+if TYPE_CHECKING:
+    import pandas as pd
+else:
+    from .._core.deferred import pandas as pd
 
 _ONLY = np.array([0])  # The number of a lone sample.
 
@@ -62,6 +67,12 @@ class Fit:
     def quantile_interval(self, share: float, confidence: float = 0.95) -> tuple[float, float]:
         """Return a confidence interval for the age by which `share` of the units have failed."""
         return self._age_interval(_share("share", share), confidence)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return the fit's figures as one row, with a further row for each of any runners-up."""
+        names = [each.name for each in fields(self) if each.repr] + ["b10"]
+        fits = [self, *getattr(self, "runners_up", ())]
+        return pd.DataFrame({name: [getattr(fit, name) for fit in fits] for name in names})
 
     def _age_interval(self, share: float | None, confidence: float) -> tuple[float, float]:
         ends = self._estimates.age_interval(_ONLY, share, _share("confidence", confidence))

@@ -10,6 +10,7 @@ import pandas as pd
 
 from .._core import checks
 from .._core.notes import assume
+from .._core.option_names import PolicyName
 from ..tables import ReaderOptions
 from ..tables.opening import Source
 from ..tables.settings import reads_tables
@@ -40,13 +41,17 @@ class GroupPlan:
     lower_bound: float
     table: pd.DataFrame = field(repr=False)
 
+    def to_frame(self) -> pd.DataFrame:
+        """Return a copy of `table`."""
+        return self.table.copy()
+
 
 @reads_tables
 def plan_group(
     table: Source,
     setup_cost: float,
     *,
-    policy: str | None = None,
+    policy: PolicyName | None = None,
     discount_rate: float | str | None = None,
     interest: float | str | None = None,
     intervals: Sequence[float] | None = None,

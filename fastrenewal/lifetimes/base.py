@@ -13,7 +13,8 @@ from .._core.accuracy import warn_accuracy
 from .._core.bisection import first_time
 from .._core.checks import Array, Values
 from .._core.labels import Labelled, agreed_labels, aligned, remember
-from .batches import Parametric, for_each_law, with_parameters
+from .._core.results import FloatOrArray, short_call
+from .batches import Parametric, for_each_law, parameters_of, with_parameters
 from .tails import UNDERFLOW, far_hazard, limiting_decay, moment_about
 
 Seed = int | np.random.SeedSequence | np.random.Generator | None
@@ -35,7 +36,7 @@ class Lifetime(Parametric, Labelled, ABC):
     - ``_ppf(q)``, ``_isf(q)``, ``_moment(k)``, ``_sample(size, generator)``
 
     Set ``_has_scale = True`` if time enters only as t / ``self.scale``: rows that differ in scale then
-    share their tables.
+    share their tables. A law whose functions contradict each other is refused when a solver first meets it.
 
     Examples
     --------
@@ -57,51 +58,51 @@ class Lifetime(Parametric, Labelled, ABC):
     _has_scale: ClassVar[bool] = False  # Whether time enters only as t / self.scale.
 
     @aligned
-    def cdf(self, t: ArrayLike) -> Values:
+    def cdf(self, t: ArrayLike) -> FloatOrArray:
         """Return F(t), the probability of a failure by time `t`."""
         return self._at_times(self._cdf, t, before=0.0, at_infinity=lambda: 1.0)
 
     @aligned
-    def sf(self, t: ArrayLike) -> Values:
+    def sf(self, t: ArrayLike) -> FloatOrArray:
         """Return S(t) = 1 − F(t), the probability of surviving past time `t`."""
         return self._at_times(self._sf, t, before=1.0, at_infinity=lambda: 0.0)
 
     @aligned
-    def pdf(self, t: ArrayLike) -> Values:
+    def pdf(self, t: ArrayLike) -> FloatOrArray:
         """Return the density f(t) = F′(t)."""
         return self._at_times(self._pdf, t, before=0.0, at_infinity=lambda: 0.0)
 
     @aligned
-    def hazard(self, t: ArrayLike) -> Values:
+    def hazard(self, t: ArrayLike) -> FloatOrArray:
         """Return the failure rate f(t)/S(t); it is infinite past the end of a bounded life."""
         self._check_depth(t)
         return self._at_times(self._hazard, t, before=0.0, at_infinity=self._limiting_hazard)
 
     @aligned
-    def cumulative_hazard(self, t: ArrayLike) -> Values:
+    def cumulative_hazard(self, t: ArrayLike) -> FloatOrArray:
         """Return −ln S(t), the expected number of failures by time `t` under minimal repair."""
         self._check_depth(t)
         return self._at_times(self._cumulative_hazard, t, before=0.0, at_infinity=lambda: math.inf)
 
     @aligned
-    def ppf(self, q: ArrayLike) -> Values:
+    def ppf(self, q: ArrayLike) -> FloatOrArray:
         """Return the time by which a share `q` of the units has failed."""
         return _quietly(self._ppf, np.asarray(checks.probability("q", q)))
 
     @aligned
-    def isf(self, q: ArrayLike) -> Values:
+    def isf(self, q: ArrayLike) -> FloatOrArray:
         """Return the time that a share `q` of the units survives: the γ-percent life at γ = 100·q."""
         return _quietly(self._isf, np.asarray(checks.probability("q", q)))
 
-    def mean(self) -> Values:
+    def mean(self) -> FloatOrArray:
         """Return the mean life, which may be infinite."""
         return self.moment(1)
 
-    def var(self) -> Values:
+    def var(self) -> FloatOrArray:
         """Return the variance of the life, which may be infinite."""
         return _quietly(self._var)
 
-    def moment(self, k: int) -> Values:
+    def moment(self, k: int) -> FloatOrArray:
         """Return the raw moment E[Tᵏ] for a whole `k` ≥ 0, which may be infinite."""
         k = checks.whole("k", k, least=0)
         return _quietly(self._moment, k) if k else _quietly(np.ones, self._batch_shape)
@@ -113,11 +114,17 @@ class Lifetime(Parametric, Labelled, ABC):
             raise ValueError(f"size must end in the parameters' shape {self._batch_shape}, got {size}")
         return _quietly(self._sample, shape, np.random.default_rng(seed))
 
+    def __repr__(self) -> str:
+        return short_call(self, parameters_of(self))
+
     def _set(self, **parameters: Any) -> None:
         """Store parameters, and the labels of those that have them or are laws that do."""
         super()._set(**parameters)
-        if self._batch_shape:
-            remember(self, agreed_labels(_one_by_one(parameters)))
+        if self._batch_shape and (labels := agreed_labels(_one_by_one(parameters))):
+            remember(self, labels)
+            # Left as they are, they would pair themselves with the times in their own library's way.
+            arrays = {name: value for name, value in parameters.items() if hasattr(value, "__array__")}
+            super()._set(**{name: np.asarray(value) for name, value in arrays.items()})
 
     # What a law must define.
 

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.accuracy import warn_accuracy
-from .._core.checks import Array, Values, plain
+from .._core.checks import Array, plain
 from .._core.labels import aligned
+from .._core.results import FloatOrArray
 from .._core.rounding import figure
 from ..lifetimes.base import Lifetime
 from ..lifetimes.batches import for_each_law
@@ -182,7 +183,7 @@ def block_replacement(
     return optimise(BLOCK, life, preventive_cost, failure_cost, threads, discount_rate)
 
 
-def critical_cost_ratio(life: LifetimeLike) -> Values:
+def critical_cost_ratio(life: LifetimeLike) -> FloatOrArray:
     """Return the failure_cost/preventive_cost above which block replacement pays.
 
     This is 1/sup(t/μ − H(t)), to a relative 1e-7, and infinite if no cost ratio is enough. The
@@ -197,7 +198,7 @@ def critical_cost_ratio(life: LifetimeLike) -> Values:
     return for_each_law(as_lifetime("life", life), _critical)
 
 
-def classical_cost_ratio(life: LifetimeLike) -> Values:
+def classical_cost_ratio(life: LifetimeLike) -> FloatOrArray:
     """Return 2/(1 − CV²), the textbook cost ratio above which block replacement surely pays.
 
     CV is the life's coefficient of variation. From CV = 1 on the rule says nothing, and this is infinite.

@@ -6,6 +6,7 @@ names as a `Replacement`, but need no tables and no compiled code.
 
 import math
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,20 +15,34 @@ from .._core import checks
 from .._core.bisection import first_time
 from .._core.checks import Array, Values, plain
 from .._core.labels import aligned
+from .._core.results import FloatOrArray, Result, labelled_frame
 from .schedule import LEAST_SAVING
 
+if TYPE_CHECKING:
+    import pandas as pd
+else:
+    from .._core.deferred import pandas as pd
 
-@dataclass(frozen=True, eq=False)
-class CosineOptimum:
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Optimum(Result):
+    interval: FloatOrArray
+    cost_rate: FloatOrArray
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return ``interval`` and ``cost_rate`` as columns, indexed as in `Replacement.to_frame`."""
+        return labelled_frame(self._labels, interval=self.interval, cost_rate=self.cost_rate)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CosineOptimum(_Optimum):
     """The result of `cosine_age_replacement`: the best ``interval`` and its ``cost_rate``."""
 
-    interval: Values
-    cost_rate: Values
     _mean: Array = field(repr=False)
     _gamma: Array = field(repr=False)
     _cost: Array = field(repr=False)  # As a share of the cost of running to failure.
 
-    def band(self, tolerance: float = 0.05) -> tuple[Values, Values]:
+    def band(self, tolerance: float = 0.05) -> tuple[FloatOrArray, FloatOrArray]:
         """Return the ends of the ages that cost at most K = 1 + `tolerance` times the best.
 
         They are 2·mean·arctan(√(γ/(2 − γ))·(K ∓ √(K² − 1))). The upper one is infinite if running to
@@ -39,7 +54,7 @@ class CosineOptimum:
         high = np.where(level < 1, np.arctan2(upper_root, 2 - gamma), math.inf)
         return plain(2 * self._mean * np.arctan2(gamma, upper_root)), plain(2 * self._mean * high)
 
-    def cost_ratio_band(self, tolerance: float = 0.05) -> tuple[Values, Values]:
+    def cost_ratio_band(self, tolerance: float = 0.05) -> tuple[FloatOrArray, FloatOrArray]:
         """Return the ends of the true failure_cost/preventive_cost at which the interval stays that close."""
         level = 1 + checks.single("tolerance", tolerance)
         spread = level + math.sqrt(tolerance * (level + 1))
@@ -53,17 +68,15 @@ class CosineOptimum:
             return plain(low), plain((1 + earliest**-2) / 2)
 
 
-@dataclass(frozen=True, eq=False)
-class WeibullRepairOptimum:
+@dataclass(frozen=True, eq=False, repr=False)
+class WeibullRepairOptimum(_Optimum):
     """The result of `weibull_minimal_repair`: the best ``interval`` and its ``cost_rate``."""
 
-    interval: Values
-    cost_rate: Values
     _shape: Array = field(repr=False)
     _scale: Array = field(repr=False)
     _cost_ratio: Array = field(repr=False)
 
-    def band(self, tolerance: float = 0.05) -> tuple[Values, Values]:
+    def band(self, tolerance: float = 0.05) -> tuple[FloatOrArray, FloatOrArray]:
         """Return the ends of the intervals that cost at most 1 + `tolerance` times the best.
 
         At x times the best interval the cost is (b − 1 + xᵇ)/(b·x) times the best, whatever the costs.
@@ -74,7 +87,7 @@ class WeibullRepairOptimum:
             low = np.where(self._shape > 1, self.interval * np.exp(shorter), no_wear)
             return plain(low), plain(self.interval * np.exp(longer))
 
-    def cost_ratio_band(self, tolerance: float = 0.05) -> tuple[Values, Values]:
+    def cost_ratio_band(self, tolerance: float = 0.05) -> tuple[FloatOrArray, FloatOrArray]:
         """Return the ends of the true failure_cost/preventive_cost at which the interval stays that close.
 
         They are xᵇ times the assumed ratio, at the two ends x of the band.

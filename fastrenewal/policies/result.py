@@ -3,15 +3,16 @@
 import math
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .._core import checks
 from .._core.accuracy import warn_accuracy
 from .._core.checks import Array, Values, plain
-from .._core.labels import Labelled, aligned
+from .._core.labels import aligned
+from .._core.results import FloatOrArray, Result, labelled_frame
 from .cost_curves import CostCurves
 from .extrema import Extremum, turning_points
 from .standard_form import flatten
@@ -25,8 +26,19 @@ class Status(StrEnum):
     INVALID = "invalid"
 
 
-@dataclass(frozen=True, eq=False)
-class Replacement(Labelled):
+if TYPE_CHECKING:  # Either use is right, as for `FloatOrArray`.
+    import pandas as pd
+
+    class ExtremaOrArray(list[Extremum], NDArray[np.object_]):  # type: ignore[misc]
+        """A list of `Extremum`, or an array of such lists."""
+else:
+    from .._core.deferred import pandas as pd
+
+    ExtremaOrArray = list[Extremum] | NDArray[np.object_]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Replacement(Result):
     """The best interval of a policy. Each field is a number, or an array if the arguments were.
 
     Attributes
@@ -44,30 +56,49 @@ class Replacement(Labelled):
 
     interval: Values
     cost_rate: Values
-    run_to_failure_cost_rate: Values
-    planned_rate: Values
-    failure_rate: Values
+    run_to_failure_cost_rate: FloatOrArray
+    planned_rate: FloatOrArray
+    failure_rate: FloatOrArray
     _curves: CostCurves = field(repr=False)
     _failure_costs: Array = field(repr=False)
 
     @property
-    def saving(self) -> Values:
+    def saving(self) -> FloatOrArray:
         """The share of the run-to-failure cost that is saved; NaN where that cost is infinite."""
         return plain(saving(self.cost_rate, self.run_to_failure_cost_rate))
 
     @property
-    def present_value(self) -> Values:
+    def present_value(self) -> FloatOrArray:
         """The expected present value of all costs after a new unit's own; infinite with no discounting."""
         return plain(present_value(self.cost_rate, self._curves.rates.reshape(np.shape(self.interval))))
 
     @property
-    def status(self) -> Any:
+    def status(self) -> Status | NDArray[np.object_]:
         """``Status.OPTIMAL`` or ``Status.RUN_TO_FAILURE``, or an array of them."""
         members = np.array([Status.OPTIMAL, Status.RUN_TO_FAILURE], dtype=object)
         return members[np.isinf(self.interval).astype(np.intp)]
 
+    def to_frame(self) -> "pd.DataFrame":
+        """Return a row for each asset, indexed by the labels of the arguments if they had any.
+
+        The columns are the fields, ``saving``, ``status`` as text, and with discounting ``present_value``.
+        Each axis of the result is a level of the index.
+        """
+        discounted = {"present_value": self.present_value} if self._curves.rates.any() else {}
+        return labelled_frame(
+            self._labels,
+            interval=self.interval,
+            cost_rate=self.cost_rate,
+            run_to_failure_cost_rate=self.run_to_failure_cost_rate,
+            saving=self.saving,
+            planned_rate=self.planned_rate,
+            failure_rate=self.failure_rate,
+            **discounted,
+            status=np.where(np.isinf(self.interval), Status.RUN_TO_FAILURE.value, Status.OPTIMAL.value),
+        )
+
     @aligned
-    def cost_rate_at(self, interval: ArrayLike) -> Values:
+    def cost_rate_at(self, interval: ArrayLike) -> FloatOrArray:
         """Return the cost per unit of time at other intervals, to a relative 1e-9.
 
         `interval` broadcasts against the result. An infinite one means running to failure.
@@ -94,7 +125,7 @@ class Replacement(Labelled):
         _report("band", doubtful, shape)
         return _shaped(low, shape), _shaped(high, shape)
 
-    def cost_ratio_band(self, tolerance: float = 0.05) -> tuple[Values, Values]:
+    def cost_ratio_band(self, tolerance: float = 0.05) -> tuple[FloatOrArray, FloatOrArray]:
         """Return the true cost ratios (low, high) at which this interval loses at most `tolerance`.
 
         A cost ratio is failure_cost/preventive_cost. The ends are good to a relative 1e-6. `low` is 0 when
@@ -111,7 +142,7 @@ class Replacement(Labelled):
         with np.errstate(divide="ignore"):
             return _shaped(1 / most, shape), _shaped(1 / least, shape)
 
-    def extrema(self) -> Any:
+    def extrema(self) -> ExtremaOrArray:
         """Return every local minimum and maximum of the cost curve, as a list of `Extremum` by interval.
 
         A ripple of less than about 1e-10 of the cost is not seen. For arrays, this is an array of lists.
@@ -127,7 +158,7 @@ class Replacement(Labelled):
                 Extremum(interval * scale, rate * cost / scale, "minimum" if lowest else "maximum")
                 for interval, rate, lowest in points
             ]
-        return lists.reshape(np.shape(self.interval))[()]
+        return cast(ExtremaOrArray, lists.reshape(np.shape(self.interval))[()])
 
 
 def present_value(cost_rate: Values, rate: Values) -> Values:

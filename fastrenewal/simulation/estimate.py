@@ -3,17 +3,23 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._core.checks import Values, plain
+from .._core.results import FloatOrArray, Result, labelled_frame
 from .streams import Run, Stream
 
+if TYPE_CHECKING:
+    import pandas as pd
+else:
+    from .._core.deferred import pandas as pd
 
-@dataclass(frozen=True)
-class Estimate:
+
+@dataclass(frozen=True, repr=False)
+class Estimate(Result):
     """The result of a simulation.
 
     Attributes
@@ -26,9 +32,15 @@ class Estimate:
         The number of independent lives, histories or cycles.
     """
 
-    value: Values
-    standard_error: Values
+    value: FloatOrArray
+    standard_error: FloatOrArray
     samples: int
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return the fields as columns, indexed by the labels of the arguments if they had any."""
+        return labelled_frame(
+            self._labels, value=self.value, standard_error=self.standard_error, samples=self.samples
+        )
 
 
 @dataclass

@@ -9,6 +9,7 @@ from ..._core import checks
 from ..._core.checks import Array, Values
 from ..._core.deferred import special
 from ..._core.labels import aligned
+from ..._core.results import FloatOrArray
 from ..base import Lifetime
 from .distribution import Distribution
 
@@ -20,7 +21,7 @@ class Cosine(Lifetime):
     The argument `mean` is kept as the attribute ``scale``.
     """
 
-    scale: Values
+    scale: FloatOrArray
     _has_scale = True
 
     @aligned

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from ..._core import checks
 from ..._core.checks import Array, Values
 from ..._core.labels import aligned
+from ..._core.results import FloatOrArray
 from ..base import HazardLaw
 from .distribution import Distribution
 from .gamma_function import gamma_function
@@ -15,7 +16,7 @@ from .weibull import WEIBULL
 class Exponential(HazardLaw):
     """The exponential law, S(t) = exp(−t/scale), whose mean is `scale`."""
 
-    scale: Values
+    scale: FloatOrArray
     _has_scale = True
 
     @aligned

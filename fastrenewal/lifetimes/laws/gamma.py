@@ -10,6 +10,7 @@ from ..._core import checks
 from ..._core.checks import Array, Values
 from ..._core.deferred import special
 from ..._core.labels import aligned
+from ..._core.results import FloatOrArray
 from ..base import Lifetime
 from . import large_gamma
 from .distribution import Distribution
@@ -22,8 +23,8 @@ class Gamma(Lifetime):
     A whole `shape` gives the Erlang law.
     """
 
-    shape: Values
-    scale: Values
+    shape: FloatOrArray
+    scale: FloatOrArray
     _has_scale = True
 
     @aligned

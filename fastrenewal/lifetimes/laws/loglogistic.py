@@ -9,6 +9,7 @@ from ..._core import checks
 from ..._core.checks import Array, Values
 from ..._core.deferred import special
 from ..._core.labels import aligned
+from ..._core.results import FloatOrArray
 from ..base import Lifetime
 from .distribution import Distribution
 from .forms import Jet, LogLocationScale
@@ -21,8 +22,8 @@ class LogLogistic(Lifetime):
     finite.
     """
 
-    shape: Values
-    scale: Values
+    shape: FloatOrArray
+    scale: FloatOrArray
     _has_scale = True
 
     @aligned

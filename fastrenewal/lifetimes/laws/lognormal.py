@@ -10,6 +10,7 @@ from ..._core import checks
 from ..._core.checks import Array, Values
 from ..._core.deferred import special
 from ..._core.labels import aligned
+from ..._core.results import FloatOrArray
 from ..base import Lifetime
 from .distribution import Distribution
 from .forms import Jet, LogLocationScale
@@ -18,8 +19,8 @@ from .forms import Jet, LogLocationScale
 class Lognormal(Lifetime):
     """The lognormal law: ln(T/scale) is normal with mean 0 and deviation `sigma`; `scale` is the median."""
 
-    sigma: Values
-    scale: Values
+    sigma: FloatOrArray
+    scale: FloatOrArray
     _has_scale = True
 
     @aligned

@@ -9,6 +9,7 @@ from ..._core import checks
 from ..._core.checks import Array, Values
 from ..._core.deferred import special
 from ..._core.labels import aligned
+from ..._core.results import FloatOrArray
 from ..base import Lifetime
 from .distribution import Distribution
 from .gamma import Gamma
@@ -17,7 +18,7 @@ from .gamma import Gamma
 class Maxwell(Lifetime):
     """The Maxwell law, f(t) ∝ t²·exp(−t²/(2·scale²))."""
 
-    scale: Values
+    scale: FloatOrArray
     _has_scale = True
     _energy_law = Gamma(1.5)  # The law of (t/scale)²/2.
 

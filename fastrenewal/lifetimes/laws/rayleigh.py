@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from ..._core import checks
 from ..._core.checks import Array, Values
 from ..._core.labels import aligned
+from ..._core.results import FloatOrArray
 from ..base import HazardLaw
 from .distribution import Distribution
 from .gamma_function import gamma_function
@@ -16,7 +17,7 @@ from .gamma_function import gamma_function
 class Rayleigh(HazardLaw):
     """The Rayleigh law, S(t) = exp(−t²/(2·scale²)), which is ``Weibull(2, √2·scale)``."""
 
-    scale: Values
+    scale: FloatOrArray
     _has_scale = True
 
     @aligned

@@ -10,6 +10,7 @@ from ..._core import checks
 from ..._core.checks import Array, Values
 from ..._core.deferred import special
 from ..._core.labels import aligned
+from ..._core.results import FloatOrArray
 from ..base import HazardLaw, Lifetime
 from ..batches import with_parameters
 from .distribution import Distribution
@@ -24,8 +25,8 @@ class TruncatedNormal(HazardLaw):
     `mu` (of any sign) and `sigma` are those of the normal law before the cut, so the mean exceeds `mu`.
     """
 
-    mu: Values
-    sigma: Values
+    mu: FloatOrArray
+    sigma: FloatOrArray
 
     @aligned
     def __init__(self, mu: ArrayLike, sigma: ArrayLike) -> None:

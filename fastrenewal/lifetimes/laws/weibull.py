@@ -9,6 +9,7 @@ from ..._core import checks
 from ..._core.checks import Array, Values
 from ..._core.deferred import special
 from ..._core.labels import aligned
+from ..._core.results import FloatOrArray
 from ..base import HazardLaw, Lifetime
 from ..batches import with_parameters
 from .distribution import Distribution
@@ -29,9 +30,9 @@ class Weibull(HazardLaw):
         A failure-free time, zero or more.
     """
 
-    shape: Values
-    scale: Values
-    location: Values
+    shape: FloatOrArray
+    scale: FloatOrArray
+    location: FloatOrArray
     _has_scale = True
 
     @aligned
