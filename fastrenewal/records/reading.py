@@ -91,8 +91,8 @@ def _read(source: Sources, options: ReaderOptions) -> Lives:
 
 def asset_names(lives: Lives, source: Sources) -> list[str]:
     """Return the assets' names. Records that name none take the name of the first file."""
-    first = source if isinstance(source, pd.DataFrame | str | os.PathLike) else source[0]
-    nameless = "" if isinstance(first, pd.DataFrame) else Path(first).stem
+    first = source[0] if isinstance(source, list | tuple) else source
+    nameless = Path(first).stem if isinstance(first, str | os.PathLike) else ""
     return [name or nameless for name in lives.units]
 
 

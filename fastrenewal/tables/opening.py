@@ -5,16 +5,18 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 import pandas as pd
 
 from .._core import checks
+from .._core.option_names import DecimalMark
 from .._core.questions import Question, headed
 from .._core.quoting import few
 from .._core.spelling import option
 from .columns import Column, Vocabulary, chosen_headers, letters, places_of
 from .evidence import any_header
+from .formats.arrow import ArrowFrame
 from .formats.detection import from_frame, read_file
 from .margins import without_margins
 from .options import ReaderOptions, listed
@@ -22,7 +24,7 @@ from .table import Table
 from .values.numbers import MARKS, to_numbers
 from .values.units import TIME, header_unit
 
-Source: TypeAlias = pd.DataFrame | str | os.PathLike[str]
+Source: TypeAlias = pd.DataFrame | ArrowFrame | str | os.PathLike[str]
 _FEWEST_COMPARED = 4  # Rows.
 _ROUNDING = 0.02  # Of the largest time.
 _MARK_NAMES = {"dot": "."} | {name: mark for mark, name in MARKS.items()}
@@ -40,7 +42,9 @@ def open_table(
     The options may also point at the columns of another table, which are those `elsewhere`.
     """
     if not isinstance(source, pd.DataFrame | str | os.PathLike):
-        raise TypeError(f"table must be a DataFrame or the path of a file, got {source!r}")
+        raise TypeError(
+            f"table must be a DataFrame, an Arrow-compatible frame or the path of a file, got {source!r}"
+        )
     options = _checked(options)
     names = {column.name: column for column in expected}
     chosen = chosen_headers([*expected, *elsewhere], options.get("columns") or {})
@@ -120,7 +124,8 @@ def _checked(options: ReaderOptions) -> ReaderOptions:
     for row in listed(options, "keep_row"):
         checks.whole("keep_row", row)
     if (mark := options.get("decimal")) is not None:
-        return options | {"decimal": checks.choice("decimal", _MARK_NAMES.get(mark, mark), MARKS)}
+        sign = checks.choice("decimal", _MARK_NAMES.get(mark, mark), MARKS)
+        return options | {"decimal": cast(DecimalMark, sign)}
     return options
 
 

@@ -19,6 +19,7 @@ from .._core.notes import Reading, assume, recording, tell
 from .._core.questions import answering, joined
 from .._core.quoting import listing
 from .._core.spelling import option, spelled
+from .formats.arrow import as_frame
 from .options import ReaderOptions
 from .writing.files import check_destination, replacing
 
@@ -30,7 +31,8 @@ OF_COMMANDS = (
 )
 # These change no figure. If they were saved, next month's run would write over this month's files.
 _UNSAVED = ("out", "report", "plot", "threads", "executor", "settings", "save_settings")
-_FILES = ("records", "lifetimes", "out", "report", "plot")
+_TABLES = ("records", "lifetimes")
+_FILES = (*_TABLES, "out", "report", "plot")
 _REPLACED_WHOLE = ("records", "intervals")
 _HEADING = "The settings of this run:"
 _LARGEST_FILE = 1_000_000  # Bytes.
@@ -39,7 +41,10 @@ _Result = TypeVar("_Result")
 
 
 def reads_tables(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """Give a public function `settings` and `save_settings`, and record what it says of its tables."""
+    """Give a public function `settings` and `save_settings`, and record what it says of its tables.
+
+    The function gets a DataFrame in place of any other library's frame.
+    """
     parameters = inspect.signature(function).parameters
     most_positional = sum(each.kind is each.POSITIONAL_OR_KEYWORD for each in parameters.values())
     defaults = {name: each.default for name, each in parameters.items() if each.kind is not each.VAR_KEYWORD}
@@ -55,6 +60,7 @@ def reads_tables(function: Callable[_Arguments, _Result]) -> Callable[_Arguments
         with recording() as reading:
             if load_from is not None:
                 given = _over(_load(Path(load_from), {*names, *ReaderOptions.__annotations__}), given)
+            given |= {name: _as_frames(given[name], name) for name in (source, *_TABLES) if name in given}
             _require([name for name in names if name not in given], defaults)
             reading.arguments = defaults | given
             reading.settings, left_out = _settings_among(given, defaults, source)
@@ -67,6 +73,15 @@ def reads_tables(function: Callable[_Arguments, _Result]) -> Callable[_Arguments
         return result
 
     return run
+
+
+def _as_frames(tables: Any, name: str) -> Any:
+    """Convert one table, or those in a list or a mapping."""
+    if isinstance(tables, list | tuple):
+        return [as_frame(each, name) for each in tables]
+    if isinstance(tables, Mapping):
+        return {key: as_frame(each, name) for key, each in tables.items()}
+    return as_frame(tables, name)
 
 
 def _require(omitted: list[str], defaults: dict[str, Any]) -> None:

@@ -17,7 +17,7 @@ from ...tables.opening import Source
 from ...tables.values.by_row import ByRow
 from ...tables.values.conversion import Units
 
-Lifetimes = Mapping[str, "LifetimeLike | Source"]
+Lifetimes = Mapping[str, LifetimeLike | Source]
 
 
 class GivenLaws:

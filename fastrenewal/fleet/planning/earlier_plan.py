@@ -1,9 +1,9 @@
 """What shaped an earlier plan and is not among its columns, and so would be lost if it were planned again."""
 
+import os
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from ..._core.notes import assume
 from ..._core.questions import Answer
@@ -28,8 +28,9 @@ def warn_of_dropped_ties(source: Source, request: Request, fleet: Fleet, optima:
         "intervals": request.terms.intervals or None,
     }
     absent = [name for name, value in ties.items() if value is None]
-    is_workbook = not isinstance(source, pd.DataFrame) and Path(source).suffix.lower() == ".xlsx"
-    earlier = settings_of_workbook(Path(source)) if is_workbook else {}
+    earlier = {}
+    if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".xlsx":
+        earlier = settings_of_workbook(Path(source))
     if dropped := {name: earlier[name] for name in absent if name in earlier}:
         text = f"{fleet.table.title} was planned with {spelled(dropped)}, and this run is not"
         assume(text, Answer("that still holds", dropped))

@@ -7,21 +7,19 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from .arrow import from_arrow
 from .limits import MOST_BYTES, check_limit, check_shape
 
 _ROWS_AT_ONCE = 65_536
 
 
 def read_parquet(data: bytes) -> pd.DataFrame:
-    """Read a file that is within the limits. A column that NumPy cannot hold as it is stays Arrow's."""
+    """Read a file that is within the limits."""
     # In nanoseconds, the year 9999 would wrap round to 1816.
     file = pq.ParquetFile(pa.BufferReader(data), coerce_int96_timestamp_unit="us")
     check_shape(file.metadata.num_rows, file.metadata.num_columns)
     _check_unpacked(file, data)
-    table = file.read(use_threads=False)
-    kept = {at: name for at, name in enumerate(table.column_names) if name != "__index_level_0__"}
-    frame = pd.DataFrame({at: _series(table.column(at)) for at in kept}, copy=False)
-    return frame.set_axis(list(kept.values()), axis=1)
+    return from_arrow(file.read(use_threads=False))
 
 
 def _check_unpacked(file: pq.ParquetFile, data: bytes) -> None:
@@ -56,19 +54,3 @@ def _text_bytes(array: pa.Array) -> int:
     if pa.types.is_struct(kind):
         return sum(map(_text_bytes, array.flatten()))
     return _text_bytes(array.values) if pa.types.is_nested(kind) else array.nbytes
-
-
-def _series(column: pa.ChunkedArray) -> pd.Series:
-    kind = column.type.value_type if pa.types.is_dictionary(column.type) else column.type
-    if pa.types.is_integer(kind):
-        name = str(kind).replace("uint", "UInt").replace("int", "Int")
-        return column.cast(kind).to_pandas(types_mapper=lambda _: pd.api.types.pandas_dtype(name))
-    is_plain = kind in (pa.string(), pa.large_string(), pa.bool_(), pa.null())
-    if is_plain or pa.types.is_floating(kind) or pa.types.is_decimal(kind):
-        return column.to_pandas()
-    if pa.types.is_temporal(kind):
-        with suppress(OverflowError, ValueError):
-            ends = pc.min_max(column.cast(pa.int32() if kind.bit_width == 32 else pa.int64())).values()
-            pa.array([end.as_py() for end in ends], kind).to_pylist()  # It raises beyond Python's range.
-            return column.to_pandas()
-    return pd.Series(pd.arrays.ArrowExtensionArray(column.cast(kind)))
