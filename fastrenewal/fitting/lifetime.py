@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from .._core.accuracy import user_stack_level
 from .._core.checks import Array
 from .._core.labels import aligned_records
+from .._core.option_names import FittedLawName
 from ..lifetimes.named import CANDIDATES, Distribution, checked_choice
 from .cautions import extrapolations
 from .estimates import no_failure
@@ -81,7 +82,7 @@ def fit_lifetime(
     count: ArrayLike | None = None,
     *,
     last_working: ArrayLike | None = None,
-    distribution: str = "weibull",
+    distribution: FittedLawName = "weibull",
     shape: float | None = None,
 ) -> LifetimeFit:
     """Fit a law to failure records by maximum likelihood.

@@ -8,6 +8,7 @@ import pandas as pd
 
 from .._core import checks
 from .._core.notes import assume, tell
+from .._core.option_names import FitBy, FittedLawName, ForecastBy, ForecastUse, PlacementName, PolicyName
 from ..tables import ReaderOptions
 from ..tables.opening import Source
 from ..tables.options import TableOptions
@@ -31,16 +32,16 @@ def forecast(
     horizon: float | str,
     period: float | str,
     *,
-    use: str = "plan",
-    by: str | None = None,
+    use: ForecastUse = "plan",
+    by: ForecastBy | None = None,
     service_level: float = 0.95,
     records: Source | Sequence[Source] | None = None,
-    distribution: str = "weibull",
+    distribution: FittedLawName = "weibull",
     shape: float | None = None,
-    fit_by: str | None = None,
+    fit_by: FitBy | None = None,
     lifetimes: Lifetimes | None = None,
-    placement: str = "uniform",
-    policy: str | None = None,
+    placement: PlacementName = "uniform",
+    policy: PolicyName | None = None,
     kijima: int | None = None,
     budget: float | None = None,
     setup_cost: float | None = None,

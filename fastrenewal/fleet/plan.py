@@ -7,6 +7,7 @@ from typing import Unpack
 import pandas as pd
 
 from .._core.executors import Executor
+from .._core.option_names import FitBy, FittedLawName, PlacementName, PolicyName
 from ..tables import ReaderOptions
 from ..tables.opening import Source
 from ..tables.options import TableOptions
@@ -24,12 +25,12 @@ def plan_fleet(
     table: Source,
     *,
     records: Source | Sequence[Source] | None = None,
-    distribution: str = "weibull",
-    by: str | None = None,
+    distribution: FittedLawName = "weibull",
+    by: FitBy | None = None,
     shape: float | None = None,
     lifetimes: Lifetimes | None = None,
-    placement: str = "uniform",
-    policy: str | None = None,
+    placement: PlacementName = "uniform",
+    policy: PolicyName | None = None,
     kijima: int | None = None,
     budget: float | None = None,
     setup_cost: float | None = None,

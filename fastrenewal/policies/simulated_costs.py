@@ -1,6 +1,7 @@
 """Estimates of the long-run cost rate of each policy, from simulated cycles."""
 
 from .._core import checks
+from .._core.option_names import PolicyName
 from ..lifetimes.base import Seed
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..simulation.estimate import Estimate
@@ -10,7 +11,7 @@ from .registry import policy_named
 
 def simulate_cost_rate(
     life: LifetimeLike,
-    policy: str,
+    policy: PolicyName,
     interval: float,
     preventive_cost: float,
     failure_cost: float,

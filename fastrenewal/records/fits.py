@@ -14,6 +14,7 @@ from .. import plots
 from .._core import checks
 from .._core.checks import Array
 from .._core.notes import recording, tell
+from .._core.option_names import FitBy, FittedLawName, RepairName
 from .._core.questions import Answer, Question
 from .._core.rounding import figure
 from .._core.spelling import option
@@ -35,10 +36,10 @@ _MOST_PANELS = 12
 def fit_records(
     source: Source | Sequence[Source],
     *,
-    distribution: str = "weibull",
-    by: str | None = None,
+    distribution: FittedLawName = "weibull",
+    by: FitBy | None = None,
     shape: float | None = None,
-    repair: str = "new",
+    repair: RepairName = "new",
     kijima: int = 1,
     confidence: float = 0.95,
     plot: str | os.PathLike[str] | None = None,

@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypedDict
 
+from .._core.option_names import DateOrder, LayoutName, PlacementName
+
 
 class TableOptions(TypedDict, total=False):
     """Settings for a table that leaves something open.
@@ -76,9 +78,9 @@ class TableOptions(TypedDict, total=False):
     found_failed: Sequence[object] | None
     no_replacement: Sequence[object] | None
     all_failed: bool
-    layout: str | None
+    layout: LayoutName | None
     as_of: object
-    date_order: str | None
+    date_order: DateOrder | None
     asset: str | None
     where: Sequence[str] | None
     merge_within: float | str | None
@@ -91,7 +93,7 @@ class TableOptions(TypedDict, total=False):
 class ReaderOptions(TableOptions, total=False):
     """The same, and the `placement` of a warranty chart's returns, which some functions take by name."""
 
-    placement: str
+    placement: PlacementName
 
 
 def listed(options: Mapping[str, Any], name: str) -> list[object]:

@@ -170,7 +170,8 @@ class Table:
     @cached_property
     def _figures(self) -> _Figures:
         columns = {name: self.column(name) for name in self.places if self.expected[name].numeric}
-        mark, expects_point = self.options.get("decimal"), self.cells.expects_point
+        mark: str | None = self.options.get("decimal")
+        expects_point = self.cells.expects_point
         if expects_point and mark != ",":
             plain = {
                 name: values for name, each in columns.items() if (values := plain_numbers(each)) is not None
