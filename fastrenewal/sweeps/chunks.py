@@ -23,7 +23,7 @@ _OK, _OPTIMAL, _RUN_TO_FAILURE, _INVALID = range(4)
 _ATTRIBUTES = b"PANDAS_ATTRS"  # Where ``pandas.read_parquet`` finds a frame's ``attrs``.
 _JOB_ERRORS = ValueError, MemoryError
 _Result = TypeVar("_Result")
-_Runs = dict[str, tuple[np.ndarray, np.ndarray]]
+_Runs = dict[str, tuple[np.ndarray, np.ndarray | int]]
 _Errors = tuple[type[Exception], ...]
 
 
@@ -32,7 +32,10 @@ def evaluate(spec: AnySpec, points: slice) -> pa.Table:
     # An interpreted kernel rounds differently, and whether it is interpreted depends on the clock.
     kernels.jit.always_compile = True
     runs = _runs(spec, points)
-    axes = {name: values.repeat(repeats) for name, (values, repeats) in runs.items()}
+    size = points.stop - points.start
+    axes = {
+        name: each if each.size == size else each.repeat(lengths) for name, (each, lengths) in runs.items()
+    }
     return of_function(spec, axes) if isinstance(spec, FunctionSpec) else _of_job(spec, axes, runs)
 
 
@@ -85,16 +88,26 @@ def count_doubtful(table: pa.Table) -> int:
 
 def _runs(spec: AnySpec, points: slice) -> _Runs:
     """Return each axis over the points as runs of one value: the values, and the lengths of the runs."""
-    runs, stride = {}, spec.points
+    runs: _Runs = {}
+    stride = spec.points
     for name, axis in spec.axes.items():
         stride //= len(axis)
         step = stride if len(axis) > 1 else spec.points
-        steps = np.arange(points.start // step, (points.stop - 1) // step + 1)
-        lengths = np.full(steps.size, step)
-        lengths[0] -= points.start % step
-        lengths[-1] -= -points.stop % step
-        runs[name] = np.resize(axis.take(steps[: len(axis)] % len(axis)), steps.size), lengths
+        first = points.start // step
+        count = (points.stop - 1) // step + 1 - first
+        cycle = axis.take(np.arange(first, first + min(count, len(axis))) % len(axis))
+        runs[name] = cycle if cycle.size == count else np.resize(cycle, count), _lengths(points, step, count)
     return runs
+
+
+def _lengths(points: slice, step: int, count: int) -> np.ndarray | int:
+    """Return how many of the points lie in each of `count` runs of `step`."""
+    if step == 1:
+        return 1
+    lengths = np.full(count, step)
+    lengths[0] -= points.start % step
+    lengths[-1] -= -points.stop % step
+    return lengths
 
 
 def _check_parameter(law: Callable[..., Any], name: str, values: Any) -> None:
@@ -147,7 +160,8 @@ class _Rows:
 
     def fill(self, compute: Callable[[np.ndarray], Results], errors: _Errors) -> None:
         """Compute every row that is not yet refused, and refuse each that raises one of the `errors`."""
-        for rows, outcome in _isolating(compute, np.flatnonzero(~self._invalid), errors):
+        valid = np.flatnonzero(~self._invalid) if self._invalid.any() else np.arange(self.size)
+        for rows, outcome in _isolating(compute, valid, errors):
             if isinstance(outcome, ValueError):
                 self.refuse(rows, str(outcome).partition(" at index")[0])
                 continue

@@ -14,6 +14,8 @@ from . import chunks
 from .folder import SweepFolder
 from .spec import RESERVED, AnySpec, FunctionSpec
 
+_WRITE_BATCH = 2**14  # Values; Arrow's own 1,024 make the write a sixth slower.
+
 
 def deliver(spec: AnySpec, folder: SweepFolder, token: str, points: slice) -> tuple[str, bytes | None, int]:
     """Compute a chunk. Return its file name, its content if that is unwritten, and its doubtful points.
@@ -23,15 +25,19 @@ def deliver(spec: AnySpec, folder: SweepFolder, token: str, points: slice) -> tu
     """
     table, stream = chunks.evaluate(spec, points), pa.BufferOutputStream()
     pq.write_table(
-        table, stream, use_dictionary=[*_repeating(spec), *RESERVED], write_statistics=list(spec.axes)
+        table,
+        stream,
+        use_dictionary=[*_repeating(spec), *RESERVED],
+        write_statistics=list(spec.axes),
+        write_batch_size=_WRITE_BATCH,
     )
-    content, doubtful = stream.getvalue().to_pybytes(), chunks.count_doubtful(table)
+    content, doubtful = memoryview(stream.getvalue()), chunks.count_doubtful(table)
     name = folder._name(points.start // folder._chunk_size, content)
     with suppress(OSError):
         if (folder.path / token).exists():
             folder._store(name, content)
             return name, None, doubtful
-    return name, content, doubtful
+    return name, bytes(content), doubtful
 
 
 def _repeating(spec: AnySpec) -> list[str]:

@@ -103,7 +103,7 @@ class SweepFolder:
     def _points_of(self, index: int) -> slice:
         return slice(index * self._chunk_size, min((index + 1) * self._chunk_size, self.points))
 
-    def _name(self, index: int, content: bytes) -> str:
+    def _name(self, index: int, content: bytes | memoryview) -> str:
         """Name a chunk by its checksum, so that one atomic rename records both."""
         checksum = zlib.crc32(content, zlib.crc32(f"{self._identity}:{index}".encode()))
         return f"chunk-{index:09d}-{checksum:08x}.parquet"
@@ -136,7 +136,7 @@ class SweepFolder:
     def _tables(self, columns: Sequence[str] | None, filters: Any) -> Iterator[pa.Table]:
         return (self._read(*file, columns=columns, filters=filters) for file in self._present_files().items())
 
-    def _store(self, name: str, content: bytes) -> None:
+    def _store(self, name: str, content: bytes | memoryview) -> None:
         with replacing(self.path / name) as temporary:
             temporary.write_bytes(content)
 
