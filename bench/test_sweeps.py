@@ -3,6 +3,7 @@
 A grid of shapes by 4,000 cost ratios, written to a folder, against one batch call and pyarrow's default
 write of the same table. The sweep can be the quicker, because its chunks stay in the cache and it tries no
 dictionary on result columns. A function that multiplies two axes is set against that write alone.
+Only the sweep syncs its files to disk; with one worker, the calling thread stores them meanwhile.
 A Dask chunk here is 524,288 points, or about 16 MB. The ratio of CPU times is the number of workers that one
 client can keep busy; it is given with the scheduler in the client's process, where half of the time is that
 scheduler's idling, and in a process of its own.

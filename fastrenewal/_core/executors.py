@@ -38,7 +38,7 @@ def completed(
     with ExitStack() as stack:
         if executor is None:
             pool, stop = stack.enter_context(_local_pool(threads))
-            task, capacity = partial(kernels.threads.until, stop, task), lambda: threads
+            task, capacity = partial(kernels.threads.until, stop, task), lambda: 2 * threads
         elif hasattr(executor, "get_executor"):
             watch = ClusterWatch(executor, getattr(task, "func", task))
             # Tasks are not pure: Dask must not hash or share them.
@@ -56,7 +56,9 @@ def completed(
         def results() -> Iterator[tuple[_Item, _Result]]:
             refill()
             while running:
-                done = [(running.pop(each), each) for each in wait(running, 1.0, FIRST_COMPLETED).done]
+                wait(running, 1.0, FIRST_COMPLETED)
+                # The oldest is yielded first, so that an error loses no result that came before it.
+                done = [(running.pop(each), each) for each in list(running)[::-1] if each.done()]
                 refill()
                 while done:
                     item, future = done.pop()

@@ -17,11 +17,13 @@ from .spec import RESERVED, AnySpec, FunctionSpec
 _WRITE_BATCH = 2**14  # Values; Arrow's own 1,024 make the write a sixth slower.
 
 
-def deliver(spec: AnySpec, folder: SweepFolder, token: str, points: slice) -> tuple[str, bytes | None, int]:
+def deliver(
+    spec: AnySpec, folder: SweepFolder, token: str | None, points: slice
+) -> tuple[str, bytes | None, int]:
     """Compute a chunk. Return its file name, its content if that is unwritten, and its doubtful points.
 
     The `token` file tells the folder from one of the same path on another disk. It goes when the run
-    ends, so that late workers write nothing more.
+    ends, so that late workers write nothing more. Without one, the content is always returned.
     """
     table, stream = chunks.evaluate(spec, points), pa.BufferOutputStream()
     pq.write_table(
@@ -34,7 +36,7 @@ def deliver(spec: AnySpec, folder: SweepFolder, token: str, points: slice) -> tu
     content, doubtful = memoryview(stream.getvalue()), chunks.count_doubtful(table)
     name = folder._name(points.start // folder._chunk_size, content)
     with suppress(OSError):
-        if (folder.path / token).exists():
+        if token and (folder.path / token).exists():
             folder._store(name, content)
             return name, None, doubtful
     return name, bytes(content), doubtful

@@ -157,10 +157,14 @@ def _into_folder(
             )
         missing = (folder._points_of(index) for index in range(folder._chunk_count) if index not in sound)
         done, doubtful = sum(each.stop - each.start for each in map(folder._points_of, sound)), 0
+        # A lone worker hands its chunks to this thread, so as not to stand idle while the disk syncs.
+        is_alone = executor is None and threads == 1
         with (
             progress("Sweeping", spec.points, done) as advance,
             receiving(folder) as (destination, token),
-            completed(partial(deliver, spec, destination, token), missing, executor, threads) as results,
+            completed(
+                partial(deliver, spec, destination, None if is_alone else token), missing, executor, threads
+            ) as results,
         ):
             for points, (name, unwritten, doubtful_in_chunk) in results:
                 if unwritten is not None:
