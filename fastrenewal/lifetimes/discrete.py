@@ -39,7 +39,7 @@ class DiscreteLaw(Lifetime):
     def _refuse(self) -> NoReturn:
         raise ValueError(
             f"this needs a life with a density, but {self} is discrete; "
-            "fr.LifeTable(ages, failed) spreads each period's failures over it"
+            "give it as fr.LifeTable(ages, failed), with either placement"
         )
 
     def _pdf(self, t: Array) -> Array:

@@ -28,9 +28,9 @@ class LifeTable(Lifetime):
         The cumulative probabilities. If the last is under 1, the rest fail at the constant hazard that
         the last period with failures has on average.
     placement : {"uniform", "end"}
-        A period's failures are spread evenly over it, or over its last ten-thousandth. That gives a
-        textbook's counts at the ends of periods. A planned replacement can then come just before those
-        failures.
+        A period's failures are spread evenly over it, or come at its end, as in a textbook. Renewals, moments
+        and samples take that end exactly. The functions of age, and so the policies, spread the failures over
+        the period's last ten-thousandth, so that a planned replacement can come just before them.
 
     Examples
     --------
@@ -135,13 +135,28 @@ class LifeTable(Lifetime):
     def _hazard(self, t: Array) -> Array:
         return np.where(t < self._tail[0], self._pdf(t) / self._sf(t), self._tail[2])
 
+    def _moment(self, k: int) -> Values:
+        return self._moment_about(0.0, k)
+
+    def _moment_about(self, centre: float, k: int) -> float:
+        if self.placement != "end":
+            return super()._moment_about(centre, k)
+        ages, chances = self._periods
+        end, left, hazard = self._tail
+        within = float(chances[1:] @ (ages - centre) ** k)
+        if left <= _NONE_LEFT:
+            return within
+        # The binomial theorem, with the moments j!/hazardʲ of the exponential tail.
+        return within + left * sum(math.perm(k, j) * (end - centre) ** (k - j) / hazard**j for j in range(k + 1))
+
     def _sample(self, size: tuple[int, ...], generator: np.random.Generator) -> Array:
         shares = generator.random(size)
         if self.placement != "end":
             return self._ppf(shares)
         periods = np.searchsorted(self.failed, shares, "right")
-        lives, is_late = self._periods[0].take(periods, mode="clip"), periods == len(self.ages)
-        return np.where(is_late, self._ppf(shares), lives) if is_late.any() else lives
+        end, left, hazard = self._tail
+        late = end + np.log(left / (1 - shares)) / hazard if left else end
+        return np.where(periods < len(self.ages), self._periods[0].take(periods, mode="clip"), late)
 
     def _limiting_hazard(self) -> Values:
         return self._tail[2]

@@ -1,6 +1,7 @@
 """What solvers need to know of a law besides its functions. The built-in laws know these exactly."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -70,6 +71,25 @@ def lattice_of(life: Lifetime, horizon: float = math.inf) -> LifeLattice | None:
         return lattice
     atoms = None if life._batch_shape else atoms_of(life, horizon)
     return LifeLattice.of(atoms, horizon) if atoms else None
+
+
+class TailedLattice(NamedTuple):
+    """A lattice whose survivors, from step `end` on, fail at a constant `hazard`."""
+
+    lattice: LifeLattice
+    end: int
+    hazard: float
+
+
+def tailed_lattice_of(life: Lifetime) -> TailedLattice | None:
+    """Return the parts of a life table with ``placement="end"`` that leaves survivors; else None."""
+    if not isinstance(life, LifeTable) or not (atoms := atoms_of(life, 0.0)) or not atoms.beyond:
+        return None
+    last_age, _, hazard = life._tail
+    # The last age must be a point of the lattice even if no unit fails there.
+    listed = Atoms(np.append(atoms.times, last_age), np.append(atoms.chances, 0.0), atoms.beyond)
+    lattice = LifeLattice.of(listed, math.inf)
+    return TailedLattice(lattice, lattice.chances.size - 1, hazard) if lattice else None
 
 
 @atoms_of.register

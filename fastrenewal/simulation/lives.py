@@ -13,6 +13,7 @@ from .._core.accuracy import warn_accuracy
 from .._core.checks import Array, plain
 from ..lifetimes.atoms import ROUNDING
 from ..lifetimes.base import Lifetime, Seed
+from ..lifetimes.discrete import DiscreteLaw
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from .draws import add_lives, draw, units
 from .estimate import Estimate, Moments, average
@@ -123,6 +124,8 @@ def repairs_by(life: Lifetime, t: ArrayLike, run: Run, restoration: float, kijim
     """Estimate the failures by each time of a unit that each repair leaves at a virtual age."""
     if restoration == 1:
         return failures_by(life, t, run, renewed=True)
+    if isinstance(life, DiscreteLaw):
+        raise ValueError(f"a restoration below 1 needs a life with a hazard rate, but {life} is discrete")
     check_finite_failures(life, np.max(checks.non_negative("t", t), initial=0.0), restoration, kijima)
 
     def follow(stream: Stream, size: int, times: Array) -> Iterator[Indices]:

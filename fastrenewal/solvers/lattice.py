@@ -12,9 +12,11 @@ Feller, *An Introduction to Probability Theory and Its Applications*, volume 1, 
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
+
+import fastrenewal_kernels as kernels
 
 from .._core.accuracy import warn_accuracy
 from .._core.checks import Array
@@ -24,13 +26,15 @@ from ..lifetimes.base import Lifetime
 from ..lifetimes.traits import cdf_error, lattice_of
 from . import toeplitz
 
-_EPSILON = 2.0**-52
+EPSILON = 2.0**-52
 _NEGLIGIBLE = 1e-18
-_MOST_WORK = 2e10  # Multiplications, which take some seconds.
+_HELD_TERMS = 2**20
+_MOST_WORK = 4e11  # Multiplications, which take about a minute.
+_MOST_COUNTS = 1e6
 _SETTLING = 4096  # Times at which H is held against its asymptote.
 
 
-def _recur(lattice: LifeLattice, forcing: Array, count: int, mass: float = 1.0) -> Array:
+def recur(lattice: LifeLattice, forcing: Array, count: int, mass: float = 1.0) -> Array:
     """Solve x = forcing + mass·p∗x at the first `count` steps; the forcing is zero past its end."""
     weights, padded = lattice.chances[:count], np.zeros(count)
     padded[: forcing.size] = forcing[:count]
@@ -45,13 +49,14 @@ def _recur(lattice: LifeLattice, forcing: Array, count: int, mass: float = 1.0) 
     return (toeplitz.solve_auto if mass == 1 else toeplitz.solve_direct)(weights, padded, 1)
 
 
-def _count_points(lattice: LifeLattice, t: float) -> int:
+def count_points(lattice: LifeLattice, t: float) -> int:
+    """Return how many points of the lattice come by a time, from 0 on."""
     if t > MOST_POINTS * lattice.step:
         raise ValueError(f"this is solved for up to {MOST_POINTS:,} steps of {lattice.step:g}, not to {t:g}")
     return int(t * (1 + ROUNDING) / lattice.step) + 1
 
 
-def _superpose(lattice: LifeLattice, weights: Array, function: Callable[[Array], Array], t: Array) -> Array:
+def superpose(lattice: LifeLattice, weights: Array, function: Callable[[Array], Array], t: Array) -> Array:
     """Return Σ weights[k]·function(t − k·step). Times equally far past a lattice point share their calls."""
     times = np.ravel(t)
     periods = lattice.periods(times)
@@ -86,15 +91,15 @@ class LatticeSolution:
     ) -> None:
         self._lattice, self._forcing, self._breaks = lattice, forcing, np.sort(breaks)
         self._slack = ROUNDING / 100 * horizon
-        count = _count_points(lattice, horizon)
-        self.renewals = _recur(lattice, np.ones(1), count, mass)  # At each step, with the start at 0.
+        count = count_points(lattice, horizon)
+        self.renewals = recur(lattice, np.ones(1), count, mass)  # At each step, with the start at 0.
         if not np.isfinite(self.renewals).all():
             raise ValueError(f"the solution overflows before the horizon, {horizon:g}")
-        self.error = _EPSILON * (8 + (self.renewals.sum() if mass <= 1 else count))
+        self.error = EPSILON * (8 + (self.renewals.sum() if mass <= 1 else count))
 
     def __call__(self, t: Array) -> Array:
         """Return Z(t)."""
-        return _superpose(self._lattice, self.renewals, self._forced, t)
+        return superpose(self._lattice, self.renewals, self._forced, t)
 
     def _forced(self, t: Array) -> Array:
         if self._breaks.size:
@@ -113,11 +118,10 @@ class LatticeRenewals:
     def __init__(self, lattice: LifeLattice, life: Lifetime, first: Lifetime, horizon: float) -> None:
         self._lattice, self._life, self._first, self._horizon = lattice, life, first, horizon
         self._solved = min(horizon, MOST_POINTS * lattice.step)
-        self._failures = _recur(
-            lattice, lattice.chances, _count_points(lattice, self._solved)
-        )  # Of new units.
+        count = count_points(lattice, self._solved)
+        self._failures = recur(lattice, lattice.chances, count)  # Of new units, at each step.
         self._totals = self._failures.cumsum()
-        self.error = _EPSILON * (8 + float(self._totals[-1]))
+        self.error = EPSILON * (8 + float(self._totals[-1]))
         if first is not life:
             self.error += cdf_error(first)
         if self._solved < horizon:
@@ -134,21 +138,15 @@ class LatticeRenewals:
 
     def density(self, t: Array) -> Array:
         """Return H′(t). Unless the first life has a density, it is infinite at jumps, and else zero."""
-        _count_points(self._lattice, np.max(t, initial=0.0))
+        count_points(self._lattice, np.max(t, initial=0.0))
         if not self._first_atoms:
-            return _superpose(self._lattice, self._renewals, self._first.pdf, t)
-        before = np.where(t > 0, self.failures(t * (1 - 4 * ROUNDING)), 0.0)
-        return np.where(self.failures(t) > before, math.inf, 0.0)
+            return superpose(self._lattice, self._renewals, self._first.pdf, t)
+        return density_at_jumps(self.failures, t)
 
     def variance(self, t: Array) -> Array:
         """Return the variance of the count, 2·H∗dH₀ + H − H²; it warns where the terms cancel too far."""
-        _count_points(self._lattice, np.max(t, initial=0.0))
-        mean = self.failures(t)
-        variance = np.maximum(2 * self._after_first(self._pairs, t) + mean - mean**2, 0.0)
-        error = _EPSILON * mean**2 * (8 + np.sqrt(t / self._lattice.step))
-        if np.any(error > 1e-6 * np.maximum(variance, 1.0)):
-            warn_accuracy(f"the variance is only good to about {np.max(error):.0e} after so many lives")
-        return variance
+        count_points(self._lattice, np.max(t, initial=0.0))
+        return count_variance(self.failures(t), self._after_first(self._pairs, t), t / self._lattice.step)
 
     def asymptote(self, t: Array) -> Array:
         """Return the staircase that H approaches, at any time from 0 on.
@@ -156,31 +154,25 @@ class LatticeRenewals:
         With d the step, it is Smith's line plus (d/2 − E[(t − T₁) mod d])/μ, where T₁ is the first life. For
         new units at multiples of the step, that is d/(2μ) above the line.
         """
-        (mean, variance), (first_mean, _) = _moments(self._life), _moments(self._first, with_variance=False)
-        if not variance + first_mean < math.inf:
-            raise ValueError(
-                "H has no straight asymptote: a life's variance, or the first one's mean, is infinite"
-            )
-        line = (t - first_mean) / mean + (1 + variance / mean / mean) / 2
+        mean, first_mean = self._life.mean(), _mean(self._first)
+        line = smiths_line(t, mean, self._life.var(), first_mean)
         # The law may leave its lattice, or take to a finer one, after the horizon.
         whole = lattice_of(self._life) if self._lattice.beyond else self._lattice
         if not whole:
             return line
-        phases = np.vectorize(lambda time: self._phase(whole, time, first_mean), otypes=[float])
-        return (
-            line
-            + (whole.step / 2 - (_past_a_point(t, whole.step) if self._first is self._life else phases(t)))
-            / mean
-        )
+        if self._first is self._life:
+            phases = _past_a_point(t, whole.step)
+        else:
+            phases = np.vectorize(partial(self._phase, whole.step, first_mean), otypes=[float])(t)
+        return line + (whole.step / 2 - phases) / mean
 
-    def _phase(self, lattice: LifeLattice, t: float, first_mean: float) -> float:
+    def _phase(self, step: float, first_mean: float, t: float) -> float:
         """Return E[(t − T₁) mod step]."""
-        step = lattice.step
         if atoms := atoms_of(self._first, math.inf):
             phases = _past_a_point(t - atoms.times, step, t + atoms.times)
             return float(atoms.chances @ phases) + atoms.beyond * step / 2
         offset = float(_past_a_point(t, step))
-        count = math.ceil(min(self._first.isf(_NEGLIGIBLE) / step + 1, MOST_POINTS / 8))
+        count = math.ceil(min(self._first.isf(_NEGLIGIBLE) / step + 1, _HELD_TERMS))
         survival = self._first.sf(offset + step * np.arange(count + 1))
         if survival[-1] * count > ROUNDING:  # The sum converges too slowly; its average over a step serves.
             warn_accuracy(
@@ -201,19 +193,17 @@ class LatticeRenewals:
     @cached_property
     def _pairs(self) -> Array:
         """The pairs of failures whose second comes at each step from a first failure on."""
-        return _recur(self._lattice, self._failures, self._failures.size)
+        return recur(self._lattice, self._failures, self._failures.size)
 
     def _after_first(self, weights: Array, t: Array) -> Array:
         """Return Σ weights[k]·F₁(t − k·step)."""
         if not (atoms := self._first_atoms):
-            return _superpose(self._lattice, weights, self._first.cdf, t)
+            return superpose(self._lattice, weights, self._first.cdf, t)
         totals, late = np.append(0.0, weights.cumsum()), np.asarray(t * (1 + ROUNDING))
         sums, count = np.zeros(late.shape), atoms.count_by(np.max(t, initial=0.0))
-        block = max(MOST_POINTS // 8 // max(late.size, 1), 1)
-        for start in range(0, count, block):
-            times, chances = (
-                each[start : min(start + block, count)] for each in (atoms.times, atoms.chances)
-            )
+        block = max(_HELD_TERMS // max(late.size, 1), 1)
+        for chunk in kernels.threads.chunks(int(count), block):
+            times, chances = atoms.times[chunk], atoms.chances[chunk]
             points = np.floor((late[..., None] - times) / self._lattice.step).astype(np.int64) + 1
             sums += totals.take(points, mode="clip") @ chances
         return sums
@@ -225,13 +215,32 @@ def _past_a_point(t: Array | float, step: float, size: Array | None = None) -> A
     return t - step * np.floor((t + np.minimum(slack, step / 4)) / step)
 
 
-def _moments(life: Lifetime, with_variance: bool = True) -> tuple[float, float]:
-    """Return the mean and the variance, from the atoms where the law can list them all."""
+def _mean(life: Lifetime) -> float:
+    """Return the mean, from the atoms where the law can list them all."""
     atoms = atoms_of(life, math.inf)
-    if not atoms or atoms.beyond:
-        return life.mean(), life.var() if with_variance else math.nan
-    mean = float(atoms.chances @ atoms.times)
-    return mean, float(atoms.chances @ (atoms.times - mean) ** 2)
+    return float(atoms.chances @ atoms.times) if atoms and not atoms.beyond else life.mean()
+
+
+def smiths_line(t: Array, mean: float, variance: float, first_mean: float) -> Array:
+    """Return the line that H approaches, or swings about, from the moments of a life and of the first one."""
+    if not variance + first_mean < math.inf:
+        raise ValueError("H has no straight asymptote: a life's variance, or the first one's mean, is infinite")
+    return (t - first_mean) / mean + (1 + variance / mean / mean) / 2
+
+
+def density_at_jumps(staircase: Callable[[Array], Array], t: Array) -> Array:
+    """Return the slope of a staircase: infinite at a jump, and else zero."""
+    before = np.where(t > 0, staircase(t * (1 - 4 * ROUNDING)), 0.0)
+    return np.where(staircase(t) > before, math.inf, 0.0)
+
+
+def count_variance(mean: Array, pairs: Array, steps: Array) -> Array:
+    """Return a count's variance from its mean number of pairs, and warn where the terms cancel too far."""
+    variance = np.maximum(2 * pairs + mean - mean**2, 0.0)
+    error = EPSILON * mean**2 * (8 + np.sqrt(steps))
+    if np.any(error > 1e-6 * np.maximum(variance, 1.0)):
+        warn_accuracy(f"the variance is only good to about {np.max(error):.0e} after so many lives")
+    return variance
 
 
 def lattice_counts(lattice: LifeLattice, t: float, first: Lifetime | None = None) -> tuple[Array, float]:
@@ -239,13 +248,11 @@ def lattice_counts(lattice: LifeLattice, t: float, first: Lifetime | None = None
 
     It follows the law of the time of the kth failure, and adds up only positive terms.
     """
-    size = _count_points(lattice, t)
+    size = count_points(lattice, t)
     chances = lattice.chances[:size]
-    expected = float(_recur(lattice, chances, size).sum())
-    if (
-        expected * chances.size * min(size, 20 * math.sqrt(size * chances.size)) > 20 * _MOST_WORK
-        or expected > 1e6
-    ):
+    expected = float(recur(lattice, chances, size).sum())
+    spread = min(size, 20 * math.sqrt(size * chances.size))  # The steps at which one failure may come.
+    if expected > _MOST_COUNTS or expected * chances.size * spread > _MOST_WORK:
         raise ValueError(f"t must be short enough to list the counts of a life on a lattice, got {t:g}")
     surviving = np.append(lattice.chances[:0:-1].cumsum()[::-1], 0.0) + lattice.beyond
     is_last = surviving.take(np.arange(size)[::-1], mode="clip")  # That a failure at each step is the last.
@@ -263,4 +270,4 @@ def lattice_counts(lattice: LifeLattice, t: float, first: Lifetime | None = None
         start, arrivals = start + kept[0], arrivals[kept[0] : kept[-1] + 1]
         counts.append(arrivals @ is_last[start : start + arrivals.size])
         arrivals = np.convolve(arrivals, chances[: size - start])[: size - start]
-    return np.array(counts), _EPSILON * (8 + len(counts))
+    return np.array(counts), EPSILON * (8 + len(counts))
