@@ -15,6 +15,7 @@ from .base import Lifetime
 
 _FIRST_BLOCK = 256
 _ALWAYS_LISTED = 2**14
+_LONG_TAIL = 10**6  # Values that are listed when no time says how many are needed.
 _SUMMED = 1e-14  # The relative rounding of a cdf.
 _LOST_MASS = 1e-8  # By which rounding may keep a law's probabilities from adding up to 1.
 
@@ -165,9 +166,10 @@ class ScipyDiscrete(DiscreteLaw):
 
     def _atoms(self, horizon: float) -> Atoms:
         until, atoms = vars(self).get("_listing", (-math.inf, None))
-        if until < horizon:
-            until, atoms = vars(self)["_listing"] = self._list(horizon)
-        if until < horizon < math.inf:
+        wanted = horizon if horizon < math.inf else max(self.law.support()[0] + self.location, 0) + _LONG_TAIL
+        if until < wanted:
+            until, atoms = vars(self)["_listing"] = self._list(wanted)
+        if until < wanted:
             raise ValueError(f"{self} takes more than {MOST_POINTS:,} values by t = {horizon:g}")
         return atoms
 

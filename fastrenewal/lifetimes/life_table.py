@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._core import checks
 from .._core.checks import Array, Values
+from .._core.labels import aligned_records
 from .atoms import ROUNDING, Atoms, LifeLattice, atoms_of
 from .base import Lifetime
 
@@ -44,6 +45,7 @@ class LifeTable(Lifetime):
     failed: tuple[float, ...]
     placement: str
 
+    @aligned_records
     def __init__(self, ages: ArrayLike, failed: ArrayLike, placement: str = "uniform") -> None:
         ends, shares = np.atleast_1d(checks.positive("ages", ages), checks.probability("failed", failed))
         if ends.ndim > 1 or ends.shape != shares.shape or not 0 < ends.size <= MOST_PERIODS:
@@ -147,7 +149,8 @@ class LifeTable(Lifetime):
         if left <= _NONE_LEFT:
             return within
         # The binomial theorem, with the moments j!/hazardʲ of the exponential tail.
-        return within + left * sum(math.perm(k, j) * (end - centre) ** (k - j) / hazard**j for j in range(k + 1))
+        terms = (math.perm(k, j) * (end - centre) ** (k - j) / hazard**j for j in range(k + 1))
+        return within + left * sum(terms)
 
     def _sample(self, size: tuple[int, ...], generator: np.random.Generator) -> Array:
         shares = generator.random(size)

@@ -15,6 +15,7 @@ from .._core.accuracy import warn_accuracy
 from .._core.checks import Array, Values
 from .._core.deferred import special
 from .._core.doubling import repeated
+from .._core.labels import aligned
 from .._core.progress import progress
 from .affine import Affine, delayed
 from .atoms import Atoms, atoms_of_each
@@ -174,6 +175,11 @@ def _is_fixed(term: object) -> bool:
     return isinstance(term, Real | list | tuple) or hasattr(term, "__array__")
 
 
+@aligned
+def _fixed_times(**times: ArrayLike) -> dict[str, Values]:
+    return {name: checks.non_negative(name, time) for name, time in times.items()}
+
+
 def single_term(name: str, term: LifetimeLike | float) -> Lifetime:
     """Return one term of a sum as a law, be it a lifetime or a fixed time."""
     if _is_fixed(term):
@@ -255,7 +261,7 @@ def convolve(lives: Iterable[LifetimeLike | ArrayLike]) -> Lifetime:
     120
     """
     items = listed("lives", lives)
-    times = {name: checks.non_negative(name, term) for name, term in items if _is_fixed(term)}
+    times = _fixed_times(**{name: term for name, term in items if _is_fixed(term)})
     random = [(name, term) for name, term in items if name not in times]
     if times and len(random) == 1:
         life = as_lifetime(*random[0])

@@ -224,7 +224,9 @@ def _mean(life: Lifetime) -> float:
 def smiths_line(t: Array, mean: float, variance: float, first_mean: float) -> Array:
     """Return the line that H approaches, or swings about, from the moments of a life and of the first one."""
     if not variance + first_mean < math.inf:
-        raise ValueError("H has no straight asymptote: a life's variance, or the first one's mean, is infinite")
+        raise ValueError(
+            "H has no straight asymptote: a life's variance, or the first one's mean, is infinite"
+        )
     return (t - first_mean) / mean + (1 + variance / mean / mean) / 2
 
 

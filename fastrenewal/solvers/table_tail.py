@@ -67,7 +67,8 @@ class TailedRenewals:
         lattice, age = self._law.lattice, self._age
         ages = lattice.points(lattice.chances.size)
         later = lattice.chances * (np.arange(ages.size) > lattice.periods(age))
-        left = later @ (ages - age) + lattice.beyond * (self._law.end * lattice.step - age + 1 / self._law.hazard)
+        mean_of_tail = self._law.end * lattice.step + 1 / self._law.hazard
+        left = later @ (ages - age) + lattice.beyond * (mean_of_tail - age)
         return smiths_line(t, self._life.mean(), self._life.var(), left / (later.sum() + lattice.beyond))
 
     @cached_property
@@ -76,7 +77,7 @@ class TailedRenewals:
         return self._renewed(self._failures)
 
     def _renewed(self, starts: list[Array]) -> list[Array]:
-        """Return the weights of some events and of all failures after them, for m = 0, 1, …"""
+        """Return the weights of some events and of all failures after them, for each m from 0 on."""
         lattice, end = self._law.lattice, self._law.end
         found = [recur(lattice, starts[0], self._size)]
         while len(found) < len(starts) or found[-1].sum() > _NEGLIGIBLE:
