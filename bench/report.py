@@ -22,6 +22,7 @@ MODULES = (
     "policies",
     "discounting",
     "renewal",
+    "lattice",
     "repairs",
     "overhauls",
     "grid",
