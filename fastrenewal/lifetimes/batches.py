@@ -69,9 +69,22 @@ def map_arrays(law: _Law, function: Callable[[Array], Values]) -> _Law:
     )
 
 
+def arrays_of(law: Parametric) -> list[Array]:
+    """Return a law's arrays of parameters, in the order in which `map_arrays` meets them."""
+    arrays: list[Array] = []
+    map_arrays(law, arrays.append)
+    return arrays
+
+
 def law_at(batch: _Law, index: tuple[int, ...]) -> _Law:
     """Return one law of a batch."""
     return map_arrays(batch, lambda array: float(np.broadcast_to(array, batch._batch_shape)[index]))
+
+
+def index_in_words(position: int, shape: tuple[int, ...]) -> str:
+    """Return the index of a flat position in a batch, as one would type it."""
+    index = tuple(map(int, np.unravel_index(position, shape)))
+    return str(index[0] if len(index) == 1 else index)
 
 
 def for_each_law(batch: _Law, function: Callable[[_Law], float]) -> Values:

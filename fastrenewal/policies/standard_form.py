@@ -7,7 +7,7 @@ import numpy as np
 
 from .._core.checks import Array, Values, shape_of
 from ..lifetimes.base import Lifetime
-from ..lifetimes.batches import map_arrays
+from ..lifetimes.batches import arrays_of, map_arrays
 from ..lifetimes.traits import standardised
 
 
@@ -30,8 +30,7 @@ class StandardForm:
     def of(cls, life: Lifetime, shape: tuple[int, ...]) -> "StandardForm":
         """Broadcast the law's parameters to `shape`, and flatten them."""
         standard, scale = standardised(life)
-        arrays: list[Array] = []
-        map_arrays(standard, lambda array: arrays.append(array))
+        arrays = arrays_of(standard)
         columns = tuple(float(a.flat[0]) if a.size and a.min() == a.max() else None for a in arrays)
         varying = [flatten(a, shape) for a, value in zip(arrays, columns, strict=True) if value is None]
         distinct = np.empty((1, 0))
