@@ -1,5 +1,6 @@
 """The families of laws that have a shape and a scale, and the fixed lattice on which their shapes lie."""
 
+import bisect
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from ..lifetimes.named import DISTRIBUTIONS, Distribution
 _CELLS_AN_OCTAVE = 3
 _FIRST_INDEX = -60
 _EDGES = 2.0 ** (np.arange(_FIRST_INDEX, 61) / _CELLS_AN_OCTAVE)
+_LISTED_EDGES = _EDGES.tolist()
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,11 @@ def family_of(life: Lifetime) -> tuple[Family, Values, Values] | None:
 def lattice_index(shapes: Values) -> np.ndarray:
     """Return the place whose cell holds each shape."""
     return np.asarray(_EDGES.searchsorted(shapes)) + (_FIRST_INDEX - 1)
+
+
+def place_of(shape: float) -> int:
+    """Do as `lattice_index` does for one shape, without NumPy's overhead."""
+    return bisect.bisect_left(_LISTED_EDGES, shape) + (_FIRST_INDEX - 1)
 
 
 @cache

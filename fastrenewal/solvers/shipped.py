@@ -16,12 +16,12 @@ import numpy as np
 from .._core.checks import Array
 from .._core.piecewise import Piecewise
 from ..lifetimes.base import Lifetime
-from .families import Family, family_of, lattice_index
+from .families import Family, family_of, place_of
 
 FOLDER = Path(__file__).with_name("tables")
 _CHECKSUM_BYTES = 4
 _TERMS = 16
-_DEGREES = np.arange(_TERMS)
+_DEGREES = np.arange(float(_TERMS))
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,15 +55,21 @@ def renewals_of(life: Lifetime) -> TabulatedRenewals | None:
     if not found or location:
         return None
     family, shape, scale = found
-    for cell in cells("block", family, int(lattice_index(shape))) or ():
+    for cell, by_degree in _renewal_cells(family, place_of(shape)):
         if shape <= cell["high"]:
             v = min(max(2 * (shape - cell["low"]) / (cell["high"] - cell["low"]) - 1, -1.0), 1.0)
-            psi, failures = np.cos(math.acos(v) * _DEGREES) @ cell["series"].swapaxes(0, 1)
+            series = np.cos(math.acos(v) * _DEGREES).dot(by_degree).reshape(2, -1, _TERMS)
             breaks = cell["breaks"] * (scale * (cell["units"][0] + v * cell["units"][1]))
-            contiguous = np.ascontiguousarray
-            tables = Piecewise(breaks, contiguous(psi)), Piecewise(breaks, contiguous(failures))
+            tables = Piecewise(breaks, series[0]), Piecewise(breaks, series[1])
             return TabulatedRenewals(*tables, life, cell["error"]) if 1e-250 < scale < 1e250 else None
     return None
+
+
+@cache
+def _renewal_cells(family: Family, index: int) -> list[tuple[dict[str, Any], Array]]:
+    """Return a place's cells, each with a row of terms for each degree in shape, which one product sums."""
+    found = cells("block", family, index) or []
+    return [(cell, cell["series"].transpose(2, 1, 0, 3).reshape(_TERMS, -1)) for cell in found]
 
 
 def _path_of(policy: str, family: Family, index: int) -> Path:
@@ -124,4 +130,7 @@ def cells(policy: str, family: Family, index: int) -> list[dict[str, Any]] | Non
     return found
 
 
-forget = cells.cache_clear
+def forget() -> None:
+    """Drop the tables that have been read."""
+    cells.cache_clear()
+    _renewal_cells.cache_clear()

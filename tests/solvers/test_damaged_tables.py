@@ -21,5 +21,6 @@ def test_a_damaged_table_is_solved_again(tmp_path, monkeypatch, damage):
         (tmp_path / path.name).write_bytes(DAMAGE[damage](path.read_bytes(), other))
     monkeypatch.setattr(shipped, "FOLDER", tmp_path)
     monkeypatch.setattr(shipped, "cells", shipped.cells.__wrapped__)
+    monkeypatch.setattr(shipped, "_renewal_cells", shipped._renewal_cells.__wrapped__)
     assert shipped.renewals_of(fr.Gamma(2)) is None
     assert fr.renewal(fr.Gamma(2), 5)(3) == pytest.approx(3 / 2 + np.expm1(-6) / 4, abs=1e-9)
