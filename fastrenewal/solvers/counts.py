@@ -1,6 +1,7 @@
 """The distribution of the number of failures, and the stock of spares that covers it."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,28 +13,37 @@ import fastrenewal_kernels as kernels
 from .._core import checks
 from .._core.accuracy import warn_accuracy
 from .._core.checks import Array
-from .._core.progress import progress
+from .._core.grouping import split_by
+from .._core.labels import aligned
 from ..lifetimes.base import Lifetime
-from ..lifetimes.convolution import Tabulated
-from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
+from ..lifetimes.batches import batch_shape, index_in_words, law_at
+from ..lifetimes.residual import residual
+from ..lifetimes.scipy_law import LifetimeLike, as_lifetime, single_lifetime
+from ..lifetimes.traits import lattice_of
 from .demand import Pooled, total
-from .equation import tabulate_survival
 from .large_totals import LargeTotal
+from .lattice import lattice_counts
 from .outlook import RenewalOutlook
+from .renewals.chances import NEGLIGIBLE, counts_at, in_rows
+from .survivors import hazard_so_far
 
-_NEGLIGIBLE = 1e-18
-_MOST_FAILURES = 1e7
+_STATED_ERROR = 1e-9
+_AGES_AT_ONCE = 1000
 _MOST_OUTCOMES = 50_000_000
 _MOST_UNITS = 10**14  # Among more, the chances that we neglect would add up.
 _ROUNDING_PER_UNIT = 4e-16  # What each unit adds to the error of a listed total.
 
 
-def failure_counts(life: LifetimeLike, t: float) -> Array:
+@aligned
+def failure_counts(life: LifetimeLike, t: ArrayLike) -> Array:
     """Return P(N(t) = k) for k = 0, 1, …, where N counts the failures of one socket in (0, t].
 
     P(N(t) = k) = Fₖ(t) − Fₖ₊₁(t), with Fₖ the cdf of a sum of k lives. The array ends where less than
     1e-18 is left. Each entry is good to 1e-9 or warns, and usually to 1e-14 times the mean count, which
     may be up to five million.
+
+    Times broadcast against any arrays of parameters, and k runs along a further, last axis, which is as long
+    as the longest list needs. All times of a law share its convolutions.
 
     References
     ----------
@@ -44,41 +54,28 @@ def failure_counts(life: LifetimeLike, t: float) -> Array:
     >>> import fastrenewal as fr
     >>> fr.failure_counts(fr.Weibull(2), t=1)[:4].round(5)
     array([0.36788, 0.51896, 0.10506, 0.0078 ])
+    >>> fr.failure_counts(fr.Weibull(2), t=[0, 1])[:, :3].round(3)
+    array([[1.   , 0.   , 0.   ],
+           [0.368, 0.519, 0.105]])
     """
-    counts, error = _counts(single_lifetime("life", life), checks.single("t", t, checks.non_negative))
-    if error > 1e-9:
-        warn_accuracy(f"the probabilities of so many failures are only good to about {error:.0e}")
-    return counts
-
-
-def _counts(life: Lifetime, t: float) -> tuple[Array, float]:
-    """Write k = a·stride + b, so that about 2√k tables give every Fₖ(t) by one integral each."""
-    if life.cdf(t) < _NEGLIGIBLE:
-        return np.ones(1), 0.0
-    most = tabulate_survival(life, t, 1e-6).most_renewals
-    if most > _MOST_FAILURES:
-        raise ValueError(f"t must be at most five million mean lives, got {t:g}")
-    stride = math.ceil(math.sqrt(most))
-    at = np.array([t])
-    with progress("Convolving", 1.5 * stride) as advance:
-        small = [Tabulated.of(life, _NEGLIGIBLE, t)]
-        for count in range(2, stride + 1):
-            small.append(small[count // 2 - 1] + small[(count - 1) // 2])
-            advance(1)
-        tails: list[tuple[checks.Values, ...]] = [(1.0, 0.0)]
-        tails += [(each.cdf(t), each.sf(t) * (t <= each.end)) for each in small]
-        large = [small[-1]]
-        while tails[-1][0] > _NEGLIGIBLE:
-            if large[-1].end + small[-1].end < t:
-                tails += [(1.0, 0.0)] * stride
-            else:
-                tails += [tuple(tail[0] for tail in large[-1].tails_with(each, at)) for each in small]
-            large.append(large[len(large) // 2] + large[(len(large) - 1) // 2])
-            advance(1)
-    at_least, fewer = np.array(tails, float).T
-    last = int(np.argmax(at_least <= _NEGLIGIBLE))
-    counts = np.where(at_least[1:] < 0.5, -np.diff(at_least), np.diff(fewer))[:last]
-    return np.maximum(counts, 0.0), large[-1].error
+    life, times = as_lifetime("life", life), checks.non_negative("t", t)
+    laws = batch_shape(life)
+    shape = checks.common_shape(life=laws, t=np.shape(times))
+    numbers = np.broadcast_to(np.arange(math.prod(laws)).reshape(laws), shape).ravel()
+    times = np.broadcast_to(times, shape).ravel()
+    blocks = []
+    for at in split_by(numbers):
+        index = tuple(map(int, np.unravel_index(numbers[at[0]], laws)))
+        chances, error = counts_at(law_at(life, index) if laws else life, times[at])
+        blocks.append((at, chances))
+        if error > _STATED_ERROR:
+            which = f" for the law at index {index_in_words(numbers[at[0]], laws)}" if laws else ""
+            warn_accuracy(f"the probabilities of so many failures are only good to about {error:.0e}{which}")
+    length = max((chances.shape[1] for _, chances in blocks), default=1)
+    counts = np.zeros((times.size, length))
+    for at, chances in blocks:
+        counts[at, : chances.shape[1]] = chances
+    return counts.reshape(*shape, length)
 
 
 def spares(life: LifetimeLike, t: float, service_level: float, units: int = 1, *, age: ArrayLike = 0) -> int:
@@ -134,7 +131,7 @@ class _ListedTotal:
 
     @classmethod
     def of(cls, chances: Array, copies: int) -> "_ListedTotal":
-        fewest = int(np.argmax(chances.cumsum() > _NEGLIGIBLE))
+        fewest = int(np.argmax(chances.cumsum() > NEGLIGIBLE))
         chances = chances[fewest:]
         k = np.arange(chances.size)
         mean = float(chances @ k)
@@ -173,17 +170,15 @@ class Demand:
         """Return the demand of so many `copies` of a unit at each age."""
         _check_units(ages.size * copies)
         ages, units = np.unique(ages, return_counts=True)
-        ahead = RenewalOutlook(life, math.inf, np.array([t]))
         counts, mean, error = [], 0.0, 0.0
-        for chunk in kernels.threads.chunks(ages.size, 1000):
-            events = ahead.events(ages[chunk], np.full(ages[chunk].size, math.inf))
-            tails = events.parts[0][0][0]
+        for chunk, tails, failures, chunk_error in _used_units(life, t, ages):
             if ages.size == 1:
                 chances = -np.diff(np.minimum.accumulate(tails[0].clip(0, 1)), prepend=1.0, append=0.0)
-                return cls._of_alike(chances, events.error, int(units[0]) * copies)
+                return cls._of_alike(chances, chunk_error, int(units[0]) * copies)
             own = units[chunk].astype(np.float64) * copies
             counts.append(Pooled(tails, own, np.array([own.size])).count(0))
-            mean, error = mean + float(events.failures[0] @ own), max(error, events.error)
+            mean += float(failures @ own)
+            error = max(error, chunk_error)
         least, chances = total(counts)
         listed = _ListedTotal(least, chances.cumsum() / chances.sum())
         return cls(listed, mean, error * math.sqrt(units.sum() * copies))
@@ -192,7 +187,8 @@ class Demand:
     def of_new(cls, life: Lifetime, t: float, units: int) -> "Demand":
         """Return the demand of new units."""
         _check_units(units)
-        return cls._of_alike(*_counts(life, t), units)
+        chances, error = counts_at(life, np.array([t]))
+        return cls._of_alike(chances[0], error, units)
 
     @classmethod
     def _of_alike(cls, chances: Array, error: float, units: int) -> "Demand":
@@ -210,6 +206,24 @@ class Demand:
         """Return the smallest stock for each service level, and whether the error could change it."""
         low, stock, high = (self.total.quantiles(levels + shift) for shift in (-self.error, 0, self.error))
         return stock, low != high
+
+
+def _used_units(life: Lifetime, t: float, ages: Array) -> Iterator[tuple[slice, Array, Array, float]]:
+    """Yield chunks of the ages, with each unit's P(N > k) and mean count, and the error of those chances."""
+    chunks = kernels.threads.chunks(ages.size, _AGES_AT_ONCE)
+    if lattice := lattice_of(life, t):
+        hazard_so_far(life, ages)  # Refuses an age that no unit reaches.
+        for chunk in chunks:
+            firsts = (residual(life, age) for age in ages[chunk].tolist())
+            chances, error = in_rows([lattice_counts(lattice, t, first) for first in firsts])
+            at_least = chances[:, ::-1].cumsum(axis=1)[:, ::-1]
+            tails = np.column_stack([at_least[:, 1:], np.zeros(len(chances))])
+            yield chunk, tails, tails.sum(axis=1), error
+        return
+    ahead = RenewalOutlook(life, math.inf, np.array([t]))
+    for chunk in chunks:
+        events = ahead.events(ages[chunk], np.full(ages[chunk].size, math.inf))
+        yield chunk, events.parts[0][0][0], events.failures[0], events.error
 
 
 def _check_units(units: int) -> None:

@@ -3,12 +3,12 @@
 import numpy as np
 
 from .._core import checks
-from .._core.accuracy import noting
 from .._core.checks import model_number
 from ..lifetimes.base import Lifetime
-from ..policies.standard_form import StandardForm, flatten
-from ..solvers.renewal import renewal
-from .job import Arguments, Check, Job, Results, alike
+from ..solvers.renewals.cases import Cases
+from ..solvers.renewals.one_law import usual_tolerance
+from ..solvers.renewals.solutions import Solutions
+from .job import Arguments, Check, Job, Results
 
 _OPTIONS: dict[str, Check] = {
     "age": checks.non_negative,
@@ -19,20 +19,17 @@ _OPTIONS: dict[str, Check] = {
 
 
 def _renewal(life: Lifetime, arguments: Arguments, size: int) -> Results:
-    laws = StandardForm.of(life, (size,))
-    t = arguments["t"] / laws.scale
-    options = {name: flatten(arguments[name], (size,)) for name in _OPTIONS if name in arguments}
-    if "age" in options:
-        options["age"] = options["age"] / laws.scale
-    results = Results({"H": np.empty(size), "density": np.empty(size)})
-    for rows in alike(size, laws.x, *(key for key in options.values() if np.ptp(key))):
-        first = rows[0]
-        chosen = {name: values[first] for name, values in options.items()}
-        with noting(notes := list[str]()):
-            function = renewal(laws.law(laws.x[first]), t[rows].max() or 1.0, **chosen)
-        results.columns["H"][rows] = function(t[rows])
-        results.columns["density"][rows] = function.density(t[rows]) / laws.scale[rows]
-        results.notes.extend((rows, note) for note in notes)
+    t = np.broadcast_to(arguments["t"], size)
+    restorations, models = arguments.get("restoration", 1.0), arguments.get("kijima", 1.0)
+    tols = arguments.get("tol", usual_tolerance(restorations, models))
+    cases = Cases(life, None, t, tols, arguments.get("age", 0.0), restorations, models)
+    # A series across laws would make a point's last bits depend on the rest of its chunk.
+    solutions = Solutions(cases, may_interpolate=False)
+    results = Results({}, list(solutions.notes))
+    for curve in RENEWAL.results:
+        values, notes = solutions.values(curve, t[:, None])
+        results.columns[curve] = values.ravel()
+        results.notes.extend(notes)
     return results
 
 

@@ -178,7 +178,6 @@ def test_a_tolerance_out_of_reach_warns():
     [
         (lambda: fr.renewal(fr.Gamma(2), 1)([0.5, 2]), "t must.*2.0 at index 1"),
         (lambda: fr.renewal(fr.Gamma(2), math.inf), "horizon"),
-        (lambda: fr.renewal(fr.Gamma([2, 3]), 1), "single lifetime"),
         (lambda: fr.renewal(fr.Cosine(), 1, age=2), "age"),
         (lambda: fr.renewal(stats.lomax(1.5), 1).asymptote(1), "infinite"),
         (lambda: fr.solve_renewal_equation(lambda t: 1 / t, fr.Gamma(2), 1), "integrable"),

@@ -24,6 +24,7 @@ class RepairedUnits:
         self._arguments = life, horizon, restoration, kijima, tol, np.copy(ages)
         distinct, positions = np.unique(ages, return_inverse=True)
         self._positions = positions.reshape(np.shape(ages))
+        self.shape = self._positions.shape
         self._solutions = []
         with progress("Solving", distinct.size) as advance:
             for age in distinct.tolist():
