@@ -5,10 +5,13 @@ max(1, H); for the gamma laws, against closed forms. voles is called with fourth
 coarsest grid that reaches 1e-10 or else the finest tried, and on a graded mesh for a singular density.
 The usual laws come from their family's table, which a *cold* call reads from its file first. *By the solver*
 is what any other law costs: a subclass of the same law, which no table serves.
+For many laws, voles solves a sample of 50, one at a time, on the 1,008 steps
+that give a block optimum three digits.
 """
 
 import numpy as np
 import pytest
+import voles
 from relife.lifetime_models import Weibull as RelifeWeibull
 from relife.stochastic_processes import RenewalProcess
 from scipy import special
@@ -129,3 +132,81 @@ def test_a_million_lives(race, report):
     life = SOLVED["Weibull"](2)
     times = race(lambda: fr.renewal(life, 1e6), lambda: fr.renewal(life, 1e2), rounds=300)
     report(Figure("H, a million lives against a hundred", 1 / times.speedup, "× the time", detail=str(times)))
+
+
+MANY, SAMPLED = 10_000, 50
+TIMES = np.linspace(0, 3, 101)
+
+
+def weibull_laws(size):
+    return RANDOM.uniform(1.5, 4, size), RANDOM.uniform(0.7, 1.5, size)
+
+
+def weibull_curves(t, shape, scale):
+    power = (t / scale) ** shape
+    survival = np.exp(-power)
+    return np.array([np.append(0, shape * power[1:] / t[1:] * survival[1:]), 1 - survival])
+
+
+def mixture(weight, shape):
+    return fr.Mixture([fr.Weibull(shape, 0.6), fr.Weibull(3, 1.5)], [weight, 1 - weight])
+
+
+def mixture_curves(t, weight, shape):
+    return weight * weibull_curves(t, shape, 0.6) + (1 - weight) * weibull_curves(t, 3, 1.5)
+
+
+MANY_LAWS = {
+    "Weibull laws": (weibull_laws, fr.Weibull, weibull_curves, 10, 50),
+    "mixtures that differ in weight": (
+        lambda size: (RANDOM.uniform(0.05, 0.95, size), np.full(size, RANDOM.uniform(1.5, 2.5))),
+        mixture,
+        mixture_curves,
+        2,
+        10,
+    ),
+    "mixtures that differ in a shape": (
+        lambda size: (np.full(size, RANDOM.uniform(0.2, 0.8)), RANDOM.uniform(1.5, 4, size)),
+        mixture,
+        mixture_curves,
+        2,
+        10,
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", MANY_LAWS)
+def test_many_laws(race, report, kind):
+    draw, law, curves, must, aim = MANY_LAWS[kind]
+    grid = np.linspace(0, TIMES[-1], 1009)
+
+    def ours(*parameters):
+        return fr.renewal(law(*(each[:, None] for each in parameters)), TIMES[-1])(TIMES)
+
+    def theirs(*parameters):
+        rows = zip(*parameters, strict=True)
+        return [np.interp(TIMES, grid, voles_from_values(*curves(grid, *row), grid[1])) for row in rows]
+
+    parameters = draw(MANY)
+    sample = [each[:SAMPLED] for each in parameters]
+    exact = np.array(
+        [fr.renewal(law(*row), TIMES[-1], tol=1e-12)(TIMES) for row in zip(*sample, strict=True)]
+    )
+    errors = error(ours(*parameters)[:SAMPLED], exact), error(np.array(theirs(*sample)), exact)
+    assert errors[0] <= TOL
+    times = race(ours, theirs, rounds=5, draw=lambda: draw(MANY), draw_baseline=lambda: draw(SAMPLED))
+    each = times.ours / MANY, times.baseline / SAMPLED
+    detail = "{:.3g} against {:.3g} µs a law; errors {:.0e} and {:.0e}".format(
+        *np.multiply(each, 1e6), *errors
+    )
+    report(
+        Figure(
+            f"H, 10,000 {kind} at 101 times, against voles", each[1] / each[0], "×", must, aim, detail=detail
+        )
+    )
+
+
+def voles_from_values(density, cdf, step):
+    return voles.solve_VIE_2(
+        kernel_values=density, g_values=cdf, time_step=step, coll_divs=4, quadrature="collocation"
+    )
