@@ -47,24 +47,28 @@ class LifeTable(Lifetime):
 
     @aligned_records
     def __init__(self, ages: ArrayLike, failed: ArrayLike, placement: str = "uniform") -> None:
-        ends, shares = np.atleast_1d(checks.positive("ages", ages), checks.probability("failed", failed))
+        ends, shares = np.atleast_1d(checks.real("ages", ages), checks.real("failed", failed))
         if ends.ndim > 1 or ends.shape != shares.shape or not 0 < ends.size <= MOST_PERIODS:
             raise ValueError(
                 f"ages and failed must list the same 1 to {MOST_PERIODS:,} periods, "
                 f"got {ends.shape} and {shares.shape}"
             )
-        checks.require("ages", ends, lambda t: np.diff(t, prepend=0) > 0, "rising")
-        checks.require(
-            "failed", shares, lambda p: np.diff(p, prepend=0) >= 0, "cumulative, and so never falling"
-        )
-        if not shares[-1]:
-            raise ValueError("failed must be above zero in some period, got only zeros")
-        self._set(
+        # Solving a table takes microseconds, so one quick look comes before the checks that name a fault.
+        if not (ends[-1] < math.inf and 0 < shares[-1] <= 1):
+            _check_periods(ends, shares)
+        lengths, chances = _rises(ends)[1:], _rises(shares)
+        shortest, longest = lengths.min(), lengths.max()
+        if not (shortest > 0 and chances.min() >= 0):
+            _check_periods(ends, shares)
+        vars(self).update(
             ages=tuple(ends.tolist()),
             failed=tuple(shares.tolist()),
             placement=checks.choice("placement", placement, PLACEMENTS),
+            _spike=_LAST_SHARE * float(longest) if placement == "end" else 0.0,
+            _chances=chances,
         )
-        self._set(_spike=_LAST_SHARE * float(np.diff(ends, prepend=0).max()) * (placement == "end"))
+        if shortest == longest and chances[1]:
+            vars(self)["_is_even"] = True
 
     def _beyond(self, horizon: float) -> float | None:
         """Return the share that outlasts the table, or None if units can fail between its ages by then."""
@@ -74,23 +78,25 @@ class LifeTable(Lifetime):
         return left if left > _NONE_LEFT else 0.0
 
     @cached_property
-    def _periods(self) -> tuple[Array, Array]:
-        """The ages, and the failures at 0 and in each period."""
-        chances = np.array((0.0, *self.failed))
-        chances[1:] -= chances[:-1]
-        return np.array(self.ages), chances
+    def _ends(self) -> Array:
+        return np.array(self.ages)
+
+    @cached_property
+    def _chances(self) -> Array:
+        """The failures at 0, which are none, and in each period."""
+        return _rises(np.array(self.failed))
 
     def _even_lattice(self, horizon: float) -> LifeLattice | None:
         """Return the lattice of the usual table, whose ages are its points, with no search for a step."""
         beyond = self._beyond(horizon)
         if beyond is None or not self._is_even:
             return None
-        return LifeLattice(self.ages[0], self._periods[1], beyond)
+        return LifeLattice(self.ages[0], self._chances, beyond)
 
     @cached_property
     def _is_even(self) -> bool:
         """Whether the periods are equal, and no longer step holds all the failures."""
-        ages, chances = self._periods
+        ages, chances = self._ends, self._chances
         drift = abs(ages / np.arange(1, ages.size + 1) - ages[0]).max()
         return drift <= ROUNDING / 4 * ages[0] and (
             chances[1] > 0 or np.gcd.reduce(chances.nonzero()[0]) == 1
@@ -143,7 +149,7 @@ class LifeTable(Lifetime):
     def _moment_about(self, centre: float, k: int) -> float:
         if self.placement != "end":
             return super()._moment_about(centre, k)
-        ages, chances = self._periods
+        ages, chances = self._ends, self._chances
         end, left, hazard = self._tail
         within = float(chances[1:] @ (ages - centre) ** k)
         if left <= _NONE_LEFT:
@@ -159,7 +165,7 @@ class LifeTable(Lifetime):
         periods = np.searchsorted(self.failed, shares, "right")
         end, left, hazard = self._tail
         late = end + np.log(left / (1 - shares)) / hazard if left else end
-        return np.where(periods < len(self.ages), self._periods[0].take(periods, mode="clip"), late)
+        return np.where(periods < len(self.ages), self._ends.take(periods, mode="clip"), late)
 
     def _limiting_hazard(self) -> Values:
         return self._tail[2]
@@ -168,9 +174,25 @@ class LifeTable(Lifetime):
         return tuple(self._corners[0][1:].tolist())
 
 
+def _rises(totals: Array) -> Array:
+    """Return 0, the first total, and the rise to each later one."""
+    rises = np.zeros(totals.size + 1)
+    rises[1:] = totals
+    rises[2:] -= totals[:-1]
+    return rises
+
+
+def _check_periods(ends: Array, shares: Array) -> None:
+    checks.positive("ages", ends)
+    checks.probability("failed", shares)
+    checks.require("ages", ends, lambda t: np.diff(t, prepend=0) > 0, "rising")
+    checks.require("failed", shares, lambda p: np.diff(p, prepend=0) >= 0, "cumulative, and so never falling")
+    if not shares[-1]:
+        raise ValueError("failed must be above zero in some period, got only zeros")
+
+
 @atoms_of.register
 def _(life: LifeTable, horizon: float) -> Atoms | None:
     if (beyond := life._beyond(horizon)) is None:
         return None
-    ages, chances = life._periods
-    return Atoms.merged(ages, chances[1:], beyond)
+    return Atoms.merged(life._ends, life._chances[1:], beyond)

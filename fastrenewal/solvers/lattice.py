@@ -36,7 +36,8 @@ _SETTLING = 4096  # Times at which H is held against its asymptote.
 
 def recur(lattice: LifeLattice, forcing: Array, count: int, mass: float = 1.0) -> Array:
     """Solve x = forcing + mass·p∗x at the first `count` steps; the forcing is zero past its end."""
-    weights, padded = lattice.chances[:count], np.zeros(count)
+    weights = lattice.chances[:count]
+    padded = np.zeros(count)
     padded[: forcing.size] = forcing[:count]
     if mass != 1 or weights[0]:  # Lives of no length repeat a geometric number of times.
         lasting = 1 - mass + mass * (lattice.chances[1:].sum() + lattice.beyond)

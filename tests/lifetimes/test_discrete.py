@@ -77,6 +77,12 @@ def test_a_table_has_the_moments_and_the_draws_of_its_ages():
     assert survivors.sample(10_000, seed=1).mean() == pytest.approx(survivors.mean(), abs=0.05)
 
 
+def test_a_table_of_an_earlier_release_has_its_lattice():
+    stored = object.__new__(fr.LifeTable)
+    vars(stored).update(ages=TABLE.ages, failed=TABLE.failed, placement="end")
+    assert_allclose(lattice_of(pickle.loads(pickle.dumps(stored))).chances, [0, 0.2, 0.3, 0.5])
+
+
 def test_fixed_terms_shift_a_sum():
     t = np.array([0, 21, 22, 30])
     assert_allclose(fr.convolve([GAMMA, 20, 1.5, 0]).cdf(t), GAMMA.cdf(t - 21.5))
@@ -112,6 +118,10 @@ def test_a_simulated_failure_at_t_counts_by_t():
 @pytest.mark.parametrize(
     ("call", "error", "message"),
     [
+        (lambda: fr.LifeTable([1, math.nan, 3], [0, 0, 1]), ValueError, "ages must be positive"),
+        (lambda: fr.LifeTable([1, 1], [0, 1]), ValueError, "ages must be rising"),
+        (lambda: fr.LifeTable([1, 2], [0.5, 0.4]), ValueError, "never falling"),
+        (lambda: fr.LifeTable([1, 2], [0.5, 1.1]), ValueError, "between 0 and 1"),
         (lambda: fr.convolve([GAMMA, -1]), ValueError, r"lives\[1\] must be zero or positive"),
         (lambda: fr.simulate_sum([math.nan], 1, seed=1), ValueError, r"lives\[0\] must be zero or positive"),
         (lambda: fr.convolve([GAMMA, True]), TypeError, "must be a number"),
