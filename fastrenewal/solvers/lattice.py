@@ -31,6 +31,7 @@ _NEGLIGIBLE = 1e-18
 _HELD_TERMS = 2**20
 _MOST_WORK = 4e11  # Multiplications, which take about a minute.
 _MOST_COUNTS = 1e6
+_DRIFT = 1 / 32  # Roundings that each term may add to a running total.
 _SETTLING = 4096  # Times at which H is held against its asymptote.
 
 
@@ -122,7 +123,7 @@ class LatticeRenewals:
         count = count_points(lattice, self._solved)
         self._failures = recur(lattice, lattice.chances, count)  # Of new units, at each step.
         self._totals = self._failures.cumsum()
-        self.error = EPSILON * (8 + float(self._totals[-1]))
+        self.error = EPSILON * (8 + float(self._totals[-1]) + count * _DRIFT)
         if first is not life:
             self.error += cdf_error(first)
         if self._solved < horizon:

@@ -61,6 +61,11 @@ def test_a_life_of_zero_fails_again_at_once():
     assert_allclose(counts, -np.diff(at_least), atol=1e-14)
 
 
+def test_the_error_covers_a_long_running_total():
+    found = fr.renewal(stats.geom(1e-5), 1e5)
+    assert abs(found(1e5) - 1) <= found.error < 1e-11
+
+
 def test_a_tail_without_a_mean():
     law = stats.zipf(1.5)
     one, two = law.pmf([1, 2])
