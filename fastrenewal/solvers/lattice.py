@@ -31,7 +31,7 @@ _NEGLIGIBLE = 1e-18
 _HELD_TERMS = 2**20
 _MOST_WORK = 4e11  # Multiplications, which take about a minute.
 _MOST_COUNTS = 1e6
-_DRIFT = 1 / 32  # Roundings that each term may add to a running total.
+_DRIFT = 1 / 4  # Roundings that each term may add to a running total.
 _SETTLING = 4096  # Times at which H is held against its asymptote.
 
 
