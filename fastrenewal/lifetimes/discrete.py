@@ -12,6 +12,7 @@ from .._core import checks
 from .._core.checks import Array, Values
 from .atoms import MOST_POINTS, NEGLIGIBLE, Atoms, atoms_of
 from .base import Lifetime
+from .law_by_law import LawByLaw
 
 _FIRST_BLOCK = 256
 _ALWAYS_LISTED = 2**14
@@ -227,9 +228,15 @@ def _infinite_if_undefined(moment: float) -> float:
     return float(moment) if moment >= 0 else math.inf
 
 
-def from_scipy(name: str, life: Any) -> DiscreteLaw:
+def from_scipy(name: str, life: Any) -> Lifetime:
     """Return a frozen ``rv_discrete``, or one of SciPy's discrete random variables, as a lifetime."""
     start = life.support()[0]
+    if hasattr(life, "dist") and any(map(np.ndim, [*life.args, *life.kwds.values()])):
+        if np.any(np.isnan(start) | (start < 0)):
+            raise ValueError(f"{name} has parameters that SciPy rejects, or values below zero")
+        names = [*(life.dist.shapes or "").replace(",", " ").split(), "loc"]
+        given = {"loc": 0.0} | dict(zip(names, life.args, strict=False)) | life.kwds
+        return LawByLaw(_of_family, (life.dist, *(checks.real(each, given[each]) for each in names)))
     if np.ndim(start):
         raise ValueError(f"{name} has arrays of parameters; give one of SciPy's discrete laws at a time")
     law = _unshifted(life) if hasattr(life, "dist") else ScipyDiscrete(life)
@@ -240,6 +247,11 @@ def from_scipy(name: str, life: Any) -> DiscreteLaw:
     if not law.sf(0.0) > 0:
         raise ValueError(f"{name} must sometimes be above zero, but {law} never is")
     return law
+
+
+def _of_family(arguments: tuple[Any, ...]) -> Lifetime:
+    family, *parameters = arguments
+    return from_scipy("life", family(*parameters))
 
 
 def _unshifted(frozen: Any) -> DiscreteLaw:

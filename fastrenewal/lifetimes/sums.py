@@ -22,6 +22,7 @@ from .atoms import Atoms, atoms_of_each
 from .base import Lifetime
 from .convolution import LEFT_FLOOR, Tabulated, total
 from .discrete import Composed, DiscreteLaw, fixed_life
+from .law_by_law import LawByLaw
 from .life_table import MOST_PERIODS, LifeTable
 from .mixture import Mixture
 from .scipy_law import LifetimeLike, as_lifetime, listed, single_lifetime
@@ -248,8 +249,8 @@ def convolve(lives: Iterable[LifetimeLike | ArrayLike]) -> Lifetime:
     tabulated on first use, by exact integration of the terms' piecewise Chebyshev series. The
     survival function keeps its relative accuracy down to about 1e-90 (1e-30 past 16 unlike terms).
 
-    A term may be a fixed time, from zero up; fixed times alone make a life that never varies. If there is
-    just one lifetime among them, the times and its parameters may be arrays, which broadcast. Discrete
+    A term may be a fixed time, from zero up; fixed times alone make a life that never varies. Times and
+    parameters may be arrays, which broadcast; each distinct sum then takes a table of its own. Discrete
     terms are added exactly. Beside a continuous term, their sum may take up to 1,000 values.
 
     Examples
@@ -263,15 +264,19 @@ def convolve(lives: Iterable[LifetimeLike | ArrayLike]) -> Lifetime:
     items = listed("lives", lives)
     times = _fixed_times(**{name: term for name, term in items if _is_fixed(term)})
     random = [(name, term) for name, term in items if name not in times]
-    if times and len(random) == 1:
-        life = as_lifetime(*random[0])
-        shapes = {name: checks.shape_of(time) for name, time in times.items()}
-        if checks.common_shape(**{random[0][0]: life._batch_shape}, **shapes) and not isinstance(
-            life, DiscreteLaw
-        ):
-            return delayed(life, sum(times.values()))
+    laws = {name: as_lifetime(name, term) for name, term in random}
+    shapes = {name: law._batch_shape for name, law in laws.items()}
+    if checks.common_shape(**shapes, **{name: checks.shape_of(time) for name, time in times.items()}):
+        life, *others = laws.values() or [None]
+        if life is None or others or isinstance(life, DiscreteLaw):
+            return LawByLaw(convolve, (*laws.values(), *times.values()))
+        return delayed(life, sum(times.values())) if times else life
     terms = [(single_term(*item), 1) for item in items]
     return _sum_of(terms) if terms[1:] or times else terms[0][0]
+
+
+def _standby_of(arguments: tuple[Lifetime, int]) -> Lifetime:
+    return cold_standby(*arguments)
 
 
 def cold_standby(life: LifetimeLike | float, n: int) -> Lifetime:
@@ -280,5 +285,8 @@ def cold_standby(life: LifetimeLike | float, n: int) -> Lifetime:
     It is the sum of `n` lives, with the accuracy of `convolve`; the work grows with log n. A `life`
     may be a fixed time.
     """
-    term, n = single_term("life", life), checks.whole("n", n)
+    n = checks.whole("n", n)
+    if not _is_fixed(life) and (laws := as_lifetime("life", life))._batch_shape:
+        return LawByLaw(_standby_of, (laws, n))
+    term = single_term("life", life)
     return _sum_of([(term, n)]) if n > 1 or _is_fixed(life) else term

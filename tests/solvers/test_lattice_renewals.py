@@ -53,3 +53,11 @@ def test_many_mixtures_on_a_lattice():
     exact = by_recurrence([p[9], 1 - p[9]], 300)
     assert_allclose([H(4)[9], H.asymptote(300)[9]], exact[[4, 300]])
     assert "density" not in fr.studies.renewal_table(H, 2)
+
+
+def test_an_array_of_discrete_laws():
+    p = np.array([0.2, 0.5])
+    H = fr.renewal(stats.geom(p), 9, age=[[0], [3]])
+    assert_allclose([H(9), H.asymptote(9)], np.broadcast_to(9 * p, (2, 2, 2)))
+    assert_allclose(fr.failure_counts(stats.geom(p), 4), stats.binom.pmf(range(5), 4, p[:, None]))
+    assert_allclose(fr.renewal(fr.convolve([[1, 2], 1]), 9)(9), [4, 3])

@@ -68,6 +68,8 @@ CASES = {
     "location": lambda x: {"life": fr.Weibull(2, 1.5, x)},
     "series": lambda x: {"life": fr.series([fr.Weibull(2, 1 + x), fr.Gamma(3)])},
     "vote": lambda x: {"life": fr.k_out_of_n(fr.Weibull(1 + x), 2, 3)},
+    "sum": lambda x: {"life": fr.convolve([fr.Gamma(1 + x), fr.Weibull(2), x])},
+    "standby": lambda x: {"life": fr.cold_standby(fr.Weibull(2 + x), 2), "age": 0.5},
     "scipy": lambda x: {"life": stats.uniform(x, 2)},
     "truncated normal": lambda x: {"life": fr.TruncatedNormal(1 + x, 0.5)},
     "age": lambda x: {"life": fr.Weibull(2 + x, 1 + x), "age": x},
