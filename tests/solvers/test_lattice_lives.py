@@ -129,3 +129,8 @@ def test_survivors_of_a_table(age):
     lives = np.vstack([first.sample(20_000, seed=1), SURVIVORS.sample((9, 20_000), seed=2)])
     counts = (lives.cumsum(axis=0)[..., None] <= t).sum(axis=0)
     assert_allclose([found.failures(t), found.variance(t)], [counts.mean(0), counts.var(0)], atol=0.02)
+
+
+def test_renewal_takes_the_exact_path_for_survivors():
+    found = fr.renewal(SURVIVORS, 400, age=[0, 1.5])
+    assert_allclose(found(400), found.asymptote(400), rtol=1e-13)

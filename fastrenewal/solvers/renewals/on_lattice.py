@@ -1,7 +1,8 @@
 """The renewal function of a life that fails only at multiples of a step."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,11 +11,13 @@ from ..._core import checks
 from ..._core.checks import Array, Values
 from ..._core.grouping import split_by
 from ..._core.labels import aligned
-from ...lifetimes.atoms import LifeLattice, atoms_of
+from ...lifetimes.atoms import atoms_of
 from ...lifetimes.base import Lifetime
 from ...lifetimes.residual import residual
+from ...lifetimes.traits import lattice_of, tailed_lattice_of
 from .. import equation
 from ..lattice import LatticeRenewals
+from ..table_tail import TailedRenewals
 from .function import RenewalFunction
 
 
@@ -22,20 +25,31 @@ from .function import RenewalFunction
 class OnLattice(RenewalFunction):
     """An exact solution for each distinct age."""
 
-    _source: tuple[LatticeRenewals, ...]  # type: ignore[assignment]
+    _source: tuple[LatticeRenewals | TailedRenewals, ...]  # type: ignore[assignment]
     _positions: np.ndarray  # Of each age's solution.
 
     @classmethod
     def of(
-        cls, lattice: LifeLattice, life: Lifetime, first: Lifetime, horizon: float, tol: float, ages: Values
-    ) -> RenewalFunction:
-        """Solve by the recurrence."""
-        distinct, positions = np.unique(ages, return_inverse=True)
-        each = tuple(
-            LatticeRenewals(lattice, life, residual(first, age), horizon) for age in distinct.tolist()
-        )
+        cls, life: Lifetime, first: Lifetime, horizon: float, tol: float, ages: Values
+    ) -> RenewalFunction | None:
+        """Solve by the recurrence, if the life has a lattice or is a table on one that some units outlast."""
+        solve: Callable[[Lifetime, Lifetime, float], LatticeRenewals | TailedRenewals | None]
+        if lattice := lattice_of(life, horizon):
+            solve = partial(LatticeRenewals, lattice)
+        elif tailed_lattice_of(life):
+            solve = TailedRenewals.of
+        else:
+            return None
+        if checks.shape_of(ages):
+            distinct, positions = np.unique(ages, return_inverse=True)
+            firsts = [residual(first, age) for age in distinct.tolist()]
+        else:
+            firsts, positions = [residual(first, ages)], np.zeros((), np.intp)
+        each = tuple(solution for own in firsts if (solution := solve(life, own, horizon)))
+        if len(each) < len(firsts):
+            return None
         error = max((solution.error for solution in each), default=0.0)
-        return cls(horizon, error, life, first, tol, each, positions.reshape(np.shape(ages)))
+        return cls(horizon, error, life, first, tol, each, positions.reshape(checks.shape_of(ages)))
 
     @aligned
     def density(self, t: ArrayLike) -> Values:
@@ -73,6 +87,8 @@ class OnLattice(RenewalFunction):
         return self._for_each_age("failures", t)
 
     def _for_each_age(self, method: str, t: Array) -> Array:
+        if not self._shape:
+            return np.asarray(getattr(self._source[0], method)(t))
         shape = checks.common_shape(t=t.shape, age=self._shape)
         if len(self._source) == 1:
             return np.asarray(getattr(self._source[0], method)(np.broadcast_to(t, shape)))

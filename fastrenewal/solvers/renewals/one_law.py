@@ -6,7 +6,6 @@ from ..._core.accuracy import warn_accuracy
 from ..._core.checks import Values, shape_of
 from ...lifetimes.base import Lifetime
 from ...lifetimes.residual import residual
-from ...lifetimes.traits import lattice_of
 from .. import repairs
 from .ages import OfManyAges
 from .function import RenewalFunction, continuous_renewals
@@ -39,8 +38,8 @@ def of_one_law(
         units = repairs.RepairedUnits(life, horizon, restoration, kijima, tol, ages)
         return _checked(OfRepairs(horizon, units.error, life, life, tol, units))
     first = life if first is None else first
-    if lattice := lattice_of(life, horizon):
-        return _checked(OnLattice.of(lattice, life, first, horizon, tol, ages))
+    if exact := OnLattice.of(life, first, horizon, tol, ages):
+        return _checked(exact)
     if shape_of(ages):
         return OfManyAges.of(continuous_renewals(life, life, horizon, tol), first, ages)
     return continuous_renewals(life, residual(first, ages), horizon, tol)
