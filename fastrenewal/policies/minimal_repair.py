@@ -13,9 +13,10 @@ from .._core.deferred import special
 from .._core.labels import aligned
 from .._core.piecewise import mesh, tabulate
 from ..lifetimes.base import Lifetime
+from ..lifetimes.discrete import DiscreteLaw
 from ..lifetimes.laws import Weibull
 from ..lifetimes.scipy_law import LifetimeLike
-from ..lifetimes.traits import cdf_error, hazard_is_known, typical_life
+from ..lifetimes.traits import cdf_error, hazard_is_known, spike_width, typical_life
 from ..simulation.draws import draw
 from ..simulation.estimate import Estimate, Moments, average, periodic_cost_rate
 from ..simulation.streams import Run, Stream
@@ -93,9 +94,12 @@ class MinimalRepair(Policy):
         expected = life.cumulative_hazard(interval)
         if not expected < _MOST_REPAIRS:
             raise ValueError(f"interval must be one with a finite number of minimal repairs, got {interval}")
+        if isinstance(life, DiscreteLaw):
+            raise ValueError(f"minimal repair needs a life with a hazard rate, but {life} is discrete")
+        has_ties = bool(spike_width(life))  # Lives that end at the same age would make too few records.
 
         def repairs(stream: Stream, size: int) -> Moments:
-            if expected <= _MOST_RECORDS:
+            if expected <= _MOST_RECORDS and not has_ties:
                 return Moments.of(_records(stream, life, interval, size))
             return Moments.of(stream.generator.poisson(expected, size))
 

@@ -91,6 +91,11 @@ def cell_shares(scheme: Scheme, life: Lifetime, step: float, n: int) -> CellShar
 
 def discretise(life: Lifetime, step: float, n: int, scheme: CellShares, threads: int) -> System:
     """Apply a scheme to `n` cells, evaluating F up to the median and S beyond it."""
+    if (at_once := life.cdf(0.0)) > 0:
+        raise ValueError(
+            f"a grid needs lives above zero, but {life!r} is zero with probability {at_once:.3g}; "
+            "fr.renewal solves it exactly"
+        )
     middle = int(min(life.ppf(0.5) / step, n))
     cdf, share, rest = np.zeros(n + 1), np.empty(n), np.zeros(n + 1)
 

@@ -140,3 +140,15 @@ def test_a_simulated_failure_at_t_counts_by_t():
 def test_refusals(call, error, message):
     with pytest.raises(error, match=message):
         call()
+
+
+def test_minimal_repairs_of_a_table_are_simulated_as_they_are_solved():
+    found = fr.simulate_cost_rate(TABLE, "minimal-repair", 2, 1, 5, 20_000, seed=1)
+    assert found.value == pytest.approx((1 + 5 * math.log(2)) / 2, abs=4 * found.standard_error)
+    with pytest.raises(ValueError, match="is discrete"):
+        fr.simulate_cost_rate(POISSON, "minimal-repair", 2, 1, 5, 10, seed=1)
+
+
+def test_a_grid_refuses_lives_of_zero():
+    with pytest.raises(ValueError, match="a grid needs lives above zero"):
+        fr.renewal_on_grid(POISSON, 7, 70)
