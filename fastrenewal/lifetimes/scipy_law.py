@@ -12,6 +12,7 @@ from .._core import checks
 from .._core.checks import Array, Values
 from .base import Lifetime
 from .batches import with_parameters
+from .consistency import check_consistency
 from .discrete import from_scipy
 from .foreign import ForeignLaw
 from .probing import BODY, ForeignFunctions, Function
@@ -185,7 +186,7 @@ def _scipy_classes(life: object) -> set[str]:
 def as_lifetime(name: str, life: LifetimeLike) -> Lifetime:
     """Return the argument called `name` as a `Lifetime`."""
     if isinstance(life, Lifetime):
-        return life
+        return check_consistency(name, life)
     stats = sys.modules.get("scipy.stats")  # Slow to import, and loaded already if this is one of its laws.
     if stats and isinstance(life, stats.rv_continuous | stats.rv_discrete) and not life.shapes:
         life = life()

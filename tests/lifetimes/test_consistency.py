@@ -97,6 +97,19 @@ def test_a_contradiction_is_refused_every_time(life, message):
             check_consistency("life", life)
 
 
+@pytest.mark.parametrize(
+    "use",
+    [
+        lambda life: fr.age_replacement(life, 1, 5),
+        lambda life: fr.renewal(life, 5),
+        lambda life: fr.Mixture([life, W], [0.5, 0.5]),
+    ],
+)
+def test_solvers_check_the_law_that_they_are_given(use):
+    with pytest.raises(ValueError, match="density"):
+        use(Unscaled(2, 3))
+
+
 def test_a_rounded_constant_is_warned_of():
     with pytest.warns(fr.AccuracyWarning, match="integrates to 1.0001"):
         check_consistency("life", Given(W.cdf, lambda t: 1.0001 * W.pdf(t)))

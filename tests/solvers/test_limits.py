@@ -77,6 +77,9 @@ def test_the_grid_refuses_a_cdf_with_holes():
         def _sf(self, t):
             return np.where(t > 2, math.nan, super()._sf(t))
 
+        def _pdf(self, t):
+            return self._hazard(t) * self._sf(t)
+
     with pytest.raises(ValueError, match="life must have a finite cdf"):
         fr.renewal_on_grid(Holed(2), 3, 30)
 
