@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 from .._core import checks
 from .._core.checks import Array, Values
 from .._core.deferred import special
+from .._core.labels import aligned
+from .._core.results import FloatOrArray
 from .base import HazardLaw, Lifetime
 from .batches import with_parameters
 
@@ -24,10 +26,11 @@ class SplineExponential(HazardLaw):
     array([0.5, 2.5])
     """
 
-    rate1: Values
-    rate2: Values
-    knot: Values
+    rate1: FloatOrArray
+    rate2: FloatOrArray
+    knot: FloatOrArray
 
+    @aligned
     def __init__(self, rate1: ArrayLike, rate2: ArrayLike, knot: ArrayLike) -> None:
         self._set(
             rate1=checks.positive("rate1", rate1),
@@ -79,11 +82,12 @@ class SplineWeibull(HazardLaw):
     array([0.5, 4. ])
     """
 
-    shape1: Values
-    shape2: Values
-    scale: Values
-    knot: Values
+    shape1: FloatOrArray
+    shape2: FloatOrArray
+    scale: FloatOrArray
+    knot: FloatOrArray
 
+    @aligned
     def __init__(self, shape1: ArrayLike, shape2: ArrayLike, scale: ArrayLike, knot: ArrayLike) -> None:
         self._set(
             shape1=checks.positive("shape1", shape1),
