@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from .._core.checks import Array
+from ..tables.formats.arrow import ArrowFrame, as_frame
 from . import style
 
 Models: TypeAlias = Mapping[str, Callable[[Array], ArrayLike]]
@@ -24,7 +25,7 @@ _DASHES = ("-", "-.", "--")  # Fitted models often coincide.
 
 
 def mean_cumulative_function(
-    table: pd.DataFrame,
+    table: pd.DataFrame | ArrowFrame,
     models: Models | Mapping[str, Models] | None = None,
     *,
     title: str = "Mean cumulative failures",
@@ -42,6 +43,7 @@ def mean_cumulative_function(
     title : str
         The heading.
     """
+    table = as_frame(table)
     if not isinstance(table, pd.DataFrame) or not set(_NEEDED) <= set(table.columns):
         raise TypeError(f"table must be a result of mean_cumulative_function, with {', '.join(_NEEDED)}")
     assets = dict(list(table.groupby("asset", sort=False, dropna=False)))
