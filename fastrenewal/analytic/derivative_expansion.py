@@ -9,8 +9,9 @@ from scipy import special
 
 from .._core import checks
 from .._core.accuracy import warn_accuracy
-from .._core.checks import Array, Values
+from .._core.checks import Array
 from .._core.piecewise import mesh, tabulate
+from .._core.results import FloatOrArray
 from ..lifetimes.base import Lifetime
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..lifetimes.traits import typical_life
@@ -21,7 +22,7 @@ from .range_check import warn_outside_range
 _EPSILON = np.finfo(float).eps
 
 
-def moment_expansion(life: LifetimeLike, t: ArrayLike, order: int = 6) -> Values:
+def moment_expansion(life: LifetimeLike, t: ArrayLike, order: int = 6) -> FloatOrArray:
     """Return H ≈ c₀·∫₀ᵗ F + c₁·F(t) + Σ_{k=2}^{order} c_k·F⁽ᵏ⁻¹⁾(t), after Rusev and Skorikov.
 
     The c_k are given by Σ c_k·sᵏ = 1/Σ (−1)ᵏ·ν_{k+1}·sᵏ/(k + 1)!, with ν_k the raw moments. The

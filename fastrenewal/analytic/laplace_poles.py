@@ -10,6 +10,7 @@ from scipy import special
 
 from .._core import checks
 from .._core.checks import Array, Values
+from .._core.results import FloatOrArray
 from ..lifetimes.base import Lifetime
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from .generalised_gamma import components, gamma_form
@@ -24,7 +25,7 @@ _EPSILON = np.finfo(float).eps
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(16)
 
 
-def residues(life: LifetimeLike, t: ArrayLike, *, pairs: int = 20) -> Values:
+def residues(life: LifetimeLike, t: ArrayLike, *, pairs: int = 20) -> FloatOrArray:
     """Return H ≈ Smith's line + Σ exp(s·t)/(s²·Ŝ′(s)), after Constantine and Robinson.
 
     The sum is over the zeros s of Ŝ(s) = ∫₀^∞ exp(−s·t)·S(t) dt nearest to the origin. It is exact

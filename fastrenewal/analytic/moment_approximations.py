@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from .._core import checks
-from .._core.checks import Array, Values
+from .._core.checks import Array
+from .._core.results import FloatOrArray
 from ..lifetimes.base import Lifetime
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..lifetimes.traits import standardised
@@ -35,7 +36,7 @@ def expansion_coefficients(life: Lifetime, order: int) -> Array:
     return inverse
 
 
-def smith_asymptote(life: LifetimeLike, t: ArrayLike) -> Values:
+def smith_asymptote(life: LifetimeLike, t: ArrayLike) -> FloatOrArray:
     """Return Smith's line t/μ + ν₂/(2μ²) − 1, which H(t) approaches; μ and ν₂ are a life's raw moments.
 
     It needs a finite variance, is exact for the exponential law, and never warns. It stays within
@@ -56,7 +57,7 @@ def smith_asymptote(life: LifetimeLike, t: ArrayLike) -> Values:
     return t / life.mean() + offset
 
 
-def three_moment(life: LifetimeLike, t: ArrayLike) -> Values:
+def three_moment(life: LifetimeLike, t: ArrayLike) -> FloatOrArray:
     """Return the approximation of Kambo, Rangan and Hadji, H ≈ t/μ + (c₁ − 1)·(1 − exp(s·t)).
 
     Here s = (c₁ − 1)/c₂, with the c_k of `moment_expansion`. It is exact for the exponential law, a
@@ -85,7 +86,7 @@ def three_moment(life: LifetimeLike, t: ArrayLike) -> Values:
     return lives - offset * np.expm1(offset / c2 * lives)
 
 
-def two_moment(life: LifetimeLike, t: ArrayLike) -> Values:
+def two_moment(life: LifetimeLike, t: ArrayLike) -> FloatOrArray:
     """Return the approximation of Smeitink and Dekker, H ≈ F + Σ_{k≥2} G^{*k}.
 
     G is the gamma law with the mean and variance of F, so this is exact for every gamma law, and

@@ -1,15 +1,17 @@
 """The renewal function as a power series."""
 
+from typing import cast
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core import checks
-from .._core.checks import Values
+from .._core.results import FloatOrArray
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from .series_terms import Terms, cdf_terms, common_step, convolved, series_parts, summed
 
 
-def power_series(life: LifetimeLike, t: ArrayLike, *, first: LifetimeLike | None = None) -> Values:
+def power_series(life: LifetimeLike, t: ArrayLike, *, first: LifetimeLike | None = None) -> FloatOrArray:
     """Return H(t) from its power series, to a relative error of 1e-10.
 
     With e_k(t) = t^(gk)/Γ(gk + 1) and F = Σ a_k·e_k, the renewal function is Σ A_k·e_k, where
@@ -62,4 +64,4 @@ def power_series(life: LifetimeLike, t: ArrayLike, *, first: LifetimeLike | None
         delay = cdf_terms(first_parts, step, time, count)
         return [delay, convolved(delay, renewals, step)]
 
-    return summed(terms_at, parts + first_parts, step, t)[()]
+    return cast(FloatOrArray, summed(terms_at, parts + first_parts, step, t)[()])

@@ -2,13 +2,14 @@
 
 import itertools
 import math
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 import numpy as np
 from scipy import optimize, special
 
 from .._core import checks
 from .._core.checks import Array
+from .._core.option_names import Norm
 from ..lifetimes.base import Lifetime
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..lifetimes.splines import SplineExponential
@@ -36,7 +37,7 @@ class _Fit(NamedTuple):
     knot: float
 
 
-def fit_spline_exponential(life: LifetimeLike, norm: str = "L2") -> SplineExponential:
+def fit_spline_exponential(life: LifetimeLike, norm: Norm = "L2") -> SplineExponential:
     """Return the spline-exponential law with the hazard c that minimises ∫ S·|h − c|ʳ dt over (0, ∞).
 
     On each side of the knot, the best rate is the median (L1) or the mean (L2) of the hazard h, weighted
@@ -64,7 +65,8 @@ def fit_spline_exponential(life: LifetimeLike, norm: str = "L2") -> SplineExpone
     >>> print(f"{fit.rate1:.4f} {fit.rate2:.4f} {fit.knot:.4f}")
     0.5342 1.7900 0.5811
     """
-    life, norm = single_lifetime("life", life), checks.choice("norm", norm, ("L1", "L2"))
+    life = single_lifetime("life", life)
+    checks.choice("norm", norm, get_args(Norm))
     mean = life.mean()
     if mean == math.inf:
         raise ValueError(f"life must have a finite mean to be fitted, got {life}")

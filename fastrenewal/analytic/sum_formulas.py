@@ -1,6 +1,7 @@
 """Closed forms and series for the cdf of a sum of n like lives."""
 
 import math
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +11,7 @@ from .._core import checks
 from .._core.accuracy import warn_accuracy
 from .._core.checks import Array, Values
 from .._core.doubling import repeated
+from .._core.results import FloatOrArray
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..lifetimes.splines import SplineExponential
 from .series_terms import Terms, Wide, cdf_terms, common_step, convolved, series_parts, summed
@@ -19,7 +21,7 @@ _MOST_LIVES = 500
 _MOST_WEIGHTS = 2_000_000
 
 
-def spline_convolution(life: SplineExponential, n: int, t: ArrayLike) -> Values:
+def spline_convolution(life: SplineExponential, n: int, t: ArrayLike) -> FloatOrArray:
     """Return the cdf of the sum of `n` spline-exponential lives in closed form, to 1e-10 absolute.
 
     With q = S(knot), and G_{a,b} the cdf of Erlang(a, rate1) + Erlang(b, rate2),
@@ -72,7 +74,7 @@ def spline_convolution(life: SplineExponential, n: int, t: ArrayLike) -> Values:
                 total[at] += term
                 error[at] += slack
     _check_cancellation(n, t, error)
-    return np.clip(total, 0.0, 1.0).reshape(t.shape)[()]
+    return cast(FloatOrArray, np.clip(total, 0.0, 1.0).reshape(t.shape)[()])
 
 
 def _extra_phases(n: int, ratio: float, most_phases: float) -> Values:
@@ -103,7 +105,7 @@ def _check_cancellation(n: int, t: Array, error: Array) -> None:
     warn_accuracy(f"the closed form cancels {where}, where its error may reach {worst:.0e}; use {_INSTEAD}")
 
 
-def series_convolution(life: LifetimeLike, n: int, t: ArrayLike) -> Values:
+def series_convolution(life: LifetimeLike, n: int, t: ArrayLike) -> FloatOrArray:
     """Return the cdf of the sum of `n` lives from its power series, to a relative error of 1e-10.
 
     With e_k(t) = t^(gk)/Γ(gk + 1) and F = Σ a_k·e_k, the coefficients of the sum's cdf are the n-fold
@@ -151,7 +153,7 @@ def series_convolution(life: LifetimeLike, n: int, t: ArrayLike) -> Values:
         # Each factor adds its rounding error, and the log-factorials of a longer step have more of it.
         return [Terms(values, n * max(step, 1.0) * sizes)]
 
-    return np.minimum(summed(terms_at, parts, step, t, _INSTEAD), 1.0)[()]
+    return cast(FloatOrArray, np.minimum(summed(terms_at, parts, step, t, _INSTEAD), 1.0)[()])
 
 
 def _count(n: int) -> int:

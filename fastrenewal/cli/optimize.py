@@ -1,7 +1,7 @@
 """``fastrenewal optimize``."""
 
 import math
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
@@ -9,6 +9,7 @@ import fastrenewal as fr
 
 from .. import policies as policy_modules
 from .. import tables
+from .._core.option_names import PolicyName
 from ..reports.policies import Costs, show
 from .options import DiscountRate, Interest, Out, Plot, check_outputs, takes_lifetime
 
@@ -68,7 +69,7 @@ def optimize(
         preventive_cost,
         failure_cost,
         repair_cost=repair_cost,
-        policies=chosen,
+        policies=cast(list[PolicyName], list(chosen)),
         discount_rate=rate,
         **arguments,
     )

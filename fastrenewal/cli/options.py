@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
@@ -15,6 +15,7 @@ import fastrenewal as fr
 
 from .. import lifetimes, reports, tables
 from .._core.cluster import no_workers
+from .._core.option_names import DecimalMark, PlacementName
 from ..plots.files import file_format
 from ..reports.terminal import notify
 
@@ -96,10 +97,10 @@ def lifetime(
             columns = pairs("--column", "survivors=left", [life_column] if life_column else None)
             table = fr.read_life_table(
                 life_table,
-                placement=placement or "uniform",
+                placement=cast(PlacementName, placement or "uniform"),
                 columns=columns,
                 sheet=sheet,
-                decimal=decimal,
+                decimal=cast(DecimalMark | None, decimal),
                 encoding=encoding,
             )
         reports.notes.show(reading)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from numpy.typing import ArrayLike
 
 from .._core.labels import aligned
+from .._core.option_names import PolicyName
 from .._core.spelling import option
 from ..lifetimes.scipy_law import LifetimeLike
 from .optimise import optimise
@@ -19,7 +20,7 @@ def compare_policies(
     failure_cost: ArrayLike,
     *,
     repair_cost: ArrayLike | None = None,
-    policies: Iterable[str] = ("age", "block", "minimal-repair"),
+    policies: Iterable[PolicyName] = ("age", "block", "minimal-repair"),
     discount_rate: ArrayLike = 0,
     threads: int | None = None,
     **parameters: ArrayLike,

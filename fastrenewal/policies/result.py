@@ -54,8 +54,8 @@ class Replacement(Result):
         The planned replacements and the failures per unit of time at that interval; never discounted.
     """
 
-    interval: Values
-    cost_rate: Values
+    interval: FloatOrArray
+    cost_rate: FloatOrArray
     run_to_failure_cost_rate: FloatOrArray
     planned_rate: FloatOrArray
     failure_rate: FloatOrArray
@@ -110,7 +110,7 @@ class Replacement(Result):
         _report("cost rate", schedule.doubtful, shape)
         return _shaped(schedule.cost_rate(self._curves.ratios[rows]) * self._failure_costs[rows], shape)
 
-    def band(self, tolerance: float = 0.05) -> tuple[Values, Values]:
+    def band(self, tolerance: float = 0.05) -> tuple[FloatOrArray, FloatOrArray]:
         """Return the ends (low, high) of the intervals that cost at most 1 + `tolerance` times the best.
 
         The band is the unbroken range around the optimum; another valley may come as close. `high`

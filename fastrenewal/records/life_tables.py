@@ -8,6 +8,7 @@ import numpy as np
 from .._core import lexicon
 from .._core.checks import Array
 from .._core.notes import assume, recording, tell
+from .._core.option_names import PlacementName
 from .._core.questions import Answer, Question, answering
 from .._core.quoting import quoted
 from .._core.spelling import option
@@ -41,7 +42,7 @@ _COLUMNS = (
 
 @reads_tables
 def read_life_table(
-    source: Source, *, placement: str = "uniform", **reader: Unpack[TableOptions]
+    source: Source, *, placement: PlacementName = "uniform", **reader: Unpack[TableOptions]
 ) -> LifeTable:
     """Read a lifetime from a table with a row for each period.
 

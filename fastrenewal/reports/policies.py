@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
+from .._core.results import FloatOrArray
 from .._core.rounding import figure, from_to, percent
 from .._core.spelling import option
 from .terminal import paragraph, say, show_table
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 
 _MOST_VALLEYS = 3
 _SAME_COST = 1e-8
-_Band = tuple[float, float]
+_Band = tuple[FloatOrArray, FloatOrArray]
 
 
 class Costs(NamedTuple):

@@ -74,7 +74,9 @@ def compare_methods(
     truth = exact(t)
     candidates = np.union1d(t, np.geomspace(min(t[0], best.interval) / 10, t[-1], _POINTS)[:-1])
 
-    rows = [(EXACT, 0.0, 1.0, best.interval, best.cost_rate, best.cost_rate, 0.0, "")]
+    rows: list[tuple[object, ...]] = [
+        (EXACT, 0.0, 1.0, best.interval, best.cost_rate, best.cost_rate, 0.0, "")
+    ]
     with progress("Comparing methods", len(others)) as advance:
         for method in others:
             errors = pd.Series(np.abs(method(t) - truth))

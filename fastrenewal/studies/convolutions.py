@@ -14,6 +14,7 @@ from .._core import checks
 from .._core.accuracy import noting
 from .._core.checks import Array
 from .._core.machine import require_memory
+from .._core.option_names import Norm
 from .._core.progress import progress
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..lifetimes.sums import cold_standby
@@ -70,7 +71,7 @@ def compare_convolutions(
     require_memory(f"{samples:,} samples", 16 * samples, "ask for fewer")
     simulate_sum([life], 1, seed=seed, threads=threads)  # Compiles before the clock runs.
 
-    def by_spline(norm: str, count: int, t: Array) -> Array:
+    def by_spline(norm: Norm, count: int, t: Array) -> Array:
         return analytic.spline_convolution(analytic.fit_spline_exponential(life, norm), count, t)
 
     def by_simulation(count: int, t: Array) -> Array:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypedDict
 
-from .._core.option_names import DateOrder, LayoutName, PlacementName
+from .._core.option_names import DateOrder, DecimalMark, LayoutName, PlacementName
 
 
 class TableOptions(TypedDict, total=False):
@@ -67,7 +67,7 @@ class TableOptions(TypedDict, total=False):
     columns: Mapping[str, str] | None
     ignore: Sequence[str] | None
     keep_row: Sequence[int] | None
-    decimal: str | None
+    decimal: DecimalMark | None
     encoding: str | None
     unit: Mapping[str, str] | None
     time_unit: str | None
