@@ -1,7 +1,7 @@
 """Functions of time as piecewise Chebyshev series: the form in which kernels see any law."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -128,7 +128,7 @@ def tabulate(
     floor: float | Sequence[float],
     *,
     span: float = math.inf,
-    kinks: Sequence[float] = (),
+    kinks: Container[float] = (),
     one_sided: bool = False,
     exponential: bool = False,
     most_panels: int = _MOST_PANELS,

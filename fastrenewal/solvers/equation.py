@@ -1,5 +1,6 @@
 """The solver of Z = A + Z∗dF to a tolerance, on which every renewal quantity rests."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar, cast
@@ -24,6 +25,10 @@ _WORK = 2_500_000  # Pairs of panels, which take some seconds.
 # this many times the sum of their errors. The tests hold them to the true error.
 _TABLE_MARGIN, _PANEL_MARGIN, _SAFETY = 20, 20, 3
 _ROUNDING = 4e-15
+LARGEST = 1e300  # Of a solution; the sums that lead to it need some room too.
+OVERFLOW = "the solution overflows within the horizon; shorten that, or scale the forcing down"
+_DENSE_BREAKS = 1.7 ** np.arange(-7.5, 7) / 2  # In typical lives, between those of the usual mesh.
+_EXCESS = 1e-6  # A cdf that passes 1 by more than this is not merely noisy.
 
 
 class _Estimated(Protocol):
@@ -53,6 +58,7 @@ class Renewals:
     panel_errors: Array  # The absolute errors of the panels up to each break, summed.
     table_error: float  # Relative, and much the same at neighbouring times.
     error: float  # Of Z, relative to max(unit, |Z|).
+    given_up_at: float = math.inf  # From here on, G is only continued as a line.
 
     def error_at(self, t: Array) -> Array:
         """Return the absolute error that the panels up to each time add."""
@@ -86,20 +92,27 @@ def table_tolerance(tol: float) -> float:
     return max(min(tol, 1e-6) / _TABLE_MARGIN, _ROUNDING)
 
 
-def tabulate_survival(life: Lifetime, horizon: float, tol: float) -> Survival:
-    """Tabulate S finely enough for a solution to `tol`."""
-    return tabulate_survivals([life], horizon, tol)[0]
+def tabulate_survival(life: Lifetime, horizon: float, tol: float, *, is_dense: bool = False) -> Survival:
+    """Tabulate S finely enough for a solution to `tol`. A dense table is quick to make, but slow to use."""
+    return tabulate_survivals([life], horizon, tol, is_dense=is_dense)[0]
 
 
-def tabulate_survivals(lives: Sequence[Lifetime], horizon: float, tol: float) -> list[Survival]:
+def tabulate_survivals(
+    lives: Sequence[Lifetime], horizon: float, tol: float, *, is_dense: bool = False
+) -> list[Survival]:
     """Tabulate like laws with the same kinks on common panels, which is quicker than one by one."""
     kinks, typical = lives[0]._kinks(), typical_life(lives[0])
     breaks, floor, tol = mesh(typical, horizon, kinks), 1.0, table_tolerance(tol)
+    if is_dense:
+        breaks = np.union1d(
+            breaks, typical * _DENSE_BREAKS[: _DENSE_BREAKS.searchsorted(0.99 * horizon / typical)]
+        )
     while True:
         # An error in S near time t recurs about t/mean times, so the tail must be the finer.
         joint = tabulate(
             lambda t: [life._sf(t) for life in lives], breaks, tol, floor, span=typical, kinks=kinks
         )
+        check_mass(1 - joint.coefficients[:, -1].sum(axis=1).min(), horizon)
         tables = [Piecewise(joint.breaks, series, joint.error) for series in joint.coefficients]
         means = [table.integral() for table in tables]
         if 4 * min(means) > floor * min(typical, horizon):
@@ -111,6 +124,31 @@ def tabulate_survivals(lives: Sequence[Lifetime], horizon: float, tol: float) ->
     ]
 
 
+def check_mass(failed: float, t: float) -> None:
+    """Refuse a law whose cdf, which is `failed` at time `t`, has passed 1."""
+    if failed > 1 + _EXCESS:
+        raise ValueError(
+            f"a lifetime's cdf cannot pass 1, but this one is {failed:.7g} at t = {t:g}; for a kernel with "
+            "another total, give solve_renewal_equation a proper law and that total as mass"
+        )
+
+
+def check_start(life: Lifetime) -> None:
+    """Refuse a life that may be zero, which a table of S cannot show."""
+    if (at_once := life.cdf(0.0)) > _ROUNDING + cdf_error(life):
+        raise ValueError(
+            f"a life that is not discrete must be above zero, but {life} is zero with probability {at_once:g}"
+        )
+
+
+def spread_of(survival: Piecewise) -> float:
+    """Return roughly the time between the quartiles of the failures that a table of S holds."""
+    t = kernels.panels.nodes(survival.breaks[:-1], survival.breaks[1:], False).ravel()
+    failed = np.maximum.accumulate(1 - survival(t))
+    early, late = np.interp(np.array([0.25, 0.75]) * failed[-1], failed, t)
+    return float(late - early) or float(t[-1])
+
+
 def solve(
     survival: Survival,
     forcing: Piecewise,
@@ -119,8 +157,12 @@ def solve(
     *,
     unit: float = 1.0,
     floor: float = 1e-10,
+    echo_width: float = math.inf,
 ) -> Renewals:
-    """Solve over the forcing's range. Errors are reported relative to `unit`, and kept so down to `floor`."""
+    """Solve over the forcing's range. Errors are reported relative to `unit`, and kept so down to `floor`.
+
+    A forcing that rises and falls needs an `echo_width`: about the least time over which a life spreads it.
+    """
     horizon = forcing.breaks[-1]
     kernel = _without_negligible_tail(survival)
     problem = (
@@ -134,13 +176,18 @@ def solve(
     stops = _stops(survival.kinks, forcing_kinks, horizon)
 
     order, count, worst, work, counted = kernels.panels.ORDER, 0, 0.0, 0, 0
+    given_up_at = math.inf
     breaks, errors = np.zeros((2, 64))
     rates, rate_rules, value_rules = np.zeros((3, 64, order))
     solution = breaks, rates, rate_rules, np.empty((64, order + 1)), value_rules, errors
     with progress("Solving", horizon) as advance:
         while True:
             reached = solution[0][count]
-            count, error = kernels.collocation.march(problem, solution, count, stops, panel_tol, floor, unit)
+            count, error = kernels.collocation.march(
+                problem, solution, count, stops, panel_tol, floor, unit, echo_width
+            )
+            if not abs(solution[3][count - 1, 0]) < LARGEST:
+                raise ValueError(OVERFLOW)
             worst = max(worst, error)
             if solution[0][count] >= horizon:
                 break
@@ -156,6 +203,7 @@ def solve(
             room = min(max(_WORK // 4 // cost, 16), 8192)
             solution = cast(Any, tuple(np.concatenate([array, array[:room]]) for array in solution))
             if count >= _MOST_PANELS or work > 2 * _WORK:
+                given_up_at = float(solution[0][count])
                 worst += _finish_with_a_line(solution, count, horizon)
                 count += 1
                 break
@@ -164,7 +212,7 @@ def solve(
     breaks = breaks[: count + 1]
     table_error = _SAFETY * (survival.error + forcing.error + _ROUNDING)
     tables = Piecewise(breaks, values[:count]), Piecewise(breaks, rates[:count])
-    return Renewals(*tables, errors[: count + 1], table_error, table_error + _SAFETY * worst)
+    return Renewals(*tables, errors[: count + 1], table_error, table_error + _SAFETY * worst, given_up_at)
 
 
 def _finish_with_a_line(solution: tuple[Array, ...], count: int, horizon: float) -> float:

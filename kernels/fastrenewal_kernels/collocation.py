@@ -2,7 +2,7 @@
 
 The unknown is the slope g of G = Z − A, which is smoother than the forcing A. Integration by parts
 gives ∫ S(x)·g(t − x) dx = ∫ A(t − x) dF(x). This form has no cancellation, so a panel may span
-a million lives once the solution is smooth.
+a million lives once the solution is smooth. For a kernel m·dF, 1 − m·F takes the place of S.
 """
 
 import numpy as np
@@ -66,20 +66,20 @@ def solve_in_place(matrix: Array, vector: Array) -> None:
 
 @subroutine
 def _collocate(problem: Problem, solution: Solution, panel: int, matrix: Array) -> tuple[float, float]:
-    """Solve for g on one panel. Returns ∫ S over its width, and the size of the equation's terms."""
+    """Solve for g on one panel. Returns the peak of ∫ S within it, and the size of the equation's terms."""
     survival, slope, forcing, _ = problem
     breaks, rates, rules, _, _, _ = solution
     start, width = breaks[panel], breaks[panel + 1] - breaks[panel]
     history = breaks[: panel + 1], rates, rules
-    size = 0.0
+    size = mean_life = 0.0
     for i in range(ORDER):
         t = start + width * _COLLOCATION[i]
         source, past = -convolution_at(forcing, slope, t), convolution_at(survival, history, t)
         rates[panel, i] = (source - past) / width
         size = max(size, abs(source), abs(past))
         _basis_integrals(survival, t - start, width, matrix[i])
+        mean_life = max(mean_life, matrix[i, 0])  # S turns negative where the kernel's mass passes 1.
         store(matrix, i * ORDER, load(matrix, i * ORDER, ORDER) * (1 / width))
-    mean_life = matrix[-1, 0] * width
     solve_in_place(matrix, rates[panel])
     return mean_life, size
 
@@ -147,19 +147,32 @@ def _width_after_rejection(width: float, ideal: float, rejections: int) -> float
 
 @kernel
 def march(
-    problem: Problem, solution: Solution, count: int, stops: Array, tol: float, floor: float, unit: float
+    problem: Problem,
+    solution: Solution,
+    count: int,
+    stops: Array,
+    tol: float,
+    floor: float,
+    unit: float,
+    echo_width: float,
 ) -> tuple[int, float]:
     """Add panels to the first `count`, up to the last of `stops` or until the arrays are full.
 
     Every stop becomes a break. A panel's error is at most tol·|Z|, where |Z| counts as no less than
     `floor`, and as no more than `unit` plus its rise over the panel. Returns the new count, and the
     largest ratio of the errors so far to max(unit, |Z|).
+
+    A pulse in the forcing returns with each renewal, and may fall between the points of any panel. With a
+    finite `echo_width`, what a panel loses of the integrated equation counts as a missed pulse that wide.
     """
     survival, _, forcing, _ = problem
     breaks, rates, rate_rules, values, value_rules, errors = solution
     matrix = np.empty((ORDER, ORDER))
     width = breaks[count] - breaks[count - 1] if count else min(survival[0][1], forcing[0][1])
     level = clenshaw(values, count - 1, 1.0) if count else 0.0
+    highest = 0.0
+    for panel in range(count):
+        highest = max(highest, abs(values[panel, 0]))
     next_stop, rejections, last_ideal, worst = 0, 0, 0.0, 0.0
     while breaks[count] < stops[-1] and count + 1 < breaks.size:
         start = breaks[count]
@@ -176,6 +189,10 @@ def march(
         if width > _LONG * mean_life:
             # A dying transient makes the series converge slowly, or hides between two collocation points.
             error = max(error, 8 * error - noise, _leak(problem, solution, count) / mean_life)
+        if echo_width < np.inf:
+            rounding = 16 * EPSILON * highest  # Once G has decayed, that of its peak remains.
+            noise = max(noise, rounding)
+            error = max(error, (_leak(problem, solution, count) - rounding * width) / echo_width)
 
         height = abs(level + value_at(forcing[:2], start))
         magnitude = max(floor, min(height, unit + abs(new_level - level)))
@@ -185,6 +202,7 @@ def march(
             errors[count + 1] = errors[count] + error + EPSILON * abs(new_level - level)
             worst = max(worst, errors[count + 1] / max(unit, height))
             extend_rules((breaks, rates, rate_rules), count)
+            highest = max(highest, abs(values[count, 0]))
             level, count = new_level, count + 1
             if error > noise:
                 width = _width_after_error(width, ideal, 0.0 if rejections else last_ideal)
