@@ -53,11 +53,14 @@ from .records.fits import fit_records as fit_records
 from .records.life_tables import read_life_table as read_life_table
 from .records.mean_cumulative import mean_cumulative_function as mean_cumulative_function
 from .records.reading import read_records as read_records
+from .simulation.alternating import simulate_availability as simulate_availability
 from .simulation.draws import simulate_sum as simulate_sum
 from .simulation.estimate import Estimate as Estimate
 from .simulation.lives import simulate_cdf as simulate_cdf
 from .simulation.lives import simulate_mean as simulate_mean
 from .simulation.lives import simulate_renewals as simulate_renewals
+from .solvers.alternating import Availability as Availability
+from .solvers.alternating import availability as availability
 from .solvers.counts import failure_counts as failure_counts
 from .solvers.counts import spares as spares
 from .solvers.forced import RenewalSolution as RenewalSolution

@@ -1,3 +1,4 @@
+from .alternating import availability as availability
 from .costs import cost_curves as cost_curves
 from .costs import draw_cost_curve as draw_cost_curve
 from .curves import renewal as renewal
