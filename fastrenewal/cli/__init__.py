@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from . import fit, fleet, forecast, optimize, renewal, spares, study, sweep
+from . import availability, fit, fleet, forecast, optimize, renewal, spares, study, sweep
 from .compile import compile_kernels
 from .help_lists import ListingCommand
 from .running import run
@@ -19,6 +19,7 @@ app.command()(fit.fit)
 app.command()(spares.spares)
 app.command()(optimize.optimize)
 app.command()(renewal.renewal)
+app.command()(availability.availability)
 app.command()(sweep.sweep)
 app.command("compile")(compile_kernels)
 app.add_typer(study.app, name="study")

@@ -109,21 +109,28 @@ def lifetime(
         raise ValueError(
             "--placement, --column, --sheet, --decimal and --encoding apply only to --life-table"
         )
-    laws = lifetimes.named.DISTRIBUTIONS
-    name = distribution.lower()
-    if name not in laws:
-        raise ValueError(f"--distribution must be one of {', '.join(laws)}, got {distribution!r}")
-    named = laws[name]
-    if named.has_shape and shape is None:
-        raise ValueError(f"the {name} distribution needs --shape")
-    if not named.has_shape and shape is not None:
-        raise ValueError(f"the {name} distribution takes no --shape, got {shape:g}")
-    life = named.from_columns(shape, scale)
+    life = named_law(distribution, shape, scale)
     if location == 0:
         return life
+    name = distribution.lower()
+    named = lifetimes.named.DISTRIBUTIONS[name]
     if "location" not in named.parameters:
         raise ValueError(f"the {name} distribution takes no --location, got {location:g}")
     return named.law(**lifetimes.batches.parameters_of(life) | {"location": location})
+
+
+def named_law(distribution: str, shape: float | None, scale: float, prefix: str = "--") -> "fr.Lifetime":
+    """Build a law from the options whose flags start with `prefix`."""
+    laws = lifetimes.named.DISTRIBUTIONS
+    name = distribution.lower()
+    if name not in laws:
+        raise ValueError(f"{prefix}distribution must be one of {', '.join(laws)}, got {distribution!r}")
+    named = laws[name]
+    if named.has_shape and shape is None:
+        raise ValueError(f"the {name} distribution needs {prefix}shape")
+    if not named.has_shape and shape is not None:
+        raise ValueError(f"the {name} distribution takes no {prefix}shape, got {shape:g}")
+    return named.from_columns(shape, scale)
 
 
 def sharing(build: Callable[..., Any], first: bool) -> Callable[[Callable[..., Any]], Callable[..., Any]]:

@@ -1,3 +1,4 @@
+from . import availability as availability
 from . import fit as fit
 from . import forecast as forecast
 from . import notes as notes
