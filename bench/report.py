@@ -23,6 +23,7 @@ MODULES = (
     "discounting",
     "renewal",
     "lattice",
+    "availability",
     "repairs",
     "overhauls",
     "grid",
