@@ -59,6 +59,7 @@ nav:
       - Architecture: architecture.md
   - For researchers:
       - The renewal function: renewal.md
+      - Availability and other equations: equations.md
       - How the optimum is found: optimisation.md
       - Grid schemes: grid-schemes.md
       - Analytic methods: analytic-methods.md
