@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from scipy import special, stats
 
 import fastrenewal as fr
+from fastrenewal.solvers import equation
 
 POISSON = fr.Exponential(1)
 
@@ -164,9 +165,14 @@ class Excessive(fr.Lifetime):
 
 
 @pytest.mark.parametrize("solve", [fr.renewal, lambda *problem: fr.solve_renewal_equation(np.cos, *problem)])
-def test_a_cdf_that_passes_one_points_to_mass(solve):
-    with pytest.raises(ValueError, match="mass"):
+def test_a_cdf_that_passes_one_is_refused(solve):
+    with pytest.raises(ValueError, match=r"cdf is 1\.5"):
         solve(Excessive(), 10)
+
+
+def test_the_solver_itself_points_such_a_cdf_to_mass():
+    with pytest.raises(ValueError, match="mass"):
+        equation.tabulate_survival(Excessive(), 10, 1e-10)
 
 
 @pytest.mark.parametrize("bad", [{"mass": -1}, {"mass": math.inf}, {"breaks": [1, math.nan]}, {"breaks": -1}])
