@@ -11,15 +11,17 @@ from .renewals.function import RenewalFunction, curve_of
 
 
 def tabulate_curves(function: RenewalFunction, points: int) -> dict[str, Array]:
-    """Return ``t``, ``H``, and any ``density`` and ``variance``, at 0 and `points` times to the horizon.
+    """Return ``t``, ``H``, ``density`` and any ``variance``, at 0 and `points` times to the horizon.
 
     Many laws or ages follow one another, and ``law`` numbers them in the order of their flattened array.
+    The density of a staircase is NaN.
     """
     points = checks.whole("points", points)
     t = np.arange(points + 1) / points * function.horizon
     laws = math.prod(function._shape)
     columns: dict[str, np.ndarray] = {"law": np.arange(laws).repeat(t.size)} if function._shape else {}
     columns["t"] = np.tile(t, laws)
+    columns |= {name: np.full(laws * t.size, math.nan) for name in ("H", "density")}
     with progress("Tabulating", len(function._curves)) as advance:
         for name in function._curves:
             columns[name] = curve_by_law(function, name, t).ravel()

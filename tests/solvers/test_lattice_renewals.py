@@ -25,9 +25,9 @@ def test_a_table_of_52_weeks_over_ten_years():
     assert_allclose([H(519.5), H.asymptote(520)], exact[-2:], rtol=1e-9)
     counts = fr.failure_counts(life, [0, 52, 520])
     assert_allclose(counts @ np.arange(counts.shape[1]), exact[[0, 52, 520]], rtol=1e-12)
-    with pytest.raises(ValueError, match="no density"):
-        H.density(1)
-    assert list(fr.studies.renewal_table(H)) == ["t", "H", "variance"]
+    with pytest.warns(fr.AccuracyWarning, match="slope of zero"):
+        assert H.density(1.5) == 0
+    assert list(fr.studies.renewal_table(H)) == ["t", "H", "density", "variance"]
     assert len(fr.plots.renewal(H).axes) == 2
 
 
@@ -52,7 +52,7 @@ def test_many_mixtures_on_a_lattice():
     H = fr.renewal(fr.Mixture([stats.randint(1, 2), stats.randint(2, 3)], [p, 1 - p]), 300)
     exact = by_recurrence([p[9], 1 - p[9]], 300)
     assert_allclose([H(4)[9], H.asymptote(300)[9]], exact[[4, 300]])
-    assert "density" not in fr.studies.renewal_table(H, 2)
+    assert fr.studies.renewal_table(H, 2).density.isna().all()
 
 
 def test_an_array_of_discrete_laws():

@@ -67,7 +67,7 @@ class RenewalFunction(Labelled):
         """Return the renewal density h = H′, the rate of failures at time `t`.
 
         It is good to 1,000·``error``·max(h, 1/mean life), except within a millionth of a life of a
-        time above zero at which it jumps or is infinite. A life on a lattice has none.
+        time above zero at which it jumps or is infinite. On a lattice it is zero, with a warning.
         """
         t = equation.times_within(t, self.horizon)
         failed, first = self._life.cdf(t), self._first.pdf(t)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._core import checks
+from ..._core.accuracy import warn_accuracy
 from ..._core.checks import Array, Values
 from ..._core.grouping import split_by
 from ..._core.labels import aligned
@@ -53,12 +54,13 @@ class OnLattice(RenewalFunction):
 
     @aligned
     def density(self, t: ArrayLike) -> Values:
-        """Return the rate of failures, which exists only if the first life has a density."""
+        """Return the rate of failures. Unless the first life has a density, H is flat between its jumps."""
         if self._is_staircase:
-            raise ValueError(
-                "H has no density, since this life fails only at multiples of a step and H jumps there; "
+            warn_accuracy(
+                "this life fails only at multiples of a step, so H jumps there and has a slope of zero between; "
                 "H(t) − H(t − step) is the expected number of failures in a step"
             )
+            return np.zeros_like(self(t))[()]
         return self._for_each_age("density", equation.times_within(t, self.horizon))[()]
 
     @aligned
