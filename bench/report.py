@@ -1,6 +1,7 @@
 """Run every benchmark, and write docs/performance.md, its plots and the README's headline ratios."""
 
 import json
+import math
 import os
 import platform
 import re
@@ -14,6 +15,7 @@ import fastrenewal as fr
 import growth
 from comparison import Figure
 from fastrenewal._core.machine import usable_cores
+from fastrenewal.solvers.schemes import SCHEMES
 
 ROOT = Path(__file__).parents[1]
 PLOTS = ROOT / "docs" / "performance"
@@ -87,9 +89,10 @@ for a call shorter than 0.1 s.
 
 Measured on {cores} cores of {cpu}, with Python {python}, {packages}.
 """
-STUDIES = """## The three discretisations
+STUDIES = """## Discretisations
 
 The largest error of `fr.renewal_on_grid` for Weibull(1.5) on [0, 10], and its time on one thread.
+An extrapolated row's time is that of all its grids.
 
 {schemes}
 
@@ -133,11 +136,19 @@ def section(docstring, figures):
 
 def studies():
     PLOTS.mkdir(exist_ok=True)
-    table = fr.studies.grid_refinement(fr.Weibull(1.5), 10, 10**6, threads=1)
+    table = fr.studies.grid_refinement(
+        fr.Weibull(1.5), 10, 10**6, schemes=list(SCHEMES), extrapolate=True, threads=1
+    )
     fr.plots.save(fr.plots.grid_refinement(table), PLOTS / "schemes.png")
     fr.plots.save(growth.plot(growth.measure()), PLOTS / "growth.png")
     rows = [
-        (row.scheme, f"{row.n:,}", f"{row.error:.1e}", f"{row.order:.2f}", f"{row.seconds * 1e3:.3g} ms")
+        (
+            row.scheme,
+            f"{row.n:,}",
+            f"{row.error:.1e}",
+            "" if math.isnan(row.order) else f"{row.order:.2f}",
+            f"{row.seconds * 1e3:.3g} ms",
+        )
         for row in table[table.n.isin([1000, 100_000])].itertuples()
     ]
     return STUDIES.format(schemes=markdown(["scheme", "n", "error", "order", "time"], rows))
