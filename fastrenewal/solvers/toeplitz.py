@@ -1,7 +1,7 @@
 """Engines for the lower-triangular Toeplitz system x[i] = forcing[i] + Σ_{m=1}^{i} weights[m]·x[i − m].
 
-The weights are those of a renewal equation: none is negative beyond rounding, and they add up to
-at most 1. ``weights[0]`` is zero, and weights beyond the array's end count as zero.
+The weights are those of a renewal equation: they add up to at most 1, and only a user's scheme makes any
+negative. ``weights[0]`` is zero, and weights beyond the array's end count as zero.
 No result depends on the number of threads.
 """
 

@@ -19,7 +19,8 @@ def renewal_table(function: RenewalFunction, points: int = 100) -> pd.DataFrame:
     """Tabulate a result of `fastrenewal.renewal` at 0 and `points` even times up to its horizon.
 
     The columns are ``t``, ``H``, its ``density`` and the ``variance`` of the number of failures. A
-    restoration below 1 has no ``variance``.
+    restoration below 1 has no ``variance``, and a life on a lattice has NaN for its ``density``. Many laws
+    follow one another, numbered in ``law``.
     """
     return pd.DataFrame(tabulate_curves(function, points))
 
