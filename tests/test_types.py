@@ -10,7 +10,7 @@ import fastrenewal as fr
 from fastrenewal._core import option_names
 from fastrenewal.fleet.forecasting.forecaster import USES
 from fastrenewal.lifetimes.life_table import PLACEMENTS
-from fastrenewal.lifetimes.named import fitted_names
+from fastrenewal.lifetimes.named import DISTRIBUTIONS, fitted_names
 from fastrenewal.policies.closed_forms import CosineOptimum, WeibullRepairOptimum
 from fastrenewal.policies.registry import POLICIES
 from fastrenewal.records.fits import RESTORATIONS
@@ -25,6 +25,7 @@ _CHECKERS_NAMES = {"pd": pd, "DataFrame": pd.DataFrame}  # Some modules import t
     ("literal", "registry"),
     [
         (option_names.PolicyName, POLICIES),
+        (option_names.LawName, DISTRIBUTIONS),
         (option_names.FittedLawName, [*fitted_names(), "best"]),
         (option_names.RepairName, RESTORATIONS),
         (option_names.PlacementName, PLACEMENTS),

@@ -3,6 +3,17 @@
 from typing import Literal
 
 PolicyName = Literal["block", "age", "minimal-repair", "imperfect-repair"]
+LawName = Literal[
+    "weibull",
+    "gamma",
+    "lognormal",
+    "truncated-normal",
+    "exponential",
+    "rayleigh",
+    "maxwell",
+    "cosine",
+    "loglogistic",
+]
 FittedLawName = Literal["weibull", "lognormal", "gamma", "loglogistic", "exponential", "best"]
 RepairName = Literal["new", "minimal", "imperfect"]
 PlacementName = Literal["uniform", "end"]

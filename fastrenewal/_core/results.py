@@ -36,6 +36,11 @@ else:
     FloatOrArray = float | Array
 
 
+def float_or_array(values: Any) -> FloatOrArray:
+    """Return an array with no axes as a number, and any other as it is."""
+    return np.asarray(values)[()]  # type: ignore[return-value]
+
+
 class Result(Labelled):
     """A dataclass, declared with ``repr=False``, that shows only the ends of its long arrays."""
 

@@ -8,6 +8,7 @@ import typer
 import fastrenewal as fr
 
 from .. import reports
+from .._core.option_names import PolicyName
 from ..solvers.scheme_names import EngineName, SchemeName
 from .options import Out, Plot, Threads, check_outputs, takes_lifetime, write_outputs
 
@@ -169,6 +170,6 @@ def model_equivalence(
             rivals = fr.matched_models(mean, guess, erlang=erlang)
             models |= {f"{name}, cv {guess}": rivals[name] for name in ("weibull", "gamma")}
     ratios = list(dict.fromkeys(cost_ratios or [10]))
-    table = fr.studies.model_equivalence(models, ratios, policy=policy, tolerance=tolerance)
+    table = fr.studies.model_equivalence(models, ratios, policy=cast(PolicyName, policy), tolerance=tolerance)
     write_outputs(table, out, lambda: fr.plots.model_equivalence(table), plot)
     reports.studies.show_model_equivalence(table, mean, cv, policy, tolerance)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from .._core import checks
 from .._core.checks import Array, Values
 from .._core.labels import aligned_records
+from .._core.option_names import PlacementName
 from .atoms import ROUNDING, Atoms, LifeLattice, atoms_of
 from .base import Lifetime
 
@@ -46,7 +47,8 @@ class LifeTable(Lifetime):
     placement: str
 
     @aligned_records
-    def __init__(self, ages: ArrayLike, failed: ArrayLike, placement: str = "uniform") -> None:
+    @aligned_records
+    def __init__(self, ages: ArrayLike, failed: ArrayLike, placement: PlacementName = "uniform") -> None:
         ends, shares = np.atleast_1d(checks.real("ages", ages), checks.real("failed", failed))
         if ends.ndim > 1 or ends.shape != shares.shape or not 0 < ends.size <= MOST_PERIODS:
             raise ValueError(

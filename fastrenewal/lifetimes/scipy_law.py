@@ -10,6 +10,7 @@ import numpy as np
 
 from .._core import checks
 from .._core.checks import Array, Values
+from .._core.results import short_repr
 from .base import Lifetime
 from .batches import with_parameters
 from .consistency import check_consistency
@@ -141,7 +142,7 @@ class ScipyLaw(ForeignLaw):
         return self.family.rvs(*self.arguments, size=size, random_state=generator)
 
     def __repr__(self) -> str:
-        return f"scipy.stats.{self.family.name}({', '.join(map(repr, self.arguments))})"
+        return f"scipy.stats.{self.family.name}({', '.join(map(short_repr, self.arguments))})"
 
 
 class ScipyVariable(ForeignLaw):

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
 from .._core.rounding import figure as rounded
+from ..tables.formats.arrow import ArrowFrame, as_frame
 from . import style
 
 _FIRST_RESULTS = ("interval", "H", "spares", "error")
@@ -17,12 +18,13 @@ _MOST_LINES = 6
 _RUN_TO_FAILURE_COLOUR = "#E4E4E4"
 
 
-def sweep(table: pd.DataFrame, value: str | None = None) -> Figure:
+def sweep(table: pd.DataFrame | ArrowFrame, value: str | None = None) -> Figure:
     """Draw a result of `fastrenewal.sweep`, by default its first, over the two longest axes.
 
     Any other axis is held at its first value. A short second axis gives lines, and a long one a heat map.
     For a folder, pass ``folder.overview()``.
     """
+    table = as_frame(table)
     if "status" not in table or not (names := _axes_of(table)):
         raise ValueError(f"table must be the result of a sweep, got the columns {list(table.columns)}")
     results = [name for name in table.columns if name not in names and _is_numeric(table[name].dropna())]

@@ -68,7 +68,7 @@ def read_life_table(
 
 
 def life_table_and_unit(
-    source: Source, placement: str, options: ReaderOptions
+    source: Source, placement: PlacementName, options: ReaderOptions
 ) -> tuple[LifeTable, Unit | None]:
     """Read a life table, and return the unit of its ages too."""
     with recording():

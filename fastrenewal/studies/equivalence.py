@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._core import checks
+from .._core.option_names import PolicyName
 from .._core.progress import progress
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..policies.optimise import optimise
@@ -18,7 +19,7 @@ def model_equivalence(
     models: Mapping[str, LifetimeLike],
     cost_ratio: ArrayLike = 10,
     *,
-    policy: str = "age",
+    policy: PolicyName = "age",
     tolerance: float = 0.05,
     **parameters: float,
 ) -> pd.DataFrame:

@@ -16,6 +16,7 @@ from .._core import checks
 from .._core.accuracy import warn_accuracy
 from .._core.executors import Executor, check_executor, completed
 from .._core.machine import require_memory
+from .._core.option_names import LawName
 from .._core.progress import progress
 from . import chunks
 from .delivery import deliver, receiving
@@ -25,7 +26,7 @@ from .preparing import prepared
 from .spec import AnySpec, FunctionSpec, Spec, columns_of
 
 _MOST_IN_MEMORY = 100_000_000
-_DEFAULT_LAW = "weibull"
+_DEFAULT_LAW: LawName = "weibull"
 _Function = Callable[..., Mapping[str, Any] | pd.DataFrame]
 
 
@@ -34,7 +35,7 @@ def sweep(
     job: str | _Function,
     grid: Mapping[str, Any],
     *,
-    distribution: str = ...,
+    distribution: LawName = ...,
     out: None = ...,
     executor: Executor | None = ...,
     threads: int | None = ...,
@@ -44,7 +45,7 @@ def sweep(
     job: str | _Function,
     grid: Mapping[str, Any],
     *,
-    distribution: str = ...,
+    distribution: LawName = ...,
     out: str | os.PathLike[str],
     executor: Executor | None = ...,
     threads: int | None = ...,
@@ -53,7 +54,7 @@ def sweep(
     job: str | _Function,
     grid: Mapping[str, Any],
     *,
-    distribution: str = _DEFAULT_LAW,
+    distribution: LawName = _DEFAULT_LAW,
     out: str | os.PathLike[str] | None = None,
     executor: Executor | None = None,
     threads: int | None = None,

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from .._core.option_names import LawName
 from ..lifetimes.base import Lifetime
 from ..lifetimes.named import DISTRIBUTIONS
 from ..lifetimes.splines import SplineExponential, SplineWeibull
@@ -51,7 +52,7 @@ class _Grid:
 class Spec(_Grid):
     """A checked sweep of a named job."""
 
-    distribution: str
+    distribution: LawName
     law: Callable[..., Lifetime]  # Workers get the law itself, since they may not have it registered.
 
     @classmethod

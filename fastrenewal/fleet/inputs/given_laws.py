@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ... import records
+from ..._core.option_names import PlacementName
 from ..._core.quoting import few
 from ...lifetimes.affine import stretched
 from ...lifetimes.scipy_law import LifetimeLike, single_lifetime
@@ -23,7 +24,7 @@ Lifetimes = Mapping[str, LifetimeLike | Source]
 class GivenLaws:
     """The `laws` at unit scale, and each row's `place` among them or −1, its `scale` and its `units`."""
 
-    def __init__(self, fleet: Table, lifetimes: Lifetimes, placement: str) -> None:
+    def __init__(self, fleet: Table, lifetimes: Lifetimes, placement: PlacementName) -> None:
         if not isinstance(lifetimes, Mapping):
             raise TypeError(f"lifetimes must map the names of assets to lifetimes, got {lifetimes!r}")
         names = ByRow.of(fleet.text("asset"))

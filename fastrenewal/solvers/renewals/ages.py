@@ -12,6 +12,7 @@ from ..._core.checks import Array, Values
 from ..._core.grouping import split_by
 from ..._core.labels import aligned
 from ..._core.piecewise import Piecewise, mesh, tabulate
+from ..._core.results import FloatOrArray, float_or_array
 from ...lifetimes.base import Lifetime
 from ...lifetimes.residual import residual
 from ...lifetimes.traits import typical_life
@@ -55,19 +56,19 @@ class OfManyAges(RenewalFunction):
         return np.maximum(found, 0.0).reshape(t.shape)
 
     @aligned
-    def density(self, t: ArrayLike) -> Values:
+    def density(self, t: ArrayLike) -> FloatOrArray:
         """Return h for each age."""
-        return self._one_by_one(RenewalFunction.density, t)
+        return float_or_array(self._one_by_one(RenewalFunction.density, t))
 
     @aligned
-    def variance(self, t: ArrayLike) -> Values:
+    def variance(self, t: ArrayLike) -> FloatOrArray:
         """Return the variance of the count for each age."""
-        return self._one_by_one(RenewalFunction.variance, t)
+        return float_or_array(self._one_by_one(RenewalFunction.variance, t))
 
     @aligned
-    def asymptote(self, t: ArrayLike) -> Values:
+    def asymptote(self, t: ArrayLike) -> FloatOrArray:
         """Return Smith's line for each age."""
-        return self._one_by_one(RenewalFunction.asymptote, t)
+        return float_or_array(self._one_by_one(RenewalFunction.asymptote, t))
 
     def _paired(self, t: Array) -> tuple[np.ndarray, Array]:
         shape = checks.common_shape(t=t.shape, age=self._ages.shape)

@@ -13,6 +13,7 @@ from ..._core.accuracy import warn_accuracy
 from ..._core.checks import Array, Values
 from ..._core.labels import Labelled, aligned
 from ..._core.piecewise import Piecewise, mesh, tabulate
+from ..._core.results import FloatOrArray, float_or_array
 from ...lifetimes.base import Lifetime
 from ...lifetimes.batches import index_in_words
 from ...lifetimes.traits import cdf_error, typical_life
@@ -58,12 +59,12 @@ class RenewalFunction(Labelled):
         return ()
 
     @aligned
-    def __call__(self, t: ArrayLike) -> Values:
+    def __call__(self, t: ArrayLike) -> FloatOrArray:
         """Return H(t)."""
-        return self._at(equation.times_within(t, self.horizon))[()]
+        return float_or_array(self._at(equation.times_within(t, self.horizon)))
 
     @aligned
-    def density(self, t: ArrayLike) -> Values:
+    def density(self, t: ArrayLike) -> FloatOrArray:
         """Return the renewal density h = H′, the rate of failures at time `t`.
 
         It is good to 1,000·``error``·max(h, 1/mean life), except within a millionth of a life of a
@@ -82,7 +83,7 @@ class RenewalFunction(Labelled):
         return first + np.where(failed > 1e-11, np.maximum(added, 0.0), 0.0)
 
     @aligned
-    def variance(self, t: ArrayLike) -> Values:
+    def variance(self, t: ArrayLike) -> FloatOrArray:
         """Return the variance of the number of failures, 2·H∗dH₀ + H − H², with H₀ that of new units.
 
         The terms cancel, so this is good to 10·``error``·max(1, H)² at worst. It warns where its own
@@ -100,10 +101,10 @@ class RenewalFunction(Labelled):
             warn_accuracy(
                 f"the variance is only good to about {np.max(4 * mean * drift):.0e} after so many lives"
             )
-        return variance[()]
+        return float_or_array(variance)
 
     @aligned
-    def asymptote(self, t: ArrayLike) -> Values:
+    def asymptote(self, t: ArrayLike) -> FloatOrArray:
         """Return Smith's line t/μ + ν₂/(2μ²) − μ₁/μ, which H approaches, at any time from 0 on.
 
         μ and ν₂ are the first two moments of a life, and μ₁ is the mean of the first one. For a life on a

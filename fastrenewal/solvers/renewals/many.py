@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from ..._core import checks
 from ..._core.accuracy import warn_accuracy
-from ..._core.checks import Array, Values
+from ..._core.checks import Array
 from ..._core.labels import aligned
+from ..._core.results import FloatOrArray, float_or_array
 from ...lifetimes.batches import index_in_words
 from ...lifetimes.residual import residual
 from .. import equation
@@ -38,24 +39,24 @@ class OfManyLaws(RenewalFunction):
         return cls(horizon, errors, cases.life, first, float(cases.tols.max(initial=0.0)), solutions)
 
     @aligned
-    def density(self, t: ArrayLike) -> Values:
+    def density(self, t: ArrayLike) -> FloatOrArray:
         """Return each law's renewal density."""
-        return self._curve("density", equation.times_within(t, self.horizon))
+        return float_or_array(self._curve("density", equation.times_within(t, self.horizon)))
 
     @aligned
-    def variance(self, t: ArrayLike) -> Values:
+    def variance(self, t: ArrayLike) -> FloatOrArray:
         """Return the variance of each law's count."""
         if self._has_repairs:
             raise ValueError(NO_VARIANCE)
-        return self._curve("variance", equation.times_within(t, self.horizon))
+        return float_or_array(self._curve("variance", equation.times_within(t, self.horizon)))
 
     @aligned
-    def asymptote(self, t: ArrayLike) -> Values:
+    def asymptote(self, t: ArrayLike) -> FloatOrArray:
         """Return Smith's line for each law."""
         if self._has_repairs:
             raise ValueError(NO_ASYMPTOTE)
         if any(isinstance(each, OnLattice) for each in self._source.functions):
-            return self._curve("asymptote", np.asarray(checks.non_negative("t", t)))
+            return float_or_array(self._curve("asymptote", np.asarray(checks.non_negative("t", t))))
         cases = self._source.cases
         first_means = cases.flat(self._first.mean())
         used = np.flatnonzero(cases.ages)

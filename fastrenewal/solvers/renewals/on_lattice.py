@@ -12,6 +12,7 @@ from ..._core.accuracy import warn_accuracy
 from ..._core.checks import Array, Values
 from ..._core.grouping import split_by
 from ..._core.labels import aligned
+from ..._core.results import FloatOrArray, float_or_array
 from ...lifetimes.atoms import atoms_of
 from ...lifetimes.base import Lifetime
 from ...lifetimes.residual import residual
@@ -53,25 +54,25 @@ class OnLattice(RenewalFunction):
         return cls(horizon, error, life, first, tol, each, positions.reshape(checks.shape_of(ages)))
 
     @aligned
-    def density(self, t: ArrayLike) -> Values:
+    def density(self, t: ArrayLike) -> FloatOrArray:
         """Return the rate of failures. Unless the first life has a density, H is flat between its jumps."""
         if self._is_staircase:
             warn_accuracy(
-                "this life fails only at multiples of a step, so H jumps there and has a slope of zero between; "
-                "H(t) − H(t − step) is the expected number of failures in a step"
+                "this life fails only at multiples of a step, so H jumps there and has a slope of zero "
+                "between; H(t) − H(t − step) is the expected number of failures in a step"
             )
-            return np.zeros_like(self(t))[()]
-        return self._for_each_age("density", equation.times_within(t, self.horizon))[()]
+            return float_or_array(np.zeros_like(self(t)))
+        return float_or_array(self._for_each_age("density", equation.times_within(t, self.horizon)))
 
     @aligned
-    def variance(self, t: ArrayLike) -> Values:
+    def variance(self, t: ArrayLike) -> FloatOrArray:
         """Return the variance of the count."""
-        return self._for_each_age("variance", equation.times_within(t, self.horizon))[()]
+        return float_or_array(self._for_each_age("variance", equation.times_within(t, self.horizon)))
 
     @aligned
-    def asymptote(self, t: ArrayLike) -> Values:
+    def asymptote(self, t: ArrayLike) -> FloatOrArray:
         """Return the staircase about Smith's line that H approaches."""
-        return self._for_each_age("asymptote", np.asarray(checks.non_negative("t", t)))[()]
+        return float_or_array(self._for_each_age("asymptote", np.asarray(checks.non_negative("t", t))))
 
     @cached_property
     def _is_staircase(self) -> bool:

@@ -5,8 +5,9 @@ from typing import NoReturn
 
 from numpy.typing import ArrayLike
 
-from ..._core.checks import Array, Values
+from ..._core.checks import Array
 from ..._core.labels import aligned
+from ..._core.results import FloatOrArray, float_or_array
 from .. import equation, repairs
 from .function import RenewalFunction
 
@@ -32,9 +33,9 @@ class OfRepairs(RenewalFunction):
         return self._source.failures(t)
 
     @aligned
-    def density(self, t: ArrayLike) -> Values:
+    def density(self, t: ArrayLike) -> FloatOrArray:
         """Return the rate of failures."""
-        return self._source.rates(equation.times_within(t, self.horizon))[()]
+        return float_or_array(self._source.rates(equation.times_within(t, self.horizon)))
 
     def variance(self, t: ArrayLike) -> NoReturn:
         """Refuse."""
