@@ -138,7 +138,10 @@ class _Probe:
 
     def _range(self) -> Gap:
         size, at = _largest(np.maximum(self._failed - 1, -self._failed))
-        return Gap(size, f"_cdf is {self._failed[at]:.7g} at time {self._edges[at]:.6g}, outside [0, 1]")
+        text = f"_cdf is {self._failed[at]:.7g} at time {self._edges[at]:.6g}, outside [0, 1]"
+        if self._failed[at] > 1:
+            text += " (solve_renewal_equation takes a proper law, and any other total as its mass)"
+        return Gap(size, text)
 
     def _fall(self) -> Gap:
         size, at = _largest(np.fmax.accumulate(self._failed) - self._failed)

@@ -166,7 +166,7 @@ class Excessive(fr.Lifetime):
 
 @pytest.mark.parametrize("solve", [fr.renewal, lambda *problem: fr.solve_renewal_equation(np.cos, *problem)])
 def test_a_cdf_that_passes_one_is_refused(solve):
-    with pytest.raises(ValueError, match=r"cdf is 1\.5"):
+    with pytest.raises(ValueError, match=r"cdf is 1\.5.*as its mass"):
         solve(Excessive(), 10)
 
 
