@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._core import checks
 from .._core.checks import Array, Values
+from .._core.results import FloatOrArray
 from .base import Lifetime
 from .scipy_law import LifetimeLike, as_lifetime, listed
 
@@ -28,7 +29,7 @@ class Mixture(Lifetime):
     """
 
     components: tuple[Lifetime, ...]
-    weights: tuple[Values, ...]
+    weights: tuple[FloatOrArray, ...]
 
     def __init__(self, components: Iterable[LifetimeLike], weights: ArrayLike) -> None:
         lives = tuple(as_lifetime(*item) for item in listed("components", components))

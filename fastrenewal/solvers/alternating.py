@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from .._core import checks
 from .._core.accuracy import warn_accuracy
-from .._core.checks import Array, Values
+from .._core.checks import Array
+from .._core.results import FloatOrArray, float_or_array
 from ..lifetimes.base import Lifetime
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..lifetimes.sums import single_term
@@ -35,16 +36,16 @@ class Availability:
     _repair_time: Lifetime
     _downtime: Downtime
 
-    def __call__(self, t: ArrayLike) -> Values:
+    def __call__(self, t: ArrayLike) -> FloatOrArray:
         """Return A(t). A unit is down at the instant of its failure, and up at the end of its repair."""
         t = equation.times_within(t, self.horizon)
-        return np.clip(1 - self._downtime.chance(t), 0.0, 1.0)[()]
+        return float_or_array(np.clip(1 - self._downtime.chance(t), 0.0, 1.0))
 
-    def mean(self, t: ArrayLike) -> Values:
+    def mean(self, t: ArrayLike) -> FloatOrArray:
         """Return the mean availability ∫₀ᵗ A/t, the expected share of (0, t] for which the unit is up."""
         t = equation.times_within(t, self.horizon)
         share = self._downtime.total(t) / np.where(t > 0, t, 1.0)
-        return np.where(t > 0, np.clip(1 - share, 0.0, 1.0), self(0.0))[()]
+        return float_or_array(np.where(t > 0, np.clip(1 - share, 0.0, 1.0), self(0.0)))
 
     @cached_property
     def limit(self) -> float:

@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from .._core import checks
 from .._core.accuracy import warn_accuracy
-from .._core.checks import Array, Values
+from .._core.checks import Array
 from .._core.piecewise import Piecewise
+from .._core.results import FloatOrArray, float_or_array
 from ..lifetimes.base import Lifetime
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..lifetimes.traits import atoms_of, lattice_of, typical_life
@@ -38,10 +39,10 @@ class RenewalSolution:
     _forcing: Function
     _added: Callable[[Array], Array]
 
-    def __call__(self, t: ArrayLike) -> Values:
+    def __call__(self, t: ArrayLike) -> FloatOrArray:
         """Return Z(t)."""
         t = equation.times_within(t, self.horizon)
-        return (evaluate(self._forcing, t) + self._added(t) * (t > 0))[()]
+        return float_or_array(evaluate(self._forcing, t) + self._added(t) * (t > 0))
 
     def __repr__(self) -> str:
         return f"<RenewalSolution on [0, {self.horizon:g}], error {self.error:.0e}>"

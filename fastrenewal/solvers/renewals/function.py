@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -42,7 +43,7 @@ class RenewalFunction(Labelled):
     """
 
     horizon: float
-    error: Values
+    error: FloatOrArray
     _life: Lifetime
     _first: Lifetime
     _tol: float
@@ -142,7 +143,7 @@ def continuous_renewals(life: Lifetime, first: Lifetime, horizon: float, tol: fl
     """Take H from its family's table if that is fine enough, and otherwise solve for it."""
     table = shipped.renewals_of(life) if first is life else None
     source = table if table and table.error <= tol else _solve(life, first, horizon, tol)
-    return RenewalFunction(horizon, source.error, life, first, tol, source)
+    return RenewalFunction(horizon, cast(FloatOrArray, source.error), life, first, tol, source)
 
 
 def curve_of(function: RenewalFunction, name: str) -> Callable[[ArrayLike], Values]:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -36,7 +37,14 @@ class OfManyLaws(RenewalFunction):
         _warn(solutions.notes, cases.shape)
         first = cases.life if cases.first is None else cases.first
         errors = solutions.errors.reshape(cases.shape)
-        return cls(horizon, errors, cases.life, first, float(cases.tols.max(initial=0.0)), solutions)
+        return cls(
+            horizon,
+            cast(FloatOrArray, errors),
+            cases.life,
+            first,
+            float(cases.tols.max(initial=0.0)),
+            solutions,
+        )
 
     @aligned
     def density(self, t: ArrayLike) -> FloatOrArray:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -51,7 +52,15 @@ class OnLattice(RenewalFunction):
         if len(each) < len(firsts):
             return None
         error = max((solution.error for solution in each), default=0.0)
-        return cls(horizon, error, life, first, tol, each, positions.reshape(checks.shape_of(ages)))
+        return cls(
+            horizon,
+            cast(FloatOrArray, error),
+            life,
+            first,
+            tol,
+            each,
+            positions.reshape(checks.shape_of(ages)),
+        )
 
     @aligned
     def density(self, t: ArrayLike) -> FloatOrArray:

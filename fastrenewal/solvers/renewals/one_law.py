@@ -1,9 +1,12 @@
 """Choose the solver for a single law."""
 
+from typing import cast
+
 import numpy as np
 
 from ..._core.accuracy import warn_accuracy
 from ..._core.checks import Values, shape_of
+from ..._core.results import FloatOrArray
 from ...lifetimes.base import Lifetime
 from ...lifetimes.residual import residual
 from .. import repairs
@@ -36,7 +39,7 @@ def of_one_law(
     """Solve for checked arguments of `fastrenewal.renewal`, of which only the ages may be many."""
     if restoration < 1:
         units = repairs.RepairedUnits(life, horizon, restoration, kijima, tol, ages)
-        return _checked(OfRepairs(horizon, units.error, life, life, tol, units))
+        return _checked(OfRepairs(horizon, cast(FloatOrArray, units.error), life, life, tol, units))
     first = life if first is None else first
     if exact := OnLattice.of(life, first, horizon, tol, ages):
         return _checked(exact)
