@@ -15,7 +15,7 @@ import fastrenewal as fr
 import growth
 from comparison import Figure
 from fastrenewal._core.machine import usable_cores
-from fastrenewal.solvers.schemes import SCHEMES
+from fastrenewal.solvers.grids.schemes import SCHEMES
 
 ROOT = Path(__file__).parents[1]
 PLOTS = ROOT / "docs" / "performance"

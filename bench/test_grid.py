@@ -19,8 +19,8 @@ from threadpoolctl import threadpool_info
 import fastrenewal as fr
 from comparison import Figure
 from fastrenewal._core.machine import usable_cores
-from fastrenewal.solvers.schemes import SCHEMES, discretise
-from fastrenewal.solvers.toeplitz import drop_negligible
+from fastrenewal.solvers.grids.schemes import SCHEMES, discretise
+from fastrenewal.solvers.grids.toeplitz import drop_negligible
 
 LIFE, HORIZON = fr.Weibull(1.5), 10.0
 

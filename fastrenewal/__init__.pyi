@@ -13,8 +13,8 @@ from .lifetimes.laws import Weibull as Weibull
 from .lifetimes.mixture import Mixture as Mixture
 from .lifetimes.splines import SplineExponential as SplineExponential
 from .lifetimes.splines import SplineWeibull as SplineWeibull
-from .solvers.grid import GridSolution as GridSolution
-from .solvers.grid import renewal_on_grid as renewal_on_grid
+from .solvers.grids.grid import GridSolution as GridSolution
+from .solvers.grids.grid import renewal_on_grid as renewal_on_grid
 
 __version__: str
 from . import analytic as analytic
@@ -61,8 +61,8 @@ from .simulation.lives import simulate_mean as simulate_mean
 from .simulation.lives import simulate_renewals as simulate_renewals
 from .solvers.alternating import Availability as Availability
 from .solvers.alternating import availability as availability
-from .solvers.counts import failure_counts as failure_counts
-from .solvers.counts import spares as spares
+from .solvers.counting.counts import failure_counts as failure_counts
+from .solvers.counting.counts import spares as spares
 from .solvers.forced import RenewalSolution as RenewalSolution
 from .solvers.forced import solve_renewal_equation as solve_renewal_equation
 from .solvers.renewal import RenewalFunction as RenewalFunction

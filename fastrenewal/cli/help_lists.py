@@ -35,7 +35,7 @@ _LISTS: dict[str, Callable[[], str]] = {
     "fitted laws": lambda: ", ".join(_registry("lifetimes.named", "fitted_names")()),
     "layouts": lambda: _either(_registry("records.layouts.registry", "LAYOUTS")),
     "jobs": lambda: _either(_registry("sweeps.jobs", "JOBS")),
-    "schemes": lambda: _either(_registry("solvers.schemes", "SCHEMES")),
+    "schemes": lambda: _either(_registry("solvers.grids.schemes", "SCHEMES")),
     "optional columns": _optional_columns,
 }
 

@@ -9,7 +9,7 @@ import fastrenewal as fr
 
 from .. import reports
 from .._core.option_names import PolicyName
-from ..solvers.scheme_names import EngineName, SchemeName
+from ..solvers.grids.scheme_names import EngineName, SchemeName
 from .options import Out, Plot, Threads, check_outputs, takes_lifetime, write_outputs
 
 app = typer.Typer(

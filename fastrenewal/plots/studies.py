@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ..solvers.scheme_names import EXTRAPOLATED
+from ..solvers.grids.scheme_names import EXTRAPOLATED
 from . import style
 from .charts import drawable
 

@@ -24,7 +24,7 @@ from .._core.grouping import split_by
 from ..lifetimes.atoms import MOST_POINTS, ROUNDING, Atoms, LifeLattice, atoms_of
 from ..lifetimes.base import Lifetime
 from ..lifetimes.traits import cdf_error, lattice_of
-from . import toeplitz
+from .grids import toeplitz
 
 EPSILON = 2.0**-52
 _NEGLIGIBLE = 1e-18

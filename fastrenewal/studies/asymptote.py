@@ -10,7 +10,7 @@ from .._core.accuracy import noting, warn_accuracy
 from .._core.checks import Array
 from .._core.progress import progress
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
-from ..solvers.grid import renewal_on_grid
+from ..solvers.grids.grid import renewal_on_grid
 from .chosen_schemes import Schemes, choose_schemes, naming
 from .measuring import EXACT, choose_horizon, labelled, reference
 

@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TypedDict
 
-from ..solvers.grid import check_extrapolate
-from ..solvers.scheme_names import EXTRAPOLATED
-from ..solvers.schemes import Scheme, check_scheme
+from ..solvers.grids.grid import check_extrapolate
+from ..solvers.grids.scheme_names import EXTRAPOLATED
+from ..solvers.grids.schemes import Scheme, check_scheme
 
 Schemes = Scheme | Iterable[Scheme] | Mapping[str, Scheme] | None
 

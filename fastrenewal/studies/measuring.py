@@ -10,7 +10,7 @@ from .._core import checks
 from .._core.accuracy import noting
 from ..lifetimes.base import Lifetime
 from ..lifetimes.traits import mean_or_median
-from ..solvers.grid import GridSolution, renewal_on_grid
+from ..solvers.grids.grid import GridSolution, renewal_on_grid
 from ..solvers.renewal import RenewalFunction, renewal
 
 EXACT = "exact"

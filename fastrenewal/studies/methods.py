@@ -13,7 +13,7 @@ from .._core.checks import Array
 from ..lifetimes.base import Lifetime
 from ..lifetimes.laws import TruncatedNormal
 from ..lifetimes.mixture import Mixture
-from ..solvers.grid import renewal_on_grid
+from ..solvers.grids.grid import renewal_on_grid
 from .chosen_schemes import SchemeOptions, Schemes, choose_schemes, naming
 from .measuring import EXACT
 

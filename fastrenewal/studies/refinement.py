@@ -9,7 +9,7 @@ from .._core import checks
 from .._core.accuracy import noting
 from .._core.progress import progress
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
-from ..solvers.scheme_names import EngineName
+from ..solvers.grids.scheme_names import EngineName
 from .chosen_schemes import Schemes, choose_schemes, naming
 from .measuring import choose_horizon, labelled, reference, timed_solve
 

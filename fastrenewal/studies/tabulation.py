@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..lifetimes.scipy_law import LifetimeLike
 from ..policies.result import Replacement
-from ..solvers.counts import stock_for
+from ..solvers.counting.counts import stock_for
 from ..solvers.curves import tabulate_curves
 from ..solvers.renewal import RenewalFunction
 

@@ -18,9 +18,9 @@ from ..policies.registry import POLICIES
 from ..policies.result import present_value, saving
 from ..policies.standard_form import StandardForm, flatten
 from ..policies.tabulated.varied import batch_of
-from ..solvers.counts import Demand
-from ..solvers.schemes import SCHEMES
-from ..solvers.toeplitz import ENGINES
+from ..solvers.counting.counts import Demand
+from ..solvers.grids.schemes import SCHEMES
+from ..solvers.grids.toeplitz import ENGINES
 from ..studies.measuring import choose_horizon, reference, timed_solve
 from .job import Arguments, Job, Results, alike
 from .renewal_job import RENEWAL

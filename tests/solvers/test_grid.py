@@ -11,8 +11,8 @@ from scipy import stats
 
 import fastrenewal as fr
 import naive
-from fastrenewal.solvers import toeplitz
-from fastrenewal.solvers.cells import Cells
+from fastrenewal.solvers.grids import toeplitz
+from fastrenewal.solvers.grids.cells import Cells
 
 SCHEMES = ["right-node", "mean", "linear-spline", "midpoint"]
 ENGINES = ["direct", "fft", "auto"]

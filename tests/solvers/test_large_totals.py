@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import fastrenewal as fr
-from fastrenewal.solvers.large_totals import LargeTotal
+from fastrenewal.solvers.counting.large_totals import LargeTotal
 
 
 @pytest.mark.parametrize(("chance", "copies"), [(0.5, 10**4), (0.01, 10**5), (0.9, 10**7)])

@@ -8,8 +8,9 @@ from numpy.testing import assert_allclose, assert_equal
 from scipy import special
 
 import fastrenewal as fr
-from fastrenewal.solvers import demand, families, shipped
-from fastrenewal.solvers.cells import Cells
+from fastrenewal.solvers import families, shipped
+from fastrenewal.solvers.counting import demand
+from fastrenewal.solvers.grids.cells import Cells
 from fastrenewal.solvers.tallies import Tallies
 
 

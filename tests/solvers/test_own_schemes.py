@@ -7,9 +7,9 @@ from scipy import stats
 
 import fastrenewal as fr
 import naive
-from fastrenewal.solvers.scheme_names import EngineName, SchemeName
-from fastrenewal.solvers.schemes import SCHEMES
-from fastrenewal.solvers.toeplitz import ENGINES
+from fastrenewal.solvers.grids.scheme_names import EngineName, SchemeName
+from fastrenewal.solvers.grids.schemes import SCHEMES
+from fastrenewal.solvers.grids.toeplitz import ENGINES
 
 LIFE = fr.Gamma(2)
 

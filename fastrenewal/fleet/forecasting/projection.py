@@ -12,7 +12,7 @@ from ..._core.accuracy import warn_accuracy
 from ..._core.checks import Array
 from ..._core.grouping import split_by
 from ..._core.progress import progress
-from ...solvers.demand import Count, Pooled, poisson, poisson_quantiles, total
+from ...solvers.counting.demand import Count, Pooled, poisson, poisson_quantiles, total
 from ...solvers.outlook import Events
 from ...solvers.survivors import UnreachableAgeError
 from ...solvers.tallies import MOST_CYCLES

@@ -7,8 +7,8 @@ import numpy as np
 
 import fastrenewal_kernels as kernels
 
-from .._core.checks import Array
-from .._core.deferred import scipy, special
+from ..._core.checks import Array
+from ..._core.deferred import scipy, special
 
 _MOST_COPIES = 4096  # Beyond these, transforms are quicker than the kernel's sums.
 _MOST_OUTCOMES = 20_000_000

@@ -13,11 +13,11 @@ from numpy.typing import ArrayLike
 
 import fastrenewal_kernels as kernels
 
-from .._core import checks
-from .._core.accuracy import warn_accuracy
-from .._core.checks import Array
-from ..lifetimes.base import Lifetime
-from ..lifetimes.traits import cdf_error
+from ..._core import checks
+from ..._core.accuracy import warn_accuracy
+from ..._core.checks import Array
+from ...lifetimes.base import Lifetime
+from ...lifetimes.traits import cdf_error
 from .cells import Cells
 from .scheme_names import SchemeName
 

@@ -12,7 +12,7 @@ import numpy as np
 
 import fastrenewal_kernels as kernels
 
-from .._core.checks import Array
+from ..._core.checks import Array
 
 Engine = Callable[[Array, Array, int], Array]
 

@@ -9,9 +9,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._core.accuracy import noting, warn_accuracy
-from .._core.checks import Array
-from ..lifetimes.base import Lifetime
+from ..._core.accuracy import noting, warn_accuracy
+from ..._core.checks import Array
+from ...lifetimes.base import Lifetime
 
 _ORDER_TOLERANCE = 0.1
 _LEAST_ORDER = 0.25  # Below this a scheme hardly converges, and the correction would be huge.

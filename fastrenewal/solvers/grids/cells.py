@@ -10,7 +10,7 @@ from numpy.polynomial import chebyshev
 
 import fastrenewal_kernels as kernels
 
-from .._core.checks import Array
+from ..._core.checks import Array
 
 Level = Callable[[Array], Array]  # F plus a constant: F itself, or −S, which keeps its digits in the tail.
 

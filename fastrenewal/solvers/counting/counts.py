@@ -10,22 +10,22 @@ from numpy.typing import ArrayLike
 
 import fastrenewal_kernels as kernels
 
-from .._core import checks
-from .._core.accuracy import warn_accuracy
-from .._core.checks import Array
-from .._core.grouping import split_by
-from .._core.labels import aligned
-from ..lifetimes.base import Lifetime
-from ..lifetimes.batches import batch_shape, index_in_words, law_at
-from ..lifetimes.residual import residual
-from ..lifetimes.scipy_law import LifetimeLike, as_lifetime, single_lifetime
-from ..lifetimes.traits import lattice_of
+from ..._core import checks
+from ..._core.accuracy import warn_accuracy
+from ..._core.checks import Array
+from ..._core.grouping import split_by
+from ..._core.labels import aligned
+from ...lifetimes.base import Lifetime
+from ...lifetimes.batches import batch_shape, index_in_words, law_at
+from ...lifetimes.residual import residual
+from ...lifetimes.scipy_law import LifetimeLike, as_lifetime, single_lifetime
+from ...lifetimes.traits import lattice_of
+from ..lattice import lattice_counts
+from ..outlook import RenewalOutlook
+from ..renewals.chances import NEGLIGIBLE, counts_at, in_rows
+from ..survivors import hazard_so_far
 from .demand import Pooled, total
 from .large_totals import LargeTotal
-from .lattice import lattice_counts
-from .outlook import RenewalOutlook
-from .renewals.chances import NEGLIGIBLE, counts_at, in_rows
-from .survivors import hazard_so_far
 
 _STATED_ERROR = 1e-9
 _AGES_AT_ONCE = 1000

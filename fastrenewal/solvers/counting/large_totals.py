@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from .._core.checks import Array
+from ..._core.checks import Array
 
 _ROUNDING = float(np.finfo(float).eps)
 _LEAST_DEVIATION = 30.0

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._core import checks
-from .._core.accuracy import warn_accuracy
-from .._core.checks import Array
-from .._core.deferred import pandas
-from ..lifetimes.base import Lifetime
-from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
+from ..._core import checks
+from ..._core.accuracy import warn_accuracy
+from ..._core.checks import Array
+from ..._core.deferred import pandas
+from ...lifetimes.base import Lifetime
+from ...lifetimes.scipy_law import LifetimeLike, single_lifetime
 from .extrapolation import extrapolated
 from .scheme_names import EngineName
 from .schemes import Scheme, cell_shares, check_scheme, discretise

@@ -1,0 +1,1 @@
+"""The renewal equation on a uniform grid: schemes, their Toeplitz systems, and extrapolation."""
