@@ -157,7 +157,8 @@ fr.simulate_renewals(fr.Exponential(), 1, 10, seed=1)
 threading.Timer(0.2, os.kill, [os.getpid(), signal.SIGINT]).start()
 fr.simulate_renewals(fr.Exponential(), 1e12, 1e15, seed=1, threads={threads})
 """
-    assert python("-c", script).returncode == -signal.SIGINT
+    # Compiled by the first call, so that the signal meets running chunks.
+    assert python("-c", script, FASTRENEWAL_ALWAYS_COMPILE="1").returncode == -signal.SIGINT
 
 
 def test_an_infinite_variance_warns():

@@ -325,7 +325,7 @@ def test_a_file_without_a_readable_table_is_refused(read, content, options, mess
 
 
 def test_a_list_is_no_table():
-    with pytest.raises(TypeError, match="must be a DataFrame or the path"):
+    with pytest.raises(TypeError, match="must be a DataFrame, .* or the path"):
         read_table(ROWS, COLUMNS)
 
 
