@@ -1,5 +1,6 @@
 """``fastrenewal availability``."""
 
+import math
 from typing import Annotated
 
 import typer
@@ -7,7 +8,6 @@ import typer
 import fastrenewal as fr
 
 from .. import lifetimes, reports, solvers, tables
-from .._core import checks
 from .._core.deferred import pandas
 from .options import Out, Plot, check_outputs, named_law, takes_lifetime
 
@@ -59,12 +59,14 @@ def _repair(
             raise ValueError(
                 "--repair-time takes the place of --repair-distribution, --repair-shape and --repair-scale"
             )
-        return checks.single("--repair-time", time, checks.non_negative)
+        if not 0 <= time < math.inf:
+            raise ValueError(f"--repair-time must be non-negative and finite, got {time}")
+        return time
     if distribution is None or scale is None:
         raise ValueError(
             "give --repair-time, or --repair-distribution with --repair-scale and any --repair-shape"
         )
     for flag, value in ("--repair-shape", shape), ("--repair-scale", scale):
-        if value is not None:
-            checks.positive(flag, value)
+        if value is not None and not 0 < value < math.inf:
+            raise ValueError(f"{flag} must be positive and finite, got {value}")
     return named_law(distribution, shape, scale, prefix="--repair-")
