@@ -9,6 +9,7 @@ client can keep busy; it is given with the scheduler in the client's process, wh
 scheduler's idling, and in a process of its own.
 """
 
+import os
 import shutil
 import subprocess
 import sys
@@ -57,6 +58,16 @@ def test_against_the_bare_calls(race, report, tmp_path, job, policy, threads):
     report(Figure(case, 1 / times.speedup, "× the bare time", 1.5, lower_is_better=True, detail=str(times)))
 
 
+@pytest.fixture
+def one_core():
+    """A sweep writes while its worker computes, which a second core would hide."""
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    yield
+    os.sched_setaffinity(0, cores)
+
+
+@pytest.mark.usefixtures("one_core")
 def test_a_trivial_function(race, report, tmp_path):
     def product(x, y):
         return {"product": x * y}
@@ -68,7 +79,7 @@ def test_a_trivial_function(race, report, tmp_path):
         shutil.rmtree(fr.sweep(product, axes, out=tmp_path / "sweep", threads=1).path)
 
     times = race(swept, partial(pq.write_table, table, tmp_path / "bare.parquet"), rounds=3)
-    case = "sweep of a trivial function, 10⁷ points, 1 thread"
+    case = "sweep of a trivial function, 10⁷ points, on one core"
     unit = "× pyarrow's write"
     report(Figure(case, 1 / times.speedup, unit, 1.5, 1.1, lower_is_better=True, detail=str(times)))
 
