@@ -5,11 +5,23 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from operator import attrgetter
-from typing import Any
+from typing import Any, NamedTuple
 
-from ..._core.checks import Values
+from ..._core.checks import Array, Values
 from ..base import Lifetime
 from .forms import Form
+
+
+class FurtherParameter(NamedTuple):
+    """A fitted parameter after the shape and the scale. A time is held as a multiple of the scale."""
+
+    name: str  # Of its column in a table of fits.
+    label: str  # In a sentence.
+    is_time: bool = False
+
+    def shown(self, held: Values, scale: Values) -> Values:
+        """Return the value that users see."""
+        return held * scale if self.is_time else held
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,11 +46,17 @@ class Distribution:
     on_lattice: Callable[[Any], tuple[Values, Values]] = attrgetter("shape", "scale")
 
     form: Form | None = None
+    further: tuple[FurtherParameter, ...] = ()  # One for each coordinate of the form after the second.
+    delays: "Distribution | None" = None  # The law that this is, but for a failure-free time as its third.
 
     @property
     def parameters(self) -> dict[str, inspect.Parameter]:
         """The law's own arguments."""
         return dict(inspect.signature(self.law).parameters)
+
+    def further_figures(self, parameters: Array) -> dict[FurtherParameter, Values]:
+        """Return the further parameters as users see them, from rows that start with shape and scale."""
+        return {each: each.shown(parameters[at], parameters[1]) for at, each in enumerate(self.further, 2)}
 
     def from_columns(self, shape: Values, scale: Values, *further: Values) -> Lifetime:
         """Build the law; one without a shape ignores that column. Only a fit gives `further` parameters."""

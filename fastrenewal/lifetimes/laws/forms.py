@@ -47,6 +47,11 @@ class Form(ABC):
     shape_power = 1  # The shape is exp(steepness) to this power.
     has_weibayes = False  # Whether Λ = (t/scale)^shape, so that a known shape gives exact limits.
     scan: Callable[..., Any] | None = None  # A slow, sure search of one hard sample, as `WeibullScan` is.
+    # A law whose likelihood has many peaks finds the right one itself, for one sample at a time. This takes
+    # the sample's `entry`, `lower`, `upper` and `count`, its `log_reference`, and a fixed `shape` or None.
+    # It returns a point from which Newton's method leads to that peak, or raises a ValueError that says why
+    # there is none.
+    search: Callable[..., Array] | None = None
 
     @abstractmethod
     def log_survival(self, x: Array, point: Array) -> Array:

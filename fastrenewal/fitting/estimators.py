@@ -1,0 +1,13 @@
+"""Which class fits a law."""
+
+from ..lifetimes.laws.distribution import Distribution
+from .estimates import Estimates
+from .samples import Samples
+
+# A law whose confidence regions Newton's method cannot follow has a subclass of its own.
+_OWN_ESTIMATES: dict[Distribution, type[Estimates]] = {}
+
+
+def estimates_of(samples: Samples, law: Distribution, shape: float | None = None) -> Estimates:
+    """Fit a law to each sample."""
+    return _OWN_ESTIMATES.get(law, Estimates)(samples, law, shape)
