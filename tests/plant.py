@@ -5,7 +5,7 @@ maintenance system would, and prices any plan. The functions at the end spoil a 
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -26,17 +26,21 @@ class Plant:
     failure_cost: float = 6000.0
     part: str = "Seal"
 
+    def lasting(self, factor):
+        """Return the plant under conditions in which lives are so many times as long."""
+        return replace(self, scale=self.scale * factor)
+
     def events(self, random, horizons, interval=math.inf, by_age=False):
         """Yield the machines that have a further event, its time, and whether it is a failure."""
-        machines = np.arange(horizons.size)
+        machines, scales = np.arange(horizons.size), np.broadcast_to(self.scale, horizons.size)
         now, age, due = (
             np.zeros(machines.size),
             np.zeros(machines.size),
             np.full(machines.size, float(interval)),
         )
         while machines.size:
-            hazard = (age / self.scale) ** self.shape + random.exponential(size=machines.size)
-            life = self.scale * hazard ** (1 / self.shape) - age
+            hazard = (age / scales[machines]) ** self.shape + random.exponential(size=machines.size)
+            life = scales[machines] * hazard ** (1 / self.shape) - age
             fails = now + life < due
             now = np.where(fails, now + life, due)
             left = 1 - self.restoration
@@ -64,6 +68,12 @@ class Plant:
             "Work": orders.Work,
         }
         return in_order(pd.DataFrame(log))
+
+    def log_under(self, conditions, factors, seed, **practice):
+        """Return the log of a machine for each row of `conditions`, with lives `factors` times as long."""
+        log = self.lasting(np.asarray(factors)).log(seed, len(conditions), **practice)
+        machine = log.Equipment.str.rpartition("-")[2].astype(int) - 101
+        return log.join(conditions.iloc[machine].reset_index(drop=True))
 
     def costs(self, **columns):
         """Return the fleet table that goes with the log."""
