@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import fastrenewal as fr
-from fastrenewal.fleet.fitted import confidence
+from fastrenewal.fleet.fitted import trial_laws
 
 LIMITS = ["interval_ci_low", "interval_ci_high", "saving_ci_low", "saving_ci_high"]
 pytestmark = pytest.mark.filterwarnings("ignore::fastrenewal.InputWarning")
@@ -33,17 +33,17 @@ def planned(lives, policy, **columns):
     ],
 )
 def test_the_limits_are_those_of_tabulated_systems(policy, shapes, columns, monkeypatch):
-    lives, shares, solve = records("seal", shapes), [], confidence.series_costs
+    lives, shares, solve = records("seal", shapes), [], trial_laws.series_costs
 
     def counted(*given):
         figures = solve(*given)
         shares.extend(np.isfinite(figures[1]))
         return figures
 
-    monkeypatch.setattr(confidence, "series_costs", counted)
+    monkeypatch.setattr(trial_laws, "series_costs", counted)
     found = planned(lives, policy, **columns)
     assert np.mean(shares) > 0.9
-    monkeypatch.setattr(confidence, "series_costs", lambda rows, *_: np.full((4, len(rows)), np.nan))
+    monkeypatch.setattr(trial_laws, "series_costs", lambda rows, *_: np.full((4, len(rows)), np.nan))
     expected = planned(lives, policy, **columns)
     np.testing.assert_allclose(found[LIMITS], expected[LIMITS], rtol=2e-4)
     assert found.message.tolist() == expected.message.tolist()

@@ -12,8 +12,9 @@ from ...fitting.cautions import beyond_records, unclear_repair
 from ...lifetimes.named import WEIBULL
 from ...reports.wording import CROW_AMSAA
 from ...tables.columns import letters
-from ..fitted.confidence import ConfidenceRegions, verdicts
+from ..fitted.confidence import ConfidenceRegions
 from ..fitted.fits import CONFIDENCE, Fits
+from ..fitted.verdicts import rivals, verdicts
 from .stages import Plan
 
 LIMITS = ("interval_ci_low", "interval_ci_high", "saving_ci_low", "saving_ci_high")
@@ -50,7 +51,7 @@ def weigh_fits(plan: Plan, fits: Fits) -> WeighedFits:
     is_left_out = np.isinf(intervals) & np.isfinite(own[distinct])  # By a budget, or by the visits.
     notes_by_kind = [
         np.where(is_left_out, "", verdicts(intervals, found)),
-        regions.rivals(own[distinct], request.tolerance),
+        rivals(regions, own[distinct], request.tolerance),
         _cautions(fits, shape_limits, assets, intervals / rows.scale[distinct]),
         np.array(unclear_repairs, object),
     ]

@@ -1,0 +1,96 @@
+"""What a plan's confidence limits leave open, and rival laws that advise otherwise."""
+
+import math
+
+import numpy as np
+
+from ..._core.checks import Array
+from ..._core.grouping import split_by
+from ..._core.rounding import figure, percent
+from ..._core.spelling import option
+from ...fitting.cautions import AS_GOOD, FAR_BETTER
+from ...lifetimes.named import CANDIDATES
+from ...policies.result import extra_cost
+from .fits import CONFIDENCE, Fits
+from .trial_laws import TrialLaws
+
+
+def rivals(trials: TrialLaws, own_intervals: Array, tolerance: float) -> np.ndarray:
+    """Name the law, of those that fit as well or better, under which each row's optimum loses most.
+
+    A rival keeps the row's restoration, even one that was fitted.
+    """
+    selection, starts = trials.selection, trials.fits.starts
+    own_aic = selection.aic - 2 * trials.fits.samples.fits_restoration  # Neither side counts that.
+    notes, worst = np.full(len(trials.rows), "", object), np.full(len(trials.rows), tolerance)
+    settled = _with_a_better_law(trials.fits)
+    for law in () if selection.fixed_shape else CANDIDATES:
+        rival, place = selection.fits_of(law), selection.laws.index(law)
+        gains = own_aic - rival.aic
+        is_rival = (gains >= -AS_GOOD) & (selection.chosen != place)
+        is_rival[settled] = False
+        gain_of_row = np.add.reduceat(np.where(is_rival, gains, 0.0), starts[:-1])[trials.assets]
+        parameters = selection.parameters.copy()
+        parameters[0, is_rival] = rival.shape[is_rival].clip(*sorted(law.plannable_shapes))
+        parameters[1, is_rival] = rival.scale[is_rival]
+        chosen = np.where(is_rival, place, selection.chosen)
+        rows = np.flatnonzero(np.logical_or.reduceat(is_rival, starts[:-1])[trials.assets])
+        figures = np.empty((4, rows.size))
+        for alike in split_by(np.diff(starts)[trials.assets[rows]]):
+            samples = trials.samples_of(rows[alike])
+            figures[:, alike] = trials.under_fits(
+                rows[alike], chosen[samples], parameters[:, samples], own_intervals
+            )
+        best, least, cost, _ = figures
+        loss = extra_cost(cost, least)
+        for at in np.flatnonzero((loss > worst[rows]) & (least > 0)).tolist():
+            row = rows[at]
+            notes[row] = _advice(law.name, gain_of_row[row], best[at] / own_intervals[row], loss[at])
+            worst[row] = loss[at]
+    return notes
+
+
+def _with_a_better_law(fits: Fits) -> list[int]:
+    """Return the samples of which a finding already says that another law fits far better."""
+    return [
+        sample
+        for sample, findings in fits.samples.findings.items()
+        if any(each.distribution for found in findings for each in found.finding.alternatives)
+    ]
+
+
+def verdicts(interval: Array, limits: Array) -> np.ndarray:
+    """Say where the records leave open whether the plan is better than its opposite."""
+    low, high, least_saving, _ = limits
+    notes, level = np.full(interval.size, "", object), f"within their {100 * CONFIDENCE:g}% limits"
+    cannot_show = f"the records cannot show that replacing early pays: {level}"
+    for row in np.flatnonzero((interval < math.inf) & ((high == math.inf) | (least_saving < 0))).tolist():
+        notes[row] = f"{cannot_show}, {_worst_case(-least_saving[row])}"
+    notes[(interval == math.inf) & (low < math.inf)] = (
+        f"the records cannot rule out that replacing early pays: {level}, it may"
+    )
+    return notes
+
+
+def _worst_case(loss: float) -> str:
+    if not loss > 0:
+        return "running to failure may be best"
+    if loss < 1:
+        return f"this interval may cost up to {percent(loss)} more than running to failure"
+    if loss < 100:
+        return f"this interval may cost up to {figure(1 + loss, 2)} times as much as running to failure"
+    return "this interval may cost far more than running to failure"
+
+
+def _advice(name: str, gain: float, factor: float, loss: float) -> str:
+    """Describe a rival law whose AIC is lower by `gain`."""
+    extremes = {math.inf: "running to failure", 0: "replacing early"}
+    advice = extremes.get(factor) or f"{figure(factor, 2)} times this interval"
+    cost = f"under it this plan costs {figure(1 + loss, 3)} times as much as it need"
+    if gain <= AS_GOOD:
+        return f"the {name} law fits about as well, but advises {advice}; {cost}"
+    better = "far better" if gain > FAR_BETTER else "better"
+    return (
+        f"the {name} law fits {better}, by {gain:,.0f} in AIC, and advises {advice}; {cost}; "
+        f"{option('distribution', name)} plans with it"
+    )
