@@ -44,6 +44,14 @@ def absurd_shape(shape: float) -> str:
     return f"a shape of {shape:.0f} means an all but fixed life: the times may be dates or readings, not ages"
 
 
+def no_wear(law: str, mean: float) -> str:
+    """Return the caution for a fit at its law's `exponential_from`."""
+    return (
+        f"the records show no wear, so the likeliest {law} law is its limit, the exponential law of mean "
+        f"{mean:.6g}: only the ratio of the scale to the shape has a meaning"
+    )
+
+
 @np.errstate(all="ignore")
 def limited_failures(records: Observations, height: float) -> str:
     """Return a caution if a Weibull law for only a small share of the units beats the likelihood `height`.

@@ -18,6 +18,7 @@ class FurtherParameter(NamedTuple):
     name: str  # Of its column in a table of fits.
     label: str  # In a sentence.
     is_time: bool = False
+    most: float = math.inf  # Where an interval that is open above ends.
 
     def shown(self, held: Values, scale: Values) -> Values:
         """Return the value that users see."""
@@ -38,6 +39,8 @@ class Distribution:
     highest_usual_shape: float = math.inf  # A typed shape above it suggests a slip.
     absurd_shape: float = math.inf  # A fitted shape above it suggests that the times are not ages.
     wears_above: float = math.nan  # The shape at which a falling hazard turns into a rising one.
+    scale_is_an_age: bool = True  # Whether units fail at about that age, so that records should reach it.
+    exponential_from: float = math.inf  # The shape that stands for a limit at which the law is exponential.
     traced_shapes: tuple[float, float] = (0.02, 200)  # A confidence region that passes them is endless.
     plannable_shapes: tuple[float, float] = (0.13, 63)  # For a plan's limits; the most scattered life first.
 
