@@ -9,7 +9,7 @@ from ..._core.checks import Array
 from ..._core.notes import assume, tell
 from ..._core.quoting import few, listing
 from ...lifetimes.base import Lifetime
-from ...lifetimes.named import DISTRIBUTIONS
+from ...lifetimes.named import DISTRIBUTIONS, EXPONENTIAL
 from ...lifetimes.systems import series
 from ...records.asset_fits import AssetFits
 from ...tables import Table
@@ -28,19 +28,31 @@ class RowLaws(NamedTuple):
     shape: Array
     scale: Array
     own_laws: tuple[Lifetime, ...]
+    failure_free_time: Array | None = None  # A time: whatever multiplies the scale must multiply it too.
 
 
 def laws_of(starts: np.ndarray, chosen: np.ndarray, parameters: Array) -> RowLaws:
     """Return the law of the fits from each of the `starts` to the next: several make a series system.
 
-    A row holds only a shape and a scale, so a system, or a law with further parameters, is an own law.
+    A row holds only a shape, a scale and a failure-free time, so a system, or a law with other parameters, is
+    an own law.
     """
     named, first = list(DISTRIBUTIONS.values()), starts[:-1]
     sizes = np.array([law.form.size if law.form else 0 for law in named])[chosen]
     distribution = chosen[first]
     shape, scale = parameters[:2, first]
     own_laws: list[Lifetime] = []
-    for at in np.flatnonzero((np.diff(starts) > 1) | (sizes[first] > 2)).tolist():
+    is_single = np.diff(starts) == 1
+    is_own, failure_free_time = ~is_single | (sizes[first] > 2), None
+    for place in np.unique(distribution[is_single]).tolist():
+        law, is_of_law = named[place], is_single & (chosen[first] == place)
+        if law.delays:
+            failure_free_time = np.where(is_of_law, parameters[2, first] * scale, 0.0)
+            distribution[is_of_law], is_own[is_of_law] = named.index(law.delays), False
+        at_limit = is_of_law & (shape >= law.exponential_from)
+        scale[at_limit] /= shape[at_limit]
+        distribution[at_limit], shape[at_limit] = named.index(EXPONENTIAL), 1.0
+    for at in np.flatnonzero(is_own).tolist():
         modes = range(starts[at], starts[at + 1])
         shape[at], scale[at] = math.nan, parameters[1, modes].min()
         if scale[at] > 0:
@@ -52,7 +64,7 @@ def laws_of(starts: np.ndarray, chosen: np.ndarray, parameters: Array) -> RowLaw
                 for i in modes
             ]
             own_laws.append(series(parts) if len(parts) > 1 else parts[0])
-    return RowLaws(distribution, shape, scale, tuple(own_laws))
+    return RowLaws(distribution, shape, scale, tuple(own_laws), failure_free_time)
 
 
 class Fits:
@@ -106,7 +118,8 @@ class Fits:
         """Return the name of each asset's law."""
         is_series = (np.diff(self.starts) > 1) & (self.laws.scale > 0)
         names = self.samples.selection.trait("name").astype(object)
-        return np.where(is_series, "series", names[self.starts[:-1]])
+        is_exponential = self.laws.distribution == list(DISTRIBUTIONS).index(EXPONENTIAL.name)
+        return np.select([is_series, is_exponential], ["series", EXPONENTIAL.name], names[self.starts[:-1]])
 
     def modes_of(self, asset: int) -> range:
         """Return the numbers of an asset's fits."""

@@ -204,7 +204,7 @@ def _shown_names(
     shown: dict[str, Any] = {}
     if fits or given:
         typed: Any = table.text("distribution").to_numpy(object) if "distribution" in table else ""
-        if fits and ("distribution" in table or fits.laws.distribution.any()):
+        if fits and ("distribution" in table or (fits.law_names() != "weibull").any()):
             typed = shown["distribution"] = fits.by_row(fits.law_names(), typed)
         if given:
             shown["distribution"] = np.where(given.place >= 0, "given", np.asarray(typed, object))

@@ -65,7 +65,12 @@ class TermsReader:
         columns = [each for each in COLUMNS.values() if each.is_term and each.name in self._table]
         terms: dict[str, Any] = {column.name: self._term(column) for column in columns}
         rows = replace(rows, **terms)
-        if fits and rows.failure_free_time is not None:
+        if fits and fits.laws.failure_free_time is not None:
+            fitted = rows.scale * fits.by_row(fits.laws.failure_free_time / fits.laws.scale)
+            typed = 0.0 if rows.failure_free_time is None else rows.failure_free_time
+            times = self._cells.shown["failure_free_time"] = np.where(fits.recorded, fitted, typed)
+            rows = replace(rows, failure_free_time=times)
+        elif fits and rows.failure_free_time is not None:
             cause = "failure_free_time cannot be combined with records, whose law is fitted with none"
             self._cells.reject((rows.failure_free_time > 0) & fits.recorded, cause)
         if rows.min_availability is not None and not any(name in self._table for name in _DOWNTIMES):
