@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-_FLAGS = {"columns": "column", "lifetimes": "life-table"}  # The others are named as their keywords are.
+# The others are named as their keywords are.
+_FLAGS = {"columns": "column", "covariates": "covariate", "lifetimes": "life-table"}
 _MARKS = {",": "comma", ".": "point"}  # To a Windows shell, a lone comma is no argument.
 _in_command = ContextVar("in_command", default=False)
 

@@ -13,6 +13,12 @@ def _text(metavar: str, help: str, *flags: str) -> Any:
     return typer.Option(*flags, metavar=metavar, help=help)
 
 
+Covariates = Annotated[
+    list[str] | None,
+    _text("COLUMN", "Let the scale depend on this column of the records. Repeatable.", "--covariate"),
+]
+
+
 def reader_options(
     settings: Annotated[Path | None, _text("FILE", "Take options from this .toml file.")] = None,
     save_settings: Annotated[

@@ -12,7 +12,7 @@ from ..tables.values.dates import DAY_ZERO, EPOCH, LAST_SERIAL_DAY, SERIAL_DAYS,
 from ..tables.values.numbers import to_numbers
 from ..tables.values.units import TIME, header_unit
 
-_PLACEHOLDERS = ["NA", "N/A", "n/a", "NaN", "nan", "NaT", "NULL", "null", "None", "-", "–", "—"]
+PLACEHOLDERS = ["NA", "N/A", "n/a", "NaN", "nan", "NaT", "NULL", "null", "None", "-", "–", "—"]
 _DURATION = r"^(?:(\d+) days?,? ?)?(?:(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?)?$"
 _HOURS = {
     "seconds": 1 / 3600,
@@ -45,7 +45,7 @@ def cleaned(table: Table) -> Table:
         if cells.dtype.kind in "fiubM":
             continue
         text = as_text(cells)
-        is_placeholder = text.isin(_PLACEHOLDERS)
+        is_placeholder = text.isin(PLACEHOLDERS)
         sample = text[~is_placeholder & (text != "")].head(_SAMPLED)
         if sample.empty:
             continue

@@ -14,6 +14,7 @@ from ..fitting.observations import faults
 from ..tables import Table
 from ..tables.evidence import Evidence, only_one
 from ..tables.names import likeness
+from .covariates.of_lives import covariates_of_lives
 from .late_entry import entering_late
 from .options import interpreted
 from .outcomes import tell_outcomes, with_outcomes
@@ -41,6 +42,8 @@ class Lives:
         at the end of a life may hold several ``failures``.
     units
         For each asset, the unit of its times, if that is known. With `as_asked`, it is the option's.
+    covariates
+        A row for each life, and a column of floats or of categories for each covariate. NaN is a blank.
     modes
         The columns that may name the failure modes.
     faults
@@ -68,6 +71,7 @@ class Lives:
         self._origin, self.modes = lives.index.to_numpy(), _modes(table, mode_header)
         self.frame = lives  # No copy is made, so that `columns` shares its memory.
         lives["owner"] = lives.asset.cat.codes.astype(np.intp)
+        self.covariates = covariates_of_lives(lives, table, layout.lists_work)
         self.columns = {name: lives[name].to_numpy(float) for name in ("event", *_WHEN_EMPTY)}
         self._faults = [*self._unread_cells(), *faults(self.columns)]
         bad = np.flatnonzero(np.any([broken for _, broken, _ in self._faults], axis=0))

@@ -20,7 +20,7 @@ from .formats.arrow import ArrowFrame
 from .formats.detection import from_frame, read_file
 from .margins import without_margins
 from .options import ReaderOptions, listed
-from .table import Table
+from .table import Table, named_places
 from .values.numbers import MARKS, to_numbers
 from .values.units import TIME, header_unit
 
@@ -56,7 +56,7 @@ def open_table(
             cells = read_file(Path(source), vocabulary, options.get("sheet"), options.get("encoding"))
             title = Path(source).name
         headers = dict(enumerate(cells.frame.columns))
-        ignored = {place for word in listed(options, "ignore") for place in places_of(headers, [str(word)])}
+        ignored = _set_aside(cells.frame, options, vocabulary.chosen.values())
         free = {place: header for place, header in headers.items() if place not in ignored}
         pointed = {name for name, header in vocabulary.chosen.items() if places_of(free, [header])}
         for name in vocabulary.chosen.keys() - pointed - {column.name for column in elsewhere}:
@@ -75,9 +75,10 @@ def check_pointers(options: ReaderOptions, *tables: Table) -> None:
     for name, header in chosen_headers(expected, options.get("columns") or {}).items():
         if not any(name in table.chosen for table in tables):
             raise _no_such_column(option("columns", {name: header}), headers.values())
-    for word in map(str, listed(options, "ignore")):
-        if not places_of(headers, [word]):
-            raise _no_such_column(option("ignore", [word]), headers.values())
+    for name in "ignore", "covariates":
+        for word in map(str, listed(options, name)):
+            if not places_of(headers, [word]):
+                raise _no_such_column(option(name, [word]), headers.values())
     for word, unit in (options.get("unit") or {}).items():
         if letters(word) not in ours and not places_of(headers, [word]):
             raise _no_such_column(option("unit", {word: unit}), headers.values())
@@ -102,6 +103,16 @@ def blaming(title: str) -> Iterator[None]:
         yield
     except ValueError as error:
         raise headed(error, f"cannot read {title}: ") from None
+
+
+def _set_aside(frame: pd.DataFrame, options: ReaderOptions, chosen: Collection[str]) -> set[int]:
+    """Return the columns to which no header or rule may give a role. The user may give a covariate one."""
+    ignored, covariates = (set(named_places(frame, options, name)) for name in ("ignore", "covariates"))
+    if both := ignored & covariates:
+        header = [str(frame.columns[min(both)])]
+        raise ValueError(f"{option('ignore', header)} and {option('covariates', header)} clash; drop one")
+    headers = dict(enumerate(frame.columns))
+    return ignored | (covariates - {place for header in chosen for place in places_of(headers, [header])})
 
 
 def _are_one_time(frame: pd.DataFrame, places: list[int]) -> bool:

@@ -91,9 +91,18 @@ class TableOptions(TypedDict, total=False):
 
 
 class ReaderOptions(TableOptions, total=False):
-    """The same, and the `placement` of a warranty chart's returns, which some functions take by name."""
+    """The same, and two that some functions take by name.
+
+    Attributes
+    ----------
+    placement
+        Where in its period a warranty chart's return is placed.
+    covariates
+        Headers of columns, of numbers or of categories, on which the scale of a life depends.
+    """
 
     placement: PlacementName
+    covariates: Sequence[str] | None
 
 
 def listed(options: Mapping[str, Any], name: str) -> list[object]:

@@ -10,8 +10,8 @@ from .._core.notes import recording
 from .._core.questions import Note, Question
 from .._core.spelling import Placeholder
 from .columns import chosen_headers, places_of
-from .options import ReaderOptions, listed
-from .table import Table
+from .options import ReaderOptions
+from .table import Table, named_places
 
 _MOST_ROUNDS = 8
 _Result = TypeVar("_Result")
@@ -86,7 +86,7 @@ def _answered(table: Table, options: ReaderOptions) -> Table:
     if options is table.options:
         return table
     headers = dict(enumerate(table.cells.frame.columns))
-    ignored = {place for word in listed(options, "ignore") for place in places_of(headers, [str(word)])}
+    ignored = set(named_places(table.cells.frame, options, "ignore"))
     table = table.releasing(*(name for name, place in table.places.items() if place in ignored))
     earlier = table.options.get("columns") or {}
     added = {name: each for name, each in (options.get("columns") or {}).items() if earlier.get(name) != each}

@@ -12,8 +12,8 @@ from .._core.checks import Array
 from .._core.notes import tell
 from .._core.quoting import few, quoted
 from .cells import RawTable, as_text
-from .columns import Column
-from .options import ReaderOptions
+from .columns import Column, places_of
+from .options import ReaderOptions, listed
 from .values.by_row import ByRow
 from .values.numbers import decimal_mark, plain_numbers, split_affixes, to_numbers
 from .values.units import Unit, known_unit
@@ -74,6 +74,11 @@ class Table:
         """The positions of the columns that are neither recognised nor ignored."""
         taken = {*self.places.values(), *self.ignored}
         return [place for place in range(self.cells.frame.shape[1]) if place not in taken]
+
+    @property
+    def covariates(self) -> list[int]:
+        """The positions of the columns that the option names. They are `ignored` unless they have a role."""
+        return named_places(self.cells.frame, self.options, "covariates")
 
     @property
     def decimal(self) -> str | None:
@@ -164,7 +169,7 @@ class Table:
         )
         rows = min(len(self), 1 + int(np.count_nonzero(np.diff(self.row_numbers))))  # Reshaping repeats them.
         tell(f"{self.title}: {rows:,} {'row' if rows == 1 else 'rows'}; read {', '.join(used)}")
-        if unused := sorted({*self.unread, *self.ignored}):
+        if unused := sorted({*self.unread, *self.ignored} - set(self.covariates)):
             tell(f"{self.title}: not used: {few(map(self.header_at, unused), 12)}")
 
     @cached_property
@@ -186,6 +191,13 @@ class Table:
         bare = {self.headers[name]: column for name, column in columns.items()}
         mark = mark or decimal_mark(bare, written.values(), others, self.row_numbers, expects_point)
         return _Figures({name: to_numbers(column, mark) for name, column in columns.items()}, units, mark)
+
+
+def named_places(frame: pd.DataFrame, options: ReaderOptions, name: str) -> list[int]:
+    """Return the positions of the columns that a repeatable option names, in its order."""
+    headers = dict(enumerate(frame.columns))
+    places = (place for word in listed(options, name) for place in places_of(headers, [str(word)]))
+    return list(dict.fromkeys(places))
 
 
 def _without_units(

@@ -138,7 +138,7 @@ def _units(records: pd.DataFrame, table: Table) -> np.ndarray:
                 f"fill it in, or give {option('ignore', [column.header])}"
             )
         is_named &= ~nameless
-    keys = [records.asset.cat.codes.to_numpy(), *(_one_spelling(each)[rows] for each in ids)]
+    keys = [records.asset.cat.codes.to_numpy(), *(codes_of_names(each)[rows] for each in ids)]
     units = np.full(len(rows), -1, np.int32)
     units[is_named] = pd.Series(units[is_named]).groupby([key[is_named] for key in keys], sort=False).ngroup()
     count = units.max(initial=-1) + 1
@@ -149,7 +149,7 @@ def _units(records: pd.DataFrame, table: Table) -> np.ndarray:
     return units
 
 
-def _one_spelling(column: Evidence) -> np.ndarray:
+def codes_of_names(column: Evidence) -> np.ndarray:
     """Return a code for each row, which names share if they differ only in letter case or spacing."""
     codes = pd.factorize(np.array(list(map(likeness, column.values)), object))[0]
     if (again := np.flatnonzero(pd.Series(codes).duplicated())).size:

@@ -35,7 +35,17 @@ def with_units(table: Table) -> Table:
         found = (each for each in unread(table) if names_a_unit(each) and _splits_units(each))
         if name not in table and (column := min(found, key=lambda each: len(each.values), default=None)):
             table = table.taking(name, column.place)
+    # Were a covariate such as the machine or the part left out here, lives would run from unit to unit.
+    for column in (Evidence(table, place) for place in table.covariates):
+        free = [name for name in IDS if name not in table]
+        if free and names_a_unit(column) and not column.says("kind") and _names_other_units(column):
+            table = table.taking(free[0], column.place)
     return table
+
+
+def _names_other_units(column: Evidence) -> bool:
+    is_name = column.numbers is None or column.says_only("individual", "asset", "identifier", "number")
+    return is_name and not column.blank.any() and _splits_units(column)
 
 
 def _with_kinds(table: Table) -> Table:

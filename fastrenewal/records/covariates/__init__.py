@@ -1,0 +1,1 @@
+"""Columns of records on which the scale of a life depends."""
