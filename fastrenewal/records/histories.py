@@ -1,6 +1,8 @@
 """How long each machine of a log had run since it was last new, when each of its lives began."""
 
+import copy
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -26,6 +28,8 @@ class Histories:
     ----------
     sample, position
         Each gap's sample, and its position in ``lives.frame``.
+    factors
+        By what each gap's times have been multiplied, to allow for covariates.
     """
 
     def __init__(
@@ -58,6 +62,19 @@ class Histories:
         elapsed = pd.Series(steps).groupby(is_new.cumsum()).cumsum().to_numpy()
         own = {name: columns[name][self.order] for name in ("time", "event", "entry", "count")}
         self.gaps = Gaps(self.sample.searchsorted(np.arange(kijima.size + 1)), kijima, own, elapsed, is_new)
+        self.factors = np.ones(self.sample.size)
+
+    def rescaled(self, factors: Array, count: Array) -> "Histories":
+        """Return the histories with other counts, and each life's time multiplied by a factor."""
+        histories, gaps = copy.copy(self), self.gaps
+        histories.factors = factors = factors[self.order]
+        steps = np.diff(gaps.elapsed, prepend=0.0) * np.roll(factors, 1)
+        steps = np.where(gaps.is_first, gaps.elapsed * factors, steps)
+        elapsed = pd.Series(steps).groupby(gaps.is_first.cumsum()).cumsum().to_numpy()
+        columns = {name: gaps.columns[name] * factors for name in ("time", "entry")}
+        columns["count"] = count[self.order]
+        histories.gaps = replace(gaps, columns=gaps.columns | columns, elapsed=elapsed)
+        return histories
 
     def in_fitted_order(self, of_gaps: Array) -> Array:
         """Return a figure of each gap in the order of the fitted lives."""
@@ -78,7 +95,7 @@ class Histories:
             return None
         last, time = np.flatnonzero(is_open), gaps.columns["time"]
         if is_dated:
-            more = (end.max() - end[last]) * self._to_time[self.sample[last]]
+            more = (end.max() - end[last]) * self._to_time[self.sample[last]] * self.factors[last]
         else:
             more = pd.Series(time).groupby(self._is_first.cumsum()).transform("mean").to_numpy()[last] / 2
         added = {"time": more, "event": 0.0, "entry": 0.0, "count": gaps.columns["count"][last]}

@@ -19,6 +19,7 @@ from . import misfit
 from .finding import Finding
 from .fitted_lives import FittedLives
 from .naming import fit_in_words
+from .rescaled_lives import RescaledLives
 from .suspects import follow_ups, late_recording
 
 _LEAST_FAILURES = 8
@@ -102,8 +103,9 @@ def _under(rivals: Rivals, fitted: FittedLives, models: RepairModels) -> FittedL
     columns = gaps.columns | {name: gaps.columns[name] + ages for name in ("time", "entry")}
     columns["last_working"] = np.full(ages.size, math.nan)
     selection = Selection(Samples.of(sample, rivals.numbers.size, columns), own.distribution, own.fixed_shape)
-    position = models.histories.position[np.isin(models.histories.sample, rivals.numbers)]
-    return FittedLives(fitted.lives, selection, fitted.owners[rivals.numbers], sample, position, columns)
+    is_rival, owners = np.isin(models.histories.sample, rivals.numbers), fitted.owners[rivals.numbers]
+    position, factors = models.histories.position[is_rival], models.histories.factors[is_rival]
+    return RescaledLives(fitted.lives, selection, owners, sample, position, columns, factors=factors)
 
 
 def _simplest(

@@ -13,6 +13,7 @@ from ....tables.values.dates import EPOCH, to_days
 from ....tables.values.units import Unit
 from ...layouts.dates import DatesLayout
 from ..fitted_lives import FittedLives
+from ..rescaled_lives import rescaling
 
 _MOST_FAR_DATES = 0.1  # As a share of the lives.
 _LEAST_FOR_A_FAR_DATE = 10  # Lives.
@@ -42,7 +43,7 @@ class Timeline:
         else:
             start = to_days(table.column("installed"), table.options.get("date_order"))[fitted.table_rows]
             end = (start + fitted.lives.columns["time"][fitted.position] / age_per_day).round(6)
-        return cls(fitted, start, end, age_per_day)
+        return cls(fitted, start, end, age_per_day * rescaling(fitted))
 
     def ages_on(self, day: float) -> Array:
         """Return the age that each life had on a day, or would have had; before it began, its first."""
