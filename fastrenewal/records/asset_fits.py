@@ -10,7 +10,6 @@ from .._core.checks import Array, Values
 from .._core.quoting import quoted
 from .._core.spelling import option
 from ..fitting import cautions
-from ..fitting.estimates import Estimates
 from ..fitting.repairs import Limits, Restorations, Slices
 from ..fitting.samples import Samples
 from ..fitting.selection import Selection
@@ -144,7 +143,13 @@ class AssetFits:
 
     def shape_intervals(self, confidence: float) -> Array:
         """Return the low and the high ends for each sample's shape."""
-        return self._intervals(Estimates.shape_interval, confidence)
+        return self._intervals(lambda law, numbers, level: law.shape_interval(numbers, level), confidence)
+
+    def further_intervals(self, place: int, confidence: float) -> Array:
+        """Return the ends for the parameter at a place in the law's `further`."""
+        return self._intervals(
+            lambda law, numbers, level: law.further_interval(numbers, place, level), confidence
+        )
 
     def age_intervals(self, share: float | None, confidence: float) -> Array:
         """Return the ends for the age by which a share of new units fail, or with None for the scale."""

@@ -75,7 +75,8 @@ def fit_records(
         A row for each ``asset``, or each ``mode`` of it: its ``shape, scale, b10``, each with its interval as
         ``_low`` and ``_high``, then ``failures, units, log_likelihood, message, distribution, aic``, and
         ``time_unit`` if that is known. "best" adds ``runners_up``, which says how much higher each other
-        law's AIC is. A row that has no fit has only a message, which says why. A log adds
+        law's AIC is. A law's further parameters, such as ``failure_free_time``, follow ``b10``.
+        A row that has no fit has only a message, which says why. A log adds
         ``trend_p_value``, from the likelihood ratio of repaired against new units. Imperfect repair adds
         ``restoration`` with its interval; the other intervals allow for it, and the AIC counts it.
 
@@ -164,13 +165,18 @@ def _figures(fits: AssetFits, confidence: float) -> dict[str, object]:
     for name, ages, share in ("scale", selection.scale, None), ("b10", b10, 0.1):
         low, high = fits.age_intervals(share, confidence)
         columns |= {name: ages, f"{name}_low": low, f"{name}_high": high}
+    law = selection.laws[selection.chosen[0]] if len(samples) else WEIBULL  # No candidate has further ones.
+    for place, (further, values) in enumerate(law.further_figures(selection.parameters).items()):
+        low, high = fits.further_intervals(place, confidence)
+        columns |= {further.name: values, f"{further.name}_low": low, f"{further.name}_high": high}
     unclear = fits.unclear_wear(shapes, confidence)
     if fits.fits_restoration.any():
         low, high = np.where(fits.causes == "", fits.restoration_intervals(confidence), math.nan)
         columns |= {"restoration": fits.restoration, "restoration_low": low, "restoration_high": high}
         for notes, least, most in zip(unclear, low, high, strict=True):
             notes.extend(filter(None, [cautions.unclear_repair(least, most, confidence)]))
-    spans = np.column_stack([selection.scale, b10, selection.earliest, samples.oldest]).tolist()
+    scale_ages = np.where(selection.trait("scale_is_an_age"), selection.scale, math.nan)
+    spans = np.column_stack([scale_ages, b10, selection.earliest, samples.oldest]).tolist()
     messages = [
         cause or "; ".join(notes + cautions.extrapolations(*each))
         for cause, notes, each in zip(fits.causes, unclear, spans, strict=True)

@@ -5,12 +5,21 @@ from typing import TYPE_CHECKING
 
 from .._core.rounding import figure, from_to
 from .._core.spelling import option
+from ..lifetimes.named import DISTRIBUTIONS
 from .terminal import notify, say, show_table
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_ESTIMATES = {"shape": "shape", "scale": "scale", "b10": "B10 life", "restoration": "restoration"}
+_FURTHER = [each for law in DISTRIBUTIONS.values() for each in law.further]
+_ESTIMATES = {
+    "shape": "shape",
+    "scale": "scale",
+    **{each.name: each.label for each in _FURTHER},
+    "b10": "B10 life",
+    "restoration": "restoration",
+}
+_TIMES = {"scale", "b10", *(each.name for each in _FURTHER if each.is_time)}
 _SHOWN_ASSETS = 30
 
 
@@ -59,7 +68,7 @@ def _show_one(table: "pd.DataFrame", heading: str) -> None:
     say(_about(row.asset, f"{row.failures:,} of {row.units:,} {outcome}"))
     unit = f" ({row.time_unit})" if row.get("time_unit") else ""
     lines = [
-        (label + unit if name in ("scale", "b10") else label, f"{row[name]:.7g}", _interval(row, name))
+        (label + unit if name in _TIMES else label, f"{row[name]:.7g}", _interval(row, name))
         for name, label in _estimates(table).items()
     ]
     show_table([row.distribution.capitalize(), "estimate", heading], lines)

@@ -24,7 +24,9 @@ def fit_in_words(selection: Selection, sample: int, unit: str) -> str:
         return "there is no fit" if selection.samples.failures[sample] else "nothing failed"
     scale = f"scale {figure(selection.scale[sample])} {unit}".rstrip()
     law = f" ({selection.laws[selection.chosen[sample]].name})" if selection.is_best else ""
-    return f"the fit has shape {figure(selection.shape[sample], 3)} and {scale}{law}"
+    figures = selection.laws[selection.chosen[sample]].further_figures(selection.parameters[:, sample])
+    further = [f"{each.label} {figure(float(value))}" for each, value in figures.items()]
+    return f"the fit has {listing([f'shape {figure(selection.shape[sample], 3)}', scale, *further])}{law}"
 
 
 def leaving_out(fitted: FittedLives, column: str, positions: np.ndarray) -> dict[str, list[str]]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...._core.checks import Array
 from ...._core.questions import Answer
-from ....fitting.estimates import Estimates
+from ....fitting.estimators import estimates_of
 from ....fitting.samples import Samples
 from ....lifetimes.laws.distribution import Distribution
 from ....lifetimes.named import WEIBULL
@@ -97,7 +97,7 @@ def _with_a_long_tail(fitted: FittedLives) -> np.ndarray:
 def _longest_plausible(samples: Samples, trusted_age: Array, laws: Sequence[Distribution]) -> Array:
     """Return each sample's longest life that its best fit up to an age makes plausible."""
     records, owners = samples.records, samples.spread(np.arange(len(samples)))
-    fits = [Estimates(within(samples, 0.0, trusted_age[owners]), law) for law in laws]
+    fits = [estimates_of(within(samples, 0.0, trusted_age[owners]), law) for law in laws]
     best = np.nan_to_num([each.log_likelihood for each in fits], nan=-math.inf).argmax(axis=0)
     usual = np.log(samples.total(np.ones(1))) + _SUSPECT
     limits = np.full(len(samples), math.inf)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from ...._core.checks import Array
-from ....fitting.estimates import Estimates
+from ....fitting.estimators import estimates_of
 from ....fitting.observations import Observations
 from ....fitting.samples import Samples
 from ....lifetimes.laws.distribution import Distribution
@@ -40,7 +40,7 @@ def missing_failures(samples: Samples, trusted: Samples, laws: Sequence[Distribu
     upper = np.where(trusted.records.failed, records.upper, math.inf)
     whole = Samples(Observations(records.entry, records.lower, upper, records.count), samples.starts)
     both = joined(trusted, whole)
-    heights = np.fmax.reduce([Estimates(both, law).log_likelihood for law in laws])
+    heights = np.fmax.reduce([estimates_of(both, law).log_likelihood for law in laws])
     return heights[: len(samples)] - heights[len(samples) :]
 
 
