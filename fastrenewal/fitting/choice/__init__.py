@@ -1,0 +1,1 @@
+"""What follows from letting the records choose the law."""
