@@ -28,19 +28,20 @@ class TrialLaws:
         return self.fits.starts[self.assets[rows], None] + np.arange(modes)
 
     def figures(
-        self, rows: np.ndarray, samples: np.ndarray, parameters: Array, restoration: Array | None = None
+        self, rows: np.ndarray, laws: np.ndarray, parameters: Array, restoration: Array | None = None
     ) -> Array:
-        """Return the best interval and the planned one's saving, with other parameters for the samples.
+        """Return the best interval and the planned one's saving, under other laws for the rows' fits.
 
+        The `laws` are places in DISTRIBUTIONS, and like the `parameters` run through each row's modes.
         Where running to failure costs without limit, the saving is all of it.
         """
-        selection, fitted = self.selection, self.selection.scale[samples]
-        widest, narrowest = selection.trait("plannable_shapes")[samples].T
+        selection, fitted = self.selection, self.selection.scale[self.samples_of(rows).ravel()]
+        widest, narrowest = np.array([law.plannable_shapes for law in selection.laws])[laws].T
         plannable = parameters.copy()
         if not selection.fixed_shape:
             plannable[0] = parameters[0].clip(np.minimum(widest, narrowest), np.maximum(widest, narrowest))
         plannable[1] = parameters[1].clip(fitted / ENDLESS, fitted * ENDLESS)
-        laws = selection.chosen[samples].reshape(rows.size, -1)
+        laws = laws.reshape(rows.size, -1)
         best, _, cost, baseline = self.under_fits(
             rows, laws, plannable.reshape(-1, *laws.shape), self.intervals, restoration
         )

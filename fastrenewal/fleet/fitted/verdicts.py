@@ -9,6 +9,7 @@ from ..._core.grouping import split_by
 from ..._core.rounding import figure, percent
 from ..._core.spelling import option
 from ...fitting.cautions import AS_GOOD, FAR_BETTER
+from ...fitting.tails import dies_away
 from ...lifetimes.named import CANDIDATES
 from ...policies.result import extra_cost
 from .fits import CONFIDENCE, Fits
@@ -59,17 +60,32 @@ def _with_a_better_law(fits: Fits) -> list[int]:
     ]
 
 
-def verdicts(interval: Array, limits: Array) -> np.ndarray:
+def verdicts(trials: TrialLaws, limits: Array) -> np.ndarray:
     """Say where the records leave open whether the plan is better than its opposite."""
+    interval = trials.intervals
     low, high, least_saving, _ = limits
     notes, level = np.full(interval.size, "", object), f"within their {100 * CONFIDENCE:g}% limits"
     cannot_show = f"the records cannot show that replacing early pays: {level}"
     for row in np.flatnonzero((interval < math.inf) & ((high == math.inf) | (least_saving < 0))).tolist():
         notes[row] = f"{cannot_show}, {_worst_case(-least_saving[row])}"
+    notes[(interval < math.inf) & (high == math.inf) & _allows_a_dying_hazard(trials)] = (
+        "the limits include running to failure, for the records cannot rule out a failure rate that dies "
+        f"away at great ages; if wear is known to go on, {option('distribution', 'weibull')} leaves that out"
+    )
     notes[(interval == math.inf) & (low < math.inf)] = (
         f"the records cannot rule out that replacing early pays: {level}, it may"
     )
     return notes
+
+
+def _allows_a_dying_hazard(trials: TrialLaws) -> np.ndarray:
+    """Mark the rows of repaired machines whose limits range over a law that their plan does not trust."""
+    selection = trials.selection
+    is_allowed = np.zeros(len(selection.samples), bool)
+    for law, drops in selection.allowed_laws(CONFIDENCE):
+        if dies_away(law):
+            is_allowed |= (drops > 0) & selection.is_repaired
+    return np.logical_and.reduceat(is_allowed, trials.fits.starts[:-1])[trials.assets]
 
 
 def _worst_case(loss: float) -> str:

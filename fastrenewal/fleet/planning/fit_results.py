@@ -50,7 +50,7 @@ def weigh_fits(plan: Plan, fits: Fits) -> WeighedFits:
     unclear_repairs = [unclear_repair(low, high, CONFIDENCE) for low, high in restoration_limits.T[assets]]
     is_left_out = np.isinf(intervals) & np.isfinite(own[distinct])  # By a budget, or by the visits.
     notes_by_kind = [
-        np.where(is_left_out, "", verdicts(intervals, found)),
+        np.where(is_left_out, "", verdicts(regions, found)),
         rivals(regions, own[distinct], request.tolerance),
         _cautions(fits, shape_limits, assets, intervals / rows.scale[distinct]),
         np.array(unclear_repairs, object),
@@ -97,6 +97,8 @@ def _cautions(fits: Fits, shape_limits: Array, assets: np.ndarray, in_scales: Ar
     """Say what speaks against the fits of assets, whose intervals are given as multiples of their scales."""
     selection, notes = fits.samples.selection, []
     cautions = fits.samples.unclear_wear(shape_limits, CONFIDENCE)
+    for number, note in selection.passed_over().items():
+        cautions[number].append(note)
     for asset, multiple in zip(assets.tolist(), in_scales.tolist(), strict=True):
         numbers, scale = fits.modes_of(asset), fits.laws.scale[asset]
         # Running to failure has no interval, but its cost rests on the scale.
