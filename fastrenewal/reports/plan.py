@@ -57,7 +57,22 @@ def notes(plan: "pd.DataFrame", reading: Reading) -> list[str]:
         wording.totals_heading(plan, reading),
         *lines,
         *filter(None, [wording.present_value(plan)]),
+        *_wide_savings(plan),
     ]
+
+
+def _wide_savings(plan: "pd.DataFrame") -> list[str]:
+    if not len(wide := wording.wide_savings(plan)):
+        return []
+    rows = map(wording.row_words, wide.head(_SHOWN_ROWS).to_dict("records"))
+    lines = [
+        "",
+        "Savings that the records leave open, with their 95% limits (saving_ci_low, saving_ci_high):",
+        *(f"{row['asset']}: {row['saving']}" for row in rows),
+    ]
+    if len(wide) > _SHOWN_ROWS:
+        lines.append(f"... and {len(wide) - _SHOWN_ROWS:,} more")
+    return lines
 
 
 def _show_rows(top: "pd.DataFrame", verdicts: "pd.Series", tolerance: float) -> None:

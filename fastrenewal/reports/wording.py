@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _HOURS_A_YEAR = 8766
+_WIDE_SAVING = 0.1  # Between its limits, as a share of the cost of running to failure.
 _UNLIMITED = "unlimited"  # The cost of repairs that grow ever more frequent, and what a plan saves of it.
 CROW_AMSAA = "a Weibull law fitted under minimal repair is the Crow-AMSAA model"  # A fact, and no warning.
 
@@ -90,6 +91,8 @@ def row_words(row: Mapping[str, Any]) -> dict[str, str]:
         words |= {name: percent(row.get(name, math.nan)) for name in ("saving", "saving_vs_current")}
     if row["run_to_failure_cost_rate"] == math.inf:
         words["saving"] = _UNLIMITED
+    if has_wide_saving(row):
+        words["saving"] += f" ({words['saving_limits']})"
     if "best_availability" in row:
         words["availability"] = f"{row['availability']:.3%}"
     if row.get("binding_limit"):
@@ -98,6 +101,28 @@ def row_words(row: Mapping[str, Any]) -> dict[str, str]:
         words["due"] = f"overdue by {_length(-left, unit)}" if left < 0 else f"in {_length(left, unit)}"
         words["overdue_units"] = f"{row['overdue_units']:,.0f}" if row["overdue_units"] else ""
     return words
+
+
+def has_wide_saving(row: Mapping[str, Any]) -> bool:
+    """Say whether a row's saving has limits so far apart that it must not be shown without them."""
+    return number(row.get("saving_ci_high")) - number(row.get("saving_ci_low")) > _WIDE_SAVING
+
+
+def wide_savings(plan: "pd.DataFrame") -> "pd.DataFrame":
+    """Return the rows of which that holds."""
+    if "saving_ci_low" not in plan:
+        return plan.iloc[:0]
+    return plan[plan["saving_ci_high"] - plan["saving_ci_low"] > _WIDE_SAVING]
+
+
+def _saving_caveat(plan: "pd.DataFrame", name: str) -> str:
+    """Qualify a total saving that rests on rough fits. Several rows' limits do not add up to its own."""
+    wide = wide_savings(plan)
+    if not len(wide):
+        return ""
+    if name == "saving" and (~is_invalid(plan)).sum() == 1 and "setup_cost_rate" not in plan.attrs:
+        return f" ({row_words(wide.iloc[0].to_dict())['saving_limits']})"
+    return f" if the fits are exact; {len(wide):,} {'row has' if len(wide) == 1 else 'rows have'} wide limits"
 
 
 def _length(time: float, unit: str) -> str:
@@ -188,7 +213,8 @@ def totals(plan: "pd.DataFrame", reading: Reading) -> list[Total]:
         share = figures.get(name, math.nan)
         if math.isnan(share) or is_free:
             return "no saving is given, for a row costs nothing" * is_free
-        return f"the plan {'saves' if share >= 0 else 'adds'} {percent(abs(share))}{words}"
+        caveat = _saving_caveat(plan, name)
+        return f"the plan {'saves' if share >= 0 else 'adds'} {percent(abs(share))}{words}{caveat}"
 
     some = (
         "current_cost_rate" in plan and (plan["current_cost_rate"].isna() & plan["cost_rate"].notna()).any()
