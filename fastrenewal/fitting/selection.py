@@ -179,6 +179,9 @@ class Selection:
         for number in self.fitted[self.samples.failures[self.fitted] == 0].tolist():
             found[number] = ["with no failure, the scale is only a lower limit, at a confidence of 63%"]
         if not self.fixed_shape:
+            for number in np.flatnonzero(self.shape >= self.trait("exponential_from")).tolist():
+                name, mean = self.laws[self.chosen[number]].name, self.scale[number] / self.shape[number]
+                found.setdefault(number, []).append(cautions.no_wear(name, mean))
             for number in np.flatnonzero(self.shape > self.trait("absurd_shape")).tolist():
                 found.setdefault(number, []).append(cautions.absurd_shape(self.shape[number]))
         return found

@@ -78,6 +78,8 @@ class TrialLaws:
         trial = self.rows[rows]
         units = trial.scale / self.fits.laws.scale[self.assets[rows]]
         trial = replace(trial, **laws._replace(scale=laws.scale * units)._asdict())
+        if trial.failure_free_time is not None:  # A fitted one, in the records' unit.
+            trial = replace(trial, failure_free_time=trial.failure_free_time * units)
         if restoration is not None:
             trial = replace(trial, restoration=restoration)
         curves = curves_of(trial, self._threads)

@@ -103,8 +103,10 @@ def _cautions(fits: Fits, shape_limits: Array, assets: np.ndarray, in_scales: Ar
         numbers, scale = fits.modes_of(asset), fits.laws.scale[asset]
         # Running to failure has no interval, but its cost rests on the scale.
         answer = ("scale", scale) if math.isinf(multiple) else ("interval", multiple * scale)
+        watched = selection.earliest[numbers[0]], selection.samples.oldest[numbers].max()
+        is_an_age = math.isfinite(multiple) or selection.laws[selection.chosen[numbers[0]]].scale_is_an_age
         remarks = [
-            beyond_records(*answer, selection.earliest[numbers[0]], selection.samples.oldest[numbers].max()),
+            beyond_records(*answer, *watched) if is_an_age else "",
             *(fits.about(number, caution) for number in numbers for caution in cautions[number]),
             fits.describe(asset) if len(numbers) > 1 else "",
         ]
