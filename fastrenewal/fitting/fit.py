@@ -12,6 +12,7 @@ from .._core.moved import present_fit
 from ..lifetimes.base import Lifetime
 from ..lifetimes.named import DISTRIBUTIONS, WEIBULL, Distribution
 from .estimates import Estimates
+from .estimators import estimates_of
 from .observations import Observations
 from .samples import Samples
 
@@ -72,7 +73,12 @@ class Fit:
         """Return the fit's figures as one row, with a further row for each of any runners-up."""
         names = [each.name for each in fields(self) if each.repr] + ["b10"]
         fits = [self, *getattr(self, "runners_up", ())]
-        return pd.DataFrame({name: [getattr(fit, name) for fit in fits] for name in names})
+        table = pd.DataFrame({name: [getattr(fit, name) for fit in fits] for name in names})
+        return table.assign(**self._further_figures())
+
+    def _further_figures(self) -> dict[str, float]:
+        figures = self._law.further_figures(np.array([self.shape, self.scale, *self._further]))
+        return {each.name: float(value) for each, value in figures.items()}
 
     def _age_interval(self, share: float | None, confidence: float) -> tuple[float, float]:
         ends = self._estimates.age_interval(_ONLY, share, _share("confidence", confidence))
@@ -89,7 +95,7 @@ class Fit:
     @cached_property
     def _estimates(self) -> Estimates:
         samples = Samples(self._records, np.array([0, self._records.count.size]))
-        return Estimates(samples, self._law, self._fixed_shape)
+        return estimates_of(samples, self._law, self._fixed_shape)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_estimates"}
@@ -130,7 +136,7 @@ class LifetimeFit(Fit):
     ----------
     distribution
         The law's name. A lognormal law's shape is its sigma, and its scale the median. An exponential law's
-        shape is 1.
+        shape is 1. Any further parameters are in `life` and in `to_frame`.
     aic
         Akaike's criterion, 2·(free parameters − log-likelihood), of which less is better.
     runners_up
@@ -140,6 +146,11 @@ class LifetimeFit(Fit):
     distribution: str
     aic: float
     runners_up: tuple["LifetimeFit", ...] = field(default=(), repr=False)
+
+    def __repr__(self) -> str:
+        figures = {each.name: getattr(self, each.name) for each in fields(self) if each.repr}
+        listed = ", ".join(f"{name}={value!r}" for name, value in (figures | self._further_figures()).items())
+        return f"{type(self).__name__}({listed})"
 
     @property
     def _law(self) -> Distribution:

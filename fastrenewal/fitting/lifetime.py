@@ -124,7 +124,8 @@ def _fit(columns: dict[str, Array], distribution: str, shape: float | None) -> L
     if selection.causes[0]:
         raise ValueError(selection.causes[0])
     fit = fit_at(selection, 0)
-    far = extrapolations(fit.scale, fit.b10, selection.earliest[0], fit.oldest_age)
+    scale = fit.scale if selection.trait("scale_is_an_age")[0] else math.nan
+    far = extrapolations(scale, fit.b10, selection.earliest[0], fit.oldest_age)
     for caution in selection.misfits().get(0, []) + far:
         warnings.warn(caution, stacklevel=user_stack_level())
     return fit
