@@ -9,7 +9,7 @@ from ..._core.checks import Array
 from ..._core.notes import assume, tell
 from ..._core.quoting import few, listing
 from ...lifetimes.base import Lifetime
-from ...lifetimes.named import DISTRIBUTIONS, EXPONENTIAL
+from ...lifetimes.named import DISTRIBUTIONS, EXPONENTIAL, checked_choice
 from ...lifetimes.systems import series
 from ...records.asset_fits import AssetFits
 from ...tables import Table
@@ -92,7 +92,8 @@ class Fits:
         self.units: Units = self._names.map(self.lives.units.get)
         self._mention_strays(owner)
 
-        repairs = repairs.take(self.recorded).as_fitted(is_log="unit" in self.lives.frame)
+        is_best = checked_choice(fitting.distribution, fitting.shape)[0] == "best"
+        repairs = repairs.take(self.recorded).as_fitted("unit" in self.lives.frame, is_best)
         self.lives, owner = owners_by_repair(self.lives, owner[self.recorded], repairs)
         self.owners, first_rows, asset = np.unique(owner, return_index=True, return_inverse=True)
         self.asset = np.zeros(len(fleet), np.intp)

@@ -21,9 +21,14 @@ class RepairModels(NamedTuple):
         """Return some of the cases."""
         return RepairModels(self.restoration[chosen], self.kijima[chosen])
 
-    def as_fitted(self, is_log: bool) -> "RepairModels":
-        """Make alike the cases that give the same fit. Only a log says anything of repairs."""
-        restoration = self.restoration if is_log else np.where(np.isnan(self.restoration), math.nan, 1.0)
+    def as_fitted(self, is_log: bool, is_best: bool) -> "RepairModels":
+        """Make alike the cases that give the same fit.
+
+        Only a log speaks of repairs, but the "best" law of first lives depends on whether units age on.
+        """
+        of_first_lives = np.where(is_best & (self.restoration < 1), 0.0, 1.0)
+        is_kept = is_log | np.isnan(self.restoration)
+        restoration = np.where(is_kept, self.restoration, of_first_lives)
         models_agree = np.isin(restoration, (0, 1)) | (not is_log)
         return RepairModels(restoration, np.where(models_agree, 1, self.kijima))
 
