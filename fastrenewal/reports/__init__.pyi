@@ -4,6 +4,7 @@ from . import forecast as forecast
 from . import notes as notes
 from . import page as page
 from . import plan as plan
+from . import policies as policies
 from . import renewal as renewal
 from . import studies as studies
 from . import sweep as sweep
