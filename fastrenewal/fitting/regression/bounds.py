@@ -8,11 +8,12 @@ import numpy as np
 from ..._core.checks import Array
 from ..observations import Observations
 from .likelihood import Likelihood
-from .profiles import rising_roots
+from .peak import Peak
+from .profiles import ENDLESS, holding, profile_distances, rising_roots
 
 
 @dataclass(frozen=True, eq=False)
-class Survivors:
+class UnfailedLevel:
     """The records of one such level: their `likelihood` in the other coefficients, and its `column`."""
 
     column: int
@@ -21,7 +22,7 @@ class Survivors:
     @property
     def centre(self) -> Array:
         """The mean of the records' rows, by time at risk: the conditions of which they say most."""
-        records: Observations = self.likelihood.records
+        records = self.likelihood.records
         return np.average(
             self.likelihood.matrix, axis=0, weights=records.count * (records.time - records.entry)
         )
@@ -45,4 +46,25 @@ class Survivors:
         first = (points[:, : likelihood.coefficients] @ likelihood.matrix[oldest] - x) / widths
         values = excess(first, np.arange(len(points)))
         second = first + np.where(values < 0, 0.5, -0.5)
-        return np.asarray(-widths * rising_roots(excess, first, values, second, first + 50))
+        return np.asarray(-widths * rising_roots(excess, first, values, second, first + ENDLESS))
+
+    def low_limit(self, others: Likelihood, peak: Peak, confidence: float) -> float:
+        """Return the one-sided profile limit of the level's coefficient, beside the `others` records.
+
+        There the profile is −ln(1 − confidence) below its supremum. If the other parameters were known, a
+        life so short would leave the level with no failure by a chance of exactly 1 − confidence.
+        """
+        own, drop, place = self.likelihood, -math.log1p(-confidence), others.coefficients
+        pairs = zip(vars(others.records).values(), vars(own.records).values(), strict=True)
+        has_level = np.repeat([0.0, 1.0], [len(others.matrix), len(own.matrix)])
+        matrix = np.column_stack([np.vstack([others.matrix, own.matrix]), has_level])
+        both = Likelihood(
+            own.form, Observations(*map(np.concatenate, pairs)), matrix, own.reference, own.steepness
+        )
+        inside = self.bounds(peak.point[None], min(drop / 10, 1.0))[0]
+        width = float(own.form.width(others.form_points(peak.point[None])[1, 0]))
+        start, step = np.insert(peak.point, place, inside), -width * np.eye(1, both.size, place)
+        (distance,) = profile_distances(
+            both, start, step, holding(step), peak.height, drop, np.array([ENDLESS])
+        )
+        return float(inside - width * distance)

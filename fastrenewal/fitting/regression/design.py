@@ -1,6 +1,7 @@
 """Covariates, which are numbers or categories, as the columns of a matrix."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
@@ -101,7 +102,7 @@ class Category:
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """The `covariates` of some records. It holds no object of pandas, so its pickles outlast that library's."""
+    """The `covariates` of some records. It holds no object of pandas, whose pickles may not last."""
 
     covariates: tuple[Number | Category, ...]
 
@@ -203,6 +204,19 @@ class Design:
 
     def _read(self, frame: "pd.DataFrame") -> list[Array]:
         return [each.read(_column(frame, each.name)) for each in self.covariates]
+
+
+def as_frame(name: str, table: object) -> "pd.DataFrame":
+    """Return an argument that holds covariates as a DataFrame. A mapping of single values is one row."""
+    if isinstance(table, Mapping):
+        return pd.DataFrame(table if any(map(np.ndim, table.values())) else [table])
+    if isinstance(table, pd.Series) and isinstance(table.name, str):
+        return table.to_frame()
+    if not isinstance(table, pd.DataFrame):
+        raise TypeError(
+            f"{name} must be a DataFrame with a column for each covariate, got {type(table).__name__}"
+        )
+    return table
 
 
 def _column(frame: "pd.DataFrame", name: str) -> "pd.Series":

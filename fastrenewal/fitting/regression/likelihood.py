@@ -17,17 +17,19 @@ import numpy as np
 from ..._core.checks import Array
 from ...lifetimes.laws.forms import Form, Jet, LogLocationScale, by_differences
 from ..observations import Observations
+from ..samples import Samples
 
+_Kind = Literal["density", "survival", "span"]
 _TERMS_AT_ONCE = 100_000  # Bounds the memory.
 _NARROW = 1e-5  # A span of x so short is a density times its width, since a difference would cancel.
 _SKEW_STEP = 0.05  # In widths of the law.
 
 
 @dataclass(frozen=True, eq=False)
-class _Terms:
-    """Terms of one kind. `x` has a row for each end of a span, and else one; `matrix` a column for each term."""
+class _ShiftedTerms:
+    """Terms of one kind, each a column of `x` and of the `matrix`. `x` has a row for each end of a span."""
 
-    kind: Literal["density", "survival", "span"]
+    kind: _Kind
     x: Array
     weight: Array
     matrix: Array
@@ -49,20 +51,19 @@ class Likelihood:
         lower, upper = np.log(records.lower) - reference, np.log(records.upper) - reference
         is_point = records.failed & (upper - lower < _NARROW)
         is_span, has_entered = records.failed & ~is_point, records.entry > 0
-        jacobian = np.where(records.exact, -upper - reference, np.log1p(records.upper / records.lower - 1))
-        narrow = is_point & ~records.exact
-        jacobian[narrow] = np.log(jacobian[narrow])
-        self._constant = float(records.count[is_point] @ jacobian[is_point])
+        # The density of x is multiplied by 1/t for an exact age, and by its width for a narrow span.
+        factors = np.where(records.exact, 1 / records.upper, np.log(records.upper / records.lower))
+        self._constant = float(records.count[is_point] @ np.log(factors[is_point]))
 
-        def terms(kind: Literal["density", "survival", "span"], rows: np.ndarray, *ends: Array) -> _Terms:
+        def terms(kind: _Kind, rows: np.ndarray, *ends: Array, sign: int = 1) -> _ShiftedTerms:
             at = np.flatnonzero(rows)
-            weight = -records.count[at] if rows is has_entered else records.count[at]
-            return _Terms(kind, np.array([end[at] for end in ends]), weight, matrix.T.take(at, axis=1))
+            x = np.array([end[at] for end in ends])
+            return _ShiftedTerms(kind, x, sign * records.count[at], matrix.T.take(at, axis=1))
 
         every = [
             terms("density", is_point, (lower + upper) / 2),
             terms("survival", ~records.failed, lower),
-            terms("survival", has_entered, np.log(records.entry) - reference),
+            terms("survival", has_entered, np.log(records.entry) - reference, sign=-1),
             terms("span", is_span, lower, upper),
         ]
         self._terms = [each for each in every if each.weight.size]
@@ -77,6 +78,14 @@ class Likelihood:
     def point(self, coefficients: Array, form_point: Array) -> Array:
         """Return the point with these coefficients and the free coordinates of a form's point."""
         return np.append(coefficients, form_point[self._moving])
+
+    def rescaled(self, shifts: Array) -> Samples:
+        """Return the records as one sample, each with its ages divided by exp(shift)."""
+        records, factors = self.records, np.exp(shifts)
+        scaled = Observations(
+            records.entry / factors, records.lower / factors, records.upper / factors, records.count
+        )
+        return Samples(scaled, np.array([0, factors.size]))
 
     def heights(self, points: Array) -> Array:
         """Return the values; −∞ where the records are impossible."""
@@ -121,7 +130,7 @@ class Likelihood:
             cube += [(weighted * row) @ terms.matrix.T for row in terms.matrix]
         return cube
 
-    def _parts(self, points: Array) -> Iterator[tuple[slice, _Terms, Array, Array]]:
+    def _parts(self, points: Array) -> Iterator[tuple[slice, _ShiftedTerms, Array, Array]]:
         """Yield a few points at a time with each kind of terms, its shifted x, and the form's points."""
         own = self.form_points(points)
         for terms in self._terms:
@@ -130,7 +139,7 @@ class Likelihood:
                 at = slice(first, first + stride)
                 yield at, terms, terms.x[:, None] - points[at, : self.coefficients] @ terms.matrix, own[:, at]
 
-    def _is_standard(self, terms: _Terms) -> bool:
+    def _is_standard(self, terms: _ShiftedTerms) -> bool:
         return isinstance(self.form, LogLocationScale) and self.form.size == 2 and terms.kind != "span"
 
     def _log_term(self, kind: str, x: Array, point: Array) -> Array:
@@ -140,7 +149,7 @@ class Likelihood:
         before = np.where(has_worked, self.form.log_survival(np.where(has_worked, x[0], x[1]), point), 0.0)
         return np.asarray(before + np.log(-np.expm1(self.form.log_survival(x[1], point) - before)))
 
-    def _jet(self, terms: _Terms, x: Array, own: Array) -> Jet:
+    def _jet(self, terms: _ShiftedTerms, x: Array, own: Array) -> Jet:
         """Return the jet of each term at each point, with the shift in the place of the level."""
         if self._is_standard(terms):
             assert isinstance(self.form, LogLocationScale)

@@ -6,15 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._core.checks import Array
+from ..._core.deferred import scipy
+from ..._core.spelling import option
 from ...lifetimes.laws.distribution import Distribution
+from ...lifetimes.laws.forms import Form
 from ...lifetimes.named import WEIBULL
-from ..estimates import Estimates
-from ..observations import Observations
-from ..samples import Samples
+from ..estimators import estimates_of
 from .likelihood import Likelihood
 from .profiles import climb
 
 _OTHER_STARTS = 0.3, 1.5, 8.0  # As Weibull shapes.
+_MOST_SEARCHES = 5
+_SAME_HEIGHT = 1e-4
+_NEAR_LIMIT = -7.0  # The logarithm of a figure that is all but zero.
 _RIDGE = 1e-3  # Keeps a first guess finite where the failures alone do not fix it.
 
 
@@ -32,8 +36,7 @@ def find_peak(likelihood: Likelihood, law: Distribution, shape: float | None) ->
     """Climb from a first guess, and from others if that fails or if there may be several peaks."""
     records = likelihood.records
     if likelihood.form.size > 2:
-        start, cause = _start_from_one_sample(likelihood, law, shape)
-        return _highest(likelihood, law, [start])._replace(**({"cause": cause} if cause else {}))
+        return _by_turns(likelihood, law, shape)
     starts = [_first_guess(likelihood)]
     may_have_several = (records.entry > 0).any() and (records.failed & ~records.exact).any()
     if not may_have_several and not (peak := _highest(likelihood, law, starts)).cause:
@@ -44,16 +47,33 @@ def find_peak(likelihood: Likelihood, law: Distribution, shape: float | None) ->
 def _highest(likelihood: Likelihood, law: Distribution, starts: list[Array]) -> Peak:
     found = climb(likelihood, np.array(starts))
     best = int((found.heights + 1e-6 * found.is_peak).argmax())  # A peak wins a tie.
-    cause = (
+    height = float(found.heights[best])
+    cause = "" if found.is_peak[best] else _no_peak(law, likelihood.form_points(found.points)[:, best])
+    return Peak(found.points[best], height, found.hessians[best], cause)
+
+
+def _no_peak(law: Distribution, end: Array) -> str:
+    """Say why there is no peak, given the form's point at which the climb ended."""
+    assert law.form
+    if law.delays and end[2] < _NEAR_LIMIT:
+        return _simpler(law, law.delays.name, "no failure-free time")
+    if law.exponential_from < math.inf and end[1] < _NEAR_LIMIT:
+        return _simpler(law, "exponential", "no wear")
+    return (
         f"the {law.name} likelihood has no maximum: it keeps rising as the shape, the scale or the effect of "
         "a covariate runs off to a limit"
     )
-    height = float(found.heights[best])
-    return Peak(found.points[best], height, found.hessians[best], "" if found.is_peak[best] else cause)
+
+
+def _simpler(law: Distribution, name: str, lacking: str) -> str:
+    return (
+        f"with these covariates the {law.name} likelihood is highest with {lacking}, where the law is the "
+        f"{name} one; use {option('distribution', name)}"
+    )
 
 
 def _first_guess(likelihood: Likelihood, weibull_shape: float | None = None) -> Array:
-    """Regress the failures' ln t, and move the law to where a like Weibull law expects as many as there are."""
+    """Regress the failures' ln t, and move the law to where a like Weibull law expects that many."""
     form, records, matrix = likelihood.form, likelihood.records, likelihood.matrix
     x, failing = np.log(records.time) - likelihood.reference, records.count * records.failed
     failures, weighted = failing.sum(), matrix.T * failing
@@ -75,25 +95,42 @@ def _first_guess(likelihood: Likelihood, weibull_shape: float | None = None) -> 
     return likelihood.point(coefficients, point[:, 0])
 
 
-def _start_from_one_sample(
-    likelihood: Likelihood, law: Distribution, shape: float | None
-) -> tuple[Array, str]:
-    """Take the effects from a Weibull regression, and the rest from the law's own search of the scaled lives.
+def _by_turns(likelihood: Likelihood, law: Distribution, shape: float | None) -> Peak:
+    """Find a peak that the law's own search also finds, in the lives rescaled by the peak's effects.
 
-    Return also why that search found nothing, if so.
+    A law with further parameters may have many peaks and spikes, among which only that search can choose.
+    The first effects are those of a Weibull regression.
     """
     assert WEIBULL.form
-    form, records, matrix = likelihood.form, likelihood.records, likelihood.matrix
-    plain = find_peak(Likelihood(WEIBULL.form, records, matrix, likelihood.reference, None), WEIBULL, None)
-    coefficients = plain.point[:-1].copy()
-    factors = np.exp(matrix @ coefficients + likelihood.reference)
-    ages = (each / factors for each in (records.entry, records.lower, records.upper))
-    samples = Samples(Observations(*ages, records.count), np.array([0, factors.size]))  # type: ignore[call-arg]
-    estimates = Estimates(samples, law, shape)
-    if cause := plain.cause or estimates.causes[0]:
-        return _first_guess(likelihood), cause
-    point = estimates.peaks.point.copy()
-    log_scale = form.log_scale(point)[0] + samples.reference[0]
-    point[0] = 0.0
-    coefficients[0] += log_scale - form.log_scale(point)[0]
-    return likelihood.point(coefficients, point[:, 0]), ""
+    form, matrix = likelihood.form, likelihood.matrix
+    weibull = Likelihood(WEIBULL.form, likelihood.records, matrix, likelihood.reference, None)
+    coefficients, peak = find_peak(weibull, WEIBULL, None).point[:-1], None
+    for _ in range(_MOST_SEARCHES):
+        estimates = estimates_of(likelihood.rescaled(matrix @ coefficients), law, shape)
+        start = _first_guess(likelihood)
+        if not (cause := estimates.causes[0]):
+            point = _of_level_zero(form, estimates.parameters[:, 0])
+            start = likelihood.point(coefficients, point[:, 0])
+            start[0] += math.log(estimates.scale[0]) - likelihood.reference - form.log_scale(point)[0]
+        if peak and cause:
+            return peak._replace(cause=cause)
+        if peak and not peak.cause and abs(likelihood.heights(start[None])[0] - peak.height) < _SAME_HEIGHT:
+            return peak
+        found = _highest(likelihood, law, [start])
+        if found.cause and (cause or peak):
+            return found._replace(cause=cause or found.cause)
+        coefficients, peak = found.point[: likelihood.coefficients], found
+    assert peak
+    return peak._replace(cause=f"with these covariates the {law.name} likelihood has no clear maximum")
+
+
+def _of_level_zero(form: Form, parameters: Array) -> Array:
+    """Return the form's point with a law's shape and further parameters, as one column."""
+    others = np.delete(parameters, 1)
+    wanted = np.where(others > 0, np.log(others), _NEAR_LIMIT / 2)  # A climb must start off the boundary.
+
+    def errors(coordinates: Array) -> Array:
+        found = form.parameters(np.append(0.0, coordinates)[:, None])[:, 0]
+        return np.asarray(np.log(np.delete(found, 1)) - wanted)
+
+    return np.append(0.0, scipy.optimize.least_squares(errors, np.zeros(form.size - 1)).x)[:, None]

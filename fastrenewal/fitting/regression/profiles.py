@@ -9,13 +9,14 @@ import numpy as np
 from ..._core.checks import Array
 from .likelihood import Likelihood
 
+ENDLESS = 200.0  # Standard errors; a profile that goes so far counts as endless.
 _MOST_STEPS = 80
 _MOST_HALVINGS = 25
 _SMALL_GAIN = 1e-5  # A step that promises no more is safe, and too slight to be told from rounding.
 _NO_GAIN = 1e-10
 _SHORT_STEP = 1e-3  # On a plateau the gain vanishes, and the steps do not.
 _LONGEST_SHIFT = 4.0  # Of a step; in a coordinate of the form it is 1.
-_RUN_OFF = 14.0  # Where a coordinate of the form counts as infinite.
+_RUN_OFF = 14.0  # A coordinate of the form that moves so far counts as infinite.
 _FLATTEST = 1e-8  # The least curvature of a peak.
 _ROOT_TOLERANCE = 1e-7
 
@@ -31,7 +32,7 @@ class Summits(NamedTuple):
 
 @np.errstate(all="ignore")
 def climb(likelihood: Likelihood, starts: Array, held: Array | None = None) -> Summits:
-    """Climb from each start. `held` projects on the directions that stay: one matrix, or one for each start."""
+    """Climb from each start. `held` projects on the directions that stay, for all starts or for each."""
     size = likelihood.size
     held = np.broadcast_to(np.zeros((size, size)) if held is None else held, (len(starts), size, size))
     free = np.eye(size) - held
@@ -44,7 +45,8 @@ def climb(likelihood: Likelihood, starts: Array, held: Array | None = None) -> S
     is_peak, active = np.zeros(len(points), bool), np.arange(len(points))
     for _ in range(_MOST_STEPS):
         is_sound = np.isfinite(hessians[active]).all(axis=(1, 2)) & np.isfinite(heights[active])
-        active = active[is_sound & (abs(points[active, likelihood.coefficients :]) < _RUN_OFF).all(axis=1)]
+        moves = (points - starts)[active, likelihood.coefficients :]
+        active = active[is_sound & (abs(moves) < _RUN_OFF).all(axis=1)]
         curvatures, axes = np.linalg.eigh(held[active] - free[active] @ hessians[active] @ free[active])
         slopes = (gradients[active, None] @ free[active] @ axes)[:, 0]
         along = slopes / np.maximum(abs(curvatures), _FLATTEST)  # Uphill, even where the surface is a bowl.
@@ -117,7 +119,7 @@ def profile_distances(
 def rising_roots(
     function: Callable[[Array, np.ndarray], Array], first: Array, values: Array, second: Array, most: Array
 ) -> Array:
-    """Return where rising functions cross zero, by the secant method within a bracket; infinite if past `most`.
+    """Return where rising functions cross zero, by a bracketed secant method; infinite if past `most`.
 
     They have the `values` at `first`. `function` takes the trials and the numbers of the functions tried.
     """

@@ -10,6 +10,7 @@ _COLLINEAR = 1e-12  # The least eigenvalue of the columns' correlations that is 
 _CONSTANT = 1e-13  # The least spread of a column, as a share of its size, that is more than rounding.
 _INVOLVED = 1e-3  # The share of a combination's greatest weight from which a column is named.
 _SEPARATED = 1e-6
+_MANY_LEVELS = 10
 
 
 def standardising(matrix: Array, names: list[str], among: str = "") -> Array:
@@ -25,8 +26,8 @@ def standardising(matrix: Array, names: list[str], among: str = "") -> Array:
     deviations = columns - centre[:, None]
     products = deviations @ deviations.T / len(matrix)
     spread = np.sqrt(products.diagonal())
-    for at in np.flatnonzero(spread <= _CONSTANT * abs(centre)).tolist():
-        raise ValueError(constant(names[at + 1], among))
+    if (is_constant := spread <= _CONSTANT * abs(centre)).any():
+        raise ValueError(_constant(names[1 + is_constant.argmax()], among))
     variances, axes = np.linalg.eigh(products / np.outer(spread, spread))
     if variances.size and variances[0] < _COLLINEAR:
         raise ValueError(
@@ -39,9 +40,19 @@ def standardising(matrix: Array, names: list[str], among: str = "") -> Array:
     return transform
 
 
-def constant(name: str, among: str = "") -> str:
-    """Return the refusal of a covariate that never varies."""
-    return f"the covariate {name!r} is the same in all the records{among}, so its effect is unknown; leave it out"
+def _constant(name: str, among: str = "") -> str:
+    return f"the covariate {name!r} is the same in all the records{among}, so it has no effect to fit"
+
+
+def check_levels(name: str, levels: int, units: int, failures: int) -> None:
+    """Refuse a category of one level, or one that comes near to naming each unit."""
+    if levels == 1:
+        raise ValueError(_constant(name))
+    if levels > max(failures, _MANY_LEVELS) or levels > max(units / 2, _MANY_LEVELS):
+        raise ValueError(
+            f"the covariate {name!r} has {levels:,} levels for {failures:,} failures, too many to fit; "
+            "merge levels, or give it as numbers if that is what it holds"
+        )
 
 
 def check_failures(failures: int, coefficients: int, others: int) -> None:

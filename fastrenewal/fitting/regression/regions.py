@@ -11,9 +11,8 @@ from ...lifetimes.laws.distribution import Distribution
 from ..estimates import EDGE_POINTS
 from .likelihood import Likelihood
 from .peak import Peak
-from .profiles import climb, profile_distances
+from .profiles import ENDLESS, climb, profile_distances
 
-ENDLESS = 200.0  # Standard errors; a profile that goes so far counts as endless.
 _FURTHEST = 8.0  # How far a further parameter's coordinate is traced.
 _FREEDOM = 7  # Of Student's law, from which points are drawn: its tails must be wider than the likelihood's.
 _MOST_SKEW = 4.0  # Times the radius; beyond, a cubic term says little.
@@ -131,12 +130,14 @@ def _skewed(radii: Array, skews: Array) -> Array:
 
 def even_shares(count: int, size: int) -> Array:
     """Return points that fill the unit cube evenly, the same on every run."""
-    sobol = scipy.stats.qmc.Sobol(size, seed=0)
+    sobol = scipy.stats.qmc.Sobol(size, rng=0)
     return np.asarray(sobol.random_base2(math.ceil(math.log2(count)))[:count]).clip(1e-9, 1 - 1e-9)
 
 
 @np.errstate(all="ignore")
-def weighted_points(likelihood: Likelihood, peak: Peak, shares: Array) -> tuple[Array, Array]:
+def weighted_points(
+    likelihood: Likelihood, law: Distribution, peak: Peak, shares: Array
+) -> tuple[Array, Array]:
     """Turn points of the unit cube into points with weights in proportion to the likelihood.
 
     This is importance sampling from Student's laws. The coefficients scatter in proportion to the law's
@@ -155,6 +156,7 @@ def weighted_points(likelihood: Likelihood, peak: Peak, shares: Array) -> tuple[
         logs = np.nan_to_num(
             likelihood.heights(points) + linear * np.log(widening) - log_densities, nan=-math.inf
         )
+        logs += _log_prior(law, likelihood.form_points(points))
         weights = np.exp(logs - logs.max())
         weights /= weights.sum()
         trust = 1 / (1 + 2 * likelihood.size * (weights @ weights))  # Less if few points carry the weight.
@@ -162,3 +164,13 @@ def weighted_points(likelihood: Likelihood, peak: Peak, shares: Array) -> tuple[
         scatter = (moves - centre).T * weights @ (moves - centre) * (_FREEDOM - 1) / _FREEDOM
         mean, covariance = mean + trust * (centre - mean), covariance + trust * (scatter - covariance)
     return points, weights
+
+
+def _log_prior(law: Distribution, form_points: Array) -> Array | float:
+    """Be flat in the coordinates, but for a logarithm at whose far end the law becomes a simpler one.
+
+    The likelihood levels out there, so the weights are flat in the figure itself.
+    """
+    if law.delays:
+        return np.minimum(form_points[2], 0.0)
+    return np.minimum(form_points[1], 0.0) if law.exponential_from < math.inf else 0.0
