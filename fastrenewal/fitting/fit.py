@@ -1,5 +1,8 @@
 """The result of a fit. It holds plain numbers and arrays, and fits them again to find its limits."""
 
+import math
+import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -7,13 +10,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._core import checks
+from .._core.accuracy import user_stack_level
 from .._core.checks import Array
+from .._core.labels import labels_of, remember
 from .._core.moved import present_fit
 from ..lifetimes.base import Lifetime
 from ..lifetimes.named import DISTRIBUTIONS, WEIBULL, Distribution
 from .estimates import Estimates
 from .estimators import estimates_of
 from .observations import Observations
+from .regression import Regression
+from .regression.design import INTERCEPT, as_frame
 from .samples import Samples
 
 if TYPE_CHECKING:
@@ -22,6 +29,8 @@ else:
     from .._core.deferred import pandas as pd
 
 _ONLY = np.array([0])  # The number of a lone sample.
+_CAUTIONS_SHOWN = 3
+_NO_COVARIATES = "this fit has no covariates: use its life, or give covariates to fit_lifetime"
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,10 +80,14 @@ class Fit:
 
     def to_frame(self) -> "pd.DataFrame":
         """Return the fit's figures as one row, with a further row for each of any runners-up."""
-        names = [each.name for each in fields(self) if each.repr] + ["b10"]
         fits = [self, *getattr(self, "runners_up", ())]
-        table = pd.DataFrame({name: [getattr(fit, name) for fit in fits] for name in names})
-        return table.assign(**self._further_figures())
+        return pd.DataFrame([fit._figures() for fit in fits])
+
+    def _figures(self) -> dict[str, Any]:
+        return self._shown_fields() | {"b10": self.b10} | self._further_figures()
+
+    def _shown_fields(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self) if each.repr}
 
     def _further_figures(self) -> dict[str, float]:
         figures = self._law.further_figures(np.array([self.shape, self.scale, *self._further]))
@@ -132,6 +145,9 @@ class WeibullFit(Fit):
 class LifetimeFit(Fit):
     """The law of one family under which the records are likeliest. It has all that a `WeibullFit` has.
 
+    With covariates there is no one life: use `life_at`. The `scale` is then NaN, and `life`, `b10` and the
+    intervals of ages raise a ValueError.
+
     Attributes
     ----------
     distribution
@@ -147,14 +163,127 @@ class LifetimeFit(Fit):
     aic: float
     runners_up: tuple["LifetimeFit", ...] = field(default=(), repr=False)
 
+    @property
+    def coefficients(self) -> "pd.Series":
+        """The coefficients of ln scale: "intercept", then one for each number and each "category=level".
+
+        A category's first level that has failures is its reference, and has none.
+        """
+        return pd.Series({INTERCEPT: math.log(self.scale)}, name="coefficient")
+
+    def life_at(self, conditions: "pd.DataFrame | Mapping[str, Any]") -> Lifetime:
+        """Return the lifetimes under some conditions, as a batch with a law for each row.
+
+        Parameters
+        ----------
+        conditions : DataFrame or mapping
+            A column for each covariate; others are ignored. A mapping of single values gives a single law.
+
+        Raises
+        ------
+        ValueError
+            If a value is missing, a level is not in the records, or the fit has no covariates.
+
+        Warns
+        -----
+        UserWarning
+            If a row lies outside the conditions in the records, or has a level with no failures.
+        """
+        raise ValueError(_NO_COVARIATES)
+
+    def effects(self, confidence: float = 0.95) -> "pd.DataFrame":
+        """Return each covariate's effect as a factor on life, with its limits and its test.
+
+        Returns
+        -------
+        DataFrame
+            A row for each coefficient but the intercept. Life is multiplied by ``factor`` at a ``level``,
+            against the ``reference``, or for each rise of a number by ``per``. ``factor_low`` and
+            ``factor_high`` are profile-likelihood limits. ``p_value`` is that of the likelihood-ratio test of
+            a factor of 1, and ``covariate_p_value`` tests all a category's levels together. Where a level has
+            no ``failures``, the factor is a lower limit at 63 %, and ``factor_low`` one at `confidence`.
+        """
+        raise ValueError(_NO_COVARIATES)
+
     def __repr__(self) -> str:
-        figures = {each.name: getattr(self, each.name) for each in fields(self) if each.repr}
-        listed = ", ".join(f"{name}={value!r}" for name, value in (figures | self._further_figures()).items())
-        return f"{type(self).__name__}({listed})"
+        return _listed(self._shown_fields() | self._further_figures())
 
     @property
     def _law(self) -> Distribution:
         return DISTRIBUTIONS[self.distribution]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class CovariateFit(LifetimeFit):
+    """A `LifetimeFit` with covariates, on which each unit's scale depends."""
+
+    _regression: Regression = field(repr=False)
+
+    @property
+    def life(self) -> Lifetime:
+        """Refuse, since each unit has its own."""
+        raise self._no_single_life()
+
+    @property
+    def coefficients(self) -> "pd.Series":
+        """The coefficients of ln scale."""
+        return self._regression.coefficients
+
+    def life_at(self, conditions: "pd.DataFrame | Mapping[str, Any]") -> Lifetime:
+        """Return the lifetimes under some conditions."""
+        frame = as_frame("conditions", conditions)
+        scales = self._regression.scales_at(frame)
+        by_row = self._regression.cautions_at(frame)
+        cautions = list(dict.fromkeys(caution for row in by_row for caution in row))
+        if len(cautions) > _CAUTIONS_SHOWN:
+            cautions[_CAUTIONS_SHOWN:] = [
+                f"there are such cautions for {sum(map(bool, by_row)):,} rows in all"
+            ]
+        if cautions:
+            warnings.warn("; ".join(cautions), stacklevel=user_stack_level())
+        if not ((scales > 0) & (scales < math.inf)).all():
+            raise ValueError(
+                "some conditions lie so far outside the records that no float can hold the scale"
+            )
+        if isinstance(conditions, Mapping) and not any(map(np.ndim, conditions.values())):
+            return self._law.from_columns(self.shape, scales.item(), *self._further)
+        life = self._law.from_columns(self.shape, scales, *self._further)
+        if isinstance(conditions, pd.DataFrame):
+            remember(life, labels_of(conditions)[:1])
+        return life
+
+    def effects(self, confidence: float = 0.95) -> "pd.DataFrame":
+        """Return each covariate's effect as a factor on life, with its limits and its test."""
+        return self._regression.effects(_share("confidence", confidence))
+
+    def shape_interval(self, confidence: float = 0.95) -> tuple[float, float]:
+        """Return a two-sided confidence interval for the shape, with the coefficients profiled out."""
+        return self._regression.shape_interval(_share("confidence", confidence))
+
+    def __repr__(self) -> str:
+        return _listed(self._figures())
+
+    def _figures(self) -> dict[str, Any]:
+        figures = self._shown_fields()
+        del figures["scale"]
+        for each, value in zip(self._law.further, self._further, strict=True):
+            figures[f"{each.name}_in_scales" if each.is_time else each.name] = value
+        intercept, *slopes = self.coefficients.items()
+        return figures | dict([intercept]) | {f"coefficient[{name}]": value for name, value in slopes}
+
+    def _age_interval(self, share: float | None, confidence: float) -> tuple[float, float]:
+        raise self._no_single_life()
+
+    def _no_single_life(self) -> ValueError:
+        names = " and ".join(each.name for each in self._regression.design.covariates)
+        return ValueError(
+            f"this fit has no single life, since that depends on {names}: use life_at(conditions) for the "
+            "laws, and effects() for the limits"
+        )
+
+
+def _listed(figures: dict[str, Any]) -> str:
+    return f"LifetimeFit({', '.join(f'{name}={value!r}' for name, value in figures.items())})"
 
 
 def _share(name: str, value: float) -> float:

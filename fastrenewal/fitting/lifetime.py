@@ -2,22 +2,31 @@
 
 import math
 import warnings
+from collections.abc import Mapping
 from dataclasses import fields, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.accuracy import user_stack_level
 from .._core.checks import Array
-from .._core.labels import aligned_records
+from .._core.labels import aligned_records, labels_of
 from .._core.option_names import FittedLawName
 from ..lifetimes.named import CANDIDATES, Distribution, checked_choice
 from .cautions import extrapolations
 from .estimates import no_failure
-from .fit import LifetimeFit, WeibullFit
-from .observations import checked_columns
+from .fit import CovariateFit, LifetimeFit, WeibullFit
+from .observations import Observations, checked_columns
+from .regression import Design, Regression, ranked_regressions
+from .regression.design import as_frame
 from .samples import Samples
 from .selection import Selection
+
+if TYPE_CHECKING:
+    import pandas as pd
+else:
+    from .._core.deferred import pandas as pd
 
 
 @aligned_records
@@ -74,7 +83,6 @@ def fit_weibull(
     return WeibullFit(**{each.name: getattr(fit, each.name) for each in fields(WeibullFit)})
 
 
-@aligned_records
 def fit_lifetime(
     time: ArrayLike,
     event: ArrayLike | None = None,
@@ -84,6 +92,7 @@ def fit_lifetime(
     last_working: ArrayLike | None = None,
     distribution: FittedLawName = "weibull",
     shape: float | None = None,
+    covariates: "pd.DataFrame | Mapping[str, Any] | None" = None,
 ) -> LifetimeFit:
     """Fit a law to failure records by maximum likelihood.
 
@@ -96,6 +105,10 @@ def fit_lifetime(
     shape : float, optional
         A shape that is known. A Weibull law then needs no failure (Weibayes): with none, the scale is the one
         at which the records would expect one, a lower limit at a confidence of 63 %.
+    covariates : DataFrame, optional
+        The conditions of each record, for the accelerated-life model: ln scale = b₀ + b·z, with one shape.
+        Text, booleans and a Categorical are categories. The fit then has ``coefficients``, ``effects`` and
+        ``life_at``. A level with no failures gets the scale at which its records would expect one.
 
     Raises
     ------
@@ -105,7 +118,7 @@ def fit_lifetime(
     Warns
     -----
     UserWarning
-        In the same cases as `fit_weibull`.
+        In the same cases as `fit_weibull`, if a level has no failures, or if the effects rest on few.
 
     Examples
     --------
@@ -114,9 +127,73 @@ def fit_lifetime(
     >>> fit = fr.fit_lifetime(hours, list("FFFFS"), count=[1, 2, 2, 1, 3], distribution="best")
     >>> fit.distribution, [other.distribution for other in fit.runners_up[:2]]
     ('lognormal', ['loglogistic', 'gamma'])
+    >>> load = {"load": [9, 7, 8, 6, 5]}
+    >>> fit = fr.fit_lifetime(hours, list("FFFFS"), covariates=load)
+    >>> round(fit.life_at({"load": 7}).scale)
+    670
     """
     choice = checked_choice(distribution, shape)
-    return _fit(checked_columns(time, event, entry, count, last_working), *choice)
+    if covariates is None:
+        return _fit(_paired(time, event, entry, count, last_working)[0], *choice)
+    frame = as_frame("covariates", covariates)
+    is_labelled = not isinstance(covariates, Mapping) or any(map(labels_of, covariates.values()))
+    rows = pd.Series(np.arange(len(frame)), frame.index) if is_labelled else np.arange(len(frame))
+    columns, order = _paired(time, event, entry, count, last_working, rows)
+    if order.size != columns["time"].size:
+        raise ValueError(
+            f"covariates must hold one row for each of the {columns['time'].size} times, got {order.size}"
+        )
+    regressions = ranked_regressions(choice[0], columns, Design.of(frame.iloc[order]), choice[1])
+    for caution in regressions[0].cautions + _cautions_at_mean_conditions(regressions[0]):
+        warnings.warn(caution, stacklevel=user_stack_level())
+    best, *others = (_covariate_fit(each, columns) for each in regressions)
+    return replace(best, runners_up=tuple(others))
+
+
+@aligned_records
+def _paired(
+    time: ArrayLike,
+    event: ArrayLike | None,
+    entry: ArrayLike | None,
+    count: ArrayLike | None,
+    last_working: ArrayLike | None,
+    covariates: ArrayLike | None = None,
+) -> tuple[dict[str, Array], np.ndarray]:
+    """Return the checked records, and the positions of their covariates, which stand in for the table."""
+    return checked_columns(time, event, entry, count, last_working), np.asarray(covariates)
+
+
+def _covariate_fit(regression: Regression, columns: dict[str, Array]) -> CovariateFit:
+    records = Observations.of(**columns)
+    is_watched = (records.count > 0) & (records.time > records.entry)
+    return CovariateFit(
+        distribution=regression.law.name,
+        shape=regression.shape,
+        scale=math.nan,
+        log_likelihood=regression.log_likelihood,
+        aic=regression.aic,
+        failures=regression.failures,
+        units=int(records.count.sum()),
+        oldest_age=float(records.time[is_watched].max()),
+        _columns=vars(records),
+        _further=regression.further,
+        _regression=regression,
+    )
+
+
+def _cautions_at_mean_conditions(regression: Regression) -> list[str]:
+    """Check the rescaled lives as those of a plain fit are checked."""
+    law = regression.law
+    samples, scale = regression.at_mean_conditions()
+    b10 = float(law.from_columns(regression.shape, scale, *regression.further).ppf(0.1))
+    ages = samples.records.entry.min(), samples.oldest[0]
+    far = extrapolations(scale if law.scale_is_an_age else math.nan, b10, *ages)
+    found = [f"with the lives rescaled to the mean conditions, {caution}" for caution in far]
+    if regression.failures < samples.records.count.sum() / 2:  # Only then can most units be immune.
+        shape = regression.fixed_shape if law.has_shape else None
+        misfits = Selection(samples, law.name, shape).misfits().get(0, [])
+        found += [caution for caution in misfits if caution not in regression.cautions]
+    return found
 
 
 def _fit(columns: dict[str, Array], distribution: str, shape: float | None) -> LifetimeFit:
