@@ -81,6 +81,8 @@ def _laws_with(
     modes = np.concatenate([fits.modes_of(asset) for asset in assets])
     starts = np.append(0, np.diff(fits.starts)[assets].cumsum())
     chosen, parameters = selection.chosen[modes], selection.parameters[:, modes]
+    further = max(refit.parameters.size for refit in refits) - len(parameters)  # Of a law that fits better.
+    parameters = np.pad(parameters, ((0, max(further, 0)), (0, 0)))
     for at, refit in zip(starts[:-1] + samples - fits.starts[assets], refits, strict=True):
         chosen[at] = refit.law
         parameters[: refit.parameters.size, at] = refit.parameters
