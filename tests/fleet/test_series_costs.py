@@ -60,3 +60,9 @@ def test_an_asset_has_the_same_limits_among_others():
 def test_a_series_of_like_weibull_laws_has_their_quantile(survival):
     system = fr.series([fr.Weibull(2.5, 1000)] * 3)
     assert system.isf(survival) == pytest.approx(1000 * (-np.log(survival) / 3) ** 0.4, rel=1e-14)
+
+
+def test_a_saved_system_is_not_planned_again_without_its_records():
+    again = fr.plan_fleet(planned(records("seal", (3, 2)), "age"))
+    assert again.status.tolist() == ["invalid"]
+    assert again.message[0].endswith("can be planned only from its records: give records")

@@ -9,10 +9,12 @@ import numpy as np
 from ..._core.checks import Array
 from ..._core.notes import tell
 from ..._core.quoting import quoted
+from ..._core.spelling import option
 from ...lifetimes.named import DISTRIBUTIONS
 from ...policies.policy import WIDEST_COST_RATIO
 from ...policies.registry import POLICIES
 from ...tables import Table
+from ...tables.choices import choice_index
 from ...tables.names import likeness
 from ...tables.values.by_row import ByRow
 from ...tables.values.conversion import UNSTATED
@@ -114,6 +116,7 @@ def _laws(cells: RowChecks, fits: "Fits | None", given: GivenLaws | None) -> dic
     is_given = given.place >= 0 if given else np.zeros(len(table), bool)
     cells.reject(is_fitted & is_given, "the asset has both records and a given lifetime")
     is_typed = ~(is_fitted | is_given)
+    is_typed &= ~_reject_untypable_laws(cells, is_typed)
     distribution = cells.choice("distribution", list(DISTRIBUTIONS), among=is_typed)
     shaped = [number for number, law in enumerate(DISTRIBUTIONS.values()) if law.has_shape]
     shape = cells.number("shape", np.isin(distribution, shaped), is_typed)
@@ -139,6 +142,23 @@ def _laws(cells: RowChecks, fits: "Fits | None", given: GivenLaws | None) -> dic
         "mean_life": mean_life,
         "own_laws": own_laws,
     }
+
+
+def _reject_untypable_laws(cells: RowChecks, is_typed: np.ndarray) -> np.ndarray:
+    """Reject and return the rows whose law a shape and a scale do not give, as in an earlier plan."""
+    if "distribution" not in cells.table:
+        return np.zeros(is_typed.size, bool)
+    names = ["series", *(name for name, law in DISTRIBUTIONS.items() if law.further and not law.delays)]
+    places = ByRow.of(cells.table.text("distribution")).map(lambda word: choice_index(word, names))
+    is_untypable = is_typed & (places.array(int) >= 0)
+    cells.reject(
+        is_untypable,
+        lambda row: (
+            f"a {names[places.at(row)]} law has more parameters than a row can hold, "
+            f"so it can be planned only from its records: give {option('records')}"
+        ),
+    )
+    return np.asarray(is_untypable)
 
 
 def _fitted_parameters(fits: "Fits | None") -> dict[str, Array]:
