@@ -12,10 +12,11 @@ from ...reports.forecast import Comparison
 from ...solvers.tallies import place
 from ...tables.names import likeness
 from ...tables.values.by_row import ByRow
+from .. import forecasting
 from ..planning.ages import all_ages
 from ..planning.stages import Plan
 from .periods import Length, Periods, usual_lengths
-from .projection import Practice, Projection, kinds_of
+from .projection import Moments, Practice, Projection, kinds_of
 
 USES = ("plan", "current", "none")
 _MOST_ROWS = 5_000_000
@@ -63,12 +64,19 @@ class Forecaster:
     def comparison(self, periods: Periods) -> Comparison:
         """Return the plan's forecast beside that of today's practice."""
         has_current = not np.isnan(self._rows.current_interval).all()
-        other = self.table(periods, "current" if has_current else "none")
+        other = self.table(periods, "current" if has_current else "none", with_fit_error=False)
         return Comparison(
             self.table(periods, "plan"), other, "current intervals" if has_current else "running to failure"
         )
 
-    def table(self, periods: Periods, use: str, by: str | None = None, level: float = 0.95) -> pd.DataFrame:
+    def table(
+        self,
+        periods: Periods,
+        use: str,
+        by: str | None = None,
+        level: float = 0.95,
+        with_fit_error: bool = True,
+    ) -> pd.DataFrame:
         """Return what `forecast` does."""
         practice, (owners, names) = self._practice(use), self._owners(by)
         if len(names) * periods.ends.size > _MOST_ROWS:
@@ -76,7 +84,14 @@ class Forecaster:
                 f"a forecast may have at most {_MOST_ROWS:,} rows, "
                 f"got {len(names):,} times {periods.ends.size:,} periods"
             )
-        found = Projection(self._rows, practice, self._ages, periods.ends, owners, level)
+        fits = self._fleet.fits if with_fit_error else None
+        if fits and (shared := forecasting.shared_fits(fits, self._fleet.places)):
+            predictive = forecasting.Predictive(self._rows, practice, self._ages, owners, shared)
+            moments = Moments(predictive.cells, periods.ends.size)
+            found = Projection(self._rows, practice, self._ages, periods.ends, owners, level, moments)
+            predicted = predictive.columns(moments, found.spares, periods.ends, level)
+        else:
+            found, predicted = Projection(self._rows, practice, self._ages, periods.ends, owners, level), {}
         if self._setup_cost and use == "plan":
             self._add_visits(found, periods.ends, None if by == "asset" else owners)
         is_discounted = self._rows.discount_rate is not None
@@ -93,6 +108,7 @@ class Forecaster:
             | {"start": periods.edges[:-1][within], "end": periods.edges[1:][within]}
             | steps
             | {"spares": found.spares.ravel()}
+            | {name: each.ravel() for name, each in predicted.items()}
         )
         table.attrs = {name: float(each.sum()) for name, each in steps.items()}
         table.attrs |= {

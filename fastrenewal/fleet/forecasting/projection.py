@@ -52,15 +52,40 @@ def kinds_of(rows: Rows, intervals: Array) -> tuple[np.ndarray, np.ndarray]:
     return distinct_rows(rows.policy, rows.distribution, rows.shape, rows.scale, intervals, *optional)
 
 
+class Moments:
+    """The `means` and `variances` of the failures so far, as (cell, time). `cells` has each row's number."""
+
+    def __init__(self, cells: np.ndarray, times: int) -> None:
+        self._cells = cells
+        self.means, self.variances = np.zeros((2, int(cells.max()) + 1, times))
+
+    def add(self, events: Events, rows: np.ndarray, units: Array) -> None:
+        """Add so many `units` of each of the `rows`."""
+        variances = np.zeros(events.failures.shape) if events.parts else events.failures
+        for tails, copies in events.parts:
+            squares = tails @ (2 * np.arange(tails.shape[-1]) + 1.0)
+            variances += copies * (squares - tails.sum(axis=-1) ** 2)
+        np.add.at(self.means, self._cells[rows], (events.failures * units).T)
+        np.add.at(self.variances, self._cells[rows], (variances * units).T)
+
+
 class Projection:
     """The expected `failures`, `planned` replacements, `cost` and `present_value` so far, and the `spares`.
 
-    Each has the axes (owner, time). `owners` has a number for each row.
+    Each has the axes (owner, time). `owners` has a number for each row. Any `moments` are filled in too.
     """
 
     def __init__(
-        self, rows: Rows, practice: Practice, ages: Ages, times: Array, owners: np.ndarray, level: float
+        self,
+        rows: Rows,
+        practice: Practice,
+        ages: Ages,
+        times: Array,
+        owners: np.ndarray,
+        level: float,
+        moments: Moments | None = None,
     ) -> None:
+        self._moments = moments
         self._rows, self._level, shape = rows, level, (int(owners.max()) + 1, times.size)
         self.failures, self.planned, self.cost, self.present_value, self._repairs = np.zeros((5, *shape))
         self.spares = np.zeros(shape, np.int64)
@@ -91,6 +116,8 @@ class Projection:
 
     def _add(self, events: Events, rows: np.ndarray, units: Array, owners: np.ndarray) -> None:
         """Add some units, which are in the order of their owners."""
+        if self._moments:
+            self._moments.add(events, rows, units)
         starts = np.flatnonzero(np.diff(owners, prepend=-1))
         ends, own = np.append(starts[1:], owners.size), owners[starts]
         planned_cost, failure_cost = self._rows.preventive_cost[rows], self._rows.failure_cost[rows]
