@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._core import checks
-from .._core.notes import assume, tell
+from .._core.notes import assume
 from .._core.option_names import FitBy, FittedLawName, ForecastBy, ForecastUse, PlacementName, PolicyName
 from ..tables import ReaderOptions
 from ..tables.opening import Source
@@ -69,7 +69,7 @@ def forecast(
     by : {"asset", "group"}, optional
         Give each of those its own periods, and its own stock of spares.
     service_level : float
-        The chance with which the spares must last.
+        The chance with which the spares must last, and with which a period's failures lie in their range.
     fit_by : {"mode"}, optional
         The `by` of `plan_fleet`.
     records, distribution, shape, lifetimes, placement, policy, kijima, budget, setup_cost
@@ -85,6 +85,10 @@ def forecast(
         that cover all failures from today to its end. An event at a period's end belongs to that period.
         With discounting, ``cost`` is a present value, and ``undiscounted_cost`` is added. ``attrs`` has the
         totals of those columns, and ``units, service_level, invalid_rows``.
+
+        All those take a fitted law as exact. With `records`, three more columns allow for the fits' error:
+        ``spares_predictive`` is the stock to hold, and a period's real count of failures lies from
+        ``failures_low`` to ``failures_high`` with a chance of about `service_level`, or more if it is small.
 
     Warns
     -----
@@ -134,7 +138,6 @@ def _mention(plan: Plan) -> None:
     noted = np.flatnonzero(of_rows != "")[: _SHOWN_MESSAGES + 1]
     notes = [f"row {fleet.rows.number[row]}: {of_rows[row]}" for row in noted]
     if fits := fleet.fits:
-        tell("the forecast takes the fitted laws as exact; a plan from the same records shows their doubt")
         state_findings(plan, fits)
         names = list(fits.lives.units)
         cautions = fits.samples.unclear_wear(fits.samples.shape_intervals(CONFIDENCE), CONFIDENCE)

@@ -112,16 +112,28 @@ def _models(fits: Fits, sample: int) -> list[_Model]:
 
 @np.errstate(all="ignore")
 def _weighted_parameters(fits: Estimates, number: int, count: int) -> tuple[Array, Array]:
-    """Return parameters as (parameter, draw), and their weights; the fit alone if it cannot be varied."""
+    """Return parameters as (parameter, draw), and their weights."""
     shares, fitted = _even_points(fits.form.size, count), fits.parameters[:, [number]]
     if not fits.samples.failures[number]:
         # The failures that the records should have had are exponential, as for the scale's lower limit.
         parameters = fitted.repeat(count, axis=1)
         parameters[1] *= (-np.log(shares[0])) ** (-1 / parameters[0])
         return parameters, np.full(count, 1 / count)
-    top = fits.peaks.take(np.array([number]))
+    if fits.law.delays or fits.law.exponential_from < math.inf:
+        # A peak may lie on a bound, so each point goes as far down the likelihood as a normal score would.
+        scores, weights = _scores(shares), np.prod(1 / (shares * (1 - shares)), axis=0)
+        parameters = fits.displaced(number, scores)
+        weights *= np.exp(-(scores**2).sum(axis=0) / 2)
+        is_usable = np.isfinite(parameters).all(axis=0) & (parameters[:2] > 0).all(axis=0)
+        return parameters[:, is_usable], weights[is_usable] / weights[is_usable].sum()
+    return _by_importance(fits, number, shares)
+
+
+def _by_importance(fits: Estimates, number: int, shares: Array) -> tuple[Array, Array]:
+    """Weigh points around the peak by the likelihood, and move them until enough of them count."""
+    top, fitted = fits.peaks.take(np.array([number])), fits.parameters[:, [number]]
     is_free = top.covariance[..., 0].diagonal() > 0
-    scores = _WIDTH * np.log(shares / (1 - shares)) * is_free[:, None]
+    scores = _scores(shares) * is_free[:, None]
     log_density = np.log(shares * (1 - shares))[is_free].sum(axis=0)
     is_normal = fits.samples.failures[number] >= _NORMAL_FROM and is_free.size == 2
     best = fitted, np.ones(1)
@@ -137,7 +149,7 @@ def _weighted_parameters(fits: Estimates, number: int, count: int) -> tuple[Arra
         weights /= weights.sum()
         if _effective(weights) > _effective(best[1]):
             best = parameters[:, is_usable], weights
-        if _effective(weights) > _ENOUGH * count:
+        if _effective(weights) > _ENOUGH * shares.shape[1]:
             break
         top = _moved(top, points[:, is_usable], weights)
     return best
@@ -177,6 +189,11 @@ def _even_points(size: int, count: int) -> Array:
     ratio = np.roots([1, *[0] * (size - 2), -1, -1]).real.max()  # For a square, the golden ratio.
     steps = np.append(1 / count, ratio ** -np.arange(1.0, size))
     return steps[:, None] * (np.arange(count) + 0.5) % 1
+
+
+def _scores(shares: Array) -> Array:
+    """Return logistic quantiles, whose density is in proportion to share·(1 − share)."""
+    return _WIDTH * np.log(shares / (1 - shares))
 
 
 def _effective(weights: Array) -> float:

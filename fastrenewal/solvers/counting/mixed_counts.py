@@ -44,7 +44,8 @@ class MixedCounts(NamedTuple):
         bins += _COMPONENTS * np.arange(counts)[:, None]
 
         def totals(values: Array) -> Array:
-            return np.bincount(bins.ravel(), values.ravel(), counts * _COMPONENTS).reshape(counts, -1)
+            sums = np.bincount(bins.ravel(), values.ravel(), counts * _COMPONENTS)
+            return np.asarray(sums, float).reshape(counts, -1)
 
         merged = totals(weights)
         shares = weights / np.maximum(merged, _TINY).ravel()[bins]
