@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from .._core.rounding import figure
-from .charts import COLOURS, INK, Bars, Chart, Curve, Layer, Markers
+from .charts import COLOURS, GREY, INK, Bars, Chart, Curve, Layer, Markers
 
 _PLANNED, _FAILED = COLOURS[:2]
+_RANGE = "#F2CFB3"  # A tint of the failures' colour.
 _BAR_WIDTH = 0.85  # Of its period.
 _HEADROOM = 1.3  # For the legend.
 
@@ -53,13 +54,40 @@ def forecast_charts(
     ]
     cost_word = "Discounted cost" if "undiscounted_cost" in table else "Cost"
     most_work = _top(total.failures + total.planned for total in totals)
+    demand = []
+    if "spares_predictive" in table and len(table) == middles.size:  # Ranges and stocks do not add up.
+        level = f"{100 * table.attrs['service_level']:g}% " if "service_level" in table.attrs else ""
+        ranges, stocks = _ranges(table, middles, widths, level), _stocks(table, edges, level)
+        demand = [
+            chart(
+                f"Failures in each period: {names[0]}", ranges, _top([table.failures_high, table.failures])
+            ),
+            chart("Spares for failures so far", stocks, _top([table.spares_predictive, table.spares]), 1),
+        ]
     return [
+        *demand,
         chart(f"{cost_word} in each period", in_each, _top(costs)),
         chart(f"{cost_word} so far", so_far, _top(map(np.cumsum, costs)), legend_columns=1),
         *(
             chart(f"Replacements in each period: {name}", replacements(total), most_work)
             for total, name in zip(totals, names, strict=False)
         ),
+    ]
+
+
+def _ranges(table: pd.DataFrame, middles: np.ndarray, widths: np.ndarray, level: str) -> list[Layer]:
+    low, high = (table[name].to_numpy(float) for name in ("failures_low", "failures_high"))
+    return [
+        Bars(middles, widths, high - low, _RANGE, f"{level}range", low),
+        Markers(middles, table.failures.to_numpy(), _FAILED, "expected", size=3.5),
+    ]
+
+
+def _stocks(table: pd.DataFrame, edges: np.ndarray, level: str) -> list[Layer]:
+    plain, stock = (np.append(0.0, table[name]) for name in ("spares", "spares_predictive"))
+    return [
+        Curve(edges, stock, _FAILED, f"{level}stock to hold: {stock[-1]:,.0f}"),
+        Curve(edges, plain, GREY, f"if the fits were exact: {plain[-1]:,.0f}"),
     ]
 
 

@@ -1,5 +1,7 @@
 """A forecast's cost and work by period."""
 
+import math
+
 import pandas as pd
 from matplotlib import dates
 from matplotlib.figure import Figure
@@ -7,6 +9,8 @@ from matplotlib.figure import Figure
 from ..tables.formats.arrow import ArrowFrame, as_frame
 from . import style
 from .forecast_charts import forecast_charts
+
+_TITLE_HEIGHT, _ROW_HEIGHT = 0.5, 3.2  # Inches.
 
 
 def forecast(
@@ -20,12 +24,18 @@ def forecast(
     """Draw a result of `fastrenewal.forecast`, summed over its assets or groups, and any `other` beside it.
 
     The panels have the cost in each period, the cost so far, and the replacements in each, which show the
-    wave of an ageing fleet.
+    wave of an ageing fleet. A total that was forecast from records starts with the range of each period's
+    failures and the stock to hold.
     """
     table, other = as_frame(table), as_frame(other, "other")
-    figure, panels = style.panels(title, 3) if other is None else style.panels(title, 2, 2)
-    figure.set_figheight(3.7 if other is None else 6.9)
-    for axes, chart in zip(panels, forecast_charts(table, other, names, time_unit), strict=True):
+    charts = forecast_charts(table, other, names, time_unit)
+    columns = 3 if other is None else 2
+    rows = math.ceil(len(charts) / columns)
+    figure, panels = style.panels(title, columns, rows)
+    figure.set_figheight(_TITLE_HEIGHT + _ROW_HEIGHT * rows)
+    if len(panels) > len(charts):
+        panels.pop(columns - 1).remove()
+    for axes, chart in zip(panels, charts, strict=True):
         style.draw(axes, chart)
         axes.yaxis.set_major_formatter("{x:,.10g}")
         if chart.is_dated:

@@ -14,6 +14,20 @@ if TYPE_CHECKING:
 
 USES = {"plan": "the plan", "current": "current intervals", "none": "running to failure"}
 _SHOWN_ROWS = 60
+_COLUMNS = ("start", "end", "failures", "planned", "cost", "spares")
+_FROM_RECORDS = (*_COLUMNS[:3], "failures_low", "failures_high", "spares_predictive", *_COLUMNS[3:])
+_HEADINGS = {
+    "start": "From",
+    "end": "To",
+    "failures": "Failures",
+    "failures_low": "95% range, from",
+    "failures_high": "to",
+    "spares_predictive": "Spares to hold for failures so far, at 95%",
+    "planned": "Planned",
+    "cost": "Cost",
+    "spares": "Spares for failures so far, at 95%",
+}
+_WHOLE_NUMBERS = ("failures_low", "failures_high", "spares_predictive", "spares")
 
 
 class Comparison(NamedTuple):
@@ -28,7 +42,7 @@ class Comparison(NamedTuple):
         own, other = self.plan.attrs, self.other.attrs
         work = self.plan["failures"] + self.plan["planned"]
         peak = self.plan.iloc[int(work.to_numpy().argmax())]
-        return (
+        figures = (
             f"{_until(self.plan, reading)} the plan costs "
             f"{figure(own['cost'])}{_in_money(self.plan, reading)}, "
             f"with {figure(own['failures'], 3)} failures. "
@@ -37,6 +51,13 @@ class Comparison(NamedTuple):
             f"The plan's work peaks at {figure(work.max(), 3)} replacements, "
             f"from {moment(peak['start'])} to {moment(peak['end'])}."
         )
+        return " ".join([*_stock_to_hold(self.plan, reading), figures])
+
+    def headings(self) -> list[str]:
+        """Name the columns of the `rows`."""
+        headings = _HEADINGS | ({"spares": "Spares if the fits were exact"} if _has_fits(self.plan) else {})
+        own = [headings[name] for name in _leading_columns(self.plan)]
+        return [*own, f"Failures with {self.name}", f"Cost with {self.name}"]
 
     def rows(self) -> list[list[str]]:
         """Return the first periods as text: the plan's figures, and then the other's cost and failures."""
@@ -45,7 +66,7 @@ class Comparison(NamedTuple):
         )
         return [
             [
-                *map(_cell, _COLUMNS, map(own.get, _COLUMNS)),
+                *(_cell(name, own[name]) for name in _leading_columns(self.plan)),
                 _cell("failures", other["failures"]),
                 _cell("cost", other["cost"]),
             ]
@@ -57,6 +78,7 @@ class Comparison(NamedTuple):
         others = {name: f"{name} with {self.name}" for name in ("failures", "planned", "cost", "spares")}
         frame = self.plan.join(self.other[list(others)].rename(columns=others))
         charts = [
+            *_charts_of_demand(self.plan),
             Chart(f"Cost in each period{_in_money(self.plan, reading)}", ["cost"], [others["cost"]]),
             Chart("Replacements in each period: the plan", ["planned", "failures"]),
             Chart(f"Replacements in each period: {self.name}", [others["planned"], others["failures"]]),
@@ -64,17 +86,13 @@ class Comparison(NamedTuple):
         return Sheet("Forecast", frame, charts)
 
 
-_COLUMNS = ("start", "end", "failures", "planned", "cost", "spares")
-
-
 def show(table: "pd.DataFrame", reading: Reading, use: str, out: Path | None) -> None:
     """Print how the files were read, the first periods, and the totals."""
     how_read.show(reading)
-    rows = (
-        [_cell(name, cell) for name, cell in row.items()]
-        for row in table.head(_SHOWN_ROWS).to_dict("records")
-    )
-    show_table(list(table.columns), rows, text_columns=int(table.columns[0] != "start"))
+    owners = table.columns[: table.columns.get_loc("start")]
+    names = list(dict.fromkeys([*owners, *_leading_columns(table), *table.columns]))
+    rows = ([_cell(name, row[name]) for name in names] for row in table.head(_SHOWN_ROWS).to_dict("records"))
+    show_table(names, rows, text_columns=int(table.columns[0] != "start"))
     more_rows(len(table), _SHOWN_ROWS, out)
     say()
     for sentence in summary(table, reading, use):
@@ -84,13 +102,21 @@ def show(table: "pd.DataFrame", reading: Reading, use: str, out: Path | None) ->
 def summary(table: "pd.DataFrame", reading: Reading, use: str) -> list[str]:
     """Give the totals, and say what the spares are."""
     totals = table.attrs
+    chance = f"with a chance of {100 * totals['service_level']:g}%"
+    meanings = [f"The spares cover all failures from today to a period's end {chance}."]
+    if _has_fits(table):
+        meanings = [
+            f"A period's failures lie from failures_low to failures_high {chance}, and spares_predictive "
+            "covers all failures from today to its end with the same chance.",
+            "Those allow for the error of the fits; the column spares does not, and may run short.",
+        ]
     return [
+        *_stock_to_hold(table, reading),
         f"{_until(table, reading)}, with {USES[use]}, "
         f"expect {figure(totals['failures'])} failures and {figure(totals['planned'])} planned "
         f"replacements of the {totals['units']:,.0f} units, "
         f"at a cost of {figure(totals['cost'])}{_in_money(table, reading)}.",
-        "The spares cover all failures from today to a period's end with a chance of "
-        f"{100 * totals['service_level']:g}%. Planned replacements need their own.",
+        " ".join([*meanings, "Planned replacements need their own."]),
     ]
 
 
@@ -112,12 +138,42 @@ def moment(edge: Any) -> str:
     return f"{edge:%Y-%m-%d}" if hasattr(edge, "year") else figure(edge, 6)
 
 
+def _has_fits(table: "pd.DataFrame") -> bool:
+    return "spares_predictive" in table
+
+
+def _leading_columns(table: "pd.DataFrame") -> tuple[str, ...]:
+    return _FROM_RECORDS if _has_fits(table) else _COLUMNS
+
+
+def _stock_to_hold(table: "pd.DataFrame", reading: Reading) -> list[str]:
+    """Advise on the stock, if it rests on fits and one serves the whole fleet."""
+    if not _has_fits(table) or table.columns[0] != "start":
+        return []
+    stock, plain = table[["spares_predictive", "spares"]].iloc[-1]
+    unless = f" If the fitted laws were exact, {plain:,} would do." if plain < stock else ""
+    return [
+        f"{_until(table, reading)}, a stock of {stock:,} covers the failures with a chance of "
+        f"{100 * table.attrs['service_level']:g}%.{unless}"
+    ]
+
+
+def _charts_of_demand(table: "pd.DataFrame") -> list[Chart]:
+    if not _has_fits(table):
+        return []
+    return [
+        Chart("Failures in each period, and their range", ["failures"], ["failures_low", "failures_high"])
+    ]
+
+
 def _cell(name: str, cell: Any) -> str:
     if name in ("start", "end"):
         return moment(cell)
     if name in ("failures", "planned"):
         return f"{cell:,.2f}" if cell >= 0.1 or cell < 1e-6 else figure(cell, 2)
-    return str(cell) if name in ("asset", "group") else f"{cell:,}" if name == "spares" else figure(cell)
+    if name in _WHOLE_NUMBERS:
+        return f"{cell:,}"
+    return str(cell) if name in ("asset", "group") else figure(cell)
 
 
 def _until(table: "pd.DataFrame", reading: Reading) -> str:
