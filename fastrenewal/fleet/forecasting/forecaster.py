@@ -110,6 +110,9 @@ class Forecaster:
             | {"spares": found.spares.ravel()}
             | {name: each.ravel() for name, each in predicted.items()}
         )
+        if predicted:  # A range in whole units may miss a small mean.
+            table["failures_low"] = np.minimum(table.failures_low, table.failures).astype(np.int64)
+            table["failures_high"] = np.ceil(np.maximum(table.failures_high, table.failures)).astype(np.int64)
         table.attrs = {name: float(each.sum()) for name, each in steps.items()}
         table.attrs |= {
             "units": float(self._ages.units.sum()),

@@ -25,6 +25,7 @@ _DRAWS_IN_ALL = 100 * _DRAWS  # Over all the fits.
 _MOST_KINDS = 16  # Of the rows that share a fit and an owner.
 _MOST_AGES = 12  # Of one kind.
 _SLIGHT = 0.02  # As a share of the alternatives' median, failures too few to give a ratio.
+_EVEN_CHANCE = 0.5
 _MOST_FAILURES = 1e14
 _LEAST_VARIANCE = 1 / 6  # Of one unit's count in a long period that it enters at an unknown age.
 
@@ -74,6 +75,8 @@ class Predictive:
                         low[owner], high[owner], stock[owner] = _quantiles(totals.pop(owner), level)
                     advance(1)
         has_fit = np.isin(np.arange(len(spares)), self._owners[self._fit_of_cell >= 0])
+        if level > _EVEN_CHANCE:  # An uncertain law is no reason to hold less.
+            stock = np.maximum(stock, spares)
         stock = np.where(has_fit[:, None], np.maximum.accumulate(stock, axis=1), spares)
         return {"failures_low": low, "failures_high": high, "spares_predictive": stock}
 
