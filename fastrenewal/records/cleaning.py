@@ -44,18 +44,32 @@ def cleaned(table: Table) -> Table:
         cells = Evidence(table, place).cells
         if cells.dtype.kind in "fiubM":
             continue
-        text = as_text(cells)
-        is_placeholder = text.isin(PLACEHOLDERS)
-        sample = text[~is_placeholder & (text != "")].head(_SAMPLED)
-        if sample.empty:
+        if (sample := _first_filled(cells)).empty:
             continue
-        if is_placeholder.any() and place not in kept and _are_figures(sample):
-            table = table.with_cells(place, text.mask(is_placeholder, ""))
+        if place not in kept and (blanked := _without_placeholders(cells, sample)) is not None:
+            table = table.with_cells(place, blanked)
         elif sample.str.match(_DURATION).all() and (
             cells.dtype.kind == "m" or sample.str.contains(":").any()
         ):
-            table = _with_durations(table, place, text, place in ages)
+            table = _with_durations(table, place, as_text(cells), place in ages)
     return table
+
+
+def _first_filled(cells: pd.Series) -> pd.Series:
+    """Return the first cells that are neither empty nor placeholders, which are mostly near the top."""
+    for rows in cells.iloc[: 2 * _SAMPLED], cells:
+        text = as_text(rows)
+        sample = text[~text.isin(["", *PLACEHOLDERS])].head(_SAMPLED)
+        if len(sample) == _SAMPLED or len(rows) == len(cells):
+            break
+    return sample
+
+
+def _without_placeholders(cells: pd.Series, sample: pd.Series) -> pd.Series | None:
+    """Blank the placeholders, if there are any and the other cells are figures."""
+    text = as_text(cells)
+    is_placeholder = text.isin(PLACEHOLDERS)
+    return text.mask(is_placeholder, "") if is_placeholder.any() and _are_figures(sample) else None
 
 
 def _are_figures(sample: pd.Series) -> bool:

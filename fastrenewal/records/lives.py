@@ -60,7 +60,8 @@ class Lives:
         _free_memory(table)
         self.table, self._layout = table, layout
         self.knows_who_is_in_service = layout.knows_who_is_in_service
-        assets = name_asset(self._names()).to_numpy(object)
+        codes, names = pd.factorize(name_asset(self._names()))
+        assets = pd.Categorical.from_codes(codes, pd.Index(np.asarray(names, object)))
         lives = layout.to_lives(with_outcomes(self._records(assets), status, table, layout), table)
         lives = entering_late(lives, table, layout)
         _free_memory(table)
@@ -111,11 +112,11 @@ class Lives:
         row = named_rows(self.table, [position])
         return row if record_cells(self.table).files else f"{row} of the records"
 
-    def _records(self, assets: np.ndarray) -> pd.DataFrame:
+    def _records(self, assets: pd.Categorical) -> pd.DataFrame:
         """Return a record for each row, in which an absent or empty cell takes its default."""
         numbers = {name: self.table.numbers(name) for name in _WHEN_EMPTY if name in self.table}
-        records = pd.DataFrame(numbers, range(len(assets)), list(_WHEN_EMPTY), float).fillna(_WHEN_EMPTY)
-        return records.assign(asset=pd.Categorical(assets, pd.unique(assets)))
+        filled = {name: np.where(np.isnan(each), _WHEN_EMPTY[name], each) for name, each in numbers.items()}
+        return pd.DataFrame(_WHEN_EMPTY | filled | {"asset": assets})
 
     def _unread_cells(self) -> Iterator[tuple[str, np.ndarray, str]]:
         """Yield, as `faults` does, the cells that should be numbers and are not."""

@@ -67,7 +67,8 @@ def _with_open_ends(lives: pd.DataFrame, table: Table, may_survive: np.ndarray |
 
 def tell_outcomes(lives: pd.DataFrame, status: StatusColumn | None, table: Table, layout: Layout) -> None:
     """Say which values were read as what, and how many units failed and survived."""
-    failed, survived = (lives["count"][lives.event == event].sum() for event in (1, 0))
+    counts, events = lives["count"].to_numpy(), lives.event.to_numpy()
+    failed, survived = (np.nansum(counts[events == event]) for event in (1, 0))
     tally = f"{failed:,.0f} failed and {survived:,.0f} survived"
     if status:
         outcomes = (f"{few(words, 6)} as {each.value}" for each in Outcome if (words := status.values(each)))

@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Unpack
 
+import numpy as np
 import pandas as pd
 
 from .._core.notes import assume, tell
@@ -103,6 +104,9 @@ def one_spelling(names: pd.Series, nameless: str = "") -> pd.Series:
     spellings = ByRow.of(names)
     first: dict[str, str] = {}
     merged = spellings.map(lambda name: first.setdefault(likeness(name), name) or nameless)
-    if changed := [name for name in spellings.values if tidy(name) != tidy(first[likeness(name)])]:
+    respelt = (name for name, kept in zip(spellings.values, merged.values, strict=True) if name != kept)
+    if changed := [name for name in respelt if tidy(name) != tidy(first[likeness(name)])]:
         assume(f"took {few(changed)} in the records to be {few(first[likeness(name)] for name in changed)}")
-    return pd.Series(merged.array(object).repeat(len(names) // merged.codes.size), names.index, object)
+    codes, distinct = pd.factorize(np.array(merged.values, object))
+    by_row = np.broadcast_to(codes[merged.codes], len(names))
+    return pd.Series(pd.Categorical.from_codes(by_row, pd.Index(distinct)), names.index)

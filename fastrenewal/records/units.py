@@ -25,7 +25,7 @@ _AGES = ("time", "entry", "last_working")
 
 
 def in_one_unit(
-    lives: pd.DataFrame, table: Table, layout: Layout, assets: np.ndarray, as_asked: bool
+    lives: pd.DataFrame, table: Table, layout: Layout, assets: pd.Categorical, as_asked: bool
 ) -> tuple[pd.DataFrame, dict[str, Unit | None]]:
     """Bring the ages of each asset to one unit, and return them with those units.
 
@@ -33,13 +33,14 @@ def in_one_unit(
     """
     table = _without_lone_letters(table)
     check_strange_units((table, name) for name in _AGES)
-    asked, owners = asked_unit(table.options), ByRow.of(assets)
+    asked = asked_unit(table.options)
+    owners = ByRow(assets.codes, assets.categories.tolist())
     stated = {name: stated_units(table, name) for name in _AGES}
     time: Units = stated["time"].otherwise(ByRow.same(asked))
     if layout.is_dated(table):
         time = ByRow.same(Unit("days"))
     units = _commonest(owners, time.otherwise(stated["entry"], stated["last_working"]))
-    own = owners.map(units.__getitem__)
+    own = _by_row(owners, units)
     if others := [unit for unit, mine in own.map(lambda *pair: pair, time).distinct() if unit != mine]:
         if layout.subtracts_times or layout.has_inspections:
             raise ValueError(
@@ -51,13 +52,15 @@ def in_one_unit(
                 "like the asset's others"
             )
     units = {asset: asked if as_asked and asked else _multiplied_out(unit) for asset, unit in units.items()}
-    target, usage, converted = owners.map(units.__getitem__), usage_per_year(table), {}
+    target, usage, converted = _by_row(owners, units), usage_per_year(table), {}
+    rows = lives.index.to_numpy(np.intp)
     for name in _AGES:
         source = (time if name == "time" else stated[name]).otherwise(time, own)
-        needed = np.isin(np.arange(len(table)), lives.index[lives[name] > 0])
+        needed = np.zeros(len(table), bool)
+        needed[rows[lives[name].to_numpy() > 0]] = True
         what = f"column {quoted(table.headers.get(name, name))}", "the fit"
         factors = np.broadcast_to(convert_times(source, target, usage, needed, what), len(table))
-        converted[name] = lives[name].to_numpy() * factors[lives.index]
+        converted[name] = lives[name].to_numpy() * factors[rows]
     return lives.assign(**converted), units
 
 
@@ -79,7 +82,14 @@ def _multiplied_out(unit: Unit | None) -> Unit | None:
     return Unit(unit.word, known=unit.known) if unit and unit.word and unit.is_split else unit
 
 
+def _by_row(owners: ByRow[str], units: dict[str, Unit | None]) -> Units:
+    first, *others = units.values()
+    return ByRow.same(first) if all(each is first for each in others) else owners.map(units.__getitem__)
+
+
 def _commonest(owners: ByRow[str], units: Units) -> dict[str, Unit | None]:
+    if units.codes.size == 1:
+        return dict.fromkeys(owners.values, units.at(0))
     found: dict[str, Unit | None] = dict.fromkeys(owners.values)
     for asset, unit in owners.map(lambda *pair: pair, units).distinct():
         found[asset] = found[asset] or unit

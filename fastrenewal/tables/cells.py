@@ -17,6 +17,7 @@ TEXT = "string[pyarrow]"
 # before it when written, and loses it when read.
 GUARDED = r"^'*(\s*[=+\-@]|[\t\r])"
 GUARDED_INITIALS = b"'=+-@ \t\n\f\r"  # All that such text can start with.
+_SAMPLED = 1000  # Cells, which show whether a column's values repeat.
 _EXACT = 2**53  # Floats hold every whole number up to here.
 _FIRST_DAY, _LAST_DAY = np.datetime64("1000-01-01"), np.datetime64("9999-12-31")  # Years of four digits.
 
@@ -205,7 +206,15 @@ def is_blank(column: pd.Series) -> np.ndarray:
 
 def contains(column: pd.Series, pattern: str) -> np.ndarray:
     """Return a mask of the cells in which a regular expression finds a match, in either case."""
-    found = pc.match_substring_regex(pa.array(_as_strings(column).array), pattern, ignore_case=True)
+    cells = pa.array(_as_strings(column).array)
+    if 2 * len(pc.unique(cells[:_SAMPLED])) > _SAMPLED:
+        found = pc.match_substring_regex(cells, pattern, ignore_case=True)
+    else:  # Cells that repeat are searched once.
+        distinct = pc.unique(cells)
+        matches = distinct.filter(pc.match_substring_regex(distinct, pattern, ignore_case=True))
+        if not len(matches):
+            return np.zeros(len(cells), bool)
+        found = pc.is_in(cells, matches)
     return np.array(pc.fill_null(found, False), bool)
 
 

@@ -65,7 +65,13 @@ class Evidence:
 
     @property
     def _factorised(self) -> tuple[np.ndarray, pd.Index]:
-        return self._once("factorised", lambda: pd.factorize(as_text(self.cells)))
+        return self._once("factorised", self._distinct_texts)
+
+    def _distinct_texts(self) -> tuple[np.ndarray, pd.Index]:
+        if self.cells.dtype.kind not in "iu":
+            return pd.factorize(as_text(self.cells))
+        codes, numbers = pd.factorize(self.cells, use_na_sentinel=False)  # Each becomes text only once.
+        return codes, pd.Index(as_text(pd.Series(numbers)))
 
     @property
     def codes(self) -> np.ndarray:
@@ -140,6 +146,8 @@ class Evidence:
     @property
     def repeats(self) -> bool:
         """Whether a few values fill the column, as the codes of a status do."""
+        if self._is_numeric and self.cells.iloc[: 4 * FEW_VALUES].nunique() > FEW_VALUES:
+            return False  # This spares turning a long column into text.
         return 1 < len(self.values) <= FEW_VALUES and (
             len(self.values) < len(self.cells) or len(self.values) == 2
         )

@@ -47,6 +47,9 @@ def rise_within(column: Evidence, survived: np.ndarray | None) -> bool:
     if steps.empty or (steps == 0).mean() > _MOST_TIES:
         return False
     is_ordered = (steps >= 0).all() or ((steps <= 0).all() and len(steps) > 2)
+    may_end_once = survived is not None and survived.sum() == owner.max() + 1
+    if not (is_ordered or may_end_once):
+        return False
     is_last = (time == time.groupby(owner).transform("max")).to_numpy()
     ends_once = survived is not None and _end_once(survived, is_last, owner)
     if is_id:

@@ -133,10 +133,13 @@ def _timestamp_days(column: pd.Series) -> Array:
 
 
 def _telling_cells(column: pd.Series) -> list[str]:
-    text = as_text(column).array
-    filled = (cell.as_py() for cell in pa.array(text[text != ""]))
-    telling = (cell for cell in filled if not (cell.startswith("#") or NO_DATE.fullmatch(cell)))
-    return list(islice(telling, _SAMPLED))
+    for rows in column.iloc[: 2 * _SAMPLED], column:  # The top of a column mostly has enough.
+        text = as_text(rows).array
+        filled = (cell.as_py() for cell in pa.array(text[text != ""]))
+        telling = (cell for cell in filled if not (cell.startswith("#") or NO_DATE.fullmatch(cell)))
+        if len(sample := list(islice(telling, _SAMPLED))) == _SAMPLED or len(rows) == len(column):
+            break
+    return sample
 
 
 def _shown_order(
