@@ -10,10 +10,12 @@ from .._core.checks import Array, Values
 from .._core.quoting import quoted
 from .._core.spelling import option
 from ..fitting import cautions
-from ..fitting.repairs import Limits, Restorations, Slices
+from ..fitting.choice.limits import FitLimits
+from ..fitting.choice.restorations import RestorationsByLaw
+from ..fitting.repairs import Limits, Slices
 from ..fitting.samples import Samples
 from ..fitting.selection import Selection
-from ..lifetimes.named import checked_choice
+from ..lifetimes.named import Distribution, checked_choice
 from .checks.fitted_lives import FittedLives
 from .checks.review import review
 from .histories import Histories
@@ -74,13 +76,15 @@ class AssetFits:
         self.fits_restoration = np.isnan(self.restoration)
         self.is_log = "unit" in lives.frame
         self._histories = Histories(lives, samples, rows, columns, self.kijima) if self.is_log else None
-        self._restorations: Restorations | None = None
+        self._restorations: RestorationsByLaw | None = None
         assumed = self.restoration.copy()
         if self._histories and (assumed != 1).any():
             self._histories.tell_assumptions(assumed != 1)
             ages = self._virtual_ages(self._histories, *choice)
             columns = columns | {name: columns[name] + ages for name in ("time", "entry")}
-        self.selection = Selection(Samples.of(samples, self.owners.size, columns), *choice)
+        self.selection = Selection(
+            Samples.of(samples, self.owners.size, columns), *choice, is_repaired=assumed != 1
+        )
         if self._restorations:
             self._restorations.count_in(self.selection)
         self.selection.refuse(np.isnan(self.restoration), self._why_no_restoration())
@@ -115,9 +119,9 @@ class AssetFits:
             ends[:, self._restorations.numbers] = self._restorations.limits(confidence)
         return ends
 
-    def slices(self, confidence: float) -> Slices | None:
+    def slices(self, confidence: float, law: Distribution | None = None) -> Slices | None:
         """Cut the confidence regions across the restorations that were fitted, if any were."""
-        return self._restorations.slices(confidence) if self._restorations else None
+        return self._restorations.slices(confidence, law) if self._restorations else None
 
     def units_in_service(self, restoration: Array | None = None) -> pd.DataFrame:
         """Return the running units of a log, at each sample's own `restoration` unless others are given.
@@ -143,7 +147,7 @@ class AssetFits:
 
     def shape_intervals(self, confidence: float) -> Array:
         """Return the low and the high ends for each sample's shape."""
-        return self._intervals(lambda law, numbers, level: law.shape_interval(numbers, level), confidence)
+        return FitLimits(self.selection, self._restorations).of_shape(confidence)
 
     def further_intervals(self, place: int, confidence: float) -> Array:
         """Return the ends for the parameter at a place in the law's `further`."""
@@ -153,9 +157,7 @@ class AssetFits:
 
     def age_intervals(self, share: float | None, confidence: float) -> Array:
         """Return the ends for the age by which a share of new units fail, or with None for the scale."""
-        return self._intervals(
-            lambda law, numbers, level: law.age_interval(numbers, share, level), confidence
-        )
+        return FitLimits(self.selection, self._restorations).of_age(share, confidence)
 
     def trend_p_values(self) -> Array:
         """Return each sample's p-value in the test of repaired against new units; NaN if it has none."""
@@ -180,7 +182,7 @@ class AssetFits:
         )
         numbers = np.flatnonzero(self.fits_restoration & (failures >= _LEAST_FAILURES))
         if numbers.size and not self.by_mode:
-            self._restorations = Restorations(gaps, numbers, distribution, shape)
+            self._restorations = RestorationsByLaw(gaps, numbers, distribution, shape)
             self.restoration[numbers] = self._restorations.best
         return histories.in_fitted_order(gaps.virtual_ages(np.nan_to_num(self.restoration, nan=1.0)))
 

@@ -170,6 +170,8 @@ def _figures(fits: AssetFits, confidence: float) -> dict[str, object]:
         low, high = fits.further_intervals(place, confidence)
         columns |= {further.name: values, f"{further.name}_low": low, f"{further.name}_high": high}
     unclear = fits.unclear_wear(shapes, confidence)
+    for sample, note in selection.passed_over().items():
+        unclear[sample].append(note)
     if fits.fits_restoration.any():
         low, high = np.where(fits.causes == "", fits.restoration_intervals(confidence), math.nan)
         columns |= {"restoration": fits.restoration, "restoration_low": low, "restoration_high": high}
@@ -205,7 +207,9 @@ def _figures(fits: AssetFits, confidence: float) -> dict[str, object]:
     if fits.is_log:
         columns["trend_p_value"] = fits.trend_p_values()
     if selection.is_best:
-        columns["runners_up"] = [_runners_up(excesses) for excesses in (selection.aics - selection.aic).T]
+        columns["runners_up"] = list(
+            map(_runners_up, (selection.aics - selection.aic).T, selection.trait("name"))
+        )
     return columns
 
 
@@ -218,6 +222,8 @@ def _crow_amsaa(shape: float, scale: float) -> str:
     )
 
 
-def _runners_up(excesses: Array) -> str:
-    _best, *others = np.argsort(excesses, kind="stable")
-    return ", ".join(f"{CANDIDATES[at].name} +{excesses[at]:.2f}" for at in others if excesses[at] >= 0)
+def _runners_up(excesses: Array, chosen: str) -> str:
+    ranked = ((CANDIDATES[at].name, excesses[at]) for at in np.argsort(excesses, kind="stable"))
+    return ", ".join(
+        f"{name} {excess:+.2f}" for name, excess in ranked if name != chosen and not math.isnan(excess)
+    )

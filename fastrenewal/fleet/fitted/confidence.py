@@ -125,7 +125,7 @@ class _Region:
 
     def _across_restorations(self, row: int) -> Array:
         sample = self._fits.starts[self._assets[row]]
-        slices = self._fits.samples.slices(CONFIDENCE)
+        slices = self._fits.samples.slices(CONFIDENCE, self._selection.laws[self._selection.chosen[sample]])
         assert slices
 
         def signed_figures(parameters: Array, restoration: Array) -> Array:

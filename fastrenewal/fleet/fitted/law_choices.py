@@ -41,5 +41,5 @@ def choices_of_laws(fits: Fits) -> Iterator[tuple[Selection, Array]]:
         is_new = np.all([np.logical_or.reduceat(chosen != each, first) for each in earlier], axis=0)
         drops = whole - np.add.reduceat(shortfalls[chosen, np.arange(chosen.size)], first)
         earlier.append(chosen)
-        if (is_open := is_new & (drops > 0) & ~fits.fits_restoration).any():
+        if (is_open := is_new & (drops > 0)).any():
             yield selection.with_laws(chosen), np.where(is_open, drops, 0.0)

@@ -102,7 +102,12 @@ def _under(rivals: Rivals, fitted: FittedLives, models: RepairModels) -> FittedL
     ages, sample = gaps.virtual_ages(rivals.restoration), np.arange(rivals.numbers.size).repeat(gaps.sizes)
     columns = gaps.columns | {name: gaps.columns[name] + ages for name in ("time", "entry")}
     columns["last_working"] = np.full(ages.size, math.nan)
-    selection = Selection(Samples.of(sample, rivals.numbers.size, columns), own.distribution, own.fixed_shape)
+    selection = Selection(
+        Samples.of(sample, rivals.numbers.size, columns),
+        own.distribution,
+        own.fixed_shape,
+        is_repaired=rivals.restoration != 1,
+    )
     is_rival, owners = np.isin(models.histories.sample, rivals.numbers), fitted.owners[rivals.numbers]
     position, factors = models.histories.position[is_rival], models.histories.factors[is_rival]
     return RescaledLives(fitted.lives, selection, owners, sample, position, columns, factors=factors)
