@@ -31,7 +31,8 @@ class Reading:
     `time_unit` and `currency` are those of the totals, if known. `unfunded_rows` are the positions of the
     rows whose replacement would pay but for the budget. `arguments` are the call's, with its stored settings
     and defaults, and `settings` are the options that it would take to repeat it. `remarks` are the rows'
-    messages without the findings of the checks, which are among the assumptions.
+    messages without the findings of the checks, which are among the assumptions. `effects` has a row
+    for each effect of a covariate in a table of fits.
     """
 
     facts: list[str] = field(default_factory=list)
@@ -42,6 +43,7 @@ class Reading:
     arguments: dict[str, Any] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)
+    effects: Any = None
 
 
 _current: ContextVar[Reading | None] = ContextVar("reading", default=None)

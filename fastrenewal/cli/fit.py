@@ -10,7 +10,7 @@ import fastrenewal as fr
 from .. import reports, tables
 from ..tables.options import ReaderOptions
 from .options import Bom, ByMode, FittedLaw, FixedShape, Out, Placement, Plot, check_outputs, typed
-from .table_options import takes_table_options
+from .table_options import Covariates, takes_table_options
 
 
 @takes_table_options
@@ -22,6 +22,7 @@ def fit(
     distribution: FittedLaw = None,
     shape: FixedShape = None,
     by: ByMode = None,
+    covariates: Covariates = None,
     repair: Annotated[
         str | None,
         typer.Option(
@@ -64,7 +65,7 @@ def fit(
         "confidence": confidence,
         "plot": plot,
     }
-    options |= {"repair": repair, "kijima": kijima}
+    options |= {"repair": repair, "kijima": kijima, "covariates": covariates}
     source: Any = files if files[1:] else files[0]
     with reports.notes.collecting() as reading:
         table = fr.fit_records(source, **typed({**reader, **options, "placement": placement}))
@@ -75,7 +76,6 @@ def fit(
     if out:
         tables.write_table(table, out, reports.notes.lines(reading), bom=bom)
     reports.notes.show(reading)
-    reports.fit.show(
-        shown.assign(message=reading.remarks), *(reading.arguments[name] for name in ("confidence", "repair"))
-    )
+    confidence, repair = reading.arguments["confidence"], reading.arguments["repair"]
+    reports.fit.show(shown.assign(message=reading.remarks), confidence, repair, reading.effects)
     raise typer.Exit(0 if fitted.all() else 1)

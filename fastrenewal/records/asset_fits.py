@@ -1,6 +1,8 @@
 """The fits of all the assets in a table of records, or of all their failure modes, in one go."""
 
 import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,14 +12,19 @@ from .._core.checks import Array, Values
 from .._core.quoting import quoted
 from .._core.spelling import option
 from ..fitting import cautions
-from ..fitting.choice.limits import FitLimits
+from ..fitting.choice.limits import FitLimits, widen
 from ..fitting.choice.restorations import RestorationsByLaw
+from ..fitting.regression import Regression
 from ..fitting.repairs import Limits, Slices
 from ..fitting.samples import Samples
 from ..fitting.selection import Selection
 from ..lifetimes.named import Distribution, checked_choice
+from .checks.finding import Finding
 from .checks.fitted_lives import FittedLives
-from .checks.review import review
+from .checks.rescaled_lives import RescaledLives
+from .checks.review import RefittedFinding, review
+from .covariates.fitting import CovariateFits
+from .covariates.model import CovariateModel, rescaled
 from .histories import Histories
 from .lives import Lives
 from .repair_models import RepairModels
@@ -33,6 +40,7 @@ class AssetFits:
 
     `restoration` and `kijima` say what a repair in a log does: one value for all, or one for each wanted
     owner. A restoration of NaN is fitted. Records that are no log hold first lives, whatever a repair does.
+    The scale depends on the `covariates`, which are columns of ``lives.covariates``.
 
     Attributes
     ----------
@@ -40,9 +48,14 @@ class AssetFits:
         Whose records each sample holds, in rising order, and which mode counts as a failure in it.
     selection, causes
         The fits, and for each sample that has none, why. A repaired machine's ages in them are virtual.
+        With covariates, all ages in them are rescaled to the sample's reference conditions.
+    covariates, regressions, conditions
+        The fits with covariates, and for each sample that has one, its regression and its reference.
     restoration, kijima, fits_restoration
         For each sample: the restoration as given or fitted (NaN if it could not be), the model, and whether
         the restoration was to be fitted.
+    units
+        How many units each sample's fit rests on.
     findings
         What the checks found, by sample, with the fits that it would have otherwise.
     """
@@ -58,6 +71,7 @@ class AssetFits:
         has_fleet: bool = False,
         restoration: Values = 1.0,
         kijima: np.ndarray | int = 1,
+        covariates: Sequence[str] = (),
     ) -> None:
         choice = checked_choice(distribution, shape)
         self.by_mode = by is not None and checks.choice("by", by, ("asset", "mode")) == "mode"
@@ -78,34 +92,41 @@ class AssetFits:
         self._histories = Histories(lives, samples, rows, columns, self.kijima) if self.is_log else None
         self._restorations: RestorationsByLaw | None = None
         assumed = self.restoration.copy()
-        if self._histories and (assumed != 1).any():
-            self._histories.tell_assumptions(assumed != 1)
-            ages = self._virtual_ages(self._histories, *choice)
+        values = lives.covariates[list(covariates)].iloc[rows]
+        self.covariates = CovariateFits(
+            values, samples, columns, self._histories, self._restoration_to_try(samples, columns), choice
+        )
+        factors, count = self.covariates.factors, self.covariates.count
+        histories = self._histories
+        if histories and len(covariates):
+            histories = histories.rescaled(factors, count)
+        if histories and (assumed != 1).any():
+            histories.tell_assumptions(assumed != 1)
+            self._fit_restorations(histories, *choice)
+            ages = self._virtual_ages()
             columns = columns | {name: columns[name] + ages for name in ("time", "entry")}
-        self.selection = Selection(
-            Samples.of(samples, self.owners.size, columns), *choice, is_repaired=assumed != 1
+        self.units = np.bincount(samples, columns["count"] * ~self.covariates.is_left_out, self.owners.size)
+        if len(covariates):
+            columns = rescaled(columns, factors) | {"count": count}
+        self._select(Samples.of(samples, self.owners.size, columns), *choice, is_repaired=assumed != 1)
+        self._models = RepairModels(histories, self.selection, assumed) if histories else None
+        fitted = FittedLives(
+            lives, self.selection, self.owners, samples, rows, columns, has_fleet, self._models, self.by_mode
         )
-        if self._restorations:
-            self._restorations.count_in(self.selection)
-        self.selection.refuse(np.isnan(self.restoration), self._why_no_restoration())
-        self.causes = self.selection.causes.copy()
-        for number in np.flatnonzero(np.isin(self.owners, list(lives.faults))).tolist():
-            self.causes[number] = lives.faults[self.owners[number]]
-        self.restoration[self.fits_restoration & (self.causes != "")] = math.nan
-        self._models = RepairModels(self._histories, self.selection, assumed) if self._histories else None
-        self.findings = review(
-            FittedLives(
-                lives,
-                self.selection,
-                self.owners,
-                samples,
-                rows,
-                columns,
-                has_fleet,
-                self._models,
-                self.by_mode,
-            )
+        self.findings = self._reviewed(
+            RescaledLives(**vars(fitted), factors=factors) if len(covariates) else fitted
         )
+
+    @property
+    def regressions(self) -> list[Regression | None]:
+        """Each sample's regression, at its best restoration, if a covariate varies in it."""
+        models = self.covariates.models
+        return [models[at].regression if at in models else None for at in range(self.owners.size)]
+
+    @property
+    def conditions(self) -> dict[int, pd.DataFrame]:
+        """By sample, the reference conditions of its regression, as one row."""
+        return {sample: model.conditions for sample, model in self.covariates.models.items()}
 
     def title(self, sample: int) -> str:
         """Name a sample's asset and its mode, or else the table."""
@@ -117,7 +138,7 @@ class AssetFits:
         ends = np.array([self.restoration, self.restoration])
         if self._restorations:
             ends[:, self._restorations.numbers] = self._restorations.limits(confidence)
-        return ends
+        return self._with_covariates(ends, lambda model: model.restoration_interval(confidence))
 
     def slices(self, confidence: float, law: Distribution | None = None) -> Slices | None:
         """Cut the confidence regions across the restorations that were fitted, if any were."""
@@ -147,17 +168,20 @@ class AssetFits:
 
     def shape_intervals(self, confidence: float) -> Array:
         """Return the low and the high ends for each sample's shape."""
-        return FitLimits(self.selection, self._restorations).of_shape(confidence)
+        ends = FitLimits(self.selection, self._restorations).of_shape(confidence)
+        return self._with_covariates(ends, lambda model: model.shape_interval(confidence))
 
     def further_intervals(self, place: int, confidence: float) -> Array:
         """Return the ends for the parameter at a place in the law's `further`."""
-        return self._intervals(
+        ends = self._intervals(
             lambda law, numbers, level: law.further_interval(numbers, place, level), confidence
         )
+        return self._with_covariates(ends, lambda model: model.further_interval(place, confidence))
 
     def age_intervals(self, share: float | None, confidence: float) -> Array:
         """Return the ends for the age by which a share of new units fail, or with None for the scale."""
-        return FitLimits(self.selection, self._restorations).of_age(share, confidence)
+        ends = FitLimits(self.selection, self._restorations).of_age(share, confidence)
+        return self._with_covariates(ends, lambda model: model.age_interval(share, confidence))
 
     def trend_p_values(self) -> Array:
         """Return each sample's p-value in the test of repaired against new units; NaN if it has none."""
@@ -174,17 +198,61 @@ class AssetFits:
             notes[at].append(cautions.unclear_wear(low[at], high[at], onset[at], failures, confidence))
         return notes
 
-    def _virtual_ages(self, histories: Histories, distribution: str, shape: float | None) -> Array:
-        """Fit the restorations that are not given, and return the age at which each fitted life began."""
+    def _restoration_to_try(self, samples: np.ndarray, columns: dict[str, Array]) -> Array:
+        """Return the restorations, with 1 for those that cannot be fitted, whose samples get no fit."""
+        failures = np.bincount(samples, columns["event"] * columns["count"], self.owners.size)
+        can_fit = (failures >= _LEAST_FAILURES) & self.is_log & (not self.by_mode)
+        return np.where(self.fits_restoration & ~can_fit, 1.0, self.restoration)
+
+    def _fit_restorations(self, histories: Histories, distribution: str, shape: float | None) -> None:
         gaps = histories.gaps
-        failures = np.bincount(
-            histories.sample, gaps.columns["event"] * gaps.columns["count"], self.owners.size
-        )
-        numbers = np.flatnonzero(self.fits_restoration & (failures >= _LEAST_FAILURES))
-        if numbers.size and not self.by_mode:
+        numbers = np.flatnonzero(np.isnan(self._restoration_to_try(histories.sample, gaps.columns)))
+        if numbers.size:
             self._restorations = RestorationsByLaw(gaps, numbers, distribution, shape)
             self.restoration[numbers] = self._restorations.best
-        return histories.in_fitted_order(gaps.virtual_ages(np.nan_to_num(self.restoration, nan=1.0)))
+        for sample, model in self.covariates.models.items():
+            if not math.isnan(self.restoration[sample]):
+                self.restoration[sample] = model.restoration
+
+    def _virtual_ages(self) -> Array:
+        """Return the age at which each fitted life began."""
+        assert self._histories
+        ages = self._histories.gaps.virtual_ages(np.nan_to_num(self.restoration, nan=1.0))
+        return self._histories.in_fitted_order(ages)
+
+    def _select(
+        self, samples: Samples, distribution: str, shape: float | None, is_repaired: np.ndarray
+    ) -> None:
+        """Fit the laws, and say why a sample has no fit."""
+        self.selection = selection = Selection(samples, distribution, shape, is_repaired=is_repaired)
+        if self._restorations:
+            self._restorations.count_in(selection)
+        self.covariates.impose_on(selection)
+        selection.refuse(np.isnan(self.restoration), self._why_no_restoration())
+        self.causes = selection.causes.copy()
+        for number in np.flatnonzero(np.isin(self.owners, list(self._lives.faults))).tolist():
+            self.causes[number] = self._lives.faults[self.owners[number]]
+        self.restoration[self.fits_restoration & (self.causes != "")] = math.nan
+        self.covariates.keep(self.causes == "")
+
+    def _reviewed(self, fitted: FittedLives) -> dict[int, list[RefittedFinding]]:
+        """Run the checks. What they say of rescaled lives names the conditions at which it holds."""
+        found = review(fitted)
+        for sample in found.keys() & self.covariates.models.keys():
+            opening = f"with ages as at {self.covariates.models[sample].conditions_in_words()}, "
+            found[sample] = [
+                each._replace(finding=replace(each.finding, text=opening + each.finding.text))
+                for each in found[sample]
+            ]
+        for sample, text in self.covariates.left_out.items():
+            found.setdefault(sample, []).insert(0, RefittedFinding(Finding(sample, text), ()))
+        return dict(sorted(found.items()))
+
+    def _with_covariates(self, ends: Array, find: Callable[[CovariateModel], Array]) -> Array:
+        """Widen the limits from rescaled lives, which take the covariates' effects as known."""
+        for sample, model in self.covariates.models.items():
+            widen(ends, np.array([sample]), find(model)[:, None])
+        return ends
 
     def _intervals(self, find: Limits, confidence: float) -> Array:
         """Return the low and the high ends of a figure, which allow for a fitted restoration."""

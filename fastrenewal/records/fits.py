@@ -19,13 +19,17 @@ from .._core.questions import Answer, Question
 from .._core.rounding import figure
 from .._core.spelling import option
 from ..fitting import cautions
+from ..fitting.fit import Fit
 from ..fitting.lifetime import fit_at
+from ..fitting.selection import laws_tried
 from ..lifetimes.named import CANDIDATES, WEIBULL, checked_choice
+from ..plots.levels import FitByLevel
 from ..tables import ReaderOptions
 from ..tables.opening import Source, blaming
 from ..tables.settings import reads_tables
 from .asset_fits import AssetFits
 from .checks.review import warn_of
+from .covariates.figures import effects_of, fits_by_level, with_effects
 from .reading import asset_names, read_lives
 from .repair_plot import RESTORATIONS, plot_repairs
 
@@ -66,8 +70,10 @@ def fit_records(
     plot : path, optional
         A .png, .svg or .pdf file for the probability plots of the first 12 fits. Under minimal or imperfect
         repair, unless by mode, it has the mean cumulative function against the three models of a repair.
+        A fit with covariates has a probability plot by level for each of them.
     **reader
-        What the table leaves open, as for `plan_fleet`.
+        What the table leaves open, as for `plan_fleet`. With ``covariates``, a list of headers, ln scale is
+        linear in those columns of numbers or categories, and each asset has one shape.
 
     Returns
     -------
@@ -79,6 +85,9 @@ def fit_records(
         A row that has no fit has only a message, which says why. A log adds
         ``trend_p_value``, from the likelihood ratio of repaired against new units. Imperfect repair adds
         ``restoration`` with its interval; the other intervals allow for it, and the AIC counts it.
+        Covariates add the ``conditions`` at which the scale and the B10 life hold, and a factor on life for
+        each effect, with ``_low``, ``_high`` and ``_p_value``: ``factor_load`` for a rise of 1 in a number,
+        ``factor_model=B`` for a level against the one in ``conditions``.
 
     Raises
     ------
@@ -116,15 +125,28 @@ def fit_records(
                 [Answer("the times are dates or running totals within each unit", {"layout": "log"})],
             )
         owners = np.arange(len(lives.units))
-        fits = AssetFits(lives, owners, distribution, shape, by, restoration=restoration, kijima=kijima)
+        fits = AssetFits(
+            lives,
+            owners,
+            distribution,
+            shape,
+            by,
+            restoration=restoration,
+            kijima=kijima,
+            covariates=list(lives.covariates),
+        )
     warn_of({fits.title(sample): [each.note() for each in found] for sample, found in fits.findings.items()})
     names = asset_names(lives, source)
     keys = {"asset": np.array(names, object)[fits.owners]} | ({"mode": fits.modes} if fits.by_mode else {})
     table = pd.DataFrame(keys | _figures(fits, confidence))
     if any(lives.units.values()):
         table["time_unit"] = np.array([str(unit or "") for unit in lives.units.values()], object)[fits.owners]
+    if lives.covariates.shape[1]:
+        with recording() as reading:
+            reading.effects = effects_of(fits, confidence)
+        table = with_effects(table, fits, reading.effects)
     fitted = fits.selection.fitted
-    if plot and fitted.size and repair != "new" and not fits.by_mode:
+    if plot and fitted.size and repair != "new" and not (fits.by_mode or fits.covariates.models):
         plot_repairs(lives, fitted, names, Path(plot), distribution, shape, kijima, confidence)
     elif plot and fitted.size:
         _plot(fits, list(lives.units), confidence, lives.table.title, Path(plot))
@@ -148,14 +170,23 @@ def _checked_repair(repair: str, kijima: int, by: str | None) -> float:
 
 def _plot(fits: AssetFits, names: list[str], confidence: float, title: str, path: Path) -> None:
     fitted = fits.selection.fitted
-    drawn = {
-        ": ".join(filter(None, [names[fits.owners[at]], fits.modes[at]])): fit_at(fits.selection, at)
-        for at in fitted[:_MOST_PANELS].tolist()
-    }
-    panels = drawn[""] if list(drawn) == [""] else drawn
-    plots.save(plots.probability_plot(panels, confidence=confidence, title=title), path)
-    if len(drawn) < fitted.size:
-        tell(f"the plot shows the first {len(drawn)} of {fitted.size:,} fits")
+    drawn: dict[str, Fit | FitByLevel] = {}
+    shown = 0
+    for at in fitted.tolist():
+        name = [names[fits.owners[at]], fits.modes[at]]
+        model = fits.covariates.models.get(at)
+        panels = fits_by_level(model) if model else {"": fit_at(fits.selection, at)}
+        if drawn and len(drawn) + len(panels) > _MOST_PANELS:
+            break
+        drawn |= {": ".join(filter(None, [*name, label])): panel for label, panel in panels.items()}
+        shown += 1
+    only = drawn.get("") if len(drawn) == 1 else None
+    drawing = plots.probability_plot(
+        only if isinstance(only, Fit) else drawn, confidence=confidence, title=title
+    )
+    plots.save(drawing, path)
+    if shown < fitted.size:
+        tell(f"the plot shows the first {shown} of {fitted.size:,} fits")
 
 
 def _figures(fits: AssetFits, confidence: float) -> dict[str, object]:
@@ -172,6 +203,8 @@ def _figures(fits: AssetFits, confidence: float) -> dict[str, object]:
     unclear = fits.unclear_wear(shapes, confidence)
     for sample, note in selection.passed_over().items():
         unclear[sample].append(note)
+    for sample, remarks in fits.covariates.remarks.items():
+        unclear[sample] += remarks
     if fits.fits_restoration.any():
         low, high = np.where(fits.causes == "", fits.restoration_intervals(confidence), math.nan)
         columns |= {"restoration": fits.restoration, "restoration_low": low, "restoration_high": high}
@@ -196,20 +229,22 @@ def _figures(fits: AssetFits, confidence: float) -> dict[str, object]:
         messages[at] = "; ".join(
             filter(None, [messages[at], _crow_amsaa(selection.shape[at], selection.scale[at])])
         )
+    log_likelihood, aic, aics = selection.log_likelihood.copy(), selection.aic.copy(), selection.aics.copy()
+    for sample, model in fits.covariates.models.items():
+        log_likelihood[sample], aic[sample] = model.regression.log_likelihood, model.aic
+        aics[:, sample] = [model.aics.get(law, math.nan) for law in laws_tried(selection.distribution)]
     columns |= {
         "failures": pd.array(np.where(has_fit, samples.failures, math.nan), "Int64"),
-        "units": pd.array(np.where(has_fit, samples.total(np.ones(1)), math.nan), "Int64"),
-        "log_likelihood": selection.log_likelihood,
+        "units": pd.array(np.where(has_fit, fits.units, math.nan), "Int64"),
+        "log_likelihood": log_likelihood,
         "message": messages,
         "distribution": np.where(has_fit, selection.trait("name").astype(object), ""),
-        "aic": selection.aic,
+        "aic": aic,
     }
     if fits.is_log:
         columns["trend_p_value"] = fits.trend_p_values()
     if selection.is_best:
-        columns["runners_up"] = list(
-            map(_runners_up, (selection.aics - selection.aic).T, selection.trait("name"))
-        )
+        columns["runners_up"] = list(map(_runners_up, (aics - aic).T, selection.trait("name")))
     return columns
 
 

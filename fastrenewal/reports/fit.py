@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from .._core.rounding import figure, from_to
 from .._core.spelling import option
 from ..lifetimes.named import DISTRIBUTIONS
+from .effects import show_effects
 from .terminal import notify, say, show_table
 
 if TYPE_CHECKING:
@@ -23,13 +24,18 @@ _TIMES = {"scale", "b10", *(each.name for each in _FURTHER if each.is_time)}
 _SHOWN_ASSETS = 30
 
 
-def show(table: "pd.DataFrame", confidence: float, repair: str) -> None:
+def show(
+    table: "pd.DataFrame", confidence: float, repair: str, effects: "pd.DataFrame | None" = None
+) -> None:
     """Print the estimates with their intervals, and then what there is to say of each asset."""
     table = _with_modes(table)
     is_crow_amsaa = (table.distribution == "weibull") & (repair == "minimal")
     if is_crow_amsaa.any():
         table = table.assign(crow_lambda=(table.scale ** -table["shape"]).where(is_crow_amsaa))
-    (_show_one if len(table) == 1 else _show_many)(table, f"{100 * confidence:g}% interval")
+    heading = f"{100 * confidence:g}% interval"
+    (_show_one if len(table) == 1 else _show_many)(table, heading)
+    if effects is not None and len(effects):
+        show_effects(table.head(_SHOWN_ASSETS), effects, heading)
     if is_crow_amsaa.any():
         say(
             "A Weibull law under minimal repair is Crow-AMSAA: a machine expects lambda * age^shape failures."
@@ -66,6 +72,8 @@ def _show_one(table: "pd.DataFrame", heading: str) -> None:
     row = table.iloc[0]
     outcome = "lives ended in a repair" if {"restoration", "crow_lambda"} & set(table) else "units failed"
     say(_about(row.asset, f"{row.failures:,} of {row.units:,} {outcome}"))
+    if row.get("conditions"):
+        say(f"The scale and the B10 life hold at {row.conditions}.")
     unit = f" ({row.time_unit})" if row.get("time_unit") else ""
     lines = [
         (label + unit if name in _TIMES else label, f"{row[name]:.7g}", _interval(row, name))
@@ -82,7 +90,12 @@ def _show_one(table: "pd.DataFrame", heading: str) -> None:
 
 
 def _show_many(table: "pd.DataFrame", heading: str) -> None:
-    more = {"time_unit": "unit", "distribution": "law", "runners_up": "runners-up, by AIC"}
+    more = {
+        "time_unit": "unit",
+        "conditions": "at",
+        "distribution": "law",
+        "runners_up": "runners-up, by AIC",
+    }
     numbers = {"crow_lambda": "lambda", "trend_p_value": "trend p"}
     numbers = {name: label for name, label in numbers.items() if name in table}
     lines = []

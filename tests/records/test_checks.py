@@ -56,10 +56,10 @@ def test_pooled_stress_levels_are_flagged_with_options_that_part_them():
     table, (warning,) = warned(DIFFER, fr.fit_records, path)
     assert all(f"shape {shape} " in str(warning) for shape in (3.51, 2.99, 3.17))
     assert str(warning).endswith(table.message[0])
-    apart, alone, ignored = (fr.fit_records(path, **each.options) for each in warning.answers)
+    explained, apart, alone, ignored = (fr.fit_records(path, **each.options) for each in warning.answers)
     assert apart["shape"].tolist() == pytest.approx([3.50835, 2.99359, 3.16868], rel=1e-5)
     assert alone["shape"].tolist() == pytest.approx([3.50835], rel=1e-5)
-    assert not any(DIFFER in text for each in (apart, alone, ignored) for text in each.message)
+    assert not any(DIFFER in text for each in (explained, apart, alone, ignored) for text in each.message)
 
 
 def test_a_plan_says_what_each_site_would_have_alone():

@@ -24,6 +24,7 @@ from .scores import FEW_LEVELS, Levels, slope_scores
 
 _STANDS_OUT = 0.01  # The chance that any of many like levels seems so bad.
 _MOST_NAMED = 3
+_FAILURES_A_LEVEL = 3  # With fewer, many levels cannot have a factor each.
 _GLIMPSE = 2000  # Rows, which are enough to pass over most columns of a long table.
 _MOST_CATEGORIES = 0.5  # As a share of the rows. With more, the cells are names of rows, or prose.
 
@@ -55,6 +56,12 @@ class Factor(ABC):
     @abstractmethod
     def split(self, sample: int) -> Split:
         """Divide a sample's lives."""
+
+    def _as_covariate(self) -> list[Answer]:
+        """Offer to fit the column's effect, unless that is refused."""
+        if self.names_units or (self.fitted.has_fleet and self.fitted.by_mode):
+            return []
+        return [Answer("life depends on it", {"covariates": [self.column.header]})]
 
 
 class Categories(Factor):
@@ -96,7 +103,8 @@ class Categories(Factor):
         codes, values = self.column.codes[self.rows[members]], self.column.values
         if levels.counts[sample] <= FEW_LEVELS and not self.names_units:
             groups = {f"for {quoted(values[each])}": members[codes == each] for each in levels.level[own]}
-            return Split(_explains(self.column), groups, self._answers(values[np.bincount(codes).argmax()]))
+            answers = self._answers(values[np.bincount(codes).argmax()])
+            return Split(_explains(self.column), groups, self._as_covariate() + answers)
         scores = levels.scores[own]
         stands_out = scores > -special.ndtri(_STANDS_OUT / scores.size)
         worst = own.start + np.argsort(-scores)[: np.clip(stands_out.sum(), 1, _MOST_NAMED)]
@@ -108,6 +116,8 @@ class Categories(Factor):
         groups = {f"for {few(names)}": members[is_worst], "for the rest": members[~is_worst]}
         the_rest = {"where": [f"{self.column.header}!={name}" for name in names]}
         answers = [Answer("the rest are to be fitted alone", the_rest)] if self._may_filter else []
+        if levels.counts[sample] * _FAILURES_A_LEVEL <= levels.seen[own].sum():
+            answers = self._as_covariate() + answers
         return Split(text, groups, answers + self._answers(names[0]))
 
     @property
@@ -164,7 +174,9 @@ class Measurements(Factor):
         cut = min(np.nanquantile(values, 0.5, method="lower"), values[values < np.nanmax(values)].max())
         groups = {f"up to {cut:.6g}": members[values <= cut], "above that": members[values > cut]}
         apart = Answer("it has a bearing", advice="name a few ranges of it in a column, and fit them apart")
-        return Split(_explains(self.column), groups, [apart, _no_bearing(self.column)])
+        return Split(
+            _explains(self.column), groups, [*(self._as_covariate() or [apart]), _no_bearing(self.column)]
+        )
 
 
 def factors_of(fitted: FittedLives) -> Iterator[Factor]:
@@ -172,6 +184,7 @@ def factors_of(fitted: FittedLives) -> Iterator[Factor]:
     lives, table = fitted.lives, fitted.lives.table
     rows = _first_rows(fitted)
     spoken_of = {each.place for each in lives.modes} | record_cells(table).filtered
+    spoken_of |= set(table.covariates)
     if _is_log(fitted):
         ids = all_taken(table, "id", "position")
         yield from (UnitNames(fitted, each, rows) for each in ids if each.place not in spoken_of)
