@@ -16,12 +16,14 @@ from .._core.labels import labels_of, remember
 from .._core.moved import present_fit
 from ..lifetimes.base import Lifetime
 from ..lifetimes.named import DISTRIBUTIONS, WEIBULL, Distribution
+from .choice.limits import FitLimits
 from .estimates import Estimates
 from .estimators import estimates_of
 from .observations import Observations
 from .regression import Regression
 from .regression.design import INTERCEPT, as_frame
 from .samples import Samples
+from .selection import Selection
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -156,12 +158,33 @@ class LifetimeFit(Fit):
     aic
         Akaike's criterion, 2·(free parameters − log-likelihood), of which less is better.
     runners_up
-        For the "best" law, the fits of the others, by rising AIC.
+        For the "best" law, the fits of the others, by rising AIC. Its confidence intervals range over those
+        that the records allow.
     """
 
     distribution: str
     aic: float
     runners_up: tuple["LifetimeFit", ...] = field(default=(), repr=False)
+    _allows_for_runners_up: bool = field(default=False, repr=False)  # A fit that was stored earlier does not.
+
+    def shape_interval(self, confidence: float = 0.95) -> tuple[float, float]:
+        """Return a confidence interval for the shape; for a "best" exponential law, a Weibull one."""
+        if not (limits := self._limits_of_best()):
+            return super().shape_interval(confidence)
+        ends = limits.of_shape(_share("confidence", confidence))
+        return ends.item(0), ends.item(1)
+
+    def _age_interval(self, share: float | None, confidence: float) -> tuple[float, float]:
+        if not (limits := self._limits_of_best()):
+            return super()._age_interval(share, confidence)
+        ends = limits.of_age(share, _share("confidence", confidence))
+        return ends.item(0), ends.item(1)
+
+    def _limits_of_best(self) -> FitLimits | None:
+        if not (self.runners_up and self._allows_for_runners_up):
+            return None
+        chosen = np.array([list(DISTRIBUTIONS).index(self.distribution)])
+        return FitLimits(Selection(self._estimates.samples, "best", None, chosen))
 
     @property
     def coefficients(self) -> "pd.Series":

@@ -232,4 +232,4 @@ def fit_at(selection: Selection, number: int) -> LifetimeFit:
     chosen = selection.laws[selection.chosen[number]]
     others = [fit(law) for law in CANDIDATES if selection.is_best and law is not chosen]
     runners_up = sorted((each for each in others if not math.isnan(each.aic)), key=lambda each: each.aic)
-    return replace(fit(chosen), runners_up=tuple(runners_up))
+    return replace(fit(chosen), runners_up=tuple(runners_up), _allows_for_runners_up=True)
