@@ -32,6 +32,7 @@ MODULES = (
     "fleet",
     "pairs",
     "fitting",
+    "covariates",
     "modes",
     "forecast",
     "simulation",
