@@ -16,6 +16,8 @@ from . import large_gamma
 from .distribution import Distribution
 from .forms import STEP, Form, Jet
 
+_TINY_LOG = -40  # Below this ln t the cdf is t^shape/Γ(1 + shape), though t itself may underflow.
+
 
 class Gamma(Lifetime):
     """The gamma law, f(t) ∝ t^(shape − 1)·exp(−t/scale), with mean shape·scale.
@@ -106,6 +108,9 @@ class _GammaForm(Form):
         is_late, survival = age > shape, np.empty(age.shape)
         survival[is_late] = np.log(special.gammaincc(shape[is_late], age[is_late]))
         survival[~is_late] = np.log1p(-special.gammainc(shape[~is_late], age[~is_late]))
+        if (is_tiny := logs < _TINY_LOG).any():
+            log_cdf = shape[is_tiny] * logs[is_tiny] - special.gammaln(1 + shape[is_tiny])
+            survival[is_tiny] = np.where(log_cdf < -1, np.log1p(-np.exp(log_cdf)), np.log(-np.expm1(log_cdf)))
         hazard = np.exp(density - survival)
         return [survival, -width * hazard, -width * width * hazard * (shape - age + hazard)]
 
@@ -113,7 +118,10 @@ class _GammaForm(Form):
         return super().log_scale(point) - point[1]
 
     def log_quantile(self, share: Values, point: Array) -> Array:
-        return self.log_scale(point) + np.log(special.gammaincinv(np.exp(point[1]), share))
+        shape = np.exp(point[1])
+        if_tiny = (np.log(share) + special.gammaln(1 + shape)) / shape
+        logs = np.where(if_tiny < _TINY_LOG, if_tiny, np.log(special.gammaincinv(shape, share)))
+        return self.log_scale(point) + logs
 
     def width(self, steepness: Array) -> Array:
         return np.sqrt(np.exp(-steepness) + np.exp(-2 * steepness))
