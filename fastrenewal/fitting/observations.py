@@ -69,13 +69,25 @@ class Observations:
     ) -> tuple["Observations", np.ndarray]:
         """Merge each owner's equal records, which must have no `faults`. Return their owners too, sorted."""
         each = cls.of(time, event, entry, count, last_working)
-        keys = np.array([each.entry, each.lower, each.upper, owner])[:, count > 0]
-        order = np.lexsort(keys)
-        keys, first = keys[:, order], np.ones(order.size, bool)
-        first[1:] = (keys[:, 1:] != keys[:, :-1]).any(axis=0)
-        entry, lower, upper, owners = np.ascontiguousarray(keys[:, first])
-        counts = np.bincount(first.cumsum() - 1, count[count > 0][order]).astype(float)
-        return cls(entry, lower, upper, counts), owners
+        order = each._order(owner)
+        order = order[count[order] > 0]
+        keys = [column[order] for column in (each.entry, each.lower, each.upper, owner)]
+        is_new = np.ones(order.size, bool)
+        is_new[1:] = np.logical_or.reduce([key[1:] != key[:-1] for key in keys])
+        firsts = np.flatnonzero(is_new)
+        entry, lower, upper, owners = (key[firsts] for key in keys)
+        counts = np.add.reduceat(count[order], firsts, dtype=float)
+        return cls(entry.astype(float), lower.astype(float), upper, counts), owners
+
+    def _order(self, owner: np.ndarray) -> np.ndarray:
+        """Sort by owner, then by `upper`, `lower` and `entry`."""
+        failed, size = self.failed, owner.size
+        if self.entry.any() or (failed != self.exact).any():
+            return np.lexsort([self.entry, self.lower, self.upper, owner])
+        # One age tells such records apart, and two plain sorts are many times quicker.
+        by_age = self.lower.argsort()
+        group = 2 * owner.astype(np.int64) + ~failed
+        return by_age[np.sort(group[by_age] * size + np.arange(size)) % max(size, 1)]
 
     @property
     def failed(self) -> np.ndarray:

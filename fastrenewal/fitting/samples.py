@@ -93,7 +93,18 @@ class Samples:
     @cached_property
     def oldest(self) -> Array:
         """The greatest age at which a unit was watched."""
-        return self.greatest(np.where(self.records.time > self.records.entry, self.records.time, 0.0))
+        time = self.records.time
+        return self.greatest(time * (time > self.records.entry))
+
+    @cached_property
+    def outlived(self) -> Array:
+        """The greatest age through which a unit is known to have worked."""
+        return self.greatest(self.records.lower * (self.records.lower > self.records.entry))
+
+    @cached_property
+    def first_failed(self) -> Array:
+        """The least age by which a unit is known to have failed."""
+        return -self.greatest(-self.records.upper)
 
     @cached_property
     def reference(self) -> Array:
