@@ -12,9 +12,9 @@ import numpy as np
 from .._core.checks import Array
 from .._core.grouping import split_by
 from ..lifetimes.named import WEIBULL, Distribution
-from .estimates import Estimates
+from .estimators import estimates_of
 from .virtual_ages import Gaps
-from .weibull_gaps import weibull_peaks
+from .weibull_profiles import WeibullLikelihoods
 
 _MARGIN = 1e-3  # Keeps the logits of 0 and 1 finite.
 _END = math.log(1 / _MARGIN + 1)
@@ -22,6 +22,7 @@ _GRID_POINTS = 13
 _MOST_ROUNDS = 20
 _PEAK_TOLERANCE = 1e-6  # In log-likelihood.
 _LIMIT_TOLERANCE = 1e-3  # In the square root of its fall.
+_SHAPE_TOLERANCE = 1e-3  # The height is right to about the cube of this.
 _RIVAL_PEAK = 5.0  # A peak that lies further below the highest point is not refined.
 _PROBE = 0.02  # How far, in logits, from a peak at an end the profile is seen to fall.
 _GAPS_AT_ONCE = 60_000
@@ -33,12 +34,13 @@ def log_likelihoods(
     """Return the greatest log-likelihood of samples at a restoration each, or −∞, and the shape there."""
     heights, shapes = np.empty((2, numbers.size))
     for at in split_by(gaps.sizes[numbers].cumsum() // _GAPS_AT_ONCE):
-        part = gaps.take(numbers[at])
-        if law is WEIBULL:
-            start = np.full(at.size, shape) if shape else guess[at]
-            heights[at], shapes[at] = weibull_peaks(part, restoration[at], start, shape is not None)
+        part = gaps.take(numbers[at]).samples(restoration[at])
+        if law is WEIBULL and shape:
+            heights[at], shapes[at] = WeibullLikelihoods(part).heights(np.full(at.size, shape)), shape
+        elif law is WEIBULL:
+            heights[at], shapes[at] = WeibullLikelihoods(part).climb(guess[at], _SHAPE_TOLERANCE)
         else:
-            fits = Estimates(part.samples(restoration[at]), law, shape)
+            fits = estimates_of(part, law, shape)
             heights[at], shapes[at] = fits.log_likelihood, fits.shape
     return np.where(np.isfinite(heights), heights, -math.inf), np.where(np.isfinite(heights), shapes, guess)
 

@@ -69,6 +69,11 @@ def peaks(likelihoods: Likelihoods, start: Array) -> Peaks:
     return Peaks(point, np.where(is_peak, height, math.nan), covariance)
 
 
+def is_proper(top: Peaks) -> np.ndarray:
+    """Return a mask of the peaks that were found, and lie on no plateau."""
+    return ~np.isnan(top.height) & (top.covariance[1, 1] > 0) & (top.covariance.trace() < _FLAT)
+
+
 def extreme(likelihoods: Likelihoods, top: Peaks, drop: Array, figure: Figure, side: int) -> Array:
     """Return the point `drop` below each peak at which a figure is greatest (`side` 1) or least (−1), or NaN.
 
