@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from functools import partial
+from functools import cached_property, partial
 from operator import itemgetter
 from typing import Any
 
@@ -10,18 +10,25 @@ import numpy as np
 from scipy import special
 
 from .._core.checks import Array, Values
+from .._core.grouping import split_by
 from .._core.spelling import Placeholder, option
 from ..lifetimes.laws.distribution import Distribution
 from ..lifetimes.laws.forms import ONE_AGE
+from ..lifetimes.laws.weibull import WEIBULL
 from . import search
 from .samples import Likelihoods, Samples
 from .search import Figure, Peaks
+from .sections import Sections
+from .weibull_profiles import TERMS, WeibullLikelihoods, WeibullLimits
 
 EDGE_POINTS = 128  # Around a region of two coordinates.
 ANGLE = 2 * math.pi / EDGE_POINTS
 _SMOOTH = 1e-5  # The share of its radius to which a region's edge is traced.
 _ENDLESS = 200.0  # Standard errors; a region that goes so far counts as endless.
 _VAGUE = 0.2  # With a steepness of more variance, Newton's method may find a mere bump in an endless edge.
+_VAGUE_LEVEL = 0.5  # The same for a level.
+_FAR_OUT = 1000  # Times the traced shapes; a profile that has not fallen there never does.
+_RECORDS_TO_CUT = 2500  # At once. Each is copied for every section.
 _OTHER_STARTS = 0.3, 1.5, 8  # As Weibull shapes.
 _NO_MAXIMUM = "likelihood has no maximum"
 _RUNS_OFF = f"{_NO_MAXIMUM}: it keeps rising as the shape or the scale runs off to a limit"
@@ -44,17 +51,27 @@ class Estimates:
         self._free[1] = self.fixed_shape is None
         has_spans = samples.total(samples.records.failed & ~samples.records.exact) > 0
         self._is_weibayes = ~has_spans & (self.form.has_weibayes and law.has_shape and shape is not None)
+        self._is_plain_weibull = ~has_spans & (self.form is WEIBULL.form and self.fixed_shape is None)
+        self._enters_late = samples.greatest(samples.records.entry) > 0
         self._scans: dict[int, Any] = {}
         self.causes = self._hopeless()
 
         axes = (self.form.size,), (), (self.form.size, self.form.size)
         self.peaks = Peaks(*(np.full((*each, len(samples)), math.nan) for each in axes))
-        is_hopeful = self.causes == ""
-        self._climb(np.flatnonzero(is_hopeful & (samples.failures > 0)), self._likely_steepness())
-        if self.fixed_shape is None:
-            is_irregular = has_spans & (samples.total(samples.records.entry > 0) > 0)
-            self._try_harder(np.flatnonzero(is_hopeful & (is_irregular | np.isnan(self.peaks.height))))
+        if self.form.search:
+            self._search(np.flatnonzero(self.causes == ""))
+        else:
+            self._find_peaks(has_spans)
         self._read_peaks()
+
+    def _find_peaks(self, has_spans: np.ndarray) -> None:
+        is_hopeful, steepness = (self.causes == "") & (self.samples.failures > 0), self._likely_steepness()
+        self._climb_by_shape(np.flatnonzero(is_hopeful & self._is_plain_weibull), steepness)
+        self._is_plain_weibull &= ~np.isnan(self.peaks.height)
+        self._climb(np.flatnonzero(is_hopeful & ~self._is_plain_weibull), steepness)
+        if self.fixed_shape is None:
+            is_irregular = has_spans & self._enters_late
+            self._try_harder(np.flatnonzero(is_hopeful & (is_irregular | np.isnan(self.peaks.height))))
 
     def _read_peaks(self) -> None:
         self.parameters = self.form.parameters(self.peaks.point, self.samples.reference)
@@ -81,13 +98,16 @@ class Estimates:
         if self.fixed_shape:
             return np.full((2, numbers.size), self.fixed_shape)
         drop = _drops(confidence, numbers)
-        ends = self._extremes(numbers, drop, itemgetter(1))
-        for at in np.flatnonzero(np.isnan(ends).any(axis=0)).tolist():
-            if self.form.scan:
+        ends = np.full((2, numbers.size), math.nan)
+        if self._is_plain_weibull[numbers].any():
+            ends = self.peaks.point[1, numbers] + np.log(self._by_series(numbers, drop).shape_ratios())
+        doubtful = self._fill_in(ends, numbers, drop, itemgetter(1))
+        if self.form.scan:
+            for at in np.flatnonzero(np.isnan(ends).any(axis=0)).tolist():
                 ends[:, at] = self._scan(numbers[at]).steepness_range(drop[at])
-            else:
-                point, is_open = self._edge(numbers[[at]], drop[[at]])
-                ends[:, at] = _range(point[1, 0], is_open[0], self.peaks.point[1, numbers[at]])
+        else:
+            for part, sections in self._sections(numbers, drop, doubtful):
+                ends[:, part] = sections.steepness_limits(ends[:, part])
         return np.sort(np.exp(self.form.shape_power * ends), axis=0)
 
     @np.errstate(all="ignore")
@@ -98,19 +118,32 @@ class Estimates:
             return self._scale_ends(numbers, confidence) * in_scales
         drop, reference = _drops(confidence, numbers), self.samples.reference[numbers]
         log_age = partial(self.form.log_quantile, share) if share else self.form.log_scale
-        ends = np.exp(reference + self._extremes(numbers, drop, log_age))
-        is_vague = (self.peaks.covariance[1, 1, numbers] > _VAGUE) & (self.form.size == 2)
-        for at in np.flatnonzero(np.isnan(ends).any(axis=0) | is_vague).tolist():
-            if self.form.scan:
-                ends[:, at] = self._scan(numbers[at]).age_range(
-                    -math.log1p(-share) if share else 1.0, drop[at]
-                )
-            else:
-                point, is_open = self._edge(numbers[[at]], drop[[at]])
-                logs = np.log(np.exp(reference[at] + log_age(point[:, 0])))  # Infinite where no float holds.
-                low, high = np.exp(_range(logs, is_open[0], np.median(logs)))
-                ends[:, at] = np.fmin(low, ends[0, at]), np.fmax(high, ends[1, at])
+        hazard = -math.log1p(-share) if share else 1.0
+        logs = np.full((2, numbers.size), math.nan)
+        if self._is_plain_weibull[numbers].any():
+            level, steepness = self.peaks.point[:, numbers]
+            logs = (self._by_series(numbers, drop).log_hazards(math.log(hazard)) - level) / np.exp(steepness)
+        doubtful = self._fill_in(logs, numbers, drop, log_age)
+        if not self.form.scan:
+            for at, sections in self._sections(numbers, drop, doubtful):
+                logs[:, at] = sections.limits(log_age, logs[:, at])
+            return np.exp(reference + logs)
+        ends = np.exp(reference + logs)
+        for at in doubtful.tolist():
+            ends[:, at] = self._scan(numbers[at]).age_range(hazard, drop[at])
         return ends
+
+    @np.errstate(all="ignore")
+    def further_interval(self, numbers: np.ndarray, place: int, confidence: Values) -> Array:
+        """Return the ends for the parameter at a place in the law's `further`."""
+        further = self.law.further[place]
+
+        def log_figure(point: Array) -> Array:
+            return np.log(self.law.further_figures(self.form.parameters(point))[further])
+
+        logs = self._extremes(numbers, _drops(confidence, numbers), log_figure)
+        unit = np.exp(self.samples.reference[numbers])
+        return np.minimum(further.shown(np.exp(logs), unit), further.most)
 
     @np.errstate(all="ignore")
     def edge(self, numbers: np.ndarray, confidence: Values) -> Array:
@@ -118,7 +151,7 @@ class Estimates:
         if self._free.sum() == 1:
             scales = self._scale_ends(numbers, confidence).T.repeat(EDGE_POINTS // 2, axis=1)
             return np.array([np.full(scales.shape, self.fixed_shape), scales])
-        point, _ = self._edge(numbers, _drops(confidence, numbers))
+        point = self._edge(numbers, _drops(confidence, numbers))
         return self.form.parameters(point, self.samples.reference[numbers, None])
 
     @np.errstate(all="ignore")
@@ -132,12 +165,11 @@ class Estimates:
 
     def _hopeless(self) -> np.ndarray:
         samples, records = self.samples, self.samples.records
-        outlived = samples.greatest(np.where(records.lower > records.entry, records.lower, 0.0))
-        is_one_age = (outlived <= -samples.greatest(-records.upper)) & (samples.total(records.exact) > 0)
+        is_one_age = (samples.outlived <= samples.first_failed) & (samples.total(records.exact) > 0)
         needs_a_failure = (samples.failures == 0) & ~self._is_weibayes
         refusals = {
             no_failure(option("shape", Placeholder("SHAPE"))): needs_a_failure,
-            f"the {_NO_MAXIMUM}: no unit is known to have worked for any time": ~(outlived > 0),
+            f"the {_NO_MAXIMUM}: no unit is known to have worked for any time": ~(samples.outlived > 0),
             ONE_AGE: is_one_age & (self.fixed_shape is None),
         }
         return np.select(list(refusals.values()), np.array(list(refusals), object), "")
@@ -159,6 +191,31 @@ class Estimates:
             is_higher = found.height > np.nan_to_num(self.peaks.height[chosen] + 1e-9, nan=-math.inf)
             for kept, new in zip(self.peaks, found, strict=True):
                 kept[..., chosen[is_higher]] = new[..., is_higher]
+
+    def _climb_by_shape(self, numbers: np.ndarray, steepness: Array) -> None:
+        for positions, part in self.samples.parts(numbers):
+            chosen = numbers[positions]
+            found = WeibullLikelihoods(part).peaks(np.exp(steepness[chosen]))
+            is_peak = search.is_proper(found)
+            for kept, new in zip(self.peaks, found, strict=True):
+                kept[..., chosen[is_peak]] = new[..., is_peak]
+
+    def _search(self, numbers: np.ndarray) -> None:
+        """Climb from the points that the form's own search finds."""
+        assert self.form.search
+        starts, references = self.peaks.point.copy(), self.samples.reference
+        for number in numbers.tolist():
+            try:
+                starts[:, number] = self.form.search(
+                    **vars(self.samples[number]), log_reference=references[number], shape=self.fixed_shape
+                )
+            except ValueError as error:
+                self.causes[number] = str(error)
+        numbers = numbers[self.causes[numbers] == ""]
+        for positions, part in self._parts(numbers):
+            chosen = numbers[positions]
+            for kept, found in zip(self.peaks, search.peaks(part, starts[:, chosen]), strict=True):
+                kept[..., chosen] = found
 
     def _try_harder(self, numbers: np.ndarray) -> None:
         if not self.form.scan:
@@ -182,6 +239,41 @@ class Estimates:
     def _refuse(self, is_refused: np.ndarray, cause: str) -> None:
         self.causes[is_refused & (self.causes == "")] = cause
         self.parameters[:, self.causes != ""] = self.log_likelihood[self.causes != ""] = math.nan
+
+    @cached_property
+    def _series(self) -> Array:
+        """The series of `WeibullLimits`; NaN for a sample that has none."""
+        numbers = np.flatnonzero(self._is_plain_weibull)
+        series = np.full((TERMS, len(self.samples)), math.nan)
+        for positions, part in self.samples.parts(numbers):
+            chosen = numbers[positions]
+            series[:, chosen] = WeibullLikelihoods(part).series(self.shape[chosen], self.scale[chosen])
+        return series
+
+    def _by_series(self, numbers: np.ndarray, drop: Array) -> WeibullLimits:
+        return WeibullLimits(self._series[:, numbers], drop / self.samples.failures[numbers])
+
+    def _fill_in(self, ends: Array, numbers: np.ndarray, drop: Array, figure: Figure) -> np.ndarray:
+        """Find the missing limits of a figure, and return the positions of those that need a sure search."""
+        missing = np.flatnonzero(np.isnan(ends).any(axis=0))
+        ends[:, missing] = self._extremes(numbers[missing], drop[missing], figure)
+        level_variance, variance = (self.peaks.covariance[at, at, numbers] for at in (0, 1))
+        # Under late entry, the level alone can run off, unless the hazard grows without bound.
+        may_slide = self._enters_late[numbers] & (level_variance > _VAGUE_LEVEL) & (not self.form.scan)
+        is_vague = ((variance > _VAGUE) | may_slide) & (self.form.size == 2)
+        # Without late entry, a Weibull region is convex in the level and the shape, so it has no bumps.
+        is_convex = self._is_plain_weibull[numbers] & ~self._enters_late[numbers]
+        return np.flatnonzero(np.isnan(ends).any(axis=0) | (is_vague & ~is_convex))
+
+    def _sections(
+        self, numbers: np.ndarray, drop: Array, positions: np.ndarray
+    ) -> Iterator[tuple[np.ndarray, Sections]]:
+        """Cut the regions at some positions in `numbers`, a few at a time."""
+        ends = np.sort(self.form.steepness(np.array(self.law.traced_shapes) * [1 / _FAR_OUT, _FAR_OUT]))
+        for at in split_by(self.samples.sizes[numbers[positions]].cumsum() // _RECORDS_TO_CUT):
+            chosen = numbers[positions[at]]
+            part = Likelihoods(self.samples.take(chosen), self.form, self._free)
+            yield positions[at], Sections(part, self.peaks.take(chosen), drop[positions[at]], ends)
 
     def _extremes(self, numbers: np.ndarray, drop: Array, figure: Figure) -> Array:
         """Return a figure's profile limits; NaN where Newton's method fails, or is not to be trusted."""
@@ -207,14 +299,13 @@ class Estimates:
             found[at] = search.distances(part, top, along, drops[at], self._furthest(top, along))
         return found
 
-    def _edge(self, numbers: np.ndarray, drop: Array) -> tuple[Array, np.ndarray]:
-        """Return points around the regions, as (coordinate, sample, point), and which stop short."""
+    def _edge(self, numbers: np.ndarray, drop: Array) -> Array:
+        """Return points around the regions, as (coordinate, sample, point)."""
         every = numbers.repeat(EDGE_POINTS)
         top, angles = self.peaks.take(every), np.tile(np.arange(EDGE_POINTS) * ANGLE, numbers.size)
         direction = search.directions(top, np.array([np.cos(angles), np.sin(angles)]))
         radii = self._radii(every, direction, drop.repeat(EDGE_POINTS))
-        is_open = radii > (1 - 1e-6) * self._furthest(top, direction)
-        return (top.point + radii * direction).reshape(2, -1, EDGE_POINTS), is_open.reshape(-1, EDGE_POINTS)
+        return (top.point + radii * direction).reshape(2, -1, EDGE_POINTS)
 
     def _radii(self, numbers: np.ndarray, direction: Array, drop: Array) -> Array:
         """Find each region's radius at ever more angles, until its Fourier series can supply the rest."""
@@ -264,10 +355,3 @@ def drop_of(confidence: float) -> float:
 
 def _drops(confidence: Values, numbers: np.ndarray) -> Array:
     return np.broadcast_to(special.erfinv(confidence) ** 2, numbers.size)
-
-
-def _range(values: Array, is_open: np.ndarray, middle: float) -> tuple[float, float]:
-    """Return the extremes around an edge; infinite where one lies on a part that stops short."""
-    least, greatest = np.nanargmin(values), np.nanargmax(values)
-    low = -math.inf if is_open[least] and values[least] < middle else values[least]
-    return low, math.inf if is_open[greatest] else values[greatest]
