@@ -85,7 +85,9 @@ class FittedLives:
         is_kept, whole = np.isin(self.sample, numbers), self.selection
         return replace(
             self,
-            selection=Selection(whole.samples.take(numbers), whole.distribution, whole.fixed_shape),
+            selection=Selection(
+                whole.samples.take(numbers), whole.distribution, whole.fixed_shape, whole.chosen[numbers]
+            ),
             owners=self.owners[numbers],
             sample=numbers.searchsorted(self.sample[is_kept]),
             position=self.position[is_kept],
@@ -115,7 +117,8 @@ class FittedLives:
         samples = Samples.of(np.arange(len(sizes)).repeat(sizes), len(sizes), columns)
         if distribution := alternatives[0].distribution:
             return Selection(samples, distribution, None)
-        return Selection(samples, self.selection.distribution, self.selection.fixed_shape)
+        own = self.selection
+        return Selection(samples, own.distribution, own.fixed_shape, is_repaired=bool(own.is_repaired.all()))
 
     @cached_property
     def _by_sample(self) -> tuple[np.ndarray, np.ndarray]:
