@@ -6,7 +6,7 @@ from scipy import stats
 
 import fastrenewal as fr
 
-pytestmark = pytest.mark.filterwarnings("ignore::fastrenewal.InputWarning", "ignore::RuntimeWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning", "ignore::RuntimeWarning")
 DROP = stats.chi2.ppf(0.95, 1) / 2
 TWINS = {  # The law of ln(t/scale), since a region may go on to scales that no float holds.
     "weibull": (stats.gumbel_l, lambda shape: {"scale": 1 / shape}),
