@@ -43,7 +43,9 @@ class _Candidate(NamedTuple):
         return self.regression.aic + (2 if self.profile else 0)
 
     def slices(self, confidence: float) -> list[Slice]:
-        return self.profile.slices(confidence) if self.profile else [Slice(self.regression, 0.0, confidence)]
+        if self.profile:
+            return self.profile.slices(confidence)
+        return [Slice(self.regression, self.restoration, 0.0, confidence)]
 
 
 class CovariateModel:
@@ -146,6 +148,11 @@ class CovariateModel:
             ratios = [special.chdtri(freedom, tables[at][name]) + 2 * slices[at].fall for at in own]
             effects[name] = special.chdtrc(freedom, np.fmin.reduce(ratios))
         return effects
+
+    def region(self, confidence: float) -> list[Slice]:
+        """Cut the whole confidence region by law and restoration. A Weibull law's holds the exponential."""
+        slices = self._slices(confidence)
+        return [each for each in slices if each.regression.law.has_shape] or slices
 
     def _choose(self, is_repaired: bool) -> int:
         aics = np.array([[each.aic] for each in self._candidates])

@@ -19,9 +19,10 @@ _FAR_BELOW = 1e6  # The fall in log-likelihood that stands for no fit.
 
 
 class Slice(NamedTuple):
-    """The `regression` at one restoration, its `fall` from the peak, and the `confidence` that is left."""
+    """The `regression` at one `restoration`, its `fall` from the peak, and the `confidence` that is left."""
 
     regression: Regression
+    restoration: float
     fall: float
     confidence: float
 
@@ -76,8 +77,8 @@ class RestorationProfile:
         found = []
         for each in dict.fromkeys([self.restoration, *_across(low, self.restoration, high, _SLICES_A_SIDE)]):
             left = drop_of(confidence) - self._fall(each)
-            if left > _LEAST_DROP and (regression := self._fits[each]):
-                found.append(Slice(regression, self._fall(each), float(special.erf(math.sqrt(left)))))
+            if (left > _LEAST_DROP or each == self.restoration) and (regression := self._fits[each]):
+                found.append(Slice(regression, each, self._fall(each), float(special.erf(math.sqrt(left)))))
         return found
 
     def _height(self, restoration: float) -> float:
