@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from ..._core.checks import Array, Values
 from ..base import Lifetime
-from .forms import Form
+from .forms import Form, LimitForm
 
 
 class FurtherParameter(NamedTuple):
@@ -49,6 +49,7 @@ class Distribution:
     on_lattice: Callable[[Any], tuple[Values, Values]] = attrgetter("shape", "scale")
 
     form: Form | None = None
+    limit_form: LimitForm | None = None  # For a free shape, if the law has an `exponential_from`.
     further: tuple[FurtherParameter, ...] = ()  # One for each coordinate of the form after the second.
     delays: "Distribution | None" = None  # The law that this is, but for a failure-free time as its third.
 

@@ -8,6 +8,7 @@ A *jet* lists a function's value, its first derivatives, and the upper triangle 
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from itertools import combinations_with_replacement
 from typing import Any
@@ -90,6 +91,16 @@ class Form(ABC):
     def like_weibull(self, shape: Array) -> Array:
         """Return a steepness with about the spread of a Weibull law of this shape."""
         return np.log(shape)
+
+
+@dataclass(frozen=True)
+class LimitForm(Form):
+    """A form whose law is exponential at a steepness of 0, and whose formulas go on smoothly below it.
+
+    A steepness under `least_steepness` stands for that one. The shape may depend on the level too.
+    """
+
+    least_steepness: float = 0.0
 
 
 class LogLocationScale(Form):
