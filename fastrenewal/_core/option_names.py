@@ -13,8 +13,12 @@ LawName = Literal[
     "maxwell",
     "cosine",
     "loglogistic",
+    "gompertz",
+    "weibull-3p",
 ]
-FittedLawName = Literal["weibull", "lognormal", "gamma", "loglogistic", "exponential", "best"]
+FittedLawName = Literal[
+    "weibull", "lognormal", "gamma", "loglogistic", "exponential", "gompertz", "weibull-3p", "best"
+]
 RepairName = Literal["new", "minimal", "imperfect"]
 PlacementName = Literal["uniform", "end"]
 LayoutName = Literal["lives", "log", "dates", "bounds", "inspections"]

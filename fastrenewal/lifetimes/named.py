@@ -5,14 +5,28 @@ from .laws.cosine import COSINE
 from .laws.distribution import Distribution
 from .laws.exponential import EXPONENTIAL
 from .laws.gamma import GAMMA
+from .laws.gompertz import GOMPERTZ
 from .laws.loglogistic import LOGLOGISTIC
 from .laws.lognormal import LOGNORMAL
 from .laws.maxwell import MAXWELL
 from .laws.rayleigh import RAYLEIGH
 from .laws.truncated_normal import TRUNCATED_NORMAL
 from .laws.weibull import WEIBULL
+from .laws.weibull_3p import WEIBULL_3P
 
-_BUILT_IN = WEIBULL, GAMMA, LOGNORMAL, TRUNCATED_NORMAL, EXPONENTIAL, RAYLEIGH, MAXWELL, COSINE, LOGLOGISTIC
+_BUILT_IN = (
+    WEIBULL,
+    GAMMA,
+    LOGNORMAL,
+    TRUNCATED_NORMAL,
+    EXPONENTIAL,
+    RAYLEIGH,
+    MAXWELL,
+    COSINE,
+    LOGLOGISTIC,
+    GOMPERTZ,
+    WEIBULL_3P,
+)
 DISTRIBUTIONS = {law.name: law for law in _BUILT_IN}
 CANDIDATES = WEIBULL, LOGNORMAL, GAMMA, LOGLOGISTIC, EXPONENTIAL  # Of these, "best" takes one.
 

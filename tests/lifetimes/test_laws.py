@@ -23,7 +23,7 @@ TWINS = [
     (fr.TruncatedNormal(-3, 2), stats.truncnorm(1.5, np.inf, -3, 2)),
 ]
 MIXTURE = fr.Mixture([fr.Weibull(3), stats.gamma(2, scale=50)], [0.3, 0.7])
-LAWS = [life for life, _ in TWINS] + [fr.Cosine(2), MIXTURE]
+LAWS = [life for life, _ in TWINS] + [fr.Cosine(2), fr.Gompertz(1e-6, 10), MIXTURE]
 
 
 class Lomax(fr.Lifetime):
@@ -52,6 +52,18 @@ def test_a_law_means_what_it_means_in_scipy(life, twin):
         assert_allclose(law.moment(3), twin.moment(3), rtol=1e-8)
 
 
+@pytest.mark.parametrize("shape", [1e-20, 1e-6, 3, 600])
+def test_a_gompertz_law_is_scipys_with_exact_moments(shape):
+    life, twin, q = fr.Gompertz(shape, 10), stats.gompertz(shape, scale=10), np.array([0.001, 0.5, 0.999])
+    t = twin.ppf(q)
+    assert_allclose([life.cdf(t), life.pdf(t), life.ppf(q)], [q, twin.pdf(t), t], rtol=1e-10)
+    first, second = (
+        mp.quad(lambda h, k=k: (10 * mp.log1p(h / shape)) ** k * mp.exp(-h), [0, 1e-6, 1, 60]) for k in (1, 2)
+    )
+    expected = np.array([first, second, second - first**2], float)
+    assert_allclose([life.mean(), life.moment(2), life.var()], expected, rtol=1e-10)
+
+
 @pytest.mark.parametrize(
     ("life", "exact_sf", "far"),
     [
@@ -61,6 +73,7 @@ def test_a_law_means_what_it_means_in_scipy(life, twin):
         (fr.Lognormal(2), lambda t: mp.ncdf(-mp.log(t) / 2), 1e60),
         (fr.TruncatedNormal(1, 1), lambda t: mp.ncdf(1 - t) / mp.ncdf(1), 100),
         (fr.TruncatedNormal(-30, 1), lambda t: mp.ncdf(-30 - t) / mp.ncdf(-30), 100),
+        (fr.Gompertz(1e-6), lambda t: mp.exp(-1e-6 * mp.expm1(t)), 25),
         (fr.Cosine(), mp.cos, 1.57),
         (
             fr.Mixture([fr.Weibull(2), fr.Exponential()], [0.5, 0.5]),

@@ -3,6 +3,7 @@
 from .cosine import Cosine as Cosine
 from .exponential import Exponential as Exponential
 from .gamma import Gamma as Gamma
+from .gompertz import Gompertz as Gompertz
 from .loglogistic import LogLogistic as LogLogistic
 from .lognormal import Lognormal as Lognormal
 from .maxwell import Maxwell as Maxwell
