@@ -2,7 +2,8 @@
 
 The ages are cut into classes with equally many failures, and the failures in each are compared with those
 that the law expects of the units at risk. That holds under any censoring and late entry. Other laws are
-fitted only to the samples that this test singles out.
+fitted only to the samples that this test singles out, and the laws that "best" leaves out only to those that
+get a finding in any case.
 
 References
 ----------
@@ -12,6 +13,7 @@ Hjort, "Goodness of fit tests in models for life history data based on cumulativ
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -25,7 +27,7 @@ from ...fitting.cautions import FAR_BETTER
 from ...fitting.residuals import HazardAges, deviance
 from ...fitting.samples import Samples
 from ...fitting.selection import Selection
-from ...lifetimes.named import CANDIDATES
+from ...lifetimes.named import CANDIDATES, DISTRIBUTIONS
 from .finding import Finding
 from .fitted_lives import FittedLives
 
@@ -35,6 +37,15 @@ _FEWEST_CLASSES, _MOST_CLASSES = 4, 8
 _NEEDLESS_REFITS = 0.2  # The chance, in a run on sound records, that other laws are fitted.
 _FALSE_ALARMS = 0.004
 _LEAST_MISFIT = 0.03  # In deviance or AIC for each failure. Less is like an error of a sixth in the hazard.
+_FURTHER_LAWS = "gompertz", "weibull-3p", "weibull-mixture"
+_MOST_TRIED_SAMPLES, _MOST_TRIED_RECORDS = 10, 50_000  # In a run, since these laws are slow to fit.
+
+
+class _Rival(NamedTuple):
+    """A law, and by how much its AIC is below that of the law which was asked for."""
+
+    law: str
+    gain: float
 
 
 class AgeClasses:
@@ -88,14 +99,50 @@ def check(fitted: FittedLives) -> Iterator[Finding]:
     classes, gains = AgeClasses(best), selection.aic[suspects] - best.aic
     least_gains = np.maximum(FAR_BETTER + 2 * math.log(tests), _LEAST_MISFIT * best.samples.failures)
     fits_none = np.maximum(classes.p_value, p_values[suspects]) < _FALSE_ALARMS / tests
-    for at, sample in enumerate(suspects.tolist()):
-        law = best.laws[best.chosen[at]].name
-        # A rival is no remedy if it leaves more of the misfit than it removes.
-        is_remedy = not fits_none[at] or gains[at] > classes.deviances[:, at].sum()
-        if gains[at] > least_gains[at] and is_remedy:
-            yield _rival_fits(fitted, sample, law, gains[at])
-        elif fits_none[at]:
-            yield _no_law_fits(sample, law, classes.worst(at))
+    # A rival is no remedy if it leaves more of the misfit than it removes.
+    has_rival = (gains > least_gains) & (~fits_none | (gains > classes.deviances.sum(axis=0)))
+    poor = np.flatnonzero(has_rival | fits_none)
+    to_beat = np.minimum(best.aic, selection.aic[suspects]) - least_gains
+    further = _further_rivals(selection, suspects[poor], to_beat[poor])
+    for at, sample in zip(poor.tolist(), suspects[poor].tolist(), strict=True):
+        law, rival = best.laws[best.chosen[at]].name, further.get(sample)
+        if has_rival[at]:
+            yield _rival_fits(fitted, sample, *(rival or _Rival(law, gains[at])))
+            continue
+        finding = _no_law_fits(sample, law, classes.worst(at))
+        if rival:
+            yield _with_remedy(finding, _rival_fits(fitted, sample, *rival))
+        else:
+            yield _with_further_laws(finding, were_tried=sample in further)
+
+
+def _further_laws() -> list[str]:
+    return [name for name in _FURTHER_LAWS if name in DISTRIBUTIONS]
+
+
+def _further_rivals(selection: Selection, numbers: np.ndarray, to_beat: Array) -> dict[int, _Rival | None]:
+    """Return the further law of least AIC that is a remedy, or None, for each sample that is tried."""
+    tried = np.flatnonzero(selection.samples.sizes[numbers] <= _MOST_TRIED_RECORDS)[:_MOST_TRIED_SAMPLES]
+    tried = tried[selection.samples.sizes[numbers[tried]].cumsum() <= _MOST_TRIED_RECORDS]
+    numbers, least_aic = numbers[tried], to_beat[tried]
+    rivals: dict[int, _Rival | None] = dict.fromkeys(numbers.tolist())
+    for law in _further_laws() if numbers.size else ():
+        fits = Selection(selection.samples.take(numbers), law, None)
+        gains, classes = selection.aic[numbers] - fits.aic, AgeClasses(fits)
+        is_remedy = (classes.p_value >= _FALSE_ALARMS) | (gains > classes.deviances.sum(axis=0))
+        for at in np.flatnonzero(is_remedy & (fits.aic < least_aic)).tolist():
+            rivals[int(numbers[at])], least_aic[at] = _Rival(law, gains[at]), fits.aic[at]
+    return rivals
+
+
+def _with_remedy(misfit: Finding, remedy: Finding) -> Finding:
+    text = f"{misfit.text}; with the {listing(_further_laws())} laws tried too, {remedy.text}"
+    return replace(remedy, text=text, answers=remedy.answers + misfit.answers)
+
+
+def _with_further_laws(misfit: Finding, were_tried: bool) -> Finding:
+    verdict = "are no remedy" if were_tried else f"may fit better as {option('distribution')}"
+    return replace(misfit, text=f"{misfit.text}; the {listing(_further_laws())} laws {verdict}")
 
 
 def _no_law_fits(sample: int, best_law: str, worst_class: str) -> Finding:
