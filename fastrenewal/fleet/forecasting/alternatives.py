@@ -8,6 +8,10 @@ import numpy as np
 from ..._core.checks import Array
 from ...lifetimes.laws.distribution import Distribution
 
+_LEAST_DRAWS = 16  # Of one model.
+_NEGLIGIBLE = 1e-3  # The weight of a model, as a share of the greatest.
+_LEAST_WIDTH = 1e-6
+
 
 class Hazards(NamedTuple):
     """A `law` in some of the `draws`, with its `parameters` as (parameter, draw).
@@ -48,3 +52,53 @@ class SharedFit(NamedTuple):
 
     rows: np.ndarray
     draw: Callable[[int], Callable[[int], Alternatives]]
+
+
+class Model(NamedTuple):
+    """One `law` at one `restoration`, which is NaN unless it was fitted, with the `aic` of its fit there.
+
+    ``draw(count)`` returns parameters as (parameter, draw), and their weights.
+    """
+
+    law: Distribution
+    restoration: float
+    aic: float
+    draw: Callable[[int], tuple[Array, Array]]
+
+
+def mixed(models: list[Model], scale: float, count: int) -> Alternatives:
+    """Share out about `count` draws by Akaike's weights, flat in the restoration. `scale` is the row's."""
+    aics = np.array([each.aic for each in models])
+    shares = np.exp((aics.min() - aics) / 2) * _widths(models)
+    shares[shares < _NEGLIGIBLE * shares.max()] = 0.0
+    shares /= shares.sum()
+    weights, restorations, parts = np.empty(0), np.empty(0), []
+    for at in np.flatnonzero(shares).tolist():
+        parameters, own = models[at].draw(max(round(shares[at] * count), _LEAST_DRAWS))
+        parameters = np.array([parameters[0], parameters[1] / scale, *parameters[2:]])
+        parts.append(Hazards(weights.size + np.arange(own.size), models[at].law, parameters))
+        weights = np.append(weights, shares[at] * own)
+        restorations = np.append(restorations, np.full(own.size, models[at].restoration))
+    return Alternatives(weights, parts, None if np.isnan(restorations).any() else restorations)
+
+
+def in_series(modes: list[Alternatives], count: int) -> Alternatives:
+    """Pair the draws of independent modes. Each is resampled first, since products of weights degenerate."""
+    random, parts = np.random.default_rng(0), []
+    for mode in modes:
+        taken = random.permutation(mode.weights.cumsum().searchsorted((np.arange(count) + 0.5) / count))
+        for draws, law, parameters in mode.parts:
+            if (own := np.flatnonzero(np.isin(taken, draws))).size:
+                parts.append(Hazards(own, law, parameters[:, draws.searchsorted(taken[own])]))
+    return Alternatives(np.full(count, 1 / count), parts)
+
+
+def _widths(models: list[Model]) -> Array:
+    """Return the range of restorations that each model stands for. Those of a law are in rising order."""
+    widths = np.ones(len(models))
+    for law in {each.law for each in models}:
+        own = [at for at, each in enumerate(models) if each.law is law]
+        restorations = np.array([models[at].restoration for at in own])
+        if not np.isnan(restorations).any():
+            widths[own] = np.gradient(np.pad(restorations, 1, "edge"))[1:-1] + _LEAST_WIDTH
+    return widths
