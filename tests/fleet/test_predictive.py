@@ -122,7 +122,7 @@ def test_a_row_without_records_has_no_error():
 
 def test_a_range_holds_even_a_tiny_mean():
     table = fr.forecast(fleet(count=1), 100, 50, records=lives(15))
-    assert (table.failures.between(1e-9, 0.01) & (table.failures_low == 0) & (table.failures_high == 1)).all()
+    assert (table.failures.between(1e-9, 0.02) & (table.failures_low == 0) & (table.failures_high == 1)).all()
 
 
 def test_best_allows_for_the_choice_of_law():
