@@ -33,6 +33,7 @@ MODULES = (
     "pairs",
     "fitting",
     "covariates",
+    "mixtures",
     "modes",
     "forecast",
     "simulation",
