@@ -15,9 +15,18 @@ LawName = Literal[
     "loglogistic",
     "gompertz",
     "weibull-3p",
+    "weibull-mixture",
 ]
 FittedLawName = Literal[
-    "weibull", "lognormal", "gamma", "loglogistic", "exponential", "gompertz", "weibull-3p", "best"
+    "weibull",
+    "lognormal",
+    "gamma",
+    "loglogistic",
+    "exponential",
+    "gompertz",
+    "weibull-3p",
+    "weibull-mixture",
+    "best",
 ]
 RepairName = Literal["new", "minimal", "imperfect"]
 PlacementName = Literal["uniform", "end"]

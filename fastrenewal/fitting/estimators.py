@@ -1,13 +1,17 @@
 """Which class fits a law."""
 
 from ..lifetimes.laws.distribution import Distribution
+from ..lifetimes.laws.weibull_mixture import WEIBULL_MIXTURE
 from .estimates import Estimates
 from .exponential_limit import LimitEstimates
+from .mixture_estimates import MixtureEstimates
 from .samples import Samples
 from .thresholds import ThresholdEstimates
 
 # A law whose confidence regions Newton's method cannot follow has a subclass of its own.
-_OWN_ESTIMATES: dict[Distribution, type[Estimates]] = {}
+_OWN_ESTIMATES: dict[Distribution, type[Estimates]] = {
+    WEIBULL_MIXTURE: MixtureEstimates,
+}
 
 
 def estimates_of(samples: Samples, law: Distribution, shape: float | None = None) -> Estimates:

@@ -13,6 +13,7 @@ from .laws.rayleigh import RAYLEIGH
 from .laws.truncated_normal import TRUNCATED_NORMAL
 from .laws.weibull import WEIBULL
 from .laws.weibull_3p import WEIBULL_3P
+from .laws.weibull_mixture import WEIBULL_MIXTURE
 
 _BUILT_IN = (
     WEIBULL,
@@ -26,6 +27,7 @@ _BUILT_IN = (
     LOGLOGISTIC,
     GOMPERTZ,
     WEIBULL_3P,
+    WEIBULL_MIXTURE,
 )
 DISTRIBUTIONS = {law.name: law for law in _BUILT_IN}
 CANDIDATES = WEIBULL, LOGNORMAL, GAMMA, LOGLOGISTIC, EXPONENTIAL  # Of these, "best" takes one.
