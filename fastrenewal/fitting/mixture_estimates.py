@@ -1,6 +1,7 @@
 """A mixture of two Weibull laws, fitted to each of many samples."""
 
 import math
+from collections.abc import Iterator
 from functools import cached_property, partial
 from operator import itemgetter
 
@@ -25,6 +26,10 @@ _SHARES_FAILED = np.array([0.003, 0.02, 0.06, 0.15, 0.3, 0.5, 0.7, 0.9])
 _LEAST_HAZARD = 1e-12
 _EDGE_STRIDE = 8
 _ROUGHLY = 0.02  # In log-likelihood.
+_REPAIRED = (
+    "every repaired machine is given the hazard of the whole mixture, which at great ages is that of the "
+    "smaller shape: machines of two lasting kinds need a fit for each kind"
+)
 
 
 class MixtureEstimates(Estimates):
@@ -39,15 +44,16 @@ class MixtureEstimates(Estimates):
         self._found: dict[int, tuple[Likelihood, Summits]] = {}
         super().__init__(samples, law)
 
-    def cautions(self) -> dict[int, str]:
-        """Say of which samples one Weibull law fits as well."""
-        gains = self._gains
-        return {
-            number: "one Weibull law fits these records as well, so the two components may be chance "
-            f"(they raise the log-likelihood by {gains[number]:.2g}, and it takes {_CHANCE_GAIN:g} to show "
-            f"them): {_use_weibull()}"
-            for number in np.flatnonzero(gains < _CHANCE_GAIN).tolist()
-        }
+    def cautions(self, is_repaired: np.ndarray) -> Iterator[tuple[int, str]]:
+        """Yield the samples that one Weibull law fits as well, and those of repaired machines, with why."""
+        for number in np.flatnonzero(self._gains < _CHANCE_GAIN).tolist():
+            caution = (
+                "one Weibull law fits these records as well, so the two components may be chance (they raise "
+                f"the log-likelihood by {self._gains[number]:.2g}, where {_CHANCE_GAIN:g} is needed)"
+            )
+            yield number, f"{caution}: {_use_weibull()}"
+        for number in np.flatnonzero(is_repaired & (self.causes == "")).tolist():
+            yield number, _REPAIRED
 
     def shape_interval(self, numbers: np.ndarray, confidence: Values) -> Array:
         """Return the ends for the first shape; they are open where it leaves the proper shapes."""

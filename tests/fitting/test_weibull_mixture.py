@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
 import fastrenewal as fr
+from fastrenewal.lifetimes.named import DISTRIBUTIONS
 from two_weibulls import best_proper_height, drawn, height, is_proper, logs_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:one Weibull law fits")
@@ -83,7 +84,7 @@ def test_a_refusal_gives_its_reason(records, reason):
 
 def test_a_shape_and_a_scale_do_not_give_a_mixture():
     with pytest.raises(ValueError, match="five parameters"):
-        fr.plan_fleet(COSTS.assign(distribution=NAME, shape=3, scale=700))
+        DISTRIBUTIONS[NAME].from_columns(3, 700)
 
 
 def test_the_limits_are_those_of_the_profile_likelihood():
