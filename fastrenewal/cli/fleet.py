@@ -55,5 +55,6 @@ def fleet(
     }
     with cluster(scheduler, wait_for_workers) as executor, reports.notes.collecting() as reading:
         plan = fr.plan_fleet(file, executor=executor, **typed(options))
-    reports.plan.show(plan, reading, reading.arguments["tolerance"], reading.arguments["out"])
+    named = reports.conditions.with_conditions(plan, reading)
+    reports.plan.show(named, reading, reading.arguments["tolerance"], reading.arguments["out"])
     raise typer.Exit(1 if plan["interval"].isna().any() else 0)

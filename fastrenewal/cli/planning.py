@@ -17,7 +17,7 @@ from .options import (
     pairs,
     sharing,
 )
-from .table_options import takes_table_options
+from .table_options import Covariates, takes_table_options
 
 FleetFile = Annotated[
     Path, typer.Argument(help="A table of asset, shape, scale, preventive_cost, failure_cost.")
@@ -33,6 +33,7 @@ def _planning(
     ] = None,
     distribution: FittedLaw = None,
     shape: FixedShape = None,
+    covariates: Covariates = None,
     life_table: Annotated[
         list[str] | None,
         typer.Option(metavar="ASSET=FILE", help="An asset's lifetime as a table by period. Repeatable."),

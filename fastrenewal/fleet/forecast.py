@@ -39,6 +39,7 @@ def forecast(
     distribution: FittedLawName = "weibull",
     shape: float | None = None,
     fit_by: FitBy | None = None,
+    covariates: Sequence[str] | None = None,
     lifetimes: Lifetimes | None = None,
     placement: PlacementName = "uniform",
     policy: PolicyName | None = None,
@@ -72,7 +73,7 @@ def forecast(
         The chance with which the spares must last, and with which a period's failures lie in their range.
     fit_by : {"mode"}, optional
         The `by` of `plan_fleet`.
-    records, distribution, shape, lifetimes, placement, policy, kijima, budget, setup_cost
+    records, distribution, shape, covariates, lifetimes, placement, policy, kijima, budget, setup_cost
         What to plan, as for `plan_fleet`.
     discount_rate, interest, intervals, threads, **reader
         The discounting, the allowed intervals, the threads and how to read the tables, as for `plan_fleet`.
@@ -112,7 +113,7 @@ def forecast(
         checks.choice("by", by, ("asset", "group"))
     level = checks.single("service_level", service_level, checks.fraction)
     request = Request(
-        reader=ReaderOptions(**reader, placement=placement),
+        reader=ReaderOptions(**reader, placement=placement, covariates=covariates),
         records=records,
         fitting=Fitting(distribution, shape, fit_by),
         lifetimes=lifetimes,

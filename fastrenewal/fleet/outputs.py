@@ -68,7 +68,7 @@ class Outputs:
             table, optimum_of = plan.fleet.table, partial(_optimum, plan.fleet)
             reports.page.write_page(
                 self._page,
-                shown,
+                reports.conditions.with_conditions(shown, reading),
                 reading,
                 table.title,
                 table.row_numbers,

@@ -28,6 +28,7 @@ def plan_fleet(
     distribution: FittedLawName = "weibull",
     by: FitBy | None = None,
     shape: float | None = None,
+    covariates: Sequence[str] | None = None,
     lifetimes: Lifetimes | None = None,
     placement: PlacementName = "uniform",
     policy: PolicyName | None = None,
@@ -64,6 +65,10 @@ def plan_fleet(
         restoration_high``, and its other limits allow for that.
     distribution, by, shape
         What to fit to the records, as for `fit_records`. An asset's modes are planned as their series system.
+    covariates : sequence of str, optional
+        Columns of the records on which life depends: ln scale = b₀ + b·z, with one shape for an asset. Each
+        row gets the scale and the limits of its own values in those columns. If the table lacks one, each
+        row with records becomes a row for every such condition of its units. Not with `by`.
     lifetimes : mapping, optional
         For the names of some assets, any lifetime, or a life table as `read_life_table` takes it.
     placement : {"uniform", "end"}
@@ -143,7 +148,7 @@ def plan_fleet(
     478.4 0.3644
     """
     request = Request(
-        reader=ReaderOptions(**reader, placement=placement),
+        reader=ReaderOptions(**reader, placement=placement, covariates=covariates),
         records=records,
         fitting=Fitting(distribution, shape, by),
         lifetimes=lifetimes,

@@ -11,13 +11,14 @@ from ..policies.registry import POLICIES
 from ..tables import ReaderOptions
 from ..tables.choices import choice_index
 from ..tables.opening import Source
+from ..tables.options import listed
 from .columns import COLUMNS
 from .inputs.given_laws import Lifetimes
 from .inputs.terms import NO_TERMS, GivenTerms
 
 _FOR_RECORDS = (
     *("failed", "survived", "found_failed", "no_replacement", "retired", "all_failed"),
-    *("layout", "asset", "where", "merge_within", "watched_from"),
+    *("layout", "asset", "where", "merge_within", "watched_from", "covariates"),
 )
 
 
@@ -69,6 +70,11 @@ class Request:
         checked_choice(self.fitting.distribution, self.fitting.shape)
         if self.records is None:
             self._refuse_options_of_records()
+        if self.fitting.by == "mode" and listed(self.reader, "covariates"):
+            raise ValueError(
+                f"a fleet cannot be planned both by failure mode and with {option('covariates')}; "
+                f"drop one, or plan each condition by itself with {option('where')}"
+            )
 
     def _refuse_options_of_records(self) -> None:
         idle = [name for name in _FOR_RECORDS if dict(self.reader).get(name) not in (None, False, [], ())]

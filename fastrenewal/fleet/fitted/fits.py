@@ -4,6 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ..._core.checks import Array
 from ..._core.notes import assume, tell
@@ -12,11 +13,16 @@ from ...lifetimes.base import Lifetime
 from ...lifetimes.named import DISTRIBUTIONS, EXPONENTIAL, checked_choice
 from ...lifetimes.systems import series
 from ...records.asset_fits import AssetFits
+from ...records.covariates.values import read_like
 from ...tables import Table
+from ...tables.values.by_row import ByRow
 from ...tables.values.conversion import Units
+from ..covariates.conditions import Conditions
+from ..covariates.matching import UnitsOfRows
+from ..covariates.splitting import split_rows
 from ..request import Fitting
 from .joining import join
-from .repairs import RepairModels, owners_by_repair
+from .repairs import CopiedLives, RepairModels, owners_by_repair
 
 CONFIDENCE = 0.95
 
@@ -74,12 +80,19 @@ class Fits:
 
     Attributes
     ----------
+    fleet
+        The fleet's table, whose rows have been split by condition if it lacks a covariate.
+    conditions
+        What the covariates do to each row, if there are any.
+    scales
+        Each row's fitted scale in the unit of its records, or NaN.
     recorded, asset, units
         For each row of the fleet: whether it has records, its place among the assets that do, and their unit.
     samples, starts
         The fits, and the first one of each asset; an asset has one for each of its modes.
     laws, owners
-        For each asset, its law, with a scale of NaN if there is none, and its number in `lives`.
+        For each asset, its law, with a scale of NaN if there is none, and its number in `lives`. With
+        covariates, that is the law at a reference condition.
     restoration, fits_restoration
         For each asset, the restoration that was fitted, or NaN, and whether there is one.
     """
@@ -88,9 +101,17 @@ class Fits:
         self._names, self.lives = join(fleet, records)
         self.table, numbers = self.lives.table, {name: at for at, name in enumerate(self.lives.units)}
         owner = np.broadcast_to(self._names.map(lambda name: numbers.get(name, -1)).array(int), len(fleet))
-        self.recorded = owner >= 0
-        self.units: Units = self._names.map(self.lives.units.get)
         self._mention_strays(owner)
+        covariates = list(self.lives.covariates)
+        if covariates:
+            fleet, values, origin = split_rows(
+                fleet, owner, read_like(self.lives.covariates, fleet), self.lives
+            )
+            self._names = ByRow(np.broadcast_to(self._names.codes, owner.size)[origin], self._names.values)
+            owner, repairs = owner[origin], repairs.take(origin)
+            self._units = UnitsOfRows(fleet, owner, values, self.lives)
+        self.fleet, self.recorded = fleet, owner >= 0
+        self.units: Units = self._names.map(self.lives.units.get)
 
         is_best = checked_choice(fitting.distribution, fitting.shape)[0] == "best"
         repairs = repairs.take(self.recorded).as_fitted("unit" in self.lives.frame, is_best)
@@ -100,7 +121,13 @@ class Fits:
         self.asset[self.recorded] = asset
         restoration, kijima = repairs.take(first_rows)
         self.samples = AssetFits(
-            self.lives, self.owners, *fitting, has_fleet=True, restoration=restoration, kijima=kijima
+            self.lives,
+            self.owners,
+            *fitting,
+            has_fleet=True,
+            restoration=restoration,
+            kijima=kijima,
+            covariates=covariates,
         )
         self.starts = np.append(self.samples.owners.searchsorted(self.owners), self.samples.owners.size)
         selection = self.samples.selection
@@ -109,11 +136,23 @@ class Fits:
         self.restoration = np.where(
             self.fits_restoration, self.samples.restoration[self.starts[:-1]], math.nan
         )
+        self.scales, self.conditions = self.by_row(self.laws.scale), None
+        if covariates:
+            self.conditions = Conditions(
+                values, np.where(self.scales > 0, self.asset, -1), self.samples, self.lives
+            )
+            self.scales *= self.conditions.factors
         tell(f"rows whose lifetime is fitted to the records: {self.recorded.sum():,} of {len(fleet):,}")
 
     def by_row(self, of_assets: np.ndarray, otherwise: Any = math.nan) -> np.ndarray:
         """Give each row of the fleet its asset's value."""
         return np.where(self.recorded, of_assets[self.asset] if of_assets.size else otherwise, otherwise)
+
+    def places_of(self, running: np.ndarray) -> pd.DataFrame:
+        """Pair the ``position`` of each `running` life with the ``place`` of the row of its conditions."""
+        originals = self.lives.copied_from[running] if isinstance(self.lives, CopiedLives) else running
+        lives = pd.DataFrame({"position": running, "life": originals})
+        return lives.merge(self._units.rows_of(np.unique(originals)), on="life")[["position", "place"]]
 
     def law_names(self) -> np.ndarray:
         """Return the name of each asset's law."""
@@ -132,6 +171,8 @@ class Fits:
 
     def cause(self, row: int) -> str:
         """Say why a row's records have no fit."""
+        if self.conditions and self.conditions.causes[row]:
+            return str(self.conditions.causes[row])
         causes = self.samples.causes
         number = next(each for each in self.modes_of(self.asset[row]) if causes[each])
         return f"no fit for {self._names.at(row)}: {self.about(number, causes[number])}"

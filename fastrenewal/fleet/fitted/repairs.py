@@ -42,7 +42,10 @@ class RepairModels(NamedTuple):
 
 
 class CopiedLives(Lives):
-    """Some `lives`, followed by a copy of those of each of the `originals`, whose owner has a new name."""
+    """Some `lives`, followed by a copy of those of each of the `originals`, whose owner has a new name.
+
+    `copied_from` has the position of each life among those that were given.
+    """
 
     def __init__(self, lives: Lives, originals: list[int], labels: list[str]) -> None:
         vars(self).update(vars(lives))
@@ -60,9 +63,10 @@ class CopiedLives(Lives):
             for name in {"unit", "history"}.intersection(frame):
                 part[name] += (copy + 1) * (int(frame[name].max()) + 1)
             parts.append(part)
-        taken = np.concatenate(positions)
+        taken = self.copied_from = np.concatenate(positions)
         self.frame = pd.concat(parts)
         self.columns = {name: each[taken] for name, each in lives.columns.items()}
+        self.covariates = lives.covariates.iloc[taken].reset_index(drop=True)
         self._origin = self._origin[taken]
 
 

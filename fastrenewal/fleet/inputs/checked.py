@@ -126,10 +126,10 @@ def _laws(cells: RowChecks, fits: "Fits | None", given: GivenLaws | None) -> dic
     scale = cells.number("scale", np.isnan(mean_life) & (not by_mean_alone), is_typed, no_records)
     own_laws = fits.laws.own_laws if fits else ()
     if fits:
-        cells.reject(fits.by_row(np.isnan(fits.laws.scale), False), fits.cause)
+        cells.reject(fits.recorded & np.isnan(fits.scales), fits.cause)
         distribution = fits.by_row(fits.laws.distribution, distribution)
         shape = cells.shown["shape"] = fits.by_row(fits.laws.shape, shape)
-        scale = cells.shown["scale"] = fits.by_row(fits.laws.scale, scale)
+        scale = cells.shown["scale"] = np.where(fits.recorded, fits.scales, scale)
     if given:
         distribution = np.where(is_given, len(DISTRIBUTIONS) + len(own_laws) + given.place, distribution)
         shape = cells.shown["shape"] = np.where(is_given, math.nan, shape)

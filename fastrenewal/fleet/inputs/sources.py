@@ -10,6 +10,7 @@ from ...policies.registry import POLICIES
 from ...tables import Table
 from ...tables.evidence import Evidence
 from ...tables.opening import Source, blaming, check_pointers, open_table
+from ...tables.options import listed
 from ..columns import COLUMNS
 from ..request import Request
 from .parameters import without_unused_parameters
@@ -45,7 +46,8 @@ def _tell_defaults(table: Table, usual_policy: str) -> None:
             f"{table.title}: no column policy, so the policy of every row is {usual_policy} "
             f"({option('policy')} sets another)"
         )
-    if "count" not in table:
+    may_be_split = len(table.covariates) < len(listed(table.options, "covariates"))  # It then gets counts.
+    if "count" not in table and not may_be_split:
         tell(f"{table.title}: no column count, so each row is one unit")
     if "scale" in table and (scale := Evidence(table, table.places["scale"], slice(0))).says("mean_life"):
         assume(

@@ -78,7 +78,7 @@ def _mention_unknown_repairs(fleet: Fleet, ages: Ages) -> None:
 
 
 def _in_service(fits: "Fits", guess: bool, has_repairs: bool) -> pd.DataFrame:
-    """Return how many units of each owner are in service at each age and virtual age."""
+    """Return the lives in service, with their ``position`` among the lives, their counts and their ages."""
     lives = fits.lives.frame
     is_running = (lives.in_service & (lives.event == 0)).to_numpy()
     if guess and not fits.lives.knows_who_is_in_service:
@@ -89,9 +89,9 @@ def _in_service(fits: "Fits", guess: bool, has_repairs: bool) -> pd.DataFrame:
                 "a column current_age says otherwise"
             )
         is_running = is_running | unsure
-    units = pd.DataFrame({"owner": lives.owner, "count": lives["count"], **_ages_of_lives(fits, has_repairs)})
-    running = units[is_running & (lives["count"] > 0).to_numpy()]
-    return running.groupby(["owner", "age", "since_new", "virtual_age"])["count"].sum().reset_index()
+    units = {"owner": lives.owner, "position": np.arange(len(lives)), "count": lives["count"]}
+    running = pd.DataFrame(units | _ages_of_lives(fits, has_repairs))
+    return running[is_running & (lives["count"] > 0).to_numpy()]
 
 
 def _ages_of_lives(fits: "Fits", has_repairs: bool) -> dict[str, Array]:
@@ -108,20 +108,25 @@ def _ages_of_lives(fits: "Fits", has_repairs: bool) -> dict[str, Array]:
 def _of_survivors(fleet: Fleet, fits: "Fits", wanted: np.ndarray, guess: bool) -> Ages:
     is_repaired = fleet.rows.where_policy(lambda policy: not policy.renews)
     running, title = _in_service(fits, guess, is_repaired[wanted].any()), fits.table.title
-    asset = fits.asset[fleet.places[wanted]]
-    to_row_unit = fleet.rows.scale[wanted] / fits.laws.scale[asset]
-    pairs = pd.DataFrame({"row": wanted, "owner": fits.owners[asset], "factor": to_row_unit})
-    pairs = pairs.merge(running, on="owner")
+    places = fleet.places[wanted]
+    rows = pd.DataFrame({"row": wanted, "place": places, "owner": fits.owners[fits.asset[places]]})
+    rows["factor"] = fleet.rows.scale[wanted] / fits.scales[places]
+    keys = ["owner"]
+    if fits.conditions and wanted.size:
+        running = running.merge(fits.places_of(running.position.to_numpy()), on="position")
+        keys.append("place")
+    in_service = running.merge(rows[keys].drop_duplicates()).drop_duplicates("position")["count"].sum()
+    running = running.groupby([*keys, "age", "since_new", "virtual_age"])["count"].sum().reset_index()
+    pairs = rows.merge(running, on=keys)
     pairs["age"] = pairs.since_new.where(is_repaired[pairs.row], pairs.age)
     pairs["virtual_age"] = pairs.virtual_age.where(is_repaired[pairs.row], pairs.age)
     pairs = pairs.sort_values(["row", "age"])
     if len(pairs):
-        in_service = running["count"][running.owner.isin(pairs.owner)].sum()
         tell(f"{title}: today's ages are those of its {in_service:,.0f} units in service")
     row, units = pairs.row.to_numpy(np.intp), pairs["count"].to_numpy(float)
     if "count" in fleet.table:
         units = _spread(pairs, fleet.rows.count[row], title)
-    elif pairs.drop_duplicates("row").owner.duplicated().any():
+    elif pairs.drop_duplicates("row").duplicated(keys).any():
         assume(
             f"several rows have the same asset and no count, so each is given all its survivors in {title}"
         )

@@ -12,6 +12,7 @@ from ...fitting.cautions import beyond_records, unclear_repair
 from ...lifetimes.named import WEIBULL
 from ...reports.wording import CROW_AMSAA
 from ...tables.columns import letters
+from ..covariates.limits import limits_at_conditions
 from ..fitted.confidence import ConfidenceRegions
 from ..fitted.fits import CONFIDENCE, Fits
 from ..fitted.verdicts import rivals, verdicts
@@ -36,12 +37,16 @@ def weigh_fits(plan: Plan, fits: Fits) -> WeighedFits:
     planned, own = plan.tied.schedule.interval, plan.optima.schedule.interval
     recorded = np.flatnonzero(fits.recorded[places])
     assets = fits.asset[places][recorded]
-    first, kind = rows[recorded].kinds(assets, planned[recorded])
+    conditions = [fits.conditions.kind[places][recorded]] if fits.conditions else []
+    first, kind = rows[recorded].kinds(assets, planned[recorded], *conditions)
     distinct, assets = recorded[first], assets[first]
     intervals = planned[distinct]
 
     regions = ConfidenceRegions(rows[distinct], fits, assets, intervals, request.threads or 1)
-    found = regions.limits()
+    if fits.conditions:
+        found = limits_at_conditions(regions, fits.conditions, places[distinct], request.threads or 1)
+    else:
+        found = regions.limits()
     limits = np.full((len(LIMITS), len(rows)), math.nan)
     limits[:, recorded] = found[:, kind]
 

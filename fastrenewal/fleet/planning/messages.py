@@ -31,7 +31,8 @@ def messages(plan: Plan, of_fits: Iterable[Remark] = ()) -> np.ndarray:
         (columns["doubtful_current"], "the current cost rate may miss its stated accuracy"),
     ]
     found = fleet.causes.copy()
-    for rows, text in (*_implausible(fleet, plan.tied.schedule), *_of_ties(plan), *of_fits, *inaccuracies):
+    of_inputs = *_implausible(fleet, plan.tied.schedule), *_of_covariates(fleet)
+    for rows, text in (*of_inputs, *_of_ties(plan), *of_fits, *inaccuracies):
         found[fleet.places[rows]] = joined(found[fleet.places[rows]], np.asarray(text, object))
     numbers = fleet.rows.number[np.any([rows for rows, _ in inaccuracies], axis=0)]
     if numbers.size:
@@ -45,6 +46,11 @@ def messages(plan: Plan, of_fits: Iterable[Remark] = ()) -> np.ndarray:
 def joined(earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
     """Join two texts for each row, either of which may be empty."""
     return np.where((earlier == "") | (later == ""), earlier + later, earlier + "; " + later)
+
+
+def _of_covariates(fleet: Fleet) -> Iterator[Remark]:
+    if fleet.fits and fleet.fits.conditions:
+        yield np.arange(len(fleet.rows)), fleet.fits.conditions.remarks[fleet.places]
 
 
 def _of_ties(plan: Plan) -> Iterator[Remark]:

@@ -29,6 +29,8 @@ def plan_table(plan: Plan) -> pd.DataFrame:
     results = {"status": _statuses(results["interval"]), **results}
     remarks = messages(plan, trust.notes if trust else ())
     results["message"] = joined(planning.state_findings(plan, fleet.fits), remarks) if fleet.fits else remarks
+    if fleet.fits and fleet.fits.conditions:
+        results["message"] = joined(fleet.fits.conditions.cautions, results["message"])
     if trust:
         results |= {"message": joined(results["message"], trust.models), **trust.columns}
     table = _beside_the_inputs(fleet, results)

@@ -38,6 +38,8 @@ def make_plan(source: Source, request: Request) -> Plan:
     fleet, optima = _optimise(fleet, request)
     warn_of_dropped_ties(source, request, fleet, optima)
     warn_of_kept_restorations(fleet)
+    if fleet.fits and fleet.fits.conditions:
+        fleet.fits.conditions.warn(fleet.places, fleet.rows.number)
     return Plan(request, fleet, optima, _tie(fleet, optima, request))
 
 
@@ -46,6 +48,7 @@ def _read_and_fit(source: Source, request: Request) -> Fleet:
     with blaming(table.title):
         table = with_usual_kijima(table, request)
     fits = None if records is None else planning.fit_rows(table, records, request)
+    table = fits.fleet if fits else table
     with blaming(table.title):
         given = (
             GivenLaws(table, request.lifetimes, request.reader["placement"]) if request.lifetimes else None
