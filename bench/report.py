@@ -35,6 +35,7 @@ MODULES = (
     "covariates",
     "mixtures",
     "modes",
+    "own_scales",
     "forecast",
     "simulation",
     "sweeps",
