@@ -101,6 +101,19 @@ def test_rows_share_their_assets_error_and_assets_do_not():
     assert_levels(by_group[2:], *cdfs(30, 1))
 
 
+def test_rows_with_covariates_share_one_regression():
+    """With a known shape, each level's rate has its own gamma law, from its own failures alone."""
+    levels = {"north": lives(15, 1), "south": lives(30, 2).eval("time = 2 * time")}
+    records = pd.concat(own.assign(site=site) for site, own in levels.items())
+    table = fleet("aaa", site=["north", "south", "south"], group=list("xyy"))
+    found = repairs(table, records, shape=2, covariates=["site"], by="group")
+    for (_, own), seen, units in zip(found.groupby("group"), levels.values(), (1000, 2000), strict=True):
+        exposure, hazards = (seen.time**2).sum(), units * np.array([500.0, 1000.0]) ** 2
+        both = hazards, np.diff(hazards, prepend=0)
+        cdfs = [stats.nbinom(seen.event.sum(), exposure / (exposure + each)).cdf for each in both]
+        assert_levels(own, *cdfs, within=0.012)
+
+
 def test_modes_err_independently():
     records = lives(30)
     records["mode"] = np.where(records.event == 1, np.resize(["worn", "cracked"], len(records)), "")

@@ -94,10 +94,11 @@ def in_series(modes: list[Alternatives], count: int) -> Alternatives:
 
 
 def _widths(models: list[Model]) -> Array:
-    """Return the range of restorations that each model stands for. Those of a law are in rising order."""
+    """Return the range of restorations that each model stands for."""
     widths = np.ones(len(models))
     for law in {each.law for each in models}:
         own = [at for at, each in enumerate(models) if each.law is law]
+        own.sort(key=lambda at: models[at].restoration)
         restorations = np.array([models[at].restoration for at in own])
         if not np.isnan(restorations).any():
             widths[own] = np.gradient(np.pad(restorations, 1, "edge"))[1:-1] + _LEAST_WIDTH

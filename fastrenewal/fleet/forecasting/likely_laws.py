@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -10,12 +10,14 @@ from ..._core.checks import Array
 from ..._core.grouping import split_by
 from ..._core.notes import assume
 from ...fitting.estimates import Estimates
+from ...fitting.regression import Regression
 from ...fitting.selection import laws_tried
 from ..fitted.fits import Fits
 from .alternatives import Alternatives, Model, SharedFit, in_series, mixed
 from .likely_parameters import effective_count, weighted_parameters
 
-_WIDE = 0.995  # The confidence of the region that is cut across restorations.
+_WIDE = 0.995  # The confidence of the region whose laws and restorations are mixed.
+_ROWS_AT_ONCE = 256
 _TOO_FEW = 0.02  # The effective share of the draws.
 
 
@@ -23,8 +25,47 @@ def shared_fits(fits: Fits, places: np.ndarray) -> list[SharedFit]:
     """Return a set for each asset with records, given the valid rows' `places` in the table."""
     rows = np.flatnonzero(fits.recorded[places])
     assets = fits.asset[places[rows]]
-    groups = split_by(assets) if rows.size else []
-    return [SharedFit(rows[each], partial(_for_all_rows, fits, assets[each[0]])) for each in groups]
+    shared = []
+    for members in split_by(assets) if rows.size else ():
+        asset, own = assets[members[0]], np.sort(rows[members])
+        if fits.conditions and asset in fits.conditions.models:
+            shared.append(SharedFit(own, partial(_at_own_conditions, fits, asset, own, places[own])))
+        else:
+            shared.append(SharedFit(own, partial(_for_all_rows, fits, asset)))
+    return shared
+
+
+def _at_own_conditions(
+    fits: Fits, asset: int, rows: np.ndarray, places: np.ndarray, count: int
+) -> Callable[[int], Alternatives]:
+    """Give each of the `rows` its own scale under each draw of a regression's coefficients."""
+    assert fits.conditions
+    values, region = fits.conditions.values.iloc[places], fits.conditions.models[asset].region(_WIDE)
+
+    @lru_cache(maxsize=4 * len(region))
+    def points(regression: Regression, start: int, size: int) -> tuple[Array, Array]:
+        parameters, weights = regression.weighted_points_at(values[start : start + _ROWS_AT_ONCE], size)
+        _check_weights(weights, size, fits.samples.title(asset))
+        return parameters, weights
+
+    def draw(regression: Regression, at: int, size: int) -> tuple[Array, Array]:
+        parameters, weights = points(regression, at - at % _ROWS_AT_ONCE, size)
+        return parameters[:, at % _ROWS_AT_ONCE], weights
+
+    def alternatives(row: int) -> Alternatives:
+        at = int(rows.searchsorted(row))
+        models = [
+            Model(
+                each.regression.law,
+                each.restoration if fits.fits_restoration[asset] else math.nan,
+                each.regression.aic,
+                partial(draw, each.regression, at),
+            )
+            for each in region
+        ]
+        return mixed(models, fits.scales[places[at]], count)
+
+    return alternatives
 
 
 def _for_all_rows(fits: Fits, asset: int, count: int) -> Callable[[int], Alternatives]:
