@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from ..lifetimes.laws.distribution import Distribution
 from . import search
 from .estimates import Estimates, _drops
 from .samples import Likelihoods, Samples
-from .search import Peaks
+from .search import Figure, Peaks
 
 _STEEPEST = 6.0  # A confidence region that passes this steepness is endless.
 _LONGEST_RAY = 200.0  # In standard errors.
@@ -57,27 +58,40 @@ class LimitEstimates(Estimates):
         for kept, found in zip(self.peaks, (point, height, covariance), strict=True):
             kept[..., numbers[is_peak]] = found[..., is_peak]
 
-    @np.errstate(all="ignore")
     def shape_interval(self, numbers: np.ndarray, confidence: Values) -> Array:
         """Return the low and the high ends. The high one is infinite if the limit cannot be ruled out."""
-        drop, allows_limit = _drops(confidence, numbers), self._allows_limit(numbers, confidence)
-        low, high = np.exp(
-            self._extremes(numbers, drop, lambda point: np.log(self.form.parameters(point)[0]))
-        )
-        high[allows_limit] = math.inf
-        if (traced := np.flatnonzero(np.isnan(low + high) | allows_limit)).size:
-            point, is_open = self._edge(numbers[traced], drop[traced])
-            shapes = np.where(is_open & (point[1] > 0), 0.0, self.form.parameters(point)[0])
-            low[traced] = np.fmin(low[traced], shapes.min(axis=1))
-            high[traced] = np.fmax(high[traced], shapes.max(axis=1))
-        return np.array([low, high])
+        return self._parameter_interval(numbers, confidence, lambda at: np.log(self.form.parameters(at)[0]))
 
     def age_interval(self, numbers: np.ndarray, share: float | None, confidence: Values) -> Array:
         """Return the ends for the age by which a share has failed, or with None for the scale."""
-        ends = super().age_interval(numbers, share, confidence)
+        unit = np.exp(self.samples.reference[numbers])
         if share is None:
-            ends[1, self._allows_limit(numbers, confidence)] = math.inf
+            return unit * self._parameter_interval(numbers, confidence, self.form.log_scale)
+        return unit * self._interval(numbers, confidence, partial(self.form.log_quantile, share))[0]
+
+    def _parameter_interval(self, numbers: np.ndarray, confidence: Values, log_figure: Figure) -> Array:
+        """Return the ends for a figure that is infinite at the limit, and 0 for a fixed life."""
+        ends, is_endless = self._interval(numbers, confidence, log_figure)
+        ends[0, is_endless] = 0.0
+        ends[1, self._allows_limit(numbers, confidence)] = math.inf
         return ends
+
+    @np.errstate(all="ignore")
+    def _interval(
+        self, numbers: np.ndarray, confidence: Values, log_figure: Figure
+    ) -> tuple[Array, np.ndarray]:
+        """Return a figure's profile limits, and a mask of the regions that go on to ever steeper laws."""
+        drop, is_endless = _drops(confidence, numbers), np.zeros(numbers.size, bool)
+        low, high = self._extremes(numbers, drop, log_figure)
+        # Newton's method cannot find a corner, which a region has where it meets the limit.
+        traced = np.flatnonzero(np.isnan(low + high) | self._allows_limit(numbers, confidence))
+        if traced.size:
+            point = self._edge(numbers[traced], drop[traced])
+            logs = log_figure(point)
+            low[traced] = np.fmin(low[traced], np.fmin.reduce(logs, axis=1))
+            high[traced] = np.fmax(high[traced], np.fmax.reduce(logs, axis=1))
+            is_endless[traced] = point[1].max(axis=1) > _STEEPEST * (1 - 1e-6)
+        return np.exp([low, high]), is_endless
 
     def _allows_limit(self, numbers: np.ndarray, confidence: Values) -> np.ndarray:
         return self._limit_height[numbers] >= self.peaks.height[numbers] - _drops(confidence, numbers)
