@@ -47,7 +47,9 @@ class ThresholdEstimates(Estimates):
         assert law.form
         assert law.delays
         self.samples, self.law, self.form, self.fixed_shape = samples, law, law.form, shape
-        self._plain_law = _for_slices(law.delays)
+        records = samples.records
+        is_simple = not (shape or (records.failed & ~records.exact).any() or records.entry.any())
+        self._plain_law = law.delays if is_simple else _for_slices(law.delays)
         self._first_failure = -samples.greatest(-samples.records.upper)
         self.causes = Estimates(samples, self._plain_law if shape else law.delays, shape).causes
         self.parameters = np.full((self.form.size, len(samples)), math.nan)
