@@ -132,7 +132,12 @@ def test_a_plan_with_a_threshold_reads_back():
 
 
 @pytest.mark.parametrize(
-    ("life", "name"), [(fr.Gompertz(0.2, 10), "gompertz"), (fr.Weibull(1.4, 100, 100), "weibull-3p")]
+    ("life", "name"),
+    [
+        (fr.Gompertz(0.2, 10), "gompertz"),
+        (fr.Weibull(1.4, 100, 100), "weibull-3p"),
+        (fr.Mixture([fr.Weibull(3, 20), fr.Weibull(5, 100)], [0.3, 0.7]), "weibull-mixture"),
+    ],
 )
 def test_a_poor_fit_names_the_law_that_fits(life, name):
     plan = fr.plan_fleet(COSTS, records=table(lives(life, 1000)))

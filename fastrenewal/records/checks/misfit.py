@@ -27,7 +27,7 @@ from ...fitting.cautions import FAR_BETTER
 from ...fitting.residuals import HazardAges, deviance
 from ...fitting.samples import Samples
 from ...fitting.selection import Selection
-from ...lifetimes.named import CANDIDATES, DISTRIBUTIONS
+from ...lifetimes.named import CANDIDATES
 from .finding import Finding
 from .fitted_lives import FittedLives
 
@@ -90,9 +90,10 @@ def check(fitted: FittedLives) -> Iterator[Finding]:
         yield from (Finding(sample, text) for text in texts)
     tests = max(int((selection.samples.failures >= _LEAST_FAILURES).sum()), 1)
     p_values = AgeClasses(selection).p_value
-    suspects = np.setdiff1d(np.flatnonzero(p_values < _NEEDLESS_REFITS / tests), list(plain_misfits)).astype(
-        int
-    )
+    # That a fit is its law's exponential limit does not say what would fit better.
+    is_at_limit = selection.shape >= selection.trait("exponential_from")
+    explained = [sample for sample in plain_misfits if not is_at_limit[sample]]
+    suspects = np.setdiff1d(np.flatnonzero(p_values < _NEEDLESS_REFITS / tests), explained).astype(int)
     if not suspects.size:
         return
     best = Selection(selection.samples.take(suspects), "best", None)
@@ -116,17 +117,13 @@ def check(fitted: FittedLives) -> Iterator[Finding]:
             yield _with_further_laws(finding, were_tried=sample in further)
 
 
-def _further_laws() -> list[str]:
-    return [name for name in _FURTHER_LAWS if name in DISTRIBUTIONS]
-
-
 def _further_rivals(selection: Selection, numbers: np.ndarray, to_beat: Array) -> dict[int, _Rival | None]:
     """Return the further law of least AIC that is a remedy, or None, for each sample that is tried."""
     tried = np.flatnonzero(selection.samples.sizes[numbers] <= _MOST_TRIED_RECORDS)[:_MOST_TRIED_SAMPLES]
     tried = tried[selection.samples.sizes[numbers[tried]].cumsum() <= _MOST_TRIED_RECORDS]
     numbers, least_aic = numbers[tried], to_beat[tried]
     rivals: dict[int, _Rival | None] = dict.fromkeys(numbers.tolist())
-    for law in _further_laws() if numbers.size else ():
+    for law in _FURTHER_LAWS if numbers.size else ():
         fits = Selection(selection.samples.take(numbers), law, None)
         gains, classes = selection.aic[numbers] - fits.aic, AgeClasses(fits)
         is_remedy = (classes.p_value >= _FALSE_ALARMS) | (gains > classes.deviances.sum(axis=0))
@@ -136,13 +133,13 @@ def _further_rivals(selection: Selection, numbers: np.ndarray, to_beat: Array) -
 
 
 def _with_remedy(misfit: Finding, remedy: Finding) -> Finding:
-    text = f"{misfit.text}; with the {listing(_further_laws())} laws tried too, {remedy.text}"
+    text = f"{misfit.text}; with the {listing(_FURTHER_LAWS)} laws tried too, {remedy.text}"
     return replace(remedy, text=text, answers=remedy.answers + misfit.answers)
 
 
 def _with_further_laws(misfit: Finding, were_tried: bool) -> Finding:
     verdict = "are no remedy" if were_tried else f"may fit better as {option('distribution')}"
-    return replace(misfit, text=f"{misfit.text}; the {listing(_further_laws())} laws {verdict}")
+    return replace(misfit, text=f"{misfit.text}; the {listing(_FURTHER_LAWS)} laws {verdict}")
 
 
 def _no_law_fits(sample: int, best_law: str, worst_class: str) -> Finding:
