@@ -74,20 +74,22 @@ class Observations:
         keys = [column[order] for column in (each.entry, each.lower, each.upper, owner)]
         is_new = np.ones(order.size, bool)
         is_new[1:] = np.logical_or.reduce([key[1:] != key[:-1] for key in keys])
-        firsts = np.flatnonzero(is_new)
-        entry, lower, upper, owners = (key[firsts] for key in keys)
-        counts = np.add.reduceat(count[order], firsts, dtype=float)
-        return cls(entry.astype(float), lower.astype(float), upper, counts), owners
+        counts = np.asarray(count[order], float)
+        if not is_new.all():
+            firsts = np.flatnonzero(is_new)
+            keys, counts = [key[firsts] for key in keys], np.add.reduceat(counts, firsts)
+        entry, lower, upper, owners = keys
+        return cls(np.asarray(entry, float), np.asarray(lower, float), upper, counts), owners
 
     def _order(self, owner: np.ndarray) -> np.ndarray:
         """Sort by owner, then by `upper`, `lower` and `entry`."""
-        failed, size = self.failed, owner.size
+        failed = self.failed
         if self.entry.any() or (failed != self.exact).any():
             return np.lexsort([self.entry, self.lower, self.upper, owner])
         # One age tells such records apart, and two plain sorts are many times quicker.
-        by_age = self.lower.argsort()
-        group = 2 * owner.astype(np.int64) + ~failed
-        return by_age[np.sort(group[by_age] * size + np.arange(size)) % max(size, 1)]
+        by_age, group = self.lower.argsort(), 2 * owner.astype(np.int64) + ~failed
+        group = group.astype(np.min_scalar_type(group.max(initial=0)))  # Short integers sort by radix.
+        return by_age[group[by_age].argsort(kind="stable")]
 
     @property
     def failed(self) -> np.ndarray:

@@ -23,8 +23,10 @@ class HazardAges(NamedTuple):
         lower = selection.hazards(samples, records.lower)
         entry, upper = np.zeros(lower.size), np.where(records.failed, lower, math.inf)
         is_late, is_span = records.entry > 0, records.failed & ~records.exact
-        entry[is_late] = selection.hazards(samples[is_late], records.entry[is_late])
-        upper[is_span] = selection.hazards(samples[is_span], records.upper[is_span])
+        if is_late.any():
+            entry[is_late] = selection.hazards(samples[is_late], records.entry[is_late])
+        if is_span.any():
+            upper[is_span] = selection.hazards(samples[is_span], records.upper[is_span])
         return cls(entry, lower, upper)
 
     @np.errstate(all="ignore")
@@ -38,9 +40,12 @@ class HazardAges(NamedTuple):
         ----------
         Therneau, Grambsch and Fleming, "Martingale-based residuals for survival models".
         """
-        seen = ((self.upper <= limit) & (self.upper < math.inf)).astype(float)
-        expected = np.minimum(self.lower, limit) - np.minimum(self.entry, limit)
-        spans = np.flatnonzero((self.lower < self.upper) & (self.upper < math.inf))
+        failed = self.upper < math.inf
+        seen = ((self.upper <= limit) & failed).astype(float)
+        expected = np.minimum(self.lower, limit)
+        expected -= np.minimum(self.entry, limit)
+        if not (spans := np.flatnonzero((self.lower < self.upper) & failed)).size:
+            return seen, expected
         width = self.upper[spans] - self.lower[spans]
         watched = np.clip(np.broadcast_to(limit, seen.size)[spans] - self.lower[spans], 0, width)
         seen[spans] = np.expm1(-watched) / np.expm1(-width)

@@ -79,7 +79,10 @@ class Samples:
 
     def total(self, values: Array | np.ndarray) -> Array:
         """Add up a figure over the units of each sample."""
-        return _reduced(np.add, [self.records.count * values], self.sizes, 0.0)[0]
+        is_plain = (
+            np.shape(values) == self.records.count.shape and values.dtype == float and not self._has_counts
+        )
+        return _reduced(np.add, [values if is_plain else self.records.count * values], self.sizes, 0.0)[0]
 
     def greatest(self, values: Array) -> Array:
         """Return the greatest value in each sample."""
@@ -110,7 +113,7 @@ class Samples:
     def reference(self) -> Array:
         """The mean ln t of the failures, or else that of the oldest unit."""
         with np.errstate(all="ignore"):
-            logs = self.total(np.log(np.where(self.records.failed, self.records.upper, 1.0)))
+            logs = self.total(self._log_failure_ages)
             return np.where(self.failures > 0, logs / self.failures, np.log(self.oldest))
 
     def exposure(self, unit: Array, shape: Array) -> Array:
@@ -120,7 +123,7 @@ class Samples:
 
     def rough_shapes(self) -> Array:
         """Guess a Weibull shape from the failures' scatter, but none that rules out the oldest unit."""
-        x = np.where(self.records.failed, np.log(self.records.upper) - self.spread(self.reference), 0.0)
+        x = (self._log_failure_ages - self.spread(self.reference)) * self.records.failed
         by_scatter = 1.2 / np.sqrt(self.total(x * x) / self.failures)
         by_oldest = 3 / np.maximum(np.log(self.oldest) - self.reference, 1e-9)
         return np.clip(np.nan_to_num(np.minimum(by_scatter, by_oldest), nan=1.0), 0.2, 50)
@@ -128,7 +131,7 @@ class Samples:
     @cached_property
     def constant(self) -> Array:
         """What turns the densities of ln t into those of t."""
-        return -self.total(np.log(np.where(self.records.exact, self.records.upper, 1.0)))
+        return -self.total(self._log_failure_ages * self.records.exact)
 
     @cached_property
     def terms(self) -> list[_Terms]:
@@ -148,6 +151,15 @@ class Samples:
             sizes = np.diff(np.flatnonzero(rows).searchsorted(self.starts))
             terms.append(_Terms(sizes, records.count[rows], np.log(ages[rows]) - reference[rows]))
         return terms
+
+    @cached_property
+    def _has_counts(self) -> bool:
+        return bool((self.records.count != 1).any())
+
+    @cached_property
+    def _log_failure_ages(self) -> Array:
+        """The logarithm of `upper`, or 0 for a survivor."""
+        return np.log(np.where(self.records.failed, self.records.upper, 1.0))
 
     def _chosen(self, rows: slice | np.ndarray) -> Observations:
         return Observations(*(column[rows] for column in vars(self.records).values()))

@@ -9,7 +9,6 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from numpy.polynomial.polynomial import polyder
 
 from .._core.checks import Array
 from .samples import Samples
@@ -115,7 +114,9 @@ class WeibullLimits:
 
     def __init__(self, series: Array, fall: Array) -> None:
         self._series, self._fall = series, fall
-        self._derivatives = [polyder(series, order) for order in range(3)]
+        powers = np.arange(1.0, TERMS)[:, None]
+        slopes = series[1:] * powers
+        self._derivatives = series, slopes, slopes[1:] * powers[:-1]
         self._mean = series[1]
         self._bend = 1 + 2 * series[2] - self._mean**2  # Of the shape's profile.
 
