@@ -52,7 +52,7 @@ def records(assets):
 
 
 @pytest.mark.parametrize(
-    ("peer", "must", "aim"), [("surpyval", 100, 1000), ("lifelines", None, None), ("reliability", None, None)]
+    ("peer", "must", "aim"), [("surpyval", 300, 1000), ("lifelines", None, None), ("reliability", None, None)]
 )
 def test_a_thousand_fits(race, report, peer, must, aim):
     def loop(table):
