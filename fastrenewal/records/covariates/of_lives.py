@@ -15,19 +15,22 @@ from ..columns import expected_columns
 from ..logs.entries import codes_of_names, moments
 from ..rules.log_units import IDS, unit_in_log
 from ..sources.rows import named_rows
-from .values import read_covariate
+from .values import UNITS, read_covariate, unit_in_cells
 
 _STATUS = ("event", "censored")
 
 
 def covariates_of_lives(lives: pd.DataFrame, table: Table, is_log: bool) -> pd.DataFrame:
     """Return a row for each of the `lives`. In a log, a life takes the values of the entry that began it."""
-    values = {}
+    values, units = {}, {}
     for column in _named_columns(table):
         by_row = read_covariate(column)
         by_life = _in_log(by_row, column, lives) if is_log else by_row.iloc[lives.index]
         values[column.header] = by_life.array
-    return pd.DataFrame(values, pd.RangeIndex(len(lives)))
+        units[column.header] = unit_in_cells(column)
+    covariates = pd.DataFrame(values, pd.RangeIndex(len(lives)))
+    covariates.attrs[UNITS] = units
+    return covariates
 
 
 def _named_columns(table: Table) -> list[Evidence]:

@@ -1,6 +1,7 @@
 """The cells of a covariate, as numbers or as categories."""
 
 import math
+import re
 
 import numpy as np
 import pandas as pd
@@ -19,10 +20,10 @@ from ...tables.values.units import split_brackets
 from ..cleaning import PLACEHOLDERS
 from ..sources.rows import named_rows
 
-_NAMING_TOPICS = tuple(
-    f"header.{each}" for each in ("kind", "place", "group", "identifier", "number", "part")
-)
+UNITS = "units"  # The key, in a frame's attrs, of the unit that the cells of each covariate state.
+_NAMING_TOPICS = tuple(f"header.{each}" for each in ("kind", "place", "group", "identifier", "part"))
 _OTHER_NAMING_WORDS = {"batch", "lot", "supplier", "vendor", "manufacturer", "make", "brand", "variant"}
+_STARTS_WITH_A_NUMBER = r"^[-+.,]?\d"
 _FEWEST_CODES = 3  # Two values give the same fit as numbers and as categories.
 
 
@@ -55,6 +56,11 @@ def read_covariate(column: Evidence) -> pd.Series:
     return pd.Series(numbers)
 
 
+def unit_in_cells(column: Evidence) -> str:
+    """Return the unit that stands after a column's numbers, or ""."""
+    return next(iter(_without_units(column, _filled_text(column))[1]), "")
+
+
 def read_like(known: pd.DataFrame, table: Table) -> pd.DataFrame:
     """Read those covariates of the records that another table has, as the `known` ones were read.
 
@@ -65,12 +71,13 @@ def read_like(known: pd.DataFrame, table: Table) -> pd.DataFrame:
         if not (places := places_of(headers, [str(header)]) or places_of(headers, [_bare(header)])):
             continue
         column = Evidence(table, places[0])
-        _check_unit(str(header), column)
         text = _filled_text(column)
         if isinstance(ours.dtype, pd.CategoricalDtype):
             values[header] = _as_categories(text, list(ours.cat.categories)).astype(object)
         else:
-            values[header] = pd.Series(_numbers(column, text)[0])
+            numbers, units = _numbers(column, text)
+            _check_units(column, str(header), known.attrs.get(UNITS, {}).get(header, ""), units)
+            values[header] = pd.Series(numbers)
     return pd.DataFrame(values, range(len(table)))
 
 
@@ -78,34 +85,45 @@ def _bare(header: object) -> str:
     return split_brackets(str(header))[0]
 
 
-def _check_unit(header: str, column: Evidence) -> None:
-    ours, theirs = (letters(split_brackets(each)[1]) for each in (header, column.header))
-    if ours and theirs and ours != theirs:
-        raise ValueError(
-            f"column {quoted(column.header)} is not in the unit of the records' {quoted(header)}; "
-            "give both in one"
-        )
+def _check_units(column: Evidence, header: str, ours: str, in_cells: list[str]) -> None:
+    """Refuse a column whose header or cells state another unit than the records do."""
+    ours = ours or split_brackets(header)[1]
+    for theirs in filter(None, in_cells or [split_brackets(column.header)[1]]):
+        if ours and letters(theirs) != letters(ours):
+            raise ValueError(
+                f"column {quoted(column.header)} is in {quoted(theirs)}, and the records' {quoted(header)} "
+                f"in {quoted(ours)}; give both in one unit"
+            )
 
 
 def _filled_text(column: Evidence) -> pd.Series:
     """Return the cells as text, with "" for a placeholder. Among names, "None" and "NA" are names too."""
     text = as_text(column.cells).reset_index(drop=True)
     is_placeholder = text.isin(PLACEHOLDERS)
-    if not text[~is_placeholder].str.contains(r"^[-+.,]?\d").any():
+    if not text[~is_placeholder].str.contains(_STARTS_WITH_A_NUMBER).any():
         is_placeholder &= ~text.isin(["None", "NA"])
     return text.mask(is_placeholder, "")
 
 
+def _without_units(column: Evidence, text: pd.Series) -> tuple[pd.Series, list[str]]:
+    """Return the cells without the units that stand after their numbers, and those units."""
+    cells = column.cells.reset_index(drop=True)
+    if cells.dtype.kind in "fiu":
+        return cells, []
+    # Only a column of objects may mix stored numbers, which have no decimal mark, with text.
+    cells = cells.mask(text == "") if cells.dtype == object else text
+    if not (parts := split_affixes(text)):
+        return cells, []
+    numbers, words = parts
+    has_unit = (words != "") & text.str.contains(_STARTS_WITH_A_NUMBER)
+    units = {likeness(each): each for each in words[has_unit].unique()}
+    return cells.astype(object).mask(has_unit, numbers), list(units.values())
+
+
 def _numbers(column: Evidence, text: pd.Series) -> tuple[Array, list[str]]:
     """Return the cells' numbers, or NaN, and the units that stand after them."""
-    table, cells = column.table, column.cells.reset_index(drop=True).mask(text == "")
-    units: list[str] = []
-    if cells.dtype.kind not in "fiu":
-        cells = text if isinstance(cells.dtype, pd.CategoricalDtype) or cells.dtype.kind != "O" else cells
-        if parts := split_affixes(text):
-            has_unit = (parts[1] != "") & text.str.contains(r"^[-+.,]?\d")
-            cells = cells.astype(object).mask(has_unit, parts[0])
-            units = list({likeness(each): each for each in parts[1][has_unit].unique()}.values())
+    table = column.table
+    cells, units = _without_units(column, text)
     others = (table.cells.frame.iloc[:, place] for place in table.places.values())
     mark = table.decimal or decimal_mark(
         {column.header: cells}, [cells], others, table.row_numbers, table.cells.expects_point
@@ -139,17 +157,25 @@ def _as_categories(text: pd.Series, known: list[str] | None = None) -> pd.Series
     first = {likeness(name): name for name in known or []}
     codes, names = pd.factorize(text)
     spellings = [first.setdefault(likeness(name), name) if name else None for name in names]
-    return pd.Series(pd.Categorical(np.array(spellings, object)[codes]))
+    levels = sorted(dict.fromkeys(filter(None, spellings)), key=_natural_order)
+    return pd.Series(pd.Categorical(np.array(spellings, object)[codes], levels))
+
+
+def _natural_order(name: str) -> list[str | int]:
+    """Return a key under which "line 2" comes before "line 10"."""
+    return [int(part) if at % 2 else part for at, part in enumerate(re.split(r"(\d{1,18})", name))]
 
 
 def _is_named_as_category(column: Evidence) -> bool:
     """Tell whether a header's last word names a kind or a place, as in "pump model" but not "line speed"."""
-    words = lexicon.words(column.header)
-    if not words or split_brackets(column.header)[1]:
+    words = list(lexicon.words(column.header))
+    if not words or split_brackets(column.header)[1] or lexicon.spells(words[0], "header.number"):
         return False
-    is_count = words[1:] and lexicon.spells(words[0], "header.number")
-    is_naming = lexicon.mentions(words[-1], *_NAMING_TOPICS) and words[-1] != "index"
-    return not is_count and (is_naming or words[-1] in _OTHER_NAMING_WORDS)
+    if lexicon.spells(words[-1], "header.number"):  # "Site no" names a site.
+        words.pop()
+    return words[-1] in _OTHER_NAMING_WORDS or (
+        words[-1] != "index" and lexicon.mentions(words[-1], *_NAMING_TOPICS)
+    )
 
 
 def _are_codes(column: Evidence, text: pd.Series, distinct: Array) -> bool:
