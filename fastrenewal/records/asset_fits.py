@@ -186,7 +186,11 @@ class AssetFits:
     def trend_p_values(self) -> Array:
         """Return each sample's p-value in the test of repaired against new units; NaN if it has none."""
         p_values = self._models.p_values() if self._models else math.nan
-        return np.where(self.causes == "", p_values, math.nan)
+        p_values = np.where(self.causes == "", p_values, math.nan)
+        for sample, model in self.covariates.models.items():
+            if model.restoration != 1:  # Effects that were fitted under repairs favour repairs.
+                p_values[sample] = np.fmax(p_values[sample], model.trend_p_value())
+        return p_values
 
     def unclear_wear(self, shape_intervals: Array, confidence: float) -> list[list[str]]:
         """Say for each sample whether its records leave wear unclear."""

@@ -13,7 +13,7 @@ from .._core.grouping import split_by
 from .._core.notes import assume, tell
 from .._core.questions import Answer, Offer, Question
 from .._core.quoting import few, quoted
-from .._core.spelling import Placeholder
+from .._core.spelling import Placeholder, option
 from ..tables import ReaderOptions
 from ..tables.opening import blaming
 from ..tables.settings import reads_tables
@@ -92,6 +92,10 @@ def mean_cumulative_function(
     lives = read_lives(source, **reader)
     with blaming(lives.table.title):
         _check_log(lives)
+        if lives.covariates.shape[1]:
+            assume(
+                f"the mean cumulative function pools an asset's units, whatever their {option('covariates')}"
+            )
         return steps_of(lives, np.arange(len(lives.units)), asset_names(lives, source), confidence)
 
 

@@ -19,7 +19,7 @@ def show_effects(fits: "pd.DataFrame", effects: "pd.DataFrame", heading: str) ->
     for (sample, name), own in effects[effects["sample"] < len(fits)].groupby(
         ["sample", "covariate"], sort=False
     ):
-        asset = [fits.asset.iloc[sample]] if len(fits) > 1 else []  # type: ignore[call-overload]
+        asset = [fits.asset.iloc[sample]] if len(fits) > 1 else []
         lines += [[*asset, *_cells(effect)] for effect in own.itertuples()]
         if len(own) > 1:
             p_value = _p_value(own.covariate_p_value.iloc[0])

@@ -19,7 +19,7 @@ from . import misfit
 from .finding import Finding
 from .fitted_lives import FittedLives
 from .naming import fit_in_words
-from .rescaled_lives import RescaledLives
+from .rescaled_lives import RescaledLives, rescaling
 from .suspects import follow_ups, late_recording
 
 _LEAST_FAILURES = 8
@@ -145,9 +145,12 @@ def _findings(
         if models.assumed[sample] == 1:
             change = "repairs are not as good as new" if is_wearing[at] else "a failure starts no new life"
             text = f"the lives show a trend, as if {change}: {text}"
-        fit = fit_in_words(fits, at, str(units[fitted.owners[sample]] or ""))
-        answer = _answer(fitted, repair, kijima[at])
-        yield Finding(sample, f"{text}; with {_NAMES[repair]}, {fit}", (answer,))
+        # The effects of covariates change with the kind of repair, so a fit that keeps them would mislead.
+        if (rescaling(fitted)[fitted.members(sample)] == 1).all():
+            text += (
+                f"; with {_NAMES[repair]}, {fit_in_words(fits, at, str(units[fitted.owners[sample]] or ''))}"
+            )
+        yield Finding(sample, text, (_answer(fitted, repair, kijima[at]),))
 
 
 def _repair(restoration: float) -> str:

@@ -15,6 +15,7 @@ from ...fitting.estimates import Estimates
 from ...fitting.regression import Design, Regression
 from ...fitting.samples import Samples
 from ...fitting.selection import best_of, confidence_of, laws_tried, remaining_drops
+from ...fitting.trend_test import p_value
 from ...lifetimes.laws.distribution import Distribution
 from ...lifetimes.named import WEIBULL
 from .repaired import RestorationProfile, Slice
@@ -69,10 +70,11 @@ class CovariateModel:
     def __init__(
         self, records: SampleRecords, distribution: str, shape: float | None, restoration: float
     ) -> None:
-        self.records, design = records, Design.of(records.values)
+        self.records = records
+        self._design = Design.of(records.values)
 
         def fit_at(law: Distribution, restoration: float) -> Regression:
-            return Regression(law, records.at(restoration), design, shape)
+            return Regression(law, records.at(restoration), self._design, shape)
 
         candidates, errors = [], []
         for law in laws_tried(distribution):
@@ -153,6 +155,18 @@ class CovariateModel:
         """Cut the whole confidence region by law and restoration. A Weibull law's holds the exponential."""
         slices = self._slices(confidence)
         return [each for each in slices if each.regression.law.has_shape] or slices
+
+    def trend_p_value(self) -> float:
+        """Test repaired against new units under a Weibull law, with the effects fitted anew under each."""
+
+        def fit_at(restoration: float) -> Regression:
+            return Regression(WEIBULL, self.records.at(restoration), self._design)
+
+        try:
+            gain = RestorationProfile(fit_at).regression.log_likelihood - fit_at(1.0).log_likelihood
+        except ValueError:
+            return math.nan
+        return float(p_value(np.array(gain)))
 
     def _choose(self, is_repaired: bool) -> int:
         aics = np.array([[each.aic] for each in self._candidates])
