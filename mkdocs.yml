@@ -46,6 +46,7 @@ nav:
       - Discounting, downtime and limits: terms.md
       - records.md
       - checks.md
+      - covariates.md
       - Fitting: fitting.md
       - Files: files.md
       - Systems and spares: systems.md
