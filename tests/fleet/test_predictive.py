@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import special, stats
 
 import fastrenewal as fr
 from fastrenewal.fleet.forecasting.alternatives import Alternatives, Hazards
@@ -83,6 +83,20 @@ def test_against_a_grid_over_both_parameters(name, law, failures):
         repairs(fleet(), records, distribution=name),
         lambda counts: weights @ stats.poisson.cdf(counts, means),
         lambda counts: weights @ stats.poisson.cdf(counts, np.diff(means, prepend=0)),
+    )
+
+
+def test_a_failure_free_time_against_a_grid():
+    times = 300 + 600 * np.random.default_rng(3).weibull(2, 20)
+    grids = np.geomspace(0.6, 10, 30), times.min() * (np.arange(40) + 0.5) / 40, np.geomspace(250, 1500, 40)
+    life = stats.weibull_min(*(each.reshape(-1, 1) for each in np.meshgrid(*grids)))
+    weights, means = special.softmax(life.logpdf(times).sum(axis=1)), -100 * life.logsf([500, 1000])
+    records = pd.DataFrame({"asset": "a", "time": times, "event": 1})
+    assert_levels(
+        repairs(fleet(count=100), records, distribution="weibull-3p"),
+        lambda counts: weights @ special.pdtr(counts, means),
+        lambda counts: weights @ np.nan_to_num(special.pdtr(counts, np.diff(means, prepend=0))),
+        within=0.012,
     )
 
 
