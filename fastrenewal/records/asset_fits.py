@@ -82,7 +82,7 @@ class AssetFits:
         if self.by_mode:
             rows, samples, columns = self._split_by_mode(owner, rows)
         else:
-            samples = wanted.searchsorted(owner[rows])
+            samples = wanted.searchsorted(np.arange(len(lives.units)))[owner[rows]]
             columns = {name: each[rows] for name, each in lives.columns.items()}
         own = wanted.searchsorted(self.owners)
         self.restoration = np.broadcast_to(restoration, wanted.size)[own].astype(float)

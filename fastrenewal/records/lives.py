@@ -12,7 +12,7 @@ from .._core.quoting import quoted
 from .._core.spelling import option
 from ..fitting.observations import faults
 from ..tables import Table
-from ..tables.evidence import Evidence, only_one
+from ..tables.evidence import Evidence, only_one, taken
 from ..tables.names import likeness
 from .covariates.of_lives import covariates_of_lives
 from .late_entry import entering_late
@@ -57,10 +57,10 @@ class Lives:
             raise ValueError("the records table has no rows")
         mode_header = table.headers.get("mode")
         table, layout, status = interpreted(table)
-        _free_memory(table)
         self.table, self._layout = table, layout
         self.knows_who_is_in_service = layout.knows_who_is_in_service
         codes, names = pd.factorize(name_asset(self._names()))
+        _free_memory(table)
         assets = pd.Categorical.from_codes(codes, pd.Index(np.asarray(names, object)))
         lives = layout.to_lives(with_outcomes(self._records(assets), status, table, layout), table)
         lives = entering_late(lives, table, layout)
@@ -101,9 +101,11 @@ class Lives:
     def _names(self) -> pd.Series:
         if "asset" not in self.table:
             return pd.Series("", range(len(self.table)))
+        column = taken(self.table, "asset")
+        if "" not in column.values:
+            return pd.Series(pd.Categorical.from_codes(column.codes, pd.Index(column.values, object)))
         names = self.table.text("asset")
-        if not (nameless := (names == "").to_numpy(bool)).any():
-            return names
+        nameless = (names == "").to_numpy(bool)
         if nameless.all() or not self._layout.lists_work:
             raise ValueError(f"{self._row(int(nameless.argmax()))}: asset is missing")
         return names.mask(nameless, names.iloc[nameless.argmin()])  # The log leaves these entries out.

@@ -41,7 +41,7 @@ def with_outcomes(
             ],
         )
     lives = lives.assign(
-        event=np.select([failed, survived], [1.0, 0.0], math.nan),
+        event=np.where(failed | survived, failed, math.nan),
         in_service=_saying(status, "status.in_service"),
         replaced=_saying(status, "status.replaced"),
         last_working=lives.last_working.mask(status.rows(Outcome.found_failed) & unbounded, 0.0),
@@ -68,7 +68,7 @@ def _with_open_ends(lives: pd.DataFrame, table: Table, may_survive: np.ndarray |
 def tell_outcomes(lives: pd.DataFrame, status: StatusColumn | None, table: Table, layout: Layout) -> None:
     """Say which values were read as what, and how many units failed and survived."""
     counts, events = lives["count"].to_numpy(), lives.event.to_numpy()
-    failed, survived = (np.nansum(counts[events == event]) for event in (1, 0))
+    failed, survived = (np.nansum(np.compress(events == event, counts)) for event in (1, 0))
     tally = f"{failed:,.0f} failed and {survived:,.0f} survived"
     if status:
         outcomes = (f"{few(words, 6)} as {each.value}" for each in Outcome if (words := status.values(each)))

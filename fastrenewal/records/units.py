@@ -56,6 +56,8 @@ def in_one_unit(
     rows = lives.index.to_numpy(np.intp)
     for name in _AGES:
         source = (time if name == "time" else stated[name]).otherwise(time, own)
+        if source.distinct() == target.distinct() and len(target.distinct()) == 1:
+            continue
         needed = np.zeros(len(table), bool)
         needed[rows[lives[name].to_numpy() > 0]] = True
         what = f"column {quoted(table.headers.get(name, name))}", "the fit"

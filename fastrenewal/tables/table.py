@@ -121,7 +121,7 @@ class Table:
             return [as_text(column).iloc[0] for _, column in self.cells.frame.iloc[[position]].items()]
         return [
             "" if is_missing else str(cell).strip()
-            for cell, is_missing in zip(cells, cells.isna(), strict=True)
+            for cell, is_missing in zip(cells, pd.isna(cells.array), strict=True)
         ]
 
     def text(self, name: str) -> pd.Series:

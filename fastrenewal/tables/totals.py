@@ -61,24 +61,30 @@ def find_totals(table: Table, values: Array) -> Iterator[tuple[int, Verdict]]:
     filled = np.isfinite(values)
     last = size - 1 - int(np.argmax(np.any(filled[:, ::-1], axis=0)))  # Notes may follow the figures.
     suspects = {0, *range(max(last - _LAST_ROWS, 0), last + 1), *_called_total(table)}
-    rows = sorted({*range(min(size, _SCANNED_ROWS)), *suspects})
-    above, key = _sums_above(values, filled, rows), int(filled.sum(axis=1).argmax())
+    further_down = sorted(row for row in suspects if row >= _SCANNED_ROWS)
+    rows = np.append(np.arange(min(size, _SCANNED_ROWS)), np.array(further_down, int))
+    edges = np.sort(np.concatenate([rows, rows + 1, [size]]))
+    edges = edges[np.diff(edges, prepend=-1) > 0]
+    running, key = _sums_above(values, filled, edges), int(filled.sum(axis=1).argmax())
     start, in_totals = 0, np.zeros((2, len(values)))
-    keys, before = values[key, rows], np.array([above[row][0, key] for row in rows])
+    keys, before = values[key, rows], running[0, key, edges.searchsorted(rows)]
     is_filled, is_suspect = filled[:, rows].any(axis=0), np.isin(rows, list(suspects))
 
+    def above(row: int) -> Array:
+        return running[..., edges.searchsorted(row)]
+
     def may_be_totals() -> list[bool]:
-        differs = abs(keys - (before - above[start][0, key])) > _ROUNDING * keys
+        differs = abs(keys - (before - above(start)[0, key])) > _ROUNDING * keys
         return (is_filled & (is_suspect | ~differs)).tolist()
 
     looks = may_be_totals()
-    for at, row in enumerate(rows):
+    for at, row in enumerate(rows.tolist()):
         if not looks[at]:
             continue
-        cells, block = values[:, row], above[row] - above[start]
-        own = above[row + 1] - above[row]
+        cells, block = values[:, row], above(row) - above(start)
+        own = above(row + 1) - above(row)
         # A subtotal covers the rows since the last one, a total all before it, and a first row all after it.
-        spans = [block, above[row] - in_totals] if row else [above[size] - own]
+        spans = [block, above(row) - in_totals] if row else [above(size) - own]
         comparisons = [
             _Comparison(cells, span[0], span[1], cells != values[:, row - 1], row == last) for span in spans
         ]
@@ -89,10 +95,8 @@ def find_totals(table: Table, values: Array) -> Iterator[tuple[int, Verdict]]:
             looks = may_be_totals()
 
 
-def _sums_above(values: Array, filled: np.ndarray, rows: list[int]) -> dict[int, Array]:
-    """Return the sums and the numbers of the figures above each of the `rows`, the next row, and the end."""
-    size = values.shape[1]
-    edges = sorted({*rows, *(row + 1 for row in rows), size})
+def _sums_above(values: Array, filled: np.ndarray, edges: np.ndarray) -> Array:
+    """Return the sums and the numbers of the figures above the rows `edges`, as (which, column, edge)."""
     parts = np.empty((2, len(values), len(edges) - 1))
     for at, (figures, is_filled) in enumerate(zip(values, filled, strict=True)):
         if is_filled.all():
@@ -100,8 +104,7 @@ def _sums_above(values: Array, filled: np.ndarray, rows: list[int]) -> dict[int,
         else:
             summed = np.where(is_filled, figures, 0.0), is_filled
             parts[:, at] = [np.add.reduceat(each, edges[:-1], dtype=float) for each in summed]
-    running = np.cumsum(parts, axis=2).transpose(2, 0, 1)
-    return {0: np.zeros((2, len(values)))} | dict(zip(edges[1:], running, strict=True))
+    return np.concatenate([np.zeros((2, len(values), 1)), parts.cumsum(axis=2)], axis=2)
 
 
 def _verdict(table: Table, row: int, comparisons: list[_Comparison]) -> Verdict | None:

@@ -37,7 +37,9 @@ def rise_with(dates: Evidence, owner: Evidence | None) -> bool:
 def rise_within(column: Evidence, survived: np.ndarray | None) -> bool:
     """Tell whether the times behave as running totals within each value of a column."""
     table, is_id = column.table, column.says("individual")
-    if not 0 < len(column.values) < len(table) or column.is_dates or column.blank.mean() > 0.5:
+    if not 0 < len(column.values) < len(table) or _neighbours_rule_out_totals(column, survived):
+        return False
+    if column.is_dates or column.blank.mean() > 0.5:
         return False
     if not is_id and (is_about_status(column) or len(column.values) == 1 or column.holds_units(TIME)):
         return False
@@ -61,6 +63,15 @@ def rise_within(column: Evidence, survived: np.ndarray | None) -> bool:
     ends_early = survived is not None and (survived & ~is_last).any()
     is_asset = column.place == table.places.get("asset")
     return bool(len(steps) > 2 and (ends_once or (is_ordered and not (is_sorted or ends_early or is_asset))))
+
+
+def _neighbours_rule_out_totals(column: Evidence, survived: np.ndarray | None) -> bool:
+    """Tell whether adjacent rows of one unit already show times in no order, and two survivors."""
+    is_same = (np.diff(column.codes) == 0) & (np.diff(asset_codes(column.table)) == 0)
+    with np.errstate(invalid="ignore"):
+        steps = np.diff(column.table.numbers("time"))
+    may_end_once = survived is not None and not (is_same & survived[1:] & survived[:-1]).any()
+    return bool((is_same & (steps > 0)).any() and (is_same & (steps < 0)).any() and not may_end_once)
 
 
 def _end_once(survived: np.ndarray, is_last: np.ndarray, owner: np.ndarray) -> bool:
