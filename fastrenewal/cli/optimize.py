@@ -80,3 +80,36 @@ def optimize(
     by_policy = {chosen[name]: result for name, result in results.items()}
     costs = reports.policies.Costs(preventive_cost, failure_cost, repair_cost)
     reports.policies.show(life, by_policy, costs, tolerance, survival)
+
+
+def _choose(
+    names: list[str] | None, repair_cost: float | None, arguments: dict[str, Any]
+) -> dict[str, "Policy"]:
+    known = dict(sorted(policy_modules.registry.POLICIES.items()))
+    usual = [
+        name for name, each in known.items() if not each.parameters or arguments.keys() & each.parameters
+    ]
+    chosen = {}
+    for name in map(str.lower, names) if names else usual:
+        if name not in known:
+            raise ValueError(f"--policy must be one of {', '.join(known)}, got {name!r}")
+        own = {key: value for key, value in arguments.items() if key in known[name].parameters}
+        chosen[name] = known[name].given(**own)
+    if repair_cost is not None and all(policy.renews for policy in chosen.values()):
+        repairing = " or ".join(name for name in usual if not known[name].renews)
+        raise ValueError(f"--repair-cost applies only to --policy {repairing}, got {repair_cost:g}")
+    return chosen
+
+
+def _check_costs(**costs: float | None) -> None:
+    for name, cost in costs.items():
+        if cost is not None and not 0 < cost < math.inf:
+            raise ValueError(f"--{name}-cost must be positive and finite, got {cost:g}")
+
+
+def _check_fractions(**fractions: float) -> None:
+    for name, value in fractions.items():
+        if not 0 < value < 1:
+            raise ValueError(
+                f"--{name} must be a fraction above 0 and below 1, not a percentage, got {value:g}"
+            )
