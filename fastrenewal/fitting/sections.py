@@ -125,14 +125,13 @@ class _Cuts:
             for _ in range(_HALVINGS):
                 middle = (inner + outer) / 2
                 point = np.array([_level(side * middle), self._steepness[at]])
-                is_within = part.heights(point) >= self._floor[at]
+                is_within = _heights(part, point) >= self._floor[at]
                 inner, outer = np.where(is_within, middle, inner), np.where(is_within, outer, middle)
             end[at] = _level(side * (inner + outer) / 2)
         return ends
 
     def _excess(self, place: Array) -> Array:
-        heights = self._likelihoods.heights(np.array([_level(place), self._steepness]))
-        return np.where(np.isfinite(heights), heights - self._floor, -math.inf)
+        return _heights(self._likelihoods, np.array([_level(place), self._steepness])) - self._floor
 
     def _likely_places(self, peak: Array) -> Array:
         """Put the median where the fit has it, and between the ages outlived and the failures.
@@ -145,6 +144,12 @@ class _Cuts:
         at_zero = form.log_quantile(0.5, np.array([np.zeros(between.size), self._steepness]))
         places = np.arcsinh((at_zero - medians) / form.width(self._steepness) / _LEAST_LEVEL)
         return np.nan_to_num(places, nan=1.0).clip(_LEVEL_GRID[0] + 1, _LEVEL_GRID[-1] - 1)
+
+
+def _heights(likelihoods: Likelihoods, point: Array) -> Array:
+    """Count a law as impossible if it gives a late entry no chance, which makes the height +∞ or NaN."""
+    heights = likelihoods.heights(point)
+    return np.where(np.isfinite(heights), heights, -math.inf)
 
 
 def _level(place: Array) -> Array:

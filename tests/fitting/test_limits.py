@@ -23,6 +23,13 @@ CURVED_RIDGE = {
     "count": np.array([3, 2, 1, 3, 2, 4]),
     "last_working": np.array([27, np.nan, 83, np.nan, np.nan, 132]),
 }
+OLD_UNITS = {  # Under a small scale, the chance of reaching such entries underflows.
+    "time": np.array([310, 420, 455, 250, 290.0]),
+    "event": np.array([1, 1, 1, 0, 1]),
+    "entry": np.array([200, 370, 390, 160, 170.0]),
+    "count": np.full(5, 2),
+    "last_working": np.full(5, np.nan),
+}
 
 
 def small_sample(seed, is_late, is_inspected):
@@ -99,7 +106,7 @@ def test_a_gamma_region_runs_on_to_a_shape_of_zero_at_a_finite_scale():
 @pytest.mark.parametrize("name", TWINS)
 @pytest.mark.parametrize(
     "records",
-    [CURVED_RIDGE, small_sample(2, True, True), small_sample(3, True, False), small_sample(1, False, True)],
+    [CURVED_RIDGE, small_sample(2, True, True), OLD_UNITS, small_sample(1, False, True)],
 )
 def test_limits_lie_where_the_profile_falls_for_good(name, records):
     assert not list(faults(name, records))

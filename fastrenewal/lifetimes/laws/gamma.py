@@ -16,6 +16,7 @@ from . import large_gamma
 from .distribution import Distribution
 from .forms import STEP, Form, Jet
 
+_UNDERFLOW = -690  # Below this logarithm, a probability loses its digits.
 _TINY_LOG = -40  # Below this ln t the cdf is t^shape/Γ(1 + shape), though t itself may underflow.
 
 
@@ -108,6 +109,9 @@ class _GammaForm(Form):
         is_late, survival = age > shape, np.empty(age.shape)
         survival[is_late] = np.log(special.gammaincc(shape[is_late], age[is_late]))
         survival[~is_late] = np.log1p(-special.gammainc(shape[~is_late], age[~is_late]))
+        if (is_far := survival < _UNDERFLOW).any():
+            beyond = age[is_far] - shape[is_far] + 1  # The hazard of ln t, by its continued fraction.
+            survival[is_far] = density[is_far] - np.log(beyond + (shape[is_far] - 1) / (beyond + 2))
         if (is_tiny := logs < _TINY_LOG).any():
             log_cdf = shape[is_tiny] * logs[is_tiny] - special.gammaln(1 + shape[is_tiny])
             survival[is_tiny] = np.where(log_cdf < -1, np.log1p(-np.exp(log_cdf)), np.log(-np.expm1(log_cdf)))
