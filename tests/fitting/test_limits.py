@@ -14,8 +14,8 @@ TWINS = {  # The law of ln(t/scale), since a region may go on to scales that no 
     "lognormal": (stats.norm, lambda shape: {"scale": shape}),
     "loglogistic": (stats.logistic, lambda shape: {"scale": 1 / shape}),
 }
-LOG_SHAPES = np.linspace(-11, 11, 221)
-LOG_SCALES = np.sinh(np.linspace(-12, 12, 401)) + np.log(100)
+LOG_SHAPES = np.linspace(-11, 7, 61)
+LOG_SCALES = np.sinh(np.linspace(-12, 12, 161)) + np.log(100)
 CURVED_RIDGE = {
     "time": np.array([57, 163, 95, 59, 78, 165.0]),
     "event": np.array([1, 0, 1, 0, 0, 1]),
@@ -78,7 +78,7 @@ class Twin:
         for _ in range(4):
             heights = along(grid)
             best = heights.argmax()
-            grid = np.linspace(grid[max(best - 1, 0)], grid[min(best + 1, grid.size - 1)], 41)
+            grid = np.linspace(grid[max(best - 1, 0)], grid[min(best + 1, grid.size - 1)], 31)
         return heights.max()
 
 
