@@ -148,7 +148,7 @@ class LifetimeFit(Fit):
     """The law of one family under which the records are likeliest. It has all that a `WeibullFit` has.
 
     With covariates there is no one life: use `life_at`. The `scale` is then NaN, and `life`, `b10` and the
-    intervals of ages raise a ValueError.
+    intervals of ages raise a ValueError. The limits of the effects are those under the chosen law.
 
     Attributes
     ----------
@@ -281,6 +281,9 @@ class CovariateFit(LifetimeFit):
 
     def shape_interval(self, confidence: float = 0.95) -> tuple[float, float]:
         """Return a two-sided confidence interval for the shape, with the coefficients profiled out."""
+        if self.runners_up and not self._law.has_shape:  # The records chose the shape 1; it is not known.
+            weibulls = [each for each in self.runners_up if each._law is WEIBULL]
+            return weibulls[0].shape_interval(confidence) if weibulls else (0.0, math.inf)
         return self._regression.shape_interval(_share("confidence", confidence))
 
     def __repr__(self) -> str:

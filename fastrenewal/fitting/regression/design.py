@@ -40,7 +40,8 @@ class Number:
 
     def read(self, column: "pd.Series") -> Array:
         """Return the values in a column; NaN for a cell that holds no finite number."""
-        values = pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=math.nan)
+        numbers = column if column.dtype.kind in "iuf" else pd.to_numeric(column, errors="coerce")
+        values = numbers.to_numpy(float, na_value=math.nan)
         return np.where(np.isfinite(values), values, math.nan)
 
     def columns(self, values: Array) -> Array:

@@ -31,8 +31,11 @@ class Summits(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def climb(likelihood: Likelihood, starts: Array, held: Array | None = None) -> Summits:
-    """Climb from each start. `held` projects on the directions that stay, for all starts or for each."""
+def climb(likelihood: Likelihood, starts: Array, held: Array | None = None, ceiling: float = math.inf) -> Summits:
+    """Climb from each start. `held` projects on the directions that stay, for all starts or for each.
+
+    A climb ends if it passes the `ceiling`, as one up the side of a spike would.
+    """
     size = likelihood.size
     held = np.broadcast_to(np.zeros((size, size)) if held is None else held, (len(starts), size, size))
     free = np.eye(size) - held
@@ -45,6 +48,7 @@ def climb(likelihood: Likelihood, starts: Array, held: Array | None = None) -> S
     is_peak, active = np.zeros(len(points), bool), np.arange(len(points))
     for _ in range(_MOST_STEPS):
         is_sound = np.isfinite(hessians[active]).all(axis=(1, 2)) & np.isfinite(heights[active])
+        is_sound &= heights[active] < ceiling
         moves = (points - starts)[active, likelihood.coefficients :]
         active = active[is_sound & (abs(moves) < _RUN_OFF).all(axis=1)]
         curvatures, axes = np.linalg.eigh(held[active] - free[active] @ hessians[active] @ free[active])
@@ -104,10 +108,11 @@ def profile_distances(
     radius = math.sqrt(2 * drop)
 
     def excess(distances: Array, at: np.ndarray) -> Array:
-        found = climb(likelihood, inside[at] + (distances - reached[at])[:, None] * directions[at], held[at])
+        starts = inside[at] + (distances - reached[at])[:, None] * directions[at]
+        found = climb(likelihood, starts, held[at], top + _SMALL_GAIN)
         # The root of the fall is nearly linear, which suits the secant method.
         beyond = np.sqrt(2 * np.maximum(top - found.heights, 0.0)) - radius
-        is_near = (beyond < 0) | (found.is_peak & (beyond < 1))
+        is_near = (found.heights <= top) & (beyond < np.where(found.is_peak, 1, 0))
         inside[at[is_near]], reached[at[is_near]] = found.points[is_near], distances[is_near]
         return np.asarray(beyond)
 

@@ -47,7 +47,7 @@ class Region:
             steps, distances, most = form_profiles(likelihood, law, peak, units, drop)
             ends = steps * np.minimum(distances, most)[:, None]
             starts[is_moved] += lengths[is_moved, None] * ends[rays.ravel()]
-        found = climb(likelihood, starts, _form_held(likelihood))
+        found = climb(likelihood, starts, _form_held(likelihood), peak.height + drop)
         # A slice whose coefficients have no peak stands for none: the region's own peak takes its place.
         centres = np.where(found.is_peak[:, None], found.points, peak.point)
         hessians = np.where(found.is_peak[:, None, None], found.hessians, peak.hessian)
