@@ -18,6 +18,7 @@ LAWS = {
     "lognormal": stats.lognorm,
     "gamma": stats.gamma,
     "loglogistic": stats.fisk,
+    "gompertz": stats.gompertz,
 }
 
 
@@ -97,6 +98,56 @@ def test_each_law_is_at_the_peak_of_its_likelihood(name):
     np.testing.assert_allclose(point_of(fit), point, atol=1e-4)
     assert fit.log_likelihood == pytest.approx(height, abs=1e-7)
     assert fit.aic == pytest.approx(10 - 2 * height)
+
+
+def delayed_sf(t, shape, delay):
+    return stats.weibull_min.sf(t, shape, delay)
+
+
+def delayed_pdf(t, shape, delay):
+    return stats.weibull_min.pdf(t, shape, delay)
+
+
+def mixed(function):
+    def of_both(t, shape, second_shape, ratio, weight):
+        return weight * function(t, shape) + (1 - weight) * function(t, second_shape, scale=ratio)
+
+    return of_both
+
+
+@pytest.mark.parametrize(
+    ("name", "draw", "sf", "pdf"),
+    [
+        ("weibull-3p", lambda random, size: 0.6 + 0.6 * random.weibull(2.5, size), delayed_sf, delayed_pdf),
+        (
+            "weibull-mixture",
+            lambda random, size: random.weibull(5, size) * random.choice([0.2, 1.0], size),
+            mixed(stats.weibull_min.sf),
+            mixed(stats.weibull_min.pdf),
+        ),
+    ],
+)
+def test_a_law_with_further_parameters(name, draw, sf, pdf):
+    table = records(150, draw=draw)
+    fit = fitted(table, distribution=name)
+    found = np.append(point_of(fit), np.log(fit._further))
+    point, height = highest(by_hand(table, sf, pdf), found - 0.01)
+    np.testing.assert_allclose(found, point, atol=1e-3)
+    assert fit.log_likelihood == pytest.approx(height, abs=1e-6)
+    scale = math.exp(point[0] + 2 * point[1])
+    assert fit.life_at({"load": 2, "site": "a"}).sf(30) == pytest.approx(
+        sf(30 / scale, *np.exp(point[4:])), rel=1e-3
+    )
+
+
+@pytest.mark.parametrize(("name", "simpler"), [("gompertz", "exponential"), ("weibull-3p", "weibull")])
+def test_a_law_that_is_likeliest_at_its_limit_names_the_simpler_one(name, simpler):
+    shares = np.arange(0.005, 1, 0.01)
+    lives = stats.weibull_min.ppf(shares, 0.8) if name == "gompertz" else stats.beta.ppf(shares, 3, 1)
+    with pytest.raises(ValueError, match=f"use distribution='{simpler}'"):
+        fr.fit_lifetime(
+            np.append(lives, 2 * lives), distribution=name, covariates={"load": np.repeat([2, 1], 100)}
+        )
 
 
 @pytest.mark.parametrize(("options", "shape"), [({"shape": 2}, 2), ({"distribution": "exponential"}, 1)])

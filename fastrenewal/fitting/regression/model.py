@@ -25,6 +25,7 @@ else:
     from ..._core.deferred import pandas as pd
 
 _FAILURES_PER_COEFFICIENT = 5  # With fewer, limits cover notably less than they state.
+_FARTHEST = 100.0  # In ln scale, of a point from the estimate, so that a float holds its scale.
 _LEAST_WEIGHT = 1e-6  # Of a point that is kept, as a share of the mean weight.
 
 
@@ -222,7 +223,8 @@ class Regression:
         # Where no scale is short enough for the failures drawn, the level's stated bound stands in.
         coefficients = np.where(np.isfinite(coefficients), coefficients, self._coefficients)
         parameters = self._parameters(points, np.zeros((len(frame), 1)))
-        parameters[1] = np.exp(self.design.matrix(frame) @ coefficients.T)
+        departures = self.design.matrix(frame) @ (coefficients - self._coefficients).T
+        parameters[1] = self.scales_at(frame)[:, None] * np.exp(departures.clip(-_FARTHEST, _FARTHEST))
         return parameters, weights / weights.sum()
 
     def __getstate__(self) -> dict[str, Any]:

@@ -31,7 +31,9 @@ class Summits(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def climb(likelihood: Likelihood, starts: Array, held: Array | None = None, ceiling: float = math.inf) -> Summits:
+def climb(
+    likelihood: Likelihood, starts: Array, held: Array | None = None, ceiling: float = math.inf
+) -> Summits:
     """Climb from each start. `held` projects on the directions that stay, for all starts or for each.
 
     A climb ends if it passes the `ceiling`, as one up the side of a spike would.

@@ -15,6 +15,9 @@ from .profiles import ENDLESS, climb, profile_distances
 
 _FURTHEST = 8.0  # How far a further parameter's coordinate is traced.
 _FREEDOM = 7  # Of Student's law, from which points are drawn: its tails must be wider than the likelihood's.
+_TRIAL_RUNS = 3
+_IMPOSSIBLE = -1e3  # The logarithm of no weight; finite, since a fixed shape may leave only such points.
+_WIDEST_TRIAL = 1.5  # The greatest standard deviation of a form's coordinate in the first trial run.
 _MOST_SKEW = 4.0  # Times the radius; beyond, a cubic term says little.
 
 
@@ -23,7 +26,8 @@ class Region:
     """The points within `drop` of the peak, cut into slices in which only the coefficients vary.
 
     Each point of an edge lies in one of the `slices`, on one of two `sides`. A slice has its highest point
-    among the `centres`, and `radii` holds √(2·what is left of the drop there).
+    among the `centres`, and `radii` holds √(2·what is left of the drop there). With further parameters the
+    points are sparse, and lie a little further out to make up for it.
     """
 
     likelihood: Likelihood
@@ -38,6 +42,7 @@ class Region:
         """Find the slices."""
         linear = likelihood.coefficients
         around = _sphere(1 + likelihood.size - linear)
+        drop /= _mean_extent(around) ** 2
         places, slices = np.unique(around[:, 1:].round(12), axis=0, return_inverse=True)
         lengths = np.linalg.norm(places, axis=1)
         starts, is_moved = np.tile(peak.point, (len(places), 1)), lengths > 0
@@ -117,6 +122,14 @@ def _sphere(size: int) -> Array:
     return np.asarray(np.vstack([scatter, -scatter]) / np.tile(np.linalg.norm(scatter, axis=1), 2)[:, None])
 
 
+def _mean_extent(around: Array) -> float:
+    """Return how far unit vectors go in a typical direction. A sparse scatter falls short of 1."""
+    if around.shape[1] <= 2:
+        return 1.0
+    trials = np.random.default_rng(0).normal(size=(EDGE_POINTS, around.shape[1]))
+    return float(((trials @ around.T).max(axis=1) / np.linalg.norm(trials, axis=1)).mean())
+
+
 def _skewed(radii: Array, skews: Array) -> Array:
     """Solve (exp(a·u) − 1 − a·u)/a² = radius²/2 for the u of the radius's sign, by Newton's method."""
     product = np.clip(radii * skews, -_MOST_SKEW, _MOST_SKEW)
@@ -141,14 +154,16 @@ def weighted_points(
     """Turn points of the unit cube into points with weights in proportion to the likelihood.
 
     This is importance sampling from Student's laws. The coefficients scatter in proportion to the law's
-    width, and two trial runs fit the mean and the covariance to the likelihood's own.
+    width, and trial runs fit the mean and the covariance to the likelihood's own.
     """
     form, linear = likelihood.form, likelihood.coefficients
     draws = special.stdtrit(_FREEDOM, shares)
     log_densities = -(_FREEDOM + 1) / 2 * np.log1p(draws**2 / _FREEDOM).sum(axis=1)
     width = form.width(likelihood.form_points(peak.point[None])[1])
-    mean, covariance = np.zeros(likelihood.size), np.linalg.inv(-peak.hessian)
-    for _ in range(3):
+    # Where the likelihood is all but flat in a coordinate of the form, its curvature says little.
+    covariance = np.linalg.inv(_form_held(likelihood) / _WIDEST_TRIAL**2 - peak.hessian)
+    mean = np.zeros(likelihood.size)
+    for _ in range(_TRIAL_RUNS + 1):
         moves = mean + draws @ np.linalg.cholesky(covariance).T
         points = peak.point + moves
         widening = form.width(likelihood.form_points(points)[1]) / width
@@ -166,11 +181,17 @@ def weighted_points(
     return points, weights
 
 
-def _log_prior(law: Distribution, form_points: Array) -> Array | float:
-    """Be flat in the coordinates, but for a logarithm at whose far end the law becomes a simpler one.
+def _log_prior(law: Distribution, form_points: Array) -> Array:
+    """Be flat in the coordinates, among the shapes that the law can have.
 
-    The likelihood levels out there, so the weights are flat in the figure itself.
+    At the far end of a logarithm a law may become a simpler one, and its likelihood level out. The weights
+    are then flat in the figure itself.
     """
+    assert law.form
+    low, high = np.sort(law.form.steepness(np.array(law.shapes)))
+    logs = np.where((low <= form_points[1]) & (form_points[1] <= high), 0.0, _IMPOSSIBLE)
     if law.delays:
-        return np.minimum(form_points[2], 0.0)
-    return np.minimum(form_points[1], 0.0) if law.exponential_from < math.inf else 0.0
+        logs += np.minimum(form_points[2], 0.0)
+    if law.exponential_from < math.inf:
+        logs += np.minimum(form_points[1], 0.0)
+    return logs
