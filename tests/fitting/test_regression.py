@@ -249,13 +249,14 @@ def test_a_level_with_no_failures_has_a_bound_and_is_not_the_reference():
     assert 0 < scales.min() < life.scale[0] < scales.max() == math.inf
 
 
-def test_the_bound_at_a_known_shape_is_that_of_weibayes():
+@pytest.mark.parametrize(("kind", "level"), [(bool, "True"), (int, "1")])
+def test_the_bound_at_a_known_shape_is_that_of_weibayes(kind, level):
     table = pd.DataFrame(
         {"time": [900, 1500, 4000], "event": [1, 1, 0], "count": [1, 1, 10], "new": [0, 0, 1]}
     )
-    with pytest.warns(UserWarning, match="new=True has no failures"):
-        regression = fitted(table.astype({"new": bool}), ["new"], shape=2)._regression
-    row = pd.DataFrame({"new": [True]})
+    with pytest.warns(UserWarning, match=f"new={level} has no failures"):
+        regression = fitted(table.astype({"new": kind}), ["new"], shape=2)._regression
+    row = pd.DataFrame({"new": [kind(1)]})
     assert regression.scales_at(row) == pytest.approx(4000 * math.sqrt(10))
     assert regression.edges_at(row)[1].min() == pytest.approx(7308.17, abs=0.01)
 
@@ -309,7 +310,7 @@ def test_a_span_too_narrow_to_subtract_is_all_but_exact():
         ({"load": lambda t: 3.3 * (t.site == "b")}, "'load' and 'site=b' cannot be told apart"),
         ({"load": lambda t: t.load.astype(str)}, "'load' has 60 levels"),
         ({"load": pd.Timestamp("2020-01-01")}, "give a date or a duration as a number"),
-        ({"load": lambda t: 1.0 * t.event}, "by 'load', some units can be set apart"),
+        ({"load": lambda t: t.load * ~t.event}, "by 'load', some units can be set apart"),
         ({"event": True, "last_working": lambda t: np.where(t.site == "c", 0, math.nan)}, "by 'site=c'"),
         ({"event": lambda t: t.index < 2}, "the failures number only 2"),
         ({"event": False}, "no failure"),

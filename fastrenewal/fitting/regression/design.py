@@ -52,8 +52,16 @@ class Number:
         """Say why a cell cannot be read."""
         return f"the covariate {self.name!r} must be a finite number, got {cell!r}"
 
-    def among(self, rows: np.ndarray, _failed: np.ndarray) -> "Number":
-        """Return the covariate of some records."""
+    def among(self, rows: np.ndarray, failed: np.ndarray) -> "Number | Category":
+        """Return the covariate of some records.
+
+        Two values, such as 0 and 1, of which only one has failures, give no slope. As levels, they give a
+        bound.
+        """
+        failing = self.values[rows & failed]
+        if failing.min() == failing.max() and (distinct := np.unique(self.values[rows])).size == 2:
+            places = (self.values == distinct[1]).astype(float)
+            return Category(self.name, places, tuple(map(_level, distinct.tolist()))).among(rows, failed)
         return Number(self.name, self.values[rows])
 
 

@@ -54,7 +54,7 @@ def effects_table(
                     "factor": factor,
                     "factor_low": low,
                     "factor_high": high,
-                    "p_value": together if columns.size == 1 else p_value(column[None]),
+                    "p_value": together if columns.size == 1 else p_value(np.array([column])),
                     "covariate_p_value": together,
                     "failures": int(coded.failing @ coded.matrix[:, column if level else 0]),
                 }
