@@ -7,7 +7,6 @@ checks both tables, less that of the confidence limits: relife has none, so they
 timed call gets new records.
 """
 
-import math
 import time
 import warnings
 
@@ -22,7 +21,7 @@ from comparison import Figure, Timings
 from fastrenewal.fleet import planning
 from fleets import RANDOM
 
-RECORDS, UNITS, END = 5000, 1000, 1200
+RECORDS, UNITS, END, SHAPE = 5000, 1000, 1200, 2.5
 COVARIATES = ["load", "temperature"]
 pytestmark = pytest.mark.filterwarnings("ignore::fastrenewal.InputWarning")
 
@@ -33,9 +32,13 @@ def conditions(size, widest):
     )
 
 
+def scales(table):
+    return 1000 * np.exp(0.4 * table.load - 0.3 * table.temperature)
+
+
 def costs_and_records():
     records = conditions(RECORDS, 1)
-    lives = 1000 * np.exp(0.4 * records.load - 0.3 * records.temperature) * RANDOM.weibull(2.5, RECORDS)
+    lives = scales(records) * RANDOM.weibull(SHAPE, RECORDS)
     costs = conditions(UNITS, 0.95).assign(preventive_cost=1.0, failure_cost=RANDOM.uniform(4, 20, UNITS))
     return costs, records.assign(time=lives.clip(upper=END), event=(lives < END).astype(int))
 
@@ -70,8 +73,9 @@ def test_a_thousand_units(race, report, monkeypatch):
         ours(*tables)
         of_the_rest.append(time.perf_counter() - start - of_limits[-1])
 
-    tables = costs_and_records()
-    assert math.isclose(np.median(ours(*tables) / relife(*tables)), 1, rel_tol=0.01)
+    costs, records = costs_and_records()
+    truth = fr.age_replacement(fr.Weibull(SHAPE, scales(costs).to_numpy()), 1, costs.failure_cost.to_numpy())
+    np.testing.assert_allclose(ours(costs, records), truth.interval, rtol=0.1)
     monkeypatch.setattr(planning, "weigh_fits", timed_limits)
     whole = race(timed_plan, relife, rounds=5, draw=costs_and_records)
     times = Timings(min(of_the_rest), whole.baseline)
