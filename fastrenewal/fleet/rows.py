@@ -156,6 +156,11 @@ class Rows(RowColumns):
 
 def distinct_rows(*columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the first row with each combination of values, and for each row which of those it is."""
-    frame = pd.DataFrame(dict(enumerate(columns)), copy=False)
-    kind = frame.groupby(list(frame), sort=False, dropna=False).ngroup().to_numpy()
+    kind = np.zeros(len(columns[0]), np.int64)
+    for column in columns:
+        codes, values = pd.factorize(column, use_na_sentinel=False)
+        if len(values) > 1:
+            kind = pd.factorize(kind * len(values) + codes)[0]
+        if len(values) == kind.size:
+            break
     return np.unique(kind, return_index=True)[1], kind

@@ -108,11 +108,13 @@ def _ages_of_lives(fits: "Fits", has_repairs: bool) -> dict[str, Array]:
 def _of_survivors(fleet: Fleet, fits: "Fits", wanted: np.ndarray, guess: bool) -> Ages:
     is_repaired = fleet.rows.where_policy(lambda policy: not policy.renews)
     running, title = _in_service(fits, guess, is_repaired[wanted].any()), fits.table.title
+    if running.empty or not wanted.size:
+        return Ages(np.empty(0, np.intp), *np.empty((3, 0)))
     places = fleet.places[wanted]
     rows = pd.DataFrame({"row": wanted, "place": places, "owner": fits.owners[fits.asset[places]]})
     rows["factor"] = fleet.rows.scale[wanted] / fits.scales[places]
     keys = ["owner"]
-    if fits.conditions and wanted.size:
+    if fits.conditions:
         running = running.merge(fits.places_of(running.position.to_numpy()), on="position")
         keys.append("place")
     in_service = running.merge(rows[keys].drop_duplicates()).drop_duplicates("position")["count"].sum()
