@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import PurePath
 
+import numpy as np
 import pandas as pd
 
 from ..._core import lexicon
@@ -84,12 +85,13 @@ def _owner(records: Table, names: list[str], roster: Roster) -> str:
 
 def _as_in_fleet(roster: Roster, owner: str, names: pd.Series) -> pd.Series:
     """Spell each record's asset as the fleet does."""
-    spellings = {}
-    for name in names.unique():
+    codes, distinct = pd.factorize(names)
+    spellings = []
+    for name in distinct:
         found = roster.find(name or owner)
         if len(found) > 1:
             raise ValueError(
                 f"asset {quoted(name)} could be the fleet's {few(found)}; spell it as one of them"
             )
-        spellings[name] = found[0] if found else name
-    return names.map(spellings)
+        spellings.append(found[0] if found else name)
+    return pd.Series(np.array(spellings, object)[codes], names.index, object)
