@@ -179,13 +179,14 @@ class Fits:
 
     def describe(self, asset: int) -> str:
         """Name the parts of a series system."""
-        selection = self.samples.selection
-        parts = (
-            f"{few([self.samples.modes[at]])} ({selection.laws[selection.chosen[at]].name}, "
-            f"shape {selection.shape[at]:.4g}, scale {selection.scale[at]:.6g})"
-            for at in self.modes_of(asset)
-        )
+        parts = (f"{few([self.samples.modes[at]])} ({self._in_words(at)})" for at in self.modes_of(asset))
         return f"planned as the series system of the modes {listing(parts)}"
+
+    def _in_words(self, number: int) -> str:
+        selection = self.samples.selection
+        law, parameters = selection.laws[selection.chosen[number]], selection.parameters[:, number]
+        further = (f", {each.label} {value:.6g}" for each, value in law.further_figures(parameters).items())
+        return f"{law.name}, shape {parameters[0]:.4g}, scale {parameters[1]:.6g}{''.join(further)}"
 
     def _mention_strays(self, owner: np.ndarray) -> None:
         strays = np.setdiff1d(np.arange(len(self.lives.units)), owner)
