@@ -10,7 +10,7 @@ from ..._core.checks import Array
 from ..._core.notes import assume, tell
 from ..._core.quoting import few, listing
 from ...lifetimes.base import Lifetime
-from ...lifetimes.named import DISTRIBUTIONS, EXPONENTIAL, checked_choice
+from ...lifetimes.named import DISTRIBUTIONS, EXPONENTIAL, WEIBULL_MIXTURE, checked_choice
 from ...lifetimes.systems import series
 from ...records.asset_fits import AssetFits
 from ...records.covariates.values import read_like
@@ -113,13 +113,18 @@ class Fits:
         self.fleet, self.recorded = fleet, owner >= 0
         self.units: Units = self._names.map(self.lives.units.get)
 
-        is_best = checked_choice(fitting.distribution, fitting.shape)[0] == "best"
-        repairs = repairs.take(self.recorded).as_fitted("unit" in self.lives.frame, is_best)
+        distribution, _ = checked_choice(fitting.distribution, fitting.shape)
+        repairs = repairs.take(self.recorded).as_fitted("unit" in self.lives.frame, distribution == "best")
         self.lives, owner = owners_by_repair(self.lives, owner[self.recorded], repairs)
         self.owners, first_rows, asset = np.unique(owner, return_index=True, return_inverse=True)
         self.asset = np.zeros(len(fleet), np.intp)
         self.asset[self.recorded] = asset
         restoration, kijima = repairs.take(first_rows)
+        if distribution == WEIBULL_MIXTURE.name and np.isnan(restoration).any():
+            raise ValueError(
+                f"a plan has no limits for a {distribution} law together with a fitted restoration: "
+                "give each imperfect-repair row its restoration, or fit another law"
+            )
         self.samples = AssetFits(
             self.lives,
             self.owners,
