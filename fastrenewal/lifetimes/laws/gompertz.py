@@ -14,10 +14,11 @@ from ..._core.labels import aligned
 from ..._core.results import FloatOrArray
 from ..base import HazardLaw
 from .distribution import Distribution
-from .forms import Form, LimitForm
+from .forms import Form, Jet, LimitForm
 
 _EXPONENTIAL_SHAPE = 1e7  # Over a mean life the hazard then grows by one part in as many.
 _LARGEST_EXPONENT = 700.0
+_CANCELS_BELOW = 1e-3
 _SERIES_FROM, _SERIES_TERMS = 500.0, 9
 _LEAST_LOG_HAZARD = -42.0  # Too few units fail sooner to bear on a moment.
 
@@ -91,6 +92,13 @@ def _log_exprel(x: Array) -> Array:
     return np.maximum(x, 0) + np.log(special.exprel(-abs(x)))
 
 
+def _log_exprel_slopes(x: Array) -> tuple[Array, Array]:
+    """Return the first two derivatives of `_log_exprel`."""
+    odds, is_small = 1 / np.expm1(x), abs(x) < _CANCELS_BELOW
+    slope = np.where(is_small, 1 / 2 + x / 12, 1 + odds - 1 / x)
+    return slope, np.where(is_small, 1 / 12, 1 / (x * x) - odds * (1 + odds))
+
+
 class _GompertzForm(Form):
     """The steepness is ln k, where Λ reaches 1 at k scales."""
 
@@ -139,6 +147,22 @@ class _GrowthForm(LimitForm):
     def log_density(self, x: Array, point: Array) -> Array:
         log_hazard = self._log_first_hazard(point) + self._growth(point[1]) * np.exp(x)
         return x + log_hazard + self.log_survival(x, point)
+
+    def jet(self, is_density: bool, x: Array, point: Array) -> Jet:
+        growth, age = self._growth(point[1]), np.exp(x)
+        log_first_hazard = point[0] - _log_exprel(growth)
+        logs = -np.exp(log_first_hazard + x + _log_exprel(growth * age))
+        own_slope, own_bend = _log_exprel_slopes(growth)
+        slope, bend = _log_exprel_slopes(growth * age)
+        rise = age * slope - own_slope  # Of ln Λ with the growth.
+        value, by_level, by_growth = logs, logs, logs * rise
+        second = logs * (rise * rise + age * age * bend - own_bend)
+        if is_density:
+            value = logs + x + log_first_hazard + growth * age
+            by_level, by_growth, second = logs + 1, by_growth + age - own_slope, second - own_bend
+        chain = np.where(point[1] >= self.least_steepness, np.cosh(point[1]), 0.0)
+        twice = chain * chain * second + growth * by_growth
+        return [value, by_level, chain * by_growth, logs, chain * logs * rise, twice]
 
     def parameters(self, point: Array, log_reference: Values = 0.0) -> Array:
         shape = np.minimum(np.exp(self._log_first_hazard(point)) / self._growth(point[1]), _EXPONENTIAL_SHAPE)
