@@ -12,9 +12,11 @@ from . import search
 from .estimates import Estimates, _drops
 from .samples import Likelihoods, Samples
 from .search import Figure, Peaks
+from .sections import Sections
 
 _STEEPEST = 6.0  # A confidence region that passes this steepness is endless.
 _LONGEST_RAY = 200.0  # In standard errors.
+_VAGUE = 0.05  # A variance of the steepness.
 _ONLY_LEVEL = np.array([True, False])
 _SAME_HEIGHT = 1e-9
 
@@ -60,18 +62,24 @@ class LimitEstimates(Estimates):
 
     def shape_interval(self, numbers: np.ndarray, confidence: Values) -> Array:
         """Return the low and the high ends. The high one is infinite if the limit cannot be ruled out."""
-        return self._parameter_interval(numbers, confidence, lambda at: np.log(self.form.parameters(at)[0]))
+
+        def log_inverse(point: Array) -> Array:  # As an age does, it falls as the level rises.
+            return -np.log(self.form.parameters(point)[0])
+
+        return self._opened(numbers, confidence, log_inverse, power=-1)
 
     def age_interval(self, numbers: np.ndarray, share: float | None, confidence: Values) -> Array:
         """Return the ends for the age by which a share has failed, or with None for the scale."""
         unit = np.exp(self.samples.reference[numbers])
         if share is None:
-            return unit * self._parameter_interval(numbers, confidence, self.form.log_scale)
+            return unit * self._opened(numbers, confidence, self.form.log_scale, power=1)
         return unit * self._interval(numbers, confidence, partial(self.form.log_quantile, share))[0]
 
-    def _parameter_interval(self, numbers: np.ndarray, confidence: Values, log_figure: Figure) -> Array:
-        """Return the ends for a figure that is infinite at the limit, and 0 for a fixed life."""
+    @np.errstate(divide="ignore")
+    def _opened(self, numbers: np.ndarray, confidence: Values, log_figure: Figure, power: int) -> Array:
+        """Return the ends for a power of a figure, which is infinite at the limit, and 0 for a fixed life."""
         ends, is_endless = self._interval(numbers, confidence, log_figure)
+        ends = np.sort(ends**power, axis=0)
         ends[0, is_endless] = 0.0
         ends[1, self._allows_limit(numbers, confidence)] = math.inf
         return ends
@@ -91,7 +99,14 @@ class LimitEstimates(Estimates):
             low[traced] = np.fmin(low[traced], np.fmin.reduce(logs, axis=1))
             high[traced] = np.fmax(high[traced], np.fmax.reduce(logs, axis=1))
             is_endless[traced] = point[1].max(axis=1) > _STEEPEST * (1 - 1e-6)
-        return np.exp([low, high]), is_endless
+        # Under late entry, a region from few failures may curve out of the sight of its peak.
+        is_vague = (self.peaks.covariance[1, 1, numbers] > _VAGUE) & self._enters_late[numbers]
+        ends, vague = np.array([low, high]), np.flatnonzero(is_vague)
+        for positions, part in self._parts(numbers[vague]):
+            at = vague[positions]
+            sections = Sections(part, self.peaks.take(numbers[at]), drop[at], _STEEPEST * np.array([-1, 1]))
+            ends[:, at] = sections.limits(log_figure, ends[:, at])
+        return np.exp(ends), is_endless
 
     def _allows_limit(self, numbers: np.ndarray, confidence: Values) -> np.ndarray:
         return self._limit_height[numbers] >= self.peaks.height[numbers] - _drops(confidence, numbers)
