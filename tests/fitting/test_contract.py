@@ -43,9 +43,8 @@ def watched(life, censoring, size, seed=0):
 def test_a_law_recovers_its_own_parameters(name, censoring):
     law = DISTRIBUTIONS[name]
     shape, further = 1.8 if law.has_shape else 1, [0.8] * (law.form.size - 2)
-    shape = (
-        0.1 if law.limit_form else shape
-    )  # Far from its exponential limit, where records say little of it.
+    shape = 0.1 if law.limit_form else shape  # Near its exponential limit, records say little of a shape.
+    further = [5, 4, 0.4] if name == "weibull-mixture" else further  # The second scale is the greater.
     life = law.from_columns(shape, 700, *further)
     fit = fr.fit_lifetime(**watched(life, censoring, 4000), distribution=name)
     for true, (low, high) in (shape, fit.shape_interval(0.999)), (700, fit.scale_interval(0.999)):
