@@ -18,7 +18,7 @@ from .layouts.lives import LivesLayout, PresumedLivesLayout
 from .layouts.registry import LAYOUTS, REGISTERED
 from .layouts.reshaping import GREATEST_CODE
 from .rules.first_entries import without_first_entries
-from .rules.log_units import names_a_unit
+from .rules.log_units import unit_columns
 from .rules.missing_time import check_entries, dated_columns, possible_ages
 from .rules.status import (
     Outcome,
@@ -105,7 +105,7 @@ def _log_by_elimination(table: Table) -> tuple[Layout, Table] | None:
     """One column of dates, units that recur and no number that could be an age can only be a log."""
     if "time" in table or len(dates := dated_columns(table)) != 1 or dates[0].says("installed", "shipped"):
         return None
-    units = [*all_taken(table, "id", "asset"), *filter(names_a_unit, unread(table))]
+    units = [*all_taken(table, "id", "asset"), *unit_columns(table)]
     if not units or any(2 * len(each.values) > len(table) for each in units) or possible_ages(table):
         return None
     tell(f"{table.title}: read a log of work, in which a life is the gap between a unit's entries")

@@ -266,6 +266,11 @@ def unread(table: Table, rows: slice = slice(None)) -> Iterator[Evidence]:
     return (column for column in columns if not column.blank.all())
 
 
+def covariates(table: Table) -> list[Evidence]:
+    """Return the covariates that have no other role. They may still show which rows belong together."""
+    return [Evidence(table, place) for place in table.covariates if place not in table.places.values()]
+
+
 def ask_about(
     column: Evidence, answers: Iterable[Answer], why: str = "is not read, and could change the answer"
 ) -> Question:

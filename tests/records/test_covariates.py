@@ -225,3 +225,16 @@ def test_another_table_is_read_as_the_records_are():
     assert (values.load[0], values.load.count(), values.site.tolist()) == (12.5, 1, ["N", "W"])
     with pytest.raises(ValueError, match="give both in one unit"):
         read_like(known, open_table(fleet.assign(Load="3 lbf"), (), {}))
+
+
+def test_each_level_of_a_table_of_counts_has_its_own_units_at_risk():
+    counts = {"hours": [100, 200, 300, 50, 150, 250], "failed": [1, 4, 9, 5, 9, 4]}
+    table = pd.DataFrame(counts | {"at risk": [20, 19, 15, 20, 15, 6], "volts": [10] * 3 + [20] * 3})
+    lives = fr.read_records(table, covariates=["volts"])
+    assert lives[lives.event == 0][["time", "count", "volts"]].to_numpy().tolist() == [
+        [300, 6, 10],
+        [250, 2, 20],
+    ]
+    rounds = pd.DataFrame({"hours": table.hours, "event": 1, "count": table.failed, "volts": table.volts})
+    _, said = warned(fr.read_records, rounds, covariates=["volts"], layout="inspections")
+    assert "their own inspections" in str(said[0])

@@ -5,13 +5,14 @@ import math
 import numpy as np
 import pandas as pd
 
-from ..._core.notes import tell
+from ..._core.notes import assume, tell
 from ..._core.questions import Answer, Question
 from ..._core.quoting import quoted
 from ..._core.spelling import Placeholder
 from ...tables import Table
 from ...tables.evidence import Evidence, unread
 from ..rules.missing_time import ordered_pairs
+from ..rules.running_totals import asset_codes, group_codes
 from .layout import Layout
 
 
@@ -81,10 +82,24 @@ class InspectionsLayout(Layout):
 
     def to_lives(self, records: pd.DataFrame, table: Table) -> pd.DataFrame:
         """Place each failure between its time and the asset's inspection before that."""
+        if "count" in table and table.covariates:
+            _check_one_schedule(table)
         rounds = records[["asset", "time"]].drop_duplicates().sort_values("time")
         rounds["before"] = rounds.groupby("asset").time.shift(fill_value=0.0)
         before = records.merge(rounds, on=["asset", "time"], how="left").before.to_numpy()
         return records.assign(last_working=records.last_working.fillna(pd.Series(before, records.index)))
+
+
+def _check_one_schedule(table: Table) -> None:
+    times = pd.Series(table.numbers("time"))
+    of_group, of_asset = (
+        times.groupby(codes(table)).transform("nunique") for codes in (group_codes, asset_codes)
+    )
+    if (of_group < of_asset).any():
+        assume(
+            f"{table.title}: all units are taken to have been inspected at all the listed times; if the "
+            "covariates' groups had their own inspections, give each row's earlier one as last_working"
+        )
 
 
 def _open_spans(columns: list[Evidence]) -> list[tuple[Evidence, Evidence]]:

@@ -9,11 +9,11 @@ from ..._core.questions import Answer, Offer, Question
 from ..._core.quoting import quoted
 from ..._core.spelling import Placeholder
 from ...tables import Column, Table
-from ...tables.evidence import FEW_VALUES, Evidence, all_taken, taken, unread
+from ...tables.evidence import FEW_VALUES, Evidence, all_taken, covariates, taken, unread
 from ...tables.options import listed
 from ...tables.values.units import TIME
 from ..logs.gaps import lives_of_log
-from ..rules.log_units import IDS, names_a_unit, unit_in_log, with_units
+from ..rules.log_units import IDS, names_a_unit, unit_columns, unit_in_log, with_units
 from ..rules.missing_time import dated_columns, find_time, with_one
 from ..rules.running_totals import rise_with, rise_within
 from ..rules.status import Outcome, phrase_outcome, plain_outcome
@@ -84,7 +84,7 @@ class MeterLogLayout(LogLayout):
                 return None
             table = table.taking("time", readings[0].place)
         time = taken(table, "time")
-        columns = [*all_taken(table, "event", "asset", "id"), *unread(table)]
+        columns = [*all_taken(table, "event", "asset", "id"), *unread(table), *covariates(table)]
         words = (value for each in columns if each.repeats for value in each.values)
         has_ends = any(lexicon.spells(word, "status.closing") for word in words)
         if not (has_ends or time.says("reading")):
@@ -132,5 +132,5 @@ def _has_readings(table: Table, dates: Evidence) -> bool:
     """Tell whether a dated log's times are a meter's readings, which rise, or something else."""
     if "time" not in table:
         return False
-    owners = [*all_taken(table, "id", "asset"), *filter(names_a_unit, unread(table)), None]
+    owners = [*all_taken(table, "id", "asset"), *unit_columns(table), None]
     return any(rise_with(dates, owner) for owner in owners)

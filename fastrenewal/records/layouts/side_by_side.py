@@ -13,7 +13,7 @@ from ..._core.quoting import quoted
 from ...tables import Table
 from ...tables.evidence import Evidence
 from ...tables.values.units import TIME, header_unit
-from ..rules.running_totals import asset_codes
+from ..rules.running_totals import group_codes
 from .layout import Layout
 from .reshaping import GREATEST_CODE, as_lives, counts_of, open_columns, refuse
 
@@ -95,15 +95,15 @@ def _is_of_survivors(column: Evidence) -> bool:
 
 
 def _by_time(table: Table, time: Evidence, found: SideBySide) -> pd.DataFrame:
-    """Return the counts in the order of time, each beside its asset's time before and counts after."""
+    """Return the counts in the order of time, each beside its group's time before and counts after."""
     counts = {"failed": counts_of(found.failures), "other": counts_of(found.other)}
-    rows = pd.DataFrame({"time": time.numbers, **counts, "asset": asset_codes(table)})
+    rows = pd.DataFrame({"time": time.numbers, **counts, "group": group_codes(table)})
     rows = rows.sort_values("time", kind="stable")
-    by_asset = rows.groupby("asset")
+    by_group = rows.groupby("group")
     return rows.assign(
-        before=pd.Series(found.lower.numbers) if found.lower else by_asset.time.shift(fill_value=0.0),
-        next_other=by_asset.other.shift(-1),
-        next_failed=by_asset.failed.shift(-1),
+        before=pd.Series(found.lower.numbers) if found.lower else by_group.time.shift(fill_value=0.0),
+        next_other=by_group.other.shift(-1),
+        next_failed=by_group.failed.shift(-1),
     )
 
 
@@ -129,7 +129,7 @@ def _with_survivors(rows: pd.DataFrame, found: SideBySide, has_inspections: bool
         changes = rows.next_other.notna() & (rows.next_other != rows.other)
         refuse(found.other, changes.sort_index().to_numpy(), "the same at each inspection")
         rows["survived"] = (rows.other - rows.failed).where(rows.next_other.isna(), 0)
-        rows["failed"] -= rows.groupby("asset").failed.shift(fill_value=0)
+        rows["failed"] -= rows.groupby("group").failed.shift(fill_value=0)
         said = f"read {failures} as all failures so far among the same units"
     else:
         rows = rows.assign(survived=rows.other - rows.failed, start=0.0)

@@ -9,7 +9,7 @@ from ..._core.quoting import quoted
 from ...tables import Table
 from ...tables.columns import letters
 from ...tables.evidence import Evidence, all_taken, taken, unread
-from ..rules.log_units import IDS, names_a_unit
+from ..rules.log_units import IDS, unit_columns
 from ..rules.missing_time import dated_columns, with_one
 from .layout import Layout
 from .log import LogLayout
@@ -74,7 +74,7 @@ def _with_restarts(table: Table) -> Table:
 def _spans_and_gaps(stop: Evidence, restart: Evidence) -> tuple[float, float] | None:
     """Return the median span and the median gap after one, if each unit's spans follow one another."""
     table = stop.table
-    owners = [each for each in unread(table) if names_a_unit(each) and len(each.values) < len(table)]
+    owners = [each for each in unit_columns(table) if len(each.values) < len(table)]
     keys = [np.zeros(len(table)), *(each.codes for each in all_taken(table, "asset", *IDS) + owners)]
     others = [[each.codes] for each in unread(table) if not owners and each.repeats and not each.is_dates]
     rows = pd.DataFrame({"stop": stop.rough_days, "restart": restart.rough_days}).sort_values("stop")

@@ -9,7 +9,7 @@ from ..._core import lexicon
 from ..._core.notes import assume
 from ..._core.questions import Answer, Offer
 from ...tables import Table
-from ...tables.evidence import Evidence, all_taken, taken, unread
+from ...tables.evidence import Evidence, all_taken, covariates, taken, unread
 from .status_columns import is_about_status
 
 IDS = ("id", "position")
@@ -27,6 +27,11 @@ def names_a_unit(column: Evidence) -> bool:
     return column.says("individual", "asset") and not is_aside
 
 
+def unit_columns(table: Table) -> list[Evidence]:
+    """Return the columns that have no role yet and whose headers name a unit."""
+    return list(filter(names_a_unit, [*unread(table), *covariates(table)]))
+
+
 def with_units(table: Table) -> Table:
     """Take the columns that tell a log's units apart, and the one that says of what kind they are."""
     if "asset" not in table.chosen:
@@ -36,7 +41,7 @@ def with_units(table: Table) -> Table:
         if name not in table and (column := min(found, key=lambda each: len(each.values), default=None)):
             table = table.taking(name, column.place)
     # Were a covariate such as the machine or the part left out here, lives would run from unit to unit.
-    for column in (Evidence(table, place) for place in table.covariates):
+    for column in covariates(table):
         free = [name for name in IDS if name not in table]
         if free and names_a_unit(column) and not column.says("kind") and _names_other_units(column):
             table = table.taking(free[0], column.place)

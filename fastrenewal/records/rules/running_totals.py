@@ -5,7 +5,7 @@ import pandas as pd
 
 from ..._core.questions import Answer
 from ...tables import Table
-from ...tables.evidence import Evidence, taken
+from ...tables.evidence import Evidence, covariates, taken
 from ...tables.values.units import TIME
 from .status_columns import is_about_status
 
@@ -24,6 +24,15 @@ def totals_or_lives(unit_column: dict[str, dict[str, str]]) -> list[Answer]:
 def asset_codes(table: Table) -> np.ndarray:
     """Return the number of each row's asset."""
     return taken(table, "asset").codes if "asset" in table else np.zeros(len(table), int)
+
+
+def group_codes(table: Table) -> np.ndarray:
+    """Return the number of each row's group: its asset, and its covariates if rows share their values."""
+    assets = asset_codes(table)
+    if not (columns := covariates(table)):
+        return assets
+    groups = pd.Series(assets).groupby([assets, *(each.codes for each in columns)]).ngroup().to_numpy()
+    return groups if 2 * (groups.max() + 1) <= len(table) else assets
 
 
 def rise_with(dates: Evidence, owner: Evidence | None) -> bool:
