@@ -254,6 +254,8 @@ class CovariateFit(LifetimeFit):
 
     def life_at(self, conditions: "pd.DataFrame | Mapping[str, Any]") -> Lifetime:
         """Return the lifetimes under some conditions."""
+        if isinstance(conditions, pd.Series) and set(self._covariates) <= set(conditions.index):
+            conditions = conditions.to_dict()  # One row of a table.
         frame = as_frame("conditions", conditions)
         scales = self._regression.scales_at(frame)
         by_row = self._regression.cautions_at(frame)
@@ -300,8 +302,12 @@ class CovariateFit(LifetimeFit):
     def _age_interval(self, share: float | None, confidence: float) -> tuple[float, float]:
         raise self._no_single_life()
 
+    @property
+    def _covariates(self) -> list[str]:
+        return [each.name for each in self._regression.design.covariates]
+
     def _no_single_life(self) -> ValueError:
-        names = " and ".join(each.name for each in self._regression.design.covariates)
+        names = " and ".join(self._covariates)
         return ValueError(
             f"this fit has no single life, since that depends on {names}: use life_at(conditions) for the "
             "laws, and effects() for the limits"

@@ -143,7 +143,9 @@ def fit_lifetime(
         raise ValueError(
             f"covariates must hold one row for each of the {columns['time'].size} times, got {order.size}"
         )
-    regressions = ranked_regressions(choice[0], columns, Design.of(frame.iloc[order]), choice[1])
+    is_in_order = (np.diff(order) > 0).all()
+    design = Design.of(frame if is_in_order else frame.iloc[order])
+    regressions = ranked_regressions(choice[0], columns, design, choice[1])
     for caution in regressions[0].cautions + _cautions_at_mean_conditions(regressions[0]):
         warnings.warn(caution, stacklevel=user_stack_level())
     best, *others = (_covariate_fit(each, columns) for each in regressions)

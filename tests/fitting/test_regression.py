@@ -88,6 +88,7 @@ def test_the_stress_levels():
     scales = fit.life_at(pd.DataFrame({"pressure": [120, 150]})).scale
     np.testing.assert_allclose(scales, np.exp(15.16389 - 0.0514270 * np.array([120, 150])), rtol=2e-5)
     assert fit.life_at({"pressure": 150}).scale == scales[1]
+    assert fit.life_at(STRESS.iloc[0]).scale == scales[0]
 
 
 @pytest.mark.parametrize("name", LAWS)

@@ -1,6 +1,7 @@
 """Records beside their rows of the design's matrix."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -35,16 +36,23 @@ class CodedRecords:
         design = design.among(is_watched, records.failed)
         for name, levels in design.levels.items():
             refusals.check_levels(name, len(levels), int(records.count.sum()), failures)
-        records, matrix = _chosen(records, is_watched), design.matrix()
+        if not is_watched.all():
+            records = _chosen(records, is_watched)
+        matrix = design.matrix()
         is_category = np.array([False, *(isinstance(each, Category) for each in design.covariates)])
-        return cls(records, design, matrix, ~is_category[design.owners + 1] | (records.failed @ matrix > 0))
+        return cls(
+            records,
+            design,
+            matrix,
+            ~is_category[design.owners + 1] | (records.failed.astype(float) @ matrix > 0),
+        )
 
-    @property
+    @cached_property
     def failing(self) -> Array:
         """How many units failed in each record."""
         return self.records.count * self.records.failed
 
-    @property
+    @cached_property
     def reference(self) -> float:
         """The mean ln t of the failures."""
         return float(np.average(np.log(self.records.time), weights=self.failing))
@@ -82,8 +90,9 @@ class CodedRecords:
         if transform is None:
             among = "" if rows.all() else " of levels that have failures"
             transform = refusals.standardising(matrix, self.names(columns), among)
+        standard = (transform.T @ matrix.T).T  # Keeps the columns contiguous.
         steepness = None if shape is None else float(form.steepness(shape))
-        return Likelihood(form, records, matrix @ transform, self.reference, steepness), transform
+        return Likelihood(form, records, standard, self.reference, steepness), transform
 
 
 def _chosen(records: Observations, rows: np.ndarray) -> Observations:

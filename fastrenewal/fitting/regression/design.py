@@ -45,8 +45,8 @@ class Number:
         return np.where(np.isfinite(values), values, math.nan)
 
     def columns(self, values: Array) -> Array:
-        """Return its part of the matrix."""
-        return values[:, None]
+        """Return its columns of the matrix, as rows."""
+        return values[None]
 
     def refusal(self, cell: object) -> str:
         """Say why a cell cannot be read."""
@@ -88,8 +88,8 @@ class Category:
         return np.array([*(places.get(_level(cell), math.nan) for cell in cells), math.nan])[codes]
 
     def columns(self, values: Array) -> Array:
-        """Return its part of the matrix."""
-        return (values[:, None] == np.arange(1, len(self.levels))).astype(float)
+        """Return its columns of the matrix, as rows."""
+        return (values == np.arange(1, len(self.levels))[:, None]).astype(float)
 
     def refusal(self, cell: object) -> str:
         """Say why a cell cannot be read."""
@@ -165,7 +165,7 @@ class Design:
             row, refusal = next((row, text) for row, text in enumerate(self.refusals(frame)) if text)
             raise ValueError(f"{refusal} (at index {frame.index.tolist()[row]!r})")
         parts = [each.columns(own) for each, own in zip(self.covariates, values, strict=True)]
-        return np.hstack([np.ones((values[0].size, 1)), *parts])
+        return np.vstack([np.ones(values[0].size), *parts]).T  # Each column is contiguous, for speed.
 
     def refusals(self, frame: "pd.DataFrame") -> list[str]:
         """Say for each row why it has no scale (a missing value, an unknown level), or give ""."""

@@ -8,7 +8,7 @@ form's other coordinates follow, without the steepness if the shape is fixed.
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from itertools import combinations_with_replacement
 from typing import Literal
 
@@ -34,6 +34,11 @@ class _ShiftedTerms:
     weight: Array
     matrix: Array
 
+    @cached_property
+    def weighted(self) -> Array:
+        """The matrix with each column times its weight."""
+        return self.matrix * self.weight
+
 
 class Likelihood:
     """The log-likelihood of records, each with a row of the `matrix`, at a given or a free `steepness`."""
@@ -47,6 +52,7 @@ class Likelihood:
         self.coefficients = matrix.shape[1]
         self._moving = [at for at in range(1, form.size) if at > 1 or steepness is None]
         self.size = self.coefficients + len(self._moving)
+        self._is_lower = np.tri(self.size, dtype=bool)  # Of a Hessian, only this part is added up.
 
         lower, upper = np.log(records.lower) - reference, np.log(records.upper) - reference
         is_point = records.failed & (upper - lower < _NARROW)
@@ -108,7 +114,7 @@ class Likelihood:
         for at, terms, x, own in self._parts(points):
             value, *rows = self._jet(terms, x, own)
             bends = dict(zip(pairs, rows[self.form.size :], strict=True))
-            weighted = terms.matrix * terms.weight
+            weighted = terms.weighted
             heights[at] += value @ terms.weight
             gradients[at, linear] += rows[0] @ weighted.T
             hessians[at, linear, linear] += (bends[0, 0][:, None] * weighted) @ terms.matrix.T
@@ -117,7 +123,7 @@ class Likelihood:
                 hessians[at, place, linear] += bends[0, i] @ weighted.T
                 for j in self._moving[: self._moving.index(i) + 1]:
                     hessians[at, place, places[j]] += bends[j, i] @ terms.weight
-        symmetric = np.tril(hessians) + np.tril(hessians, -1).swapaxes(1, 2)
+        symmetric = np.where(self._is_lower, hessians, hessians.swapaxes(1, 2))
         return np.where(np.isfinite(heights), heights, -math.inf), gradients, symmetric
 
     def third_derivatives(self, point: Array) -> Array:

@@ -77,8 +77,7 @@ def check_separation(records: Observations, matrix: Array, transform: Array, nam
     ungrouped data".
     """
     is_pinned = records.failed & (records.lower > records.entry)
-    pinned = matrix[is_pinned]
-    variances, axes = np.linalg.eigh(pinned.T @ pinned)
+    variances, axes = np.linalg.eigh((matrix.T * is_pinned) @ matrix)
     loose = axes[:, variances <= _COLLINEAR * max(variances[-1], 1.0)]
     if not loose.size:
         return
