@@ -200,7 +200,9 @@ class Design:
         return [f"{' and '.join(each)}, so the life is extrapolated" if each else "" for each in found]
 
     def _is_remote(self, matrix: Array) -> np.ndarray:
-        records = np.unique(self.matrix()[:, 1:], axis=0)
+        records = self.matrix()[:, 1:]
+        records = records[np.lexsort(records.T)]
+        records = records[np.append(True, np.diff(records, axis=0).any(axis=1))]  # Each counts once.
         centre, spread = records.mean(axis=0), records.std(axis=0)
         spread[spread == 0] = 1.0
         standard = (records - centre) / spread
