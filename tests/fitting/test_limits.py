@@ -1,6 +1,9 @@
 """Profile limits against a slow twin, on small samples whose regions are long or endless."""
 
+from itertools import product
+
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -110,3 +113,18 @@ def test_a_gamma_region_runs_on_to_a_shape_of_zero_at_a_finite_scale():
 )
 def test_limits_lie_where_the_profile_falls_for_good(name, records):
     assert not list(faults(name, records))
+
+
+@pytest.mark.parametrize("is_late", [False, True])
+def test_many_weibull_fits_at_once_have_their_own_limits(is_late):
+    """Larger samples take a power series, and the smallest go on to the general search."""
+    samples = [small_sample(seed, is_late, False) for seed in range(10, 16)]
+    samples.append({name: np.concatenate([each[name] for each in samples]) for name in samples[0]})
+    table = pd.concat(pd.DataFrame(each).assign(asset=f"pump {at}") for at, each in enumerate(samples))
+    fits = fr.fit_records(table.drop(columns="last_working"), layout="lives")
+    assert fits.scale_high.lt(np.inf).sum() >= 5
+    for records, (_, fit) in zip(samples, fits.iterrows(), strict=True):
+        twin = Twin("weibull", records)
+        for figure, end in product(("shape", "scale", "b10"), ("low", "high")):
+            if 0 < (limit := fit[f"{figure}_{end}"]) < np.inf:
+                assert twin.profile(figure, limit) == pytest.approx(fit.log_likelihood - DROP, abs=1e-6)
