@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._core.checks import Array
 from ..observations import Observations
-from .likelihood import Likelihood
+from .likelihood import ShiftedLikelihood
 from .peak import Peak
 from .profiles import ENDLESS, holding, profile_distances, rising_roots
 
@@ -17,7 +17,7 @@ class UnfailedLevel:
     """The records of one such level: their `likelihood` in the other coefficients, and its `column`."""
 
     column: int
-    likelihood: Likelihood
+    likelihood: ShiftedLikelihood
 
     @property
     def centre(self) -> Array:
@@ -48,7 +48,7 @@ class UnfailedLevel:
         second = first + np.where(values < 0, 0.5, -0.5)
         return np.asarray(-widths * rising_roots(excess, first, values, second, first + ENDLESS))
 
-    def low_limit(self, others: Likelihood, peak: Peak, confidence: float) -> float:
+    def low_limit(self, others: ShiftedLikelihood, peak: Peak, confidence: float) -> float:
         """Return the one-sided profile limit of the level's coefficient, beside the `others` records.
 
         There the profile is −ln(1 − confidence) below its supremum. If the other parameters were known, a
@@ -58,7 +58,7 @@ class UnfailedLevel:
         pairs = zip(vars(others.records).values(), vars(own.records).values(), strict=True)
         has_level = np.repeat([0.0, 1.0], [len(others.matrix), len(own.matrix)])
         matrix = np.column_stack([np.vstack([others.matrix, own.matrix]), has_level])
-        both = Likelihood(
+        both = ShiftedLikelihood(
             own.form, Observations(*map(np.concatenate, pairs)), matrix, own.reference, own.steepness
         )
         inside = self.bounds(peak.point[None], min(drop / 10, 1.0))[0]

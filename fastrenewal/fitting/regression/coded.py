@@ -10,7 +10,7 @@ from ...lifetimes.laws.forms import Form
 from ..observations import Observations
 from . import refusals
 from .design import Category, Design
-from .likelihood import Likelihood
+from .likelihood import ShiftedLikelihood
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +82,7 @@ class CodedRecords:
         rows: np.ndarray,
         columns: np.ndarray,
         transform: Array | None = None,
-    ) -> tuple[Likelihood, Array]:
+    ) -> tuple[ShiftedLikelihood, Array]:
         """Return the likelihood of some records in some columns, and the map that standardised those."""
         is_whole = rows.all() and columns.all()
         matrix = self.matrix if is_whole else self.matrix[np.ix_(rows, columns)]
@@ -92,7 +92,7 @@ class CodedRecords:
             transform = refusals.standardising(matrix, self.names(columns), among)
         standard = (transform.T @ matrix.T).T  # Keeps the columns contiguous.
         steepness = None if shape is None else float(form.steepness(shape))
-        return Likelihood(form, records, standard, self.reference, steepness), transform
+        return ShiftedLikelihood(form, records, standard, self.reference, steepness), transform
 
 
 def _chosen(records: Observations, rows: np.ndarray) -> Observations:

@@ -9,7 +9,7 @@ import numpy as np
 from ..._core.checks import Array
 from .coded import CodedRecords
 from .design import Category, Number
-from .likelihood import Likelihood
+from .likelihood import ShiftedLikelihood
 from .peak import Peak
 from .profiles import ENDLESS, holding, profile_distances
 
@@ -21,7 +21,7 @@ else:
 _PLAIN_RANGES = 0.5, 1000  # A number whose range lies between these has its factor given per unit.
 
 
-def margins(likelihood: Likelihood, peak: Peak, combinations: Array, drop: float) -> Array:
+def margins(likelihood: ShiftedLikelihood, peak: Peak, combinations: Array, drop: float) -> Array:
     """Return how far the low and the high profile limit of each combination of coefficients lie from it."""
     contrasts = np.zeros((len(combinations), likelihood.size))
     contrasts[:, : likelihood.coefficients] = combinations

@@ -40,7 +40,7 @@ class _ShiftedTerms:
         return self.matrix * self.weight
 
 
-class Likelihood:
+class ShiftedLikelihood:
     """The log-likelihood of records, each with a row of the `matrix`, at a given or a free `steepness`."""
 
     @np.errstate(all="ignore")

@@ -194,7 +194,7 @@ class Regression:
         level with no failures, the high scales are infinite.
         """
         matrix, rows = np.unique(self.design.matrix(frame), axis=0, return_inverse=True)
-        region = regions.Region.of(self._likelihood, self.law, self._peak, drop_of(confidence))
+        region = regions.SlicedRegion.of(self._likelihood, self.law, self._peak, drop_of(confidence))
         contrasts = matrix[:, self._is_fitted] @ self._transform
         offsets = np.zeros((len(matrix), region.slices.size))
         for level in self._unfailed:

@@ -12,7 +12,7 @@ from ...lifetimes.laws.distribution import Distribution
 from ...lifetimes.laws.forms import Form
 from ...lifetimes.named import WEIBULL
 from ..estimators import estimates_of
-from .likelihood import Likelihood
+from .likelihood import ShiftedLikelihood
 from .profiles import climb
 
 _OTHER_STARTS = 0.3, 1.5, 8.0  # As Weibull shapes.
@@ -32,7 +32,7 @@ class Peak(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def find_peak(likelihood: Likelihood, law: Distribution, shape: float | None) -> Peak:
+def find_peak(likelihood: ShiftedLikelihood, law: Distribution, shape: float | None) -> Peak:
     """Climb from a first guess, and from others if that fails or if there may be several peaks."""
     records = likelihood.records
     if likelihood.form.size > 2:
@@ -44,7 +44,7 @@ def find_peak(likelihood: Likelihood, law: Distribution, shape: float | None) ->
     return _highest(likelihood, law, starts + [_first_guess(likelihood, each) for each in _OTHER_STARTS])
 
 
-def _highest(likelihood: Likelihood, law: Distribution, starts: list[Array]) -> Peak:
+def _highest(likelihood: ShiftedLikelihood, law: Distribution, starts: list[Array]) -> Peak:
     found = climb(likelihood, np.array(starts))
     best = int((found.heights + 1e-6 * found.is_peak).argmax())  # A peak wins a tie.
     height = float(found.heights[best])
@@ -72,7 +72,7 @@ def _simpler(law: Distribution, name: str, lacking: str) -> str:
     )
 
 
-def _first_guess(likelihood: Likelihood, weibull_shape: float | None = None) -> Array:
+def _first_guess(likelihood: ShiftedLikelihood, weibull_shape: float | None = None) -> Array:
     """Regress the failures' ln t, and move the law to where a like Weibull law expects that many."""
     form, records, matrix = likelihood.form, likelihood.records, likelihood.matrix
     x, failing = np.log(records.time) - likelihood.reference, records.count * records.failed
@@ -95,7 +95,7 @@ def _first_guess(likelihood: Likelihood, weibull_shape: float | None = None) -> 
     return likelihood.point(coefficients, point[:, 0])
 
 
-def _by_turns(likelihood: Likelihood, law: Distribution, shape: float | None) -> Peak:
+def _by_turns(likelihood: ShiftedLikelihood, law: Distribution, shape: float | None) -> Peak:
     """Find a peak that the law's own search also finds, in the lives rescaled by the peak's effects.
 
     A law with further parameters may have many peaks and spikes, among which only that search can choose.
@@ -103,7 +103,7 @@ def _by_turns(likelihood: Likelihood, law: Distribution, shape: float | None) ->
     """
     assert WEIBULL.form
     form, matrix = likelihood.form, likelihood.matrix
-    weibull = Likelihood(WEIBULL.form, likelihood.records, matrix, likelihood.reference, None)
+    weibull = ShiftedLikelihood(WEIBULL.form, likelihood.records, matrix, likelihood.reference, None)
     coefficients, peak = find_peak(weibull, WEIBULL, None).point[:-1], None
     for _ in range(_MOST_SEARCHES):
         estimates = estimates_of(likelihood.rescaled(matrix @ coefficients), law, shape)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._core.checks import Array
-from .likelihood import Likelihood
+from .likelihood import ShiftedLikelihood
 
 ENDLESS = 200.0  # Standard errors; a profile that goes so far counts as endless.
 _MOST_STEPS = 80
@@ -21,7 +21,7 @@ _FLATTEST = 1e-8  # The least curvature of a peak.
 _ROOT_TOLERANCE = 1e-7
 
 
-class Summits(NamedTuple):
+class Climbs(NamedTuple):
     """Where each climb ended, with the `heights` and `hessians` there, and whether that `is_peak`."""
 
     points: Array
@@ -32,8 +32,8 @@ class Summits(NamedTuple):
 
 @np.errstate(all="ignore")
 def climb(
-    likelihood: Likelihood, starts: Array, held: Array | None = None, ceiling: float = math.inf
-) -> Summits:
+    likelihood: ShiftedLikelihood, starts: Array, held: Array | None = None, ceiling: float = math.inf
+) -> Climbs:
     """Climb from each start. `held` projects on the directions that stay, for all starts or for each.
 
     A climb ends if it passes the `ceiling`, as one up the side of a spike would.
@@ -77,10 +77,10 @@ def climb(
                 break
             steps[pending] /= 2
         active = np.delete(active, pending)
-    return Summits(points, heights, hessians, is_peak)
+    return Climbs(points, heights, hessians, is_peak)
 
 
-def _possible(likelihood: Likelihood, points: Array, longer_lives: Array) -> Array:
+def _possible(likelihood: ShiftedLikelihood, points: Array, longer_lives: Array) -> Array:
     """Move points at which the records are impossible to the nearest lives at which they are not."""
     found, pending = points.copy(), np.arange(len(points))
     for shift in np.outer(2.0 ** np.arange(-6, 5), [-1, 1]).ravel():
@@ -99,7 +99,13 @@ def holding(contrasts: Array) -> Array:
 
 @np.errstate(all="ignore")
 def profile_distances(
-    likelihood: Likelihood, start: Array, directions: Array, held: Array, top: float, drop: float, most: Array
+    likelihood: ShiftedLikelihood,
+    start: Array,
+    directions: Array,
+    held: Array,
+    top: float,
+    drop: float,
+    most: Array,
 ) -> Array:
     """Return how many steps in each direction lead to where the profile is `drop` below the height `top`.
 

@@ -9,7 +9,7 @@ from ..._core.checks import Array
 from ..._core.deferred import scipy, special
 from ...lifetimes.laws.distribution import Distribution
 from ..estimates import EDGE_POINTS
-from .likelihood import Likelihood
+from .likelihood import ShiftedLikelihood
 from .peak import Peak
 from .profiles import ENDLESS, climb, profile_distances
 
@@ -22,7 +22,7 @@ _MOST_SKEW = 4.0  # Times the radius; beyond, a cubic term says little.
 
 
 @dataclass(frozen=True, eq=False)
-class Region:
+class SlicedRegion:
     """The points within `drop` of the peak, cut into slices in which only the coefficients vary.
 
     Each point of an edge lies in one of the `slices`, on one of two `sides`. A slice has its highest point
@@ -30,7 +30,7 @@ class Region:
     points are sparse, and lie a little further out to make up for it.
     """
 
-    likelihood: Likelihood
+    likelihood: ShiftedLikelihood
     centres: Array
     covariances: Array
     radii: Array
@@ -38,7 +38,7 @@ class Region:
     sides: Array
 
     @classmethod
-    def of(cls, likelihood: Likelihood, law: Distribution, peak: Peak, drop: float) -> "Region":
+    def of(cls, likelihood: ShiftedLikelihood, law: Distribution, peak: Peak, drop: float) -> "SlicedRegion":
         """Find the slices."""
         linear = likelihood.coefficients
         around = _sphere(1 + likelihood.size - linear)
@@ -83,7 +83,7 @@ class Region:
 
 
 def form_profiles(
-    likelihood: Likelihood,
+    likelihood: ShiftedLikelihood,
     law: Distribution,
     peak: Peak,
     units: Array,
@@ -107,7 +107,7 @@ def form_profiles(
     return steps, profile_distances(likelihood, peak.point, steps, held, peak.height, drop, most), most
 
 
-def _form_held(likelihood: Likelihood) -> Array:
+def _form_held(likelihood: ShiftedLikelihood) -> Array:
     return np.diag(np.arange(likelihood.size) >= likelihood.coefficients).astype(float)
 
 
@@ -149,7 +149,7 @@ def even_shares(count: int, size: int) -> Array:
 
 @np.errstate(all="ignore")
 def weighted_points(
-    likelihood: Likelihood, law: Distribution, peak: Peak, shares: Array
+    likelihood: ShiftedLikelihood, law: Distribution, peak: Peak, shares: Array
 ) -> tuple[Array, Array]:
     """Turn points of the unit cube into points with weights in proportion to the likelihood.
 
