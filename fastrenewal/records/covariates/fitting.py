@@ -104,7 +104,13 @@ def _virtual_ages(gaps: Gaps | None, is_used: np.ndarray) -> Callable[[float], A
 
 
 def _varying(values: pd.DataFrame, rows: np.ndarray) -> pd.DataFrame:
-    return values.loc[:, values[rows].nunique() > 1]
+    varying = [name for name, column in values.items() if _varies(column.to_numpy()[rows])]
+    return values if len(varying) == values.shape[1] else values[varying]
+
+
+def _varies(cells: np.ndarray) -> bool:
+    filled = cells[pd.notna(cells)]
+    return bool((filled[1:] != filled[:1]).any())
 
 
 def _constant(values: pd.Series) -> str:

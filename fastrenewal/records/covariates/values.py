@@ -32,6 +32,9 @@ def read_covariate(column: Evidence) -> pd.Series:
     title, name = column.table.title, f"covariate {quoted(column.header)}"
     if column.is_dates:
         raise ValueError(f"{name} holds dates; give a column of numbers, such as the year, or of names")
+    if (measured := _measured(column)) is not None:
+        tell(f"{title}: {name} is a number, from {np.nanmin(measured):.6g} to {np.nanmax(measured):.6g}")
+        return pd.Series(measured)
     text = _filled_text(column)
     if not (text != "").any():
         raise ValueError(f"{name} is empty")
@@ -58,6 +61,8 @@ def read_covariate(column: Evidence) -> pd.Series:
 
 def unit_in_cells(column: Evidence) -> str:
     """Return the unit that stands after a column's numbers, or ""."""
+    if column.cells.dtype.kind in "fiu":
+        return ""
     return next(iter(_without_units(column, _filled_text(column))[1]), "")
 
 
@@ -71,14 +76,21 @@ def read_like(known: pd.DataFrame, table: Table) -> pd.DataFrame:
         if not (places := places_of(headers, [str(header)]) or places_of(headers, [_bare(header)])):
             continue
         column = Evidence(table, places[0])
-        text = _filled_text(column)
         if isinstance(ours.dtype, pd.CategoricalDtype):
-            values[header] = _as_categories(text, list(ours.cat.categories)).astype(object)
+            values[header] = _as_categories(_filled_text(column), list(ours.cat.categories)).astype(object)
         else:
-            numbers, units = _numbers(column, text)
+            measured = _measured(column)
+            numbers, units = _numbers(column, _filled_text(column)) if measured is None else (measured, [])
             _check_units(column, str(header), known.attrs.get(UNITS, {}).get(header, ""), units)
             values[header] = pd.Series(numbers)
     return pd.DataFrame(values, range(len(table)))
+
+
+def _measured(column: Evidence) -> Array | None:
+    """Return cells that are floats with fractions, which can be no codes and need not be read as text."""
+    if column.cells.dtype.kind != "f" or not (column.figures % 1).any():
+        return None
+    return np.where(np.isfinite(column.floats), column.floats, math.nan)
 
 
 def _bare(header: object) -> str:
