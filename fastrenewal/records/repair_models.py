@@ -20,6 +20,9 @@ class RepairModels:
     def __init__(self, histories: Histories, selection: Selection, assumed: Array) -> None:
         self.histories, self.gaps, self.assumed = histories, histories.gaps, assumed
         self._is_weibull = selection.distribution == WEIBULL.name
+        # A virtual age can make a Weibull law look like one that bends, so that law must have its turn.
+        chosen = [selection.laws[place] for place in np.unique(selection.chosen)]
+        self._other_laws = [LOGNORMAL, *(law for law in chosen if law.limit_form or law.delays)]
         guess = np.where(selection.trait("name") == WEIBULL.name, selection.shape, 1.0)
         self._of_new, self._shape = weibull_fits(self.gaps, np.ones(assumed.size), guess)
         self._tests: dict[int, TrendTest] = {}
@@ -59,7 +62,7 @@ class RepairModels:
         a lognormal law, so that a long tail does not pass for a kind of repair.
         """
         gains, every = np.full(numbers.size, math.nan), np.arange(numbers.size)
-        laws = (WEIBULL, LOGNORMAL) if any_law else (WEIBULL,)
+        laws = (WEIBULL, *self._other_laws) if any_law else (WEIBULL,)
 
         def heights(gaps: Gaps, at: Array) -> Array:
             by_law = [log_likelihoods(gaps, every, at, law, None, self._shape[numbers])[0] for law in laws]
