@@ -163,10 +163,12 @@ class Selection:
 
     def hazards(self, owners: np.ndarray, ages: Array) -> Array:
         """Return the cumulative hazard at ages under the fits of their samples; NaN where there is none."""
-        hazards, known = np.full(ages.size, math.nan), np.flatnonzero(~np.isnan(self.scale[owners]))
-        for positions, fits in self.by_law(owners[known]):
-            at = known[positions]
-            hazards[at] = fits.law.from_columns(*fits.parameters[:, owners[at]]).cumulative_hazard(ages[at])
+        hazards, has_fit = np.full(ages.size, math.nan), ~np.isnan(self.scale)
+        for place in np.unique(self.chosen[has_fit]).tolist():
+            if (at := np.flatnonzero((has_fit & (self.chosen == place))[owners])).size:
+                fits = self.fits_of(self.laws[place])
+                life = fits.law.from_columns(*fits.parameters.take(owners[at], axis=1))
+                hazards[at] = life.cumulative_hazard(ages[at])
         return hazards
 
     def misfits(self) -> dict[int, list[str]]:
