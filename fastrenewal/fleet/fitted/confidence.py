@@ -20,6 +20,7 @@ from ...fitting.selection import Selection, confidence_of
 from .across_restorations import least_figures
 from .fits import CONFIDENCE
 from .law_choices import choices_of_laws
+from .spheres import least_on_sphere
 from .trial_laws import ENDLESS, TrialLaws
 
 _ROWS_AT_ONCE = 2000
@@ -77,9 +78,10 @@ class _Region:
             advance(plain[chunk].size)
         for alike in split_by(coordinates[spherical]):
             at_once = 1 + _TRIALS_AT_ONCE // (len(_SIGN) * coordinates[spherical[alike[0]]])
+            search = self._over_sphere if coordinates[spherical[alike[0]]] == 3 else self._by_climbing
             for chunk in kernels.threads.chunks(alike.size, at_once):
                 rows = spherical[alike[chunk]]
-                found[:, rows] = self._by_climbing(rows)
+                found[:, rows] = search(rows)
                 advance(rows.size)
         for row in np.flatnonzero(is_sliced & (self._drops > 0)).tolist():
             found[:, row] = self._across_restorations(row)
@@ -134,8 +136,17 @@ class _Region:
 
         return least_figures(slices, sample, signed_figures) * _SIGN
 
+    def _over_sphere(self, rows: np.ndarray) -> Array:
+        samples, radii = self._trials.samples_of(rows), self._radii[rows, None, None]
+
+        def signed_figures(directions: Array) -> Array:
+            return self._displaced(rows, samples, radii * directions)[_FIGURE] * _SIGN[:, None, None]
+
+        least = least_on_sphere(signed_figures, rows.size)
+        return least * _SIGN[:, None]
+
     def _by_climbing(self, rows: np.ndarray) -> Array:
-        """With more than two parameters the edge is a sphere, and at an extreme the slope points outwards.
+        """With more than three parameters the edge is a sphere, and at an extreme the slope points outwards.
 
         The rows have equally many modes. Figures have the axes (figure or limit, row, point).
         """
