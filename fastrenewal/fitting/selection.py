@@ -14,6 +14,7 @@ from ..lifetimes.named import CANDIDATES, DISTRIBUTIONS, WEIBULL, Distribution
 from . import cautions
 from .estimates import Estimates, drop_of
 from .estimators import estimates_of
+from .mixture_estimates import MixtureEstimates
 from .samples import Samples
 from .tails import dies_away, unfounded_tails
 
@@ -186,6 +187,9 @@ class Selection:
                 found.setdefault(number, []).append(cautions.no_wear(name, mean))
             for number in np.flatnonzero(self.shape > self.trait("absurd_shape")).tolist():
                 found.setdefault(number, []).append(cautions.absurd_shape(self.shape[number]))
+        if isinstance(fits := self._tried[0], MixtureEstimates):
+            for number, caution in fits.cautions(self.is_repaired):
+                found.setdefault(number, []).append(caution)
         return found
 
     def _with_unseen_failures(self) -> np.ndarray:

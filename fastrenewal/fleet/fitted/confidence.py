@@ -5,7 +5,7 @@ has a part for each law that the records allow.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from ..._core.grouping import split_by
 from ..._core.progress import progress
 from ...fitting.choice.limits import widen
 from ...fitting.estimates import ANGLE, EDGE_POINTS
+from ...fitting.mixture_estimates import MixtureEstimates
 from ...fitting.selection import Selection, confidence_of
 from .across_restorations import least_figures
 from .fits import CONFIDENCE
@@ -83,6 +84,9 @@ class _Region:
                 rows = spherical[alike[chunk]]
                 found[:, rows] = search(rows)
                 advance(rows.size)
+        for row in spherical.tolist():
+            for limits in self._at_outposts(row):
+                found[:, row] = np.fmin(found[:, row] * _SIGN, limits * _SIGN) * _SIGN
         for row in np.flatnonzero(is_sliced & (self._drops > 0)).tolist():
             found[:, row] = self._across_restorations(row)
             advance(1)
@@ -166,6 +170,20 @@ class _Region:
                 figures = _smooth(self._displaced(rows, samples, beside)).reshape(2, *points.shape)
                 slopes = (figures - _smooth(seen[-1])[..., None])[_FIGURE, :, range(len(_SIGN))]
         return np.fmin.reduce(np.concatenate(seen, axis=2)[_FIGURE] * signs, axis=2) * _SIGN[:, None]
+
+    def _at_outposts(self, row: int) -> Iterator[Array]:
+        """Yield a row's limits over the outposts of each mixture among its fits, which no ray leads to."""
+        (samples,) = self._trials.samples_of(np.array([row]))
+        for mode, sample in enumerate(samples.tolist()):
+            fits = self._selection.fits_of(self._selection.laws[self._selection.chosen[sample]])
+            if isinstance(fits, MixtureEstimates):
+                outposts = fits.outposts(sample, float(confidence_of(self._drops[row])))
+                count = outposts.shape[1]
+                every = np.tile(samples, count)
+                parameters = self._selection.parameters[:, every]
+                parameters[:, mode :: samples.size] = outposts
+                figures = self._figures(np.full(count, row), every, parameters)
+                yield np.fmin.reduce(figures[_FIGURE] * _SIGN[:, None], axis=1) * _SIGN
 
     def _displaced(self, rows: np.ndarray, samples: np.ndarray, points: Array) -> Array:
         """Return the figures at each row's points, which have the coordinates of each of its fits in turn."""

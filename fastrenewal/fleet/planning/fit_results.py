@@ -9,7 +9,7 @@ import pandas as pd
 from ..._core.checks import Array
 from ..._core.notes import tell
 from ...fitting.cautions import beyond_records, unclear_repair
-from ...lifetimes.named import WEIBULL
+from ...lifetimes.named import WEIBULL, WEIBULL_MIXTURE
 from ...reports.wording import CROW_AMSAA
 from ...tables.columns import letters
 from ..covariates.limits import limits_at_conditions
@@ -113,10 +113,22 @@ def _cautions(fits: Fits, shape_limits: Array, assets: np.ndarray, in_scales: Ar
         remarks = [
             beyond_records(*answer, *watched) if is_an_age else "",
             *(fits.about(number, caution) for number in numbers for caution in cautions[number]),
-            fits.describe(asset) if len(numbers) > 1 else "",
+            fits.describe(asset) if len(numbers) > 1 else _components(fits, numbers[0]),
         ]
         notes.append("; ".join(filter(None, remarks)))
     return np.array(notes, object)
+
+
+def _components(fits: Fits, number: int) -> str:
+    """Describe a fit if it is a mixture, whose parameters a row has no columns for."""
+    selection = fits.samples.selection
+    if selection.laws[selection.chosen[number]] is not WEIBULL_MIXTURE:
+        return ""
+    shape, scale, second_shape, ratio, weight = selection.parameters[:, number]
+    return (
+        f"planned as a mixture: {100 * weight:.3g}% of the units have shape {shape:.4g} and scale "
+        f"{scale:.6g}, and the rest shape {second_shape:.4g} and scale {ratio * scale:.6g}"
+    )
 
 
 def _replaced_laws(fits: Fits, typed_laws: pd.Series, places: np.ndarray) -> np.ndarray:
