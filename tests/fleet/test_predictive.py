@@ -169,6 +169,8 @@ def test_a_fitted_restoration_adds_its_error():
     fitted = fr.forecast(table, 1000, 1000, use="current", **options).iloc[0]
     restoration = fr.plan_fleet(table, **options).restoration[0]
     given = fr.forecast(table.assign(restoration=restoration), 1000, 1000, use="current", **options).iloc[0]
+    best = fr.forecast(table, 1000, 1000, use="current", distribution="best", **options).iloc[0]
+    assert best.failures_low <= fitted.failures <= best.failures_high
     assert fitted.spares == given.spares < given.spares_predictive
     assert fitted.failures_high - fitted.failures_low > 1.1 * (given.failures_high - given.failures_low)
 
