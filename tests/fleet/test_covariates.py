@@ -157,13 +157,24 @@ def test_levels_with_no_failure_get_a_bound_and_stay_in_the_totals():
 
 @pytest.mark.parametrize(
     ("restoration", "columns"),
-    [(0, {"policy": "minimal-repair"}), (0.6, {"policy": "imperfect-repair", "restoration": 0.6})],
+    [(0, {"policy": "minimal-repair"}), (0.6, {"policy": "imperfect-repair"})],
 )
 def test_repaired_machines(restoration, columns):
     plant = Plant(restoration=restoration)
     plan, _ = run(fr.plan_fleet, plant.costs(**columns), records=log_of(plant, interval=700))
     np.testing.assert_allclose(plan.scale, plant.scale * plan.Model.map(FACTORS), rtol=0.15)
     assert ((plan.interval_ci_low < plan.interval) & (plan.interval < plan.interval_ci_high)).all()
+
+
+def test_the_limits_of_the_best_law_allow_for_other_laws():
+    log = SEALS.log_under(MACHINES, MACHINES.Model.map(FACTORS), seed=0, days=600)
+    best, _ = run(fr.plan_fleet, SEALS.costs(), records=log, policy="age", distribution="best")
+    law = best["distribution"][0] if "distribution" in best else "weibull"
+    alone, _ = run(fr.plan_fleet, SEALS.costs(), records=log, policy="age", distribution=law)
+    np.testing.assert_allclose(best.interval, alone.interval)
+    widths = [each.saving_ci_high - each.saving_ci_low for each in (best, alone)]
+    assert (widths[0] > widths[1] - 1e-9).all()
+    assert (widths[0] > 1.1 * widths[1]).any()
 
 
 def test_rows_that_disagree_about_repairs_keep_their_own_units():
