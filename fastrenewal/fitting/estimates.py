@@ -12,7 +12,6 @@ from .._core.checks import Array, Values
 from .._core.grouping import split_by
 from . import search
 from .point_estimates import PointEstimates
-from .point_estimates import no_failure as no_failure
 from .samples import Likelihoods
 from .search import Figure, Peaks
 from .sections import Sections

@@ -15,9 +15,9 @@ from .._core.labels import aligned_records, labels_of
 from .._core.option_names import FittedLawName
 from ..lifetimes.named import CANDIDATES, Distribution, checked_choice
 from .cautions import extrapolations
-from .estimates import no_failure
 from .fit import CovariateFit, LifetimeFit, WeibullFit
 from .observations import Observations, checked_columns
+from .point_estimates import no_failure
 from .regression import Design, Regression, ranked_regressions
 from .regression.design import as_frame
 from .samples import Samples

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from .._core.checks import Array, Values
-from ..lifetimes.named import CANDIDATES, DISTRIBUTIONS
+from ..lifetimes.named import Distribution
 from .estimates import Estimates, drop_of
 from .restoration import Profile, across, vertex
 from .selection import Selection
@@ -57,33 +57,17 @@ class Restorations:
         At the best restoration.
     """
 
-    def __init__(self, gaps: Gaps, numbers: np.ndarray, distribution: str, shape: float | None) -> None:
-        self.numbers, self._gaps, self._choice = numbers, gaps.take(numbers), (distribution, shape)
-        laws = CANDIDATES if distribution == "best" else (DISTRIBUTIONS[distribution],)
-        self._profiles = [Profile(self._gaps, law, shape) for law in laws]
-        parameters = np.array(
-            [law.form.size - (shape is not None or not law.has_shape) for law in laws if law.form]
-        )
-        heights = np.array([each.log_likelihood for each in self._profiles])
-        self._aics = 2 * (parameters[:, None] + 1 - heights)
-        self._winner = self._aics.argmin(axis=0)
-        self._chosen = np.array([list(DISTRIBUTIONS.values()).index(law) for law in laws])[self._winner]
-        self.log_likelihood = self._winner.choose(heights)
+    def __init__(self, gaps: Gaps, numbers: np.ndarray, law: Distribution, shape: float | None) -> None:
+        self.numbers, self._gaps, self._choice = numbers, gaps.take(numbers), (law.name, shape)
+        self._profile = Profile(self._gaps, law, shape)
+        self.log_likelihood = self._profile.log_likelihood
         self._is_known = np.maximum.reduceat(self._gaps.elapsed, self._gaps.starts[:-1]) > 0
-        best = self._winner.choose([each.restoration for each in self._profiles])
-        self.best = np.where(self._is_known, best, math.nan)
+        self.best = np.where(self._is_known, self._profile.restoration, math.nan)
         self._slices: dict[float, Slices] = {}
-
-    def count_in(self, selection: Selection) -> None:
-        """Count the restoration in the AIC of fits at the best one, and give each rival law its own."""
-        selection.aic[self.numbers] += 2
-        selection.aics[:, self.numbers] = np.where(np.isfinite(self._aics), self._aics, math.nan)
-        selection.aics[self._winner, self.numbers] = selection.aic[self.numbers]
 
     def limits(self, confidence: float) -> Array:
         """Return the low and the high ends of the profile-likelihood intervals."""
-        ends = self._winner.choose([each.limits(drop_of(confidence)) for each in self._profiles])
-        return np.where(self._is_known, ends, math.nan)
+        return np.where(self._is_known, self._profile.limits(drop_of(confidence)), math.nan)
 
     def slices(self, confidence: float) -> Slices:
         """Cut the region of each sample that has a fit."""
@@ -118,7 +102,7 @@ class Restorations:
         return self._inside(own, points[own, place], drop_of(confidence))
 
     def _inside(self, own: np.ndarray, restoration: Array, drop: float) -> Slices:
-        selection = Selection(self._gaps.take(own).samples(restoration), *self._choice, self._chosen[own])
+        selection = Selection(self._gaps.take(own).samples(restoration), *self._choice)
         left = drop - np.maximum(self.log_likelihood[own] - selection.log_likelihood, 0)
         if (is_inside := left > -_OUTSIDE).all():
             return Slices(self.numbers[own], restoration, selection, np.maximum(left, _LEAST_DROP))

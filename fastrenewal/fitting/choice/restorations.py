@@ -17,7 +17,7 @@ class RestorationsByLaw:
 
     def __init__(self, gaps: Gaps, numbers: np.ndarray, distribution: str, shape: float | None) -> None:
         self.numbers, laws = numbers, laws_tried(distribution)
-        self.of_law = {law: Restorations(gaps, numbers, law.name, shape) for law in laws}
+        self.of_law = {law: Restorations(gaps, numbers, law, shape) for law in laws}
         restorations = [each.best for each in self.of_law.values()]
         free = [law.form.size - (shape is not None or not law.has_shape) for law in laws if law.form]
         heights = np.array([each.log_likelihood for each in self.of_law.values()])
