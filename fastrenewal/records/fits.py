@@ -81,7 +81,8 @@ def fit_records(
         A row for each ``asset``, or each ``mode`` of it: its ``shape, scale, b10``, each with its interval as
         ``_low`` and ``_high``, then ``failures, units, log_likelihood, message, distribution, aic``, and
         ``time_unit`` if that is known. "best" adds ``runners_up``, which says how much higher each other
-        law's AIC is. A law's further parameters, such as ``failure_free_time``, follow ``b10``.
+        law's AIC is, and is negative for one that was passed over.
+        A law's further parameters, such as ``failure_free_time``, follow ``b10``.
         A row that has no fit has only a message, which says why. A log adds
         ``trend_p_value``, from the likelihood ratio of repaired against new units. Imperfect repair adds
         ``restoration`` with its interval; the other intervals allow for it, and the AIC counts it.
