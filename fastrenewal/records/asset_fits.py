@@ -15,7 +15,7 @@ from ..fitting import cautions
 from ..fitting.choice.limits import FitLimits, widen
 from ..fitting.choice.restorations import RestorationsByLaw
 from ..fitting.regression import Regression
-from ..fitting.repairs import Limits, Slices
+from ..fitting.repaired.repairs import Limits, Slices
 from ..fitting.samples import Samples
 from ..fitting.selection import Selection
 from ..lifetimes.named import Distribution, checked_choice

@@ -11,7 +11,7 @@ from .._core import lexicon
 from .._core.checks import Array
 from .._core.notes import assume, tell
 from .._core.spelling import option
-from ..fitting.virtual_ages import Gaps
+from ..fitting.repaired.virtual_ages import Gaps
 from ..tables.evidence import all_taken
 from ..tables.values.dates import to_days
 from .lives import Lives

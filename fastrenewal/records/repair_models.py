@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from .._core.checks import Array
-from ..fitting.restoration import log_likelihoods
+from ..fitting.repaired.restoration import log_likelihoods
+from ..fitting.repaired.trend_test import TrendTest, p_value, weibull_fits
+from ..fitting.repaired.virtual_ages import Gaps
 from ..fitting.selection import Selection
-from ..fitting.trend_test import TrendTest, p_value, weibull_fits
-from ..fitting.virtual_ages import Gaps
 from ..lifetimes.named import LOGNORMAL, WEIBULL
 from .histories import Histories
 

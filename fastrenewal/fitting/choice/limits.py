@@ -12,7 +12,7 @@ import numpy as np
 from ..._core.checks import Array
 from ...lifetimes.named import CANDIDATES, WEIBULL, Distribution
 from ..estimates import Estimates
-from ..repairs import Limits
+from ..repaired.repairs import Limits
 from ..selection import Selection, confidence_of
 from .restorations import RestorationsByLaw
 

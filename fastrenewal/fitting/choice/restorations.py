@@ -7,9 +7,9 @@ import numpy as np
 from ..._core.checks import Array
 from ...lifetimes.named import Distribution
 from ..estimates import Estimates
-from ..repairs import Limits, Restorations, Slices
+from ..repaired.repairs import Limits, Restorations, Slices
+from ..repaired.virtual_ages import Gaps
 from ..selection import Selection, best_of, laws_tried, remaining_drops
-from ..virtual_ages import Gaps
 
 
 class RestorationsByLaw:

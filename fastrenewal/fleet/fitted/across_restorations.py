@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..._core.checks import Array
-from ...fitting.repairs import Slices
+from ...fitting.repaired.repairs import Slices
 
 _TURNS = 0.27, 0.09  # In radians. The first directions are 0.79 apart.
 _POINT = 1e-4  # A slice whose log-likelihood may fall by less is all but one point.

@@ -11,9 +11,9 @@ from ..._core.checks import Array
 from ..._core.questions import Answer
 from ..._core.rounding import figure
 from ...fitting.estimates import drop_of
+from ...fitting.repaired.trend_test import p_value
 from ...fitting.samples import Samples
 from ...fitting.selection import Selection
-from ...fitting.trend_test import p_value
 from ..repair_models import RepairModels
 from . import misfit
 from .finding import Finding

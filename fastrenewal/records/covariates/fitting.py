@@ -8,8 +8,8 @@ import pandas as pd
 from ..._core.checks import Array
 from ..._core.grouping import split_by
 from ..._core.quoting import listing, quoted
+from ...fitting.repaired.virtual_ages import Gaps
 from ...fitting.selection import Selection
-from ...fitting.virtual_ages import Gaps
 from ..histories import Histories
 from .model import CovariateModel, SampleRecords
 

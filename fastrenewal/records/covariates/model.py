@@ -13,9 +13,9 @@ from ..._core.checks import Array
 from ..._core.deferred import special
 from ...fitting.estimates import Estimates
 from ...fitting.regression import Design, Regression
+from ...fitting.repaired.trend_test import p_value
 from ...fitting.samples import Samples
 from ...fitting.selection import best_of, confidence_of, laws_tried, remaining_drops
-from ...fitting.trend_test import p_value
 from ...lifetimes.laws.distribution import Distribution
 from ...lifetimes.named import WEIBULL
 from .repaired import RestorationProfile, Slice

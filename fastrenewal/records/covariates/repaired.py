@@ -9,7 +9,7 @@ import numpy as np
 from ..._core.deferred import scipy, special
 from ...fitting.estimates import drop_of
 from ...fitting.regression import Regression
-from ...fitting.restoration import across
+from ...fitting.repaired.restoration import across
 
 _GRID_STEPS = 6  # On each side of a restoration of a half.
 _SLICES_A_SIDE = 5

@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._core.checks import Array
-from .observations import Observations
-from .samples import Samples
+from ..._core.checks import Array
+from ..observations import Observations
+from ..samples import Samples
 
 _NEGLIGIBLE = 1e-17  # A share of an old gap that no longer counts in a virtual age.
 

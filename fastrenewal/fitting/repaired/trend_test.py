@@ -14,8 +14,8 @@ import math
 import numpy as np
 from scipy import special
 
-from .._core.checks import Array
-from ..lifetimes.named import WEIBULL
+from ..._core.checks import Array
+from ...lifetimes.named import WEIBULL
 from .restoration import Profile, log_likelihoods
 from .virtual_ages import Gaps
 

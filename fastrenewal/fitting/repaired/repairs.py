@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from .._core.checks import Array, Values
-from ..lifetimes.named import Distribution
-from .estimates import Estimates, drop_of
+from ..._core.checks import Array, Values
+from ...lifetimes.named import Distribution
+from ..estimates import Estimates, drop_of
+from ..selection import Selection
 from .restoration import Profile, across, vertex
-from .selection import Selection
 from .virtual_ages import Gaps
 
 Limits = Callable[[Estimates, np.ndarray, Values], Array]  # Of some samples, at a confidence.

@@ -9,12 +9,12 @@ import math
 
 import numpy as np
 
-from .._core.checks import Array
-from .._core.grouping import split_by
-from ..lifetimes.named import WEIBULL, Distribution
-from .estimators import estimates_of
+from ..._core.checks import Array
+from ..._core.grouping import split_by
+from ...lifetimes.named import WEIBULL, Distribution
+from ..estimators import estimates_of
+from ..weibull_profiles import WeibullLikelihoods
 from .virtual_ages import Gaps
-from .weibull_profiles import WeibullLikelihoods
 
 _MARGIN = 1e-3  # Keeps the logits of 0 and 1 finite.
 _END = math.log(1 / _MARGIN + 1)

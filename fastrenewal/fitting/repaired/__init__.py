@@ -1,0 +1,1 @@
+"""The fit of machines that a repair does not make new."""
