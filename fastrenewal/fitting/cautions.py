@@ -26,8 +26,9 @@ def beyond_records(name: str, age: float, earliest: float, oldest: float) -> str
 
 def extrapolations(scale: float, b10: float, earliest: float, oldest: float) -> list[str]:
     """Say which of a fit's figures lie far beyond its records."""
-    figures = {"scale": scale, "B10 life": b10}
-    return list(filter(None, (beyond_records(name, age, earliest, oldest) for name, age in figures.items())))
+    of_scale = beyond_records("scale", scale, earliest, oldest)
+    of_b10 = beyond_records("B10 life", b10, earliest, oldest)
+    return list(filter(None, (of_scale, of_b10)))
 
 
 def unclear_wear(low: float, high: float, onset: float, failures: int, confidence: float) -> str:

@@ -24,6 +24,7 @@ from .units import in_one_unit
 
 _WHEN_EMPTY = {"time": math.nan, "entry": 0.0, "count": 1.0, "last_working": math.nan}
 _SHOWN_FAULTS = 3
+_LONG_TABLE = 200_000  # Rows.
 
 
 class Lives:
@@ -146,8 +147,9 @@ class Lives:
 
 def _free_memory(table: Table) -> None:
     """A long log needs the memory, and Arrow keeps what it has freed unless it is told."""
-    table.cells.findings.clear()
-    pa.default_memory_pool().release_unused()
+    if len(table) > _LONG_TABLE:
+        table.cells.findings.clear()
+        pa.default_memory_pool().release_unused()
 
 
 def _modes(table: Table, header: str | None) -> list[Evidence]:

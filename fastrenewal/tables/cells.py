@@ -124,6 +124,15 @@ def as_text(column: pd.Series) -> pd.Series:
     return text.str.removesuffix(".0") if column.dtype.kind == "f" else text
 
 
+def with_arrow_text(frame: pd.DataFrame) -> pd.DataFrame:
+    """Hold columns of Python strings as Arrow's text, so that they are not converted at each reading."""
+    converted = frame.copy(deep=False)
+    for place in np.flatnonzero(frame.dtypes.to_numpy() == np.dtype(object)).tolist():
+        if pd.api.types.infer_dtype(column := frame.iloc[:, place], skipna=False) == "string":
+            converted.isetitem(place, column.astype(TEXT).array)
+    return converted
+
+
 def has_timestamps(column: pd.Series) -> bool:
     """Tell whether a column holds NumPy's dates and times, which have no time zone."""
     return isinstance(column.dtype, np.dtype) and column.dtype.kind == "M"

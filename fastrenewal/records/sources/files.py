@@ -4,11 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeAlias
 
+import pandas as pd
+
 from ..._core.notes import assume
 from ..._core.questions import Offer, Question
 from ..._core.quoting import listing, quoted
 from ..._core.spelling import Placeholder
 from ...tables import Column, ReaderOptions, Table
+from ...tables.cells import with_arrow_text
 from ...tables.opening import Source, blaming, open_table
 from ..columns import expected_columns
 from .rows import record_cells
@@ -25,6 +28,7 @@ def open_files(sources: Sources, options: ReaderOptions, elsewhere: Sequence[Col
     several = list(sources) if isinstance(sources, list | tuple) else [sources]
     if not several:
         raise ValueError("the list of records is empty")
+    several = [with_arrow_text(each) if isinstance(each, pd.DataFrame) else each for each in several]
     if len(several) == 1:
         return [open_table(several[0], expected, options, "the records", elsewhere)]
     tables = [
