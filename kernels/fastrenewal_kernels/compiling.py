@@ -11,7 +11,6 @@ import pickle
 import sys
 import threading
 from collections.abc import Callable
-from concurrent import futures
 from contextlib import suppress
 from functools import cache
 from types import FunctionType
@@ -21,7 +20,7 @@ import numba
 
 from . import caching, simd
 from .target import REGISTER_LANES
-from .threads import check_wanted
+from .threads import acquire
 from .translation import Translation
 
 # No `parallel`: its thread pools abort under concurrent callers and after a fork.
@@ -32,9 +31,8 @@ _OPTIONS_BY_ROLE = {
     "subroutine": _SUBROUTINE_OPTIONS,
     "inline": _SUBROUTINE_OPTIONS | {"forceinline": True},
 }
-_WAKE_SECONDS = 0.1  # Ctrl-C ends a wait only on the main thread, and not on Windows.
 _log = logging.getLogger("fastrenewal.kernels")
-_under_way: set[futures.Future[Any]] = set()
+_under_way: set[threading.Thread] = set()
 
 
 def is_disabled() -> bool:
@@ -122,27 +120,36 @@ def _save(name: str, dispatcher: Any, signature: Any) -> None:
 
 def _announced(name: str, compile_: Callable[[], Any]) -> Any:
     """Compile on another thread: LLVM is deaf to Ctrl-C for seconds, and its callbacks swallow it."""
-    outcome: futures.Future[Any] = futures.Future()
+    # A bare lock, since Ctrl-C within a wait for a `Future` can leave that future's own lock held.
+    (running := threading.Lock()).acquire()
+    results: list[Any] = []
+    errors: list[BaseException] = []
 
     def work() -> None:
-        _under_way.add(outcome)
+        _under_way.add(threading.current_thread())
         try:
-            outcome.set_result(compile_())
+            results.append(compile_())
         except BaseException as error:
-            outcome.set_exception(error)
-        _under_way.discard(outcome)
+            errors.append(error)
+        _under_way.discard(threading.current_thread())
+        running.release()
 
     hint = "later runs reuse them" if caching.writable_folder() else "set NUMBA_CACHE_DIR to keep them"
     _log.info("compiling kernels; %s", hint, extra={"compiling": True})
     try:
         threading.Thread(target=work, daemon=True).start()
-        while not outcome.done():
-            futures.wait([outcome], _WAKE_SECONDS)
-            check_wanted()
-        return outcome.result()
+        acquire(running)
+        if errors:
+            raise errors[0]
+        return results[0]
     finally:
         _log.info("the compilation of %s has ended", name, extra={"compiling": False})
 
 
+def _finish_compilations() -> None:
+    for thread in _under_way.copy():
+        thread.join()
+
+
 if hasattr(os, "register_at_fork"):  # A compilation that outlived Ctrl-C still holds Numba's lock.
-    os.register_at_fork(before=lambda: futures.wait(_under_way.copy()))
+    os.register_at_fork(before=_finish_compilations)

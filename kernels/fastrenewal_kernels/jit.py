@@ -21,6 +21,7 @@ from numpy.typing import NDArray
 
 from . import caching
 from .interpreting import Interpreted
+from .threads import acquire
 from .translation import ROLE, code_size
 
 Array = NDArray[np.float64]
@@ -79,11 +80,14 @@ class Kernel:
                     return self.interpreted.within(self._seconds_left(), arguments)
                 finally:
                     self.seconds_interpreted += thread_time() - start
-        with _preparing:
+        acquire(_preparing)
+        try:
             if not (self.compiled or self._stays_interpreted):
                 self.compiled = self._compile(arguments)
                 self._stays_interpreted = self.compiled is None
                 self._run = self.compiled or self._run
+        finally:
+            _preparing.release()
         return self._run(*arguments)
 
     def _seconds_left(self) -> float:

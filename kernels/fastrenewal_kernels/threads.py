@@ -8,6 +8,7 @@ from typing import TypeVar
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
+_WAKE_SECONDS = 0.1
 _stops: contextvars.ContextVar[tuple[Event, ...]] = contextvars.ContextVar("stops", default=())
 
 
@@ -20,6 +21,12 @@ def check_wanted() -> None:
     for stop in _stops.get():
         if stop.is_set():
             raise Unwanted
+
+
+def acquire(lock: "_thread.LockType | _thread.RLock") -> None:
+    """Wait for a lock, waking often: Ctrl-C does not end a wait that begins just after it, or on Windows."""
+    while not lock.acquire(timeout=_WAKE_SECONDS):
+        check_wanted()
 
 
 def until(stop: Event, work: Callable[[_Item], _Result], item: _Item) -> _Result:
@@ -61,7 +68,8 @@ def share(work: Callable[[int], None], count: int, threads: int) -> None:
             locks.append(running)
         take_turns()
         for running in locks:
-            running.acquire()
+            while not running.acquire(timeout=_WAKE_SECONDS):
+                pass  # Awake, for Ctrl-C.
     finally:
         stop.set()
     if errors:
