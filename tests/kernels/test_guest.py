@@ -191,6 +191,7 @@ print(both(5, 1024), bool(both.compiled))
 def test_ctrl_c_does_not_wait_for_a_compilation_and_a_fork_does(script):
     source = """
 import os, signal, threading, numba, fastrenewal_kernels as kernels
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job starts with it ignored.
 compile_, may_go_on = numba.core.dispatcher.Dispatcher.compile, threading.Event()
 
 def interrupted(dispatcher, signature):
