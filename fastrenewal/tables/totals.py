@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import Enum, auto
 
 import numpy as np
+from pandas.api.extensions import ExtensionArray
 
 from .._core import lexicon
 from .._core.checks import Array
@@ -77,6 +79,7 @@ def find_totals(table: Table, values: Array) -> Iterator[tuple[int, Verdict]]:
         differs = abs(keys - (before - above(start)[0, key])) > _ROUNDING * keys
         return (is_filled & (is_suspect | ~differs)).tolist()
 
+    text_columns = [column.array for _, column in table.cells.frame.items() if column.dtype.kind in "OU"]
     looks = may_be_totals()
     for at, row in enumerate(rows.tolist()):
         if not looks[at]:
@@ -88,7 +91,7 @@ def find_totals(table: Table, values: Array) -> Iterator[tuple[int, Verdict]]:
         comparisons = [
             _Comparison(cells, span[0], span[1], cells != values[:, row - 1], row == last) for span in spans
         ]
-        if verdict := _verdict(table, row, comparisons):
+        if verdict := _verdict(table, row, _texts_in(text_columns, row), comparisons):
             yield row, verdict
         if verdict in (Verdict.CALLED_AND_ADDS_UP, Verdict.ADDS_UP):
             start, in_totals = row + 1, in_totals + own
@@ -107,10 +110,14 @@ def _sums_above(values: Array, filled: np.ndarray, edges: np.ndarray) -> Array:
     return np.concatenate([np.zeros((2, len(values), 1)), parts.cumsum(axis=2)], axis=2)
 
 
-def _verdict(table: Table, row: int, comparisons: list[_Comparison]) -> Verdict | None:
-    labels = [
-        cell for cell in table.row(row) if len(cell) < _LONGEST_LABEL and lexicon.mentions(cell, "row.total")
-    ]
+def _texts_in(columns: list[ExtensionArray], row: int) -> Iterator[str]:
+    for column in columns:
+        with suppress(OverflowError, ValueError):  # A date beyond Python's range is no label.
+            yield str(column[row]).strip()
+
+
+def _verdict(table: Table, row: int, texts: Iterator[str], comparisons: list[_Comparison]) -> Verdict | None:
+    labels = [cell for cell in texts if len(cell) < _LONGEST_LABEL and lexicon.mentions(cell, "row.total")]
     if not labels:
         return Verdict.ADDS_UP if any(_adds_up(table, row, each) for each in comparisons) else None
     is_plain = any(lexicon.spells(label, "row.total") for label in labels)
