@@ -164,6 +164,9 @@ class Design:
         if frame is not None and np.isnan(values).any():
             row, refusal = next((row, text) for row, text in enumerate(self.refusals(frame)) if text)
             raise ValueError(f"{refusal} (at index {frame.index.tolist()[row]!r})")
+        return self._stacked(values)
+
+    def _stacked(self, values: list[Array]) -> Array:
         parts = [each.columns(own) for each, own in zip(self.covariates, values, strict=True)]
         return np.vstack([np.ones(values[0].size), *parts]).T  # Each column is contiguous, for speed.
 
@@ -184,7 +187,8 @@ class Design:
         the records: its leverage is then over twice the greatest of theirs.
         """
         found: list[list[str]] = [[] for _ in range(len(frame))]
-        for covariate, values in zip(self.covariates, self._read(frame), strict=True):
+        columns = self._read(frame)
+        for covariate, values in zip(self.covariates, columns, strict=True):
             if isinstance(covariate, Number):
                 low, high = covariate.range
                 slack = _ROUNDING * (high - low)
@@ -193,16 +197,15 @@ class Design:
                         f"{covariate.name} {values[row]:.10g} lies outside the records' "
                         f"{low:.10g} to {high:.10g}"
                     )
-        readable = np.flatnonzero(~np.isnan(self._read(frame)).any(axis=0))
-        for row in readable[self._is_remote(self.matrix(frame.iloc[readable]))].tolist():
+        readable = np.flatnonzero(~np.isnan(columns).any(axis=0))
+        for row in readable[self._is_remote(self._stacked([each[readable] for each in columns]))].tolist():
             names = " and ".join(each.name for each in self.covariates)
             found[row] = found[row] or [f"no record has such a combination of {names}"]
         return [f"{' and '.join(each)}, so the life is extrapolated" if each else "" for each in found]
 
     def _is_remote(self, matrix: Array) -> np.ndarray:
         records = self.matrix()[:, 1:]
-        records = records[np.lexsort(records.T)]
-        records = records[np.append(True, np.diff(records, axis=0).any(axis=1))]  # Each counts once.
+        records = records[~pd.DataFrame(records).duplicated().to_numpy()]  # Each counts once.
         centre, spread = records.mean(axis=0), records.std(axis=0)
         spread[spread == 0] = 1.0
         standard = (records - centre) / spread
@@ -236,7 +239,7 @@ def _column(frame: "pd.DataFrame", name: str) -> "pd.Series":
         raise ValueError(
             f"the conditions need one column {name!r}, a covariate of the fit; they have {names}"
         )
-    return frame.iloc[:, names.index(name)]
+    return frame[frame.columns[names.index(name)]]
 
 
 def _covariate(name: str, column: "pd.Series") -> Number | Category:
