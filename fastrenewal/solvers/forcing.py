@@ -42,7 +42,7 @@ def evaluate(function: Function, t: Array) -> Array:
     with np.errstate(all="ignore"):
         try:
             values = function(t.flatten())
-        except (TypeError, ValueError):  # A function of one number.
+        except (TypeError, ValueError, ZeroDivisionError):  # A function of one number.
             values = np.array([at(time) for time in t.flat])
     return np.broadcast_to(checks.real("forcing(t)", np.asarray(values) * 1), t.size).reshape(t.shape)
 
