@@ -47,7 +47,9 @@ def _without_views(kind: pa.DataType) -> pa.DataType:
     if pa.types.is_binary_view(kind):
         return pa.large_binary()
     if pa.types.is_dictionary(kind):
-        return pa.dictionary(kind.index_type, _without_views(kind.value_type), kind.ordered)
+        # Older versions of Arrow cannot give pandas the unsigned codes of polars.
+        codes = pa.int64() if pa.types.is_unsigned_integer(kind.index_type) else kind.index_type
+        return pa.dictionary(codes, _without_views(kind.value_type), kind.ordered)
     if pa.types.is_struct(kind):
         return pa.struct([field.with_type(_without_views(field.type)) for field in kind])
     is_list = pa.types.is_list(kind) or pa.types.is_large_list(kind) or pa.types.is_fixed_size_list(kind)
