@@ -9,9 +9,7 @@ import fastrenewal as fr
 
 from .. import lifetimes, reports, solvers, tables
 from .._core.deferred import pandas
-from .options import Out, Plot, check_outputs, named_law, takes_lifetime
-
-_DEFAULT_CYCLES = 5
+from .options import Out, Plot, check_outputs, check_points, named_law, takes_lifetime, usual_horizon
 
 
 @takes_lifetime
@@ -34,13 +32,12 @@ def availability(
 ) -> None:
     """Tabulate A(t), the chance that a repaired unit is up at time t, with its mean since time 0."""
     check_outputs(out, plot)
-    if points < 1:
-        raise ValueError(f"--points must be at least 1, got {points}")
+    check_points(points)
     repair = _repair(repair_time, repair_distribution, repair_shape, repair_scale)
     if horizon is None:
         cycle = lifetimes.traits.mean_or_median(life)
         cycle += repair if isinstance(repair, float) else lifetimes.traits.mean_or_median(repair)
-        horizon = float(f"{_DEFAULT_CYCLES * cycle:.1g}")  # A round number.
+        horizon = usual_horizon(cycle)
     function = fr.availability(life, repair, horizon)
     columns = solvers.tabulate_availability(function, points)
     subject = f"{life!r}, repair time {repair!r}"

@@ -197,6 +197,17 @@ def numbers(flag: str, example: str, text: str | None) -> list[float] | None:
         raise ValueError(f"{flag} must be numbers such as {example}, got {text!r}") from None
 
 
+def check_points(points: int) -> None:
+    """Refuse a table of a curve that would have no time after 0."""
+    if points < 1:
+        raise ValueError(f"--points must be at least 1, got {points}")
+
+
+def usual_horizon(cycle: float, cycles: int = 5) -> float:
+    """Return a round number near so many cycles."""
+    return float(f"{cycles * cycle:.1g}")
+
+
 def check_outputs(out: Path | None, plot: Path | None, *inputs: Path | None) -> None:
     """Refuse, before any work is done, an ``--out`` or ``--plot`` that cannot be written."""
     if out:

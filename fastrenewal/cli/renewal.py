@@ -8,7 +8,7 @@ import fastrenewal as fr
 
 from .. import lifetimes, reports, solvers, tables
 from .._core.deferred import pandas
-from .options import Out, Plot, check_outputs, takes_lifetime
+from .options import Out, Plot, check_outputs, check_points, takes_lifetime, usual_horizon
 
 
 @takes_lifetime
@@ -37,10 +37,9 @@ def renewal(
 ) -> None:
     """Tabulate H(t), the expected number of failures by time t, with its density and variance."""
     check_outputs(out, plot)
-    if points < 1:
-        raise ValueError(f"--points must be at least 1, got {points}")
+    check_points(points)
     if horizon is None:
-        horizon = float(f"{5 * lifetimes.traits.mean_or_median(life):.1g}")  # A round number.
+        horizon = usual_horizon(lifetimes.traits.mean_or_median(life))
     accuracy: dict[str, Any] = {} if tol is None else {"tol": tol}
     function = fr.renewal(life, horizon, age=age, restoration=restoration, kijima=kijima, **accuracy)
     columns = solvers.tabulate_curves(function, points)
