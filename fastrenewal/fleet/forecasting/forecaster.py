@@ -14,9 +14,10 @@ from ...tables.names import likeness
 from ...tables.values.by_row import ByRow
 from .. import forecasting
 from ..planning.ages import all_ages
+from ..planning.due import Practice
 from ..planning.stages import Plan
 from .periods import Length, Periods, usual_lengths
-from .projection import Moments, Practice, Projection, kinds_of
+from .projection import Moments, Projection, kinds_of
 
 USES = ("plan", "current", "none")
 _MOST_ROWS = 5_000_000

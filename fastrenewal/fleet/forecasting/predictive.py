@@ -15,9 +15,10 @@ from ..._core.notes import tell
 from ..._core.progress import progress
 from ...solvers.counting.mixed_counts import MixedCounts
 from ..planning.ages import Ages
+from ..planning.due import Practice
 from ..rows import Rows, distinct_rows
 from .alternatives import Alternatives, SharedFit
-from .projection import Moments, Practice, kinds_of
+from .projection import Moments, kinds_of
 from .rough_failures import RoughFailures
 
 _DRAWS, _FEWEST_DRAWS = 377, 55  # Fibonacci numbers, which spread the most evenly.

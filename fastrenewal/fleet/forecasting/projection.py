@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from ...solvers.survivors import UnreachableAgeError
 from ...solvers.tallies import MOST_CYCLES
 from ..columns import PARAMETERS
 from ..planning.ages import Ages
+from ..planning.due import Practice
 from ..rows import Rows, distinct_rows
 from .unlike import Units, batched_events, batches
 
@@ -26,21 +26,6 @@ _VALUES_AT_ONCE = 2_000_000
 _UNITS_AT_ONCE = 256
 _MOST_EXPONENT = 100
 _ALLOWED_ERROR = 1e-7
-
-
-class Practice(NamedTuple):
-    """Each row's interval, and if it is replaced only at visits, the time between those; else NaN."""
-
-    intervals: Array
-    bases: Array
-
-    def due(self, ages: Ages) -> Array:
-        """Return the time to each unit's next planned replacement: the last visit before it is overdue."""
-        left, bases = np.maximum(self.intervals[ages.row] - ages.age, 0.0), self.bases[ages.row]
-        with np.errstate(invalid="ignore"):
-            return np.where(
-                (left < math.inf) & (bases > 0), np.floor(left / bases * (1 + 1e-12)) * bases, left
-            )
 
 
 def kinds_of(rows: Rows, intervals: Array) -> tuple[np.ndarray, np.ndarray]:

@@ -31,18 +31,6 @@ class Ages(NamedTuple):
         return Ages(*map(np.append, self, other))
 
 
-def countdown(fleet: Fleet, intervals: Array) -> dict[str, Array]:
-    """Return when each row's oldest unit is due, and how many are overdue, if any age is known."""
-    ages = known_ages(fleet)
-    if not ages.row.size:
-        return {}
-    left = intervals[ages.row] - ages.age
-    due_in = np.full(len(fleet.rows), math.nan)
-    np.fmin.at(due_in, ages.row, left)
-    overdue = np.bincount(ages.row, ages.units * (left < 0), len(fleet.rows))
-    return {"due_in": due_in, "overdue_units": np.where(np.isnan(due_in), math.nan, overdue)}
-
-
 def known_ages(fleet: Fleet, guess: bool = False) -> Ages:
     """Return the known ages. With `guess`, a survivor is in service unless it was surely replaced."""
     rows = fleet.rows

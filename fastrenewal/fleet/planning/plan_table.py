@@ -13,7 +13,7 @@ from ...policies.result import Status, present_value, saving
 from .. import planning
 from ..inputs.checked import Fleet
 from ..result_columns import RESULTS, stale_results
-from .ages import countdown
+from .due import countdown
 from .messages import joined, messages
 from .stages import Plan
 
