@@ -1,7 +1,6 @@
 """The files that a plan is written to: its table, and its report."""
 
 import os
-from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -10,14 +9,10 @@ from .. import reports
 from .._core.notes import current_reading, tell
 from .._core.questions import note_of
 from .._core.spelling import option
-from ..lifetimes.affine import stretched
-from ..policies.optimise import optimise
-from ..policies.result import Replacement
 from ..tables import check_destination, check_table_destination, write_table
 from ..tables.opening import Source
 from ..tables.options import input_files
-from . import forecasting
-from .inputs.checked import Fleet
+from . import forecasting, reporting
 from .planning.stages import Plan
 from .request import Request
 
@@ -65,17 +60,7 @@ class Outputs:
         wants_forecast = self._is_forecast_asked or "overdue_units" in shown
         ahead = self._forecast(plan) if self._shows_forecast and wants_forecast else None
         if self._page:
-            table, optimum_of = plan.fleet.table, partial(_optimum, plan.fleet)
-            reports.page.write_page(
-                self._page,
-                reports.conditions.with_conditions(shown, reading),
-                reading,
-                table.title,
-                table.row_numbers,
-                plan.request.tolerance,
-                optimum_of,
-                ahead,
-            )
+            reports.page.write_page(self._page, reporting.contents_of(plan, shown, ahead))
         if self._out:
             more = [ahead.sheet(reading)] if ahead else []
             notes = reports.plan.notes(shown, reading) if self._is_workbook else []
@@ -93,14 +78,6 @@ class Outputs:
                 raise
             tell(f"there is no forecast: {note_of(obstacle)}")
         return None
-
-
-def _optimum(fleet: Fleet, place: int) -> Replacement:
-    """Return the optimum by itself of the valid row at a position of the table."""
-    rows, row = fleet.rows, int(fleet.places.searchsorted(place))
-    life = stretched(rows.law(row), rows.scale[row])
-    rate = 0.0 if rows.discount_rate is None else rows.discount_rate[row]
-    return optimise(rows.policy_of(row), life, rows.preventive_cost[row], rows.failure_cost[row], 1, rate)
 
 
 def _checked_page(page: Path, inputs: list[Path]) -> Path:

@@ -11,18 +11,18 @@ import jinja2
 import numpy as np
 import pandas as pd
 
-from .. import __version__, tables
-from .._core import rounding
-from .._core.accuracy import noting
-from .._core.notes import Reading
-from .._core.spelling import spelled
-from ..plots import svg
-from ..plots.cost_charts import cost_chart
-from ..plots.forecast_charts import forecast_charts
-from ..policies.registry import POLICIES
-from ..policies.result import Replacement
-from . import wording
-from .forecast import Comparison
+from ... import __version__, tables
+from ..._core import rounding
+from ..._core.accuracy import noting
+from ..._core.spelling import spelled
+from ...plots import svg
+from ...plots.cost_charts import cost_chart
+from ...plots.forecast_charts import forecast_charts
+from ...policies.registry import POLICIES
+from ...policies.result import Replacement
+from .. import wording
+from ..forecast import Comparison
+from .contents import Contents
 
 _RANKED, _CURVES, _FLAGGED = 50, 6, 50
 _CURVE_SIZE = 330, 225  # Points.
@@ -30,17 +30,9 @@ _FORECAST_PANEL_SIZE = 345, 245
 _ROUNDING = 1e-12  # A smaller share saved is none.
 
 
-def write_page(
-    path: Path,
-    plan: pd.DataFrame,
-    reading: Reading,
-    title: str,
-    row_numbers: np.ndarray,
-    tolerance: float,
-    optimum_of: Callable[[int], Replacement],
-    ahead: Comparison | None = None,
-) -> None:
-    """Write the page, whole or not at all. `optimum_of` plans the row at a position by itself."""
+def write_page(path: Path, contents: Contents) -> None:
+    """Write the page, whole or not at all."""
+    plan, reading, title, row_numbers, tolerance, optimum_of, ahead = vars(contents).values()
     valid, verdicts = (plan["status"] != "invalid").to_numpy(), wording.verdicts(plan, reading)
     places = np.flatnonzero(valid)
     counts = (

@@ -1,0 +1,1 @@
+from .gathering import contents_of as contents_of

@@ -1,0 +1,5 @@
+"""A plan as one web page, whose size is bounded whatever the fleet's."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
