@@ -7,11 +7,16 @@ import typer
 from .. import __version__
 from . import availability, fit, fleet, forecast, optimize, renewal, spares, study, sweep
 from .compile import compile_kernels
-from .help_lists import ListingCommand
+from .help_pages import GroupedCommand
 from .running import run
 
 app = typer.Typer(
-    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"max_content_width": 110},
+    epilog="'fastrenewal COMMAND --help' shows an example of a command, and its options.",
 )
 app.command()(fleet.fleet)
 app.command()(forecast.forecast)
@@ -24,7 +29,7 @@ app.command()(sweep.sweep)
 app.command("compile")(compile_kernels)
 app.add_typer(study.app, name="study")
 for _command in (*app.registered_commands, *study.app.registered_commands):
-    _command.cls = ListingCommand
+    _command.cls = GroupedCommand
 
 
 def _show_version(asked: bool) -> None:

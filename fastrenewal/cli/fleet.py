@@ -39,8 +39,6 @@ def fleet(
 ) -> None:
     """Find the best replacement interval for every asset of a fleet.
 
-    {optional columns}
-
     Exits with 0; with 1 if some rows are invalid (the others are planned); with 2 if it cannot run, or
     must ask how to read a file.
     """

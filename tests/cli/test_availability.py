@@ -1,30 +1,12 @@
-import sys
-
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from fastrenewal import cli
-
-
-@pytest.fixture
-def run(monkeypatch, tmp_path, capsys):
-    """Run the command in this process; return its status, stdout and stderr."""
-    monkeypatch.chdir(tmp_path)
-
-    def run(options):
-        monkeypatch.setattr(sys, "argv", ["fastrenewal", "availability", *options.split()])
-        with pytest.raises(SystemExit) as stop:
-            cli.main()
-        return stop.value.code, *capsys.readouterr()
-
-    return run
-
 
 def test_it_writes_a_table_and_a_plot(run, tmp_path):
     laws = "--distribution exponential --scale 9 --repair-distribution exponential --repair-scale 1"
-    status, out, _ = run(f"{laws} --out A.csv --plot A.svg")
+    status, out, _ = run(f"availability {laws} --out A.csv --plot A.svg")
     table = pd.read_csv(tmp_path / "A.csv")
     assert (status, table.t.max()) == (0, 50)
     assert_allclose(table.availability, 0.9 + 0.1 * np.exp(-table.t / 0.9), atol=1e-9)
@@ -33,7 +15,7 @@ def test_it_writes_a_table_and_a_plot(run, tmp_path):
 
 
 def test_a_fixed_repair_time(run):
-    assert "Long-run availability: 0.800000000" in run("--shape 1 --scale 8 --repair-time 2")[1]
+    assert "Long-run availability: 0.800000000" in run("availability --shape 1 --scale 8 --repair-time 2")[1]
 
 
 @pytest.mark.parametrize(
@@ -48,6 +30,6 @@ def test_a_fixed_repair_time(run):
     ],
 )
 def test_bad_options_are_named(run, options, message):
-    status, _, error = run(f"--shape 2 {options}")
+    status, _, error = run(f"availability --shape 2 {options}")
     assert status
     assert message in error

@@ -1,28 +1,10 @@
-import sys
-
 import numpy as np
 import pandas as pd
 import pytest
-from typer.testing import CliRunner
 
 import fastrenewal as fr
-from fastrenewal import cli
 from fastrenewal.cli.options import lifetime
 from fastrenewal.lifetimes.named import DISTRIBUTIONS
-
-
-@pytest.fixture
-def run(monkeypatch, tmp_path, capsys):
-    """Run a command line in this process, which is quicker; return its status, stdout and stderr."""
-    monkeypatch.chdir(tmp_path)
-
-    def run(line):
-        monkeypatch.setattr(sys, "argv", ["fastrenewal", *line.split()])
-        with pytest.raises(SystemExit) as stop:
-            cli.main()
-        return stop.value.code, *capsys.readouterr()
-
-    return run
 
 
 def test_renewal_writes_a_table_and_a_plot(command, tmp_path):
@@ -97,15 +79,6 @@ def test_help_names_every_law_and_loads_nothing_heavy(python):
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "typer" in loaded
     assert not loaded & {"numba", "pandas", "matplotlib", "scipy"}
-
-
-@pytest.mark.parametrize(
-    "words", ["fleet", "forecast", "fit", "optimize", "sweep", "study model-equivalence"]
-)
-def test_help_fills_in_every_list(words):
-    shown = CliRunner().invoke(cli.app, [*words.split(), "--help"])
-    assert shown.exit_code == 0
-    assert "{" not in shown.output.partition("\n")[2].replace("{start", "")
 
 
 @pytest.mark.parametrize(("kijima", "failures"), [(1, 14.189712512), (2, 8.1272145)])
