@@ -68,7 +68,7 @@ def test_a_unit_that_misses_its_planned_work_is_silent_though_few_have_failed():
 
 @pytest.mark.parametrize("row", [4, 25])  # A seal, and a gearbox, of which only one has failed.
 def test_a_mistyped_year_is_named(row):
-    log = pd.read_csv(EXAMPLE)
+    log = pd.read_csv(CASES / "four_assets.csv")
     date = log.loc[row, "Date"] = "2008" + log.Date[row][4:]
     [finding], _ = examined(log)
     assert finding.text.startswith(f"row {row + 1} is dated {date}")
