@@ -8,16 +8,14 @@ import pandas as pd
 
 from .._core.executors import Executor
 from .._core.option_names import FitBy, FittedLawName, PlacementName, PolicyName
-from ..tables import ReaderOptions
 from ..tables.opening import Source
 from ..tables.options import TableOptions
 from ..tables.settings import reads_tables
 from .inputs.given_laws import Lifetimes
-from .inputs.terms import GivenTerms
 from .outputs import Outputs
 from .planning.plan_table import plan_table
 from .planning.stages import make_plan
-from .request import Fitting, Request
+from .request import Request
 
 
 @reads_tables
@@ -147,20 +145,7 @@ def plan_fleet(
     >>> print(f"{plan.interval[0]:.1f} {plan.attrs['cost_rate']:.4f}")
     478.4 0.3644
     """
-    request = Request(
-        reader=ReaderOptions(**reader, placement=placement, covariates=covariates),
-        records=records,
-        fitting=Fitting(distribution, shape, by),
-        lifetimes=lifetimes,
-        policy=policy,
-        kijima=kijima,
-        terms=GivenTerms.of(discount_rate, interest, intervals),
-        budget=budget,
-        setup_cost=setup_cost,
-        tolerance=tolerance,
-        threads=threads,
-        executor=executor,
-    )
+    request = Request.of(locals())
     outputs = Outputs(table, request, out, report, horizon, period, bom)
     plan = make_plan(table, request)
     shown = plan_table(plan)

@@ -1,7 +1,8 @@
 """What a user asks of a fleet's plan."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple, Self
 
 from .._core import checks
 from .._core.executors import Executor, check_executor
@@ -50,6 +51,21 @@ class Request:
     tolerance: float = 0.05
     threads: int | None = None
     executor: Executor | None = None
+
+    @classmethod
+    def of(cls, arguments: Mapping[str, Any]) -> Self:
+        """Pick what to plan from all the `arguments` of a public function, as ``locals()`` gives them.
+
+        An argument with the name of a field fills that field.
+        """
+        given = {each.name: arguments[each.name] for each in fields(cls) if each.name in arguments}
+        given["reader"] = arguments["reader"] | {key: arguments[key] for key in ("placement", "covariates")}
+        fit_by = arguments["fit_by" if "fit_by" in arguments else "by"]  # A forecast has another `by`.
+        return cls(
+            fitting=Fitting(arguments["distribution"], arguments["shape"], fit_by),
+            terms=GivenTerms.of(arguments["discount_rate"], arguments["interest"], arguments["intervals"]),
+            **given,
+        )
 
     def __post_init__(self) -> None:
         for name in ("budget", "setup_cost"):
