@@ -15,8 +15,8 @@ from .base import Lifetime
 from .batches import with_parameters
 from .consistency import check_consistency
 from .discrete import from_scipy
-from .foreign import ForeignLaw
-from .probing import BODY, ForeignFunctions, Function
+from .foreign.functions import BODY, ForeignFunctions, Function
+from .foreign.law import ForeignLaw
 
 LifetimeLike = Any  # A `Lifetime`, or a ``scipy.stats`` law on [0, ∞).
 # The usual families, whose functions the tests hold against tables of their densities.

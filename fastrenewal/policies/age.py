@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from .._core.checks import Array
 from .._core.labels import aligned
 from ..lifetimes.base import Lifetime
+from ..lifetimes.foreign.integrals import LivedTime, time_outlived_by
 from ..lifetimes.scipy_law import LifetimeLike
-from ..lifetimes.table_integrals import LivedTime, time_outlived_by
 from ..lifetimes.traits import cdf_error
 from ..simulation.draws import draw
 from ..simulation.estimate import Estimate, Moments, average

@@ -9,7 +9,8 @@ from scipy import stats
 
 import fastrenewal as fr
 from fastrenewal.lifetimes.affine import Affine
-from fastrenewal.lifetimes.probing import ForeignFunctions, tabulate_foreign
+from fastrenewal.lifetimes.foreign.functions import ForeignFunctions
+from fastrenewal.lifetimes.foreign.probing import tabulate_foreign
 from fastrenewal.lifetimes.residual import residual
 from fastrenewal.lifetimes.scipy_law import as_lifetime
 

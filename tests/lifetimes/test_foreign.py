@@ -10,7 +10,7 @@ from scipy import special, stats
 from scipy.stats._distr_params import distcont
 
 import fastrenewal as fr
-from fastrenewal.lifetimes.probing import tabulate_foreign
+from fastrenewal.lifetimes.foreign.probing import tabulate_foreign
 from fastrenewal.lifetimes.scipy_law import SOUND_FAMILIES, as_lifetime
 from fastrenewal.lifetimes.traits import standardised
 from quadrature import check_law

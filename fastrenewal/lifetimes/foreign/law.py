@@ -11,13 +11,14 @@ from numpy.polynomial import chebyshev, legendre
 
 import fastrenewal_kernels as kernels
 
-from .._core.accuracy import warn_accuracy
-from .._core.checks import Array, Values
-from .base import Lifetime
-from .batches import for_each_law, law_at
+from ..._core.accuracy import warn_accuracy
+from ..._core.checks import Array, Values
+from ..base import Lifetime
+from ..batches import for_each_law, law_at
+from ..tails import limiting_decay
 from .density_table import DensityTable
-from .probing import ForeignFunctions, tabulate_foreign
-from .tails import limiting_decay
+from .functions import ForeignFunctions
+from .probing import tabulate_foreign
 
 _SMALL_BATCH = 100
 _KEPT_LAWS = 512  # A table takes about 100 kB.

@@ -1,115 +1,31 @@
-"""Finding how far another library's law can be trusted, and tabulating that much of it.
-
-A density usually keeps its digits far into both tails, where a survival function is often just 1 − cdf, or
-comes from a quadrature. So the table is made from the density if there is one, and else from the cdf.
-"""
+"""A table of a law from its density, with each tail followed while it can be trusted."""
 
 import math
-import time
-import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from .._core.bisection import first_time
-from .._core.checks import Array
-from .._core.piecewise import Piecewise, joined, tabulate
+from ..._core.checks import Array
+from ..._core.piecewise import joined, tabulate
 from .density_table import DensityTable, PowerTail
+from .functions import BODY, MOST_PANELS, ForeignFunctions, Function, found_kinks
 
-Function = Callable[[Array], Array]
-BODY = np.array([0.001, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98, 0.999])  # The probabilities of the landmarks.
 _TOLERANCE, _NOISY = 5e-14, 1e-9  # Relative to the density: what we aim at, and where we stop trusting it.
 _LEAST_EARLY, _LEAST_LATE = 1e-30, 1e-290  # The probabilities at which the tails are left.
-_SLOW = 5e-4  # Seconds for one value; such a law gets a rough table, and so a warning.
-_PATIENCE, _MOST_PANELS = 0.4, 3000  # The seconds and the panels for each part of a table.
 _FADED = 1e-100  # A density that falls this low before it vanishes has only underflowed.
 _STEP = 1e-5 * np.arange(4)
-_SECTIONS = np.linspace(
-    0, 1, 33
-)  # A call costs as much as hundreds of values, so searches take many at once.
-_TRIALS = [
-    np.geomspace(0.01, 0.9, size) for size in (4, 32, 256)
-]  # A quick law needs many values to show it.
+# A call costs as much as hundreds of values, so searches take many at once.
+_SECTIONS = np.linspace(0, 1, 33)
 _E_FOLDS = 2.5  # How far ln f may change on a panel of a tail, as a first guess.
 
 
-@dataclass(frozen=True)
-class ForeignFunctions:
-    """What a law on [start, end] computes by a formula of its own. It has a `pdf`, a `cdf` or both."""
-
-    pdf: Function | None
-    cdf: Function | None
-    landmarks: Callable[[], Array] | None  # The quantiles at BODY, for the law or for each of its parts.
-    start: float
-    end: float
-    kinks: tuple[float, ...] = ()
-
-
-def tabulate_foreign(law: ForeignFunctions) -> DensityTable:
-    """Tabulate a law from whichever of its functions gives the smaller error."""
-    law = replace(law, pdf=law.pdf and _patient(law.pdf), cdf=law.cdf and _patient(law.cdf))
-    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-        cost = _cost(law)
-        panels = int(_PATIENCE / (16 * max(cost, _PATIENCE / 16 / _MOST_PANELS)))
-        tables = _attempt(lambda: _Density(law, cost > _SLOW, panels).table()) if law.pdf else []
-        if law.cdf and not any(each.error < 1e-11 or cost > _SLOW for each in tables):
-            tables += _attempt(lambda: _from_cdf(law, panels))
-    if not tables:
-        raise ValueError("its functions are not finite and positive where its probability should lie")
-    best = min(tables, key=lambda table: table.error)
-    if not abs(best.mass - 1) < 1e-3:
-        raise ValueError(
-            f"its density integrates to {best.mass:.6g}, not 1, or has a peak too narrow to find; define "
-            "its cdf too"
-        )
-    return best
-
-
-def _attempt(build: Callable[[], DensityTable]) -> list[DensityTable]:
-    try:
-        return [build()]
-    except ValueError:  # A value was not finite.
-        return []
-
-
-def _patient(function: Function) -> Function:
-    """Call a function time by time if it fails on an array, with NaN where it overflows."""
-
-    def at(t: float) -> float:
-        try:
-            return float(function(np.array(t)))
-        except ArithmeticError:
-            return math.nan
-
-    def call(t: Array) -> Array:
-        try:
-            return np.asarray(function(t.ravel()), float).reshape(t.shape)
-        except (ArithmeticError, TypeError, ValueError):
-            return np.reshape([at(each) for each in t.ravel().tolist()], t.shape)
-
-    return call
-
-
-def _cost(law: ForeignFunctions) -> float:
-    """Return the seconds that one value takes."""
-    function, width = law.pdf or law.cdf, min(law.end - law.start, 6)
-    assert function
-    function(np.array([law.start + width / 2]))  # A first call may load something.
-    for shares in _TRIALS:
-        started = time.thread_time()
-        function(law.start + width * shares)
-        if (seconds := time.thread_time() - started) > 0.02:
-            break
-    return seconds / shares.size
-
-
-class _Density:
+class DensityProbe:
     """A table from the density. Times y count from the start."""
 
     def __init__(self, law: ForeignFunctions, is_slow: bool, most_panels: int) -> None:
         self._law, self._is_slow, self._most_panels = law, is_slow, most_panels
-        self._is_quick = most_panels > _MOST_PANELS / 2
+        self._is_quick = most_panels > MOST_PANELS / 2
         marks = law.start + self._scanned_quantiles() if law.landmarks is None else law.landmarks()
         if law.kinks[1:]:  # A gap between two is no tail.
             pieces = np.convolve(sorted(law.kinks), [0.5, 0.5], "valid")
@@ -126,6 +42,7 @@ class _Density:
         self._noise = 1e-8 if is_slow else _median(self._probe(self._marks, self._marks * 1e-2)[1])
 
     def table(self) -> DensityTable:
+        """Tabulate the body and both tails."""
         law, marks, tol = self._law, self._marks, max(_TOLERANCE, self._noise)
         kinks = np.array(law.kinks) - law.start
         if self._is_quick:  # Twice the values cost less than a second round of calls.
@@ -151,7 +68,7 @@ class _Density:
         is_guessed = law.end == math.inf and not late.is_exact and late.mass > 1e-270
         return DensityTable(
             *(law.start, law.end, density, early, late, law.start + self._centre),
-            kinks=_kinks(law, density, self._spread),
+            kinks=found_kinks(law, density, self._spread),
             fit_error=float(abs(density.coefficients[:, -1]) @ np.diff(density.breaks)) / 16,
             deepest=min(1e6 * late.mass, 1e-3) * is_guessed,
         )
@@ -223,7 +140,7 @@ class _Density:
         folds = np.append(0, abs(logs[1:] - logs[:-1]).cumsum())
         at_breaks = folds[:: shares.size]
         pieces = np.maximum(np.ceil((at_breaks[1:] - at_breaks[:-1]) / _E_FOLDS), 1)
-        if not pieces.size < pieces.sum() < _MOST_PANELS / 2:
+        if not pieces.size < pieces.sum() < MOST_PANELS / 2:
             return breaks
         places = np.append(0, pieces.cumsum()).astype(np.intp)
         graded = np.interp(np.interp(np.arange(places[-1] + 1), places, at_breaks), folds, y)
@@ -306,51 +223,3 @@ def _power_tail(density: Function, edge: float, nearer: float, first: float) -> 
     is_exact = abs(wide / exponent - 1) < 1e-4 and abs(math.log(edge / first)) > 5
     exponent = wide if abs(wide / exponent - 1) < 1e-9 else exponent
     return PowerTail(edge, float(at_edge * edge / abs(exponent)), exponent, is_exact)
-
-
-def _from_cdf(law: ForeignFunctions, most_panels: int) -> DensityTable:
-    """Differentiate a table of the cdf, as far as 1 − cdf has any digits."""
-    cdf = law.cdf
-    assert cdf
-    small = 10 ** np.arange(-11, -3, 0.5)
-    levels = np.concatenate([small, BODY, 1 - small[::-1]])
-
-    def has_reached(t: Array) -> Array:
-        failed = cdf(np.clip(t, law.start, law.end))
-        return np.where(np.isnan(failed), t > law.start + 1, failed >= levels)
-
-    t = np.clip(first_time(has_reached, levels.shape), law.start, min(law.end, 1e300))
-    failed, y = cdf(t), t - law.start
-    table = tabulate(lambda y: cdf(law.start + y), np.unique(y), 1e-14, 0.1, most_panels=most_panels)
-    distances = law.end - t if law.end < math.inf else y
-
-    def tail(masses: Array, d: Array) -> PowerTail:
-        exponents = np.log(masses[[0, 4]] / masses[[4, 8]]) / np.log(d[[0, 4]] / d[[4, 8]])
-        if not (masses[0] > 0 and d[0] > 0 and 0 < abs(exponents[0]) < math.inf):
-            return PowerTail(1.0)
-        return PowerTail(d[0], masses[0], exponents[0], bool(abs(exponents[0] / exponents[1] - 1) < 1e-3))
-
-    late, body = tail(1 - failed[::-1], distances[::-1]), y[small.size : -small.size]
-    # The tail's exponent is a guess, and in a heavy tail the mean feels that.
-    guessed = late.mass * y[-1] / np.median(body) * 1e-3 if law.end == math.inf else 0.0
-    return DensityTable(
-        *(law.start, law.end, table.derivative(), tail(failed, y), late, law.start + float(np.median(body))),
-        # A derivative is a little off at each break, which a finer table of it must not take for noise.
-        kinks=_kinks(
-            replace(law, kinks=(*law.kinks, *(law.start + table.breaks[:200]))), table, np.ptp(body)
-        ),
-        fit_error=table.error + min(guessed, 1e-4) + late.mass / 10,
-        shallowest=1e-9,
-        deepest=1e-8 * (law.end == math.inf),
-    )
-
-
-def _kinks(law: ForeignFunctions, table: Piecewise, spread: float) -> tuple[float, ...]:
-    """Return the known kinks, and the places on which a table's panels had to close in."""
-    widths, y = np.diff(table.breaks), table.breaks[1:]
-    room = np.minimum(np.minimum(y - table.breaks[0], table.breaks[-1] - y), spread)
-    narrow, found = np.flatnonzero(widths < 1e-5 * room), [law.start, *law.kinks, law.end]
-    for panel in narrow[widths[narrow].argsort()][:2000].tolist():
-        if abs(np.array(found) - (t := law.start + y[panel])).min() > 1e-3 * room[panel]:
-            found.append(float(t))
-    return tuple(sorted({float(t) for t in found if t > 0 and law.start <= t <= law.end and t < math.inf}))

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from .._core.checks import Array
-from .._core.piecewise import Piecewise
+from ..._core.checks import Array
+from ..._core.piecewise import Piecewise
 
 
 @dataclass(frozen=True)

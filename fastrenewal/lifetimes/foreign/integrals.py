@@ -6,11 +6,11 @@ from typing import Self
 
 import numpy as np
 
-from .._core.checks import Array
-from .._core.piecewise import Piecewise
-from .base import Lifetime
+from ..._core.checks import Array
+from ..._core.piecewise import Piecewise
+from ..base import Lifetime
 from .density_table import DensityTable
-from .foreign import ForeignLaw
+from .law import ForeignLaw
 
 _MOST_MEDIANS = 100  # Further out, t − ∫F loses its digits.
 _NEGLIGIBLE = 1e-17  # A probability before the first panel.

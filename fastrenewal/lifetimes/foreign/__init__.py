@@ -1,0 +1,1 @@
+"""Laws of other libraries, which we know through tables of as much of them as can be trusted."""
