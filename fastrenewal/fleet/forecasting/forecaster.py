@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ..._core.checks import Array
-from ..._core.notes import assume, tell
+from ..._core.notes import assume
 from ..._core.spelling import Placeholder, option
 from ...reports.forecast import Comparison
-from ...solvers.tallies import place
 from ...tables.names import likeness
 from ...tables.values.by_row import ByRow
 from .. import forecasting
@@ -18,6 +17,7 @@ from ..planning.due import Practice
 from ..planning.stages import Plan
 from .periods import Length, Periods, usual_lengths
 from .projection import Moments, Projection, kinds_of
+from .visits import add_visits
 
 USES = ("plan", "current", "none")
 _MOST_ROWS = 5_000_000
@@ -34,7 +34,7 @@ class Forecaster:
             raise ValueError("; ".join(["no row can be forecast", *plan.fleet.causes[:1]]))
         plan.fleet.units.require_common("the forecast")
         self._setup_cost = plan.request.setup_cost or 0.0
-        self._plan = Practice(plan.tied.schedule.interval, plan.tied.bases)
+        self._plan = Practice.of(plan)
         self._ages = all_ages(plan.fleet)
 
     def periods(self, horizon: Length | None, period: Length | None) -> Periods:
@@ -94,7 +94,8 @@ class Forecaster:
         else:
             found, predicted = Projection(self._rows, practice, self._ages, periods.ends, owners, level), {}
         if self._setup_cost and use == "plan":
-            self._add_visits(found, periods.ends, None if by == "asset" else owners)
+            payers = None if by == "asset" else owners
+            add_visits(found, practice, self._ages, self._setup_cost, periods.ends, payers)
         is_discounted = self._rows.discount_rate is not None
         figures = {
             "failures": found.failures,
@@ -123,9 +124,9 @@ class Forecaster:
         return table
 
     def _practice(self, use: str) -> Practice:
-        never, alone = np.full(len(self._rows), math.inf), np.full(len(self._rows), math.nan)
+        never = np.full(len(self._rows), math.inf)
         if use != "current":
-            return self._plan if use == "plan" else Practice(never, alone)
+            return self._plan if use == "plan" else Practice.without_visits(self._rows, never)
         if (is_missing := np.isnan(self._rows.current_interval)).all():
             raise _needs_column(option("use", use), "current_interval")
         if is_missing.any():
@@ -133,7 +134,7 @@ class Forecaster:
                 f"{is_missing.sum():,} of the rows have no current_interval, "
                 "and are taken to run to failure today"
             )
-        return Practice(np.fmin(self._rows.current_interval, never), alone)
+        return Practice.without_visits(self._rows, np.fmin(self._rows.current_interval, never))
 
     def _owners(self, by: str | None) -> tuple[np.ndarray, list[str]]:
         table = self._fleet.table
@@ -147,21 +148,6 @@ class Forecaster:
         )
         numbers = {name: at for at, name in enumerate(first.values())}
         return np.broadcast_to(names.map(numbers.__getitem__).array(np.intp), len(self._rows)), list(numbers)
-
-    def _add_visits(self, found: Projection, times: Array, owners: np.ndarray | None) -> None:
-        """Charge each group's visits: one after every base interval, and one today if a unit is due."""
-        if owners is None:
-            tell("the set-up costs of visits belong to no asset, and are left out")
-            return
-        groups, bases = self._rows.group, self._plan.bases
-        due_today = groups[self._ages.row[(self._plan.due(self._ages) == 0) & (bases[self._ages.row] > 0)]]
-        visited = np.flatnonzero(bases < math.inf)
-        for row in visited[np.unique(groups[visited], return_index=True)[1]].tolist():
-            visits, today = place(times, bases[row])[0], groups[row] in due_today
-            rate = 0.0 if self._rows.discount_rate is None else self._rows.discount_rate[row]
-            discounted_visits = np.exp(-rate * bases[row] * np.arange(visits[-1] + 1)).cumsum()[visits] - 1
-            found.cost[owners[row]] += self._setup_cost * (today + visits)
-            found.present_value[owners[row]] += self._setup_cost * (today + discounted_visits)
 
 
 def _needs_column(asked: str, name: str) -> ValueError:

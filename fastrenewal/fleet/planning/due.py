@@ -1,37 +1,89 @@
-"""When each unit's next planned replacement falls due."""
+"""When each unit's next planned replacement falls due: the one source for plans, work lists and forecasts."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from ..._core.checks import Array
-from ..inputs.checked import Fleet
+from ..rows import Rows
 from .ages import Ages, known_ages
+from .stages import Plan
+
+_ROUNDING = 1e-9  # Of a base interval. A unit that is due so little before a visit is due at it.
 
 
 class Practice(NamedTuple):
-    """Each row's interval, and if it is replaced only at visits, the time between those; else NaN."""
+    """The `intervals` of some `rows`, and the time between a row's visits if it shares any; else NaN.
 
+    Under age replacement a unit is due after its interval less its age. Under a calendar it is due after its
+    interval less the time since its last planned replacement, for which the age stands in if it is unknown.
+
+    A group's first visit falls when its first unit is due, or today if one is overdue, and the others follow
+    at the base interval. Each unit is replaced at the last visit before it would be overdue. So the methods
+    need the ages of all of a group's units at once. Times are in each row's own unit.
+    """
+
+    rows: Rows
     intervals: Array
     bases: Array
 
+    @classmethod
+    def of(cls, plan: Plan) -> Self:
+        """Return what a plan advises."""
+        return cls(plan.fleet.rows, plan.tied.schedule.interval, plan.tied.bases)
+
+    @classmethod
+    def without_visits(cls, rows: Rows, intervals: Array) -> Self:
+        """Return the practice in which each row is replaced by itself."""
+        return cls(rows, intervals, np.full(len(rows), math.nan))
+
+    def due_in(self, ages: Ages) -> Array:
+        """Return the time to each unit's next planned replacement: negative if overdue, and inf if never."""
+        left = self._time_left(ages)
+        waiting = np.flatnonzero(self._is_visited()[ages.row] & (left > 0))
+        if waiting.size:
+            row = ages.row[waiting]
+            first, base = self.first_visits(ages)[row], self.bases[row]
+            later_visits = np.floor((left[waiting] - first) / base + _ROUNDING).clip(0)
+            left[waiting] = first + later_visits * base
+        return left
+
     def due(self, ages: Ages) -> Array:
-        """Return the time to each unit's next planned replacement: the last visit before it is overdue."""
-        left, bases = np.maximum(self.intervals[ages.row] - ages.age, 0.0), self.bases[ages.row]
-        with np.errstate(invalid="ignore"):
-            return np.where(
-                (left < math.inf) & (bases > 0), np.floor(left / bases * (1 + 1e-12)) * bases, left
-            )
+        """Return the wait for each unit's next planned replacement, which is zero if it is overdue."""
+        return np.maximum(self.due_in(ages), 0.0)
+
+    def first_visits(self, ages: Ages) -> Array:
+        """Return the time to the first visit of each row's group; NaN if the row is not replaced at visits.
+
+        A row of unknown age is due within its interval at the latest, as if it were new.
+        """
+        soonest = self.intervals.copy()
+        np.minimum.at(soonest, ages.row, self._time_left(ages).clip(0))
+        visited = np.flatnonzero(self._is_visited())
+        groups, bases = self.rows.group[visited], self.bases[visited]
+        # The rows of a group may have different units of time, so they are compared in base intervals.
+        of_groups = np.full(groups.max(initial=0) + 1, math.inf)
+        np.minimum.at(of_groups, groups, soonest[visited] / bases)
+        first = np.full(len(self.rows), math.nan)
+        first[visited] = of_groups[groups] * bases
+        return first
+
+    def _is_visited(self) -> np.ndarray:
+        return (self.bases < math.inf) & (self.intervals < math.inf)
+
+    def _time_left(self, ages: Ages) -> Array:
+        """Return the time until each unit would be overdue."""
+        return self.intervals[ages.row] - ages.age
 
 
-def countdown(fleet: Fleet, intervals: Array) -> dict[str, Array]:
-    """Return when each row's oldest unit is due, and how many are overdue, if any age is known."""
-    ages = known_ages(fleet)
+def countdown(plan: Plan) -> dict[str, Array]:
+    """Return when each row's first unit is due, and how many are overdue, if any age is known."""
+    ages, size = known_ages(plan.fleet), len(plan.fleet.rows)
     if not ages.row.size:
         return {}
-    left = intervals[ages.row] - ages.age
-    due_in = np.full(len(fleet.rows), math.nan)
+    left = Practice.of(plan).due_in(ages)
+    due_in = np.full(size, math.nan)
     np.fmin.at(due_in, ages.row, left)
-    overdue = np.bincount(ages.row, ages.units * (left < 0), len(fleet.rows))
+    overdue = np.bincount(ages.row, ages.units * (left < 0), size)
     return {"due_in": due_in, "overdue_units": np.where(np.isnan(due_in), math.nan, overdue)}

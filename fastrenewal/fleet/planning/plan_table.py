@@ -24,7 +24,7 @@ def plan_table(plan: Plan) -> pd.DataFrame:
     """Return the user's table with the results, and the totals in its ``attrs``."""
     fleet, figures = plan.fleet, _figures(plan)
     trust = planning.weigh_fits(plan, fleet.fits) if fleet.fits else None
-    figures |= (trust.limits if trust else {}) | countdown(fleet, figures["interval"])
+    figures |= (trust.limits if trust else {}) | countdown(plan)
     results = {name: _for_every_row(fleet, values) for name, values in figures.items()}
     results = {"status": _statuses(results["interval"]), **results}
     remarks = messages(plan, trust.notes if trust else ())
