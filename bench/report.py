@@ -1,5 +1,6 @@
-"""Run every benchmark, and write docs/performance.md, its plots and the README's headline ratios."""
+"""Run every benchmark, and write docs/performance.md, bench/results.md and the README's headline ratios."""
 
+import ast
 import json
 import math
 import os
@@ -18,7 +19,7 @@ from fastrenewal._core.machine import usable_cores
 from fastrenewal.solvers.grids.schemes import SCHEMES
 
 ROOT = Path(__file__).parents[1]
-PLOTS = ROOT / "docs" / "performance"
+PLOTS = ROOT / "bench" / "plots"
 MODULES = (
     "everyday",
     "policies",
@@ -39,6 +40,17 @@ MODULES = (
     "forecast",
     "simulation",
     "sweeps",
+    "start_up",
+    "weak_spots",
+)
+# The manual has the jobs that the README quotes, and every loss. bench/results.md has the other sections.
+IN_THE_MANUAL = (
+    "everyday",
+    "policies",
+    "discounting",
+    "renewal",
+    "fitting",
+    "forecast",
     "start_up",
     "weak_spots",
 )
@@ -84,13 +96,19 @@ HEADLINES = {
 INTRODUCTION = """# Performance
 
 `make bench` runs bench/ beside the peers and writes this page, in about a quarter of an hour on an idle Linux
-machine. `pytest bench/test_grid.py` runs one part. A benchmark times a whole call and its baseline by turns
-in one process, and compares their best times. BLAS runs on one thread, and compilation is left out unless a
-case says that the cache is empty. A "must" is the least that we accept, and an "aim" is what we hope for.
-Ratios move by about 15 % from run to run. On a virtual machine, two threads against one moves by twice that
-for a call shorter than 0.1 s.
+machine. It has the main jobs and [every loss](#where-we-lose); `bench/results.md` has the other features.
+
+A benchmark times a whole call and its baseline by turns in one process, and compares their best times. BLAS
+runs on one thread, and compilation is left out unless a case says that the cache is empty. A "must" is the
+least that we accept, and an "aim" is what we hope for. Ratios move by about 15 % from run to run, and those
+of two threads against one by twice that.
 
 Measured on {cores} cores of {cpu}, with Python {python}, {packages}.
+"""
+MORE_RESULTS = """# More benchmarks
+
+These come from the same run as [Performance](../docs/performance.md), which has the method, the machine and
+the main jobs. `pytest bench/test_grid.py` runs one part.
 """
 STUDIES = """## Discretisations
 
@@ -99,11 +117,11 @@ An extrapolated row's time is that of all its grids.
 
 {schemes}
 
-![Error against steps and against time](performance/schemes.png)
+![Error against steps and against time](plots/schemes.png)
 
 ## How time and memory grow
 
-![Time and memory against size](performance/growth.png)
+![Time and memory against size](plots/growth.png)
 """
 
 
@@ -157,6 +175,16 @@ def studies():
     return STUDIES.format(schemes=markdown(["scheme", "n", "error", "order", "time"], rows))
 
 
+def write_pages(introduction, sections):
+    sources = ((ROOT / "bench" / f"test_{name}.py").read_text("utf-8") for name in IN_THE_MANUAL)
+    docstrings = {ast.get_docstring(ast.parse(source)) for source in sources}
+    manual, others = [introduction], [MORE_RESULTS]
+    for docstring, figures in sections.items():
+        (manual if docstring.strip() in docstrings else others).append(section(docstring, figures))
+    (ROOT / "docs" / "performance.md").write_text("\n".join(manual), "utf-8")
+    (ROOT / "bench" / "results.md").write_text("\n".join([*others, studies()]), "utf-8")
+
+
 def write_headlines(figures):
     speedups = {each.case: each.value for each in figures}
     table = markdown(
@@ -180,9 +208,7 @@ def main():
             for name in ("numba", "numpy", "scipy", "voles", "relife", "surpyval", "repyability")
         ),
     )
-    tables = [section(*each) for each in with_losses(sections).items()]
-    page = "\n".join([introduction, *tables, studies()])
-    (ROOT / "docs" / "performance.md").write_text(page, "utf-8")
+    write_pages(introduction, with_losses(sections))
     write_headlines([each for figures in sections.values() for each in figures])
     return status
 

@@ -1,6 +1,6 @@
 """Where we lose.
 
-Every figure of this page in which a peer is the quicker, or which misses its must, is repeated here. A call
+Every figure of the whole run in which a peer is quicker, or which misses its must, is repeated here. A call
 has a fixed cost, for tables that are good to ten digits and for an estimate of their error. A peer that is
 asked for one rough answer pays neither. A failure-free time on any law but Weibull needs a table for each
 row, as does imperfect repair with interest or with another law.
