@@ -1,0 +1,94 @@
+"""The calendar that a log's planned replacements show. A failure changes a unit's age, and not its date."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from ..._core.checks import Array
+from ..._core.notes import tell
+from ...tables import Table
+
+CALENDAR_COLUMNS = ("start_in_calendar", "is_after_planned")
+
+# These are shares of an asset's usual interval.
+_LATENESS = 0.25  # Of a first planned replacement that may yet come.
+_CAMPAIGN_LENGTH = 0.03  # On each side of its middle day.
+_NEW_ENOUGH_TO_SKIP = 0.5
+
+_FEWEST_IN_CAMPAIGN = 4
+_LEAST_SHARE_IN_CAMPAIGN = 0.8
+
+
+def calendar_after(events: pd.DataFrame, clock: pd.Series, is_first: np.ndarray) -> dict[str, Array]:
+    """Return the `CALENDAR_COLUMNS` of the life that follows each of a log's sorted events.
+
+    They are the time on the `clock` since the unit's last planned replacement, or since it was put into
+    service if it has had none, and whether it has had one. A dated log that does not show when a unit was put
+    into service gives NaN. A failure that is entered together with an installation is still only a failure.
+    """
+    opening, is_renewal = events.opening.to_numpy(), events.renews.to_numpy() & ~events.closing.to_numpy()
+    is_installed = opening & (is_first | np.roll(events.retired.to_numpy(), 1))
+    is_planned = is_renewal & ~is_installed & ~(opening & (events.event.to_numpy() == 1))
+    starts_calendar = is_planned | is_installed
+    latest = np.maximum.accumulate(np.where(starts_calendar | is_first, np.arange(len(events)), 0))
+    times, origin = clock.to_numpy(), np.asarray(events.origin)
+    unstated = np.where(origin < times[latest], origin, math.nan)  # A meter starts from zero.
+    start = np.where(starts_calendar[latest], times[latest], unstated)
+    return dict(zip(CALENDAR_COLUMNS, (times - start, is_planned[latest]), strict=True))
+
+
+def time_since_planned(lives: pd.DataFrame, table: Table, intervals: Array | None = None) -> Array:
+    """Return, for each running life of `Lives.frame`, the time since its unit's last planned replacement.
+
+    The times are in the unit of the lives. They are NaN where the records show no calendar, as when a plant
+    has run to failure. `intervals` has each owner's current interval, or NaN, if the user has stated any.
+
+    A unit that has had no planned replacement counts from its installation, unless its first date is long
+    past, by its asset's usual interval. If nearly all of an asset's units were last replaced in one campaign,
+    then a unit that missed it for having a new part, or that came later, keeps the date of the others.
+    """
+    times = np.full(len(lives), math.nan)
+    if CALENDAR_COLUMNS[0] not in lives:
+        return times
+    owner, lengths = lives.owner.to_numpy(), (lives.end - lives.start).to_numpy()
+    with np.errstate(invalid="ignore"):  # The lives may be in another unit than the dates or readings.
+        to_time = (np.bincount(owner, lives.time) / np.bincount(owner, lengths))[owner]
+    units = pd.DataFrame(
+        {
+            "owner": owner,
+            "age": lives.time.to_numpy(),
+            "since": (lives.start_in_calendar.to_numpy() + lengths) * to_time,
+            "is_after_planned": lives.is_after_planned.to_numpy(),
+        }
+    )
+    survived, in_service = lives.event.to_numpy() == 0, lives.in_service.to_numpy(bool)
+    usual = units[survived & ~in_service].groupby("owner").since.median()
+    units = units[survived & in_service]
+    usual_interval = units.owner.map(usual).to_numpy(float, copy=True)
+    if intervals is not None:
+        usual_interval = np.where(np.isnan(usual_interval), intervals[units.owner], usual_interval)
+    units = units.assign(interval=usual_interval)
+
+    awaits_first_date = (units.since <= (1 + _LATENESS) * units.interval) & (units.interval < math.inf)
+    since = units.since.where(units.is_after_planned | awaits_first_date)
+    times[units.index] = _with_campaigns(since, units, table.title) if "date" in table else since
+    return times
+
+
+def _with_campaigns(since: pd.Series, units: pd.DataFrame, title: str) -> pd.Series:
+    """Give the date of their asset's last campaign, if it has had one, to the units that it passed over."""
+    own = units.since.where(units.is_after_planned)
+    campaign, margin = own.groupby(units.owner).transform("median"), _CAMPAIGN_LENGTH * units.interval
+    is_in_last_round = own < campaign + units.interval - 2 * margin
+    took_part = ((own - campaign).abs() <= margin).groupby(units.owner).transform("sum")
+    could_have = is_in_last_round.groupby(units.owner).transform("sum")
+    is_evident = (took_part >= _FEWEST_IN_CAMPAIGN) & (took_part >= _LEAST_SHARE_IN_CAMPAIGN * could_have)
+    has_new_part = units.age < campaign + _NEW_ENOUGH_TO_SKIP * units.interval
+    joins = is_evident & ~is_in_last_round & has_new_part
+    if joins.any():
+        tell(
+            f"{title}: units that were too new for their asset's last round of planned replacements "
+            f"keep the date of the others: {joins.sum():,}"
+        )
+    return since.mask(joins, campaign)
