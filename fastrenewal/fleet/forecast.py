@@ -3,27 +3,19 @@
 from collections.abc import Sequence
 from typing import Unpack
 
-import numpy as np
 import pandas as pd
 
 from .._core import checks
-from .._core.notes import assume
 from .._core.option_names import FitBy, FittedLawName, ForecastBy, ForecastUse, PlacementName, PolicyName
-from ..tables import ReaderOptions
 from ..tables.opening import Source
 from ..tables.options import TableOptions
 from ..tables.settings import reads_tables
-from .fitted.fits import CONFIDENCE
 from .forecasting.forecaster import USES, Forecaster
 from .forecasting.periods import check_count, length
 from .inputs.given_laws import Lifetimes
-from .inputs.terms import GivenTerms
-from .planning.findings import state_findings
-from .planning.messages import messages
-from .planning.stages import Plan, make_plan
-from .request import Fitting, Request
-
-_SHOWN_MESSAGES = 5
+from .planning.row_warnings import warn_of_rows
+from .planning.stages import make_plan
+from .request import Request
 
 
 @reads_tables
@@ -112,42 +104,7 @@ def forecast(
     if by is not None:
         checks.choice("by", by, ("asset", "group"))
     level = checks.single("service_level", service_level, checks.fraction)
-    request = Request(
-        reader=ReaderOptions(**reader, placement=placement, covariates=covariates),
-        records=records,
-        fitting=Fitting(distribution, shape, fit_by),
-        lifetimes=lifetimes,
-        policy=policy,
-        kijima=kijima,
-        terms=GivenTerms.of(discount_rate, interest, intervals),
-        budget=budget,
-        setup_cost=setup_cost,
-        threads=threads,
-    )
-    plan = make_plan(table, request)
+    plan = make_plan(table, Request.of(locals()))
     forecaster = Forecaster(plan)
-    _mention(plan)
+    warn_of_rows(plan, "the forecast")
     return forecaster.table(forecaster.periods(*lengths), use, by, level)
-
-
-def _mention(plan: Plan) -> None:
-    """A forecast has no column for what a plan says of its rows."""
-    fleet = plan.fleet
-    if fleet.invalid.size:
-        assume(f"the forecast leaves out invalid rows ({fleet.invalid.size:,}); {fleet.invalid[0]}")
-    of_rows = messages(plan)[fleet.places]
-    noted = np.flatnonzero(of_rows != "")[: _SHOWN_MESSAGES + 1]
-    notes = [f"row {fleet.rows.number[row]}: {of_rows[row]}" for row in noted]
-    if fits := fleet.fits:
-        state_findings(plan, fits)
-        names = list(fits.lives.units)
-        cautions = fits.samples.unclear_wear(fits.samples.shape_intervals(CONFIDENCE), CONFIDENCE)
-        notes += [
-            f"{names[fits.samples.owners[at]]}: {fits.about(at, each)}"
-            for at, own in enumerate(cautions)
-            for each in own
-        ]
-    for note in notes[:_SHOWN_MESSAGES]:
-        assume(note)
-    if notes[_SHOWN_MESSAGES:]:
-        assume("more rows have such messages; see the plan")
