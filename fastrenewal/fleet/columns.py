@@ -183,6 +183,12 @@ class RowColumns:
         bears_on_optimum=False,
         is_term=True,
     )
+    time_since_planned: Array | None = _time(
+        "the time since the row's last planned replacement, from which a calendar runs",
+        may_be_zero=True,
+        bears_on_optimum=False,
+        is_term=True,
+    )
     failure_free_time: Array | None = _time(
         "a time before which no unit fails; it is part of a mean_life",
         may_be_zero=True,
