@@ -20,6 +20,7 @@ from .options import interpreted
 from .outcomes import tell_outcomes, with_outcomes
 from .rules.log_units import IDS
 from .sources.rows import named_rows, record_cells
+from .unit_ids import id_columns, ids_at
 from .units import in_one_unit
 
 _WHEN_EMPTY = {"time": math.nan, "entry": 0.0, "count": 1.0, "last_working": math.nan}
@@ -86,6 +87,10 @@ class Lives:
         first: dict[str, str] = {"": "unknown"}
         names = np.array([first.setdefault(likeness(each), each) for each in modes.values], object)
         return np.where(self.columns["event"] == 1, names[modes.codes[self._origin]], "")
+
+    def ids(self, positions: np.ndarray) -> pd.Series:
+        """Return what the records call the units of some lives, or "" where they have no name."""
+        return ids_at(id_columns(self.table, self._layout.lists_work), self._origin[positions])
 
     def unit_name(self, unit: int) -> tuple[str, str]:
         """Return what a log calls a unit, and the header of that column; both are "" if none names units."""

@@ -35,7 +35,7 @@ class Forecaster:
         plan.fleet.units.require_common("the forecast")
         self._setup_cost = plan.request.setup_cost or 0.0
         self._plan = Practice.of(plan)
-        self._ages = all_ages(plan.fleet)
+        self._ages = all_ages(plan.fleet).merged()
 
     def periods(self, horizon: Length | None, period: Length | None) -> Periods:
         """Divide the horizon; what is not given suits the rows' cycles."""

@@ -9,6 +9,7 @@ import pandas as pd
 from ..._core.checks import Array
 from ..._core.notes import assume, tell
 from ..inputs.checked import Fleet
+from ..rows import distinct_rows
 
 if TYPE_CHECKING:
     from ..fitted.fits import Fits
@@ -19,12 +20,35 @@ class Ages(NamedTuple):
 
     A repaired machine's `age` is the time since its last overhaul or installation, by which the next one
     falls due. Its failures depend on its `virtual_age`, which is NaN where its repairs are not known.
+
+    Attributes
+    ----------
+    since_planned
+        The time since the last planned replacement, or NaN if that is not known.
+    life
+        The position of the units' running life in ``fits.lives.frame``, or −1 if the records have none.
     """
 
     row: np.ndarray
     age: Array
     virtual_age: Array
     units: Array
+    since_planned: Array
+    life: np.ndarray
+
+    @classmethod
+    def of_rows(cls, fleet: Fleet, row: np.ndarray, age: Array, virtual_age: float = math.nan) -> "Ages":
+        """Give all the units of each `row` one age."""
+        virtual, unknown = np.full(row.size, virtual_age), np.full(row.size, math.nan)
+        return cls(row, age, virtual, fleet.rows.count[row], unknown, np.full(row.size, -1))
+
+    def merged(self) -> "Ages":
+        """Join the entries that differ only in their `life`, which is then lost."""
+        if (self.life < 0).all():
+            return self
+        first, kind = distinct_rows(self.row, self.age, self.virtual_age, self.since_planned)
+        kinds = Ages(*(each[first] for each in self))
+        return kinds._replace(units=np.bincount(kind, self.units), life=np.full(first.size, -1))
 
     def plus(self, other: "Ages") -> "Ages":
         """Return these units and some others."""
@@ -36,11 +60,22 @@ def known_ages(fleet: Fleet, guess: bool = False) -> Ages:
     rows = fleet.rows
     typed = np.full(len(rows), math.nan) if rows.current_age is None else rows.current_age
     given = np.flatnonzero(typed >= 0)
-    ages = Ages(given, typed[given], np.full(given.size, math.nan), rows.count[given])
-    if not fleet.fits:
+    ages = Ages.of_rows(fleet, given, typed[given])
+    if fleet.fits:
+        wanted = np.flatnonzero(fleet.fits.recorded[fleet.places] & np.isnan(typed))
+        ages = ages.plus(_of_survivors(fleet, fleet.fits, wanted, guess and wanted.size > 0))
+    if rows.time_since_planned is None:
         return ages
-    wanted = np.flatnonzero(fleet.fits.recorded[fleet.places] & np.isnan(typed))
-    return ages.plus(_of_survivors(fleet, fleet.fits, wanted, guess and wanted.size > 0))
+    stated = rows.time_since_planned[ages.row]
+    return ages._replace(since_planned=np.where(np.isnan(stated), ages.since_planned, stated))
+
+
+def unit_names(fleet: Fleet, ages: Ages) -> np.ndarray:
+    """Return what the records call the units of each entry, or "" where they have no name."""
+    names, is_recorded = np.full(ages.life.size, "", object), ages.life >= 0
+    if fleet.fits and is_recorded.any():
+        names[is_recorded] = fleet.fits.lives.ids(ages.life[is_recorded]).to_numpy(object)
+    return names
 
 
 def all_ages(fleet: Fleet) -> Ages:
@@ -51,7 +86,7 @@ def all_ages(fleet: Fleet) -> Ages:
         return known
     lacking = f"{new.size:,} of the rows have no" if known.row.size else "no row has"
     assume(f"{lacking} current_age or survivors in the records, so the forecast starts from new units there")
-    return known.plus(Ages(new, np.zeros(new.size), np.zeros(new.size), fleet.rows.count[new]))
+    return known.plus(Ages.of_rows(fleet, new, np.zeros(new.size), virtual_age=0.0))
 
 
 def _mention_unknown_repairs(fleet: Fleet, ages: Ages) -> None:
@@ -97,7 +132,7 @@ def _of_survivors(fleet: Fleet, fits: "Fits", wanted: np.ndarray, guess: bool) -
     is_repaired = fleet.rows.where_policy(lambda policy: not policy.renews)
     running, title = _in_service(fits, guess, is_repaired[wanted].any()), fits.table.title
     if running.empty or not wanted.size:
-        return Ages(np.empty(0, np.intp), *np.empty((3, 0)))
+        return Ages.of_rows(fleet, wanted[:0], np.empty(0))
     places = fleet.places[wanted]
     rows = pd.DataFrame({"row": wanted, "place": places, "owner": fits.owners[fits.asset[places]]})
     rows["factor"] = fleet.rows.scale[wanted] / fits.scales[places]
@@ -106,7 +141,6 @@ def _of_survivors(fleet: Fleet, fits: "Fits", wanted: np.ndarray, guess: bool) -
         running = running.merge(fits.places_of(running.position.to_numpy()), on="position")
         keys.append("place")
     in_service = running.merge(rows[keys].drop_duplicates()).drop_duplicates("position")["count"].sum()
-    running = running.groupby([*keys, "age", "since_new", "virtual_age"])["count"].sum().reset_index()
     pairs = rows.merge(running, on=keys)
     pairs["age"] = pairs.since_new.where(is_repaired[pairs.row], pairs.age)
     pairs["virtual_age"] = pairs.virtual_age.where(is_repaired[pairs.row], pairs.age)
@@ -121,7 +155,8 @@ def _of_survivors(fleet: Fleet, fits: "Fits", wanted: np.ndarray, guess: bool) -
             f"several rows have the same asset and no count, so each is given all its survivors in {title}"
         )
     age, virtual_age = ((pairs[name] * pairs.factor).to_numpy(float) for name in ("age", "virtual_age"))
-    return Ages(*(each[units > 0] for each in (row, age, virtual_age, units)))
+    ages = Ages(row, age, virtual_age, units, np.full(row.size, math.nan), pairs.position.to_numpy(np.intp))
+    return Ages(*(each[units > 0] for each in ages))
 
 
 def _spread(survivors: pd.DataFrame, counts: Array, title: str) -> Array:
