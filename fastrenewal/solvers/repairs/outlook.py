@@ -12,6 +12,7 @@ from ...lifetimes.traits import cdf_error
 from ..outlook import CalendarOutlook, Events, Failures, padded
 from ..survivors import hazard_so_far
 from ..tallies import ROUNDING
+from .histories import Histories
 from .states import Machine, Resolution, States
 
 _TOLERANCE = 5e-8
@@ -139,12 +140,8 @@ class _CountTables:
         return states, np.stack([compounded, *(term[..., 0] for term in terms)], axis=-1)
 
     @cached_property
-    def _history(self) -> tuple[States, Array]:
-        """At a failure: the weights of the nodes of the ends in any mean over the virtual age at the end."""
-        states = States(self.machine, self.oldest, self.oldest, self.resolution)
-        lasts = states.survival(states.virtual_ages, states.left)
-        if_last = lasts[:, None] * states.ends.weights(states.virtual_ages + states.left)
-        return states, np.asarray(sum(states.by_failure(states.before_repair(if_last))))
+    def _histories(self) -> Histories:
+        return Histories(self.machine, self.oldest, self.resolution)
 
     def _from_known(self, ages: Array, virtual_ages: Array, lengths: Array) -> Array:
         states, counts = self._counts
@@ -153,12 +150,9 @@ class _CountTables:
 
     def _averaged(self, age: float, lengths: Array) -> Array:
         """Average over the virtual ages that a machine may have at this time after its overhaul."""
-        states, history = self._history
-        new, so_far = np.zeros(1), np.array([age])
-        never_failed = states.survival(new, so_far) * states.ends.weights(so_far)
-        weights = (never_failed + states.at_first_failure(history, new, new, so_far))[0]
+        weights = self._histories.weights(np.array([age]))[0]
         matters = abs(weights) > _NEGLIGIBLE
-        virtual_ages, lengths = np.meshgrid(states.ends.nodes[matters], lengths)
+        virtual_ages, lengths = np.meshgrid(self._histories.virtual_ages[matters], lengths)
         found = self._from_known(np.full(lengths.size, age), virtual_ages.ravel(), lengths.ravel())
         return weights[matters] @ found.reshape(*lengths.shape, -1)
 
