@@ -7,10 +7,12 @@ import numpy as np
 from .._core.checks import Array, Values
 from .atoms import Atoms, atoms_of
 from .base import HazardLaw, Lifetime
+from .batches import map_arrays
 from .discrete import DiscreteLaw, keeping_discrete
 from .mixture import Mixture
 
 _EPSILON = 2.0**-52
+_CANCELLED = 1e-4  # A smaller share of Λ has lost four digits or more in a difference.
 _GAUSS = tuple(zip(*np.polynomial.legendre.leggauss(12), strict=True))
 
 
@@ -36,11 +38,7 @@ class Residual(HazardLaw):
         difference = self.life._cumulative_hazard(self.age + t) - self._used
         if self._used < 1:
             return np.maximum(difference, 0.0)
-        # Deep in the tail the difference cancels. The hazard's integral is better, unless the two disagree.
-        integral = t / 2 * sum(weight * self._hazard(t * (1 + node) / 2) for node, weight in _GAUSS)
-        rounding = 8e-16 * (self._used + self.age * self._hazard(t)) + 4 * self.life._error
-        is_smooth = (difference < self._used / 4) & (abs(integral - difference) <= rounding)
-        return np.where(is_smooth, integral, np.maximum(difference, 0.0))
+        return _without_cancelling(self.life, self.age, self._used, t, difference)
 
     def _limiting_hazard(self) -> Values:
         return self.life._limiting_hazard()
@@ -53,6 +51,31 @@ class Residual(HazardLaw):
 
     def _kinks(self) -> tuple[float, ...]:
         return tuple(kink - self.age for kink in self.life._kinks() if kink > self.age)
+
+
+def _without_cancelling(life: Lifetime, age: Values, used: Values, t: Array, difference: Array) -> Array:
+    """Deep in the tail Λ(age + t) − Λ(age) cancels. The hazard's integral is better, unless they disagree."""
+    integral = t / 2 * sum(weight * life._hazard(age + t * (1 + node) / 2) for node, weight in _GAUSS)
+    rounding = 8e-16 * (used + age * life._hazard(age + t)) + 4 * life._error
+    is_smooth = (difference < used / 4) & (abs(integral - difference) <= rounding)
+    return np.where(is_smooth, integral, np.maximum(difference, 0.0))
+
+
+@np.errstate(all="ignore")
+def hazard_ahead(life: Lifetime, ages: Array, lengths: Array) -> Array:
+    """Return Λ(age + length) − Λ(age), for `lengths` with the axes (length, unit) and a law for each unit.
+
+    The law may also be the same for all. A unit that is older than its law allows fails at once.
+    """
+    used, is_endless = life._cumulative_hazard(ages), lengths == math.inf
+    ahead = life._cumulative_hazard(ages + np.where(is_endless, 0.0, lengths)) - used
+    ahead[is_endless | (used == math.inf)] = math.inf
+    ahead[lengths == 0] = 0.0
+    at = np.nonzero((ahead < _CANCELLED * used) & (lengths > 0))
+    if (units := at[1]).size:
+        own = map_arrays(life, lambda parameter: parameter[units])
+        ahead[at] = _without_cancelling(own, ages[units], used[units], lengths[at], ahead[at])
+    return ahead
 
 
 @atoms_of.register
