@@ -1,17 +1,35 @@
 """A simulated plant. It shares no code with the package, so it has none of the package's conventions.
 
 Machines run event by event under a known Weibull law and a practice. The plant writes their log as a
-maintenance system would, and prices any plan. The functions at the end spoil a log as real ones are spoilt.
+maintenance system would, prices any plan, and runs on from the end of a log. The functions at the end spoil a
+log as real ones are spoilt.
 """
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 TODAY = "2024-12-31"
 INSTALLED, BREAKDOWN, PLANNED = "Installed", "Breakdown", "Planned replacement"
+
+
+class Machines(NamedTuple):
+    """Each machine's days since any work and since planned work, and its wear after the last work."""
+
+    since_work: np.ndarray
+    since_planned: np.ndarray
+    wear: np.ndarray | float = 0.0
+
+
+class Runs(NamedTuple):
+    """What has happened by the end of each period, as (period, run). The cost is discounted to today."""
+
+    failures: np.ndarray
+    planned: np.ndarray
+    cost: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -25,26 +43,33 @@ class Plant:
     preventive_cost: float = 1200.0
     failure_cost: float = 6000.0
     part: str = "Seal"
+    preventive_downtime: float = 0.0  # Only `ahead` has downtime. A machine's clocks stop while it is down.
+    failure_downtime: float = 0.0
 
     def lasting(self, factor):
         """Return the plant under conditions in which lives are so many times as long."""
         return replace(self, scale=self.scale * factor)
 
-    def events(self, random, horizons, interval=math.inf, by_age=False):
+    def _life(self, random, age, scale):
+        """Draw the time to the next failure of machines that have reached an age."""
+        hazard = (age / scale) ** self.shape + random.exponential(size=age.size)
+        return scale * hazard ** (1 / self.shape) - age
+
+    def _repaired(self, wear, life):
+        """Return the wear that a repair leaves, if the machine had run for `life` since the last one."""
+        left = 1 - self.restoration
+        return wear + left * life if self.kijima == 1 else left * (wear + life)
+
+    def events(self, random, horizons, interval=math.inf, by_age=False, first_due=None):
         """Yield the machines that have a further event, its time, and whether it is a failure."""
         machines, scales = np.arange(horizons.size), np.broadcast_to(self.scale, horizons.size)
-        now, age, due = (
-            np.zeros(machines.size),
-            np.zeros(machines.size),
-            np.full(machines.size, float(interval)),
-        )
+        now, age = np.zeros((2, machines.size))
+        due = np.full(machines.size, float(interval)) if first_due is None else first_due
         while machines.size:
-            hazard = (age / scales[machines]) ** self.shape + random.exponential(size=machines.size)
-            life = scales[machines] * hazard ** (1 / self.shape) - age
+            life = self._life(random, age, scales[machines])
             fails = now + life < due
             now = np.where(fails, now + life, due)
-            left = 1 - self.restoration
-            age = np.where(fails, age + left * life if self.kijima == 1 else left * (age + life), 0.0)
+            age = np.where(fails, self._repaired(age, life), 0.0)
             due = np.where(fails & (not by_age), due, now + interval)
             watched = now <= horizons[machines]
             machines, now, age, due, fails = (each[watched] for each in (machines, now, age, due, fails))
@@ -54,8 +79,18 @@ class Plant:
         """Return the orders up to TODAY. The machines were installed over the first tenth of the `days`."""
         random = np.random.default_rng(seed)
         watched = np.floor(days * random.uniform(0.9, 1, machines))
-        parts = [pd.DataFrame({"machine": np.arange(machines), "day": 0.0, "Work": INSTALLED})]
-        for machine, day, fails in self.events(random, watched, interval, by_age):
+        return self._orders(watched, self.events(random, watched, interval, by_age), prefix)
+
+    def log_of_campaigns(self, seed, installed, interval, last_campaign, prefix="P"):
+        """Return the orders of machines that are all replaced together. The arguments count days ago."""
+        watched = np.asarray(installed, float)
+        first_due = interval - (last_campaign - watched) % interval
+        events = self.events(np.random.default_rng(seed), watched, interval, first_due=first_due)
+        return self._orders(watched, events, prefix)
+
+    def _orders(self, watched, events, prefix):
+        parts = [pd.DataFrame({"machine": np.arange(watched.size), "day": 0.0, "Work": INSTALLED})]
+        for machine, day, fails in events:
             parts.append(
                 pd.DataFrame({"machine": machine, "day": day, "Work": np.where(fails, BREAKDOWN, PLANNED)})
             )
@@ -68,6 +103,47 @@ class Plant:
             "Work": orders.Work,
         }
         return in_order(pd.DataFrame(log))
+
+    def machines_in(self, log):
+        """Return the state in which a log leaves this part's machines TODAY, in the order of their names."""
+        states = []
+        for _, orders in log[log.Component == self.part].groupby("Equipment"):
+            wear, last_work, last_planned = 0.0, math.nan, math.nan
+            for days_ago, work in zip((pd.Timestamp(TODAY) - orders.Date).dt.days, orders.Work, strict=True):
+                if work == BREAKDOWN:
+                    wear = self._repaired(wear, last_work - days_ago)
+                else:
+                    wear, last_planned = 0.0, days_ago
+                last_work = days_ago
+            states.append((last_work, last_planned, wear))
+        return Machines(*np.array(states, float).T)
+
+    def ahead(self, machines, ends, interval, by_age=False, first_due=None, discount_rate=0.0, runs=2000):
+        """Run some `Machines` on from today, many times over, up to the `ends` of some periods.
+
+        A machine is next replaced at its `first_due`; by default, when its interval is up, or else at once.
+        """
+        if first_due is None:
+            first_due = interval - np.asarray(machines.since_work if by_age else machines.since_planned)
+        states = np.broadcast_arrays(np.atleast_1d(machines.since_work), machines.wear, first_due)
+        since_work, wear, due = (np.tile(each.astype(float), runs) for each in states)
+        run, now = np.arange(runs).repeat(states[0].size), np.zeros(due.size)
+        due, ends = np.maximum(due, 0.0), np.asarray(ends, float)
+        random, tallies = np.random.default_rng(1), np.zeros((3, ends.size + 1, runs))
+        while run.size:
+            life = self._life(random, wear + since_work, self.scale)
+            fails = life < due
+            now = now + np.minimum(life, due)
+            cost = np.where(fails, self.failure_cost, self.preventive_cost) * np.exp(-discount_rate * now)
+            period = ends.searchsorted(now * (1 - 1e-9))
+            for tally, amounts in zip(tallies, (fails, ~fails, cost), strict=True):
+                np.add.at(tally, (period, run), amounts.astype(float))
+            wear = np.where(fails, self._repaired(wear, since_work + life), 0.0)
+            due = np.where(fails & (not by_age), due - life, interval)
+            now = now + np.where(fails, self.failure_downtime, self.preventive_downtime)
+            run, now, wear, due = (each[period < ends.size] for each in (run, now, wear, due))
+            since_work = 0.0
+        return Runs(*tallies[:, :-1].cumsum(axis=1))
 
     def log_under(self, conditions, factors, seed, **practice):
         """Return the log of a machine for each row of `conditions`, with lives `factors` times as long."""
@@ -96,6 +172,21 @@ class Plant:
             : None if self.restoration == 1 else -1
         ]
         return min(self.cost_rate(interval, by_age) for interval in intervals)
+
+
+def shared_visits(days_left, base, horizon):
+    """Return the days of a crew's visits, and the one at which each machine is first replaced.
+
+    The crew first comes when a machine's `days_left` run out, and then at every `base`. It replaces whatever
+    would be overdue by its next visit.
+    """
+    days_left = np.asarray(days_left, float)
+    day, visits, replaced = max(days_left.min(), 0.0), [], np.full(days_left.size, math.inf)
+    while day <= horizon * (1 + 1e-9):
+        visits.append(day)
+        replaced[(replaced == math.inf) & (days_left < day + base * (1 - 1e-9))] = day
+        day += base
+    return np.array(visits), replaced
 
 
 def in_order(log):
