@@ -2,7 +2,7 @@
 
 import logging
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -24,6 +24,28 @@ class InputWarning(UserWarning):
     answers: tuple[Answer, ...] = ()
 
 
+@dataclass(frozen=True)
+class CalendarYear:
+    """A plan's figures for a calendar year, in which each practice has its own downtime.
+
+    Attributes
+    ----------
+    totals
+        Under the names of the plan's ``attrs``. The two savings are shares, of these yearly costs. A total
+        that has no true yearly figure is left out.
+    by_row
+        Returns arrays with a figure for all the units of each row of the plan, or NaN: ``cost_rate,
+        run_to_failure_cost_rate, current_cost_rate, planned_rate, failure_rate``; the shares ``saving,
+        saving_vs_current``; and those two in money, as ``saving_amount, saving_vs_current_amount``.
+    has_downtime
+        Whether some year is shortened by it, so that the plan's rates are per unit of uptime alone.
+    """
+
+    totals: dict[str, float]
+    by_row: Callable[[], dict[str, Any]]
+    has_downtime: bool
+
+
 @dataclass
 class Reading:
     """What one run made of its tables, beyond what its result holds.
@@ -39,6 +61,7 @@ class Reading:
     assumptions: list[Note] = field(default_factory=list)
     time_unit: str = ""
     currency: str = ""
+    year: CalendarYear | None = None  # Of a plan, if the length of a year is known.
     unfunded_rows: list[int] = field(default_factory=list)
     arguments: dict[str, Any] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)

@@ -124,8 +124,8 @@ def plan_fleet(
         saving_vs_current``; `setup_cost` adds ``setup_cost_rate, lower_bound``; `budget` adds ``budget,
         dual_bound, gap, marginal_saving``. A total is NaN if the rows have no common unit.
 
-        Known units add the columns ``time_unit`` and ``currency``, and ``attrs["time_units_per_year"]``,
-        which turns a total into one for a year.
+        Known units add the columns ``time_unit`` and ``currency``, and the totals ``time_units_per_year``
+        and ``cost_per_year``. Rates count only the time that a unit is up, but that year is a calendar year.
 
     Raises
     ------

@@ -276,7 +276,8 @@ def test_rows_in_days_and_weeks_add_up_and_keep_their_units(tmp_path):
     )
     plan, clean = (fr.plan_fleet(each, setup_cost=500) for each in (table, CLEAN.assign(group="a")))
     assert_allclose(plan.interval * [1, 7], clean.interval, rtol=1e-6)
-    assert plan.attrs == pytest.approx(clean.attrs | {"time_units_per_year": 365.25})
+    of_a_year = {"time_units_per_year": 365.25, "cost_per_year": 365.25 * clean.attrs["cost_rate"]}
+    assert plan.attrs == pytest.approx(clean.attrs | of_a_year)
     yearly = fr.plan_fleet(table, time_unit="years")
     assert (yearly.interval[0] * 365.25, yearly.unit[1]) == (pytest.approx(SEAL), "years")
     write_table(yearly, tmp_path / "plan.csv")

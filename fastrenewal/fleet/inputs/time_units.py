@@ -70,6 +70,23 @@ class TimeUnits:
         self._find_common(life)
         self.life = life
 
+    @property
+    def likely_per_year(self) -> float:
+        """As `per_year`, but hours with no stated usage are taken to run day and night."""
+        if math.isnan(self.per_year) and str(self.common) == "hours":
+            return _HOURS_A_YEAR
+        return self.per_year
+
+    def duty(self) -> Array:
+        """Return the share of the calendar for which each row is meant to run.
+
+        It is 1 for a life in days or in no stated unit, and for one in hours with no stated usage. How long
+        a year's kilometres or cycles take is not known, so these have 0, and room for any stop.
+        """
+        kinds = self.life.map(lambda unit: unit.kind if unit else CALENDAR).array(object)
+        of_hours = np.fmin(self.usage / _HOURS_A_YEAR, 1.0)
+        return np.where(kinds == CLOCK, of_hours, kinds == CALENDAR)
+
     def like_the_life(self, stated: Units, name: str) -> Units:
         """Give times that state no unit that of the life."""
         stated = stated.otherwise(self.unstated)

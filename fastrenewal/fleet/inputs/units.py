@@ -64,13 +64,11 @@ class FleetUnits:
         return columns
 
     def addable(self, totals: dict[str, float]) -> dict[str, float]:
-        """Return the totals with NaN for those whose rows have no common unit, and the length of a year."""
-        time = self.time
-        addable = {
-            name: value if time.add_up and (self.money.add_up or name in _COUNTS) else math.nan
+        """Return the totals with NaN for those whose rows have no common unit."""
+        return {
+            name: value if self.time.add_up and (self.money.add_up or name in _COUNTS) else math.nan
             for name, value in totals.items()
         }
-        return addable | ({} if math.isnan(time.per_year) else {"time_units_per_year": time.per_year})
 
     def require_common(self, purpose: str, groups: np.ndarray | None = None) -> None:
         """Ask unless the valid rows add up, or at least those of each of the `groups`."""

@@ -63,6 +63,9 @@ def _plan_chunk(tolerance: float, threads: int, chunk: tuple[slice, Rows]) -> Ro
         "doubtful_current": current.doubtful,
     }
     if rows.failure_downtime is not None:
+        never = curves.schedule_at(np.arange(len(rows)), np.full(len(rows), np.inf))
+        columns["run_to_failure_availability"] = rows.availability(never)
+        columns["current_availability"] = rows.availability(current)
         columns |= _most_available(rows, threads)
     if limits := limits_of(rows):
         best = curves.within(limits).optimum(free=free)

@@ -16,6 +16,7 @@ from ..result_columns import RESULTS, stale_results
 from .due import countdown
 from .messages import joined, messages
 from .stages import Plan
+from .totals import calendar_year, totals
 
 _MOST_SEPARATE_COLUMNS = 50  # A copy joins them into blocks; pandas warns of a table with over 100.
 
@@ -34,8 +35,12 @@ def plan_table(plan: Plan) -> pd.DataFrame:
     if trust:
         results |= {"message": joined(results["message"], trust.models), **trust.columns}
     table = _beside_the_inputs(fleet, results)
-    table.attrs = {name: float(value) for name, value in _totals(plan, figures).items()}
+    table.attrs = {name: float(value) for name, value in totals(plan, figures).items()}
+    year = calendar_year(plan, figures, table.attrs)
+    if year and not math.isnan(per_year := fleet.units.time.per_year):
+        table.attrs |= {"time_units_per_year": per_year, "cost_per_year": year.totals["cost_rate"]}
     with recording() as reading:
+        reading.year = year
         reading.remarks = remarks.tolist()
         reading.unfunded_rows = fleet.places[plan.tied.unfunded].tolist()
     return table
@@ -99,42 +104,6 @@ def _set_aside(inputs: dict[Hashable, Any], results: Iterable[str]) -> dict[Hash
 def _writable(column: Any) -> Any:
     """Copy an array that is only a view of Arrow's memory, so that the user can edit the plan."""
     return column.copy() if isinstance(column, np.ndarray) and not column.flags.writeable else column
-
-
-def _totals(plan: Plan, figures: dict[str, Array]) -> dict[str, float]:
-    rows, tied, to_common = plan.fleet.rows, plan.tied, plan.fleet.to_common()
-
-    def total(rates: Array) -> float:
-        return rows.total(rates / to_common)
-
-    setup_cost_rate = tied.totals.get("setup_cost_rate", 0.0)
-    cost_rate = total(figures["cost_rate"]) + setup_cost_rate
-    baseline = total(figures["run_to_failure_cost_rate"])
-    totals = {
-        "cost_rate": cost_rate,
-        "run_to_failure_cost_rate": baseline,
-        "saving": float(saving(cost_rate, baseline)),
-        "planned_rate": total(figures["planned_rate"]),
-        "failure_rate": total(figures["failure_rate"]),
-        "planned_spending": (rows.spending(tied.schedule) / to_common).sum() + tied.setup_spending,
-    }
-    if "limit_cost_rate" in figures:
-        totals["limit_cost_rate"] = total(figures["limit_cost_rate"])
-    if rows.discount_rate is not None and len(rows):
-        of_visits = _present_value_of_visits(setup_cost_rate, rows.discount_rate / to_common)
-        totals["present_value"] = rows.total(figures["present_value"]) + of_visits
-    if (is_compared := ~np.isnan(rows.current_interval)).any():
-        current = total(np.where(is_compared, figures["current_cost_rate"], 0.0))
-        planned = total(np.where(is_compared, figures["cost_rate"], 0.0))
-        totals |= {"current_cost_rate": current, "saving_vs_current": float(saving(planned, current))}
-    return plan.fleet.units.addable(totals | tied.totals)
-
-
-def _present_value_of_visits(cost_rate: float, rates: Array) -> float:
-    if not cost_rate:
-        return 0.0
-    is_one_rate = np.ptp(rates) <= 1e-9 * rates[0]
-    return float(present_value(cost_rate, rates[0])) if is_one_rate else math.nan
 
 
 def _for_every_row(fleet: Fleet, values: Array) -> Array:
