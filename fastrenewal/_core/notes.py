@@ -58,6 +58,8 @@ class Reading:
     """
 
     facts: list[str] = field(default_factory=list)
+    key_facts: list[str] = field(default_factory=list)  # Those of the facts that a user should check.
+    extents: dict[str, str] = field(default_factory=dict)  # How much of each table was read, by its title.
     assumptions: list[Note] = field(default_factory=list)
     time_unit: str = ""
     currency: str = ""
@@ -88,11 +90,13 @@ def current_reading() -> Reading:
     return _current.get() or Reading()
 
 
-def tell(fact: str) -> None:
-    """State how something was read."""
+def tell(fact: str, key: bool = False) -> None:
+    """State how something was read. A `key` fact is one to check, and is shown even in a short account."""
     logging.getLogger("fastrenewal.reading").info("%s", fact)
     if (reading := _current.get()) and fact not in reading.facts:
         reading.facts.append(fact)
+        if key:
+            reading.key_facts.append(fact)
 
 
 def assume(text: str, *answers: Answer) -> None:
