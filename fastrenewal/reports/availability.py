@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 from .._core.checks import Array
-from .._core.rounding import figure
+from .._core.rounding import precise
 from .terminal import say, show_table
 
 _MOST_ROWS_BESIDE_A_FILE = 50
@@ -16,7 +16,7 @@ def show(subject: str, columns: Mapping[str, Array], limit: float, error: float,
     say(subject)
     if not is_saved or len(columns["t"]) <= _MOST_ROWS_BESIDE_A_FILE:
         rows = (
-            [figure(t, _DECIMALS), *(f"{share:.{_DECIMALS}f}" for share in shares)]
+            [precise(t, _DECIMALS), *(f"{share:.{_DECIMALS}f}" for share in shares)]
             for t, *shares in zip(*columns.values(), strict=True)
         )
         show_table(list(columns), rows, text_columns=0)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from .._core.rounding import figure
+from .._core.rounding import figure, precise
 from .._core.spelling import option
 from .terminal import notify, say, show_table
 
@@ -29,17 +29,17 @@ def show_grid_refinement(table: "DataFrame") -> None:
 def show_asymptote_error(table: "DataFrame", tol: float) -> None:
     """Print when each method settles on the asymptote."""
     ends = table.groupby("method", sort=False).tail(1).rename(columns={"error": "error_at_horizon"})
-    _show(ends, method=str, settling_time=lambda time: figure(time) or "none", error_at_horizon=_error)
+    _show(ends, method=str, settling_time=lambda time: _time(time) or "none", error_at_horizon=_error)
     settled = ends.settling_time.iloc[0]
     if math.isnan(settled):
         say(f"H is not seen to settle within {tol:g} of the asymptote; try a longer {option('horizon')}.")
     else:
-        say(f"The asymptote is good to {tol:g} from t = {figure(settled)}.")
+        say(f"The asymptote is good to {tol:g} from t = {_time(settled)}.")
 
 
 def show_compare_methods(table: "DataFrame") -> None:
     """Print each method's error, and what its interval costs."""
-    costs = dict.fromkeys(["interval", "cost_rate", "true_cost_rate"], lambda value: figure(value, 7))
+    costs = dict.fromkeys(["interval", "cost_rate", "true_cost_rate"], lambda value: precise(value, 7))
     _show(table, method=str, error=_error, **costs, extra_cost=_share)
     _show_notes(table.method, table.note)
 
@@ -60,7 +60,7 @@ def show_model_equivalence(
     say(f"A * marks more than {100 * tolerance:g}%.")
     for ratio, rows in table.groupby("cost_ratio", sort=False):
         say()
-        say(f"Policy {policy}, mean life {figure(mean)}, cost ratio {ratio:g}")
+        say(f"Policy {policy}, mean life {_time(mean)}, cost ratio {ratio:g}")
         _show_losses(rows)
 
 
@@ -70,7 +70,7 @@ def _show_losses(table: "DataFrame") -> None:
     for number, (name, rows) in enumerate(plans, 1):
         interval = rows.interval.iloc[0]
         losses = (_loss(row.extra_cost) + (" " if row.equivalent else "*") for row in rows.itertuples())
-        lines.append([f"{number} {name}", "never" if math.isinf(interval) else figure(interval), *losses])
+        lines.append([f"{number} {name}", "never" if math.isinf(interval) else _time(interval), *losses])
     show_table(["model", "interval", *(f"{number} " for number in range(1, len(lines) + 1))], lines)
     worst = plans.extra_cost.max()
     if math.isfinite(worst.min()):
@@ -84,7 +84,7 @@ def _loss(share: float) -> str:
 def _show(table: "DataFrame", **formats: Callable[[Any], str]) -> None:
     """Print the named columns of a study, each in its format."""
     horizon = table.attrs.get("horizon")
-    say(table.attrs["life"] + (f" on [0, {figure(horizon)}]" if horizon else ""))
+    say(table.attrs["life"] + (f" on [0, {_time(horizon)}]" if horizon else ""))
     columns = [map(write, table[name]) for name, write in formats.items()]
     show_table([name.replace("_", " ") for name in formats], zip(*columns, strict=True))
 
@@ -99,5 +99,6 @@ def _blank_if_nan(pattern: str) -> Callable[[float], str]:
     return lambda value: "" if math.isnan(value) else pattern.format(value)
 
 
+_time = partial(precise, digits=4)
 _seconds = partial(figure, digits=2)
 _error, _order, _share = map(_blank_if_nan, ("{:.1e}", "{:.2f}", "{:.3%}"))

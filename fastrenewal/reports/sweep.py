@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .._core.rounding import figure
+from .._core.rounding import precise
 from .._core.spelling import option
 from .terminal import notify, say, show_table
 
@@ -13,13 +13,14 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 _SHOWN_ROWS = 20
+_DIGITS = 4  # Neighbouring points must not look alike.
 
 
 def show(chunks: Callable[..., Iterator["DataFrame"]], points: int, out: Path | None) -> None:
     """Print a sweep, whose `chunks` yields its tables, with all columns or with those listed."""
     top = next(chunks()).head(_SHOWN_ROWS).drop(columns="message")
     cells = (
-        [cell if isinstance(cell, str) else figure(cell) for cell in row] for row in top.to_numpy(object)
+        [cell if isinstance(cell, str) else precise(cell, _DIGITS) for cell in row] for row in top.to_numpy(object)
     )
     show_table(list(top.columns), cells, text_columns=0)
     if points > _SHOWN_ROWS:

@@ -31,7 +31,7 @@ def test_the_example_is_planned(command):
     done = command("fleet", EXAMPLE)
     assert done.returncode == 0
     assert "Feed pump seal" in done.stdout
-    assert "478.4" in done.stdout
+    assert " 478 " in done.stdout
     assert "expected failures" in done.stdout
 
 

@@ -41,9 +41,9 @@ def test_reliasofts_example(optimize, tmp_path):
 
 def test_when_no_interval_pays(optimize):
     _, text, _ = optimize("--shape 2 --failure-cost 2.6 --policy block --survival 0.95")
-    for words in ("Run to failure", "0.9328 (cost 2.958, 0.8% more)", "above 2.66.", "more than 2.752"):
+    for words in ("Run to failure", "0.933 (cost 2.96, 0.8% more)", "above 2.66.", "more than 2.75"):
         assert words in text
-    assert f"95% of units survive to the age of {math.sqrt(-math.log(0.95)):.4g}" in text
+    assert f"95% of units survive to the age of {math.sqrt(-math.log(0.95)):.3g}" in text
 
 
 def test_a_priced_repair_is_compared_on_conditions(optimize):
@@ -51,7 +51,7 @@ def test_a_priced_repair_is_compared_on_conditions(optimize):
         "--shape 2 --failure-cost 10 --repair-cost 1 --policy block --policy minimal-repair"
     )
     assert "Replace every 1, and only repair" in text
-    assert "0.5327 to 1.877" in text
+    assert "0.533 to 1.88" in text
     assert f"at the repair cost, minimal repair costs {1 - 2 / 6.214296488:.1%} less than block" in text
 
 

@@ -69,8 +69,8 @@ def test_a_plan_says_what_each_site_would_have_alone():
     for site in "North", "South":
         alone = fr.plan_fleet(costs, records=log[log.Site == site], as_of=TODAY)
         for row, text in zip(alone.itertuples(), plan.message, strict=True):
-            fit = f"for '{site}', the fit has shape {row.shape:.3g} and scale {row.scale:.4g} days"
-            assert f"{fit}, and the best interval is {row.interval:.4g}, which saves {row.saving:.1%}" in text
+            fit = f"for '{site}', the fit has shape {row.shape:.3g} and scale {row.scale:.3g} days"
+            assert f"{fit}, and the best interval is {row.interval:.3g}, which saves {row.saving:.1%}" in text
     for answer in warning.answers:
         assert DIFFER not in fr.plan_fleet(costs, records=log, as_of=TODAY, **answer.options).message[0]
 

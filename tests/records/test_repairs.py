@@ -81,7 +81,7 @@ def test_the_compressors():
         (2.32109, 933.783, -1366.230), rel=2e-6
     )
     assert "cannot tell imperfect repair from minimal repair" in fit(COMPRESSORS, repair="imperfect").message
-    with pytest.warns(fr.InputWarning, match=r"shape 2.32 and scale 933.8 days; .*repair='minimal'"):
+    with pytest.warns(fr.InputWarning, match=r"shape 2.32 and scale 934 days; .*repair='minimal'"):
         fit(COMPRESSORS)
 
 

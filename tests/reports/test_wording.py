@@ -36,14 +36,14 @@ def test_all_three_open_with_the_reading(command, tmp_path):
 
 def test_totals_can_be_followed_and_are_given_a_year(command):
     done = command("fleet", CASES / "fleets" / "clean.csv", "--time-unit", "days", "--policy", "block")
-    assert re.search(r"Seal +block +optimal +12 +478.4 days .* 1.093/day", done.stdout)
-    assert re.search(r"per day +a year\n +cost +25.29 +9,238\n", done.stdout)
+    assert re.search(r"Seal +block +optimal +12 +478 days .* 1.09/day", done.stdout)
+    assert re.search(r"per day +a year\n +cost +25.3 +9,240\n", done.stdout)
 
 
 @pytest.mark.parametrize(
     ("option", "both", "page_only"),
     [
-        ("--setup-cost=5000", ["127.6", "112.9", "with none on either side", "pump house"], "Visit every"),
+        ("--setup-cost=5000", ["128", "113", "with none on either side", "pump house"], "Visit every"),
         ("--budget=5", ["unfunded"], "pays for 4 of the rows, of which the budget leaves"),
     ],
 )
