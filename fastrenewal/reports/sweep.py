@@ -20,7 +20,8 @@ def show(chunks: Callable[..., Iterator["DataFrame"]], points: int, out: Path | 
     """Print a sweep, whose `chunks` yields its tables, with all columns or with those listed."""
     top = next(chunks()).head(_SHOWN_ROWS).drop(columns="message")
     cells = (
-        [cell if isinstance(cell, str) else precise(cell, _DIGITS) for cell in row] for row in top.to_numpy(object)
+        [cell if isinstance(cell, str) else precise(cell, _DIGITS) for cell in row]
+        for row in top.to_numpy(object)
     )
     show_table(list(top.columns), cells, text_columns=0)
     if points > _SHOWN_ROWS:
