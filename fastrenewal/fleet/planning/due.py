@@ -74,7 +74,9 @@ class Practice(NamedTuple):
 
     def _time_left(self, ages: Ages) -> Array:
         """Return the time until each unit would be overdue."""
-        return self.intervals[ages.row] - ages.age
+        keeps_calendar = self.rows.where_policy(lambda policy: policy.keeps_calendar)[ages.row]
+        is_dated = keeps_calendar & ~np.isnan(ages.since_planned)
+        return self.intervals[ages.row] - np.where(is_dated, ages.since_planned, ages.age)
 
 
 def countdown(plan: Plan) -> dict[str, Array]:
