@@ -49,6 +49,8 @@ class Request:
     setup_cost: float | None = None
     is_one_group: bool = False  # Whether all rows share visits, whatever the column group says.
     tolerance: float = 0.05
+    service_level: float = 0.95
+    use: str | None = None  # The practice that a forecast follows.
     threads: int | None = None
     executor: Executor | None = None
 
@@ -67,11 +69,17 @@ class Request:
             **given,
         )
 
+    @property
+    def needs_costs(self) -> bool:
+        """Whether the results depend on the best intervals, and so on the costs."""
+        return self.use in (None, "plan")
+
     def __post_init__(self) -> None:
         for name in ("budget", "setup_cost"):
             if (amount := getattr(self, name)) is not None:
                 setattr(self, name, checks.single(name, amount, checks.non_negative))
         self.tolerance = checks.single("tolerance", self.tolerance)
+        self.service_level = checks.single("service_level", self.service_level, checks.fraction)
         self.threads = checks.thread_count(self.threads)
         check_executor(self.executor)
         if self.policy is not None:
