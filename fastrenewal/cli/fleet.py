@@ -33,6 +33,9 @@ def fleet(
             help="The band holds the intervals that cost at most this share above the best.  [default: 0.05]"
         ),
     ] = None,
+    service_level: Annotated[
+        float | None, typer.Option(help="The chance with which a stock must last.  [default: 0.95]")
+    ] = None,
     by: ByMode = None,
     scheduler: Scheduler = None,
     wait_for_workers: WaitForWorkers = 30,
@@ -45,6 +48,7 @@ def fleet(
     options |= {
         "by": by,
         "tolerance": tolerance,
+        "service_level": service_level,
         "out": out,
         "bom": bom,
         "report": report,

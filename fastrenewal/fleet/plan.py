@@ -37,6 +37,7 @@ def plan_fleet(
     interest: float | str | None = None,
     intervals: Sequence[float] | None = None,
     tolerance: float = 0.05,
+    service_level: float = 0.95,
     report: str | os.PathLike[str] | None = None,
     out: str | os.PathLike[str] | None = None,
     bom: bool = False,
@@ -88,6 +89,9 @@ def plan_fleet(
         The only intervals that are allowed, besides running to failure, in the unit of the results.
     tolerance : float
         ``interval_low`` to ``interval_high`` cost at most 1 + `tolerance` times the row's own optimum.
+    service_level : float
+        The chance with which a stock must last: the ``reorder_point`` that a column ``lead_time`` adds,
+        and the spares in a report or a workbook.
     report : path, optional
         An ``.html`` file in which to write the plan as one self-contained page.
     out : path, optional
