@@ -69,6 +69,9 @@ class Reading:
     settings: dict[str, Any] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)
     effects: Any = None
+    reorder_points: dict[str, float] = field(default_factory=dict)  # By asset, for one stock of all its rows.
+    wants_stocks: bool = False  # Whether a forecast is to fill in `stocks`, with a row for each asset.
+    stocks: Any = None
 
 
 _current: ContextVar[Reading | None] = ContextVar("reading", default=None)

@@ -247,10 +247,21 @@ _DECLARED = (
     ),
     *(FleetColumn(each.name, **each.metadata) for each in fields(RowColumns)),
     FleetColumn("downtime_cost", help="the cost of a unit of downtime", measures=MONEY, may_be_zero=True),
+    # This once passed through, whatever it held. So it stays as typed, and its numbers are read apart.
+    FleetColumn(
+        "lead_time",
+        help="the calendar time that an order of parts takes; it adds reorder_point",
+        measures=TIME,
+        numeric=False,
+        renamed=False,
+    ),
     FleetColumn("usage_per_year", help="the hours, km or cycles in a calendar year"),
     FleetColumn("time_unit", help="the unit of the row's times", numeric=False, renamed=False),
     FleetColumn("currency", help="the currency of the row's costs", numeric=False, renamed=False),
-    *(FleetColumn(f"{name}_unit", numeric=False, by_name=False, renamed=False) for name in LIFE_TIMES),
+    *(
+        FleetColumn(f"{name}_unit", numeric=False, by_name=False, renamed=False)
+        for name in (*LIFE_TIMES, "lead_time")
+    ),
 )
 COLUMNS = {column.name: column for column in _DECLARED}
 PARAMETERS = tuple(column for column in _DECLARED if column.is_parameter)

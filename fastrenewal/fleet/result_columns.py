@@ -24,7 +24,7 @@ _OCCASIONAL = dict.fromkeys(
     "status",
 ) | {"availability": "best_availability", "present_value": "discount_rate", "due_in": "overdue_units"}
 _OCCASIONAL |= dict.fromkeys(("restoration_low", "restoration_high"), "interval_ci_low")
-RESULTS = (*_IN_EVERY_PLAN, *_OF_FITS, *_OCCASIONAL)
+RESULTS = (*_IN_EVERY_PLAN, *_OF_FITS, *_OCCASIONAL, "reorder_point")
 
 
 def is_a_plan(headers: Collection[object]) -> bool:
@@ -36,7 +36,16 @@ def stale_results(headers: Collection[object], new_results: Collection[str]) -> 
     """Return the results of an earlier plan that are replaced, or no longer apply."""
     if not is_a_plan(headers):
         return []
-    replaced = [name for name in new_results if name not in _OCCASIONAL]
+    replaced = [name for name in new_results if name not in (*_OCCASIONAL, "reorder_point")]
+    if _has_our_reorder_point(list(headers)):
+        replaced.append("reorder_point")
     if "shape_low" not in headers:  # The failures are then the user's own.
         replaced = [name for name in replaced if name != "failures"]
     return replaced + [name for name, companion in _OCCASIONAL.items() if companion in headers]
+
+
+def _has_our_reorder_point(headers: list[object]) -> bool:
+    """A user's own may have passed through beside a lead time, but never into the midst of the results."""
+    if not {"reorder_point", "message"}.issubset(headers):
+        return False
+    return headers.index("status") < headers.index("reorder_point") < headers.index("message")
