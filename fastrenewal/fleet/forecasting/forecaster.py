@@ -89,7 +89,7 @@ class Forecaster:
         if fits and (shared := forecasting.shared_fits(fits, self._fleet.places)):
             predictive = forecasting.Predictive(self._rows, practice, self._ages, owners, shared)
             moments = Moments(predictive.cells, periods.ends.size)
-            found = Projection(self._rows, practice, self._ages, periods.ends, owners, level, moments)
+            found = Projection(self._rows, practice, self._ages, periods.ends, owners, level, [moments])
             predicted = predictive.columns(moments, found.spares, periods.ends, level)
         else:
             found, predicted = Projection(self._rows, practice, self._ages, periods.ends, owners, level), {}

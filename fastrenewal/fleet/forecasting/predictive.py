@@ -44,6 +44,7 @@ class Predictive:
         self, rows: Rows, practice: Practice, ages: Ages, owners: np.ndarray, fits: list[SharedFit]
     ) -> None:
         self._rows, self._intervals, self._ages, self._fits = rows, practice.intervals, ages, fits
+        self._solved: dict[bytes, tuple[Array, Array]] = {}
         self._due = practice.due(ages)
         fit_of_row = np.full(len(rows), -1)
         for number, fit in enumerate(fits):
@@ -53,6 +54,10 @@ class Predictive:
         self._kinds = kinds_of(rows, practice.intervals)[1][ages.row]
         cells = self.cells[ages.row]
         self._members = {int(cells[each[0]]): each for each in split_by(cells)}
+
+    def share_work_with(self, other: "Predictive") -> None:
+        """Follow a cell's units only once, where the `other` has the same forecast for other owners."""
+        self._solved = other._solved
 
     def columns(
         self, exact: Moments, spares: np.ndarray, times: Array, level: float
@@ -88,7 +93,9 @@ class Predictive:
         members, so_far = self._members[cell], np.maximum.accumulate(exact.means[cell].clip(0))
         in_periods, weights = np.diff(so_far, prepend=0.0)[None], np.ones(1)
         if alternatives:
-            rough, weights = self._rough(members, times, alternatives)
+            if (cell_key := members.tobytes()) not in self._solved:
+                self._solved[cell_key] = self._rough(members, times, alternatives)
+            rough, weights = self._solved[cell_key]
             slight = _SLIGHT * np.median(rough, axis=0) + np.finfo(float).eps
             in_periods = rough[1:] * (in_periods + slight) / (rough[0] + slight)
         means = np.minimum(np.hstack([in_periods, in_periods.cumsum(axis=1)]).T, _MOST_FAILURES)

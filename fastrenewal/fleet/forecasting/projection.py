@@ -1,7 +1,7 @@
 """The events of a fleet's units up to each of several times, by owner. Like units share their tables."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -11,7 +11,6 @@ from ..._core.accuracy import warn_accuracy
 from ..._core.checks import Array
 from ..._core.grouping import split_by
 from ..._core.progress import progress
-from ...solvers.counting.demand import Count, Pooled, poisson, poisson_quantiles, total
 from ...solvers.outlook import Events
 from ...solvers.survivors import UnreachableAgeError
 from ...solvers.tallies import MOST_CYCLES
@@ -19,6 +18,7 @@ from ..columns import PARAMETERS
 from ..planning.ages import Ages
 from ..planning.due import Practice
 from ..rows import Rows, distinct_rows
+from .totals import Collector, Totals
 from .unlike import Units, batched_events, batches
 
 MOST_KINDS = 100_000
@@ -54,11 +54,8 @@ class Moments:
         np.add.at(self.variances, self._cells[rows], (variances * units).T)
 
 
-class Projection:
-    """The expected `failures`, `planned` replacements, `cost` and `present_value` so far, and the `spares`.
-
-    Each has the axes (owner, time). `owners` has a number for each row. Any `moments` are filled in too.
-    """
+class Projection(Totals):
+    """The totals of a practice's events. Any `collectors` are told of the same events."""
 
     def __init__(
         self,
@@ -68,85 +65,37 @@ class Projection:
         times: Array,
         owners: np.ndarray,
         level: float,
-        moments: Moments | None = None,
+        collectors: Sequence[Collector] = (),
     ) -> None:
-        self._moments = moments
-        self._rows, self._level, shape = rows, level, (int(owners.max()) + 1, times.size)
-        self.failures, self.planned, self.cost, self.present_value, self._repairs = np.zeros((5, *shape))
-        self.spares = np.zeros(shape, np.int64)
-        self._open: dict[int, list[list[Count]]] = {}  # By owner and time, the demands yet to be added.
+        super().__init__(rows, ages, owners, times.size, level)
+        self._collectors = collectors
         first, kind = kinds_of(rows, practice.intervals)
         _check_size(rows[first], practice.intervals[first], times[-1])
         owner, kind = owners[ages.row], kind[ages.row]
         units = Units(ages.row, practice.intervals[ages.row], ages.age, practice.due(ages))
-        self._waiting, error = np.bincount(owner, minlength=shape[0]), 0.0
+        error = 0.0
         is_left = np.ones(owner.size, bool)
         with progress("Forecasting", owner.size) as advance:
             for members in batches(rows, units, kind):
                 for at, events in batched_events(rows, units, members, times):
                     order = owner[at].argsort(kind="stable")
                     at = at[order]
-                    self._add(events.of(order), ages.row[at], ages.units[at], owner[at])
+                    self._add(events.of(order), ages.row[at], ages.units[at])
                     is_left[at] = False
                     advance(at.size)
             order = np.lexsort((ages.age, owner))
             order = order[is_left[order]]
             for members in split_by(kind[order]) if order.size else ():
                 for at, events in _like_events(rows, units, ages.virtual_age, order[members], times):
-                    self._add(events, ages.row[at], ages.units[at], owner[at])
+                    self._add(events, ages.row[at], ages.units[at])
                     error = max(error, float(events.error))
                     advance(at.size)
         if error > _ALLOWED_ERROR:
             warn_accuracy(f"the forecast's counts are only good to about {10 * error:.0e} for a unit")
 
-    def _add(self, events: Events, rows: np.ndarray, units: Array, owners: np.ndarray) -> None:
-        """Add some units, which are in the order of their owners."""
-        if self._moments:
-            self._moments.add(events, rows, units)
-        starts = np.flatnonzero(np.diff(owners, prepend=-1))
-        ends, own = np.append(starts[1:], owners.size), owners[starts]
-        planned_cost, failure_cost = self._rows.preventive_cost[rows], self._rows.failure_cost[rows]
-        discounted = planned_cost * events.discounted_planned + failure_cost * events.discounted_failures
-        for totals, values in (
-            (self.failures, events.failures),
-            (self.planned, events.planned),
-            (self.cost, planned_cost * events.planned + failure_cost * events.failures),
-            (self.present_value, discounted),
-            *([] if events.parts else [(self._repairs, events.failures)]),
-        ):
-            totals[own] += np.add.reduceat(values * units, starts, axis=1).T
-        self._waiting[own] -= ends - starts
-        is_pending = (
-            (self._waiting[own] > 0)
-            | self._repairs[own].any(axis=1)
-            | np.array([each in self._open for each in own.tolist()])
-        )
-        if events.parts:
-            self._pool(events, units, own, ends, is_pending)
-        done = own[is_pending & (self._waiting[own] == 0)]
-        self.spares[done] = poisson_quantiles(self._repairs[done], self._level)
-        for owner in filter(self._open.__contains__, done.tolist()):
-            for time, (mean, counts) in enumerate(
-                zip(self._repairs[owner], self._open.pop(owner), strict=True)
-            ):
-                self.spares[owner, time] = total([poisson(max(mean, 0.0)), *counts]).quantile(self._level)
-
-    def _pool(
-        self, events: Events, units: Array, owners: np.ndarray, ends: np.ndarray, is_pending: np.ndarray
-    ) -> None:
-        times, size = events.failures.shape
-        tails = np.stack(
-            [np.broadcast_to(each, events.parts[0][0].shape) for each, _ in events.parts], axis=2
-        )
-        copies = np.stack([each * units for _, each in events.parts], axis=2)
-        runs = (ends + size * np.arange(times)[:, None]).ravel() * len(events.parts)
-        pooled = Pooled(tails.reshape(copies.size, -1), copies.ravel(), runs)
-        self.spares[owners] = pooled.quantiles(self._level).reshape(times, -1).T
-        for at in np.flatnonzero(is_pending).tolist():
-            for time, counts in enumerate(self._open.setdefault(int(owners[at]), [[] for _ in range(times)])):
-                counts.append(pooled.count(time * owners.size + at))
-                while len(counts) > 1 and counts[-2].chances.size < 2 * counts[-1].chances.size:
-                    counts.append(counts.pop().plus(counts.pop()))
+    def _add(self, events: Events, rows: np.ndarray, units: Array) -> None:
+        for collector in (self, *self._collectors):
+            collector.add(events, rows, units)
 
 
 def _like_events(
