@@ -4,8 +4,9 @@ from dataclasses import replace
 
 from ... import records
 from ..._core.notes import assume, tell
+from ..._core.questions import Answer, Question
 from ..._core.quoting import quoted
-from ..._core.spelling import option
+from ..._core.spelling import Placeholder, option
 from ...policies.registry import POLICIES
 from ...tables import Table
 from ...tables.evidence import Evidence
@@ -13,6 +14,7 @@ from ...tables.opening import Source, blaming, check_pointers, open_table
 from ...tables.options import listed
 from ..columns import COLUMNS
 from ..request import Request
+from .money_units import COSTS
 from .parameters import without_unused_parameters
 from .rules import settle_fleet
 
@@ -34,9 +36,25 @@ def read_tables(source: Source, request: Request) -> tuple[Table, Table | None]:
         record_table = records.as_one_table(files)
     usual_policy = request.policy or next(iter(POLICIES))
     with blaming(table.title):
+        table = _with_needed_costs(table, request)
         table = without_unused_parameters(settle_fleet(table, usual_policy), usual_policy)
         _tell_defaults(table, usual_policy)
     return table, record_table
+
+
+def _with_needed_costs(table: Table, request: Request) -> Table:
+    """Let a forecast do without costs unless it follows the plan. They were still looked for as usual."""
+    if not request.needs_costs:
+        optional = {name: replace(table.expected[name], required=False) for name in COSTS}
+        return replace(table, expected={**table.expected, **optional})
+    if request.use and not any(name in table for name in COSTS):
+        answers = [Answer("the units run to failure, and counts will do", {"use": "none"})]
+        if "current_interval" in table:
+            answers.insert(0, Answer("today's intervals are kept, and counts will do", {"use": "current"}))
+        headers = dict.fromkeys(COSTS, Placeholder("HEADER"))
+        answers.append(Answer("it has the costs under other headers", {"columns": headers}))
+        raise Question(f"it has no column {' or '.join(COSTS)}, so there is no plan to forecast", answers)
+    return table
 
 
 def _tell_defaults(table: Table, usual_policy: str) -> None:
