@@ -42,9 +42,9 @@ def show(plan: "pd.DataFrame", reading: Reading, tolerance: float, out: Path | N
 
 def notes(plan: "pd.DataFrame", reading: Reading) -> list[str]:
     """Return the lines with which the plan's workbook opens."""
-    heading = wording.year(plan.attrs, reading)[0]
+    heading = wording.year_heading(plan.attrs, reading)
     lines = [
-        f"{each.label}: {each.value} {wording.per(reading.time_unit)}"
+        f"{each.label}: {each.value} {wording.per_uptime(reading)}"
         + f", {each.yearly} {heading}" * bool(each.yearly)
         + f" ({each.remark})" * bool(each.remark)
         for each in wording.totals(plan, reading)
@@ -122,7 +122,7 @@ def _summary(plan: "pd.DataFrame", reading: Reading) -> list[str]:
         return [wording.tally(plan, reading)]
     lines = [(each.label, each.value, each.yearly, each.remark) for each in wording.totals(plan, reading)]
     if lines:
-        lines.insert(0, ("", wording.per(reading.time_unit), wording.year(plan.attrs, reading)[0], ""))
+        lines.insert(0, ("", wording.per_uptime(reading), wording.year_heading(plan.attrs, reading), ""))
     label, value, yearly = (max((len(line[at]) for line in lines), default=0) for at in range(3))
     shown = (
         f"  {line[0]:{label}}  {line[1]:>{value}}"

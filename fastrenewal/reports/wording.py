@@ -204,13 +204,29 @@ def year(totals: Mapping[str, float], reading: Reading) -> tuple[str, float]:
     return "", math.nan
 
 
+def year_heading(totals: Mapping[str, float], reading: Reading) -> str:
+    """Return the heading of the yearly totals, or "" if there are none, or none that differ."""
+    if not reading.year or (reading.time_unit == "years" and not reading.year.has_downtime):
+        return ""
+    heading = "a calendar year" if reading.year.has_downtime else "a year"
+    return heading if "time_units_per_year" in totals else f"{heading}, if run day and night"
+
+
+def per_uptime(reading: Reading) -> str:
+    """Return the heading of the rates, which says what they count where a year has downtime."""
+    has_downtime = reading.year and reading.year.has_downtime
+    return f"{per(reading.time_unit)} of uptime" if has_downtime else per(reading.time_unit)
+
+
 def totals(plan: "pd.DataFrame", reading: Reading) -> list[Total]:
     """Return the totals that the plan has, with what each means."""
-    figures, factor = dict(plan.attrs), year(plan.attrs, reading)[1]
+    figures = dict(plan.attrs)
+    yearly = dict(reading.year.totals) if reading.year and year_heading(plan.attrs, reading) else {}
+    has_downtime = reading.year and reading.year.has_downtime
     has_setup, is_free = "setup_cost_rate" in figures, bool((plan["cost_rate"] == 0).any())
 
     def saves(name: str, words: str = "") -> str:
-        share = figures.get(name, math.nan)
+        share = (yearly or figures).get(name, math.nan)
         if math.isnan(share) or is_free:
             return "no saving is given, for a row costs nothing" * is_free
         caveat = _saving_caveat(plan, name)
@@ -221,7 +237,8 @@ def totals(plan: "pd.DataFrame", reading: Reading) -> list[Total]:
     )
     scope = " on the rows that have one" * bool(some)
     if has_setup:
-        figures["cost_without_setup"] = figures["cost_rate"] - figures["setup_cost_rate"]
+        for each in filter(None, (figures, yearly)):
+            each["cost_without_setup"] = each["cost_rate"] - each["setup_cost_rate"]
     lines = [
         ("cost_rate", "cost", "with the set-up costs" * has_setup),
         (
@@ -245,7 +262,7 @@ def totals(plan: "pd.DataFrame", reading: Reading) -> list[Total]:
         ("planned_spending", "planned spending", ""),
         ("setup_cost_rate", "set-up costs", "part of the cost and of the planned spending"),
         ("lower_bound", "lower bound", "no plan of shared visits costs less"),
-        ("budget", "budget", ""),
+        ("budget", "budget", "it is kept even while no unit is down" if has_downtime else ""),
         ("dual_bound", "dual bound", "no plan within the budget costs less"),
         ("gap", "gap to the bound", ""),
         ("marginal_saving", "one more unit of budget saves", "at the margin"),
@@ -255,7 +272,7 @@ def totals(plan: "pd.DataFrame", reading: Reading) -> list[Total]:
             name,
             label,
             amount(figures[name]),
-            amount(figures[name] * factor) * (name != "marginal_saving"),
+            amount(yearly.get(name, math.nan)),
             remark,
         )
         for name, label, remark in lines
