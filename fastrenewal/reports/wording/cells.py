@@ -1,0 +1,66 @@
+"""Single cells of a plan as text."""
+
+import math
+from collections.abc import Iterable
+from itertools import islice
+from typing import Any
+
+from ..._core.quoting import listing
+from ..._core.rounding import figure
+from ...policies.registry import POLICIES
+from ...tables.choices import choice_index
+
+UNLIMITED = "unlimited"  # The cost of repairs that grow ever more frequent, and what a plan saves of it.
+MOST_NAMES = 4
+
+
+def text(cell: object) -> str:
+    """Return a cell as text, which is empty if the cell is missing."""
+    words = "" if cell is None else str(cell).strip()
+    return "" if words in ("nan", "<NA>") and not isinstance(cell, str) else words
+
+
+def number(cell: Any) -> float:
+    """Return a cell as a float, or NaN."""
+    try:
+        return float(cell)
+    except (TypeError, ValueError):
+        return math.nan
+
+
+def with_unit(shown: str, unit: str) -> str:
+    """Put a unit or a currency, if there is one, after a figure, if there is one."""
+    if shown == "1" and " " not in unit:
+        unit = unit.removesuffix("s")
+    return f"{shown} {unit}".strip() if shown else ""
+
+
+def length(time: float, unit: str) -> str:
+    """Return "714 days" or "never"."""
+    return "never" if time == math.inf else with_unit(figure(time), unit)
+
+
+def per(time_unit: str) -> str:
+    """Return "per day", "per thousand km" or "per unit of time"."""
+    one = time_unit if " " in time_unit else time_unit.removesuffix("s")
+    return f"per {one or 'unit of time'}"
+
+
+def amount(value: float) -> str:
+    """Round a sum of money or a count, which may be infinite."""
+    return UNLIMITED if value == math.inf else figure(value)
+
+
+def named(names: Iterable[object], count: int) -> str:
+    """List `count` names, or the first few of them and how many more there are."""
+    if count <= MOST_NAMES:
+        return listing(map(text, names))
+    first = [text(name) for name in islice(names, MOST_NAMES - 1)]
+    return listing([*first, f"{count - len(first):,} more"])
+
+
+def policy_name(cell: object) -> str:
+    """Return the policy that a cell names, in one spelling."""
+    name = text(cell)
+    place = choice_index(name, POLICIES) if name else 0
+    return list(POLICIES)[place] if place >= 0 else name

@@ -1,0 +1,102 @@
+"""A plan in a few sentences: what to do, and what that costs and saves."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING
+
+from ..._core.notes import Reading
+from ..._core.quoting import listing
+from ..._core.rounding import counted, figure, in_full, percent
+from ...policies.registry import POLICIES
+from .cells import MOST_NAMES, named, per, policy_name, with_unit
+from .fleet_totals import (
+    has_free_rows,
+    lacks_current_intervals,
+    rounded_costs,
+    totals_heading,
+    year_heading,
+    yearly_totals,
+)
+from .rows import row_words
+from .statuses import is_invalid
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def decision(plan: "pd.DataFrame", reading: Reading) -> str:
+    """Say what to do."""
+    if is_invalid(plan).all():
+        return "There is no plan, for no row is valid." if len(plan) else "The table has no rows."
+    is_planned, is_left = plan["interval"] < math.inf, plan["interval"] == math.inf
+    sentences = [_replacements(plan, is_planned)] if is_planned.any() else []
+    if count := int(is_left.sum()):
+        first = plan.iloc[is_left.to_numpy().nonzero()[0][:MOST_NAMES]]
+        subject = named(first["asset"], count) if count <= MOST_NAMES else counted(count, "asset")
+        is_repaired = count <= MOST_NAMES and _are_repaired(first)
+        advice = f"Keep repairing {subject}" if is_repaired else f"Run {subject} to failure"
+        is_plain = not (sentences or reading.unfunded_rows)
+        sentences.append(f"{advice}: no planned replacement pays." if is_plain else f"{advice}.")
+    return " ".join(sentences)
+
+
+def cost_and_saving(plan: "pd.DataFrame", reading: Reading) -> str:
+    """Say what the plan costs, a year if that is known, beside today's practice and running to failure."""
+    if is_invalid(plan).all():
+        return ""
+    if math.isnan(plan.attrs["failure_rate"]):
+        return totals_heading(plan, reading)
+    if math.isnan(plan.attrs["cost_rate"]):
+        return "There is no total cost, for the rows have no common currency."
+    figures = yearly_totals(plan, reading) or plan.attrs
+    period = year_heading(plan.attrs, reading) or per(reading.time_unit)
+    subject = "The valid rows cost" if is_invalid(plan).any() else "That costs"
+    cost = with_unit(in_full(rounded_costs(figures)["cost_rate"]), reading.currency)
+    comparisons = "" if has_free_rows(plan) else ", and ".join(_comparisons(plan, figures))
+    return f"{subject} {cost} {period}: {comparisons}." if comparisons else f"{subject} {cost} {period}."
+
+
+def _replacements(plan: "pd.DataFrame", is_planned: "pd.Series") -> str:
+    count = int(is_planned.sum())
+    if count > MOST_NAMES:
+        subject = f"all {count:,}" if count == len(plan) else f"{count:,} of the {len(plan):,}"
+        return f"Replace {subject} assets at planned intervals."
+    rows = [row_words(row) for row in plan[is_planned].to_dict("records")]
+    policies = [POLICIES[row["policy"]] for row in rows]
+    if count == 1:
+        return f"{rows[0]['asset']}: {policies[0].rule.format(rows[0]['interval'])}"
+    parts = (
+        f"{row['asset']} {'every' if policy.keeps_calendar else 'at the age of'} {row['interval']}"
+        for row, policy in zip(rows, policies, strict=True)
+    )
+    verb = "Replace" if all(policy.renews for policy in policies) else "Replace or overhaul"
+    return f"{verb} {listing(parts)}."
+
+
+def _are_repaired(rows: "pd.DataFrame") -> bool:
+    return "policy" in rows and not any(POLICIES[policy_name(cell)].renews for cell in rows["policy"])
+
+
+def _comparisons(plan: "pd.DataFrame", figures: Mapping[str, float]) -> Iterator[str]:
+    costs = rounded_costs(figures)
+    if not math.isnan(share := figures.get("saving_vs_current", math.nan)):
+        saved = in_full(abs(costs["current_cost_rate"] - costs["cost_rate"]))
+        scope = ""
+        if lacks_current_intervals(plan):
+            scope = " where those are known"
+        if "setup_cost_rate" in figures:
+            scope += " if set-up costs are left out on both sides"
+        if scope:  # The plan's side of the comparison is then not its whole cost.
+            saved = figure(abs(share) * figures["current_cost_rate"])
+        yield f"{_difference(saved, share)} today's intervals{scope}"
+    if figures["run_to_failure_cost_rate"] == math.inf:
+        yield "repairs alone would grow without limit"
+    elif (plan["interval"] < math.inf).any():
+        saved = in_full(abs(costs["run_to_failure_cost_rate"] - costs["cost_rate"]))
+        yield f"{_difference(saved, figures['saving'])} running to failure"
+
+
+def _difference(saved: str, share: float) -> str:
+    if percent(share) == percent(0):
+        return "about the same as"
+    return f"{saved} ({percent(abs(share))}) {'less' if share > 0 else 'more'} than"
