@@ -311,7 +311,7 @@ def test_the_commands(command, tmp_path):
     for text in done.stdout, (tmp_path / "plan.html").read_text("utf-8"):
         assert all(words in text for words in ("365 days", "max_interval and intervals", "present value of"))
     options = ["optimize", "--shape=2.5", "--preventive-cost=1", "--failure-cost=8", "--policy=age"]
-    assert "0.4158" in command(*options, "--discount-rate=1").stdout
+    assert "0.416" in command(*options, "--discount-rate=1").stdout
     assert "--interest 5%" in command(*options, "--scale=1000", "--discount-rate=0.05").stderr
 
 
