@@ -1,0 +1,47 @@
+"""The intervals that a forecast or a work list follows: the plan's, today's, or none."""
+
+import math
+
+import numpy as np
+
+from ..._core.checks import Array
+from ..._core.notes import assume
+from ..._core.spelling import Placeholder, option
+from ..rows import Rows
+from .due import Practice
+from .stages import Plan
+
+_LONGEST_LIFE = 10  # Scales. A mean life may be infinite.
+_WIDEST_SPREAD = 100  # Of the usual cycle over the shortest.
+
+
+def practice_of(plan: Plan, use: str) -> Practice:
+    """Return the practice that `use` names: "plan", "current" or "none"."""
+    if use == "plan":
+        return Practice.of(plan)
+    rows = plan.fleet.rows
+    never = np.full(len(rows), math.inf)
+    if use == "none":
+        return Practice.without_visits(rows, never)
+    if (is_missing := np.isnan(rows.current_interval)).all():
+        raise needs_column(option("use", use), "current_interval")
+    if is_missing.any():
+        assume(
+            f"{is_missing.sum():,} of the rows have no current_interval, "
+            "and are taken to run to failure today"
+        )
+    return Practice.without_visits(rows, np.fmin(rows.current_interval, never))
+
+
+def usual_cycle(rows: Rows, intervals: Array, units: Array) -> float:
+    """Return about how long a unit stays in place, among the rows whose `units` cost the most to renew."""
+    with np.errstate(all="ignore"):
+        cycles = np.minimum(intervals, np.fmin(rows.mean_lives(), _LONGEST_LIFE * rows.scale))
+    weights = units * rows.preventive_cost / cycles
+    return float(min(np.average(cycles, weights=weights), _WIDEST_SPREAD * cycles.min()))
+
+
+def needs_column(asked: str, name: str) -> ValueError:
+    """Return the error for an option that is `asked` of a table without the column `name`."""
+    naming = option("columns", {name: Placeholder("HEADER")})
+    return ValueError(f"{asked} needs a column {name}; {naming} names it")
