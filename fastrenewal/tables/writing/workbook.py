@@ -16,10 +16,13 @@ from .blocks import rows
 
 xlsxwriter = lazy_loader.load("xlsxwriter")
 
-_MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_575, 16_384, 32_767
+MOST_ROWS = 1_048_575  # Under the header.
+_MOST_COLUMNS = 16_384
+_LONGEST_TEXT = 32_767
 _LONGEST_INTEGER = 10**15  # A spreadsheet keeps 15 digits, so a longer one is written as text.
 _NUMBER_WIDTH = 10
 _SHARES = {"saving", "saving_vs_current", "saving_ci_low", "saving_ci_high"}
+_SHARES |= {"failure_probability", "failure_probability_if_left"}
 
 
 class Chart(NamedTuple):
@@ -45,9 +48,9 @@ def write_workbook(
 
     A program reads the first sheet, while a spreadsheet opens on the notes.
     """
-    if len(frame) > _MOST_ROWS or frame.shape[1] > _MOST_COLUMNS:
+    if len(frame) > MOST_ROWS or frame.shape[1] > _MOST_COLUMNS:
         raise ValueError(
-            f"a sheet holds {_MOST_ROWS:,} rows of {_MOST_COLUMNS:,} columns; write .csv or .parquet"
+            f"a sheet holds {MOST_ROWS:,} rows of {_MOST_COLUMNS:,} columns; write .csv or .parquet"
         )
     totals = {name: value for name, value in frame.attrs.items() if isinstance(value, Real)}
     with tempfile.TemporaryDirectory() as scratch:
@@ -59,7 +62,8 @@ def write_workbook(
             _add_sheet(book, "Totals", summary)
         for sheet in more:
             _add_sheet(book, sheet.title, sheet.frame, "#,##0.00")
-            _add_charts(book, sheet)
+            if sheet.charts:
+                _add_charts(book, sheet)
         if notes:
             _add_notes(book, notes)
         try:
