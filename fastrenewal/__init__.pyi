@@ -28,6 +28,7 @@ from .fleet.forecast import forecast as forecast
 from .fleet.group import GroupPlan as GroupPlan
 from .fleet.group import plan_group as plan_group
 from .fleet.plan import plan_fleet as plan_fleet
+from .fleet.work_list import work_list as work_list
 from .lifetimes.laws import Gompertz as Gompertz
 from .lifetimes.laws import LogLogistic as LogLogistic
 from .lifetimes.life_table import LifeTable as LifeTable

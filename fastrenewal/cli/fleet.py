@@ -21,11 +21,14 @@ def fleet(
     report: Annotated[
         Path | None, typer.Option(help="Write a page for a manager to this .html file.")
     ] = None,
+    work_list: Annotated[
+        Path | None, typer.Option(help="Write the units that are due, most urgent first, to this table.")
+    ] = None,
     horizon: Annotated[
-        str | None, typer.Option(metavar="TIME", help="How far the forecast in a report or a workbook goes.")
+        str | None, typer.Option(metavar="TIME", help="How far the work list and any forecast go.")
     ] = None,
     period: Annotated[
-        str | None, typer.Option(metavar="TIME", help="The length of that forecast's periods.")
+        str | None, typer.Option(metavar="TIME", help="The length of the forecast's periods.")
     ] = None,
     tolerance: Annotated[
         float | None,
@@ -52,6 +55,7 @@ def fleet(
         "out": out,
         "bom": bom,
         "report": report,
+        "work_list": work_list,
         "horizon": horizon,
         "period": period,
     }

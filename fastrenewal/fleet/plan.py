@@ -11,6 +11,7 @@ from .._core.option_names import FitBy, FittedLawName, PlacementName, PolicyName
 from ..tables.opening import Source
 from ..tables.options import TableOptions
 from ..tables.settings import reads_tables
+from .ahead import Ahead
 from .inputs.given_laws import Lifetimes
 from .outputs import Outputs
 from .planning.plan_table import plan_table
@@ -40,6 +41,7 @@ def plan_fleet(
     service_level: float = 0.95,
     report: str | os.PathLike[str] | None = None,
     out: str | os.PathLike[str] | None = None,
+    work_list: str | os.PathLike[str] | None = None,
     bom: bool = False,
     horizon: float | str | None = None,
     period: float | str | None = None,
@@ -96,10 +98,13 @@ def plan_fleet(
         An ``.html`` file in which to write the plan as one self-contained page.
     out : path, optional
         A file in which to write the plan. A workbook also has the reading and the settings.
+    work_list : path, optional
+        A file in which to write the plan's `work_list`. A report and a workbook have it if ages are known.
     bom : bool
         Start a CSV or TSV file with the mark by which Excel knows UTF-8, and so keeps its accents.
     horizon, period : float or str, optional
         Those of the `forecast` that a report and a workbook have if ages are known, or if either is given.
+        The horizon is also the work list's, which by default looks a year ahead if a year is known.
     executor : dask.distributed.Client or concurrent.futures.Executor, optional
         Where chunks of 250,000 rows are planned, each on one thread.
     threads : int, optional
@@ -150,7 +155,9 @@ def plan_fleet(
     478.4 0.3644
     """
     request = Request.of(locals())
-    outputs = Outputs(table, request, out, report, horizon, period, bom)
+    outputs = Outputs(
+        table, request, Ahead(horizon, period), out=out, report=report, work_list=work_list, bom=bom
+    )
     plan = make_plan(table, request)
     shown = plan_table(plan)
     outputs.write(plan, shown)

@@ -9,3 +9,4 @@ from . import policies as policies
 from . import renewal as renewal
 from . import studies as studies
 from . import sweep as sweep
+from . import work as work

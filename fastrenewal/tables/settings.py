@@ -30,9 +30,9 @@ OF_COMMANDS = (
     *("service_level", "bom", "repair", "kijima"),
 )
 # These change no figure. If they were saved, next month's run would write over this month's files.
-_UNSAVED = ("out", "report", "plot", "threads", "executor", "settings", "save_settings")
+_UNSAVED = ("out", "report", "work_list", "plot", "threads", "executor", "settings", "save_settings")
 _TABLES = ("records", "lifetimes")
-_FILES = (*_TABLES, "out", "report", "plot")
+_FILES = (*_TABLES, "out", "report", "work_list", "plot")
 _REPLACED_WHOLE = ("records", "intervals")
 _HEADING = "The settings of this run:"
 _LARGEST_FILE = 1_000_000  # Bytes.

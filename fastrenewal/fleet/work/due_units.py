@@ -1,0 +1,163 @@
+"""The units whose next planned replacement falls within a horizon, as a table."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ... import reports
+from ..._core.checks import Array
+from ..._core.notes import assume, tell
+from ..._core.questions import Answer, Question
+from ..._core.rounding import counted
+from ..._core.spelling import Placeholder, option
+from ...solvers.tallies import ROUNDING
+from ..forecasting.periods import Length
+from ..inputs.checked import Fleet
+from ..planning.ages import Ages, known_ages
+from ..planning.practices import practice_of
+from ..planning.stages import Plan
+from ..rows import distinct_rows
+from .horizons import dates_after, end_of, why_undated
+from .risks import failure_probabilities, with_unknown_repairs
+from .unit_ids import ids_of
+
+_TOLERANCE, _TOLERANCE_IN_WORDS = 1e-6, 1e-3  # Of a chance that is averaged over unknown repairs.
+_MOST_QUICK_KINDS = 50  # Each kind of machine with unknown repairs takes about a tenth of a second.
+
+
+class DueUnits:
+    """The units of a plan that are due within a `horizon`, under the practice that `use` names.
+
+    The `totals` count the units that are due, and those that are not. A list that `is_asked` for takes the
+    same survivors to be in service as a forecast does, and warns of what it leaves out.
+    """
+
+    def __init__(self, plan: Plan, horizon: Length | None, use: str = "plan", is_asked: bool = False) -> None:
+        self._fleet, self._is_asked = plan.fleet, is_asked
+        self._ages = _ages_of(plan.fleet, guess=is_asked)
+        practice = practice_of(plan, use)
+        self._end = end_of(horizon, plan.fleet, practice.intervals)
+        self._due_in = practice.due_in(self._ages)
+        self._to_common = np.broadcast_to(plan.fleet.to_common(), len(plan.fleet.rows))[self._ages.row]
+        self._common_due_in = self._due_in * self._to_common
+        is_due = (self._due_in < math.inf) & (self._common_due_in <= self._end * (1 + ROUNDING))
+        self._due = np.flatnonzero(is_due)
+        self.totals = self._totals(is_due, practice.intervals < math.inf)
+
+    def is_quick(self) -> bool:
+        """Tell whether the whole list takes no more than some seconds."""
+        return self._is_quick(self._due)
+
+    def table(self) -> pd.DataFrame:
+        """Return what `work_list` does, and say what it leaves out."""
+        if self._is_asked and (units := self.totals["unknown_age"]):
+            assume(
+                f"the work list cannot say whether {counted(units, 'unit')} of unknown age may be due; "
+                "give the age in a column current_age"
+            )
+        if left_out := reports.work.left_out(self.totals):
+            tell(f"the work list leaves out {left_out}", key=self._is_asked)
+        if why := why_undated(self._fleet):
+            tell(why, key=self._is_asked)
+        return self._table(self._due, _TOLERANCE)
+
+    def most_urgent(self, lines: int) -> pd.DataFrame:
+        """Return the first `lines` of the table, with the totals of the whole."""
+        entries = self._due
+        if entries.size > lines:
+            due_in = self._common_due_in[entries]
+            soonest = np.argpartition(due_in, lines - 1)[:lines]
+            with_ties = entries[due_in <= due_in[soonest].max()]
+            entries = with_ties if self._is_quick(with_ties) else entries[soonest]
+        return self._table(entries, _TOLERANCE_IN_WORDS).head(lines)
+
+    def _is_quick(self, entries: np.ndarray) -> bool:
+        return len(with_unknown_repairs(self._fleet.rows, _among(self._ages, entries))) <= _MOST_QUICK_KINDS
+
+    def _totals(self, is_due: np.ndarray, is_planned: np.ndarray) -> dict[str, float]:
+        """`is_due` has a value for each entry, and `is_planned` for each row."""
+        counts, ages = self._fleet.rows.count, self._ages
+        of_known_age = np.bincount(ages.row, ages.units, counts.size)
+        of_unknown_age = np.maximum(counts - of_known_age, 0.0)
+        totals = {
+            "horizon": self._end,
+            "units": ages.units[is_due].sum(),
+            "overdue_units": ages.units[self._due_in < 0].sum(),
+            "not_yet_due": ages.units[~is_due & is_planned[ages.row]].sum(),
+            "run_to_failure": (of_known_age + of_unknown_age)[~is_planned].sum(),
+            "unknown_age": of_unknown_age[is_planned].sum(),
+            "invalid_rows": self._fleet.invalid.size,
+        }
+        return {name: float(total) for name, total in totals.items()}
+
+    def _table(self, entries: np.ndarray, tol: float) -> pd.DataFrame:
+        fleet, ages = self._fleet, _among(self._ages, entries)
+        ids = ids_of(fleet, ages)
+        if (lines := _shared_lines(ages, ids)) is not None:
+            first, line = lines
+            entries, ids = entries[first], ids.iloc[first]
+            ages = _among(ages, first)._replace(units=np.bincount(line, ages.units).astype(float))
+        due_in = self._due_in[entries]
+        lengths = np.array([np.maximum(due_in, 0.0), self._end / self._to_common[entries]])
+        until_due, if_left = failure_probabilities(fleet.rows, ages, lengths, tol)
+        order = _by_urgency(self._common_due_in[entries], until_due, if_left)
+        places = fleet.places[ages.row[order]]
+        columns = {
+            "asset": fleet.table.text("asset").array.take(places),
+            "unit": ids.array.take(order),
+            "age": ages.age[order],
+            "due_in": due_in[order],
+            "due_date": dates_after(self._common_due_in[entries[order]], fleet),
+            "failure_probability": until_due[order],
+            "failure_probability_if_left": if_left[order],
+            "count": ages.units[order].astype(np.int64),
+            "row": fleet.table.row_numbers[places],
+        }
+        table = pd.DataFrame(columns | _time_unit_column(fleet, places), copy=False)
+        table.attrs = dict(self.totals)
+        return table
+
+
+def _ages_of(fleet: Fleet, guess: bool) -> Ages:
+    if not len(fleet.rows):
+        raise ValueError("; ".join(["no row can have a work list", *fleet.causes[:1]]))
+    if (ages := known_ages(fleet, guess)).row.size:
+        return ages
+    column = {"columns": {"current_age": Placeholder("HEADER")}}
+    answers = [Answer("the table has them under another name than current_age", column)]
+    if fleet.fits is None:
+        answers.append(
+            Answer("a log of work has them", {"records": Placeholder("FILE")}, f"with {option('as_of')}")
+        )
+    elif fleet.table.options.get("as_of") is None:
+        answers.insert(0, Answer("the units of the records ran on to a date", {"as_of": Placeholder("DATE")}))
+    raise Question("a work list needs the ages that the units have today, and none is known", answers)
+
+
+def _among(ages: Ages, entries: np.ndarray) -> Ages:
+    return Ages._make(each[entries] for each in ages)
+
+
+def _shared_lines(ages: Ages, ids: pd.Series) -> tuple[np.ndarray, np.ndarray] | None:
+    """Let like units with no id share a line. Return each line's first entry, and each entry's line."""
+    if (ages.life < 0).all() or (is_named := (ids != "").to_numpy(bool)).all():
+        return None
+    own_line = np.where(is_named, np.arange(is_named.size), -1)
+    return distinct_rows(own_line, ages.row, ages.age, ages.virtual_age, ages.since_planned)
+
+
+def _by_urgency(due_in: Array, until_due: Array, if_left: Array) -> np.ndarray:
+    """Put the soonest first, and among those that are due together, the likeliest to fail."""
+    order = np.argsort(due_in)
+    has_ties = (np.diff(due_in[order]) == 0).any()  # Several keys take ten times as long.
+    return np.lexsort((-if_left, -until_due, due_in)) if has_ties else order
+
+
+def _time_unit_column(fleet: Fleet, places: np.ndarray) -> dict[str, Any]:
+    units = fleet.units.time.rows
+    if not any(units.values):
+        return {}
+    words = pd.Series([str(unit or "") for unit in units.values]).array
+    return {"time_unit": words.take(np.broadcast_to(units.codes, len(fleet.table))[places])}

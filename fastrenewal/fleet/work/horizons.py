@@ -1,0 +1,76 @@
+"""How far a work list looks, and the dates of its work."""
+
+import math
+
+import numpy as np
+
+from ..._core.checks import Array
+from ..._core.notes import tell
+from ..._core.questions import Answer, Question
+from ..._core.spelling import option
+from ...tables.values.dates import EPOCH, as_of_day
+from ...tables.values.units import DAYS_A_YEAR, Unit
+from ..forecasting.periods import Length, Periods, length, usual_lengths
+from ..inputs.checked import Fleet
+from ..planning.practices import usual_cycle
+
+_A_YEAR = 1.0, Unit("years")
+_MOST_DATED_YEARS = 199  # Beyond, `Periods` has no dates, and a leap day no longer matters.
+_FIRST_DATE, _LAST_DATE = np.array(["1000-01-01", "9999-12-31"], "datetime64[D]").astype(np.int64)
+_ROUNDING = 1e-6  # Of a day. Work that is due so little before midnight is due on the next day.
+
+
+def horizon_length(given: object) -> Length:
+    """Read a horizon as a forecast does, but allow an infinite one."""
+    is_endless = isinstance(given, str | float) and str(given).strip().lower() in ("inf", "infinity")
+    return (math.inf, None) if is_endless else length("horizon", given)
+
+
+def end_of(horizon: Length | None, fleet: Fleet, intervals: Array) -> float:
+    """Return the horizon in the rows' common unit of time: by default a year, or else as in a forecast."""
+    time = fleet.units.time
+    if not time.add_up:
+        fleet.units.require_common("the work list")
+    if horizon is None and math.isnan(time.per_year):
+        factors = fleet.to_common()
+        cycle = usual_cycle(fleet.rows.retimed(factors), intervals * factors, fleet.rows.count)
+        return usual_lengths(None, None, cycle, time)[0][0]
+    amount, unit = horizon = horizon or _A_YEAR
+    if amount == math.inf:
+        return amount
+    if unit is None and (fleet.to_common() != 1).any():
+        text = f"the rows count time differently, so a horizon of {amount:g} has no unit"
+        raise Question(text, [Answer(f"it is in {time.common}", {"horizon": f"{amount:g} {time.common}"})])
+    end = Periods.of(horizon, horizon, time, {}).ends[-1]
+    if end < _MOST_DATED_YEARS * time.per_year:  # From a date, months are those of the calendar.
+        end = Periods.of(horizon, horizon, time, fleet.table.options).ends[-1]
+    return float(end)
+
+
+def dates_after(waits: Array, fleet: Fleet) -> np.ndarray:
+    """Return the day on which each wait ends, or NaT. The waits are in the common unit."""
+    options, dates = fleet.table.options, np.full(waits.size, "NaT", "datetime64[s]")
+    if why_undated(fleet):
+        return dates
+    today = as_of_day(options["as_of"], options.get("date_order")) + np.datetime64(EPOCH, "D").astype(
+        np.int64
+    )
+    with np.errstate(over="ignore"):
+        days = np.floor(today + waits / fleet.units.time.per_year * DAYS_A_YEAR + _ROUNDING)
+    is_dated = (days >= _FIRST_DATE) & (days <= _LAST_DATE)
+    if not is_dated.all():
+        tell("the work list has no due_date before the year 1000 or after 9999")
+    dates[is_dated] = days[is_dated].astype(np.int64).astype("datetime64[D]")
+    return dates
+
+
+def why_undated(fleet: Fleet) -> str:
+    """Say what the dates lack, or "" if they can be known."""
+    time, lacking = fleet.units.time, []
+    if fleet.table.options.get("as_of") is None:
+        lacking.append(f"{option('as_of')}, the date of the ages")
+    if time.common is None:
+        lacking.append(f"{option('time_unit')}, the unit of the times")
+    elif math.isnan(time.per_year):
+        lacking.append(f"{option('usage_per_year')}, the {time.common.counted_in} in a year")
+    return f"the work list has no due_date without {', and '.join(lacking)}" if lacking else ""
