@@ -98,6 +98,32 @@ class Pooled:
             found[run] = self.count(run).quantile(level)
         return found
 
+    def tails(self) -> Array:
+        """Return P(total ≥ k) from k = 1 on, as (run, k). No row may have very many copies."""
+        sizes = np.diff(self._stops, prepend=0)
+        counts = np.arange((self._least + sizes).max())
+        return 1 - self._cdfs(self._so_far(), np.arange(sizes.size)[:, None], counts)
+
+    def mixed_quantiles(self, runs: int, level: float) -> np.ndarray:
+        """Return the quantile of an even mixture of each so many `runs`. The limit is that of `tails`."""
+        members = np.arange(self._stops.size).reshape(-1, runs)
+        low = self._least[members].min(axis=1)
+        high = (self._least + np.diff(self._stops, prepend=0) - 1)[members].max(axis=1)
+        so_far = self._so_far()
+        while (low < high).any():
+            middle = (low + high) // 2
+            is_enough = (self._cdfs(so_far, members, middle[:, None]).mean(axis=1) >= level) | (low == high)
+            low, high = np.where(is_enough, low, middle + 1), np.where(is_enough, middle, high)
+        return low
+
+    def _so_far(self) -> Array:
+        return np.append(0.0, self._chances.cumsum())
+
+    def _cdfs(self, so_far: Array, runs: np.ndarray, counts: np.ndarray) -> Array:
+        starts, stops = np.append(0, self._stops)[runs], self._stops[runs]
+        ends = np.clip(starts + counts - self._least[runs] + 1, starts, stops)
+        return (so_far[ends] - so_far[starts]) / (so_far[stops] - so_far[starts])
+
 
 def _checked(outcomes: float) -> int:
     if not outcomes <= _MOST_OUTCOMES:
