@@ -1,0 +1,5 @@
+"""The reorder points of a plan whose table has lead times. Modules load on first use."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,1 @@
+from .points import reorder_columns as reorder_columns
