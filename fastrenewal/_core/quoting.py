@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from itertools import islice
 
+MOST_NAMES = 4
 _LONGEST_QUOTE = 40
 
 
@@ -18,6 +19,14 @@ def listing(words: Iterable[str]) -> str:
     """Join words as in "a, b and c"."""
     *first, last = list(words) or [""]
     return f"{', '.join(first)} and {last}" if first else last
+
+
+def named(names: Iterable[object], count: int) -> str:
+    """List `count` names, or the first few of them and how many more there are."""
+    if count <= MOST_NAMES:
+        return listing(map(str, names))
+    first = [str(name) for name in islice(names, MOST_NAMES - 1)]
+    return listing([*first, f"{count - len(first):,} more"])
 
 
 def few(values: Iterable[object], most: int = 4) -> str:

@@ -85,6 +85,18 @@ def counted(number: float, thing: str, things: str = "") -> str:
     return f"{shown} {thing}" if shown == "1" else f"{shown} {things or thing + 's'}"
 
 
+def with_unit(shown: str, unit: str) -> str:
+    """Put a unit or a currency, if there is one, after a figure, if there is one."""
+    if shown == "1" and " " not in unit:
+        unit = unit.removesuffix("s")
+    return f"{shown} {unit}".strip() if shown else ""
+
+
+def length(time: float, unit: str) -> str:
+    """Return "714 days" or "never"."""
+    return "never" if time == math.inf else with_unit(figure(time), unit)
+
+
 def from_to(low: float, high: float) -> str:
     """Describe a band, whose upper end may be infinite. Ends that differ get the digits that show it."""
     if not math.isfinite(low):

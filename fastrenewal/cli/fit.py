@@ -10,7 +10,7 @@ import fastrenewal as fr
 from .. import reports, tables
 from ..tables.options import ReaderOptions
 from .options import Bom, ByMode, FittedLaw, FixedShape, Out, Placement, Plot, check_outputs, typed
-from .table_options import Covariates, takes_table_options
+from .table_options import Covariates, Verbose, takes_table_options
 
 
 @takes_table_options
@@ -46,6 +46,7 @@ def fit(
     out: Out = None,
     bom: Bom = False,
     plot: Plot = None,
+    verbose: Verbose = False,
 ) -> None:
     """Fit a lifetime to failure records, by maximum likelihood.
 
@@ -75,7 +76,6 @@ def fit(
         raise ValueError(reports.fit.why_none(shown))
     if out:
         tables.write_table(table, out, reports.notes.lines(reading), bom=bom)
-    reports.notes.show(reading)
-    confidence, repair = reading.arguments["confidence"], reading.arguments["repair"]
-    reports.fit.show(shown.assign(message=reading.remarks), confidence, repair, reading.effects)
+    reports.fit.show(shown.assign(message=reading.remarks), reading, verbose)
+    reports.notes.show_account(reading, verbose, out, plot)
     raise typer.Exit(0 if fitted.all() else 1)

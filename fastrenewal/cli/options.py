@@ -103,7 +103,7 @@ def lifetime(
                 decimal=cast(DecimalMark | None, decimal),
                 encoding=encoding,
             )
-        reports.notes.show(reading)
+        reports.notes.show_first(reading)
         return table
     if placement not in (None, "uniform") or life_column or sheet or decimal or encoding:
         raise ValueError(

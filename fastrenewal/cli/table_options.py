@@ -17,6 +17,9 @@ Covariates = Annotated[
     list[str] | None,
     _text("COLUMN", "Let the scale depend on this column of the records. Repeatable.", "--covariate"),
 ]
+Verbose = Annotated[
+    bool, typer.Option("--verbose", help="Show every figure, and the whole account of how files were read.")
+]
 
 
 def reader_options(

@@ -1,13 +1,17 @@
 """Fitted lifetimes on the terminal."""
 
 import math
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from .._core.rounding import figure, from_to
+from .._core.notes import Reading
+from .._core.quoting import MOST_NAMES, named
+from .._core.rounding import confidence_limits, counted, figure, length, precise
 from .._core.spelling import option
 from ..lifetimes.named import DISTRIBUTIONS
 from .effects import show_effects
-from .terminal import notify, say, show_table
+from .notes import show_assumptions, show_warnings
+from .terminal import paragraph, say, show_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,31 +25,35 @@ _ESTIMATES = {
     "restoration": "restoration",
 }
 _TIMES = {"scale", "b10", *(each.name for each in _FURTHER if each.is_time)}
+_WORDS = {"time_unit": "unit", "conditions": "at", "distribution": "law", "runners_up": "runners-up, by AIC"}
 _SHOWN_ASSETS = 30
+_ALL_DIGITS = 7
+_SIGNIFICANT = 0.05
 
 
-def show(
-    table: "pd.DataFrame", confidence: float, repair: str, effects: "pd.DataFrame | None" = None
-) -> None:
-    """Print the estimates with their intervals, and then what there is to say of each asset."""
+def show(table: "pd.DataFrame", reading: Reading, verbose: bool) -> None:
+    """Print whether the assets wear out, what speaks against the fits, and then the estimates."""
     table = _with_modes(table)
-    is_crow_amsaa = (table.distribution == "weibull") & (repair == "minimal")
+    is_crow_amsaa = (table.distribution == "weibull") & (reading.arguments["repair"] == "minimal")
     if is_crow_amsaa.any():
         table = table.assign(crow_lambda=(table.scale ** -table["shape"]).where(is_crow_amsaa))
-    heading = f"{100 * confidence:g}% interval"
-    (_show_one if len(table) == 1 else _show_many)(table, heading)
-    if effects is not None and len(effects):
-        show_effects(table.head(_SHOWN_ASSETS), effects, heading)
+    if "trend_p_value" in table and not (verbose or (table.trend_p_value < _SIGNIFICANT).any()):
+        table = table.drop(columns="trend_p_value")
+    paragraph(" ".join(_findings(table)))
+    show_assumptions(reading)
+    _show_messages(table)
+    say()
+    heading = f"{100 * reading.arguments['confidence']:g}% interval"
+    if len(table) == 1:
+        _show_one(table, heading, verbose, is_repaired=reading.arguments["repair"] != "new")
+    else:
+        _show_many(table, heading)
+    if reading.effects is not None and len(reading.effects):
+        show_effects(table.head(_SHOWN_ASSETS), reading.effects, heading)
     if is_crow_amsaa.any():
         say(
             "A Weibull law under minimal repair is Crow-AMSAA: a machine expects lambda * age^shape failures."
         )
-    # Assets with no fit come first, so that no note crowds them out.
-    notes = table[table.message != ""].sort_values("shape", key=lambda shape: shape.notna(), kind="stable")
-    for asset, shape, message in notes[["asset", "shape", "message"]].head(_SHOWN_ASSETS).to_numpy():
-        notify(f"{'no fit' if math.isnan(shape) else 'warning'}: {_about(asset, message)}")
-    if len(notes) > _SHOWN_ASSETS:
-        notify(f"... and {len(notes) - _SHOWN_ASSETS:,} more; see the column message of {option('out')}")
 
 
 def why_none(table: "pd.DataFrame") -> str:
@@ -68,47 +76,89 @@ def _about(asset: str, message: str) -> str:
     return f"{asset}: {message}" if asset else message
 
 
-def _show_one(table: "pd.DataFrame", heading: str) -> None:
+def _names(rows: "pd.DataFrame") -> str:
+    return named(rows.asset.replace("", "this asset"), len(rows))
+
+
+def _findings(table: "pd.DataFrame") -> Iterator[str]:
+    """Say which assets wear out, where their law's shape tells; and how long a few of them last."""
+    fitted = table[table["shape"].notna()]
+    onset = fitted.distribution.map({name: law.wears_above for name, law in DISTRIBUTIONS.items()})
+    low, high = fitted.shape_low, fitted.shape_high
+    is_fixed = ~(low < high)
+    if len(rows := fitted[~is_fixed & (low > onset)]):
+        yield f"The records show wear in {_names(rows)}, so replacing early can pay."
+    if len(rows := fitted[~is_fixed & (high < onset)]):
+        yield f"The risk falls with age for {_names(rows)}, so replacing early does not pay."
+    if len(rows := fitted[~is_fixed & (low <= onset) & (onset <= high)]):
+        yield f"It is unclear whether there is wear in {_names(rows)}."
+    untold = fitted if len(fitted) == 1 else fitted[is_fixed | onset.isna()]
+    for row in untold.head(MOST_NAMES).to_dict("records"):
+        units = f"{row['asset']} units" if row["asset"] else "the units"
+        conditions = f", at {row['conditions']}" if row.get("conditions") else ""
+        age = length(row["b10"], row.get("time_unit", ""))
+        yield f"A tenth of {units} fail by the age of {age}{conditions}."
+
+
+def _show_messages(table: "pd.DataFrame") -> None:
+    noted = table[table.message != ""]
+    unfitted, doubtful = noted[noted["shape"].isna()], noted[noted["shape"].notna()]
+    # Assets with no fit come first, so that no warning crowds them out.
+    kinds = {"no fit": unfitted, "warning": doubtful}
+    messages = [
+        f"{kind}: {_about(asset, message)}"
+        for kind, rows in kinds.items()
+        for asset, message in rows[["asset", "message"]].head(_SHOWN_ASSETS).to_numpy()
+    ][:_SHOWN_ASSETS]
+    if len(noted) > _SHOWN_ASSETS:
+        messages.append(
+            f"... and {len(noted) - _SHOWN_ASSETS:,} more; see the column message of {option('out')}"
+        )
+    gist = [f"There is no fit for {_names(unfitted)}; stderr says why."] if len(unfitted) else []
+    if len(doubtful):
+        gist.append(f"Read the warning about {_names(doubtful)}, on stderr.")
+    show_warnings(messages, gist)
+
+
+def _show_one(table: "pd.DataFrame", heading: str, verbose: bool, is_repaired: bool) -> None:
     row = table.iloc[0]
-    outcome = "lives ended in a repair" if {"restoration", "crow_lambda"} & set(table) else "units failed"
+    outcome = "lives ended in a repair" if is_repaired else "units failed"
     say(_about(row.asset, f"{row.failures:,} of {row.units:,} {outcome}"))
     if row.get("conditions"):
         say(f"The scale and the B10 life hold at {row.conditions}.")
     unit = f" ({row.time_unit})" if row.get("time_unit") else ""
-    lines = [
-        (label + unit if name in _TIMES else label, f"{row[name]:.7g}", _interval(row, name))
-        for name, label in _estimates(table).items()
-    ]
+    lines = []
+    for name, label in _estimates(table).items():
+        estimate = precise(row[name], _ALL_DIGITS) if verbose else figure(row[name])
+        lines.append((label + unit if name in _TIMES else label, estimate, _interval(row, name)))
     show_table([row.distribution.capitalize(), "estimate", heading], lines)
-    say(f"log-likelihood {row.log_likelihood:.4f}, AIC {row.aic:.2f}")
+    if verbose:
+        say(f"log-likelihood {row.log_likelihood:.4f}, AIC {row.aic:.2f}")
     if "crow_lambda" in row:
-        say(f"lambda {row.crow_lambda:.6g}")
-    if not math.isnan(row.get("trend_p_value", math.nan)):
-        say(f"trend test, of repaired against new units: p = {row.trend_p_value:.2g}")
+        say(f"lambda {figure(row.crow_lambda)}")
+    if not math.isnan(p_value := row.get("trend_p_value", math.nan)):
+        verdict = "differ from" if p_value < _SIGNIFICANT else "are like"
+        say(f"Repaired units {verdict} new ones (trend test, p = {p_value:.2g}).")
     if row.get("runners_up"):
-        say(f"Runners-up, by how much higher their AIC is (under 2 is about as good): {row.runners_up}")
+        paragraph(f"Runners-up, by how much higher their AIC is (under 2 is about as good): {row.runners_up}")
 
 
 def _show_many(table: "pd.DataFrame", heading: str) -> None:
-    more = {
-        "time_unit": "unit",
-        "conditions": "at",
-        "distribution": "law",
-        "runners_up": "runners-up, by AIC",
-    }
     numbers = {"crow_lambda": "lambda", "trend_p_value": "trend p"}
     numbers = {name: label for name, label in numbers.items() if name in table}
+    extras = [name for name in _WORDS if name in table and set(table[name]) - {"weibull", ""}]
     lines = []
-    extras = [name for name in more if name in table and set(table[name]) - {"weibull", ""}]
     for _, row in table.head(_SHOWN_ASSETS).iterrows():
         cells = [cell for name in _estimates(table) for cell in (figure(row[name]), _interval(row, name))]
         failed = "no fit" if math.isnan(row["shape"]) else f"{row.failures:,} of {row.units:,}"
-        figures = ["" if math.isnan(row[name]) else f"{row[name]:.3g}" for name in numbers]
-        lines.append([row.asset, failed, *cells, *row[extras], *figures])
+        lines.append([row.asset, failed, *cells, *row[extras], *(figure(row[name]) for name in numbers)])
     estimates = [cell for name in _estimates(table).values() for cell in (name, heading)]
-    show_table(["asset", "failed", *estimates, *(more[name] for name in extras), *numbers.values()], lines)
+    show_table(["asset", "failed", *estimates, *(_WORDS[name] for name in extras), *numbers.values()], lines)
     if len(table) > _SHOWN_ASSETS:
-        say(f"... and {len(table) - _SHOWN_ASSETS:,} more assets; {option('out')} writes them all")
+        say(f"... and {counted(len(table) - _SHOWN_ASSETS, 'more asset')}; {option('out')} writes them all")
+    say("The B10 life is the age by which a tenth have failed.")
+    if "trend_p_value" in table:
+        say(f"A trend p under {_SIGNIFICANT:g} shows that repaired units differ from new ones.")
 
 
 def _estimates(table: "pd.DataFrame") -> dict[str, str]:
@@ -119,4 +169,4 @@ def _interval(row: "pd.Series", name: str) -> str:
     low, high = row[f"{name}_low"], row[f"{name}_high"]
     if math.isnan(low):
         return ""
-    return "fixed" if low == high else from_to(low, high) or "none"
+    return "fixed" if low == high else confidence_limits(row[name], low, high) or "none"

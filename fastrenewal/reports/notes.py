@@ -1,13 +1,19 @@
-"""How the user's files were read, as the lines with which a result opens."""
+"""What a result rests on: its assumptions and warnings, and the account of how the files were read."""
 
-import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from .. import tables
 from .._core.notes import InputWarning, Reading, recording
-from .terminal import notify, say
+from .._core.quoting import listing
+from .._core.rounding import counted
+from .._core.spelling import option
+from .terminal import notify, paragraph, say, show_files, show_list, streams_meet
+
+_FACTS = "How the input was read:"
+_ASSUMPTIONS = "Check these assumptions:"
+_WARNINGS = "Before you act:"
 
 
 @contextmanager
@@ -17,24 +23,50 @@ def collecting() -> Iterator[Reading]:
         yield reading
 
 
-def show(reading: Reading) -> None:
-    """Print the facts and the assumptions; the latter go to stderr too if the results go elsewhere."""
-    for heading, lines in _sections(reading):
-        say(heading)
-        for line in lines:
-            say(f"  {line}")
+def show_assumptions(reading: Reading) -> None:
+    """Print the assumptions with the results. If stderr goes elsewhere, it gets their count."""
+    show_list(_ASSUMPTIONS, list(map(str, reading.assumptions)))
+    if reading.assumptions and not streams_meet():
+        count = counted(len(reading.assumptions), "assumption")
+        notify(f"warning: {count} could change the answer; the results say which")
+
+
+def show_warnings(messages: Sequence[str], gist: Sequence[str]) -> None:
+    """Print the messages of rows. If stderr goes elsewhere it gets them, and the results only their gist."""
+    if streams_meet():
+        show_list(_WARNINGS, messages)
+        return
+    show_list(_WARNINGS, gist)
+    for message in messages:
+        notify(message)
+
+
+def show_account(reading: Reading, verbose: bool, *written: object) -> None:
+    """End a result with how the files were read, in short unless `verbose`, and with the files written."""
+    if verbose:
+        show_list(_FACTS, reading.facts)
+    else:
+        say()
+        read = listing(f"{title} ({extent})" for title, extent in reading.extents.items())
+        paragraph(f"Read {read or 'the input'}; {option('verbose', True)} says how.")
+        for fact in reading.key_facts:
+            paragraph(fact, "  - ")
+    show_files(*written, reading.arguments.get("save_settings"))
+
+
+def show_first(reading: Reading) -> None:
+    """Print all that there is to say of a small table, such as a life table, ahead of a result."""
+    for fact in reading.facts:
+        paragraph(fact)
+    show_assumptions(reading)
     say()
-    for assumption in reading.assumptions if not sys.stdout.isatty() else ():
-        notify(f"warning: {assumption}")
+
+
+show = show_first
 
 
 def lines(reading: Reading) -> list[str]:
-    """Return the same as lines for a workbook, with the run's settings."""
-    read = [line for heading, lines in _sections(reading) for line in (heading, *lines, "")]
+    """Return the whole account and the assumptions as lines for a workbook, with the run's settings."""
+    sections = {_FACTS: reading.facts, _ASSUMPTIONS: list(map(str, reading.assumptions))}
+    read = [line for heading, points in sections.items() if points for line in (heading, *points, "")]
     return read + tables.settings_notes(reading)
-
-
-def _sections(reading: Reading) -> list[tuple[str, list[str]]]:
-    assumptions = list(map(str, reading.assumptions))
-    sections = ("How the input was read:", reading.facts), ("Check these assumptions:", assumptions)
-    return [(heading, lines) for heading, lines in sections if lines]

@@ -1,5 +1,6 @@
 """Text for people: results on stdout, all else on stderr. Nothing in a user's text is interpreted."""
 
+import os
 import re
 import shutil
 import sys
@@ -9,10 +10,17 @@ from collections.abc import Iterable, Sequence
 from rich.cells import cell_len, set_cell_size
 
 from .._core.progress import line_cleared
+from .._core.quoting import listing
+from .._core.rounding import counted
 from .._core.spelling import option
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]+")
 _SHORTEST_NAME = 24
+_WIDEST, _NARROWEST = 100, 40
+# No line ends within quotes, or between an option or a number and the word after it.
+_INSEPARABLE = re.compile(r"""(?:--[\w-]+ |\d )?(?:"[^"]{1,60}"|(?<!\w)'[^']{1,60}')|--[\w-]+ |\d """)
+_CLAUSE_END = re.compile(r"(?<=[.;:]) ")
+_FIXED_SPACE = "\0"
 
 
 def printable(text: object) -> str:
@@ -34,11 +42,58 @@ def notify(text: str) -> None:
         print(printable(text), file=sys.stderr)
 
 
+def streams_meet() -> bool:
+    """Say whether stdout and stderr go to the same terminal, file or pipe."""
+    try:
+        out, errors = (os.fstat(stream.fileno()) for stream in (sys.stdout, sys.stderr))
+    except (OSError, ValueError):
+        return False
+    if sys.stdout.isatty() and sys.stderr.isatty():
+        return True
+    return bool(out.st_ino) and os.path.samestat(out, errors)  # Windows numbers no pipes.
+
+
+def width() -> int:
+    """Return how many columns prose, and a table that can choose, should fill at most."""
+    return max(min(shutil.get_terminal_size((_WIDEST, 24)).columns, _WIDEST), _NARROWEST)
+
+
 def paragraph(text: str, bullet: str = "") -> None:
-    """Print prose, wrapped to the terminal."""
-    width = max(min(shutil.get_terminal_size((100, 24)).columns, 100), 40)
-    for line in textwrap.wrap(text, width, initial_indent=bullet, subsequent_indent=" " * len(bullet)):
-        say(line)
+    """Print prose, wrapped to the terminal. Lines end with a clause where they can."""
+    room = width() - len(bullet)
+    glued = _INSEPARABLE.sub(lambda found: found[0].replace(" ", _FIXED_SPACE), printable(text))
+    lines: list[str] = []
+    for clause in _CLAUSE_END.split(glued):
+        if lines and not _starts_a_line(clause, lines[-1], room):
+            clause = f"{lines.pop()} {clause}"
+        lines += textwrap.wrap(clause, room, break_long_words=False, break_on_hyphens=False)
+    for number, line in enumerate(lines):
+        say((" " * len(bullet) if number else bullet) + line.replace(_FIXED_SPACE, " "))
+
+
+def _starts_a_line(clause: str, line: str, room: int) -> bool:
+    return len(clause) <= room <= len(line) + len(clause) and len(line) > room / 3
+
+
+def show_list(heading: str, points: Sequence[str]) -> None:
+    """Print a blank line, a heading and its points, if there are any."""
+    if points:
+        say()
+        say(heading)
+    for point in points:
+        paragraph(point, "  - ")
+
+
+def show_files(*files: object) -> None:
+    """Name the files that were written, if any."""
+    if written := [str(file) for file in files if file]:
+        paragraph(f"Wrote {listing(written)}.")
+
+
+def table_width(header: Sequence[str], rows: Iterable[Sequence[str]]) -> int:
+    """Return how wide `show_table` would make a table whose first column is shortened all it may be."""
+    first, *others = (max(map(cell_len, column)) for column in zip(header, *rows, strict=True))
+    return min(first, _SHORTEST_NAME) + sum(each + 2 for each in others)
 
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 1) -> None:
@@ -59,4 +114,4 @@ def more_rows(rows: int, shown: int, out: object) -> None:
     """Say how many rows were not shown, and where they are."""
     if rows > shown:
         where = f"see {out}" if out else f"{option('out')} writes them all"
-        say(f"... and {rows - shown:,} more rows; {where}")
+        say(f"... and {counted(rows - shown, 'more row')}; {where}")

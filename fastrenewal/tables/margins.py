@@ -44,7 +44,7 @@ def without_margins(table: Table) -> Table:
 
     for why, rows in {"the header again": headers, "totals": certain, "a note": notes}.items():
         if rows:
-            tell(f"{table.title}: left out as {why}: {_named_rows(table, rows)}")
+            tell(f"{table.title}: left out as {why}: {_named_rows(table, rows)}", key=True)
     if guessed:
         assume(
             f"{table.title}: left out {_named_rows(table, guessed)}, whose figures are the sums or means of "

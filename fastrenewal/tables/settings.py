@@ -158,7 +158,7 @@ def _load(path: Path, accepted: set[str]) -> dict[str, Any]:
     if unknown := sorted(stored.keys() - known):
         raise ValueError(f"cannot read {path}: {unknown[0]!r} is not one of {', '.join(sorted(known))}")
     used = {name: value for name, value in stored.items() if name in accepted}
-    tell(f"{path.name}: the settings are {spelled(used) or 'none'}")
+    tell(f"{path.name}: the settings are {spelled(used) or 'none'}", key=True)
     if idle := [name for name in stored if name not in used]:
         tell(f"{path.name}: of no use to this command: {listing(idle)}")
     return _with_files(used, lambda file: os.path.normpath(path.parent / file))

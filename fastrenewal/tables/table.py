@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from .._core.checks import Array
-from .._core.notes import tell
+from .._core.notes import current_reading, tell
 from .._core.quoting import few, quoted
+from .._core.rounding import counted
 from .cells import RawTable, as_text
 from .columns import Column, places_of
 from .options import ReaderOptions, listed
@@ -168,9 +169,12 @@ class Table:
             for name, header in sorted(self.headers.items(), key=lambda item: self.places[item[0]])
         )
         rows = min(len(self), 1 + int(np.count_nonzero(np.diff(self.row_numbers))))  # Reshaping repeats them.
-        tell(f"{self.title}: {rows:,} {'row' if rows == 1 else 'rows'}; read {', '.join(used)}")
+        extent = counted(rows, "row")
+        tell(f"{self.title}: {extent}; read {', '.join(used)}")
         if unused := sorted({*self.unread, *self.ignored} - set(self.covariates)):
             tell(f"{self.title}: not used: {few(map(self.header_at, unused), 12)}")
+            extent += f"; not used: {few(map(self.header_at, unused))}"
+        current_reading().extents[self.title] = extent
 
     @cached_property
     def _figures(self) -> _Figures:

@@ -62,7 +62,9 @@ class MoneyUnits:
         }
         self.add_up = len(self.rows.distinct(valid)) <= 1
         if self.add_up and any((each != 1).any() for each in self.factors.values()):
-            tell(f"{table.title}: converted costs in {listing(map(str, used))} to {self.rows.at(0)}")
+            tell(
+                f"{table.title}: converted costs in {listing(map(str, used))} to {self.rows.at(0)}", key=True
+            )
 
     def downtime_factors(self, header: str, what: str) -> Array:
         """Return what brings each price of downtime to its row's unit; the `header` may state its own."""

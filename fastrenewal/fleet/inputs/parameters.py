@@ -57,7 +57,10 @@ def without_unused_parameters(table: Table, usual_policy: str) -> Table:
     unused = [name for name in present if not _rows_with(name, policy).any()]
     for name in unused:
         owners = " or ".join(policies_with(name))
-        tell(f"{table.title}: {quoted(table.headers[name])} counts only in rows whose policy is {owners}")
+        tell(
+            f"{table.title}: {quoted(table.headers[name])} counts only in rows whose policy is {owners}",
+            key=True,
+        )
     return table.releasing(*unused)
 
 

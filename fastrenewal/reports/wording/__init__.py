@@ -1,6 +1,8 @@
 """What the terminal, the page and the workbook say of a plan, worded once so that they agree."""
 
-from .cells import amount, length, named, number, per, policy_name
+from ..._core.quoting import named
+from ..._core.rounding import length
+from .cells import amount, number, per, policy_name
 from .fleet_totals import Total, per_uptime, present_value, totals, totals_heading, year, year_heading
 from .headline import cost_and_saving, decision
 from .rows import has_wide_saving, row_words, visits, wide_savings

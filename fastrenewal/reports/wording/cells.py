@@ -1,17 +1,13 @@
 """Single cells of a plan as text."""
 
 import math
-from collections.abc import Iterable
-from itertools import islice
 from typing import Any
 
-from ..._core.quoting import listing
 from ..._core.rounding import figure
 from ...policies.registry import POLICIES
 from ...tables.choices import choice_index
 
 UNLIMITED = "unlimited"  # The cost of repairs that grow ever more frequent, and what a plan saves of it.
-MOST_NAMES = 4
 
 
 def text(cell: object) -> str:
@@ -28,18 +24,6 @@ def number(cell: Any) -> float:
         return math.nan
 
 
-def with_unit(shown: str, unit: str) -> str:
-    """Put a unit or a currency, if there is one, after a figure, if there is one."""
-    if shown == "1" and " " not in unit:
-        unit = unit.removesuffix("s")
-    return f"{shown} {unit}".strip() if shown else ""
-
-
-def length(time: float, unit: str) -> str:
-    """Return "714 days" or "never"."""
-    return "never" if time == math.inf else with_unit(figure(time), unit)
-
-
 def per(time_unit: str) -> str:
     """Return "per day", "per thousand km" or "per unit of time"."""
     one = time_unit if " " in time_unit else time_unit.removesuffix("s")
@@ -49,14 +33,6 @@ def per(time_unit: str) -> str:
 def amount(value: float) -> str:
     """Round a sum of money or a count, which may be infinite."""
     return UNLIMITED if value == math.inf else figure(value)
-
-
-def named(names: Iterable[object], count: int) -> str:
-    """List `count` names, or the first few of them and how many more there are."""
-    if count <= MOST_NAMES:
-        return listing(map(text, names))
-    first = [text(name) for name in islice(names, MOST_NAMES - 1)]
-    return listing([*first, f"{count - len(first):,} more"])
 
 
 def policy_name(cell: object) -> str:

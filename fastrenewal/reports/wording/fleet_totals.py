@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from ..._core.notes import Reading
-from ..._core.rounding import comparable, counted, figure, figure_towards, in_full, percent
-from .cells import amount, per, with_unit
+from ..._core.rounding import comparable, counted, figure, figure_towards, in_full, percent, with_unit
+from .cells import amount, per
 from .rows import row_words, wide_savings
 from .statuses import is_invalid
 

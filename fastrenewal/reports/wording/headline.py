@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 from ..._core.notes import Reading
-from ..._core.quoting import listing
-from ..._core.rounding import counted, figure, in_full, percent
+from ..._core.quoting import MOST_NAMES, listing, named
+from ..._core.rounding import counted, figure, in_full, percent, with_unit
 from ...policies.registry import POLICIES
-from .cells import MOST_NAMES, named, per, policy_name, with_unit
+from .cells import per, policy_name
 from .fleet_totals import (
     has_free_rows,
     lacks_current_intervals,

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
-from ..._core.rounding import figure, figure_towards, from_to, in_full, percent, precise
-from .cells import UNLIMITED, length, number, per, policy_name, text, with_unit
+from ..._core.rounding import figure, figure_towards, from_to, in_full, length, percent, precise, with_unit
+from .cells import UNLIMITED, number, per, policy_name, text
 
 if TYPE_CHECKING:
     import pandas as pd

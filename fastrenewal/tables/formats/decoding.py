@@ -99,7 +99,9 @@ def _code_page(data: bytes, first_stray: int) -> str:
         )
     (text, (page, confidence)), *others = ranked.items() or [("", ("", 0.0))]
     if by_letters and sample.decode(by_letters, "replace") == text:
-        tell(f"read the text as {_NAMES[by_letters]}; if names look wrong, give {option('encoding')}")
+        tell(
+            f"read the text as {_NAMES[by_letters]}; if names look wrong, give {option('encoding')}", key=True
+        )
         return by_letters
     leads = all(confidence > _CLEAR_LEAD * rival for _, (_, rival) in others)
     is_clear = leads and len(set(high)) >= 2 * _FEW_LETTERS and confidence >= _ENOUGH_CONFIDENCE

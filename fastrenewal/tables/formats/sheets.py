@@ -53,7 +53,7 @@ def read_sheet(data: bytes, sheet: str | int | None, vocabulary: Vocabulary) -> 
             Offer("the table is on the other", {"sheet": rivals[0]}, wording="{} reads that instead"),
         )
     elif len(names) > 1:
-        tell(f"read sheet {quoted(best.name)} of {few(names)}; {option('sheet')} chooses another")
+        tell(f"read sheet {quoted(best.name)} of {few(names)}; {option('sheet')} chooses another", key=True)
     return replace(best.cells(), rival_sheets=rivals, day_zero=_DAY_ZERO_OF_1904 if _is_of_1904(data) else 0)
 
 

@@ -163,5 +163,8 @@ def _shown_order(
         )
     if has_short_years:
         cell = cells[int(texts.has_short_year.argmax())]
-        tell(f"in dates such as {quoted(cell)}, {ORDERS[best]}; {option('date_order')} says otherwise")
+        tell(
+            f"in dates such as {quoted(cell)}, {ORDERS[best]}; {option('date_order')} says otherwise",
+            key=True,
+        )
     return best

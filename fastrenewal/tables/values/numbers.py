@@ -99,7 +99,10 @@ def decimal_mark(
     shown = _marks_shown(texts.values()) | ({"."} if priced else set())
     if not ambiguous:
         if len(shown) > 1:
-            tell(f"read both the point and the comma as decimal marks; {option('decimal')} allows only one")
+            tell(
+                f"read both the point and the comma as decimal marks; {option('decimal')} allows only one",
+                key=True,
+            )
         return None
     name, row = ambiguous[0]
     cell = texts[name][row].as_py()
@@ -115,7 +118,9 @@ def decimal_mark(
         )
     mark = shown.pop()
     if mark not in cell or mark == ",":
-        tell(f"read {cell!r} as {readings[mark]:g}, because other cells have a decimal {MARKS[mark]}")
+        tell(
+            f"read {cell!r} as {readings[mark]:g}, because other cells have a decimal {MARKS[mark]}", key=True
+        )
     return mark
 
 
