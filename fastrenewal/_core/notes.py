@@ -73,6 +73,7 @@ class Reading:
     wants_stocks: bool = False  # Whether a forecast is to fill in `stocks`, with a row for each asset.
     stocks: Any = None
     most_urgent: Any = None  # A plan's work list if a file shows it, else its first lines; None with no ages.
+    changes: Any = None  # Since an earlier plan, if one was given: a `reports.changes.Changes`.
 
 
 _current: ContextVar[Reading | None] = ContextVar("reading", default=None)

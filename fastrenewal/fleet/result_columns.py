@@ -1,6 +1,9 @@
 """The columns that a plan adds, and which of them an earlier plan's table still holds."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Hashable, Iterable
+from typing import Any
+
+from .._core.notes import tell
 
 _IN_EVERY_PLAN = (
     *("status", "interval", "interval_low", "interval_high", "cost_rate", "run_to_failure_cost_rate"),
@@ -24,6 +27,7 @@ _OCCASIONAL = dict.fromkeys(
     "status",
 ) | {"availability": "best_availability", "present_value": "discount_rate", "due_in": "overdue_units"}
 _OCCASIONAL |= dict.fromkeys(("restoration_low", "restoration_high"), "interval_ci_low")
+_OCCASIONAL |= dict.fromkeys(("previous_interval", "change", "change_reason"), "change_reason")
 RESULTS = (*_IN_EVERY_PLAN, *_OF_FITS, *_OCCASIONAL, "reorder_point")
 
 
@@ -49,3 +53,14 @@ def _has_our_reorder_point(headers: list[object]) -> bool:
     if not {"reorder_point", "message"}.issubset(headers):
         return False
     return headers.index("status") < headers.index("reorder_point") < headers.index("message")
+
+
+def set_aside(inputs: dict[Hashable, Any], results: Iterable[str]) -> dict[Hashable, Any]:
+    """Rename the user's own columns that have the names of results, so that none is lost."""
+    renamed: dict[Hashable, str] = {}
+    for name in filter(inputs.__contains__, results):
+        renamed[name] = f"input_{name}"
+        while renamed[name] in inputs:
+            renamed[name] += "_"
+        tell(f"kept the table's own column {name!r} as {renamed[name]!r}")
+    return {renamed.get(name, name): column for name, column in inputs.items()}

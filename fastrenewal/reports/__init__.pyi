@@ -1,4 +1,5 @@
 from . import availability as availability
+from . import changes as changes
 from . import conditions as conditions
 from . import fit as fit
 from . import forecast as forecast

@@ -30,8 +30,11 @@ OF_COMMANDS = (
     *("service_level", "bom", "repair", "kijima"),
 )
 # These change no figure. If they were saved, next month's run would write over this month's files.
-_UNSAVED = ("out", "report", "work_list", "plot", "threads", "executor", "settings", "save_settings")
-_TABLES = ("records", "lifetimes")
+_UNSAVED = (
+    *("compare", "out", "report", "work_list", "plot"),
+    *("threads", "executor", "settings", "save_settings"),
+)
+_TABLES = ("records", "lifetimes", "compare")
 _FILES = (*_TABLES, "out", "report", "work_list", "plot")
 _REPLACED_WHOLE = ("records", "intervals")
 _HEADING = "The settings of this run:"
