@@ -160,11 +160,18 @@ def _load(path: Path, accepted: set[str]) -> dict[str, Any]:
     }
     if unknown := sorted(stored.keys() - known):
         raise ValueError(f"cannot read {path}: {unknown[0]!r} is not one of {', '.join(sorted(known))}")
+    stored = _with_modes_as_accepted(stored, accepted)
     used = {name: value for name, value in stored.items() if name in accepted}
     tell(f"{path.name}: the settings are {spelled(used) or 'none'}", key=True)
     if idle := [name for name in stored if name not in used]:
         tell(f"{path.name}: of no use to this command: {listing(idle)}")
     return _with_files(used, lambda file: os.path.normpath(path.parent / file))
+
+
+def _with_modes_as_accepted(stored: dict[str, Any], accepted: set[str]) -> dict[str, Any]:
+    """A plan fits by failure mode with `by`, and a forecast or a work list with `fit_by`."""
+    own, other = ("fit_by", "by") if "fit_by" in accepted else ("by", "fit_by")
+    return {own if (name, value) == (other, "mode") else name: value for name, value in stored.items()}
 
 
 def _check_name(path: Path) -> None:
