@@ -38,6 +38,7 @@ MODULES = (
     "modes",
     "own_scales",
     "forecast",
+    "work_list",
     "simulation",
     "sweeps",
     "start_up",
