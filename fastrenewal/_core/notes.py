@@ -72,6 +72,7 @@ class Reading:
     reorder_points: dict[str, float] = field(default_factory=dict)  # By asset, for one stock of all its rows.
     wants_stocks: bool = False  # Whether a forecast is to fill in `stocks`, with a row for each asset.
     stocks: Any = None
+    wants_most_urgent: bool = False  # Whether a plan is to fill in `most_urgent` though no file shows it.
     most_urgent: Any = None  # A plan's work list if a file shows it, else its first lines; None with no ages.
     changes: Any = None  # Since an earlier plan, if one was given: a `reports.changes.Changes`.
 

@@ -60,6 +60,7 @@ def fleet(
         "period": period,
     }
     with cluster(scheduler, wait_for_workers) as executor, reports.notes.collecting() as reading:
+        reading.wants_most_urgent = True
         plan = fr.plan_fleet(file, executor=executor, **typed(options))
     named = reports.conditions.with_conditions(plan, reading)
     reports.plan.show(named, reading, reading.arguments["tolerance"], reading.arguments["out"])

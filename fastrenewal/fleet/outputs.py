@@ -50,7 +50,7 @@ class Outputs:
         work = forecast = None
         if self._work_list or (self._shows_forecast and has_ages):
             work = reading.most_urgent = self._ahead.work_list(plan, is_asked=bool(self._work_list))
-        if has_ages and work is None:
+        if reading.wants_most_urgent and has_ages and work is None:
             reading.most_urgent = self._ahead.most_urgent(plan)
         if self._shows_forecast and (self._ahead.asks_for_forecast or has_ages):
             forecast = self._ahead.forecast(plan)

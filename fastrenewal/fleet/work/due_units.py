@@ -15,7 +15,7 @@ from ..._core.spelling import Placeholder, option
 from ...solvers.tallies import ROUNDING
 from ..forecasting.periods import Length
 from ..inputs.checked import Fleet
-from ..planning.ages import Ages, known_ages
+from ..planning.ages import Ages, known_ages, unit_names
 from ..planning.practices import practice_of
 from ..planning.stages import Plan
 from ..rows import distinct_rows
@@ -93,26 +93,23 @@ class DueUnits:
         return {name: float(total) for name, total in totals.items()}
 
     def _table(self, entries: np.ndarray, tol: float) -> pd.DataFrame:
-        fleet, ages = self._fleet, _among(self._ages, entries)
-        ids = ids_of(fleet, ages)
-        if (lines := _shared_lines(ages, ids)) is not None:
-            first, line = lines
-            entries, ids = entries[first], ids.iloc[first]
-            ages = _among(ages, first)._replace(units=np.bincount(line, ages.units).astype(float))
-        due_in = self._due_in[entries]
+        fleet = self._fleet
+        entries, ages = _in_shared_lines(fleet, entries, _among(self._ages, entries))
+        due_in, common_due_in = self._due_in[entries], self._common_due_in[entries]
         lengths = np.array([np.maximum(due_in, 0.0), self._end / self._to_common[entries]])
         until_due, if_left = failure_probabilities(fleet.rows, ages, lengths, tol)
-        order = _by_urgency(self._common_due_in[entries], until_due, if_left)
-        places = fleet.places[ages.row[order]]
+        order = _by_urgency(common_due_in, until_due, if_left)
+        ages = _among(ages, order)
+        places = fleet.places[ages.row]
         columns = {
             "asset": fleet.table.text("asset").array.take(places),
-            "unit": ids.array.take(order),
-            "age": ages.age[order],
+            "unit": ids_of(fleet, ages),
+            "age": ages.age,
             "due_in": due_in[order],
-            "due_date": dates_after(self._common_due_in[entries[order]], fleet),
+            "due_date": dates_after(common_due_in[order], fleet),
             "failure_probability": until_due[order],
             "failure_probability_if_left": if_left[order],
-            "count": ages.units[order].astype(np.int64),
+            "count": ages.units.astype(np.int64),
             "row": fleet.table.row_numbers[places],
         }
         table = pd.DataFrame(columns | _time_unit_column(fleet, places), copy=False)
@@ -140,12 +137,13 @@ def _among(ages: Ages, entries: np.ndarray) -> Ages:
     return Ages._make(each[entries] for each in ages)
 
 
-def _shared_lines(ages: Ages, ids: pd.Series) -> tuple[np.ndarray, np.ndarray] | None:
-    """Let like units with no id share a line. Return each line's first entry, and each entry's line."""
-    if (ages.life < 0).all() or (is_named := (ids != "").to_numpy(bool)).all():
-        return None
-    own_line = np.where(is_named, np.arange(is_named.size), -1)
-    return distinct_rows(own_line, ages.row, ages.age, ages.virtual_age, ages.since_planned)
+def _in_shared_lines(fleet: Fleet, entries: np.ndarray, ages: Ages) -> tuple[np.ndarray, Ages]:
+    """Join like units to which the records give no id. Return each line's first entry, and its units."""
+    if (ages.life < 0).all() or (is_named := unit_names(fleet, ages) != "").all():
+        return entries, ages
+    own_line = np.where(is_named, entries, -1)
+    first, line = distinct_rows(own_line, ages.row, ages.age, ages.virtual_age, ages.since_planned)
+    return entries[first], _among(ages, first)._replace(units=np.bincount(line, ages.units).astype(float))
 
 
 def _by_urgency(due_in: Array, until_due: Array, if_left: Array) -> np.ndarray:

@@ -21,7 +21,8 @@ def failure_probabilities(rows: Rows, ages: Ages, lengths: Array, tol: float) ->
     virtual_ages = np.where(np.isnan(ages.virtual_age), ages.age, ages.virtual_age) / own.scale
     found = np.empty(lengths.shape)
     for members, life in own.laws():
-        found[:, members] = -np.expm1(-hazard_ahead(life, virtual_ages[members], lengths[:, members]))
+        at = slice(None) if members.size == len(own) else members  # A slice copies nothing.
+        found[:, at] = -np.expm1(-hazard_ahead(life, virtual_ages[at], lengths[:, at]))
     for members in with_unknown_repairs(rows, ages):
         found[:, members] = _averaged(own, members[0], virtual_ages[members], lengths[:, members], tol)
     return found

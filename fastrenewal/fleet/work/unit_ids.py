@@ -1,5 +1,8 @@
 """What a plant calls each unit: the id in its records, or in a column of the fleet's table."""
 
+from itertools import compress
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -13,36 +16,43 @@ from ...tables.values.units import TIME
 from ..inputs.checked import Fleet
 from ..planning.ages import Ages, unit_names
 
-_SAMPLE = slice(500)  # The rows that show whether a column holds ids.
+_SAMPLE = slice(200)  # The rows that show whether a column holds ids.
 _LEAST_TOLD_APART = 0.5
 _WORDS_OF_IDS = "header.individual", "header.asset", "header.identifier", "header.number"
 
 
-def ids_of(fleet: Fleet, ages: Ages) -> pd.Series:
-    """Return the id of each entry as text, or "" if it has none."""
+def ids_of(fleet: Fleet, ages: Ages) -> Any:
+    """Return the id of each entry in an array of text, with "" if it has none."""
     is_recorded = ages.life >= 0
     if is_recorded.all() or (place := _id_column(fleet.table)) is None:
-        return pd.Series(unit_names(fleet, ages), dtype=TEXT)
-    typed = as_text(fleet.table.cells.frame.iloc[fleet.places[ages.row], place]).reset_index(drop=True)
-    return typed.mask(is_recorded, unit_names(fleet, ages)) if is_recorded.any() else typed
+        ids = pd.array([""], TEXT).take(np.zeros(ages.row.size, np.intp))
+    else:
+        ids = as_text(fleet.table.cells.frame.iloc[:, place]).array.take(fleet.places[ages.row])
+    if is_recorded.any():
+        return pd.Series(ids).mask(is_recorded, unit_names(fleet, ages)).array
+    return ids
 
 
 def _id_column(table: Table) -> int | None:
     """Return the position of the column that tells the most rows apart, among those that are ids."""
     columns = (Evidence(table, place, _SAMPLE) for place in sorted({*table.unread, *table.ignored}))
-    if not (candidates := list(filter(_holds_ids, columns))):
-        return None
+    shares = {column: _share_told_apart(column) for column in columns if _may_hold_ids(column)}
     # A tag such as P-101 says more than the numbers 1, 2, 3.
-    best = max(candidates, key=lambda column: (_share_told_apart(column), not column.is_numbering))
+    best = max(shares, key=lambda column: (shares[column], not column.values[0].isdigit()), default=None)
+    if best is None or shares[best] <= _LEAST_TOLD_APART:
+        return None
     tell(f"{table.title}: the work list names units by {quoted(best.header)}")
     return best.place
 
 
-def _holds_ids(column: Evidence) -> bool:
-    """Tell whether a column names single units, and no kind of them, work order or measurement."""
-    if not _is_called_an_id(column) or column.blank.all() or column.is_dates or column.holds_units(TIME):
+def _may_hold_ids(column: Evidence) -> bool:
+    """Tell whether a column names single units, and no kind of them, work order or unit of measure."""
+    if not _is_called_an_id(column) or column.blank.all():
         return False
-    return _share_told_apart(column) > _LEAST_TOLD_APART and not (column.figures % 1).any()
+    if column.cells.dtype.kind == "f":
+        return column.is_whole
+    has_digits = any(letter.isdigit() for value in column.values for letter in value)
+    return has_digits or not (column.holds_units(TIME) or len(column.values) < len(column.cells))
 
 
 def _is_called_an_id(column: Evidence) -> bool:
@@ -58,6 +68,6 @@ def _is_called_an_id(column: Evidence) -> bool:
 
 def _share_told_apart(column: Evidence) -> float:
     """Return the distinct ids as a share of the rows that have one. A pump's seal and bearing share an id."""
-    assets = pd.factorize(column.table.column("asset").iloc[_SAMPLE])[0]
-    pairs = np.column_stack([assets, column.codes])[~column.blank]
-    return len(np.unique(pairs, axis=0)) / len(pairs)
+    pairs = zip(map(str, column.table.column("asset").iloc[_SAMPLE]), column.codes.tolist(), strict=True)
+    filled = list(compress(pairs, ~column.blank))
+    return len(set(filled)) / len(filled)
