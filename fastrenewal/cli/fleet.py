@@ -16,6 +16,9 @@ from .planning import FleetFile, plans_fleet
 def fleet(
     options: dict[str, Any],
     file: FleetFile,
+    compare: Annotated[
+        Path | None, typer.Option(metavar="PLAN", help="Say what changed since this earlier plan.")
+    ] = None,
     out: Out = None,
     bom: Bom = False,
     report: Annotated[
@@ -52,6 +55,7 @@ def fleet(
         "by": by,
         "tolerance": tolerance,
         "service_level": service_level,
+        "compare": compare,
         "out": out,
         "bom": bom,
         "report": report,

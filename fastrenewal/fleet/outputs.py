@@ -28,6 +28,7 @@ class Outputs:
         request: Request,
         ahead: Ahead,
         *,
+        compare: Source | None,
         out: File | None,
         report: File | None,
         work_list: File | None,
@@ -36,7 +37,9 @@ class Outputs:
         inputs = input_files(vars(request)) + ([Path(table)] if isinstance(table, str | os.PathLike) else [])
         self._page = None if report is None else _checked_page(Path(report), inputs)
         self._out = None if out is None else _checked_table(Path(out), *inputs, self._page)
-        others = *inputs, self._page, self._out
+        # The earlier plan is read whole at the start, and only its successor may take its place.
+        earlier = Path(compare) if isinstance(compare, str | os.PathLike) else None
+        others = *inputs, earlier, self._page, self._out
         self._work_list = None if work_list is None else _checked_table(Path(work_list), *others)
         self._ahead, self._bom = ahead, bom
         self._is_workbook = self._out is not None and self._out.suffix.lower() == ".xlsx"
@@ -82,9 +85,10 @@ def _write_workbook(
     path: Path, shown: pd.DataFrame, work: pd.DataFrame | None, forecast: "reports.forecast.Comparison | None"
 ) -> None:
     reading = current_reading()
-    sheets = [] if work is None else [reports.work.sheet(work)]
+    sheets = [reports.changes.sheet(reading)] if reading.changes else []
+    sheets += [] if work is None else [reports.work.sheet(work)]
     sheets += [forecast.sheet(reading)] if forecast else []
-    notes = reports.plan.notes(shown, reading)
+    notes = [*reports.changes.notes(reading), *reports.plan.notes(shown, reading)]
     notes += [] if work is None else ["", *reports.work.notes(work, reading)]
     write_table(shown, path, notes, sheets)
 

@@ -11,6 +11,7 @@ from .._core.option_names import FitBy, FittedLawName, PlacementName, PolicyName
 from ..tables.opening import Source
 from ..tables.options import TableOptions
 from ..tables.settings import reads_tables
+from . import comparing
 from .ahead import Ahead
 from .inputs.given_laws import Lifetimes
 from .outputs import Outputs
@@ -39,6 +40,7 @@ def plan_fleet(
     intervals: Sequence[float] | None = None,
     tolerance: float = 0.05,
     service_level: float = 0.95,
+    compare: Source | None = None,
     report: str | os.PathLike[str] | None = None,
     out: str | os.PathLike[str] | None = None,
     work_list: str | os.PathLike[str] | None = None,
@@ -94,6 +96,9 @@ def plan_fleet(
     service_level : float
         The chance with which a stock must last: the ``reorder_point`` that a column ``lead_time`` adds,
         and the spares in a report or a workbook.
+    compare : DataFrame or path, optional
+        An earlier plan, from any release. The new one gains ``previous_interval, change, change_reason``, and
+        the totals ``removed_rows, previous_cost_rate``. It is read first, so `out` may replace its file.
     report : path, optional
         An ``.html`` file in which to write the plan as one self-contained page.
     out : path, optional
@@ -156,9 +161,19 @@ def plan_fleet(
     """
     request = Request.of(locals())
     outputs = Outputs(
-        table, request, Ahead(horizon, period), out=out, report=report, work_list=work_list, bom=bom
+        table,
+        request,
+        Ahead(horizon, period),
+        compare=compare,
+        out=out,
+        report=report,
+        work_list=work_list,
+        bom=bom,
     )
+    earlier = None if compare is None else comparing.read_earlier(compare, request.reader)
     plan = make_plan(table, request)
     shown = plan_table(plan)
+    if earlier is not None:
+        shown = comparing.compare_plans(earlier, plan, shown)
     outputs.write(plan, shown)
     return shown
