@@ -10,6 +10,7 @@ import fastrenewal as fr
 from .. import reports
 from .options import Bom, ByMode, Out, Scheduler, WaitForWorkers, cluster, typed
 from .planning import FleetFile, plans_fleet
+from .table_options import Verbose
 
 
 @plans_fleet
@@ -45,6 +46,7 @@ def fleet(
     by: ByMode = None,
     scheduler: Scheduler = None,
     wait_for_workers: WaitForWorkers = 30,
+    verbose: Verbose = False,
 ) -> None:
     """Find the best replacement interval for every asset of a fleet.
 
@@ -67,5 +69,5 @@ def fleet(
         reading.wants_most_urgent = True
         plan = fr.plan_fleet(file, executor=executor, **typed(options))
     named = reports.conditions.with_conditions(plan, reading)
-    reports.plan.show(named, reading, reading.arguments["tolerance"], reading.arguments["out"])
+    reports.plan.show(named, reading, verbose=verbose)
     raise typer.Exit(1 if plan["interval"].isna().any() else 0)

@@ -34,7 +34,7 @@ class Ahead:
             forecaster = forecasting.Forecaster(plan)
             if self.asks_for_forecast or forecaster.is_quick():
                 return forecaster.comparison(forecaster.periods(self._forecast_horizon, self.period))
-            tell(f"so large a fleet gets a forecast only with {option('horizon')}")
+            tell(f"so large a fleet gets a forecast only with {option('horizon')}", key=True)
         return None
 
     def work_list(self, plan: Plan, is_asked: bool) -> pd.DataFrame | None:
@@ -43,7 +43,9 @@ class Ahead:
             due = work.DueUnits(plan, self.horizon, is_asked=is_asked)
             if is_asked or due.is_quick():
                 return due.table()
-            tell(f"so many unlike repaired machines get a work list only with {option('work_list')}")
+            tell(
+                f"so many unlike repaired machines get a work list only with {option('work_list')}", key=True
+            )
         return None
 
     def most_urgent(self, plan: Plan) -> pd.DataFrame | None:
@@ -61,4 +63,4 @@ def _optional(result: str, is_asked: bool) -> Iterator[None]:
     except ValueError as obstacle:
         if is_asked:
             raise
-        tell(f"there is no {result}: {note_of(obstacle)}")
+        tell(f"there is no {result}: {note_of(obstacle)}", key=True)
