@@ -107,7 +107,7 @@ def _mention(column: Evidence) -> None:
         assume(f"{table.title}: {column} is not used; {hint}")
     elif column.says("age") and column.figures.size and "current_age" not in table:
         pointer = spelled(column.as_column("current_age"))
-        tell(f"to count from the ages in {quoted(column.header)}, give {pointer}")
+        tell(f"to count from the ages in {quoted(column.header)}, give {pointer}", key=True)
     elif column.says("interval") and column.figures.size and "current_interval" not in table:
         pointer = spelled(column.as_column("current_interval"))
-        tell(f"to compare the plan with {quoted(column.header)}, give {pointer}")
+        tell(f"to compare the plan with {quoted(column.header)}, give {pointer}", key=True)

@@ -62,11 +62,12 @@ def _tell_defaults(table: Table, usual_policy: str) -> None:
     if "policy" not in table:
         tell(
             f"{table.title}: no column policy, so the policy of every row is {usual_policy} "
-            f"({option('policy')} sets another)"
+            f"({option('policy')} sets another)",
+            key=True,
         )
     may_be_split = len(table.covariates) < len(listed(table.options, "covariates"))  # It then gets counts.
     if "count" not in table and not may_be_split:
-        tell(f"{table.title}: no column count, so each row is one unit")
+        tell(f"{table.title}: no column count, so each row is one unit", key=True)
     if "scale" in table and (scale := Evidence(table, table.places["scale"], slice(0))).says("mean_life"):
         assume(
             f"{table.title}: column {quoted(scale.header)} is read as the scale, as asked, but a mean life "
