@@ -128,7 +128,8 @@ class Plant:
         states = np.broadcast_arrays(np.atleast_1d(machines.since_work), machines.wear, first_due)
         since_work, wear, due = (np.tile(each.astype(float), runs) for each in states)
         run, now = np.arange(runs).repeat(states[0].size), np.zeros(due.size)
-        due, ends = np.maximum(due, 0.0), np.asarray(ends, float)
+        due = np.maximum(due, 0.0)
+        ends = np.asarray(ends).astype(float, casting="same_kind")  # Dates would pass for endless times.
         random, tallies = np.random.default_rng(1), np.zeros((3, ends.size + 1, runs))
         while run.size:
             life = self._life(random, wear + since_work, self.scale)
