@@ -1,19 +1,18 @@
 """A planned fleet's forecasts as tables."""
 
-import math
 
 import numpy as np
 import pandas as pd
 
 from ..._core.checks import Array
-from ..._core.notes import assume
-from ..._core.spelling import Placeholder, option
+from ..._core.spelling import option
 from ...reports.forecast import Comparison
 from ...tables.names import likeness
 from ...tables.values.by_row import ByRow
 from .. import forecasting
 from ..planning.ages import all_ages
 from ..planning.due import Practice
+from ..planning.practices import needs_column, practice_of, usual_cycle
 from ..planning.stages import Plan
 from .periods import Length, Periods, usual_lengths
 from .projection import Moments, Projection, kinds_of
@@ -29,6 +28,7 @@ class Forecaster:
     """The forecasts of a plan's valid rows."""
 
     def __init__(self, plan: Plan) -> None:
+        self._source = plan
         self._fleet, self._rows = plan.fleet, plan.fleet.rows
         if not len(self._rows):
             raise ValueError("; ".join(["no row can be forecast", *plan.fleet.causes[:1]]))
@@ -41,14 +41,9 @@ class Forecaster:
         """Divide the horizon; what is not given suits the rows' cycles."""
         time = self._fleet.units.time
         if not (horizon and period):
-            with np.errstate(all="ignore"):
-                cycles = np.minimum(
-                    self._plan.intervals, np.fmin(self._rows.mean_lives(), 10 * self._rows.scale)
-                )
-            weights = np.bincount(self._ages.row, self._ages.units) * self._rows.preventive_cost / cycles
-            horizon, period = usual_lengths(
-                horizon, period, min(np.average(cycles, weights=weights), 100 * cycles.min()), time
-            )
+            units = np.bincount(self._ages.row, self._ages.units).astype(float)
+            cycle = usual_cycle(self._rows, self._plan.intervals, units)
+            horizon, period = usual_lengths(horizon, period, cycle, time)
         return Periods.of(horizon, period, time, self._fleet.table.options)
 
     def is_quick(self) -> bool:
@@ -79,7 +74,7 @@ class Forecaster:
         with_fit_error: bool = True,
     ) -> pd.DataFrame:
         """Return what `forecast` does."""
-        practice, (owners, names) = self._practice(use), self._owners(by)
+        practice, (owners, names) = practice_of(self._source, use), self._owners(by)
         if len(names) * periods.ends.size > _MOST_ROWS:
             raise ValueError(
                 f"a forecast may have at most {_MOST_ROWS:,} rows, "
@@ -123,36 +118,18 @@ class Forecaster:
         }
         return table
 
-    def _practice(self, use: str) -> Practice:
-        never = np.full(len(self._rows), math.inf)
-        if use != "current":
-            return self._plan if use == "plan" else Practice.without_visits(self._rows, never)
-        if (is_missing := np.isnan(self._rows.current_interval)).all():
-            raise _needs_column(option("use", use), "current_interval")
-        if is_missing.any():
-            assume(
-                f"{is_missing.sum():,} of the rows have no current_interval, "
-                "and are taken to run to failure today"
-            )
-        return Practice.without_visits(self._rows, np.fmin(self._rows.current_interval, never))
-
     def _owners(self, by: str | None) -> tuple[np.ndarray, list[str]]:
         table = self._fleet.table
         if by is None:
             return np.zeros(len(self._rows), np.intp), [""]
         if by not in table:
-            raise _needs_column(option("by", by), by)
+            raise needs_column(option("by", by), by)
         first: dict[str, str] = {}
         names = ByRow.of(table.text(by).iloc[self._fleet.places]).map(
             lambda name: first.setdefault(likeness(name), name)
         )
         numbers = {name: at for at, name in enumerate(first.values())}
         return np.broadcast_to(names.map(numbers.__getitem__).array(np.intp), len(self._rows)), list(numbers)
-
-
-def _needs_column(asked: str, name: str) -> ValueError:
-    naming = option("columns", {name: Placeholder("HEADER")})
-    return ValueError(f"{asked} needs a column {name}; {naming} names it")
 
 
 def _steps(so_far: Array) -> Array:
