@@ -51,16 +51,18 @@ def forecast(
     check_outputs(out, plot, file, *input_files(options))
     options |= {"horizon": horizon, "period": period, "use": use, "by": by, "fit_by": fit_by}
     with reports.notes.collecting() as reading:
+        reading.wants_stocks = True
         table = fr.forecast(file, **typed(options | {"service_level": service_level}))
     check_outputs(out, plot, *input_files(reading.arguments))  # The settings may have named more.
     use = reading.arguments["use"]
     if out:
-        notes = [*reports.notes.lines(reading), *reports.forecast.summary(table, reading, use)]
-        tables.write_table(table, out, notes, [reports.forecast.sheet(table)], bom=bom)
+        notes = [*reports.forecast.summary(table, reading, use), "", *reports.notes.lines(reading)]
+        tables.write_table(table, out, notes, reports.forecast.sheets(table, reading), bom=bom)
     if plot:
         names = reports.forecast.USES[use], ""
+        shown = reports.forecast.without_pooled_stocks(table, reading.stocks)
         fr.plots.save(
-            fr.plots.forecast(table, names=names, time_unit=reading.time_unit, title=file.name), plot
+            fr.plots.forecast(shown, names=names, time_unit=reading.time_unit, title=file.name), plot
         )
     reports.forecast.show(table, reading, use, out)
     raise typer.Exit(1 if table.attrs["invalid_rows"] else 0)

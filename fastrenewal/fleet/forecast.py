@@ -6,11 +6,14 @@ from typing import Unpack
 import pandas as pd
 
 from .._core import checks
+from .._core.notes import current_reading
 from .._core.option_names import FitBy, FittedLawName, ForecastBy, ForecastUse, PlacementName, PolicyName
+from ..reports.forecast import USES
 from ..tables.opening import Source
 from ..tables.options import TableOptions
 from ..tables.settings import reads_tables
-from .forecasting.forecaster import USES, Forecaster
+from . import reordering
+from .forecasting.forecaster import Forecaster
 from .forecasting.periods import check_count, length
 from .inputs.given_laws import Lifetimes
 from .planning.row_warnings import warn_of_rows
@@ -58,9 +61,11 @@ def forecast(
         In the table's unit of time, or text such as ``"3 years"`` and ``"month"``. There may be up to 1,200
         periods, and the horizon may be up to 500 lives or intervals of any row.
     use : {"plan", "current", "none"}
-        The recommended intervals, each row's ``current_interval``, or running to failure.
+        The recommended intervals, each row's ``current_interval``, or running to failure. The last two
+        need no costs; without them, ``cost`` is NaN.
     by : {"asset", "group"}, optional
-        Give each of those its own periods, and its own stock of spares.
+        Give each of those its own periods, and its own stock. Without it, one stock serves all the rows,
+        which is a guide only if they take the same part.
     service_level : float
         The chance with which the spares must last, and with which a period's failures lie in their range.
     fit_by : {"mode"}, optional
@@ -74,28 +79,31 @@ def forecast(
     -------
     DataFrame
         A row for each period: its ``start`` and ``end``, which are dates with ``as_of``; the expected
-        ``failures`` and ``planned`` replacements, each to 1e-6 for a unit; their ``cost``; and the ``spares``
-        that cover all failures from today to its end. An event at a period's end belongs to that period.
+        ``failures`` and ``planned`` replacements, each to 1e-6 for a unit; their ``cost``; the ``spares``
+        that cover all failures from today to its end; and the ``parts`` to buy until then, which add the
+        planned replacements so far, rounded up. An event at a period's end belongs to that period.
         With discounting, ``cost`` is a present value, and ``undiscounted_cost`` is added. ``attrs`` has the
-        totals of those columns, and ``units, service_level, invalid_rows``.
+        totals of the counts and costs, and ``units, service_level, invalid_rows``.
 
         All those take a fitted law as exact. With `records`, three more columns allow for the fits' error:
         ``spares_predictive`` is the stock to hold, and a period's real count of failures lies from
         ``failures_low`` to ``failures_high`` with a chance of about `service_level`, or more if it is small.
+        ``parts`` then rests on ``spares_predictive``.
 
     Warns
     -----
     InputWarning
-        If units of unknown age are taken to be new, and for any other assumption.
+        If units of unknown age are taken to be new, and for any other assumption. Also if a period's planned
+        work and visits cost more than `budget` times its length: a budget holds only in the long run.
 
     Examples
     --------
     >>> import fastrenewal as fr
     >>> seals = {"asset": ["seal"], "shape": 2.5, "scale": 1000, "preventive_cost": 100, "failure_cost": 500}
     >>> fr.forecast(pd.DataFrame(seals).assign(count=40, current_age=420), 400, 200, policy="age").round(1)
-       start    end  failures  planned    cost  spares
-    0    0.0  200.0       2.4     37.8  4997.3       5
-    1  200.0  400.0       2.2      0.0  1091.4       8
+       start    end  failures  planned    cost  spares  parts
+    0    0.0  200.0       2.4     37.8  4997.3       5     43
+    1  200.0  400.0       2.2      0.0  1091.4       8     46
     """
     lengths = length("horizon", horizon), length("period", period)
     if lengths[0][1] == lengths[1][1]:
@@ -103,8 +111,11 @@ def forecast(
     checks.choice("use", use, USES)
     if by is not None:
         checks.choice("by", by, ("asset", "group"))
-    level = checks.single("service_level", service_level, checks.fraction)
     plan = make_plan(table, Request.of(locals()))
     forecaster = Forecaster(plan)
     warn_of_rows(plan, "the forecast")
-    return forecaster.table(forecaster.periods(*lengths), use, by, level)
+    with_stocks = current_reading().wants_stocks
+    found = forecaster.forecast(forecaster.periods(*lengths), use, by, with_stocks=with_stocks)
+    if with_stocks and use == "plan" and "lead_time" in plan.fleet.table:
+        reordering.reorder_columns(plan)
+    return found.table

@@ -44,34 +44,37 @@ def forecast_charts(
             Bars(middles, widths, planned, _PLANNED, f"planned: {figure(planned.sum(), 3)}", failures),
         ]
 
-    costs = [total.cost.to_numpy() for total in totals]
-    in_each: list[Layer] = [Bars(middles, widths, costs[0], _PLANNED, names[0])]
-    if other is not None:
-        in_each.append(Markers(middles, costs[1], INK, names[1], size=3.5, is_diamond=True))
-    so_far: list[Layer] = [
-        Curve(edges, np.append(0, cost.cumsum()), colour, f"{name}: {figure(cost.sum())}")
-        for cost, name, colour in zip(costs, names, (_PLANNED, INK), strict=False)
-    ]
-    cost_word = "Discounted cost" if "undiscounted_cost" in table else "Cost"
-    most_work = _top(total.failures + total.planned for total in totals)
-    demand = []
-    if "spares_predictive" in table and len(table) == middles.size:  # Ranges and stocks do not add up.
-        level = f"{100 * table.attrs['service_level']:g}% " if "service_level" in table.attrs else ""
-        ranges, stocks = _ranges(table, middles, widths, level), _stocks(table, edges, level)
-        demand = [
-            chart(
-                f"Failures in each period: {names[0]}", ranges, _top([table.failures_high, table.failures])
-            ),
-            chart("Spares for failures so far", stocks, _top([table.spares_predictive, table.spares]), 1),
+    def of_costs(costs: list[np.ndarray]) -> list[Chart]:
+        in_each: list[Layer] = [Bars(middles, widths, costs[0], _PLANNED, names[0])]
+        if other is not None:
+            in_each.append(Markers(middles, costs[1], INK, names[1], size=3.5, is_diamond=True))
+        so_far: list[Layer] = [
+            Curve(edges, np.append(0, cost.cumsum()), colour, f"{name}: {figure(cost.sum())}")
+            for cost, name, colour in zip(costs, names, (_PLANNED, INK), strict=False)
         ]
-    return [
-        *demand,
-        chart(f"{cost_word} in each period", in_each, _top(costs)),
-        chart(f"{cost_word} so far", so_far, _top(map(np.cumsum, costs)), legend_columns=1),
-        *(
-            chart(f"Replacements in each period: {name}", replacements(total), most_work)
-            for total, name in zip(totals, names, strict=False)
-        ),
+        word = "Discounted cost" if "undiscounted_cost" in table else "Cost"
+        return [
+            chart(f"{word} in each period", in_each, _top(costs)),
+            chart(f"{word} so far", so_far, _top(map(np.cumsum, costs)), legend_columns=1),
+        ]
+
+    charts = []
+    level = f"{100 * table.attrs['service_level']:g}% " if "service_level" in table.attrs else ""
+    is_total = len(table) == middles.size  # Ranges and stocks do not add up.
+    if is_total and "failures_high" in table:
+        top = _top([table.failures_high, table.failures])
+        charts.append(
+            chart(f"Failures in each period: {names[0]}", _ranges(table, middles, widths, level), top)
+        )
+    if is_total and "spares_predictive" in table:
+        top = _top([table.spares_predictive, table.spares])
+        charts.append(chart("Spares for failures so far", _stocks(table, edges, level), top, 1))
+    if all("cost" in total for total in totals):
+        charts += of_costs([total.cost.to_numpy() for total in totals])
+    most_work = _top(total.failures + total.planned for total in totals)
+    return charts + [
+        chart(f"Replacements in each period: {name}", replacements(total), most_work)
+        for total, name in zip(totals, names, strict=False)
     ]
 
 
@@ -92,7 +95,9 @@ def _stocks(table: pd.DataFrame, edges: np.ndarray, level: str) -> list[Layer]:
 
 
 def _by_period(table: pd.DataFrame) -> pd.DataFrame:
-    return table.groupby(["start", "end"], as_index=False)[["failures", "planned", "cost"]].sum()
+    """Add up over assets or groups. A cost that is not known for all is left out."""
+    names = ["failures", "planned", *(["cost"] if table["cost"].notna().all() else [])]
+    return table.groupby(["start", "end"], as_index=False)[names].sum()
 
 
 def _top(series: Iterable[np.ndarray]) -> float | None:

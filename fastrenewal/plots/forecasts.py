@@ -25,11 +25,11 @@ def forecast(
 
     The panels have the cost in each period, the cost so far, and the replacements in each, which show the
     wave of an ageing fleet. A total that was forecast from records starts with the range of each period's
-    failures and the stock to hold.
+    failures and the stock to hold, which is a guide only if all its rows take the same part.
     """
     table, other = as_frame(table), as_frame(other, "other")
     charts = forecast_charts(table, other, names, time_unit)
-    columns = 3 if other is None else 2
+    columns = min(3 if other is None and len(charts) != 4 else 2, len(charts))
     rows = math.ceil(len(charts) / columns)
     figure, panels = style.panels(title, columns, rows)
     figure.set_figheight(_TITLE_HEIGHT + _ROW_HEIGHT * rows)

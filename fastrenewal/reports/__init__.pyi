@@ -8,6 +8,7 @@ from . import page as page
 from . import plan as plan
 from . import policies as policies
 from . import renewal as renewal
+from . import stocks as stocks
 from . import studies as studies
 from . import sweep as sweep
 from . import work as work

@@ -1,12 +1,16 @@
 """A forecast on the terminal, and beside today's practice on a page and in a workbook."""
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._core.notes import Reading
-from .._core.rounding import figure
+from .._core.quoting import listing
+from .._core.rounding import comparable, counted, figure, in_full
 from ..tables.writing.workbook import Chart, Sheet
 from . import notes as how_read
+from . import stocks as by_asset
+from .stocks import cell, chance, moment, until
 from .terminal import more_rows, paragraph, say, show_table
 
 if TYPE_CHECKING:
@@ -14,176 +18,203 @@ if TYPE_CHECKING:
 
 USES = {"plan": "the plan", "current": "current intervals", "none": "running to failure"}
 _SHOWN_ROWS = 60
-_COLUMNS = ("start", "end", "failures", "planned", "cost", "spares")
-_FROM_RECORDS = (*_COLUMNS[:3], "failures_low", "failures_high", "spares_predictive", *_COLUMNS[3:])
-_HEADINGS = {
+_NAMED_PERIODS = 6
+_STOCKS = ("spares", "spares_predictive", "parts")
+_HEADINGS = {  # In the order in which they are shown.
     "start": "From",
     "end": "To",
     "failures": "Failures",
-    "failures_low": "95% range, from",
+    "failures_low": "{} range, from",
     "failures_high": "to",
-    "spares_predictive": "Spares to hold for failures so far, at 95%",
     "planned": "Planned",
     "cost": "Cost",
-    "spares": "Spares for failures so far, at 95%",
+    "undiscounted_cost": "Undiscounted cost",
+    "spares": "Spares for failures so far, at {}",
+    "spares_predictive": "Spares to hold for failures so far, at {}",
+    "parts": "Parts to buy so far",
 }
-_WHOLE_NUMBERS = ("failures_low", "failures_high", "spares_predictive", "spares")
 
 
 class Comparison(NamedTuple):
-    """The forecast of a `plan`, and that of some `other` practice, which has this `name`."""
+    """The plan's forecast as a `table`, and that of some `other` practice, which has this `name`.
 
-    plan: "pd.DataFrame"
+    `stocks` has a row for each asset, up to the horizon. `overspending` is a warning that was given, or "".
+    """
+
+    table: "pd.DataFrame"
     other: "pd.DataFrame"
     name: str
+    stocks: Any
+    overspending: str
+
+    @property
+    def plan(self) -> "pd.DataFrame":
+        """The plan's forecast as it may be shown."""
+        return without_pooled_stocks(self.table, self.stocks)
 
     def summary(self, reading: Reading) -> str:
         """Say what the two cost, and when the plan's work peaks."""
-        own, other = self.plan.attrs, self.other.attrs
-        work = self.plan["failures"] + self.plan["planned"]
-        peak = self.plan.iloc[int(work.to_numpy().argmax())]
-        figures = (
-            f"{_until(self.plan, reading)} the plan costs "
-            f"{figure(own['cost'])}{_in_money(self.plan, reading)}, "
-            f"with {figure(own['failures'], 3)} failures. "
-            f"With {self.name}, the cost is {figure(other['cost'])}, "
-            f"with {figure(other['failures'], 3)} failures. "
-            f"The plan's work peaks at {figure(work.max(), 3)} replacements, "
+        own, other = self.table.attrs, self.other.attrs
+        own_cost, other_cost = map(in_full, comparable(own["cost"], other["cost"]))
+        work = self.table["failures"] + self.table["planned"]
+        peak = self.table.iloc[int(work.to_numpy().argmax())]
+        return (
+            f"{_until(self.table, reading)} the plan costs {own_cost}{_in_money(self.table, reading)}, "
+            f"with {counted(own['failures'], 'failure')}. "
+            f"With {self.name}, the cost is {other_cost}, with {counted(other['failures'], 'failure')}. "
+            f"The plan's work peaks at {counted(work.max(), 'replacement')}, "
             f"from {moment(peak['start'])} to {moment(peak['end'])}."
         )
-        return " ".join([*_stock_to_hold(self.plan, reading), figures])
 
     def headings(self) -> list[str]:
         """Name the columns of the `rows`."""
-        headings = _HEADINGS | ({"spares": "Spares if the fits were exact"} if _has_fits(self.plan) else {})
-        own = [headings[name] for name in _leading_columns(self.plan)]
+        level = f"{100 * self.table.attrs['service_level']:g}%"
+        own = [_HEADINGS[name].format(level) for name in self._columns()]
         return [*own, f"Failures with {self.name}", f"Cost with {self.name}"]
 
     def rows(self) -> list[list[str]]:
         """Return the first periods as text: the plan's figures, and then the other's cost and failures."""
-        pairs = zip(
-            self.plan.head(_SHOWN_ROWS).to_dict("records"), self.other.to_dict("records"), strict=False
-        )
-        return [
-            [
-                *(_cell(name, own[name]) for name in _leading_columns(self.plan)),
-                _cell("failures", other["failures"]),
-                _cell("cost", other["cost"]),
-            ]
-            for own, other in pairs
-        ]
+        names = self._columns()
+        pairs = zip(_first_rows(self.table), _first_rows(self.other), strict=True)
+        return [[*_cells(own, names), *_cells(other, ["failures", "cost"])] for own, other in pairs]
+
+    def sheets(self, reading: Reading) -> list[Sheet]:
+        """Return both forecasts, and the stocks by asset, for a workbook."""
+        return [self.sheet(reading), by_asset.sheet(self.stocks, reading)]
 
     def sheet(self, reading: Reading) -> Sheet:
         """Return both forecasts for a workbook."""
         others = {name: f"{name} with {self.name}" for name in ("failures", "planned", "cost", "spares")}
-        frame = self.plan.join(self.other[list(others)].rename(columns=others))
+        frame = self.table.join(self.other[list(others)].rename(columns=others))
         charts = [
-            *_charts_of_demand(self.plan),
-            Chart(f"Cost in each period{_in_money(self.plan, reading)}", ["cost"], [others["cost"]]),
+            Chart(f"Cost in each period{_in_money(self.table, reading)}", ["cost"], [others["cost"]]),
             Chart("Replacements in each period: the plan", ["planned", "failures"]),
             Chart(f"Replacements in each period: {self.name}", [others["planned"], others["failures"]]),
         ]
+        if "failures_low" in frame:
+            ends = ["failures_low", "failures_high"]
+            charts.insert(0, Chart("Failures in each period, and their range", ["failures"], ends))
         return Sheet("Forecast", frame, charts)
+
+    def _columns(self) -> list[str]:
+        plan = self.plan
+        left_out = {"undiscounted_cost", *(["spares"] if "spares_predictive" in plan else [])}
+        return [name for name in _HEADINGS if name in plan and name not in left_out]
+
+
+class Overspent(NamedTuple):
+    """What planned work takes from a budget between two edges, and the budget's `share` for that time."""
+
+    start: Any
+    end: Any
+    spending: float
+    share: float
+
+
+def overspending(periods: list[Overspent], whole: Overspent, reading: Reading) -> str:
+    """Name the `periods` that overspend, or the worst of many, and say how the `whole` horizon stands."""
+
+    def amounts(span: Overspent) -> str:
+        spending, share = map(in_full, comparable(span.spending, span.share))
+        return f"{spending} {reading.currency}".rstrip() + f" against {share}"
+
+    worst = sorted(periods, key=lambda each: each.share - each.spending)[:_NAMED_PERIODS]
+    named = [f"{amounts(each)} from {moment(each.start)} to {moment(each.end)}" for each in sorted(worst)]
+    choice = ", most of all" if len(worst) < len(periods) else ""
+    in_all = "" if periods == [whole] else f"; in all, it takes {amounts(whole)} {until(whole.end, reading)}"
+    return (
+        f"the budget holds only in the long run, and planned work overspends it in "
+        f"{counted(len(periods), 'period')}{choice}: {listing(named)}{in_all}"
+    )
+
+
+def without_pooled_stocks(table: "pd.DataFrame", stocks: "pd.DataFrame") -> "pd.DataFrame":
+    """Drop the stocks that several assets would have to share."""
+    if "asset" in table or len(stocks) == 1:
+        return table
+    return table.drop(columns=list(_STOCKS), errors="ignore")
 
 
 def show(table: "pd.DataFrame", reading: Reading, use: str, out: Path | None) -> None:
-    """Print how the files were read, the first periods, and the totals."""
-    how_read.show(reading)
-    owners = table.columns[: table.columns.get_loc("start")]
-    names = list(dict.fromkeys([*owners, *_leading_columns(table), *table.columns]))
-    rows = ([_cell(name, row[name]) for name in names] for row in table.head(_SHOWN_ROWS).to_dict("records"))
-    show_table(names, rows, text_columns=int(table.columns[0] != "start"))
-    more_rows(len(table), _SHOWN_ROWS, out)
+    """Print the answer, the stocks by asset, the first periods, and how the files were read."""
+    paragraph(_answer(table, reading, use))
+    if len(reading.stocks) > 1 or reading.reorder_points:
+        by_asset.show(reading)
+    shown = _without_unknown_costs(without_pooled_stocks(table, reading.stocks))
+    owners = [name for name in ("asset", "group") if name in shown]
+    names = [*owners, *(name for name in _HEADINGS if name in shown)]
     say()
-    for sentence in summary(table, reading, use):
-        paragraph(sentence)
+    show_table(names, (_cells(row, names) for row in _first_rows(shown)), text_columns=len(owners))
+    more_rows(len(table), _SHOWN_ROWS, out)
+    paragraph(" ".join([*_meanings(shown), *(_pooling(table, reading) if out else [])]))
+    say()
+    how_read.show(reading)
 
 
 def summary(table: "pd.DataFrame", reading: Reading, use: str) -> list[str]:
-    """Give the totals, and say what the spares are."""
+    """Give the answer, and say what the columns are, for a workbook."""
+    return [_answer(table, reading, use), *_meanings(table), *_pooling(table, reading)]
+
+
+def sheets(table: "pd.DataFrame", reading: Reading) -> list[Sheet]:
+    """Return a forecast's sums by period, with their charts, and its stocks by asset, for a workbook."""
+    names, charts = ["failures", "planned"], [Chart("Replacements in each period", ["planned", "failures"])]
+    if not math.isnan(table.attrs["cost"]):
+        names.append("cost")
+        charts.insert(0, Chart("Cost in each period", ["cost"]))
+    sums = table.groupby(["start", "end"], as_index=False)[names].sum()
+    return [Sheet("Periods", sums, charts), by_asset.sheet(reading.stocks, reading)]
+
+
+def _answer(table: "pd.DataFrame", reading: Reading, use: str) -> str:
     totals = table.attrs
-    chance = f"with a chance of {100 * totals['service_level']:g}%"
-    meanings = [f"The spares cover all failures from today to a period's end {chance}."]
-    if _has_fits(table):
-        meanings = [
-            f"A period's failures lie from failures_low to failures_high {chance}, and spares_predictive "
-            "covers all failures from today to its end with the same chance.",
-            "Those allow for the error of the fits; the column spares does not, and may run short.",
-        ]
-    return [
-        *_stock_to_hold(table, reading),
-        f"{_until(table, reading)}, with {USES[use]}, "
-        f"expect {figure(totals['failures'])} failures and {figure(totals['planned'])} planned "
-        f"replacements of the {totals['units']:,.0f} units, "
-        f"at a cost of {figure(totals['cost'])}{_in_money(table, reading)}.",
-        " ".join([*meanings, "Planned replacements need their own."]),
-    ]
-
-
-def sheet(table: "pd.DataFrame") -> Sheet:
-    """Return a forecast's sums by period, with their charts, for a workbook."""
-    sums = table.groupby(["start", "end"], as_index=False)[["failures", "planned", "cost"]].sum()
-    return Sheet(
-        "Periods",
-        sums,
-        [
-            Chart("Cost in each period", ["cost"]),
-            Chart("Replacements in each period", ["planned", "failures"]),
-        ],
+    cost = f", at a cost of {figure(totals['cost'])}{_in_money(table, reading)}"
+    return (
+        f"{_until(table, reading)}, with {USES[use]}, expect {counted(totals['failures'], 'failure')} and "
+        f"{counted(totals['planned'], 'planned replacement')} of the {counted(totals['units'], 'unit')}"
+        f"{'' if math.isnan(totals['cost']) else cost}. {by_asset.to_buy(reading)}"
     )
 
 
-def moment(edge: Any) -> str:
-    """Return a period's edge, which is a time or a date."""
-    return f"{edge:%Y-%m-%d}" if hasattr(edge, "year") else figure(edge, 6)
+def _meanings(table: "pd.DataFrame") -> list[str]:
+    level, meanings = chance(table.attrs["service_level"]), []
+    if "failures_low" in table:
+        meanings.append(f"A period's failures lie from failures_low to failures_high {level}.")
+    if "spares_predictive" in table:
+        meanings.append(
+            f"spares_predictive covers all failures from today to a period's end {level}; "
+            "spares takes the fits as exact, and may run short."
+        )
+    elif "spares" in table:
+        meanings.append(f"The spares cover all failures from today to a period's end {level}.")
+    if "parts" in table:
+        meanings.append("The parts add the planned replacements so far.")
+    return meanings
 
 
-def _has_fits(table: "pd.DataFrame") -> bool:
-    return "spares_predictive" in table
-
-
-def _leading_columns(table: "pd.DataFrame") -> tuple[str, ...]:
-    return _FROM_RECORDS if _has_fits(table) else _COLUMNS
-
-
-def _stock_to_hold(table: "pd.DataFrame", reading: Reading) -> list[str]:
-    """Advise on the stock, if it rests on fits and one serves the whole fleet."""
-    if not _has_fits(table) or table.columns[0] != "start":
+def _pooling(table: "pd.DataFrame", reading: Reading) -> list[str]:
+    if "asset" in table or len(reading.stocks) == 1:
         return []
-    stock, plain = table[["spares_predictive", "spares"]].iloc[-1]
-    unless = f" If the fitted laws were exact, {plain:,} would do." if plain < stock else ""
-    return [
-        f"{_until(table, reading)}, a stock of {stock:,} covers the failures with a chance of "
-        f"{100 * table.attrs['service_level']:g}%.{unless}"
-    ]
+    return ["In the file's periods, spares and parts are as if one part fitted every asset; order by asset."]
 
 
-def _charts_of_demand(table: "pd.DataFrame") -> list[Chart]:
-    if not _has_fits(table):
-        return []
-    return [
-        Chart("Failures in each period, and their range", ["failures"], ["failures_low", "failures_high"])
-    ]
+def _without_unknown_costs(table: "pd.DataFrame") -> "pd.DataFrame":
+    return table.dropna(axis="columns", how="all")
 
 
-def _cell(name: str, cell: Any) -> str:
-    if name in ("start", "end"):
-        return moment(cell)
-    if name in ("failures", "planned"):
-        return f"{cell:,.2f}" if cell >= 0.1 or cell < 1e-6 else figure(cell, 2)
-    if name in _WHOLE_NUMBERS:
-        return f"{cell:,}"
-    return str(cell) if name in ("asset", "group") else figure(cell)
+def _first_rows(table: "pd.DataFrame") -> list[dict[Any, Any]]:
+    return list(table.head(_SHOWN_ROWS).to_dict("records"))
+
+
+def _cells(row: dict[Any, Any], names: list[str]) -> list[str]:
+    return [moment(row[name]) if name in ("start", "end") else cell(name, row[name]) for name in names]
 
 
 def _until(table: "pd.DataFrame", reading: Reading) -> str:
-    end = table["end"].iloc[-1]
-    return (
-        f"Up to {moment(end)}"
-        if hasattr(end, "year")
-        else f"In the next {moment(end)} {reading.time_unit or 'units of time'}"
-    )
+    words = until(table["end"].iloc[-1], reading)
+    return words[0].upper() + words[1:]
 
 
 def _in_money(table: "pd.DataFrame", reading: Reading) -> str:
-    return f" {reading.currency}".rstrip() + " at present value" * ("undiscounted_cost" in table)
+    currency = f" {reading.currency}".rstrip()
+    return f"{currency} at present value" if "undiscounted_cost" in table else currency

@@ -1,27 +1,40 @@
 """A planned fleet's forecasts as tables."""
 
+from functools import cache
+from typing import NamedTuple, cast
 
 import numpy as np
 import pandas as pd
 
 from ..._core.checks import Array
+from ..._core.notes import recording
 from ..._core.spelling import option
-from ...reports.forecast import Comparison
-from ...tables.names import likeness
-from ...tables.values.by_row import ByRow
+from ...reports.forecast import USES, Comparison
 from .. import forecasting
+from ..owners import owners_by
 from ..planning.ages import all_ages
 from ..planning.due import Practice
 from ..planning.practices import needs_column, practice_of, usual_cycle
 from ..planning.stages import Plan
+from .alternatives import SharedFit
+from .costs import check_budget, with_real_costs
 from .periods import Length, Periods, usual_lengths
 from .projection import Moments, Projection, kinds_of
+from .stocks import AssetStocks, parts_to_buy
+from .totals import Collector, Totals
 from .visits import add_visits
 
-USES = ("plan", "current", "none")
 _MOST_ROWS = 5_000_000
 _UNASKED_KINDS, _UNASKED_AGES = 500, 100_000  # A larger fleet's report has a forecast only on request.
 _IMPERFECT_WEIGHT = 100  # Imperfect repair takes about so many times as long, for a kind and for an age.
+
+
+class Forecast(NamedTuple):
+    """A `table` of periods, any `stocks` by asset up to its horizon, and a sentence on any `overspending`."""
+
+    table: pd.DataFrame
+    stocks: pd.DataFrame | None
+    overspending: str
 
 
 class Forecaster:
@@ -33,7 +46,7 @@ class Forecaster:
         if not len(self._rows):
             raise ValueError("; ".join(["no row can be forecast", *plan.fleet.causes[:1]]))
         plan.fleet.units.require_common("the forecast")
-        self._setup_cost = plan.request.setup_cost or 0.0
+        self._request = plan.request
         self._plan = Practice.of(plan)
         self._ages = all_ages(plan.fleet).merged()
 
@@ -59,53 +72,78 @@ class Forecaster:
 
     def comparison(self, periods: Periods) -> Comparison:
         """Return the plan's forecast beside that of today's practice."""
-        has_current = not np.isnan(self._rows.current_interval).all()
-        other = self.table(periods, "current" if has_current else "none", with_fit_error=False)
-        return Comparison(
-            self.table(periods, "plan"), other, "current intervals" if has_current else "running to failure"
-        )
+        use = "none" if np.isnan(self._rows.current_interval).all() else "current"
+        other = self.forecast(periods, use, is_rough=True)
+        own = self.forecast(periods, "plan", with_stocks=True)
+        return Comparison(own.table, other.table, USES[use], own.stocks, own.overspending)
 
-    def table(
+    def forecast(
         self,
         periods: Periods,
         use: str,
         by: str | None = None,
-        level: float = 0.95,
-        with_fit_error: bool = True,
+        *,
+        with_stocks: bool = False,
+        is_rough: bool = False,
+    ) -> Forecast:
+        """Follow a practice. A rough forecast takes the fits as exact, and is not held to the budget."""
+        ends, level, (owners, names) = periods.ends, self._request.service_level, self._owners(by, periods)
+        practice = with_real_costs(self._fleet, practice_of(self._source, use))
+        fits = [] if is_rough else self._shared_fits()
+        collectors: list[Collector] = []
+        predictive = stocks = None
+        if fits:
+            predictive = forecasting.Predictive(practice.rows, practice, self._ages, owners, fits)
+            collectors.append(moments := Moments(predictive.cells, ends.size))
+        if with_stocks:
+            stocks = AssetStocks(self._fleet, practice, self._ages, ends, level, fits, predictive)
+            collectors += stocks.collectors
+        found = Projection(practice.rows, practice, self._ages, ends, owners, level, collectors)
+        if self._request.setup_cost and use == "plan":
+            self._pay_for_visits(found, practice, ends, owners, by)
+        predicted = predictive.columns(moments, found.spares, ends, level) if predictive else {}
+        table = self._table(found, predicted, periods, {by: names} if by else {})
+        overspending = ""
+        if self._request.budget is not None and not is_rough:
+            overspending = check_budget(self._request.budget, _steps(found.spending.sum(axis=0)), periods)
+        return Forecast(table, _recorded(stocks.table(), periods) if stocks else None, overspending)
+
+    def _shared_fits(self) -> list[SharedFit]:
+        """Return the fits, whose laws are drawn only once for the fleet and for its assets."""
+        fits = self._fleet.fits
+        shared = forecasting.shared_fits(fits, self._fleet.places) if fits else []
+        return [fit._replace(draw=cache(fit.draw)) for fit in shared]
+
+    def _pay_for_visits(
+        self, found: Projection, practice: Practice, times: Array, owners: np.ndarray, by: str | None
+    ) -> None:
+        """Visits always take from the budget, though they are no asset's cost."""
+        setup_cost = self._request.setup_cost or 0.0
+        visits = Totals(practice.rows, self._ages, owners, times.size, self._request.service_level)
+        add_visits(cast(Projection, visits), practice, self._ages, setup_cost, times, owners)
+        add_visits(found, practice, self._ages, setup_cost, times, None if by == "asset" else owners)
+        found.spending += visits.cost
+
+    def _table(
+        self,
+        found: Projection,
+        predicted: dict[str, np.ndarray],
+        periods: Periods,
+        names: dict[str, list[str]],
     ) -> pd.DataFrame:
-        """Return what `forecast` does."""
-        practice, (owners, names) = practice_of(self._source, use), self._owners(by)
-        if len(names) * periods.ends.size > _MOST_ROWS:
-            raise ValueError(
-                f"a forecast may have at most {_MOST_ROWS:,} rows, "
-                f"got {len(names):,} times {periods.ends.size:,} periods"
-            )
-        fits = self._fleet.fits if with_fit_error else None
-        if fits and (shared := forecasting.shared_fits(fits, self._fleet.places)):
-            predictive = forecasting.Predictive(self._rows, practice, self._ages, owners, shared)
-            moments = Moments(predictive.cells, periods.ends.size)
-            found = Projection(self._rows, practice, self._ages, periods.ends, owners, level, [moments])
-            predicted = predictive.columns(moments, found.spares, periods.ends, level)
-        else:
-            found, predicted = Projection(self._rows, practice, self._ages, periods.ends, owners, level), {}
-        if self._setup_cost and use == "plan":
-            payers = None if by == "asset" else owners
-            add_visits(found, practice, self._ages, self._setup_cost, periods.ends, payers)
-        is_discounted = self._rows.discount_rate is not None
-        figures = {
-            "failures": found.failures,
-            "planned": found.planned,
-            "cost": found.present_value if is_discounted else found.cost,
-        }
-        figures |= {"undiscounted_cost": found.cost} if is_discounted else {}
+        """Return what `fastrenewal.forecast` does. `names` has those of the owners under their column."""
+        figures = {"failures": found.failures, "planned": found.planned, "cost": found.cost}
+        if self._rows.discount_rate is not None:
+            figures |= {"cost": found.present_value, "undiscounted_cost": found.cost}
         steps = {name: _steps(each) for name, each in figures.items()}
-        within = np.tile(np.arange(periods.ends.size), len(names))
+        parts = parts_to_buy(predicted.get("spares_predictive", found.spares), found.planned)
+        counts = {"spares": found.spares, **predicted, "parts": parts}
+        within = np.tile(np.arange(periods.ends.size), len(parts))
         table = pd.DataFrame(
-            ({by: np.repeat(np.array(names, object), periods.ends.size)} if by else {})
+            {by: np.repeat(np.array(each, object), periods.ends.size) for by, each in names.items()}
             | {"start": periods.edges[:-1][within], "end": periods.edges[1:][within]}
             | steps
-            | {"spares": found.spares.ravel()}
-            | {name: each.ravel() for name, each in predicted.items()}
+            | {name: each.ravel() for name, each in counts.items()}
         )
         if predicted:  # A range in whole units may miss a small mean.
             table["failures_low"] = np.minimum(table.failures_low, table.failures).astype(np.int64)
@@ -113,26 +151,34 @@ class Forecaster:
         table.attrs = {name: float(each.sum()) for name, each in steps.items()}
         table.attrs |= {
             "units": float(self._ages.units.sum()),
-            "service_level": level,
+            "service_level": self._request.service_level,
             "invalid_rows": float(self._fleet.invalid.size),
         }
         return table
 
-    def _owners(self, by: str | None) -> tuple[np.ndarray, list[str]]:
-        table = self._fleet.table
+    def _owners(self, by: str | None, periods: Periods) -> tuple[np.ndarray, list[str]]:
         if by is None:
             return np.zeros(len(self._rows), np.intp), [""]
-        if by not in table:
+        if by not in self._fleet.table:
             raise needs_column(option("by", by), by)
-        first: dict[str, str] = {}
-        names = ByRow.of(table.text(by).iloc[self._fleet.places]).map(
-            lambda name: first.setdefault(likeness(name), name)
-        )
-        numbers = {name: at for at, name in enumerate(first.values())}
-        return np.broadcast_to(names.map(numbers.__getitem__).array(np.intp), len(self._rows)), list(numbers)
+        owners, names = owners_by(self._fleet, by)
+        if len(names) * periods.ends.size > _MOST_ROWS:
+            raise ValueError(
+                f"a forecast may have at most {_MOST_ROWS:,} rows, "
+                f"got {len(names):,} times {periods.ends.size:,} periods"
+            )
+        return owners, names
+
+
+def _recorded(stocks: pd.DataFrame, periods: Periods) -> pd.DataFrame:
+    """Keep the stocks for the words of a command or a report."""
+    stocks.attrs["end"] = periods.edges[-1]
+    with recording() as reading:
+        reading.stocks = stocks
+    return stocks
 
 
 def _steps(so_far: Array) -> Array:
     """Return what each period adds, without the noise of a difference that should be zero."""
     steps = np.diff(so_far, prepend=0.0)
-    return np.where(steps > 1e-12 * so_far, steps, 0.0).ravel()
+    return np.where(steps <= 1e-12 * abs(so_far), 0.0, steps).ravel()
