@@ -10,6 +10,7 @@ from .. import reports, tables
 from ..tables.options import input_files
 from .options import Bom, Out, Plot, check_outputs, typed
 from .planning import FleetFile, plans_fleet
+from .table_options import Verbose
 
 
 @plans_fleet
@@ -40,6 +41,7 @@ def forecast(
     fit_by: Annotated[
         str | None, typer.Option(metavar="mode", help="Fit each failure mode by itself.")
     ] = None,
+    verbose: Verbose = False,
 ) -> None:
     """Forecast failures, planned work, cost and spares from the ages that the units have today.
 
@@ -64,5 +66,6 @@ def forecast(
         fr.plots.save(
             fr.plots.forecast(shown, names=names, time_unit=reading.time_unit, title=file.name), plot
         )
-    reports.forecast.show(table, reading, use, out)
+    reports.forecast.show(table, reading, use, out, verbose)
+    reports.notes.show_account(reading, verbose, out, plot)
     raise typer.Exit(1 if table.attrs["invalid_rows"] else 0)

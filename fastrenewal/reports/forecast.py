@@ -11,7 +11,7 @@ from ..tables.writing.workbook import Chart, Sheet
 from . import notes as how_read
 from . import stocks as by_asset
 from .stocks import cell, chance, moment, until
-from .terminal import more_rows, paragraph, say, show_table
+from .terminal import more_rows, paragraph, say, show_table, table_width, width
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -135,20 +135,18 @@ def without_pooled_stocks(table: "pd.DataFrame", stocks: "pd.DataFrame") -> "pd.
     return table.drop(columns=list(_STOCKS), errors="ignore")
 
 
-def show(table: "pd.DataFrame", reading: Reading, use: str, out: Path | None) -> None:
-    """Print the answer, the stocks by asset, the first periods, and how the files were read."""
+def show(table: "pd.DataFrame", reading: Reading, use: str, out: Path | None, verbose: bool) -> None:
+    """Print the answer, what could spoil it, the stocks by asset, and the first periods."""
     paragraph(_answer(table, reading, use))
+    how_read.show_assumptions(reading)
     if len(reading.stocks) > 1 or reading.reorder_points:
         by_asset.show(reading)
-    shown = _without_unknown_costs(without_pooled_stocks(table, reading.stocks))
-    owners = [name for name in ("asset", "group") if name in shown]
-    names = [*owners, *(name for name in _HEADINGS if name in shown)]
+    first = without_pooled_stocks(table, reading.stocks).head(_SHOWN_ROWS).dropna(axis="columns", how="all")
+    first = first if verbose else _narrowed(first)
     say()
-    show_table(names, (_cells(row, names) for row in _first_rows(shown)), text_columns=len(owners))
+    show_table(*_in_words(first), text_columns=int("asset" in first or "group" in first))
     more_rows(len(table), _SHOWN_ROWS, out)
-    paragraph(" ".join([*_meanings(shown), *(_pooling(table, reading) if out else [])]))
-    say()
-    how_read.show(reading)
+    paragraph(" ".join([*_meanings(first), *(_pooling(table, reading) if out else [])]))
 
 
 def summary(table: "pd.DataFrame", reading: Reading, use: str) -> list[str]:
@@ -181,9 +179,9 @@ def _meanings(table: "pd.DataFrame") -> list[str]:
     if "failures_low" in table:
         meanings.append(f"A period's failures lie from failures_low to failures_high {level}.")
     if "spares_predictive" in table:
-        meanings.append(
-            f"spares_predictive covers all failures from today to a period's end {level}; "
-            "spares takes the fits as exact, and may run short."
+        meanings.append(f"The stock spares_predictive covers all failures up to a period's end {level}.")
+        meanings += (
+            ["The column spares takes the fits as exact, and may run short."] if "spares" in table else []
         )
     elif "spares" in table:
         meanings.append(f"The spares cover all failures from today to a period's end {level}.")
@@ -198,8 +196,18 @@ def _pooling(table: "pd.DataFrame", reading: Reading) -> list[str]:
     return ["In the file's periods, spares and parts are as if one part fitted every asset; order by asset."]
 
 
-def _without_unknown_costs(table: "pd.DataFrame") -> "pd.DataFrame":
-    return table.dropna(axis="columns", how="all")
+def _narrowed(table: "pd.DataFrame") -> "pd.DataFrame":
+    """Drop the columns that matter least, until the table fits the terminal."""
+    lesser = [["undiscounted_cost"], ["start"], ["failures_low", "failures_high"]]
+    for names in [["spares"], *lesser] if "spares_predictive" in table else lesser:
+        if table_width(*_in_words(table)) > width():
+            table = table.drop(columns=names, errors="ignore")
+    return table
+
+
+def _in_words(table: "pd.DataFrame") -> tuple[list[str], list[list[str]]]:
+    names = [name for name in ("asset", "group", *_HEADINGS) if name in table]
+    return names, [_cells(row, names) for row in _first_rows(table)]
 
 
 def _first_rows(table: "pd.DataFrame") -> list[dict[Any, Any]]:

@@ -101,7 +101,7 @@ def to_buy(reading: Reading) -> str:
     """Say in a sentence what a forecast calls for."""
     stocks = reading.stocks
     if len(stocks) > 1:
-        return f"Buy {counted(stocks['parts'].sum(), 'part')}, shared out by asset as under Stocks."
+        return f"Buy {counted(stocks['parts'].sum(), 'part')}, as listed by asset."
     (asset,) = stocks.to_dict("records")
     stock = asset.get("spares_predictive", asset["spares"])
     return (

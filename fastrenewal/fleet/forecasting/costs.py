@@ -27,7 +27,7 @@ def with_real_costs(fleet: Fleet, practice: Practice) -> Practice:
     if not (lacking := np.flatnonzero(lacks_planned | lacks_failure)).size:
         return practice
     if not any(name in table for name in COSTS):
-        tell(f"{table.title}: no costs, so the forecast has counts alone")
+        tell(f"{table.title}: no costs, so the forecast has counts alone", key=True)
     else:
         assume(
             f"{lacking.size:,} of the rows lack a cost, first row {rows.number[lacking[0]]}; "
