@@ -16,6 +16,7 @@ _LATENESS = 0.25  # Of a first planned replacement that may yet come.
 _CAMPAIGN_LENGTH = 0.03  # On each side of its middle day.
 _NEW_ENOUGH_TO_SKIP = 0.5
 
+_MOST = 0.5  # Of an asset's units. Planned work on fewer is occasional, and shows no interval.
 _FEWEST_IN_CAMPAIGN = 4
 _LEAST_SHARE_IN_CAMPAIGN = 0.8
 
@@ -63,17 +64,20 @@ def time_since_planned(lives: pd.DataFrame, table: Table, intervals: Array | Non
         }
     )
     survived, in_service = lives.event.to_numpy() == 0, lives.in_service.to_numpy(bool)
-    usual = units[survived & ~in_service].groupby("owner").since.median()
-    units = units[survived & in_service]
-    usual_interval = units.owner.map(usual).to_numpy(float, copy=True)
-    if intervals is not None:
-        usual_interval = np.where(np.isnan(usual_interval), intervals[units.owner], usual_interval)
-    units = units.assign(interval=usual_interval)
+    gaps, units = units[survived & ~in_service], units[survived & in_service]
+    units = units.assign(interval=_usual_intervals(units, gaps, intervals))
 
     awaits_first_date = (units.since <= (1 + _LATENESS) * units.interval) & (units.interval < math.inf)
     since = units.since.where(units.is_after_planned | awaits_first_date)
     times[units.index] = _with_campaigns(since, units, table.title) if "date" in table else since
     return times
+
+
+def _usual_intervals(units: pd.DataFrame, gaps: pd.DataFrame, stated: Array | None) -> Array:
+    """Return the median of the `gaps` before planned work, if most units have had any, or the `stated`."""
+    is_practised = units.groupby("owner").is_after_planned.transform("mean") > _MOST
+    seen = units.owner.map(gaps.groupby("owner").since.median()).where(is_practised).to_numpy(float)
+    return seen if stated is None else np.where(np.isnan(seen), stated[units.owner], seen)
 
 
 def _with_campaigns(since: pd.Series, units: pd.DataFrame, title: str) -> pd.Series:
