@@ -41,7 +41,7 @@ class Practice(NamedTuple):
     def due_in(self, ages: Ages) -> Array:
         """Return the time to each unit's next planned replacement: negative if overdue, and inf if never."""
         left = self._time_left(ages)
-        waiting = np.flatnonzero(self._is_visited()[ages.row] & (left > 0))
+        waiting = np.flatnonzero(self.is_visited()[ages.row] & (left > 0))
         if waiting.size:
             row = ages.row[waiting]
             first, base = self.first_visits(ages)[row], self.bases[row]
@@ -60,7 +60,7 @@ class Practice(NamedTuple):
         """
         soonest = self.intervals.copy()
         np.minimum.at(soonest, ages.row, self._time_left(ages).clip(0))
-        visited = np.flatnonzero(self._is_visited())
+        visited = np.flatnonzero(self.is_visited())
         groups, bases = self.rows.group[visited], self.bases[visited]
         # The rows of a group may have different units of time, so they are compared in base intervals.
         of_groups = np.full(groups.max(initial=0) + 1, math.inf)
@@ -69,7 +69,8 @@ class Practice(NamedTuple):
         first[visited] = of_groups[groups] * bases
         return first
 
-    def _is_visited(self) -> np.ndarray:
+    def is_visited(self) -> np.ndarray:
+        """Return a mask of the rows that are replaced at their group's visits."""
         return (self.bases < math.inf) & (self.intervals < math.inf)
 
     def _time_left(self, ages: Ages) -> Array:
@@ -79,9 +80,22 @@ class Practice(NamedTuple):
         return self.intervals[ages.row] - np.where(is_dated, ages.since_planned, ages.age)
 
 
+def ages_in_plan(plan: Plan) -> Ages:
+    """Return the known ages, or those that a forecast assumes if the dates of known units depend on them.
+
+    Survivors that may be in service can bring their group's first visit forward.
+    """
+    ages, practice = known_ages(plan.fleet), Practice.of(plan)
+    if not (ages.row.size and (visited := np.flatnonzero(practice.is_visited())).size):
+        return ages
+    groups, is_known = practice.rows.group[visited], np.isin(visited, ages.row)
+    is_partly_known = np.isin(groups[is_known], groups[~is_known]).any()
+    return known_ages(plan.fleet, guess=True) if is_partly_known else ages
+
+
 def countdown(plan: Plan) -> dict[str, Array]:
     """Return when each row's first unit is due, and how many are overdue, if any age is known."""
-    ages, size = known_ages(plan.fleet), len(plan.fleet.rows)
+    ages, size = ages_in_plan(plan), len(plan.fleet.rows)
     if not ages.row.size:
         return {}
     left = Practice.of(plan).due_in(ages)
