@@ -14,6 +14,7 @@ from ...tables.evidence import taken, unread
 from ..rules.log_units import unit_keys
 from ..sources.rows import named_rows
 from .bad_entries import are_bad, without_unknowable
+from .calendars import CALENDAR_COLUMNS, calendar_after
 from .entries import as_events, as_of, entries_of, in_order
 from .filtering import warn_of_joined_lives
 
@@ -21,6 +22,7 @@ _FEWEST_LATER_LIVES = 3  # To tell that the first ones are too long.
 _OWN_COLUMNS = (
     *("event", "in_service", "unit", "start", "end", "start_row"),
     *("history", "start_age", "is_age_known", "failures"),
+    *CALENDAR_COLUMNS,
 )
 
 
@@ -68,6 +70,7 @@ def _with_histories(events: pd.DataFrame, table: Table) -> pd.DataFrame:
         history=(is_first.astype(np.int32) + events.renews).cumsum(),
         start_age=clock - when_new.fillna(events.origin),
         is_age_known=when_new.notna() | ("date" not in table),
+        **calendar_after(events, clock, is_first),
     )
 
 
@@ -103,6 +106,8 @@ def _between_events(events: pd.DataFrame, table: Table) -> pd.DataFrame:
         "history": events.history.to_numpy() - events.renews.to_numpy(),
         "start_age": np.where(is_first, 0.0, _previous(events.start_age, 0.0)),
         "is_age_known": _previous(events.is_age_known, True) | is_first,
+        "start_in_calendar": np.where(is_first, 0.0, _previous(events.start_in_calendar, 0.0)),
+        "is_after_planned": _previous(events.is_after_planned, False) & ~is_first,
         "start": np.where(is_first, 0.0, _previous(events.start, 0.0)),
         "end": events.time.to_numpy(),
         "start_row": np.where(is_first, columns["row"], _previous(events.row, 0)),
