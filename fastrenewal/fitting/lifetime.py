@@ -37,6 +37,7 @@ def fit_weibull(
     count: ArrayLike | None = None,
     *,
     last_working: ArrayLike | None = None,
+    unit: ArrayLike | None = None,
 ) -> WeibullFit:
     """Fit a two-parameter Weibull law to failure records by maximum likelihood.
 
@@ -57,6 +58,8 @@ def fit_weibull(
     last_working : array_like, optional
         The failure happened in (last_working, time]. Use 0 if the unit had failed by its first inspection,
         and NaN or None if `time` is exact. It is ignored on a survivor.
+    unit : array_like, optional
+        The id of each record's unit, which has no effect. It lets ``**read_records(...)`` be the arguments.
 
     Raises
     ------
@@ -93,6 +96,7 @@ def fit_lifetime(
     distribution: FittedLawName = "weibull",
     shape: float | None = None,
     covariates: "pd.DataFrame | Mapping[str, Any] | None" = None,
+    unit: ArrayLike | None = None,
 ) -> LifetimeFit:
     """Fit a law to failure records by maximum likelihood.
 
@@ -109,6 +113,8 @@ def fit_lifetime(
         The conditions of each record, for the accelerated-life model: ln scale = b₀ + b·z, with one shape.
         Text, booleans and a Categorical are categories. The fit then has ``coefficients``, ``effects`` and
         ``life_at``. A level with no failures gets the scale at which its records would expect one.
+    unit : array_like, optional
+        The id of each record's unit, which has no effect. It lets ``**read_records(...)`` be the arguments.
 
     Raises
     ------

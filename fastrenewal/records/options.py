@@ -16,6 +16,7 @@ from .rules.status import StatusColumn
 from .sources.files import check_files_without_status, check_shared_columns
 from .sources.matching import names_outcomes
 from .sources.rows import record_cells
+from .unit_ids import with_listed_ids_aside
 
 _FOR_LOGS = ("merge_within", "retired")
 
@@ -23,6 +24,7 @@ _FOR_LOGS = ("merge_within", "retired")
 def interpreted(table: Table) -> tuple[Table, Layout, StatusColumn | None]:
     """Do as `interpret`, and refuse the options and the files that do not suit the layout."""
     table = table.releasing("mode")  # A column of modes may be the status too.
+    table = with_listed_ids_aside(table)
     try:
         found, layout, status = _asking_less(with_retirements(table))
     except Question:

@@ -37,8 +37,9 @@ def read_records(source: Sources, **reader: Unpack[ReaderOptions]) -> pd.DataFra
     -------
     DataFrame
         The arguments of `fit_lifetime`: ``time, event, entry, count, last_working``; then ``asset, mode,
-        time_unit`` where they are known, and any ``covariates``. The index has the number of the row from
-        which each life comes, in its own file.
+        time_unit, unit`` where they are known, and any ``covariates``. ``unit`` is the id of the life's unit,
+        as text; a machine and a position on it are joined, as in "P-1 / left". The index has the number of
+        the row from which each life comes, in its own file.
 
     Raises
     ------
@@ -67,6 +68,9 @@ def read_records(source: Sources, **reader: Unpack[ReaderOptions]) -> pd.DataFra
         table["mode"] = lives.mode_of_each()
     if any(lives.units.values()):
         table["time_unit"] = pd.Series([str(unit or "") for unit in lives.units.values()]).array.take(owners)
+    ids = lives.ids(np.arange(len(table)))
+    if (ids != "").any() and "unit" not in lives.covariates:
+        table["unit"] = ids.array
     for header, values in lives.covariates.items():
         table[f"input_{header}" if header in table else header] = values.array
     return table[table["count"] > 0]

@@ -1,5 +1,7 @@
 """What the records call the unit of each life."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -11,12 +13,30 @@ from .rules.log_units import IDS
 
 _SEPARATOR = " / "  # Between a machine and a position on it.
 _SAMPLED = 50
+_LISTED = {"entry", "count", "last_working"}  # Two of these show that `read_records` made a table.
+
+
+def with_listed_ids_aside(table: Table) -> Table:
+    """Keep the rules from the ids in a result of `read_records`, whose rows are known to be whole lives."""
+    place = _place_of_listed_ids(table)
+    return table if place is None else replace(table, ignored=table.ignored | {place})
+
+
+def _place_of_listed_ids(table: Table) -> int | None:
+    headers = list(table.cells.frame.columns)
+    if not {"time", "event", "unit"}.issubset(headers) or len(_LISTED.intersection(headers)) < 2:
+        return None
+    place = headers.index("unit")
+    is_free = place not in table.places.values()
+    return place if is_free and not Evidence(table, place, slice(_SAMPLED)).holds_units(TIME) else None
 
 
 def id_columns(table: Table, is_log: bool) -> list[Evidence]:
     """Return the columns that together name a unit, if there are any."""
-    if named := all_taken(table, *IDS, "unit"):
+    if named := all_taken(table, *IDS):
         return named
+    if (place := _place_of_listed_ids(table)) is not None:
+        return [Evidence(table, place)]
     if is_log:  # Each asset is then one unit.
         return all_taken(table, "asset")
     candidates = list(filter(_may_hold_ids, [*unread(table), *covariates(table)]))
