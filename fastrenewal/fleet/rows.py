@@ -164,3 +164,11 @@ def distinct_rows(*columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         if len(values) == kind.size:
             break
     return np.unique(kind, return_index=True)[1], kind
+
+
+def apportion(totals: Array, weights: Array, group: np.ndarray) -> Array:
+    """Divide each group's total, which is given for each member, by the members' weights, in whole units."""
+    by_group = pd.Series(weights).groupby(group)
+    so_far, whole = by_group.cumsum().to_numpy(), by_group.transform("sum").to_numpy()
+    whole = np.where(whole > 0, whole, 1.0)
+    return np.round(so_far * totals / whole) - np.round((so_far - weights) * totals / whole)

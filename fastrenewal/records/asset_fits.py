@@ -40,7 +40,8 @@ class AssetFits:
 
     `restoration` and `kijima` say what a repair in a log does: one value for all, or one for each wanted
     owner. A restoration of NaN is fitted. Records that are no log hold first lives, whatever a repair does.
-    The scale depends on the `covariates`, which are columns of ``lives.covariates``.
+    The scale depends on the `covariates`, which are columns of ``lives.covariates``. The checks allow for
+    each owner's `unlogged` units.
 
     Attributes
     ----------
@@ -72,6 +73,7 @@ class AssetFits:
         restoration: Values = 1.0,
         kijima: np.ndarray | int = 1,
         covariates: Sequence[str] = (),
+        unlogged: Array | None = None,
     ) -> None:
         choice = checked_choice(distribution, shape)
         self.by_mode = by is not None and checks.choice("by", by, ("asset", "mode")) == "mode"
@@ -111,7 +113,16 @@ class AssetFits:
         self._select(Samples.of(samples, self.owners.size, columns), *choice, is_repaired=assumed != 1)
         self._models = RepairModels(histories, self.selection, assumed) if histories else None
         fitted = FittedLives(
-            lives, self.selection, self.owners, samples, rows, columns, has_fleet, self._models, self.by_mode
+            lives,
+            self.selection,
+            self.owners,
+            samples,
+            rows,
+            columns,
+            has_fleet,
+            self._models,
+            self.by_mode,
+            unlogged,
         )
         self.findings = self._reviewed(
             RescaledLives(**vars(fitted), factors=factors) if len(covariates) else fitted

@@ -16,6 +16,7 @@ from ..tables.evidence import Evidence, only_one, taken
 from ..tables.names import likeness
 from .covariates.of_lives import covariates_of_lives
 from .late_entry import entering_late
+from .logs.coverage import Coverage
 from .options import interpreted
 from .outcomes import tell_outcomes, with_outcomes
 from .rules.log_units import IDS
@@ -52,6 +53,8 @@ class Lives:
         For each owner that has a bad record, what is wrong.
     knows_who_is_in_service
         Whether ``in_service`` marks all the units that run today.
+    coverage
+        For a log, the units that it follows and for how long.
     """
 
     def __init__(self, table: Table, name_asset: Callable[[pd.Series], pd.Series], as_asked: bool) -> None:
@@ -65,6 +68,7 @@ class Lives:
         _free_memory(table)
         assets = pd.Categorical.from_codes(codes, pd.Index(np.asarray(names, object)))
         lives = layout.to_lives(with_outcomes(self._records(assets), status, table, layout), table)
+        self.coverage: Coverage | None = lives.attrs.pop("coverage", None)
         lives = entering_late(lives, table, layout)
         _free_memory(table)
         lives, self.units = in_one_unit(lives, table, layout, assets, as_asked)
@@ -90,7 +94,10 @@ class Lives:
 
     def ids(self, positions: np.ndarray) -> pd.Series:
         """Return what the records call the units of some lives, or "" where they have no name."""
-        return ids_at(id_columns(self.table, self._layout.lists_work), self._origin[positions])
+        rows = self._origin
+        if "unit" in self.frame:  # A log may spell one name in several ways.
+            rows = pd.Series(rows).groupby(self.frame.unit.to_numpy()).transform("min").to_numpy()
+        return ids_at(id_columns(self.table, self._layout.lists_work), rows[positions])
 
     def unit_name(self, unit: int) -> tuple[str, str]:
         """Return what a log calls a unit, and the header of that column; both are "" if none names units."""

@@ -28,17 +28,21 @@ class Kinds(NamedTuple):
 
     of_rows: np.ndarray
     of_lives: np.ndarray
+    are_machines: bool
 
 
-def kinds_of(fleet: Table, owner: np.ndarray, values: pd.DataFrame, lives: Lives) -> Kinds:
-    """Sort rows and lives by asset, by the categories among the rows' `values`, and by any named machine."""
-    keys = [np.append(owner, lives.frame.owner)]
+def kinds_of(
+    fleet: Table, owner: np.ndarray, values: pd.DataFrame, lives: Lives, chosen: np.ndarray | slice
+) -> Kinds:
+    """Sort rows and `chosen` lives by asset, by the categories among the `values`, and by any machine."""
+    keys = [np.append(owner, lives.frame.owner.to_numpy()[chosen])]
     for name in values.columns.difference(numeric(lives.covariates)):
-        keys.append(np.append(values[name].to_numpy(object), lives.covariates[name].to_numpy(object)))
-    if (machines := _machines(fleet, owner, lives)) is not None:
-        keys.append(machines)
+        keys.append(np.append(values[name].to_numpy(object), lives.covariates[name].to_numpy(object)[chosen]))
+    if machines := _machine_columns(fleet, owner, lives):
+        in_fleet, in_log = machines
+        keys.append(np.append(_likenesses(in_fleet), _likenesses(in_log)[lives.frame.index[chosen]]))
     kind = distinct_rows(*keys)[1]
-    return Kinds(kind[: owner.size], kind[owner.size :])
+    return Kinds(kind[: owner.size], kind[owner.size :], bool(machines))
 
 
 def numeric(covariates: pd.DataFrame) -> list[str]:
@@ -46,52 +50,67 @@ def numeric(covariates: pd.DataFrame) -> list[str]:
     return [name for name in covariates if covariates[name].dtype.kind == "f"]
 
 
-class UnitsOfRows:
-    """The rows of a `fleet`, with each one's `owner` among the `lives` and the `values` of its covariates."""
+class Pools:
+    """The rows of a `fleet` that stand for each of the `running` lives.
 
-    def __init__(self, fleet: Table, owner: np.ndarray, values: pd.DataFrame, lives: Lives) -> None:
-        self._fleet, self._owner, self._values, self._lives = fleet, owner, values, lives
+    Each row has an `owner` among the `lives`, and the `values` of its covariates. Rows that agree in all of
+    those are one pool. A life joins the pool of its kind whose numbers are nearest.
 
-    def rows_of(self, running: np.ndarray) -> pd.DataFrame:
-        """Pair each `running` ``life`` with the ``place`` of the row of its kind whose numbers are nearest.
+    Attributes
+    ----------
+    of_rows, of_lives
+        The number of the pool, which is −1 for a life that has none.
+    are_machines
+        Whether each row names a machine of the log.
+    """
 
-        Like rows divide their units. If they have counts, each gets all the ages, to spread its count over.
-        """
-        fleet, lives = self._fleet, self._lives
-        running = running[np.isin(lives.frame.owner.to_numpy()[running], self._owner)]
-        kinds = kinds_of(fleet, self._owner, self._values, lives)
-        of_rows = _points(kinds.of_rows, self._values, lives.covariates)
-        of_lives = _points(kinds.of_lives, lives.covariates, lives.covariates)[running]
-        first, condition = distinct_rows(*of_rows.T)
-        distance, nearest = scipy.spatial.KDTree(of_rows[first]).query(of_lives)
-        has_row = kinds.of_rows[first[nearest]] == kinds.of_lives[running]
-        self._mention(running[~has_row], f"have no row in {fleet.title}, and are left out")
+    def __init__(
+        self, fleet: Table, owner: np.ndarray, values: pd.DataFrame, lives: Lives, running: np.ndarray
+    ) -> None:
+        self._fleet, self._owner, self._lives, self._running = fleet, owner, lives, running
+        kinds = kinds_of(fleet, owner, values, lives, running)
+        self.are_machines, self._distance = kinds.are_machines, np.zeros(running.size)
+        if numeric(lives.covariates):
+            rows = _points(kinds.of_rows, values, lives.covariates)
+            units = _points(kinds.of_lives, lives.covariates.iloc[running], lives.covariates)
+            first, self.of_rows = distinct_rows(*rows.T)
+            self._distance, nearest = scipy.spatial.KDTree(rows[first]).query(units)
+            self.of_lives = np.where(kinds.of_rows[first[nearest]] == kinds.of_lives, nearest, -1)
+        else:
+            self.of_rows, with_rows = pd.factorize(kinds.of_rows)
+            self.of_lives = pd.Index(with_rows).get_indexer(pd.Index(kinds.of_lives))
+
+    def unlogged_machines(self) -> np.ndarray:
+        """Return a mask of the rows that name a machine on which the log has no entry for their asset."""
+        machines, coverage = _machine_columns(self._fleet, self._owner, self._lives), self._lives.coverage
+        assert machines
+        assert coverage
+        in_fleet, in_log = map(_likenesses, machines)
+        logged = pd.MultiIndex.from_arrays([coverage.units.owner, in_log[coverage.units.row]])
+        return ~pd.MultiIndex.from_arrays([self._owner, in_fleet]).isin(logged)
+
+    def mention_misfits(self, places: np.ndarray) -> None:
+        """Say which units of some rows' assets have no pool, or one with other figures than their own."""
+        running, title = self._running, self._fleet.title
+        is_theirs = np.isin(self._lives.frame.owner.to_numpy()[running], self._owner[places])
+        has_pool = self.of_lives >= 0
+        self._mention(running[is_theirs & ~has_pool], f"have no row in {title}, and are left out")
         self._mention(
-            running[has_row & (distance > _ROUNDING)],
-            f"have the figures of no row in {fleet.title}, so each counts in the nearest one",
+            running[is_theirs & has_pool & (self._distance > _ROUNDING)],
+            f"have the figures of no row in {title}, so each counts in the nearest one",
         )
-        units = pd.DataFrame({"life": running, "condition": nearest})[has_row]
-        rows = pd.DataFrame({"place": np.arange(len(fleet)), "condition": condition})
-        if "count" in fleet:
-            return units.merge(rows, on="condition")
-        like_rows = np.bincount(condition)[units.condition]
-        if (like_rows > 1).any():
-            assume(
-                f"several rows of {fleet.title} have the same asset and conditions and no count, "
-                "so their units in service are dealt out among them"
-            )
-        units["turn"] = units.groupby("condition").cumcount() % like_rows
-        return units.merge(rows.assign(turn=rows.groupby("condition").cumcount()), on=["condition", "turn"])
 
     def _mention(self, positions: np.ndarray, what: str) -> None:
         if not positions.size:
             return
         lives, first = self._lives, positions[0]
         units, asset = lives.frame["count"].iloc[positions].sum(), lives.frame.asset.iloc[first]
-        assume(
-            f"{lives.table.title}: {units:,.0f} of the units in service {what}; "
-            f"the first is of {quoted(asset)}, with {in_words(lives.covariates.iloc[first].to_dict())}"
-        )
+        which = f"of {quoted(asset)}"
+        if self.are_machines:
+            which += f" on {quoted(lives.ids(positions[:1]).iloc[0])}"
+        if list(lives.covariates):
+            which += f", with {in_words(lives.covariates.iloc[first].to_dict())}"
+        assume(f"{lives.table.title}: {units:,.0f} of the units in service {what}; the first is {which}")
 
 
 def in_words(condition: Mapping[Any, object]) -> str:
@@ -114,16 +133,17 @@ def _points(kind: np.ndarray, conditions: pd.DataFrame, recorded: pd.DataFrame) 
     return np.column_stack([kind * _BETWEEN_KINDS, is_blank * _FROM_BLANK, known])
 
 
-def _machines(fleet: Table, owner: np.ndarray, lives: Lives) -> np.ndarray | None:
-    """Return the machine of each row and then of each life, if the fleet has the log's column of machines."""
+def _machine_columns(fleet: Table, owner: np.ndarray, lives: Lives) -> tuple[Evidence, Evidence] | None:
+    """Return the fleet's column of machines and the log's, if the fleet has that column too."""
     if "unit" not in lives.frame or "id" not in lives.table:
         return None
     in_log = taken(lives.table, "id")
     for place in places_of(dict(enumerate(fleet.cells.frame.columns)), [in_log.header]):
         in_fleet = Evidence(fleet, place)
-        of_rows, of_entries = _likenesses(in_fleet), _likenesses(in_log)
-        if not in_fleet.blank[owner >= 0].any() and not set(of_rows).isdisjoint(of_entries):
-            return np.append(of_rows, of_entries[lives.frame.index])
+        if in_fleet.blank[owner >= 0].any():
+            continue
+        if not set(map(likeness, in_fleet.values)).isdisjoint(map(likeness, in_log.values)):
+            return in_fleet, in_log
     return None
 
 

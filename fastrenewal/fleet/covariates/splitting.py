@@ -9,8 +9,7 @@ from ..._core.notes import assume, tell
 from ..._core.quoting import listing, quoted
 from ...records.lives import Lives
 from ...tables import Table
-from ...tables.cells import is_blank
-from ..rows import distinct_rows
+from ..rows import apportion, distinct_rows
 from .matching import kinds_of
 
 _MOST_PAST_CONDITIONS = 50  # With more, they are those of single lives, and no plan is wanted for each.
@@ -29,7 +28,7 @@ def split_rows(
     if not lacking:
         return fleet, values, np.arange(len(fleet))
     names = listing(map(quoted, lacking))
-    kinds = kinds_of(fleet, owner, values, lives)
+    kinds = kinds_of(fleet, owner, values, lives, slice(None))
     conditions = _conditions(lives, kinds.of_lives, lacking)
     _check_size(
         conditions[conditions.kind.isin(kinds.of_rows)], kinds.of_rows, f"{fleet.title} needs {names}"
@@ -75,14 +74,13 @@ def _check_size(conditions: pd.DataFrame, kind_of_rows: np.ndarray, need: str) -
 
 
 def _counts(fleet: Table, parts: pd.DataFrame) -> np.ndarray:
-    """Return each part's units in service, or its share of the row's own count, or NaN to keep the cell."""
+    """Return each part's share of its row's count, or NaN to keep the cell."""
     rows, units = parts.row.to_numpy(), parts.units.to_numpy(float)
     is_running = parts.is_running.to_numpy() == 1
     if "count" not in fleet:
-        return np.where(is_running, units, np.nan)
+        return np.full(len(parts), np.nan)
     typed = fleet.numbers("count")[rows]
-    by_row = parts.groupby("row").units
-    total, so_far = by_row.transform("sum").to_numpy(), by_row.cumsum().to_numpy()
+    total = parts.groupby("row").units.transform("sum").to_numpy()
     is_shared = (typed >= 1) & (typed < np.inf) & (np.floor(typed) == typed) & (units > 0)
     if (differs := is_shared & (units < total) & ~(is_running & (typed == total))).any():
         at = differs.argmax()
@@ -92,10 +90,8 @@ def _counts(fleet: Table, parts: pd.DataFrame) -> np.ndarray:
             f"among the conditions as its {total[at]:,.0f} {whose} are; "
             "a row for each condition, with its count, says otherwise"
         )
-    with np.errstate(invalid="ignore", divide="ignore"):
-        shares = np.round(so_far * typed / total) - np.round((so_far - units) * typed / total)
-    is_unstated = is_running & is_blank(fleet.column("count"))[rows]
-    return np.select([is_shared, is_unstated], [shares, units], np.nan)
+    with np.errstate(invalid="ignore"):
+        return np.where(is_shared, apportion(typed, units, rows), np.nan)
 
 
 def _repeated(fleet: Table, origin: np.ndarray) -> Table:
@@ -116,9 +112,6 @@ def _with_counts(fleet: Table, counts: np.ndarray) -> Table:
     is_kept = np.isnan(counts)
     if is_kept.all():
         return fleet
-    if "count" not in fleet:
-        column = pd.DataFrame({"count": np.nan_to_num(counts, nan=1).astype(np.int64)})
-        return _with_columns(fleet, column).taking("count", fleet.cells.frame.shape[1])
     whole = np.nan_to_num(counts).astype(np.int64)
     cells = np.where(is_kept, fleet.column("count").to_numpy(object), whole.astype(object))
     return fleet.with_cells(fleet.places["count"], pd.Series(cells).infer_objects())

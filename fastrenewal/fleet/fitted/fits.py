@@ -18,9 +18,9 @@ from ...tables import Table
 from ...tables.values.by_row import ByRow
 from ...tables.values.conversion import Units
 from ..covariates.conditions import Conditions
-from ..covariates.matching import UnitsOfRows
 from ..covariates.splitting import split_rows
 from ..request import Fitting
+from .census import Census
 from .joining import join
 from .repairs import CopiedLives, RepairModels, owners_by_repair
 
@@ -82,6 +82,8 @@ class Fits:
     ----------
     fleet
         The fleet's table, whose rows have been split by condition if it lacks a covariate.
+    census
+        How many units each row has, and which of them are in the records.
     conditions
         What the covariates do to each row, if there are any.
     scales
@@ -102,14 +104,14 @@ class Fits:
         self.table, numbers = self.lives.table, {name: at for at, name in enumerate(self.lives.units)}
         owner = np.broadcast_to(self._names.map(lambda name: numbers.get(name, -1)).array(int), len(fleet))
         self._mention_strays(owner)
-        covariates = list(self.lives.covariates)
+        covariates, values = list(self.lives.covariates), pd.DataFrame()
         if covariates:
             fleet, values, origin = split_rows(
                 fleet, owner, read_like(self.lives.covariates, fleet), self.lives
             )
             self._names = ByRow(np.broadcast_to(self._names.codes, owner.size)[origin], self._names.values)
             owner, repairs = owner[origin], repairs.take(origin)
-            self._units = UnitsOfRows(fleet, owner, values, self.lives)
+        self.census = Census(fleet, owner, values, self.lives)
         self.fleet, self.recorded = fleet, owner >= 0
         self.units: Units = self._names.map(self.lives.units.get)
 
@@ -133,6 +135,7 @@ class Fits:
             restoration=restoration,
             kijima=kijima,
             covariates=covariates,
+            unlogged=np.bincount(owner, self.census.beyond_the_log[self.recorded], len(self.lives.units)),
         )
         self.starts = np.append(self.samples.owners.searchsorted(self.owners), self.samples.owners.size)
         selection = self.samples.selection
@@ -153,11 +156,12 @@ class Fits:
         """Give each row of the fleet its asset's value."""
         return np.where(self.recorded, of_assets[self.asset] if of_assets.size else otherwise, otherwise)
 
-    def places_of(self, running: np.ndarray) -> pd.DataFrame:
-        """Pair the ``position`` of each `running` life with the ``place`` of the row of its conditions."""
-        originals = self.lives.copied_from[running] if isinstance(self.lives, CopiedLives) else running
-        lives = pd.DataFrame({"position": running, "life": originals})
-        return lives.merge(self._units.rows_of(np.unique(originals)), on="life")[["position", "place"]]
+    def fitted_lives(self, originals: np.ndarray, places: np.ndarray) -> np.ndarray:
+        """Return the positions of some lives as they were fitted for the rows at these `places`."""
+        if not isinstance(self.lives, CopiedLives):
+            return originals
+        lives = pd.MultiIndex.from_arrays([self.lives.frame.owner, self.lives.copied_from])
+        return lives.get_indexer(pd.MultiIndex.from_arrays([self.owners[self.asset[places]], originals]))
 
     def law_names(self) -> np.ndarray:
         """Return the name of each asset's law."""

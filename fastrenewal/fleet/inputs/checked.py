@@ -65,6 +65,11 @@ class Fleet:
         all_causes[self.places[is_dropped]] = [f"row {number}: {cause}" for number, cause in numbered]
         return replace(self, rows=self.rows[~is_dropped], places=self.places[~is_dropped], causes=all_causes)
 
+    def from_records(self) -> Array:
+        """Return what brings the times of each valid row's records to the row's unit; NaN if it has none."""
+        assert self.fits
+        return self.rows.scale / self.fits.scales[self.places]
+
     def to_common(self) -> Array:
         """Return what brings each valid row's times to the unit in which the rows add up."""
         factors = self.units.time.to_common
@@ -82,7 +87,7 @@ def check_rows(table: Table, fits: "Fits | None", given: GivenLaws | None, reque
         preventive_cost=cells.number("preventive_cost", needed=True),
         failure_cost=cells.number("failure_cost", needed=True),
         current_interval=cells.number("current_interval"),
-        count=np.nan_to_num(cells.number("count"), nan=COLUMNS["count"].default),
+        count=_counts(cells, fits, request),
     )
     rows = replace(rows, **checked_parameters(cells, rows.policy, _fitted_parameters(fits)))
     cells.number("usage_per_year")
@@ -99,6 +104,23 @@ def check_rows(table: Table, fits: "Fits | None", given: GivenLaws | None, reque
     shown = _shown_numbers(cells) | _shown_names(table, fits, given, request.policy) | units.columns()
     valid_rows = rows if cells.valid.all() else rows[cells.valid]
     return Fleet(table, valid_rows, np.flatnonzero(cells.valid), cells.causes, units, shown, fits)
+
+
+def _counts(cells: RowChecks, fits: "Fits | None", request: Request) -> Array:
+    """Return each row's count: as typed, or else its units in service in the records, or else one."""
+    table, counts = cells.table, cells.number("count")
+    is_counted = fits.census.is_counted if fits else np.zeros(len(table), bool)
+    if fits:
+        fits.census.tell_counts(request.budget is not None or request.setup_cost is not None)
+    if "count" not in table and not is_counted.all():
+        which = "each other row" if is_counted.any() else "each row"
+        tell(f"{table.title}: no column count, so {which} is one unit")
+    if fits and is_counted.any():
+        is_filled = is_counted | ("count" not in table)
+        counts = np.where(is_filled, fits.census.counts, counts)
+        is_whole = (abs(counts) <= COLUMNS["count"].bounds[1]) & (np.floor(counts) == counts)
+        cells.shown["count"] = counts.astype(np.int64) if is_whole.all() else counts
+    return np.nan_to_num(counts, nan=COLUMNS["count"].default)
 
 
 def _groups(table: Table) -> np.ndarray:

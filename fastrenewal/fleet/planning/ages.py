@@ -1,18 +1,17 @@
 """The ages that a fleet's units have today: from the table, or from the survivors in the records."""
 
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ..._core.checks import Array
 from ..._core.notes import assume, tell
+from .. import planning
 from ..inputs.checked import Fleet
 from ..rows import distinct_rows
 
-if TYPE_CHECKING:
-    from ..fitted.fits import Fits
+_MARGIN = 1.01  # Two times that differ by less may be one, rounded.
 
 
 class Ages(NamedTuple):
@@ -58,16 +57,67 @@ class Ages(NamedTuple):
 def known_ages(fleet: Fleet, guess: bool = False) -> Ages:
     """Return the known ages. With `guess`, a survivor is in service unless it was surely replaced."""
     rows = fleet.rows
-    typed = np.full(len(rows), math.nan) if rows.current_age is None else rows.current_age
-    given = np.flatnonzero(typed >= 0)
-    ages = Ages.of_rows(fleet, given, typed[given])
+    ages = Ages.of_rows(fleet, np.empty(0, np.intp), np.empty(0))
     if fleet.fits:
-        wanted = np.flatnonzero(fleet.fits.recorded[fleet.places] & np.isnan(typed))
-        ages = ages.plus(_of_survivors(fleet, fleet.fits, wanted, guess and wanted.size > 0))
-    if rows.time_since_planned is None:
+        recorded = planning.ages_in_records(fleet, fleet.fits, guess)
+        ages = Ages(*(recorded[name].to_numpy(like.dtype) for name, like in ages._asdict().items()))
+    if rows.current_age is None and rows.time_since_planned is None:
         return ages
-    stated = rows.time_since_planned[ages.row]
-    return ages._replace(since_planned=np.where(np.isnan(stated), ages.since_planned, stated))
+    stated = _StatedTimes(fleet)
+    is_unrecorded = np.bincount(ages.row, minlength=len(rows)) == 0
+    given = np.flatnonzero(is_unrecorded & ~np.isnan(stated.greatest_age))
+    stated.state_assumptions(given, ages)
+    return stated.imposed_on(Ages.of_rows(fleet, given, stated.greatest_age[given]).plus(ages))
+
+
+class _StatedTimes:
+    """What the columns ``current_age`` and ``time_since_planned`` say. They override the records."""
+
+    def __init__(self, fleet: Fleet) -> None:
+        rows, self._fleet = fleet.rows, fleet
+        blank = np.full(len(rows), math.nan)
+        age = blank if rows.current_age is None else rows.current_age
+        self._since_planned = blank if rows.time_since_planned is None else rows.time_since_planned
+        # A repair leaves a machine's age as it is, so that age is the time since its overhaul.
+        is_repaired = rows.where_policy(lambda policy: not policy.renews)
+        self._age = np.where(np.isnan(age) & is_repaired, self._since_planned, age)
+        self.greatest_age = np.where(np.isnan(age), self._since_planned, age)
+
+    def imposed_on(self, ages: Ages) -> Ages:
+        """Return the ages as they are stated. No unit is older than its last planned replacement."""
+        stated, since_planned = self._age[ages.row], self._since_planned[ages.row]
+        age = np.where(np.isnan(stated), np.fmin(ages.age, since_planned), stated)
+        return ages._replace(
+            age=age,
+            virtual_age=np.where(age == ages.age, ages.virtual_age, math.nan),
+            since_planned=np.where(
+                np.isnan(since_planned), np.maximum(ages.since_planned, age), since_planned
+            ),
+        )
+
+    def state_assumptions(self, unrecorded: np.ndarray, recorded: Ages) -> None:
+        """Say what ``time_since_planned`` does to the ages of some `unrecorded` rows, and of the others."""
+        title, numbers = self._fleet.table.title, self._fleet.rows.number
+        if (ageless := unrecorded[np.isnan(self._age[unrecorded])]).size:
+            assume(
+                f"{title}: {ageless.size:,} of the rows, first row {numbers[ageless[0]]}, have no "
+                "current_age, so their units are taken to be as old as time_since_planned, "
+                "as if none had failed since"
+            )
+        is_older = np.isnan(self._age[recorded.row]) & (
+            recorded.age > self._since_planned[recorded.row] * _MARGIN
+        )
+        if is_older.any():
+            assume(
+                f"{title}: by the records, {recorded.units[is_older].sum():,.0f} of the units, first in row "
+                f"{numbers[recorded.row[is_older][0]]}, are older than time_since_planned; "
+                "they are taken to have been replaced then"
+            )
+        if (contrary := numbers[self._age > self._since_planned * _MARGIN]).size:
+            assume(
+                f"{title}: in {contrary.size:,} of the rows, first row {contrary[0]}, current_age exceeds "
+                "time_since_planned, though a planned replacement makes a unit new; both are used as given"
+            )
 
 
 def unit_names(fleet: Fleet, ages: Ages) -> np.ndarray:
@@ -98,75 +148,3 @@ def _mention_unknown_repairs(fleet: Fleet, ages: Ages) -> None:
             "under imperfect repair, current_age is the time since the last overhaul; "
             "the forecast averages over the repairs that a unit may have had since"
         )
-
-
-def _in_service(fits: "Fits", guess: bool, has_repairs: bool) -> pd.DataFrame:
-    """Return the lives in service, with their ``position`` among the lives, their counts and their ages."""
-    lives = fits.lives.frame
-    is_running = (lives.in_service & (lives.event == 0)).to_numpy()
-    if guess and not fits.lives.knows_who_is_in_service:
-        has_running = np.isin(lives.owner, lives.owner[is_running])
-        if (unsure := ((lives.event == 0) & ~lives.replaced).to_numpy() & ~has_running).any():
-            assume(
-                f"{fits.table.title}: its survivors are taken to be in service today, at those ages; "
-                "a column current_age says otherwise"
-            )
-        is_running = is_running | unsure
-    units = {"owner": lives.owner, "position": np.arange(len(lives)), "count": lives["count"]}
-    running = pd.DataFrame(units | _ages_of_lives(fits, has_repairs))
-    return running[is_running & (lives["count"] > 0).to_numpy()]
-
-
-def _ages_of_lives(fits: "Fits", has_repairs: bool) -> dict[str, Array]:
-    """Return each life's length, and for the running ones of a log, what its machine's history adds."""
-    lengths = fits.lives.frame.time.to_numpy(float)
-    ages = {"age": lengths, "since_new": lengths.copy(), "virtual_age": lengths.copy()}
-    if has_repairs and fits.samples.is_log:
-        machines = fits.samples.units_in_service()
-        for name in ("since_new", "virtual_age"):
-            ages[name][machines.position] = machines[name]
-    return ages
-
-
-def _of_survivors(fleet: Fleet, fits: "Fits", wanted: np.ndarray, guess: bool) -> Ages:
-    is_repaired = fleet.rows.where_policy(lambda policy: not policy.renews)
-    running, title = _in_service(fits, guess, is_repaired[wanted].any()), fits.table.title
-    if running.empty or not wanted.size:
-        return Ages.of_rows(fleet, wanted[:0], np.empty(0))
-    places = fleet.places[wanted]
-    rows = pd.DataFrame({"row": wanted, "place": places, "owner": fits.owners[fits.asset[places]]})
-    rows["factor"] = fleet.rows.scale[wanted] / fits.scales[places]
-    keys = ["owner"]
-    if fits.conditions:
-        running = running.merge(fits.places_of(running.position.to_numpy()), on="position")
-        keys.append("place")
-    in_service = running.merge(rows[keys].drop_duplicates()).drop_duplicates("position")["count"].sum()
-    pairs = rows.merge(running, on=keys)
-    pairs["age"] = pairs.since_new.where(is_repaired[pairs.row], pairs.age)
-    pairs["virtual_age"] = pairs.virtual_age.where(is_repaired[pairs.row], pairs.age)
-    pairs = pairs.sort_values(["row", "age"])
-    if len(pairs):
-        tell(f"{title}: today's ages are those of its {in_service:,.0f} units in service")
-    row, units = pairs.row.to_numpy(np.intp), pairs["count"].to_numpy(float)
-    if "count" in fleet.table:
-        units = _spread(pairs, fleet.rows.count[row], title)
-    elif pairs.drop_duplicates("row").duplicated(keys).any():
-        assume(
-            f"several rows have the same asset and no count, so each is given all its survivors in {title}"
-        )
-    age, virtual_age = ((pairs[name] * pairs.factor).to_numpy(float) for name in ("age", "virtual_age"))
-    ages = Ages(row, age, virtual_age, units, np.full(row.size, math.nan), pairs.position.to_numpy(np.intp))
-    return Ages(*(each[units > 0] for each in ages))
-
-
-def _spread(survivors: pd.DataFrame, counts: Array, title: str) -> Array:
-    """Share out each row's count among its survivors' ages, in whole units."""
-    by_row = survivors.groupby("row")["count"]
-    totals, so_far = by_row.transform("sum").to_numpy(), by_row.cumsum().to_numpy()
-    if (differs := totals != counts).any():
-        assume(
-            f"a row has a count of {counts[differs][0]:,.0f}, but {totals[differs][0]:,.0f} survivors in "
-            f"{title}; such a row's units are spread over their ages"
-        )
-    before = so_far - survivors["count"].to_numpy(float)
-    return np.round(so_far * counts / totals) - np.round(before * counts / totals)

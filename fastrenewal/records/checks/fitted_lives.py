@@ -38,6 +38,8 @@ class FittedLives:
         Whether each failure mode is a sample.
     repair_models
         For a log, what each fit assumes of a repair, and its rivals. A repaired machine's ages are virtual.
+    unlogged
+        For each asset in ``lives.units``, how many more units a fleet has than the log.
     """
 
     lives: Lives
@@ -49,6 +51,7 @@ class FittedLives:
     has_fleet: bool = False
     repair_models: RepairModels | None = None
     by_mode: bool = False
+    unlogged: Array | None = None
 
     @cached_property
     def is_repaired(self) -> np.ndarray:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from . import covariate_misfit, misfit, repairs, trend, unused_columns
+from . import covariate_misfit, misfit, repairs, trend, unlogged_units, unused_columns
 from .finding import Finding
 from .fitted_lives import FittedLives
 from .suspects import follow_ups, influence, late_recording, repaired_influence
@@ -40,6 +40,7 @@ CHECKS: tuple[Check, ...] = (
     _only(influence.check, repaired=False),
     _only(repaired_influence.check, repaired=True),
     _faults_or_repairs,
+    unlogged_units.check,
     unused_columns.check,
     covariate_misfit.check,
     _only(trend.check, repaired=False),

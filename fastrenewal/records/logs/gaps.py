@@ -15,6 +15,7 @@ from ..rules.log_units import unit_keys
 from ..sources.rows import named_rows
 from .bad_entries import are_bad, without_unknowable
 from .calendars import CALENDAR_COLUMNS, calendar_after
+from .coverage import coverage_of
 from .entries import as_events, as_of, entries_of, in_order
 from .filtering import warn_of_joined_lives
 
@@ -27,7 +28,10 @@ _OWN_COLUMNS = (
 
 
 def lives_of_log(records: pd.DataFrame, table: Table) -> pd.DataFrame:
-    """Return each life under the position of the entry that ended it, or began it if it still runs."""
+    """Return each life under the position of the entry that ended it, or began it if it still runs.
+
+    The table's ``attrs`` hold the log's ``coverage``.
+    """
     log, today = entries_of(records, table), as_of(table)
     is_late = log.time >= (math.inf if today is None else math.floor(today) + 1)
     if is_late.any():
@@ -40,6 +44,7 @@ def lives_of_log(records: pd.DataFrame, table: Table) -> pd.DataFrame:
     if idle and "restarted" in table:
         assume(f"{table.title}: the time spent in the {idle:,} stops that replaced nothing counts as age")
     warn_of_joined_lives(events, table)
+    coverage = coverage_of(log.loc[~is_late, ["unit", "row"]], events, records.asset, table)
 
     origin = events.groupby("unit").time.transform("first") if "date" in table else 0.0
     events = _with_histories(events.assign(origin=origin), table)
@@ -52,7 +57,9 @@ def lives_of_log(records: pd.DataFrame, table: Table) -> pd.DataFrame:
     kept = records[["count", "asset", "replaced"]].loc[lives.row.to_numpy()]
     own = {name: lives[name].to_numpy() for name in _OWN_COLUMNS}
     ages = {"time": own["end"] - own["start"], "since": own["start"] - lives.origin.to_numpy()}
-    return pd.DataFrame({**kept, **own, **ages, "entry": 0.0, "last_working": math.nan}, copy=False)
+    lives = pd.DataFrame({**kept, **own, **ages, "entry": 0.0, "last_working": math.nan}, copy=False)
+    lives.attrs["coverage"] = coverage
+    return lives
 
 
 def _with_histories(events: pd.DataFrame, table: Table) -> pd.DataFrame:
