@@ -22,6 +22,7 @@ from ..columns import COLUMNS, PARAMETERS, WIDEST_RATIO
 from ..request import Request
 from ..rows import Rows
 from .given_laws import GivenLaws
+from .money_units import COSTS
 from .parameters import checked_parameters
 from .row_checks import RowChecks
 from .terms import TermsReader
@@ -84,8 +85,7 @@ def check_rows(table: Table, fits: "Fits | None", given: GivenLaws | None, reque
         group=_groups(table),
         policy=cells.choice("policy", list(POLICIES), request.policy),
         **_laws(cells, fits, given),
-        preventive_cost=cells.number("preventive_cost", needed=True),
-        failure_cost=cells.number("failure_cost", needed=True),
+        **_costs(cells),
         current_interval=cells.number("current_interval"),
         count=_counts(cells, fits, request),
     )
@@ -100,6 +100,7 @@ def check_rows(table: Table, fits: "Fits | None", given: GivenLaws | None, reque
         rows = _with_scales(cells, reader.with_terms(replace(rows, **converted), fits))
         rows = reader.with_intervals(reader.with_downtime(reader.with_discount(rows)))
         _reject_extremes(cells, rows)
+    rows = rows if table.expected["failure_cost"].required else _with_stand_in_costs(rows)
     rows = rows if "mean_life" in table else replace(rows, mean_life=None)
     shown = _shown_numbers(cells) | _shown_names(table, fits, given, request.policy) | units.columns()
     valid_rows = rows if cells.valid.all() else rows[cells.valid]
@@ -121,6 +122,18 @@ def _counts(cells: RowChecks, fits: "Fits | None", request: Request) -> Array:
         is_whole = (abs(counts) <= COLUMNS["count"].bounds[1]) & (np.floor(counts) == counts)
         cells.shown["count"] = counts.astype(np.int64) if is_whole.all() else counts
     return np.nan_to_num(counts, nan=COLUMNS["count"].default)
+
+
+def _costs(cells: RowChecks) -> dict[str, Any]:
+    return {name: cells.number(name, needed=cells.table.expected[name].required) for name in COSTS}
+
+
+def _with_stand_in_costs(rows: Rows) -> Rows:
+    """Let rows that lack a cost pass through the planning, for a forecast that reports no such cost."""
+    known = np.nan_to_num(np.fmax(rows.preventive_cost, rows.failure_cost), nan=1.0)
+    costs = {name: getattr(rows, name) for name in COSTS}
+    filled: dict[str, Any] = {name: np.where(np.isnan(cost), known, cost) for name, cost in costs.items()}
+    return replace(rows, **filled)
 
 
 def _groups(table: Table) -> np.ndarray:
