@@ -160,7 +160,10 @@ def _checked_repair(repair: str, kijima: int, by: str | None) -> float:
     if isinstance(kijima, bool) or not isinstance(kijima, Real) or kijima not in (1, 2):
         raise ValueError(f"{option('kijima')} must be 1 or 2, got {kijima!r}")
     if kijima == 2 and not math.isnan(restoration):
-        tell(f"{option('kijima', 2)} bears only on the trend test without {option('repair', 'imperfect')}")
+        tell(
+            f"{option('kijima', 2)} bears only on the trend test without {option('repair', 'imperfect')}",
+            key=True,
+        )
     if by == "mode" and math.isnan(restoration):
         raise ValueError(
             f"{option('repair', 'imperfect')} cannot be fitted with {option('by', 'mode')}, "
@@ -187,7 +190,7 @@ def _plot(fits: AssetFits, names: list[str], confidence: float, title: str, path
     )
     plots.save(drawing, path)
     if shown < fitted.size:
-        tell(f"the plot shows the first {shown} of {fitted.size:,} fits")
+        tell(f"the plot shows the first {shown} of {fitted.size:,} fits", key=True)
 
 
 def _figures(fits: AssetFits, confidence: float) -> dict[str, object]:

@@ -123,7 +123,7 @@ def _pooling_single_units(table: Table) -> Table:
     text = f"{table.title}: {asset} names single units, so their lives are fitted together"
     stems = {tuple(word for word in lexicon.words(name) if word.isalpha()) for name in asset.values}
     if len(stems) == 1:
-        tell(text)
+        tell(text, key=True)
     else:
         assume(text, Offer("a column says of what kind each is", any_header("asset", "").adds))
     return table.releasing("asset")

@@ -41,7 +41,8 @@ def entering_late(lives: pd.DataFrame, table: Table, layout: Layout) -> pd.DataF
     late = np.count_nonzero(entry[~has_ended])
     tell(
         f"{table.title}: left out {has_ended.sum():,} lives that had ended by {name}; "
-        f"{late:,} enter at the age that they then had"
+        f"{late:,} enter at the age that they then had",
+        key=True,
     )
     lives = lives.assign(entry=entry)[~has_ended]
     return _with_credible_ages(lives, table.title) if late and layout.lists_work else lives

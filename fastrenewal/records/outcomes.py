@@ -72,19 +72,25 @@ def tell_outcomes(lives: pd.DataFrame, status: StatusColumn | None, table: Table
     tally = f"{failed:,.0f} failed and {survived:,.0f} survived"
     if status:
         outcomes = (f"{few(words, 6)} as {each.value}" for each in Outcome if (words := status.values(each)))
-        tell(f"{table.title}: in column {quoted(status.column.header)}, read {'; '.join(outcomes)}: {tally}")
+        tell(
+            f"{table.title}: in column {quoted(status.column.header)}, read {'; '.join(outcomes)}: {tally}",
+            key=True,
+        )
         for assumption in status.assumptions:
             assume(f"{table.title}: {assumption.text}", *assumption.answers)
         if layout.lists_work:
             assume_replacements(status, table)
     elif layout.lists_work and (column := next(filter(_says_only_failed, unread(table)), None)):
-        tell(f"{table.title}: every entry is a failure, as {column} says: {tally}")
+        tell(f"{table.title}: every entry is a failure, as {column} says: {tally}", key=True)
     elif layout.lists_work and not table.options.get("all_failed"):
         assume(f"{table.title}: no column names the work, so every entry is a failure: {tally}")
     elif survived:
-        tell(f"{table.title}: a life that has no end yet is a survivor, and any other a failure: {tally}")
+        tell(
+            f"{table.title}: a life that has no end yet is a survivor, and any other a failure: {tally}",
+            key=True,
+        )
     elif table.options.get("all_failed"):
-        tell(f"{table.title}: every record is a failure, as asked: {tally}")
+        tell(f"{table.title}: every record is a failure, as asked: {tally}", key=True)
     else:
         _conclude_all_failed(table, tally)
 
@@ -105,4 +111,4 @@ def _conclude_all_failed(table: Table, tally: str) -> None:
         status = Offer(f"one of {few(others)} does", {"columns": {"event": Placeholder("HEADER")}})
         assume(conclusion, status, Offer("none does", {"all_failed": True}, wording="or else {}"))
     else:
-        tell(conclusion)
+        tell(conclusion, key=True)

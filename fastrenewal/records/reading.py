@@ -86,13 +86,16 @@ def _read(source: Sources, options: ReaderOptions) -> Lives:
     check_pointers(options, *files)
     table = as_one_table(files)
     if len(files) > 1 and "asset" not in table:
-        tell(f"{table.title}: no header names the asset, so the files' records are pooled")
+        tell(f"{table.title}: no header names the asset, so the files' records are pooled", key=True)
     with blaming(table.title):
         lives = Lives(table, partial(one_spelling, nameless=options.get("asset") or ""), as_asked=True)
     if units := list(dict.fromkeys(str(unit) for unit in lives.units.values() if unit)):
         tell(f"times are in {listing(units[:4])}")
     else:
-        tell(f"times are in the table's own unit, which it does not name; {option('time_unit')} names it")
+        tell(
+            f"times are in the table's own unit, which it does not name; {option('time_unit')} names it",
+            key=True,
+        )
     return lives
 
 

@@ -43,7 +43,7 @@ def plot_repairs(
             try:
                 repairs = solve_repairs(fit.life, horizons[name], fits.restoration[at], kijima, _TOLERANCE)
             except ValueError as error:
-                tell(f"{fits.title(at)}: the plot leaves out the model {repair!r}: {error}")
+                tell(f"{fits.title(at)}: the plot leaves out the model {repair!r}: {error}", key=True)
                 continue
             label = f"{repair}: shape {fit.shape:.3g}"
             if fits.fits_restoration[at]:

@@ -42,7 +42,8 @@ def split_rows(
     found = lives.covariates[lacking].reset_index(drop=True).reindex(parts.life).reset_index(drop=True)
     tell(
         f"{fleet.title} has no column {names}, so a row with records becomes one for each such condition "
-        "of its units, with their count"
+        "of its units, with their count",
+        key=True,
     )
     table = _with_counts(_with_columns(_repeated(fleet, origin), found), parts["count"].to_numpy(float))
     values = pd.concat([values.iloc[origin].reset_index(drop=True), found], axis=1)

@@ -150,7 +150,10 @@ class Fits:
                 values, np.where(self.scales > 0, self.asset, -1), self.samples, self.lives
             )
             self.scales *= self.conditions.factors
-        tell(f"rows whose lifetime is fitted to the records: {self.recorded.sum():,} of {len(fleet):,}")
+        tell(
+            f"rows whose lifetime is fitted to the records: {self.recorded.sum():,} of {len(fleet):,}",
+            key=not self.recorded.all(),
+        )
 
     def by_row(self, of_assets: np.ndarray, otherwise: Any = math.nan) -> np.ndarray:
         """Give each row of the fleet its asset's value."""

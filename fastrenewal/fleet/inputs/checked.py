@@ -216,7 +216,8 @@ def _with_scales(cells: RowChecks, rows: Rows) -> Rows:
     scale[needed] = wearing[needed] / at_unit_scale[needed].mean_lives()
     tell(
         f"{cells.table.title}: each missing scale is that at which the law has the mean life in "
-        f"{quoted(cells.table.headers['mean_life'])}"
+        f"{quoted(cells.table.headers['mean_life'])}",
+        key=True,
     )
     return replace(rows, scale=scale)
 

@@ -33,7 +33,10 @@ def read_covariate(column: Evidence) -> pd.Series:
     if column.is_dates:
         raise ValueError(f"{name} holds dates; give a column of numbers, such as the year, or of names")
     if (measured := _measured(column)) is not None:
-        tell(f"{title}: {name} is a number, from {np.nanmin(measured):.6g} to {np.nanmax(measured):.6g}")
+        tell(
+            f"{title}: {name} is a number, from {np.nanmin(measured):.6g} to {np.nanmax(measured):.6g}",
+            key=True,
+        )
         return pd.Series(measured)
     text = _filled_text(column)
     if not (text != "").any():
@@ -41,7 +44,7 @@ def read_covariate(column: Evidence) -> pd.Series:
     numbers = _as_quantity(column, text)
     if numbers is None or isinstance(column.cells.dtype, pd.CategoricalDtype):
         levels = _as_categories(text)
-        tell(f"{title}: {name} has the categories {few(levels.cat.categories, FEW_VALUES)}")
+        tell(f"{title}: {name} has the categories {few(levels.cat.categories, FEW_VALUES)}", key=True)
         return levels
     distinct = np.unique(numbers[~np.isnan(numbers)])
     if _are_codes(column, text, distinct):
@@ -50,7 +53,7 @@ def read_covariate(column: Evidence) -> pd.Series:
             "zeros suggest; if they measure something, give the header a unit in brackets"
         )
         return _as_categories(text)
-    tell(f"{title}: {name} is a number, from {distinct[0]:.6g} to {distinct[-1]:.6g}")
+    tell(f"{title}: {name} is a number, from {distinct[0]:.6g} to {distinct[-1]:.6g}", key=True)
     if _may_be_codes(column, distinct):
         assume(
             f"{title}: took {name} for a quantity, so that each step of 1 changes life by one factor; "

@@ -37,7 +37,10 @@ class BoundsLayout(Layout):
         ((lower, upper),) = pairs
         if table.places.get("time") not in (None, lower.place, upper.place) or lower.may_be_dates:
             return None
-        tell(f"{table.title}: each failure lies between {quoted(lower.header)} and {quoted(upper.header)}")
+        tell(
+            f"{table.title}: each failure lies between {quoted(lower.header)} and {quoted(upper.header)}",
+            key=True,
+        )
         return self, free.taking("last_working", lower.place).taking("time", upper.place)
 
     def find_times(self, table: Table) -> Table:

@@ -52,7 +52,7 @@ class DatesLayout(Layout):
         if not (failed or removed):
             return None
         until = " or else ".join(quoted(each.header) for each in ends)
-        tell(f"{table.title}: a life runs from {quoted(starts[0].header)} to {until}")
+        tell(f"{table.title}: a life runs from {quoted(starts[0].header)} to {until}", key=True)
         table = table.taking("time", ends[0].place)
         return self, table.taking("removed", ends[1].place) if ends[1:] else table
 

@@ -96,7 +96,10 @@ class MeterLogLayout(LogLayout):
             is_log = any(has_ends or (each.says("individual") and rise_within(each, None)) for each in owners)
         if not is_log:
             return None
-        tell(f"{table.title}: read a log in which {quoted(time.header)} is a running total within each unit")
+        tell(
+            f"{table.title}: read a log in which {quoted(time.header)} is a running total within each unit",
+            key=True,
+        )
         return self, table
 
 

@@ -142,7 +142,7 @@ def _with_survivors(rows: pd.DataFrame, found: SideBySide, has_inspections: bool
     if alternative:
         assume(f"{found.other.table.title}: {said}", Offer(alternative, {"layout": "inspections"}))
     else:
-        tell(f"{found.other.table.title}: {said}")
+        tell(f"{found.other.table.title}: {said}", key=True)
     return rows
 
 
@@ -164,7 +164,7 @@ def _from_lists(table: Table, failures: Evidence, survivors: Evidence) -> Table:
         "the times of failures and survivors"
     )
     if failures.blank.any() or survivors.blank.any():
-        tell(said)
+        tell(said, key=True)
     else:
         assume(f"{said}; if each row is one unit, give it one time, and a column event")
     lives = pd.concat(

@@ -39,7 +39,8 @@ class StoppageLogLayout(LogLayout):
             raise ValueError(f"most restarts in {restart} come before the stops of their rows in {stop}")
         tell(
             f"{table.title}: read a log of stoppages, in which a life runs from {quoted(restart.header)} "
-            f"to the unit's next {quoted(stop.header)}"
+            f"to the unit's next {quoted(stop.header)}",
+            key=True,
         )
         return self, table.releasing("time")
 

@@ -39,7 +39,7 @@ class WarrantyChartLayout(Layout):
         if "time" in table.chosen or not found:
             return None
         if any(lexicon.spells(cell, "row.total") for cell in table.row(len(table) - 1)):
-            tell(f"{table.title}: left out as totals: row {table.row_numbers[-1]}")
+            tell(f"{table.title}: left out as totals: row {table.row_numbers[-1]}", key=True)
             return self.reshape(table.without([len(table) - 1]), asked)
         return _from_chart(*found, totals)
 
@@ -67,7 +67,8 @@ def _from_chart(
         f"{table.title}: read a warranty chart, with shipments in {quoted(shipped.header)} and returns in "
         f"{few(each.header for each in periods)}; a shipment starts as its first period begins, "
         f"a return in that period {placed}, and the rest are in service at the end of the last; "
-        "if the units of a shipment really start at different times, the limits are too narrow"
+        "if the units of a shipment really start at different times, the limits are too narrow",
+        key=True,
     )
     rows, places = np.nonzero(returns)
     failed = pd.DataFrame({"time": ages[rows, places], "event": True, "count": returns[rows, places]}, rows)

@@ -75,7 +75,10 @@ def as_events(log: pd.DataFrame, table: Table) -> pd.DataFrame:
     follows = (is_near & (log.unit == log.unit.shift()) & ~log.closing).to_numpy()
     if (given := table.options.get("merge_within")) is not None:
         span = f"{within:g} days" if "date" in table else given
-        tell(f"{table.title}: merged {follows.sum():,} entries with the one at most {span} before them")
+        tell(
+            f"{table.title}: merged {follows.sum():,} entries with the one at most {span} before them",
+            key=True,
+        )
     elif follows.any():
         tell(f"{table.title}: {follows.sum():,} entries at the same moment as the one before end no life")
     if not follows.any():

@@ -56,7 +56,10 @@ def with_retirements(table: Table) -> Table:
     for name in ("failed", "no_replacement"):
         if both := [word for word in listed(table.options, name) if key(word) in wanted]:
             raise ValueError(f"the options give {few(both)} two meanings")
-    tell(f"{table.title}: read {few(words)} as {RETIRED!r}: the life ends as a survivor, and none follows")
+    tell(
+        f"{table.title}: read {few(words)} as {RETIRED!r}: the life ends as a survivor, and none follows",
+        key=True,
+    )
     is_retired = column.rows_where(lambda word: key(word) in wanted)
     table = table.with_cells(column.place, as_text(column.cells).mask(is_retired, RETIRED))
     if survived := listed(table.options, "survived"):

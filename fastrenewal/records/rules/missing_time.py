@@ -132,7 +132,7 @@ def _evident_age(ages: list[Evidence]) -> Evidence | None:
 def _say_why(time: Evidence, ages: list[Evidence]) -> None:
     text = f"{time.table.title}: took {time} for the ages"
     if names_a_time(time) and all(each is time or each.is_levels or each.is_aside for each in ages):
-        tell(text)
+        tell(text, key=True)
     else:
         assume(text, Offer("another column has them", any_header("time", "").adds))
 

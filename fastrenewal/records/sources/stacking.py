@@ -60,7 +60,7 @@ def stacked(tables: Sequence[Table]) -> Table:
         frozenset().union(*(each.chosen for each in tables)),
         frozenset(ignored) - set(places.values()),
     )
-    tell(f"read as one table: {listing(f'{each.title} ({len(each):,} rows)' for each in tables)}")
+    tell(f"read as one table: {listing(f'{each.title} ({len(each):,} rows)' for each in tables)}", key=True)
     return _without_copies(_with_status_of_files(table, groups))
 
 
@@ -162,7 +162,7 @@ def _with_status_of_files(table: Table, groups: list[Matched]) -> Table:
     for file in cells.lacking.get(place, ()):
         if file not in outcomes:
             raise Question(f"{file} has no column like {quoted(status.name)}", answers_for_file(file))
-        tell(f"{file}: every row is read as {quoted(outcomes[file])}, as asked")
+        tell(f"{file}: every row is read as {quoted(outcomes[file])}, as asked", key=True)
         status = status.mask(cells.file_of_row == cells.files.index(file), outcomes[file])
     cells = replace(cells, lacking={at: files for at, files in cells.lacking.items() if at != place})
     return replace(table, cells=cells, options=cast(ReaderOptions, options)).with_cells(place, status)

@@ -50,14 +50,14 @@ def filtered(table: Table) -> Table:
         else:
             wanted[condition.place] |= matches
         if not matches.any():
-            tell(f"{table.title}: no row has the value in {option('where', [condition.text])}")
+            tell(f"{table.title}: no row has the value in {option('where', [condition.text])}", key=True)
     kept = np.all([kept, *wanted.values()], axis=0)
     asked, places = option("where", [each.text for each in conditions]), [each.place for each in conditions]
     if not kept.any():
         columns = (Evidence(table, place) for place in dict.fromkeys(places))
         found = (f"column {quoted(each.header)} has {few(each.values, _SHOWN)}" for each in columns)
         raise ValueError(f"{asked} keeps no row; {'; '.join(found)}")
-    tell(f"{table.title}: {asked} kept {kept.sum():,} of {len(table):,} rows")
+    tell(f"{table.title}: {asked} kept {kept.sum():,} of {len(table):,} rows", key=True)
     cells = record_cells(table)
     removed = cells.without(np.flatnonzero(kept).tolist())
     cells = cells.without(np.flatnonzero(~kept).tolist())
