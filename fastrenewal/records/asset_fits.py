@@ -73,7 +73,7 @@ class AssetFits:
         restoration: Values = 1.0,
         kijima: np.ndarray | int = 1,
         covariates: Sequence[str] = (),
-        unlogged: Array | None = None,
+        unlogged: np.ndarray | None = None,
     ) -> None:
         choice = checked_choice(distribution, shape)
         self.by_mode = by is not None and checks.choice("by", by, ("asset", "mode")) == "mode"

@@ -73,7 +73,7 @@ def test_retired_units_are_not_counted_and_a_log_with_no_end_still_counts_the_ot
 def test_an_asset_with_none_in_service_is_one_unit_with_a_warning():
     log = with_silent_machines(LOG, 0, machines=20, after=0.9, last_word="Scrapped")
     plan, words = said(fr.plan_fleet, PLANT.costs(), records=log, retired=["Scrapped"], as_of=TODAY)
-    assert "no unit of 'Seal' in service" in words
+    assert "no unit of 'Seal' is in service" in words
     assert plan.attrs["cost_rate"] == pytest.approx(plan.cost_rate[0])
     assert "due_in" not in plan
 
@@ -170,7 +170,7 @@ def test_a_log_of_only_the_units_that_failed_from_new_is_said_to_shorten_lives()
 
 
 def test_a_short_log_of_an_old_plant_is_said_to_understate_ages():
-    log = Plant(shape=2.5, scale=2500).log(0, machines=1000, days=15_000)
+    log = Plant(shape=2.5, scale=2500).log(2, machines=1000, days=15_365)
     log = log[(log.Work != INSTALLED) & (log.Date > "2021-12-31")]
     plan, words = said(fr.plan_fleet, PLANT.costs(count=1000), records=log, as_of=TODAY)
     assert "probably older" in words

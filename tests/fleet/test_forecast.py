@@ -194,7 +194,7 @@ def test_a_log_says_what_is_due():
         pd.Timestamp("2024-12-31")
         - log[log.Work != "Inspection"].groupby(["Component", "Equipment"]).Date.max()
     ).dt.days
-    plan = fr.plan_fleet(EXAMPLES / "illustrative_costs.csv", records=log, as_of="2024-12-31")
+    plan = fr.plan_fleet(EXAMPLES / "illustrative_costs.csv", records=log, as_of="2024-12-31", policy="age")
     for row in plan.itertuples():
         assert row.due_in == pytest.approx(row.interval - ages[row.asset].max())
         assert row.overdue_units == (ages[row.asset] > row.interval).sum()

@@ -1,6 +1,7 @@
 """How many units each row of a fleet has, and how many of those are in the records."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -70,17 +71,19 @@ class Census:
         if (is_sure := counted & ~self.is_presumed).any():
             tell(
                 f"{title}: rows with no count have as many units as are in service there, "
-                f"{self.counts[is_sure].sum():,.0f} in all"
+                f"{self.counts[is_sure].sum():,.0f} in all",
+                key=True,
             )
         if (is_unsure := counted & self.is_presumed).any():
-            (assume if bear_on_intervals else tell)(
+            say = assume if bear_on_intervals else partial(tell, key=True)
+            say(
                 f"{title}: rows with no count have a unit for each of its survivors, "
                 f"{self.counts[is_unsure].sum():,.0f} in all; a column count says otherwise"
             )
         is_gone = self._is_blank & (self.owner >= 0) & (self._by_owner(self._running) == 0)
         if self._lives.coverage and (is_gone := is_gone & (self._without_life == 0)).any():
             assume(
-                f"{title} has no unit of {self.asset_names(is_gone)} in service, yet the totals count one; "
+                f"{title}: no unit of {self.asset_names(is_gone)} is in service, yet the totals count one; "
                 "give the row its count, or delete it"
             )
 

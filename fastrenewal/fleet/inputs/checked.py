@@ -115,11 +115,11 @@ def _counts(cells: RowChecks, fits: "Fits | None", request: Request) -> Array:
         fits.census.tell_counts(request.budget is not None or request.setup_cost is not None)
     if "count" not in table and not is_counted.all():
         which = "each other row" if is_counted.any() else "each row"
-        tell(f"{table.title}: no column count, so {which} is one unit")
+        tell(f"{table.title}: no column count, so {which} is one unit", key=True)
     if fits and is_counted.any():
         is_filled = is_counted | ("count" not in table)
         counts = np.where(is_filled, fits.census.counts, counts)
-        is_whole = (abs(counts) <= COLUMNS["count"].bounds[1]) & (np.floor(counts) == counts)
+        is_whole = (abs(counts) <= np.iinfo(np.int32).max) & (np.floor(counts) == counts)
         cells.shown["count"] = counts.astype(np.int64) if is_whole.all() else counts
     return np.nan_to_num(counts, nan=COLUMNS["count"].default)
 

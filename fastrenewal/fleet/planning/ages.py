@@ -47,7 +47,8 @@ class Ages(NamedTuple):
             return self
         first, kind = distinct_rows(self.row, self.age, self.virtual_age, self.since_planned)
         kinds = Ages(*(each[first] for each in self))
-        return kinds._replace(units=np.bincount(kind, self.units), life=np.full(first.size, -1))
+        units = np.bincount(kind, self.units).astype(float)
+        return kinds._replace(units=units, life=np.full(first.size, -1))
 
     def plus(self, other: "Ages") -> "Ages":
         """Return these units and some others."""

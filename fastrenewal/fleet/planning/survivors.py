@@ -136,8 +136,8 @@ def _state_assumptions(fits: Fits, places: np.ndarray, running: pd.DataFrame, na
         )
     if (unaged := places[(census.unaged[places] > 0) & census.is_long[places]]).size:
         assume(
-            f"{census.asset_names(unaged)} has a greater count than {title} has survivors of known age; "
-            "the other units are spread over those ages"
+            f"{title}: {census.asset_names(unaged)} has fewer survivors of known age than its count; "
+            "the other units are spread over their ages"
         )
     if (short := places[census.is_short[places]]).size:
         _mention_left_out(fits, short, running[running.pool.isin(census.pools.of_rows[short])], named)

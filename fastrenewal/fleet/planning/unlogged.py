@@ -70,8 +70,9 @@ def _warn(fleet: Fleet, fits: Fits, row: np.ndarray, span: Array) -> None:
         unlogged, unit = census.unlogged[own].sum(), fits.units.at(places[at])
         length = f"{figure(span[at] / fleet.from_records()[row[at]])} {unit or ''}".rstrip()
         assume(
-            f"{fits.table.title} has no entry for {unlogged:,.0f} of the units of {census.asset_names(own)}, "
-            f"so they are taken to have gone its whole {length} without work, and to be that old"
+            f"{fits.table.title}: there is no entry for {unlogged:,.0f} of the units of "
+            f"{census.asset_names(own)}, so they are taken to have gone the log's whole {length} without "
+            "work, and to be that old"
             f"{_check_against_the_law(fleet, fits, row[at], span[at], unlogged)}. "
             "If the log covers only part of the fleet, or you know their age, give them a row of their own "
             "with a current_age"
