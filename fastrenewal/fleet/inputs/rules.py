@@ -17,6 +17,7 @@ from ...tables.settling import Rule, settle
 from ...tables.table import Table
 from ...tables.unit_rules import currency, unit_of_time
 from ..result_columns import RESULTS, is_a_plan
+from .unmodelled import is_about_unmodelled
 
 _SAMPLED_ROWS = 5000
 _TERMS = {
@@ -44,8 +45,11 @@ def _settled(table: Table, usual_policy: str) -> Table:
     named = partial(choice, "policy", policies), partial(choice, "distribution", list(DISTRIBUTIONS))
     rules: list[Rule] = [count_of_units, failure_free_time, unit_of_time, currency, *named]
 
+    def is_open(column: Evidence) -> bool:
+        return column.header not in results and not is_about_unmodelled(column.header)
+
     def meanings(column: Evidence) -> list[Answer]:
-        return [] if column.header in results else [each for rule in rules for each in rule(column)]
+        return [each for rule in rules for each in rule(column)] if is_open(column) else []
 
     if "asset" not in table:  # The first column of names will do, for the choice changes no figure.
         names = (
@@ -55,9 +59,8 @@ def _settled(table: Table, usual_policy: str) -> Table:
         )
         table = next((table.taking("asset", column.place) for column in names), table)
     table = settle(complete(table), meanings, rows, ask=not results)
-    for column in unread(table, rows):
-        if column.header not in results:
-            _mention(column)
+    for column in filter(is_open, unread(table, rows)):
+        _mention(column)
     return table
 
 

@@ -22,7 +22,7 @@ _MEAN_MISMATCH = 0.05
 Remark = tuple[np.ndarray, str | np.ndarray]  # Some of the valid rows, and what to say of all or of each.
 
 
-def messages(plan: Plan, of_fits: Iterable[Remark] = ()) -> np.ndarray:
+def messages(plan: Plan, further: Iterable[Remark] = ()) -> np.ndarray:
     """Return every row's message, and warn of the rows that may miss their accuracy."""
     fleet, columns = plan.fleet, plan.optima.columns
     inaccuracies = [
@@ -32,7 +32,7 @@ def messages(plan: Plan, of_fits: Iterable[Remark] = ()) -> np.ndarray:
     ]
     found = fleet.causes.copy()
     of_inputs = *_implausible(fleet, plan.tied.schedule), *_of_covariates(fleet)
-    for rows, text in (*of_inputs, *_of_ties(plan), *of_fits, *inaccuracies):
+    for rows, text in (*of_inputs, *_of_ties(plan), *further, *inaccuracies):
         found[fleet.places[rows]] = joined(found[fleet.places[rows]], np.asarray(text, object))
     numbers = fleet.rows.number[np.any([rows for rows, _ in inaccuracies], axis=0)]
     if numbers.size:

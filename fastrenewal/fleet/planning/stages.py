@@ -16,6 +16,7 @@ from ..optimise.row_optima import RowOptima, optimise_rows
 from ..optimise.tying import Tied, tie
 from ..request import Request
 from .earlier_plan import warn_of_dropped_ties, warn_of_kept_restorations
+from .outside_model import OutsideModel, allow_for_unmodelled
 from .usual_kijima import with_usual_kijima
 
 
@@ -27,6 +28,7 @@ class Plan:
     fleet: Fleet
     optima: RowOptima
     tied: Tied
+    outside_model: OutsideModel
 
 
 def make_plan(source: Source, request: Request) -> Plan:
@@ -35,12 +37,13 @@ def make_plan(source: Source, request: Request) -> Plan:
         lambda reader: _read_and_fit(source, replace(request, reader=reader)), request.reader
     )
     fleet = _ready_to_tie(fleet, request)
+    fleet, outside_model = allow_for_unmodelled(fleet)
     fleet, optima = _optimise(fleet, request)
     warn_of_dropped_ties(source, request, fleet, optima)
     warn_of_kept_restorations(fleet)
     if fleet.fits and fleet.fits.conditions:
         fleet.fits.conditions.warn(fleet.places, fleet.rows.number)
-    return Plan(request, fleet, optima, _tie(fleet, optima, request))
+    return Plan(request, fleet, optima, _tie(fleet, optima, request), outside_model)
 
 
 def _read_and_fit(source: Source, request: Request) -> Fleet:
