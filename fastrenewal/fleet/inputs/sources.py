@@ -11,7 +11,6 @@ from ...policies.registry import POLICIES
 from ...tables import Table
 from ...tables.evidence import Evidence
 from ...tables.opening import Source, blaming, check_pointers, open_table
-from ...tables.options import listed
 from ..columns import COLUMNS
 from ..request import Request
 from .money_units import COSTS
@@ -65,9 +64,6 @@ def _tell_defaults(table: Table, usual_policy: str) -> None:
             f"({option('policy')} sets another)",
             key=True,
         )
-    may_be_split = len(table.covariates) < len(listed(table.options, "covariates"))  # It then gets counts.
-    if "count" not in table and not may_be_split:
-        tell(f"{table.title}: no column count, so each row is one unit", key=True)
     if "scale" in table and (scale := Evidence(table, table.places["scale"], slice(0))).says("mean_life"):
         assume(
             f"{table.title}: column {quoted(scale.header)} is read as the scale, as asked, but a mean life "
