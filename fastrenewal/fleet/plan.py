@@ -130,7 +130,7 @@ def plan_fleet(
         ``current_interval`` adds ``current_cost_rate, saving_vs_current``, and `setup_cost` adds
         ``base_interval, multiple``. Discounting adds ``present_value``; downtime adds ``availability,
         best_availability, best_availability_interval``; and limits add ``binding_limit, limit_cost_rate``.
-        Ages add ``due_in``, which is negative once the oldest unit is overdue, and ``overdue_units``.
+        Ages add ``due_in``, the time to a row's next planned work, negative if late, and ``overdue_units``.
         A bad row, or one whose limits cannot be met, is marked invalid, and the others are planned.
 
         ``attrs`` holds the totals over all units: ``cost_rate, run_to_failure_cost_rate, saving,

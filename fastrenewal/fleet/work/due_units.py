@@ -16,6 +16,7 @@ from ...solvers.tallies import ROUNDING
 from ..forecasting.periods import Length
 from ..inputs.checked import Fleet
 from ..planning.ages import Ages, known_ages, unit_names
+from ..planning.due import ages_in_plan
 from ..planning.practices import practice_of
 from ..planning.stages import Plan
 from ..rows import distinct_rows
@@ -36,7 +37,7 @@ class DueUnits:
 
     def __init__(self, plan: Plan, horizon: Length | None, use: str = "plan", is_asked: bool = False) -> None:
         self._fleet, self._is_asked = plan.fleet, is_asked
-        self._ages = _ages_of(plan.fleet, guess=is_asked)
+        self._ages = _ages_of(plan, guess=is_asked)
         practice = practice_of(plan, use)
         self._end = end_of(horizon, plan.fleet, practice.intervals)
         self._due_in = practice.due_in(self._ages)
@@ -117,10 +118,12 @@ class DueUnits:
         return table
 
 
-def _ages_of(fleet: Fleet, guess: bool) -> Ages:
+def _ages_of(plan: Plan, guess: bool) -> Ages:
+    fleet = plan.fleet
     if not len(fleet.rows):
         raise ValueError("; ".join(["no row can have a work list", *fleet.causes[:1]]))
-    if (ages := known_ages(fleet, guess)).row.size:
+    ages = known_ages(fleet, guess=True) if guess else ages_in_plan(plan)
+    if ages.row.size:
         return ages
     column = {"columns": {"current_age": Placeholder("HEADER")}}
     answers = [Answer("the table has them under another name than current_age", column)]
