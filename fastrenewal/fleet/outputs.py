@@ -87,7 +87,7 @@ def _write_workbook(
     reading = current_reading()
     sheets = [reports.changes.sheet(reading)] if reading.changes else []
     sheets += [] if work is None else [reports.work.sheet(work)]
-    sheets += [forecast.sheet(reading)] if forecast else []
+    sheets += forecast.sheets(reading) if forecast else []
     notes = [*reports.changes.notes(reading), *reports.plan.notes(shown, reading)]
     notes += [] if work is None else ["", *reports.work.notes(work, reading)]
     write_table(shown, path, notes, sheets)
