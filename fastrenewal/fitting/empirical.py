@@ -79,3 +79,21 @@ def _unwatched_hazard(records: Observations, fitted: Callable[[Array], Array], a
     watched_until = np.maximum.accumulate(np.concatenate([[0.0], records.time[order][:-1]]))
     gaps = fitted(entries) - fitted(np.minimum(watched_until, entries))
     return np.concatenate([[0.0], gaps.cumsum()])[np.searchsorted(entries, ages)]
+
+
+def nelson_aalen(records: Observations) -> tuple[Array, Array]:
+    """Return the ages of the failures, and at each the failures per unit that was then watched.
+
+    Their running sum estimates the cumulative hazard, even of one machine that runs on after each repair.
+    A failure that was found at an inspection counts at that age.
+
+    References
+    ----------
+    Aalen, "Nonparametric inference for a family of counting processes".
+    """
+    ages, step = np.unique(records.upper[records.failed], return_inverse=True)
+    entered, left = (
+        np.bincount(ages.searchsorted(at, "right"), records.count, ages.size + 1).cumsum()[:-1]
+        for at in (records.entry, records.time)
+    )
+    return ages, np.bincount(step, records.count[records.failed], ages.size) / np.maximum(entered - left, 1)
