@@ -14,6 +14,11 @@ INK = "#222222"
 GREY = "#888888"
 GRID = "#E6E6E6"
 BAND_OPACITY = 0.15
+_UNDRAWABLE = re.compile(
+    "[\x00-\x09\x0b-\x1f\x7f-\x9f"  # Controls, but for the line feed.
+    "\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069"  # Marks of direction, and separators.
+    "\ud800-\udfff\ufeff\ufffe\uffff]"
+)
 
 
 @dataclass(frozen=True)
@@ -92,5 +97,5 @@ class Chart:
 
 
 def drawable(text: str) -> str:
-    """Replace the characters that no font has, and that would break an SVG's XML."""
-    return re.sub("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", " ", text)
+    """Replace the characters that no font has, that would break XML, or that would reorder other text."""
+    return _UNDRAWABLE.sub(" ", text)

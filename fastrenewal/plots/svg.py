@@ -1,4 +1,4 @@
-"""Charts as an SVG image for a web page.
+"""Charts as SVG images for a web page.
 
 Loading matplotlib and drawing with it would take longer than all the rest of a small plan. Lengths are in
 points, and y runs downwards. The reader's browser picks the font, so the width of a text is an estimate.
@@ -30,20 +30,20 @@ _LEAST_TOP = 1e-300  # A lower one would have ticks that underflow.
 _FAR = 100  # Heights of a panel. A curve is cut off there, since a browser cannot draw to infinity.
 
 
-def as_url(charts: Sequence[Chart], width: float, height: float, columns: int = 1) -> str:
-    """Return the data URL of an image with the charts in rows, each in a panel of the given size."""
-    rows = math.ceil(len(charts) / columns)
+def as_urls(charts: Sequence[Chart], width: float, height: float) -> list[str]:
+    """Return the data URL of an image of each chart. All have the given size, and their axes line up."""
+    return [_as_url(frame, width, height) for frame in _frames(charts, width, height)]
+
+
+def _as_url(frame: "_Frame", width: float, height: float) -> str:
     image = Element(
         "svg",
         xmlns="http://www.w3.org/2000/svg",
-        viewBox=f"0 0 {columns * width:g} {rows * height:g}",
+        viewBox=f"0 0 {width:g} {height:g}",
         style=f"font: {_FONT}px system-ui, sans-serif; fill: {INK}; background: white",
     )
-    frames = _frames(charts, width, height)
-    for number, (chart, frame) in enumerate(zip(charts, frames, strict=True)):
-        row, column = divmod(number, columns)
-        corner = f"translate({column * width + frame.left_margin:g} {row * height + frame.top_margin:g})"
-        _draw_chart(_add(image, "g", transform=corner), chart, frame)
+    panel = _add(image, "g", transform=f"translate({frame.left_margin:g} {frame.top_margin:g})")
+    _draw_chart(panel, frame.chart, frame)
     return "data:image/svg+xml;base64," + base64.b64encode(tostring(image)).decode()
 
 
@@ -195,7 +195,7 @@ def _emptiest_corner(frame: _Frame, width: float, height: float) -> tuple[float,
 
 
 def _trace(parent: Element, layer: Curve | Markers | Level, xs: Iterable[float], ys: Iterable[float]) -> None:
-    points = [f"{x:.2f} {y:.2f}" for x, y in zip(xs, ys, strict=True)]
+    points = [f"{x:.1f} {y:.1f}" for x, y in zip(xs, ys, strict=True)]
     match layer:
         case Curve():
             _stroke(parent, "M" + "L".join(points), layer.colour, 1.5)

@@ -16,7 +16,8 @@ from fastrenewal.plots.forecast_charts import forecast_charts
 
 
 def panels(charts):
-    return list(ElementTree.fromstring(base64.b64decode(svg.as_url(charts, 330, 225).partition(",")[2])))
+    images = (base64.b64decode(url.partition(",")[2]) for url in svg.as_urls(charts, 330, 225))
+    return [ElementTree.fromstring(image)[0] for image in images]
 
 
 def texts(panel):

@@ -80,6 +80,6 @@ def test_a_browser_shows_what_needs_attention_first(command, tmp_path):
         [BROWSER, *flags, "--dump-dom", page], capture_output=True, encoding="utf-8", timeout=120
     ).stdout
     headings = re.findall(r"<h2[^>]*>([^<]*)", dom)
-    assert headings[:3] == ["Needs attention", "How the input was read", "Totals for the valid rows"]
+    assert headings[:3] == ["On average, per unit of time", "Needs attention", "What to do"]
     assert "took column 'Units'" in words(dom)
-    assert re.findall(r'<img [^>]*src="(.{4})', dom) == ["data"] * 5
+    assert re.findall(r'<img [^>]*src="(.{4})', dom) == ["data"] * 10

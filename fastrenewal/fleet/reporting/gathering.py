@@ -1,37 +1,43 @@
 """Everything that a report shows, from a finished plan."""
 
-from functools import partial
+from contextlib import suppress
 
+import numpy as np
 import pandas as pd
 
 from ..._core.notes import current_reading
-from ...lifetimes.affine import stretched
-from ...policies.optimise import optimise
-from ...policies.result import Replacement
 from ...reports.conditions import with_conditions
 from ...reports.forecast import Comparison
 from ...reports.page.contents import Contents
-from ..inputs.checked import Fleet
+from ...reports.page.ranking import rank
+from .. import reporting
 from ..planning.stages import Plan
+from .sections import sections_of
 
 
 def contents_of(plan: Plan, shown: pd.DataFrame, ahead: Comparison | None) -> Contents:
     """Gather the report of a plan, whose table is `shown` and whose forecast, if it has one, is `ahead`."""
-    reading = current_reading()
+    fleet, reading = plan.fleet, current_reading()
+    counts = np.zeros(len(shown))
+    counts[fleet.places] = fleet.rows.count
+    ranking = rank(shown, reading, counts)
+    first_year = None
+    if ahead and "overdue_units" in shown and "cost_per_year" in shown.attrs:
+        with suppress(
+            ValueError
+        ):  # A year may be too many lives to forecast. The page says that it has none.
+            first_year = reporting.first_year_of(plan, ahead)
     return Contents(
         plan=with_conditions(shown, reading),
         reading=reading,
-        title=plan.fleet.table.title,
-        row_numbers=plan.fleet.table.row_numbers,
+        title=fleet.table.title,
+        row_numbers=fleet.table.row_numbers,
+        units=float(counts.sum()),
         tolerance=plan.request.tolerance,
-        optimum_of=partial(_optimum, plan.fleet),
+        setup_cost=plan.request.setup_cost,
+        intervals=fleet.rows.intervals,
+        ranking=ranking,
+        sections=sections_of(plan, ranking.detailed),
         ahead=ahead,
+        first_year=first_year,
     )
-
-
-def _optimum(fleet: Fleet, place: int) -> Replacement:
-    """Return the optimum by itself of the valid row at a position of the table."""
-    rows, row = fleet.rows, int(fleet.places.searchsorted(place))
-    life = stretched(rows.law(row), rows.scale[row])
-    rate = 0.0 if rows.discount_rate is None else rows.discount_rate[row]
-    return optimise(rows.policy_of(row), life, rows.preventive_cost[row], rows.failure_cost[row], 1, rate)
