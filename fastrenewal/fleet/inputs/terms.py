@@ -11,6 +11,7 @@ from ..._core import checks
 from ..._core.checks import Array
 from ..._core.notes import assume, tell
 from ..._core.questions import Answer, Question, note_of
+from ..._core.rounding import percent
 from ..._core.spelling import Placeholder, option
 from ...tables.columns import letters
 from ...tables.values.by_row import ByRow
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 
 _YEARS = ByRow.same(Unit("years"))
 _MOST_INTERVALS = 1000
+_SLIGHT_DOWNTIME = 0.02  # As a share of the scale.
 _DOWNTIMES = ("preventive_downtime", "failure_downtime")
 
 
@@ -144,6 +146,7 @@ class TermsReader:
             np.nan_to_num(self._cells.shown.get(name, np.zeros(len(rows)))) for name in _DOWNTIMES
         )
         rows = replace(rows, preventive_downtime=planned, failure_downtime=failure)
+        self._warn_of_stops_in_lives(np.maximum(planned, failure) / rows.scale)
         if not (price > 0).any():
             return rows
         what = column_name(self._table, "downtime_cost")
@@ -161,6 +164,18 @@ class TermsReader:
             failure_cost=rows.failure_cost + np.nan_to_num(price) * failure,
             cost_without_downtime=rows.preventive_cost,
         )
+
+    def _warn_of_stops_in_lives(self, downtime_in_lives: Array) -> None:
+        is_twice = self._cells.valid & self._time.includes_stops & (downtime_in_lives > _SLIGHT_DOWNTIME)
+        if is_twice.any():
+            assume(
+                "the log has one date for each stop, so its lives and ages include the downtime, which is "
+                "then counted twice: a year's figures and forecasts may be low by up to "
+                f"{percent(downtime_in_lives[is_twice].max(), 0)}",
+                Answer(
+                    "a column has the dates of restarts", {"columns": {"restarted": Placeholder("HEADER")}}
+                ),
+            )
 
     def _per(self, name: str) -> tuple[str, Unit | None]:
         """Return what a column's header or an option says of its money, and the unit that it is per."""

@@ -50,6 +50,8 @@ class TimeUnits:
         Whether the rows have a common unit, that unit if it has a name, and what brings each row to it.
     per_year
         How many of the common unit a year has, or NaN.
+    includes_stops
+        A mask of the rows whose lives run from one stop to the next, downtime and all.
     """
 
     def __init__(
@@ -69,6 +71,7 @@ class TimeUnits:
         self.factors = {name: self._factors(name, stated[name].otherwise(life), fits) for name in LIFE_TIMES}
         self._find_common(life)
         self.life = life
+        self.includes_stops = fits.recorded if fits and _are_gaps_between_dates(fits) else np.zeros(1, bool)
 
     @property
     def likely_per_year(self) -> float:
@@ -218,6 +221,11 @@ class TimeUnits:
 
     def _of_valid(self, values: Array) -> Array:
         return values[self._valid] if values.size > 1 else values
+
+
+def _are_gaps_between_dates(fits: "Fits") -> bool:
+    table = fits.lives.table
+    return "unit" in fits.lives.frame and "date" in table and "restarted" not in table
 
 
 def column_name(table: Table, name: str) -> str:
