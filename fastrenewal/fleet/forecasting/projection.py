@@ -11,15 +11,18 @@ from ..._core.accuracy import warn_accuracy
 from ..._core.checks import Array
 from ..._core.grouping import split_by
 from ..._core.progress import progress
-from ...solvers.outlook import Events
+from ...solvers.outlook import Events, Outlook
 from ...solvers.survivors import UnreachableAgeError
 from ...solvers.tallies import MOST_CYCLES
 from ..columns import PARAMETERS
 from ..planning.ages import Ages
 from ..planning.due import Practice
 from ..rows import Rows, distinct_rows
+from .clocks import Clocks
+from .downtime_outlook import DowntimeOutlook, Downtimes, Setting, downtime_outlook
+from .running_counts import variances
 from .totals import Collector, Totals
-from .unlike import Units, batched_events, batches
+from .unlike import batched_events, batches
 
 MOST_KINDS = 100_000
 _VALUES_AT_ONCE = 2_000_000
@@ -31,9 +34,8 @@ _ALLOWED_ERROR = 1e-7
 def kinds_of(rows: Rows, intervals: Array) -> tuple[np.ndarray, np.ndarray]:
     """Return the first row of each kind, and each row's kind. A kind's rows differ in costs and ages."""
     parameters = (getattr(rows, column.name) for column in PARAMETERS)
-    optional = [
-        each for each in (rows.failure_free_time, rows.discount_rate, *parameters) if each is not None
-    ]
+    terms = rows.failure_free_time, rows.discount_rate, rows.preventive_downtime, rows.failure_downtime
+    optional = [each for each in (*terms, *parameters) if each is not None]
     return distinct_rows(rows.policy, rows.distribution, rows.shape, rows.scale, intervals, *optional)
 
 
@@ -46,12 +48,8 @@ class Moments:
 
     def add(self, events: Events, rows: np.ndarray, units: Array) -> None:
         """Add so many `units` of each of the `rows`."""
-        variances = np.zeros(events.failures.shape) if events.parts else events.failures
-        for tails, copies in events.parts:
-            squares = tails @ (2 * np.arange(tails.shape[-1]) + 1.0)
-            variances += copies * (squares - tails.sum(axis=-1) ** 2)
         np.add.at(self.means, self._cells[rows], (events.failures * units).T)
-        np.add.at(self.variances, self._cells[rows], (variances * units).T)
+        np.add.at(self.variances, self._cells[rows], (variances(events) * units).T)
 
 
 class Projection(Totals):
@@ -71,23 +69,23 @@ class Projection(Totals):
         self._collectors = collectors
         first, kind = kinds_of(rows, practice.intervals)
         _check_size(rows[first], practice.intervals[first], times[-1])
+        clocks = Clocks(practice, ages, kind, times)
         owner, kind = owners[ages.row], kind[ages.row]
-        units = Units(ages.row, practice.intervals[ages.row], ages.age, practice.due(ages))
         error = 0.0
         is_left = np.ones(owner.size, bool)
         with progress("Forecasting", owner.size) as advance:
-            for members in batches(rows, units, kind):
-                for at, events in batched_events(rows, units, members, times):
+            for members in batches(clocks.rows, clocks.units, kind, clocks.steps == 0):
+                for at, events in batched_events(clocks.rows, clocks.units, members, times):
                     order = owner[at].argsort(kind="stable")
                     at = at[order]
-                    self._add(events.of(order), ages.row[at], ages.units[at])
+                    self._add(clocks.at_visits(events.of(order), at), ages.row[at], ages.units[at])
                     is_left[at] = False
                     advance(at.size)
             order = np.lexsort((ages.age, owner))
             order = order[is_left[order]]
             for members in split_by(kind[order]) if order.size else ():
-                for at, events in _like_events(rows, units, ages.virtual_age, order[members], times):
-                    self._add(events, ages.row[at], ages.units[at])
+                for at, events in _like_events(clocks, order[members], times):
+                    self._add(clocks.at_visits(events, at), ages.row[at], ages.units[at])
                     error = max(error, float(events.error))
                     advance(at.size)
         if error > _ALLOWED_ERROR:
@@ -98,22 +96,32 @@ class Projection(Totals):
             collector.add(events, rows, units)
 
 
-def _like_events(
-    rows: Rows, units: Units, virtual_ages: Array, members: np.ndarray, times: Array
-) -> Iterator[tuple[np.ndarray, Events]]:
+def _like_events(clocks: Clocks, members: np.ndarray, times: Array) -> Iterator[tuple[np.ndarray, Events]]:
     """Yield the `members`, which are of one kind, some at a time, with their events."""
-    row, interval = units.row[members[0]], units.interval[members[0]]
-    scale, rate = rows.scale[row], 0.0 if rows.discount_rate is None else rows.discount_rate[row]
+    rows, units = clocks.rows, clocks.units
+    row, scale = units.row[members[0]], rows.scale[units.row[members[0]]]
     try:
-        ahead = rows.policy_of(row).outlook(rows.law(row), interval / scale, times / scale, rate * scale)
+        ahead = _outlook(clocks, members, times)
         size = min(_VALUES_AT_ONCE // (times.size * ahead.width) + 1, _UNITS_AT_ONCE)
         for chunk in kernels.threads.chunks(members.size, size):
             at = members[chunk]
-            yield at, ahead.events(units.age[at] / scale, units.wait[at] / scale, virtual_ages[at] / scale)
+            yield at, ahead.events(*(each[at] / scale for each in (units.age, units.wait, units.virtual_age)))
     except UnreachableAgeError:  # Its own figures are in units of the scale.
         raise ValueError(f"cannot forecast row {rows.number[row]}: {UnreachableAgeError.RULE}") from None
     except ValueError as fault:
         raise ValueError(f"cannot forecast row {rows.number[row]}: {fault}") from None
+
+
+def _outlook(clocks: Clocks, members: np.ndarray, times: Array) -> Outlook | DowntimeOutlook:
+    """Return the forecast of one kind, in units of its scale."""
+    rows, units = clocks.rows, clocks.units
+    row = units.row[members[0]]
+    scale, rate = rows.scale[row], 0.0 if rows.discount_rate is None else rows.discount_rate[row]
+    terms = rows.law(row), units.interval[members[0]] / scale, times / scale, rate * scale
+    if not (steps := clocks.steps[row]):
+        return rows.policy_of(row).outlook(*terms)
+    setting = Setting(rows.policy_of(row), *terms, Downtimes.of(rows, row))
+    return downtime_outlook(setting, steps, units.wait[members] / scale)
 
 
 def _check_size(kinds: Rows, intervals: Array, horizon: float) -> None:

@@ -12,11 +12,13 @@ from ..._core.checks import Array
 from ...solvers.tallies import place
 from ..rows import Rows
 from .alternatives import Alternatives
+from .downtime_outlook import Downtimes
 
 _STEPS_A_SPREAD = 4  # Between the quartiles of the life.
 _STEPS_A_CYCLE = 10
 _FEWEST_STEPS, _MOST_STEPS = 16, 2048
 _MOST_REPAIR_STEPS = 64
+_DOWNTIME_STEPS = 48
 _DAMPING = 1e-8  # Of what a transform wraps around.
 _ENDLESS = 1e12  # A cumulative hazard.
 _LEAST_SURVIVAL = 1e-3  # Of half a step, which keeps the renewals finite.
@@ -27,7 +29,7 @@ class RoughFailures:
 
     def __init__(self, rows: Rows, row: int, interval: float, alternatives: Alternatives) -> None:
         self._life, self._policy, self._alternatives = rows.law(row), rows.policy_of(row), alternatives
-        self._interval = interval
+        self._interval, self._downtimes = interval, Downtimes.of(rows, row)
         restoration = 0.0 if rows.restoration is None else np.nan_to_num(rows.restoration[row])
         self._restoration = np.full(1 + alternatives.weights.size, restoration)
         if alternatives.restoration is not None and not self._policy.renews:
@@ -36,7 +38,21 @@ class RoughFailures:
 
     @np.errstate(all="ignore")
     def so_far(self, ages: Array, due: Array, units: Array, times: Array) -> Array:
-        """Return the failures of so many `units` of each age, as (law, time)."""
+        """Return the failures of so many `units` of each age, as (law, time).
+
+        Each law has its own mean downtime, so that one with more failures also has less time for them.
+        """
+        planned, failure = self._downtimes
+        if not (planned or failure):
+            return self._while_running(ages, due, units, times)
+        running = np.union1d(times, times[-1] * np.linspace(0, 1, _DOWNTIME_STEPS + 1)[1:] ** 2)
+        failures = self._while_running(ages, due, units, running)
+        replacements = np.fmax(running - np.average(due, weights=units), 0.0) / self._interval
+        dates = running + planned * replacements + failure * failures / units.sum()
+        by_law = zip(np.pad(dates, [(0, 0), (1, 0)]), np.pad(failures, [(0, 0), (1, 0)]), strict=True)
+        return np.array([np.interp(times, *each) for each in by_law])
+
+    def _while_running(self, ages: Array, due: Array, units: Array, times: Array) -> Array:
         ages, horizon = np.where(due > 0, ages, 0.0), times[-1]
         if self._policy.renews and not (self._policy.keeps_calendar and self._interval < math.inf):
             return self._by_age(ages, due, units, times)

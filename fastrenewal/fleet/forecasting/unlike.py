@@ -33,17 +33,18 @@ _VALUES_AT_ONCE = 2_000_000
 
 
 class Units(NamedTuple):
-    """Each unit's row, interval and age, and the `wait` until its next planned replacement."""
+    """Each unit's row, interval, age and virtual age, and the `wait` until its next planned replacement."""
 
     row: np.ndarray
     interval: Array
     age: Array
     wait: Array
+    virtual_age: Array
 
 
-def batches(rows: Rows, units: Units, kinds: np.ndarray) -> Iterator[np.ndarray]:
-    """Yield the units that can be solved together: their policy and their kind of law are the same."""
-    is_suited = rows.where_policy(lambda policy: policy.is_classical)
+def batches(rows: Rows, units: Units, kinds: np.ndarray, among: np.ndarray) -> Iterator[np.ndarray]:
+    """Yield the units, `among` a mask of rows, that share a policy and a kind of law, and so one solve."""
+    is_suited = among & rows.where_policy(lambda policy: policy.is_classical)
     if rows.failure_free_time is not None:
         is_suited &= rows.failure_free_time == 0
     rare = np.flatnonzero(is_suited[units.row] & (np.bincount(kinds)[kinds] <= _MOST_OF_A_KIND))
@@ -81,7 +82,9 @@ class _Batch:
         self._policy: Policy = rows.policy_of(0)
         _, self._life = next(rows.laws())
         self._times, self._scales = times, rows.scale
-        self._intervals, self._ages, self._waits = (each / rows.scale for each in units[1:])
+        self._intervals, self._ages, self._waits = (
+            each / rows.scale for each in (units.interval, units.age, units.wait)
+        )
         self._rates = np.zeros(len(rows)) if rows.discount_rate is None else rows.discount_rate * rows.scale
         self._is_block = self._policy.keeps_calendar and self._intervals[0] < math.inf
         horizons = times[-1] / rows.scale

@@ -123,7 +123,7 @@ def _calendar_setups(plan: Plan, shares: Array) -> tuple[float, float]:
     rows, tied = plan.fleet.rows, plan.tied
     visited = np.flatnonzero(tied.multiples < math.inf)
     firsts = visited[np.unique(rows.group[visited], return_index=True)[1]]
-    of_visits = shares_of_visits(rows.group, tied.multiples, shares)
+    of_visits = shares_of_visits(rows.group, tied.multiples < math.inf, shares)
     weights = (plan.request.setup_cost or 0.0) * (of_visits / plan.fleet.to_common())[firsts]
     rates = np.zeros(firsts.size) if rows.discount_rate is None else rows.discount_rate[firsts]
     bases = tied.bases[firsts]

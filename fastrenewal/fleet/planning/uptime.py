@@ -1,10 +1,14 @@
 """The share of the calendar for which a fleet's units run. Intervals and rates count that time alone."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
 
 from ..._core.checks import Array
 from ..inputs.checked import Fleet
 from ..optimise.curves import FleetCurves
+from ..rows import Rows
 
 
 def uptime_shares(fleet: Fleet, intervals: Array) -> Array:
@@ -16,14 +20,37 @@ def uptime_shares(fleet: Fleet, intervals: Array) -> Array:
     """
     if fleet.rows.failure_downtime is None:
         return np.ones(len(fleet.rows))
-    return shares_at(fleet, availabilities(fleet, intervals))
+    return shares_at(fleet, availabilities(fleet.rows, intervals))
 
 
 @np.errstate(all="ignore")
-def availabilities(fleet: Fleet, intervals: Array) -> Array:
-    """Return the availability of each row of a fleet with downtimes, at these intervals."""
+def availabilities(rows: Rows, intervals: Array, horizon: float = math.inf) -> Array:
+    """Return the availability of rows with downtimes. Repairs with no overhaul count up to the `horizon`."""
+    is_endless = is_never_renewed(rows, intervals)
+    curves = FleetCurves(rows, threads=1)
+    schedule = curves.schedule_at(np.arange(len(rows)), np.where(is_endless, horizon, intervals))
+    schedule.planned_rate[is_endless] = 0.0
+    return rows.availability(schedule)
+
+
+def is_never_renewed(rows: Rows, intervals: Array) -> np.ndarray:
+    """Return a mask of the rows that are repaired at each failure, and never overhauled."""
+    return (intervals == math.inf) & rows.where_policy(lambda policy: not policy.renews)
+
+
+def delaying_rows(fleet: Fleet, intervals: Array, horizon: float) -> Rows:
+    """Return the rows with only that part of their downtimes for which their idle time has no room."""
     rows = fleet.rows
-    return rows.availability(FleetCurves(rows, threads=1).schedule_at(np.arange(len(rows)), intervals))
+    if rows.preventive_downtime is None or rows.failure_downtime is None:
+        return rows
+    duty = duties(fleet)
+    part = duty.copy()
+    if (idles := np.flatnonzero((duty > 0) & (duty < 1))).size:
+        availability = availabilities(rows[idles], intervals[idles], horizon)
+        excess = duty[idles] - availability
+        part[idles] = np.divide(excess, 1 - availability, out=np.zeros(idles.size), where=excess > 0)
+    planned, failure = part * rows.preventive_downtime, part * rows.failure_downtime
+    return replace(rows, preventive_downtime=planned, failure_downtime=failure)
 
 
 def shares_at(fleet: Fleet, availability: Array) -> Array:
@@ -40,9 +67,8 @@ def duties(fleet: Fleet) -> Array:
     return np.broadcast_to(fleet.units.time.duty(), len(fleet.table))[fleet.places]
 
 
-def shares_of_visits(groups: np.ndarray, multiples: Array, shares: Array) -> Array:
+def shares_of_visits(groups: np.ndarray, is_visited: np.ndarray, shares: Array) -> Array:
     """Return each row's share as its group's visits have it: they follow the member that runs the most."""
-    is_visited = multiples < np.inf
     highest = np.zeros(int(groups.max(initial=0)) + 1)
     np.maximum.at(highest, groups[is_visited], shares[is_visited])
     return np.where(is_visited, highest[groups], shares)
