@@ -5,11 +5,10 @@ import math
 import numpy as np
 
 from ..._core.checks import Array
-from ..._core.deferred import special
 from ..._core.notes import tell
-from ...solvers.tallies import ROUNDING, place
 from ..planning.ages import Ages
 from ..planning.due import Practice
+from .clocks import periodic_events, visit_shares
 from .projection import Projection
 
 
@@ -31,11 +30,9 @@ def add_visits(
     rows, first_visits = practice.rows, practice.first_visits(ages)
     visited = np.flatnonzero(first_visits < math.inf)
     leading = visited[np.unique(rows.group[visited], return_index=True)[1], None]  # One row for each group.
-    first, base = first_visits[leading], practice.bases[leading]
+    first, base = first_visits[leading], (practice.bases / visit_shares(practice))[leading]
     rate = 0.0 if rows.discount_rate is None else rows.discount_rate[leading]
 
-    since_first = times * (1 + ROUNDING) - first
-    visits = np.where(since_first >= 0, 1 + place(since_first.clip(0), base)[0], 0)
-    geometric_sum = visits * special.exprel(-rate * base * visits) / special.exprel(-rate * base)
+    visits, discounted_visits = periodic_events(times, first, base, rate)
     np.add.at(found.cost, owners[leading[:, 0]], setup_cost * visits)
-    np.add.at(found.present_value, owners[leading[:, 0]], setup_cost * np.exp(-rate * first) * geometric_sum)
+    np.add.at(found.present_value, owners[leading[:, 0]], setup_cost * discounted_visits)
