@@ -53,7 +53,7 @@ class Clocks:
         self._visit_cycles: Array | None = None
         if rows.failure_downtime is None or not (stops := _stops(practice)).any():
             return
-        if (practice.bases < math.inf).any():
+        if practice.is_visited().any():
             self._keep_to_visits(practice, ages, stops)
         _, first, kind = np.unique(kinds[stops], return_index=True, return_inverse=True)
         chosen = np.flatnonzero(stops)[first]
@@ -98,7 +98,7 @@ class Clocks:
 def visit_shares(practice: Practice) -> Array:
     """Return the share of the calendar that counts towards the next visit of each row's group."""
     rows, shares = practice.rows, np.ones(len(practice.rows))
-    is_visited = (practice.bases < math.inf) & (practice.intervals < math.inf)
+    is_visited = practice.is_visited()
     if rows.failure_downtime is not None:
         shares[is_visited] = availabilities(rows[is_visited], practice.intervals[is_visited])
     return shares_of_visits(rows.group, is_visited, shares)

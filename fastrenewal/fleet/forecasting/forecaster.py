@@ -1,7 +1,7 @@
 """A planned fleet's forecasts as tables."""
 
 from functools import cache
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,7 @@ from ..planning.ages import all_ages
 from ..planning.due import Practice
 from ..planning.practices import needs_column, practice_of, usual_cycle
 from ..planning.stages import Plan
+from ..planning.uptime import delaying_rows
 from .alternatives import SharedFit
 from .costs import check_budget, with_real_costs
 from .periods import Length, Periods, usual_lengths
@@ -88,7 +89,9 @@ class Forecaster:
     ) -> Forecast:
         """Follow a practice. A rough forecast takes the fits as exact, and is not held to the budget."""
         ends, level, (owners, names) = periods.ends, self._request.service_level, self._owners(by, periods)
-        practice = with_real_costs(self._fleet, practice_of(self._source, use))
+        practice = practice_of(self._source, use)
+        practice = practice._replace(rows=delaying_rows(self._fleet, practice.intervals, ends[-1]))
+        practice = with_real_costs(self._fleet, practice)
         fits = [] if is_rough else self._shared_fits()
         collectors: list[Collector] = []
         predictive = stocks = None
@@ -120,7 +123,7 @@ class Forecaster:
         """Visits always take from the budget, though they are no asset's cost."""
         setup_cost = self._request.setup_cost or 0.0
         visits = Totals(practice.rows, self._ages, owners, times.size, self._request.service_level)
-        add_visits(cast(Projection, visits), practice, self._ages, setup_cost, times, owners)
+        add_visits(visits, practice, self._ages, setup_cost, times, owners)
         add_visits(found, practice, self._ages, setup_cost, times, None if by == "asset" else owners)
         found.spending += visits.cost
 

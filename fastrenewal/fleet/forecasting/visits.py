@@ -9,11 +9,11 @@ from ..._core.notes import tell
 from ..planning.ages import Ages
 from ..planning.due import Practice
 from .clocks import periodic_events, visit_shares
-from .projection import Projection
+from .totals import Totals
 
 
 def add_visits(
-    found: Projection,
+    found: Totals,
     practice: Practice,
     ages: Ages,
     setup_cost: float,

@@ -27,7 +27,7 @@ def uptime_shares(fleet: Fleet, intervals: Array) -> Array:
 def availabilities(rows: Rows, intervals: Array, horizon: float = math.inf) -> Array:
     """Return the availability of rows with downtimes. Repairs with no overhaul count up to the `horizon`."""
     is_endless = is_never_renewed(rows, intervals)
-    curves = FleetCurves(rows, threads=1)
+    curves = FleetCurves(rows.by_downtime(), threads=1)  # A forecast's rows may have no costs.
     schedule = curves.schedule_at(np.arange(len(rows)), np.where(is_endless, horizon, intervals))
     schedule.planned_rate[is_endless] = 0.0
     return rows.availability(schedule)
