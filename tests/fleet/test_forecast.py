@@ -96,6 +96,7 @@ def test_a_long_forecast_of_new_units_has_the_plans_present_value(policy):
         preventive_downtime=1,
         failure_downtime=3,
         downtime_cost=2,
+        time_unit="km",  # A stop takes no distance, so the forecast's clock is the plan's.
     )
     assert fr.forecast(table, 25_000, 5000).cost.sum() == pytest.approx(
         fr.plan_fleet(table).present_value[0], rel=1e-8
