@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 from ..._core.checks import Array
 from ..._core.notes import recording, tell
 from ...policies.result import Status, present_value, saving
-from .. import planning
+from .. import planning, reordering
 from ..inputs.checked import Fleet
 from ..result_columns import RESULTS, stale_results
 from .due import countdown
@@ -26,6 +27,9 @@ def plan_table(plan: Plan) -> pd.DataFrame:
     fleet, figures = plan.fleet, _figures(plan)
     trust = planning.weigh_fits(plan, fleet.fits) if fleet.fits else None
     figures |= (trust.limits if trust else {}) | countdown(plan)
+    if "lead_time" in fleet.table:
+        figures["reorder_point"], lead_times = reordering.reorder_columns(plan)
+        fleet = replace(fleet, shown=fleet.shown | lead_times)
     results = {name: _for_every_row(fleet, values) for name, values in figures.items()}
     results = {"status": _statuses(results["interval"]), **results}
     remarks = messages(plan, trust.notes if trust else ())
