@@ -122,7 +122,8 @@ class TermsReader:
         self._cells.within("discount_rate × scale", rates * rows.scale, (1e-100, WIDEST_RATIO), rates > 0)
         tell(
             "costs are discounted, so each cost rate is an equivalent one: "
-            "the discount rate times the present value"
+            "the discount rate times the present value",
+            key=True,
         )
         return replace(rows, discount_rate=rates)
 
@@ -141,7 +142,7 @@ class TermsReader:
         for name, factor in zip(present, factors, strict=True):
             self._cells.shown[name] = self._cells.number(name) * factor
         if len(present) == 1:
-            tell(f"{table.title}: the only downtime is {present[0]}, so the other is zero")
+            tell(f"{table.title}: the only downtime is {present[0]}, so the other is zero", key=True)
         planned, failure = (
             np.nan_to_num(self._cells.shown.get(name, np.zeros(len(rows)))) for name in _DOWNTIMES
         )

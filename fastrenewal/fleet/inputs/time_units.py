@@ -194,7 +194,8 @@ class TimeUnits:
             result = values[row] * np.broadcast_to(factors, values.size)[row]
             tell(
                 f"{table.title}: converted {what}; in row {table.row_numbers[row]}, "
-                f"{values[row]:g} {source.at(row)} is {result:.6g} {self.rows.at(row)}"
+                f"{values[row]:g} {source.at(row)} is {result:.6g} {self.rows.at(row)}",
+                key=True,
             )
         return factors
 

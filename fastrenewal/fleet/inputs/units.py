@@ -98,7 +98,8 @@ class FleetUnits:
         )
         if not any(times):
             in_time = f"the table's own unit, which it does not name ({option('time_unit')} does)"
-        tell(f"times are in {in_time}" + f", and costs in {in_money}" * any(monies))
+        fact = f"times are in {in_time}"
+        tell(f"{fact}, and costs in {in_money}" if any(monies) else fact, key=not any(times))
         if not self.time.add_up:
             assume(
                 f"the rows are in {in_time}, so each is planned in its own unit and there are no totals; "
