@@ -1,7 +1,6 @@
 """A finished plan as the user's table, with its results and its totals."""
 
 import math
-from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -9,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from ..._core.checks import Array
-from ..._core.notes import recording, tell
+from ..._core.notes import recording
 from ...policies.result import Status, present_value, saving
 from .. import planning, reordering
 from ..inputs.checked import Fleet
-from ..result_columns import RESULTS, stale_results
+from ..result_columns import RESULTS, set_aside, stale_results
 from .due import countdown
 from .messages import joined, messages
 from .stages import Plan
@@ -31,8 +30,8 @@ def plan_table(plan: Plan) -> pd.DataFrame:
         figures["reorder_point"], lead_times = reordering.reorder_columns(plan)
         fleet = replace(fleet, shown=fleet.shown | lead_times)
     results = {name: _for_every_row(fleet, values) for name, values in figures.items()}
-    results = {"status": _statuses(results["interval"]), **results}
-    remarks = messages(plan, trust.notes if trust else ())
+    results = {"status": _statuses(results["interval"]), **plan.outside_model.without_claims(results)}
+    remarks = messages(plan, [*plan.outside_model.remarks(fleet), *(trust.notes if trust else ())])
     results["message"] = joined(planning.state_findings(plan, fleet.fits), remarks) if fleet.fits else remarks
     if fleet.fits and fleet.fits.conditions:
         results["message"] = joined(fleet.fits.conditions.cautions, results["message"])
@@ -88,21 +87,10 @@ def _beside_the_inputs(fleet: Fleet, results: dict[str, Any]) -> pd.DataFrame:
     inputs = dict(frame.items()) | fleet.shown
     stale = stale_results(fleet.table.cells.frame.columns, results)
     kept = {name: column for name, column in inputs.items() if name not in stale}
-    columns = {name: _writable(column) for name, column in (_set_aside(kept, results) | results).items()}
+    columns = {name: _writable(column) for name, column in (set_aside(kept, results) | results).items()}
     table = frame._constructor(columns, index=frame.index, copy=len(columns) > _MOST_SEPARATE_COLUMNS)
     table.columns.name = frame.columns.name
     return table.__finalize__(frame)  # A subclass of DataFrame stays one, with what it carries.
-
-
-def _set_aside(inputs: dict[Hashable, Any], results: Iterable[str]) -> dict[Hashable, Any]:
-    """Rename the user's own columns that have the names of results, so that none is lost."""
-    renamed: dict[Hashable, str] = {}
-    for name in filter(inputs.__contains__, results):
-        renamed[name] = f"input_{name}"
-        while renamed[name] in inputs:
-            renamed[name] += "_"
-        tell(f"kept the table's own column {name!r} as {renamed[name]!r}")
-    return {renamed.get(name, name): column for name, column in inputs.items()}
 
 
 def _writable(column: Any) -> Any:
