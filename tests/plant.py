@@ -118,10 +118,21 @@ class Plant:
             states.append((last_work, last_planned, wear))
         return Machines(*np.array(states, float).T)
 
-    def ahead(self, machines, ends, interval, by_age=False, first_due=None, discount_rate=0.0, runs=2000):
+    def ahead(
+        self,
+        machines,
+        ends,
+        interval,
+        by_age=False,
+        first_due=None,
+        discount_rate=0.0,
+        runs=2000,
+        on_dates=False,
+    ):
         """Run some `Machines` on from today, many times over, up to the `ends` of some periods.
 
         A machine is next replaced at its `first_due`; by default, when its interval is up, or else at once.
+        Downtime puts planned work off, unless that is done `on_dates` which wait for no machine.
         """
         if first_due is None:
             first_due = interval - np.asarray(machines.since_work if by_age else machines.since_planned)
@@ -141,7 +152,11 @@ class Plant:
                 np.add.at(tally, (period, run), amounts.astype(float))
             wear = np.where(fails, self._repaired(wear, since_work + life), 0.0)
             due = np.where(fails & (not by_age), due - life, interval)
-            now = now + np.where(fails, self.failure_downtime, self.preventive_downtime)
+            downtime = np.where(fails, self.failure_downtime, self.preventive_downtime)
+            if on_dates:
+                downtime = np.minimum(downtime, due)
+                due = due - downtime
+            now = now + downtime
             run, now, wear, due = (each[period < ends.size] for each in (run, now, wear, due))
             since_work = 0.0
         return Runs(*tallies[:, :-1].cumsum(axis=1))
