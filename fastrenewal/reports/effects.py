@@ -1,15 +1,16 @@
 """The effects of covariates on the terminal."""
 
+import math
 from typing import TYPE_CHECKING, Any
 
-from .._core.rounding import comparable, confidence_limits, figure, in_full
+from .._core.rounding import confidence_limits, figure
 from .terminal import say, show_table
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _LEAST_P_VALUE = 1e-15
-_SLIGHT = 0.05  # A factor so near 1 needs more digits to show how near.
+_DIGITS_OF_A_STEP = 4  # The factor for one step of a number is raised to a power, and its rounding with it.
 
 
 def show_effects(fits: "pd.DataFrame", effects: "pd.DataFrame", heading: str) -> None:
@@ -31,15 +32,16 @@ def show_effects(fits: "pd.DataFrame", effects: "pd.DataFrame", heading: str) ->
 
 
 def _cells(effect: Any) -> list[str]:
-    factor = figure(effect.factor)
-    interval = confidence_limits(effect.factor, effect.factor_low, effect.factor_high)
-    if abs(effect.factor - 1) < _SLIGHT and effect.factor_high < 2 * effect.factor_low:
-        _, *ends = comparable(1, effect.factor, effect.factor_low, effect.factor_high)
-        factor, low, high = map(in_full, ends)
-        interval = f"{low} to {high}"
-    name = f"{effect.covariate} +{effect.per:g}"
     if effect.level:
         name = f"{effect.covariate}={effect.level}, against {effect.reference}"
+        factor = figure(effect.factor)
+        interval = confidence_limits(effect.factor, effect.factor_low, effect.factor_high)
+    else:
+        name = f"{effect.covariate} +{effect.per:g}"
+        factor, low, high = (
+            figure(each, _DIGITS_OF_A_STEP) for each in (effect.factor, effect.factor_low, effect.factor_high)
+        )
+        interval = f"{low} or more" if effect.factor_high == math.inf else f"{low} to {high}"
     return [name, factor if effect.failures else f"over {factor}", interval, f"p {_p_value(effect.p_value)}"]
 
 

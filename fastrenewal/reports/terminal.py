@@ -59,20 +59,26 @@ def width() -> int:
 
 
 def paragraph(text: str, bullet: str = "") -> None:
-    """Print prose, wrapped to the terminal. Lines end with a clause where they can."""
+    """Print prose, wrapped to the terminal. Lines end with a clause, unless that takes more of them."""
     room = width() - len(bullet)
     glued = _INSEPARABLE.sub(lambda found: found[0].replace(" ", _FIXED_SPACE), printable(text))
-    lines: list[str] = []
-    for clause in _CLAUSE_END.split(glued):
-        if lines and not _starts_a_line(clause, lines[-1], room):
-            clause = f"{lines.pop()} {clause}"
-        lines += textwrap.wrap(clause, room, break_long_words=False, break_on_hyphens=False)
+    lines = min(_by_clauses(glued, room), _by_words(glued, room), key=len)
     for number, line in enumerate(lines):
         say((" " * len(bullet) if number else bullet) + line.replace(_FIXED_SPACE, " "))
 
 
-def _starts_a_line(clause: str, line: str, room: int) -> bool:
-    return len(clause) <= room <= len(line) + len(clause) and len(line) > room / 3
+def _by_words(text: str, room: int) -> list[str]:
+    return textwrap.wrap(text, room, break_long_words=False, break_on_hyphens=False)
+
+
+def _by_clauses(text: str, room: int) -> list[str]:
+    lines: list[str] = []
+    for clause in _CLAUSE_END.split(text):
+        if lines and len(clause) <= room <= len(lines[-1]) + len(clause):
+            lines.append(clause)
+        else:
+            lines[-1:] = _by_words(" ".join([*lines[-1:], clause]), room)
+    return lines
 
 
 def show_list(heading: str, points: Sequence[str]) -> None:

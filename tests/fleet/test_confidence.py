@@ -118,7 +118,7 @@ def test_modes_are_planned_as_their_series_system():
 def test_the_terminal_and_the_report_show_the_limits(command, tmp_path):
     sample(3, size=60, shape=2, end=300).to_csv(tmp_path / "seal.csv", index=False)
     (tmp_path / "costs.csv").write_text("asset,preventive_cost,failure_cost,policy\nseal,1,8,age\n")
-    done = command("fleet", "costs.csv", "--records", "seal.csv", "--report", "plan.html")
+    done = command("fleet", "costs.csv", "--records", "seal.csv", "--report", "plan.html", "--verbose")
     for text in done.stdout + done.stderr, (tmp_path / "plan.html").read_text("utf-8"):
         assert "What the records leave open" in text
         assert "cannot show that replacing early pays" in text

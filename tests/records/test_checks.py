@@ -1,6 +1,7 @@
 """Signs that a fit misleads: an unused column, a trend, a law that does not fit; and how they are told."""
 
 import math
+import re
 import warnings
 from pathlib import Path
 
@@ -214,11 +215,12 @@ def test_clean_logs_seldom_raise_an_alarm():
 
 
 @pytest.mark.parametrize("name", ["fit", "fleet", "forecast"])
-def test_a_command_prints_a_finding_once_on_each_stream(name, command, tmp_path):
+def test_a_command_prints_a_finding_once_and_warns_on_stderr(name, command, tmp_path):
     two_sites().to_csv(tmp_path / "log.csv", index=False)
     Plant().costs().to_csv(tmp_path / "costs.csv", index=False)
     arguments = ["log.csv"] if name == "fit" else ["costs.csv", "--records", "log.csv"]
     periods = ["--horizon", 400, "--period", 200] if name == "forecast" else []
     done = command(name, *arguments, *periods, "--as-of", TODAY)
-    assert (done.returncode, done.stdout.count(DIFFER), done.stderr.count(DIFFER)) == (0, 1, 1)
-    assert "--where Site=" in done.stderr
+    assert (done.returncode, done.stdout.count(DIFFER), done.stderr.count(DIFFER)) == (0, 1, 0)
+    assert "--where Site=" in done.stdout
+    assert re.search(r"warning: \d+ assumptions? could change the answer", done.stderr)

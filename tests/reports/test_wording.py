@@ -20,37 +20,37 @@ def words(markup):
     return " ".join(html.unescape(re.sub(r"(?s)<style.*?</style>|<[^>]*>", " ", markup)).split())
 
 
-def test_all_three_open_with_the_reading(command, tmp_path):
+def test_all_three_say_how_the_records_were_read(command, tmp_path):
     records = CASES / "records" / "zero_means_failed.csv"
     fleet = CASES / "records" / "seal_costs.csv"
     done = command("fleet", fleet, "--records", records, "--out", "plan.xlsx", "--report", "plan.html")
     sheets = pd.read_excel(tmp_path / "plan.xlsx", engine="calamine", sheet_name=None, header=None)
     page, notes = words((tmp_path / "plan.html").read_text("utf-8")), " ".join(sheets["Read me"][0].dropna())
-    for text in (done.stdout, page, notes):
-        for fact in ("read '1' as failed; '0' as survived: 3 failed and 4 survived", "give --failed 0"):
-            assert 0 < text.find(fact) < text.find("Totals")
-    assert "warning: zero_means_failed.csv" in done.stderr
+    for text in (" ".join(done.stdout.split()), page, notes):
+        assert "read '1' as failed; '0' as survived: 3 failed and 4 survived" in text
+        assert 0 < text.find("give --failed 0") < text.find("Totals")
+    assert "warning: 1 assumption could change the answer" in done.stderr
     assert list(sheets) == ["Plan", "Totals", "Read me"]
     assert b'activeTab="2"' in zipfile.ZipFile(tmp_path / "plan.xlsx").read("xl/workbook.xml")
 
 
 def test_totals_can_be_followed_and_are_given_a_year(command):
-    done = command("fleet", CASES / "fleets" / "clean.csv", "--time-unit", "days", "--policy", "block")
-    assert re.search(r"Seal +block +optimal +12 +478 days .* 1.09/day", done.stdout)
-    assert re.search(r"per day +a year\n +cost +25.3 +9,240\n", done.stdout)
+    done = command("fleet", CASES / "fleets" / "clean.csv", "--time-unit", "days", "--verbose")
+    assert re.search(r"Seal +block +12 +478 days .* 4,790 ", done.stdout)  # 12 units at 1.093 a day.
+    assert re.search(r"per day +a year\n[- ]+\ncost +25.3 +9,240\n", done.stdout)
 
 
 @pytest.mark.parametrize(
     ("option", "both", "page_only"),
     [
-        ("--setup-cost=5000", ["128", "113", "with none on either side", "pump house"], "Visit every"),
+        ("--setup-cost=5000", ["127.6", "112.9", "with none on either side", "pump house"], "Visit every"),
         ("--budget=5", ["unfunded"], "pays for 4 of the rows, of which the budget leaves"),
     ],
 )
 def test_the_page_agrees_with_the_terminal(command, tmp_path, option, both, page_only):
-    done = command("fleet", EXAMPLE, option, "--report", "plan.html")
+    done = command("fleet", EXAMPLE, option, "--report", "plan.html", "--verbose")
     page = words((tmp_path / "plan.html").read_text("utf-8"))
-    totals = re.findall(r"(?m)^  [a-z -]+? {2,}([\d.,e+-]+)", done.stdout)
+    totals = re.findall(r"(?m)^[a-z][a-z -]+? {2,}([\d.,e+-]+)", done.stdout)
     assert len(totals) > 8
     assert all(text in page and text in done.stdout for text in (*both, *totals))
     assert page_only in page

@@ -15,7 +15,14 @@ if TYPE_CHECKING:
 _SHOWN_ROWS = 20
 _SHOWN_GROUPS = 10
 _NAMES = ("asset", "policy")
-_DISPENSABLE = ("cost", "count", "visits", "band")  # In the order in which they give way.
+_DISPENSABLE = (
+    "interval_limits",
+    "cost",
+    "due",
+    "count",
+    "visits",
+    "band",
+)  # In the order in which they give way.
 _SAVINGS = ("saving", "saving_vs_current")
 
 _Line = dict[str, str]
@@ -31,6 +38,8 @@ def show_rows(plan: "pd.DataFrame", reading: Reading, verbose: bool) -> None:
     }
     if "policy" not in plan and not verbose:  # The account of the reading names the one policy.
         del headings["policy"]
+    if verbose:  # The limits then have a table of their own.
+        headings.pop("interval_limits", None)
     for name in () if verbose else _DISPENSABLE:
         if table_width(list(headings.values()), _cells(lines, headings)) > width():
             headings.pop(name, None)
@@ -39,7 +48,9 @@ def show_rows(plan: "pd.DataFrame", reading: Reading, verbose: bool) -> None:
     more_rows(len(plan), _SHOWN_ROWS, reading.arguments["out"])
     if "band" in headings:
         tolerance = f"{100 * reading.arguments['tolerance']:g}%"
-        paragraph(f"Any interval within {tolerance} costs at most that much more than the row's best.")
+        paragraph(
+            f"An interval in the range '{headings['band']}' costs at most {tolerance} more than the best."
+        )
     for group in wording.visits(plan)[:_SHOWN_GROUPS]:
         if group["every"] == "never":
             paragraph(f"Group {group['group']} is never visited.")
@@ -57,6 +68,7 @@ def _headings(plan: "pd.DataFrame", reading: Reading) -> dict[str, str]:
         "interval": "interval",
         "visits": "visits",
         "band": f"within {100 * reading.arguments['tolerance']:g}%",
+        "interval_limits": "best (95% limits)",
         "due": "next due",
         "cost": "cost a year" if _has_yearly_costs(plan) else "cost of one",
         "saving": "saving (95% limits)" if len(wording.wide_savings(plan)) else "saving",

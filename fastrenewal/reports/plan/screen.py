@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ... import reports
 from ..._core.notes import Reading
 from ..._core.quoting import named
 from ..._core.rounding import counted
 from ..._core.spelling import option
-from .. import wording, work
+from .. import wording
 from ..notes import show_account, show_assumptions, show_warnings
 from ..terminal import paragraph, say, show_table
 from .row_table import show_rows
@@ -26,12 +27,14 @@ _SHOWN_UNITS = 5
 _FILES = ("out", "report", "work_list")
 
 
-def show(plan: "pd.DataFrame", reading: Reading, *_: object, verbose: bool = False) -> None:
+def show(plan: "pd.DataFrame", reading: Reading, *, verbose: bool = False) -> None:
     """Print a plan. If `verbose`, print every column, limit and total, and all of the reading."""
     paragraph(f"{wording.decision(plan, reading)} {wording.overdue(plan)}")
     paragraph(wording.cost_and_saving(plan, reading))
     show_assumptions(reading)
     _show_warnings(plan, reading)
+    if reading.changes:
+        reports.changes.show(reading)
     if not wording.is_invalid(plan).all():
         show_rows(plan, reading, verbose)
         _show_next_work(reading)
@@ -42,6 +45,7 @@ def show(plan: "pd.DataFrame", reading: Reading, *_: object, verbose: bool = Fal
 def _show_next_work(reading: Reading) -> None:
     if (due := reading.most_urgent) is None:
         return
+    work = reports.work
     say()
     paragraph(work.heading(due, reading))
     header, lines = work.table(due, reading, _SHOWN_UNITS)

@@ -5,15 +5,13 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 from ..._core.notes import Reading
-from ..._core.rounding import counted, figure, figure_towards, percent, with_unit
+from ..._core.rounding import counted, figure, percent, with_unit
 from .. import wording
 from ..terminal import paragraph, say, show_table
 from ..wording.fleet_totals import total_words, yearly_totals
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_WORTH_SAYING = 0.01  # A share of the cost that a better plan might still save.
 
 
 def show_totals(plan: "pd.DataFrame", reading: Reading, verbose: bool) -> None:
@@ -59,6 +57,8 @@ def _sentences(plan: "pd.DataFrame", reading: Reading) -> Iterator[str]:
 
 def _room_to_improve(totals: Mapping[str, float]) -> Iterator[str]:
     bound = totals.get("dual_bound", totals.get("lower_bound", math.nan))
-    if bound < (1 - _WORTH_SAYING) * totals["cost_rate"] < math.inf:
-        most = figure_towards(100 * (1 - bound / totals["cost_rate"]), math.inf)
-        yield f"A cheaper plan may exist, but none saves over {most}% more."
+    if not (bound >= 0 and 0 < totals["cost_rate"] < math.inf):
+        return
+    most = math.ceil(100 * (1 - bound / totals["cost_rate"]))
+    if most > 1 or "budget" not in totals:
+        yield f"A lower bound shows that no other plan is over {max(most, 1)}% cheaper."

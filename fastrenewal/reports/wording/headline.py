@@ -85,7 +85,7 @@ def _comparisons(plan: "pd.DataFrame", figures: Mapping[str, float]) -> Iterator
         if lacks_current_intervals(plan):
             scope = " where those are known"
         if "setup_cost_rate" in figures:
-            scope += " if set-up costs are left out on both sides"
+            scope += " (set-ups aside)"
         if scope:  # The plan's side of the comparison is then not its whole cost.
             saved = figure(abs(share) * figures["current_cost_rate"])
         yield f"{_difference(saved, share)} today's intervals{scope}"
