@@ -6,6 +6,7 @@ import numpy as np
 import scipy  # Its submodules load on first use, and few samples need a search.
 
 from .._core.checks import Array
+from .._core.rounding import counted, figure
 from .observations import Observations
 
 FAR = 2  # An age is far beyond the records if it lies outside them by more than this factor.
@@ -16,12 +17,12 @@ _SIGNIFICANT_GAIN = 2.7  # In log-likelihood, which chance gives to one sample i
 def beyond_records(name: str, age: float, earliest: float, oldest: float) -> str:
     """Return a caution if the answer called `name` lies far outside the ages that were watched, else ""."""
     if age > FAR * oldest:
-        limit = f"end at age {oldest:.6g}"
+        limit = f"end at age {figure(oldest)}"
     elif age < earliest / FAR:
-        limit = f"begin at age {earliest:.6g}"
+        limit = f"begin at age {figure(earliest)}"
     else:
         return ""
-    return f"the {name} ({age:.6g}) is extrapolated far beyond the records, which {limit}"
+    return f"the {name} ({figure(age)}) is extrapolated far beyond the records, which {limit}"
 
 
 def extrapolations(scale: float, b10: float, earliest: float, oldest: float) -> list[str]:
@@ -33,9 +34,8 @@ def extrapolations(scale: float, b10: float, earliest: float, oldest: float) -> 
 
 def unclear_wear(low: float, high: float, onset: float, failures: int, confidence: float) -> str:
     """Return the caution for a shape whose interval holds the one at which wear sets in."""
-    noun = "failure" if failures == 1 else "failures"
     return (
-        f"with {failures:,} {noun} it is unclear whether the shape exceeds {onset:g} "
+        f"with {counted(failures, 'failure')} it is unclear whether the shape exceeds {onset:g} "
         f"({100 * confidence:g}% confidence interval {low:.3g} to {high:.3g})"
     )
 
@@ -49,7 +49,7 @@ def no_wear(law: str, mean: float) -> str:
     """Return the caution for a fit at its law's `exponential_from`."""
     return (
         f"the records show no wear, so the likeliest {law} law is its limit, the exponential law of mean "
-        f"{mean:.6g}: only the ratio of the scale to the shape has a meaning"
+        f"{figure(mean)}: only the ratio of the scale to the shape has a meaning"
     )
 
 

@@ -62,9 +62,6 @@ def show_first(reading: Reading) -> None:
     say()
 
 
-show = show_first
-
-
 def lines(reading: Reading) -> list[str]:
     """Return the whole account and the assumptions as lines for a workbook, with the run's settings."""
     sections = {_FACTS: reading.facts, _ASSUMPTIONS: list(map(str, reading.assumptions))}

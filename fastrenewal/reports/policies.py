@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from .._core.results import FloatOrArray
-from .._core.rounding import figure, from_to, percent
+from .._core.rounding import comparable, figure, figure_towards, from_to, in_full, percent, precise
 from .._core.spelling import option
 from .terminal import paragraph, say, show_table
 
@@ -30,11 +30,11 @@ class Costs(NamedTuple):
     def of_a_failure(self, policy: "Policy") -> tuple[float, str]:
         """Return what a failure costs under a policy, as a number and in words."""
         if policy.renews:
-            return self.failure, figure(self.failure)
+            return self.failure, precise(self.failure)
         if self.repair is None:
             source = f"the failure cost, for want of {option('repair_cost')}"
-            return self.failure, f"{figure(self.failure)}, {source}"
-        return self.repair, figure(self.repair)
+            return self.failure, f"{precise(self.failure)}, {source}"
+        return self.repair, precise(self.repair)
 
 
 def show(
@@ -80,10 +80,11 @@ def show(
         paragraph(sentence)
     main_policies = [policy for policy in results if policy.renews] or list(results)
     if any(math.isinf(results[policy].interval) for policy in main_policies):
+        age = figure_towards(life.isf(survival), 0.0)
         say()
         paragraph(
             f"Where no interval pays but a service life is needed, use the {100 * survival:g}-percent life: "
-            f"{100 * survival:g}% of units survive to the age of {figure(life.isf(survival))}. "
+            f"{100 * survival:g}% of units survive to the age of {age}. "
             "That limits the risk of a failure; it saves no money."
         )
 
@@ -126,7 +127,8 @@ def _advice(policy: "Policy", result: "Replacement", band: _Band, tolerance: flo
         else:
             other = "running to failure" if policy.renews else "never replacing"
             saved = _share(result.saving)
-            yield f"That costs {cost} per unit of time, {saved} less than {other} ({figure(limit)})."
+            cost, other_cost = map(in_full, comparable(result.cost_rate, limit))
+            yield f"That costs {cost} per unit of time, {saved} less than {other} ({other_cost})."
     low, high = band
     if math.isfinite(low):
         yield f"An interval of {_span(low, high)} costs at most {100 * tolerance:g}% more than the best."

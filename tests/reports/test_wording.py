@@ -43,7 +43,7 @@ def test_totals_can_be_followed_and_are_given_a_year(command):
 @pytest.mark.parametrize(
     ("option", "both", "page_only"),
     [
-        ("--setup-cost=5000", ["127.6", "112.9", "with none on either side", "pump house"], "Visit every"),
+        ("--setup-cost=5000", ["128", "113", "with none on either side", "pump house"], "Visit every"),
         ("--budget=5", ["unfunded"], "pays for 4 of the rows, of which the budget leaves"),
     ],
 )

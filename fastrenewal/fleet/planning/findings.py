@@ -60,7 +60,8 @@ def state_findings(plan: Plan, fits: Fits) -> np.ndarray:
 def _consequences(plan: Plan, fits: Fits, trials: list[tuple[int, int, Refit]]) -> Iterator[str]:
     """Say what would be best for each of some valid rows by itself, if a sample had another fit."""
     words = np.full(len(trials), "", object)
-    if fitted := [at for at, (*_, refit) in enumerate(trials) if refit.exists]:
+    fitted = [at for at, (*_, refit) in enumerate(trials) if refit.exists]
+    if fitted and plan.request.needs_costs:  # Advice must not rest on stand-in costs.
         rows, samples, refits = zip(*(trials[at] for at in fitted), strict=True)
         assets = fits.asset[plan.fleet.places[list(rows)]]
         never = np.full(len(rows), math.inf)

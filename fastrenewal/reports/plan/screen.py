@@ -34,10 +34,13 @@ def show(plan: "pd.DataFrame", reading: Reading, *, verbose: bool = False) -> No
     show_assumptions(reading)
     _show_warnings(plan, reading)
     if reading.changes:
+        say()
         reports.changes.show(reading)
     if not wording.is_invalid(plan).all():
         show_rows(plan, reading, verbose)
         _show_next_work(reading)
+        if reading.stocks is not None or reading.reorder_points:
+            reports.stocks.show(reading)
         show_totals(plan, reading, verbose)
     show_account(reading, verbose, *map(reading.arguments.get, _FILES))
 

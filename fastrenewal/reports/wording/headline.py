@@ -80,14 +80,11 @@ def _are_repaired(rows: "pd.DataFrame") -> bool:
 def _comparisons(plan: "pd.DataFrame", figures: Mapping[str, float]) -> Iterator[str]:
     costs = rounded_costs(figures)
     if not math.isnan(share := figures.get("saving_vs_current", math.nan)):
-        saved = in_full(abs(costs["current_cost_rate"] - costs["cost_rate"]))
-        scope = ""
-        if lacks_current_intervals(plan):
-            scope = " where those are known"
-        if "setup_cost_rate" in figures:
-            scope += " (set-ups aside)"
-        if scope:  # The plan's side of the comparison is then not its whole cost.
+        saved = in_full(abs(costs["current_cost_rate"] - costs.get("cost_without_setup", costs["cost_rate"])))
+        scope = " (set-ups aside)" if "cost_without_setup" in costs else ""
+        if lacks_current_intervals(plan):  # The plan's side of the comparison is then not its whole cost.
             saved = figure(abs(share) * figures["current_cost_rate"])
+            scope = f" where those are known{scope}"
         yield f"{_difference(saved, share)} today's intervals{scope}"
     if figures["run_to_failure_cost_rate"] == math.inf:
         yield "repairs alone would grow without limit"
