@@ -7,6 +7,7 @@ import numpy as np
 
 import fastrenewal_kernels as kernels
 
+from ..._core.accuracy import warn_accuracy
 from ..._core.checks import Array
 from ..._core.grouping import split_by
 from ..._core.progress import progress
@@ -24,7 +25,7 @@ PHASES = 32
 _FINER = 9  # Times as many phases, for a large demand. It is odd, so that the usual ones are among them.
 _LARGE_DEMAND = 20
 _CELLS_A_SPREAD, _MOST_CELLS = 16, 4096  # The spread is that between the quartiles of the life.
-_TOLERANCE = 1e-6
+_TOLERANCE, _ALLOWED_ERROR = 1e-6, 1e-4
 _FEWEST_IN_A_BATCH = 16
 _POINTS_AT_ONCE = 100_000
 _MOST_ONE_BY_ONE = 5000  # About 10 ms each.
@@ -177,6 +178,7 @@ class LeadTimeDemand:
 
     def _renewed(self, row: int) -> WindowCounts:
         tables = Tallies(self._rows.law(row), self._horizons[row], self._age_limits[row])
+        self._check_error(row, tables.error)
         return self._from_tables(tables, np.array([row]))
 
     def _imperfect(self, row: int) -> WindowCounts:
@@ -191,8 +193,13 @@ class LeadTimeDemand:
         events = outlook.events(ages, interval - ages)
         if abs(events.failures.mean() / (self._rates[row] * lead[0]) - 1) > _SETTLED and interval == math.inf:
             raise ValueError("with no overhaul, their rate settles too slowly")
+        self._check_error(row, float(events.error))
         parts = [(tails.swapaxes(0, 1), 1.0 * copies.T) for tails, copies in events.parts]
         return WindowCounts(events.failures.T, parts)
+
+    def _check_error(self, row: int, error: float) -> None:
+        if error > _ALLOWED_ERROR:
+            warn_accuracy(f"the reorder point of row {self._rows.number[row]} may miss its service level")
 
 
 def at_usual_phases(values: Array) -> Array:

@@ -1,7 +1,9 @@
 """The column of lead times. It once passed through, so nothing in it may stop a row from being planned."""
 
 import math
+import operator
 from dataclasses import replace
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
@@ -13,7 +15,8 @@ from ..._core.questions import Answer, note_of
 from ..._core.quoting import quoted
 from ..._core.spelling import Placeholder
 from ...tables import Table
-from ...tables.values.conversion import Units, stated_units
+from ...tables.values.by_row import ByRow
+from ...tables.values.conversion import stated_units
 from ...tables.values.units import CALENDAR, CLOCK, TIME, Unit, header_unit
 from ..inputs.checked import Fleet
 
@@ -35,11 +38,12 @@ class LeadTimes:
             return
         is_time = (self._typed >= 0) & (self._typed < math.inf)
         self._mention_unread(self._is_valid & ~is_time)
-        stated = stated_units(self._table, NAME)
+        pairs = stated_units(self._table, NAME).map(lambda *pair: pair, fleet.units.time.rows)
         self.times = np.where(self._typed == 0, 0.0, math.nan)
-        for unit in stated.distinct(self._is_valid & is_time & (self._typed > 0)):
-            has_unit = stated.map(lambda own, unit=unit: own == unit).array(bool) & is_time
-            self.times[has_unit] = (self._typed * self._factors(stated, unit))[has_unit]
+        for pair in pairs.distinct(self._is_valid & is_time & (self._typed > 0)):
+            is_alike = pairs.map(partial(operator.eq, pair))
+            converted = is_alike.array(bool) & is_time
+            self.times[converted] = (self._typed * self._factors(pair[0], is_alike))[converted]
 
     def shown(self) -> dict[Any, Any]:
         """Return the column converted, if its numbers would be misread beside the plan's unit of time."""
@@ -53,17 +57,18 @@ class LeadTimes:
         header = self._fleet.table.frame.columns[table.places[NAME]]
         return {header: np.where(is_changed & is_bare, self.times, table.column(NAME).to_numpy())}
 
-    def _factors(self, stated: Units, unit: Unit | None) -> Array:
-        """Return what converts the cells that are in one unit, or NaN."""
+    def _factors(self, unit: Unit | None, among: ByRow[bool]) -> Array:
+        """Return what converts some rows' cells, which are in one unit, or NaN. The others have no say."""
         time = self._fleet.units.time
-        alone = stated.map(lambda own, of_row: own if own == unit else of_row, time.rows)
+        alone = among.map(lambda is_among, of_row: unit if is_among else of_row, time.rows)
         try:
             factors = time.elapsed(alone, NAME)
         except ValueError as obstacle:
             self._pass_over(obstacle)
             return np.full(1, math.nan)
         counts_hours = time.rows.map(lambda of_row: bool(of_row and of_row.kind == CLOCK)).array(bool)
-        if unit and unit.kind == CALENDAR and (counts_hours & np.isnan(time.usage) & self._is_valid).any():
+        lacks_usage = among.array(bool) & self._is_valid & counts_hours & np.isnan(time.usage)
+        if unit and unit.kind == CALENDAR and lacks_usage.any():
             assume(
                 f"{self._table.title}: units are taken to run day and night during a lead time",
                 Answer("a unit runs N hours a year", {"usage_per_year": Placeholder("N")}),
@@ -88,6 +93,8 @@ class LeadTimes:
 
 def _as_numbers(table: Table) -> Table:
     """Return the table with the lead times as its only numbers, so that they bear on no other column's."""
+    if (cells := table.column(NAME)).dtype.kind == "m":
+        table = table.with_cells(table.places[NAME], cells / np.timedelta64(1, "D"), "days")
     places = {name: at for name, at in table.places.items() if not table.expected[name].numeric}
     expected = {**table.expected, NAME: replace(table.expected[NAME], numeric=True)}
     options = table.options.copy()
