@@ -85,6 +85,8 @@ def forecast(
         With discounting, ``cost`` is a present value, and ``undiscounted_cost`` is added. ``attrs`` has the
         totals of the counts and costs, and ``units, service_level, invalid_rows``.
 
+        With downtime, periods are calendar time, all units are up today, and counts are good to 0.003.
+
         All those take a fitted law as exact. With `records`, three more columns allow for the fits' error:
         ``spares_predictive`` is the stock to hold, and a period's real count of failures lies from
         ``failures_low`` to ``failures_high`` with a chance of about `service_level`, or more if it is small.
