@@ -110,6 +110,9 @@ def test_a_lead_time_that_does_not_convert_is_no_question():
     with pytest.warns(fr.InputWarning, match="no reorder point.*state no unit"):
         plan = planned(RANDOM_FAILURES, lead_time=["6 weeks", "42"])
     np.testing.assert_array_equal(plan.reorder_point, [np.nan, stats.poisson.ppf(0.95, 10.5)])
+    with pytest.warns(fr.InputWarning):
+        plan = planned(RANDOM_FAILURES, lead_time="6 weeks", time_unit=["km", "days"])
+    np.testing.assert_array_equal(plan.reorder_point, [np.nan, stats.poisson.ppf(0.95, 10.5)])
 
 
 @pytest.mark.parametrize(
@@ -118,6 +121,7 @@ def test_a_lead_time_that_does_not_convert_is_no_question():
         ({"Lead time (weeks)": 6, "time_unit": "days"}, {}),
         ({"lead_time": 6, "lead_time_unit": "weeks", "time_unit": "days"}, {}),
         ({"lead_time": 6, "time_unit": "days"}, {"unit": {"lead_time": "weeks"}}),
+        ({"lead_time": pd.Timedelta(weeks=6), "time_unit": "days"}, {}),
         ({"lead_time": 42, "time_unit": "days"}, {"time_unit": "years"}),
         ({"lead_time": "3 months", "time_unit": "km", "usage_per_year": 168}, {}),
     ],
