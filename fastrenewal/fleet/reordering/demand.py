@@ -128,7 +128,7 @@ class LeadTimeDemand:
                 return
 
     @np.errstate(all="ignore")
-    def _chunks(self, basis: GradedBasis, left: np.ndarray, cycles: Array) -> Iterator[np.ndarray]:
+    def _chunks(self, basis: GradedBasis, left: np.ndarray, cycles: Array) -> list[np.ndarray]:
         """Group the rows whose law the basis resolves."""
         life = self._laws(left)
         periods = periods_of(life, self._horizons[left], self._age_limits[left])
@@ -139,7 +139,7 @@ class LeadTimeDemand:
             points = max(self._phases[last] * self._cells[last], basis.terms * (4 + cycles[last]))
             size = int(_POINTS_AT_ONCE / points) + 1
             chunks += [left[alike[each]] for each in kernels.threads.chunks(alike.size, size)]
-        return iter(chunks)
+        return chunks
 
     @np.errstate(all="ignore")
     def _on_basis(self, basis: GradedBasis, at: np.ndarray) -> tuple[np.ndarray, WindowCounts]:
