@@ -86,6 +86,11 @@ def test_repairs_without_end_stay_without_limit():
     assert year.totals["run_to_failure_cost_rate"] == math.inf
 
 
+def test_discounted_repairs_without_end_are_not_free():
+    plan, year = planned(PUMPS.assign(policy="minimal_repair"), time_unit="days", interest=0.04)
+    assert 0 < plan.attrs["saving"] == pytest.approx(year.totals["saving"])
+
+
 def test_visits_slip_with_the_downtime_and_a_budget_does_not():
     table = pd.concat([PUMPS, PUMPS]).assign(policy="block", group="line")
     plan, year = planned(table, time_unit="days", setup_cost=900, budget=200)

@@ -91,8 +91,11 @@ def _shares(plan: Plan, figures: dict[str, Array]) -> _Shares | None:
     if "availability" not in figures:
         return None
     optima = plan.optima.columns
-    found = figures["availability"], optima["run_to_failure_availability"], optima["current_availability"]
-    shares = _Shares(*(shares_at(plan.fleet, availability) for availability in found))
+    own = shares_at(plan.fleet, figures["availability"])
+    others = (shares_at(plan.fleet, optima[f"{name}_availability"]) for name in ("run_to_failure", "current"))
+    # A unit whose repairs grow without limit ends up always down, which must not make that practice free.
+    own[own == 0] = 1.0
+    shares = _Shares(own, *(np.where(other == 0, own, other) for other in others))
     return shares if np.min(shares, initial=1.0) < 1 else None
 
 
@@ -100,12 +103,7 @@ def _by_the_calendar(figures: dict[str, Array], shares: _Shares) -> dict[str, Ar
     """Return the rows' rates per unit of calendar time, each under its own practice."""
     share_of = dict.fromkeys(("cost_rate", "planned_rate", "failure_rate"), shares.plan)
     share_of |= {"run_to_failure_cost_rate": shares.run_to_failure, "current_cost_rate": shares.current}
-    # A unit whose repairs grow without limit ends up always down. That is no cheap practice to compare with.
-    return {
-        name: figures[name] * np.where(figures[name] == math.inf, 1.0, share)
-        for name, share in share_of.items()
-        if name in figures
-    }
+    return {name: figures[name] * share for name, share in share_of.items() if name in figures}
 
 
 def _calendar_rates(plan: Plan, figures: dict[str, Array], shares: Array) -> dict[str, float]:
