@@ -10,6 +10,7 @@ from scipy import stats
 
 import fastrenewal as fr
 from fastrenewal import reports
+from fastrenewal.plots.forecast_charts import forecast_charts
 from plant import TODAY, Machines, Plant
 
 SEALS = {"shape": 3.0, "scale": 400.0, "preventive_cost": 1200, "failure_cost": 6000}
@@ -63,8 +64,7 @@ def test_a_workbook_has_the_stocks_of_a_forecast_by_asset(tmp_path):
 
 def test_the_command_gives_each_asset_its_own_stock_without_costs(command, tmp_path):
     TWO_ASSETS.to_csv(tmp_path / "fleet.csv", index=False)
-    files = "--out=f.xlsx", "--plot=f.png"
-    done = command("forecast", "fleet.csv", "--horizon=200", "--period=100", "--use=current", *files)
+    done = command("forecast", "fleet.csv", "--horizon=200", "--period=100", "--use=current", "--out=f.xlsx")
     seals, gearboxes = stats.poisson.ppf(0.95, [40, 0.8]).astype(int)
     lines = [line.split() for line in done.stdout.splitlines()]
     assert done.stdout.startswith(
@@ -93,6 +93,8 @@ def test_counts_need_no_costs(use):
     pd.testing.assert_frame_equal(found.drop(columns="cost"), priced.drop(columns="cost"))
     assert found.cost.isna().all()
     assert math.isnan(found.attrs["cost"])
+    charts = forecast_charts(found, None, ("it", ""), "")
+    assert [chart.title for chart in charts] == ["Replacements in each period: it"]
 
 
 def test_only_a_cost_that_is_incurred_must_be_known():
