@@ -6,9 +6,11 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ..._core.checks import Array
+from ..inputs.checked import Fleet
 from ..rows import Rows
 from .ages import Ages, known_ages
 from .stages import Plan
+from .uptime import shares_of_visits, uptime_shares
 
 _ROUNDING = 1e-9  # Of a base interval. A unit that is due so little before a visit is due at it.
 
@@ -78,6 +80,19 @@ class Practice(NamedTuple):
         keeps_calendar = self.rows.where_policy(lambda policy: policy.keeps_calendar)[ages.row]
         is_dated = keeps_calendar & ~np.isnan(ages.since_planned)
         return self.intervals[ages.row] - np.where(is_dated, ages.since_planned, ages.age)
+
+
+def by_the_calendar(due_in: Array, fleet: Fleet, practice: Practice, ages: Ages) -> Array:
+    """Add to the units' `due_in` the downtime by which their group's later visits slip, as in a forecast."""
+    is_visited = practice.is_visited()
+    if fleet.rows.failure_downtime is None or not is_visited.any():
+        return due_in
+    shares = shares_of_visits(fleet.rows.group, is_visited, uptime_shares(fleet, practice.intervals))
+    first = practice.first_visits(ages)[ages.row]
+    later = np.flatnonzero(due_in > first)
+    waits = due_in.copy()
+    waits[later] = first[later] + (due_in - first)[later] / shares[ages.row[later]]
+    return waits
 
 
 def ages_in_plan(plan: Plan) -> Ages:
