@@ -1,15 +1,19 @@
-"""The set-up costs of a forecast's shared visits."""
+"""A forecast's shared visits: their set-up costs, and how far its rows keep in step with them."""
 
 import math
 
 import numpy as np
 
+from ..._core.accuracy import warn_accuracy
 from ..._core.checks import Array
 from ..._core.notes import tell
 from ..planning.ages import Ages
 from ..planning.due import Practice
+from ..planning.uptime import availabilities
 from .clocks import periodic_events, visit_shares
 from .totals import Totals
+
+_MOST_DRIFT = 0.1  # Of a row's interval.
 
 
 def add_visits(
@@ -36,3 +40,17 @@ def add_visits(
     visits, discounted_visits = periodic_events(times, first, base, rate)
     np.add.at(found.cost, owners[leading[:, 0]], setup_cost * visits)
     np.add.at(found.present_value, owners[leading[:, 0]], setup_cost * discounted_visits)
+
+
+def warn_of_drift(practice: Practice, horizon: float) -> None:
+    """Warn if a row's failures, which follow its own running time, fall out of step with the visits."""
+    if practice.rows.failure_downtime is None or not (visited := np.flatnonzero(practice.is_visited())).size:
+        return
+    rows, intervals = practice.rows[visited], practice.intervals[visited]
+    lag = 1 - availabilities(rows, intervals) / visit_shares(practice)[visited]
+    drift = horizon * lag / intervals
+    if drift.max() > _MOST_DRIFT:
+        warn_accuracy(
+            f"row {rows.number[drift.argmax()]} is down for longer than others of its group, so its failures "
+            "in the later periods are out of step with the visits; trust their total more than their timing"
+        )
