@@ -113,7 +113,9 @@ def test_a_row_with_no_downtime_is_as_it_was():
 
 def test_a_group_is_replaced_at_the_visits_that_it_pays_for():
     table = pd.DataFrame([PUMP, PUMP | {"failure_downtime": 10}]).assign(policy="block", group="line")
-    plan, found = fr.plan_fleet(table, setup_cost=100), fr.forecast(table, 1000, 10, setup_cost=100)
+    plan = fr.plan_fleet(table, setup_cost=100)
+    with pytest.warns(fr.AccuracyWarning, match="row 1 is down for longer than others of its group"):
+        found = fr.forecast(table, 1000, 10, setup_cost=100)
     visits = plan.base_interval[0] * (1 + np.arange(20) / plan.availability.max())
     expected = np.histogram(visits, np.arange(0, 1001, 10))[0]
     assert found.planned.tolist() == (2 * expected).tolist()

@@ -23,7 +23,7 @@ from .periods import Length, Periods, usual_lengths
 from .projection import Moments, Projection, kinds_of
 from .stocks import AssetStocks, parts_to_buy
 from .totals import Collector, Totals
-from .visits import add_visits
+from .visits import add_visits, warn_of_drift
 
 _MOST_ROWS = 5_000_000
 _UNASKED_KINDS, _UNASKED_AGES = 500, 100_000  # A larger fleet's report has a forecast only on request.
@@ -126,6 +126,7 @@ class Forecaster:
         add_visits(visits, practice, self._ages, setup_cost, times, owners)
         add_visits(found, practice, self._ages, setup_cost, times, None if by == "asset" else owners)
         found.spending += visits.cost
+        warn_of_drift(practice, times[-1])
 
     def _table(
         self,
