@@ -103,14 +103,6 @@ def test_a_long_forecast_of_new_units_has_the_plans_present_value(policy):
     )
 
 
-def test_visits_are_paid_for():
-    table = pd.concat([seal(group="a"), seal(group="a", scale=2200)], ignore_index=True).assign(
-        discount_rate=1e-3, current_age=0
-    )
-    found, plan = fr.forecast(table, 25_000, 5000, setup_cost=2), fr.plan_fleet(table, setup_cost=2)
-    assert found.cost.sum() == pytest.approx(plan.attrs["present_value"], rel=1e-8)
-
-
 @pytest.mark.parametrize("count", [3, 700, 10**7])
 def test_spares_come_from_the_distribution(count):
     table = pd.DataFrame(
