@@ -27,7 +27,9 @@ _OCCASIONAL = dict.fromkeys(
     "status",
 ) | {"availability": "best_availability", "present_value": "discount_rate", "due_in": "overdue_units"}
 _OCCASIONAL |= dict.fromkeys(("restoration_low", "restoration_high"), "interval_ci_low")
-_OCCASIONAL |= dict.fromkeys(("previous_interval", "change", "change_reason"), "change_reason")
+_OCCASIONAL |= dict.fromkeys(
+    ("previous_interval", "kept_interval", "change", "change_reason"), "change_reason"
+)
 RESULTS = (*_IN_EVERY_PLAN, *_OF_FITS, *_OCCASIONAL, "reorder_point")
 
 

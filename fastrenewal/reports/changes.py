@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._core.notes import Reading
 from .._core.quoting import listing
-from .._core.rounding import comparable, counted, figure, from_to, in_full, percent, precise
+from .._core.rounding import comparable, counted, figure, in_full, length, percent, precise, with_unit
 from ..tables.writing.workbook import Sheet
 from . import wording
 from .terminal import paragraph, say, show_table
@@ -44,6 +44,7 @@ class Change(Enum):
     START = "start replacing"
     SHORTER = "shorter"
     LONGER = "longer"
+    DRIFTED = "drifted"
     STOP = "stop replacing"
     NOW_VALID = "now valid"
     ADDED = "added"
@@ -59,6 +60,7 @@ _ACTIONS = {
     Change.START: "no longer to be run to failure",
     Change.SHORTER: "with a shorter interval",
     Change.LONGER: "with a longer interval",
+    Change.DRIFTED: "drifted too far from an interval that was kept",
     Change.STOP: "now to be run to failure",
     Change.NOW_VALID: "no longer invalid",
     Change.ADDED: "added",
@@ -81,18 +83,19 @@ class Costs(NamedTuple):
 
 @dataclass(frozen=True)
 class Changes:
-    """How a plan of `planned_rows` rows differs from the one called `title`.
+    """How a `plan` differs from the one called `title`.
 
     Attributes
     ----------
     rows
         Those that changed or were removed, the most urgent first: ``asset, change, previous_interval,
-        interval, interval_low, interval_high, time_unit, reason, message``. Each input that changed adds its
-        own column and one with ``previous_`` before its name, which are NaN in the other rows.
+        interval, interval_low, interval_high, time_unit, reason, message``, their ``place`` in the plan, and
+        any interval that they had ``kept_before``. Each input that changed adds its own column and one with
+        ``previous_`` before its name, which are NaN in the other rows.
     """
 
     title: str
-    planned_rows: int
+    plan: pd.DataFrame
     rows: pd.DataFrame
     costs: Costs
 
@@ -123,7 +126,7 @@ def sentences(reading: Reading) -> list[str]:
         lines.append(
             f"In {counted(moved, 'row')} the interval moved, but the old one is still good and may stay."
         )
-    unlisted = changes.planned_rows + changes.count(Change.REMOVED) - len(changes.rows)
+    unlisted = len(changes.plan) + changes.count(Change.REMOVED) - len(changes.rows)
     if same := unlisted + changes.count(Change.SAME_INTERVAL):
         lines.append(f"In {counted(same, 'row')} the interval is the same.")
     return lines + _of_costs(changes, reading)
@@ -131,9 +134,9 @@ def sentences(reading: Reading) -> list[str]:
 
 def rows(reading: Reading, most: int) -> list[dict[str, str]]:
     """Return the most urgent changes as text, under the keys of `HEADINGS`."""
-    if reading.changes is None:
+    if (changes := reading.changes) is None:
         return []
-    return [_row_words(row) for row in reading.changes.rows.head(most).to_dict("records")]
+    return [_row_words(row, changes.plan) for row in changes.rows.head(most).to_dict("records")]
 
 
 def show(reading: Reading) -> None:
@@ -145,11 +148,10 @@ def show(reading: Reading) -> None:
         names = [name for name in HEADINGS if name != "why"]
         show_table([HEADINGS[name] for name in names], ([row[name] for name in names] for row in first), 2)
     if (more := len(reading.changes.rows) - len(first)) > 0:
-        say(f"... and {counted(more, 'more change')}; the plan's column change has them")
+        say(f"... and {counted(more, 'more change')}; a workbook lists them in its sheet Changes")
     for row in first:
         if row["why"]:
             paragraph(f"{row['asset']}: {row['why']}", "- ")
-    say()
 
 
 def notes(reading: Reading) -> list[str]:
@@ -158,7 +160,7 @@ def notes(reading: Reading) -> list[str]:
 
 
 def sheet(reading: Reading) -> Sheet:
-    """Return the changes for a workbook, under one line that says so if there are none or too many."""
+    """Return the changes for a workbook. A line says so if there are none, or too many to list."""
     changes = reading.changes
     if changes.rows.empty:
         return Sheet("Changes", pd.DataFrame({"change": sentences(reading)}))
@@ -181,7 +183,7 @@ def _of_costs(changes: Changes, reading: Reading) -> list[str]:
         return ["The total costs cannot be compared."]
     factor, period = costs.per_year, "a year"
     if math.isnan(factor):
-        factor, period = 1.0, wording.per(reading.time_unit)
+        factor, period = 1.0, wording.per_uptime(reading)
     unit = f"{reading.currency} {period}".strip()
     subject = "The total cost, without that of shared visits," if costs.omits_visits else "The total cost"
     before, now = comparable(costs.before * factor, costs.now * factor)
@@ -190,10 +192,13 @@ def _of_costs(changes: Changes, reading: Reading) -> list[str]:
     else:
         share = f" ({percent(abs(costs.now / costs.before - 1))})" if costs.before else ""
         lines = [f"{subject} {_verb(now - before)} from {in_full(before)} to {in_full(now)} {unit}{share}."]
-    if changes.count(Change.ADDED, Change.REMOVED, Change.NOW_INVALID, Change.NOW_VALID):
-        rise = costs.rise_in_lasting_rows * factor
+    if changes.count(Change.NOW_INVALID, Change.NOW_VALID):
+        lines.append("That leaves out the rows that are invalid.")
+    rise = costs.rise_in_lasting_rows * factor
+    has_other_rows = changes.count(Change.ADDED, Change.REMOVED, Change.NOW_INVALID, Change.NOW_VALID)
+    if has_other_rows and not math.isnan(rise):
         how = f"{_verb(rise)} by {figure(abs(rise))} {unit}" if rise else "is the same"
-        lines.append(f"For the rows that both plans could plan, it {how}.")
+        lines.append(f"For the rows that are valid in both plans, it {how}.")
     return lines
 
 
@@ -201,22 +206,18 @@ def _verb(rise: float) -> str:
     return "rises" if rise > 0 else "falls"
 
 
-def _row_words(row: Mapping[Hashable, Any]) -> dict[str, str]:
-    unit = row["time_unit"]
-    before, now = _apart(row["previous_interval"], row["interval"])
-    band = from_to(row["interval_low"], row["interval_high"])
-    return {
-        "asset": row["asset"],
-        "change": row["change"],
-        "previous_interval": _length(before, unit),
-        "interval": _length(now, unit),
-        "band": band,
-        "why": _why(row),
-    }
-
-
-def _length(time: str, unit: str) -> str:
-    return "never" if time == figure(math.inf) else time and f"{time} {unit}".strip()
+def _row_words(row: Mapping[Hashable, Any], plan: pd.DataFrame) -> dict[str, str]:
+    before, now, unit = row["previous_interval"], row["interval"], row["time_unit"]
+    words = {"previous_interval": length(before, unit), "interval": "", "band": ""}
+    if not math.isnan(now):
+        in_plan = wording.row_words(plan.iloc[int(row["place"])].to_dict())
+        words |= {name: in_plan[name] for name in ("interval", "band")}
+    if before == now:
+        words["previous_interval"] = words["interval"]
+    elif words["previous_interval"] == words["interval"]:
+        words["previous_interval"] = with_unit(precise(before), unit)
+        words["interval"] = with_unit(precise(now), unit)
+    return words | {"asset": row["asset"], "change": row["change"], "why": _why(row)}
 
 
 def _apart(before: float, now: float) -> tuple[str, str]:
@@ -233,13 +234,19 @@ def _why(row: Mapping[Hashable, Any]) -> str:
         return ""
     if math.isnan(row["interval"]):
         return str(row["message"])
+    if change in (Change.ADDED, Change.NOW_VALID):
+        return ""
+    if change is Change.DRIFTED:
+        kept = length(row["kept_before"], row["time_unit"])
+        return f"an earlier comparison let {kept} stay, but small moves have added up since"
     inputs = [name for name in map(str, row) if f"previous_{name}" in row and name != "interval"]
     found = [_of_input(name, row[f"previous_{name}"], row[name]) for name in inputs if not pd.isna(row[name])]
-    if found or change in (Change.ADDED, Change.NOW_VALID):
-        return "; ".join(found)
-    if row["reason"]:
-        return f"its inputs are the same, so the cause lies in the {row['reason']}"
-    return "its inputs are the same, as far as the tables show; the earlier run may have had other options"
+    is_in_band = row["interval_low"] <= row["previous_interval"] <= row["interval_high"]
+    if is_in_band and change in (Change.SHORTER, Change.LONGER, Change.START, Change.STOP):
+        found.append("the old interval is in the band, but does not fit the limits, budget or visits")
+    elif not found and row["reason"]:
+        found.append(f"its inputs are the same, so the cause lies in the {row['reason']}")
+    return "; ".join(found) or "the tables show no cause; the earlier run may have had other options"
 
 
 def _of_input(name: str, before: Any, now: Any) -> str:

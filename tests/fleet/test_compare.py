@@ -145,6 +145,16 @@ def test_old_intervals_cannot_stay_if_they_break_the_budget_or_the_visits(earlie
     assert np.isnan(plan.attrs["previous_cost_rate"])
 
 
+def test_small_moves_that_add_up_call_for_action(earlier):
+    plan, found = earlier, []
+    for scale in 900, 900, 800, 700, 690:
+        plan = fr.plan_fleet(edited(FLEET, scale={SEAL: scale}), compare=plan)
+        found.append((plan.change[SEAL], plan.kept_interval[SEAL] == earlier.interval[SEAL]))
+    assert earlier.interval[SEAL] > plan.interval_high[SEAL]
+    stays = [("may stay", True), ("unchanged", True), ("may stay", True)]
+    assert found == [*stays, ("drifted", False), ("may stay", False)]
+
+
 def test_the_total_tells_new_rows_from_dearer_ones():
     fleet = pd.DataFrame(
         {"asset": ["a", "b"], "shape": 1, "scale": 2, "preventive_cost": 1, "failure_cost": [200, 40]}
@@ -152,7 +162,7 @@ def test_the_total_tells_new_rows_from_dearer_ones():
     earlier = fr.plan_fleet(fleet[:1], time_unit="years")
     text = compared(fleet.assign(count=[3, 1]), earlier, time_unit="years")[1]
     assert "rises from 100 to 320 a year" in text
-    assert "both plans could plan, it rises by 200 a year" in text
+    assert "valid in both plans, it rises by 200 a year" in text
 
 
 def test_new_failures_explain_a_new_law():
@@ -234,7 +244,18 @@ def test_a_workbook_is_compared_and_then_replaced(tmp_path):
     assert (seal[:2], seal[header.index("why")]) == (["Feed pump seal", "shorter"], "scale from 1,000 to 500")
     assert belt[:2] == ["Drive belt", "removed"]
     assert compared(later, path)[1].startswith("Nothing has changed")
-    assert not {"previous_interval", "change", "change_reason"} & set(fr.plan_fleet(path))
+    assert not {"previous_interval", "kept_interval", "change", "change_reason"} & set(fr.plan_fleet(path))
+
+
+def test_the_terminal_and_the_report_say_what_changed(command, earlier, tmp_path):
+    earlier.to_csv(tmp_path / "old.csv", index=False)
+    edited(FLEET, scale={SEAL: 500}).to_csv(tmp_path / "fleet.csv", index=False)
+    done = command("fleet", "fleet.csv", "--compare", "old.csv", "--report", "plan.html")
+    for text in done.stdout, (tmp_path / "plan.html").read_text("utf-8"):
+        assert "Since old.csv, act on 1 row" in text
+        assert "scale from 1,000 to 500" in text
+    with pytest.raises(ValueError, match="would overwrite"):
+        fr.plan_fleet(FLEET, compare=tmp_path / "old.csv", work_list=tmp_path / "old.csv")
 
 
 def test_a_users_own_column_change_is_kept(earlier):

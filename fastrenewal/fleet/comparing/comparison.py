@@ -30,9 +30,10 @@ def compare_plans(earlier: WrittenPlan, plan: Plan, shown: pd.DataFrame) -> pd.D
     both = _Comparison(earlier, plan, shown)
     costs = both.costs()
     with recording() as reading:
-        reading.changes = Changes(earlier.table.title, len(shown), both.changed_rows(), costs)
+        reading.changes = Changes(earlier.table.title, shown, both.changed_rows(), costs)
     results = {
         "previous_interval": both.previous,
+        "kept_interval": both.kept,
         "change": _words(both.ranks, [change.value for change in Change]),
         "change_reason": both.reasons,
     }
@@ -53,6 +54,7 @@ class _Comparison:
         table = plan.fleet.table
         covariates = [table.frame.columns[place] for place in table.covariates]
         self._matches = match_rows(earlier, new, covariates)
+        self._label_headers = list(dict.fromkeys([*covariates, *self._matches.headers]))
         self._factors = to_new_rows(earlier, new, self._matches, plan.fleet)
         self._is_rounded = is_rounded(earlier.values("cost_rate"))
         self.removed = np.delete(np.arange(len(earlier)), self._matches.old)
@@ -64,7 +66,8 @@ class _Comparison:
         self._inputs = {name: found for name in shared if (found := self._changed_input(name))}
         self._cost_rate = new.values("cost_rate")
         self._previous_cost_rate = self._cost_rates_before()
-        self.ranks = self._ranked()
+        self._kept_before = self._beside_new_rows("interval", earlier.values("kept_interval"))
+        self.ranks, self.kept = self._with_drift(self._ranked())
         self.reasons = self._reasons()
 
     def costs(self) -> Costs:
@@ -85,7 +88,9 @@ class _Comparison:
         return Costs(
             before=float(old[np.flatnonzero(~np.isnan(earlier.intervals()))].sum()),
             now=float(new[fleet.places].sum()),
-            rise_in_lasting_rows=float((new[matches.new] - old[matches.old])[lasting].sum()),
+            rise_in_lasting_rows=float((new[matches.new] - old[matches.old])[lasting].sum())
+            if lasting.any()
+            else math.nan,
             per_year=math.nan if has_downtime else self._shown.attrs.get("time_units_per_year", math.nan),
             omits_visits=earlier.has("multiple") or self._plan.request.setup_cost is not None,
         )
@@ -98,19 +103,21 @@ class _Comparison:
         at = at[np.argsort(-cost[at], kind="stable")]
         columns = {
             "rank": self.ranks[at],
-            "asset": _labels(new, at, self._matches.headers),
+            "place": at,
+            "asset": _labels(new, at, self._label_headers),
             "time_unit": _time_units(new, at),
             "previous_interval": self.previous[at],
             "interval": self._interval[at],
             **{name: self._shown[name].to_numpy()[at] for name in ("interval_low", "interval_high")},
             "reason": self.reasons.take(at),
             "message": self._shown["message"].array.take(at),
+            "kept_before": self._kept_before[at],
         }
         for name, (before, now, _) in self._inputs.items():
             columns |= {f"previous_{name}": before[at], name: now[at]}
         gone = {
             "rank": np.full(removed.size, _RANKS[Change.REMOVED]),
-            "asset": _labels(earlier, removed, self._matches.headers),
+            "asset": _labels(earlier, removed, self._label_headers),
             "time_unit": _time_units(earlier, removed),
             "previous_interval": earlier.intervals()[removed],
         }
@@ -166,15 +173,11 @@ class _Comparison:
 
     def _ranked(self) -> np.ndarray:
         """Return the place in `Change` of each row's change."""
-        previous, interval, places = self.previous, self._interval, self._plan.fleet.places
+        previous, interval = self.previous, self._interval
         is_added = np.ones(interval.size, bool)
         is_added[self._matches.new] = False
         # A policy that never replaces anything is no other than the next one that never does.
         has_new_policy = self._has_new(["policy"]) & (np.isfinite(previous) | np.isfinite(interval))
-        had_visits = ~np.isnan(self._beside_new_rows("multiple", self._earlier.values("multiple")))
-        is_kept = np.zeros(interval.size, bool)
-        keepable = np.where(has_new_policy, math.nan, previous)
-        is_kept[places] = may_keep(self._plan, keepable[places], had_visits[places])
         has_new_cost = abs(self._previous_cost_rate - self._cost_rate) > 0
         is_same = (previous == interval) | (np.isnan(previous) & np.isnan(interval))
         cases = {
@@ -184,12 +187,31 @@ class _Comparison:
             Change.NEW_POLICY: has_new_policy,
             Change.SAME_INTERVAL: is_same & (self._has_new(INPUTS) | has_new_cost),
             Change.UNCHANGED: is_same,
-            Change.MAY_STAY: is_kept,
+            Change.MAY_STAY: self._may_keep(np.where(has_new_policy, math.nan, previous)),
             Change.START: np.isinf(previous),
             Change.STOP: np.isinf(interval),
             Change.SHORTER: interval < previous,
         }
         return np.select(list(cases.values()), [_RANKS[each] for each in cases], _RANKS[Change.LONGER])
+
+    def _with_drift(self, ranks: np.ndarray) -> tuple[np.ndarray, Array]:
+        """Return the ranks, and the oldest interval that each row has been allowed to keep.
+
+        Small moves add up. Without this, a monthly comparison would let an interval stay for ever.
+        """
+        needs_no_action = ranks >= _RANKS[Change.MAY_STAY]
+        in_use = np.where(np.isnan(self._kept_before), self.previous, self._kept_before)
+        if (was_kept := needs_no_action & ~np.isnan(self._kept_before) & ~np.isnan(self._interval)).any():
+            has_drifted = was_kept & ~self._may_keep(np.where(needs_no_action, in_use, math.nan))
+            ranks = np.where(has_drifted, _RANKS[Change.DRIFTED], ranks)
+            needs_no_action &= ~has_drifted
+        return ranks, np.where(needs_no_action & (in_use != self._interval), in_use, math.nan)
+
+    def _may_keep(self, intervals: Array) -> np.ndarray:
+        places, found = self._plan.fleet.places, np.zeros(intervals.size, bool)
+        had_visits = ~np.isnan(self._beside_new_rows("multiple", self._earlier.values("multiple")))
+        found[places] = may_keep(self._plan, intervals[places], had_visits[places])
+        return found
 
     def _reasons(self) -> pd.api.extensions.ExtensionArray:
         """Return the kinds of input that differ in each row, as text."""
@@ -221,9 +243,9 @@ def _time_units(plan: WrittenPlan, rows: np.ndarray) -> pd.api.extensions.Extens
 
 def _labels(plan: WrittenPlan, rows: np.ndarray, headers: list[Hashable]) -> pd.api.extensions.ExtensionArray:
     """Name rows by their asset, and by the columns that tell rows of one asset apart."""
-    columns = {str(header): cells for header, cells in plan.table.cells.frame.items()}
     labels = as_text(plan.table.column("asset").iloc[rows]).reset_index(drop=True)
-    for header in map(str, headers):
-        cells = as_text(columns[header].iloc[rows]).reset_index(drop=True)
-        labels = labels.mask(cells != "", labels + f", {header} " + cells)
+    for header in headers:
+        if (column := plan.cells_under(header)) is not None:
+            cells = as_text(column.iloc[rows]).reset_index(drop=True)
+            labels = labels.mask(cells != "", labels + f", {header} " + cells)
     return labels.astype(TEXT).array

@@ -125,12 +125,12 @@ class _Pairing:
 
 def _candidates(earlier: WrittenPlan, plan: WrittenPlan) -> Iterator[tuple[Hashable, np.ndarray]]:
     """Yield the codes of the user's own columns that both plans have, remarks aside."""
-    old_columns = {str(header): cells for header, cells in earlier.table.cells.frame.items()}
     for header, new in plan.table.cells.frame.items():
         is_ours = header != "group" and (header in COLUMNS or header in RESULTS)
-        if is_ours or str(header) not in old_columns or lexicon.mentions(header, "header.remark"):
+        if is_ours or lexicon.mentions(header, "header.remark"):
             continue
-        old = old_columns[str(header)]
+        if (old := earlier.cells_under(header)) is None:
+            continue
         if new.dtype.kind == "f" and (new % 1).any():
             yield header, _codes(np.concatenate([to_numbers(old, earlier.decimal), to_numbers(new, None)]))
         else:

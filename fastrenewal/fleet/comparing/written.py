@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..._core.checks import Array
-from ..._core.notes import recording, tell
+from ..._core.notes import tell
 from ..._core.quoting import few, quoted
 from ..._core.rounding import counted
 from ..._core.spelling import option
@@ -20,11 +21,11 @@ from ...policies.result import Status
 from ...tables import Column, ReaderOptions, Table
 from ...tables.cells import as_text
 from ...tables.choices import choice_index
-from ...tables.columns import letters
+from ...tables.columns import letters, places_of
 from ...tables.formats.detection import from_frame
 from ...tables.opening import Source, blaming, open_table
 from ...tables.values.by_row import ByRow
-from ...tables.values.conversion import Units, row_units
+from ...tables.values.conversion import Units, completed, row_units
 from ...tables.values.numbers import to_numbers
 from ...tables.values.units import MONEY, TIME
 from ..columns import COLUMNS
@@ -45,9 +46,10 @@ INPUTS = tuple(name for names in REASONS.values() for name in names)
 CHOICES = {"policy": list(POLICIES), "distribution": list(DISTRIBUTIONS)}
 _REQUIRED = ("asset", "status", "interval", "cost_rate")
 _WORDS = ("asset", "status", "time_unit", "currency", *CHOICES)
+_COMPANIONS = {"failures": "shape_low", "kept_interval": "change_reason", "multiple": "base_interval"}
 _EXPECTED = {
     name: Column(name, required=name in _REQUIRED, numeric=name not in _WORDS)
-    for name in (*_REQUIRED, *_WORDS, *INPUTS, "multiple", "usage_per_year")
+    for name in (*_REQUIRED, *_WORDS, *INPUTS, "kept_interval", "multiple", "usage_per_year")
 }
 
 
@@ -68,8 +70,8 @@ class WrittenPlan:
         return len(self.table)
 
     def has(self, name: str) -> bool:
-        """Tell whether the plan has a column. Without the limits of a fit, the failures are the user's."""
-        return name in self.table and (name != "failures" or "shape_low" in self.table.cells.frame)
+        """Tell whether the plan has a column. Without its companion, one of some names is the user's."""
+        return name in self.table and (name not in _COMPANIONS or _COMPANIONS[name] in self.table.cells.frame)
 
     def values(self, name: str) -> np.ndarray:
         """Return a column as numbers, or as names in one spelling. An empty cell holds the default."""
@@ -80,7 +82,11 @@ class WrittenPlan:
         if not self.has(name):
             return np.broadcast_to(_default(name), len(self))
         numbers = to_numbers(self.table.column(name), self.decimal)
-        return np.where(np.isnan(numbers), _default(name), numbers)
+        is_void = np.isnan(numbers)
+        if name in COLUMNS and COLUMNS[name].is_parameter:  # It means nothing under another policy.
+            users = [each for each, policy in POLICIES.items() if name in policy.parameters]
+            is_void |= ~np.isin(self.values("policy"), users)
+        return np.where(is_void, _default(name), numbers)
 
     def intervals(self) -> Array:
         """Return the intervals: infinite for running to failure, whatever the cell says, or else NaN."""
@@ -91,21 +97,27 @@ class WrittenPlan:
 
     def time_units(self) -> Units:
         """Return the unit of each row's times."""
-        return row_units(self.table, "time_unit", TIME)
+        return self._units("time_unit", TIME)
 
     def currencies(self) -> Units:
         """Return the unit of each row's costs."""
-        return row_units(self.table, "currency", MONEY)
+        return self._units("currency", MONEY)
+
+    def cells_under(self, header: Hashable) -> pd.Series | None:
+        """Return one of the user's own columns, however its header is spelled, if the plan has it."""
+        frame = self.table.cells.frame
+        places = places_of(dict(enumerate(frame.columns)), [str(header)])
+        return frame.iloc[:, places[0]] if places else None
+
+    def _units(self, name: str, quantity: str) -> Units:
+        return completed(row_units(self.table, name, quantity), np.ones(len(self), bool))
 
 
 def read_earlier(source: Source, options: ReaderOptions) -> WrittenPlan:
     """Read the whole of an earlier plan, so that its file may then be replaced; or refuse what is no plan."""
     if not isinstance(source, pd.DataFrame | str | os.PathLike):
         raise TypeError(f"compare must be an earlier plan, as a DataFrame or a path, got {source!r}")
-    with recording() as reading:
-        known = len(reading.facts)
-        table = _opened(source, options)
-        del reading.facts[known:]  # They offer options that apply only to the fleet's table.
+    table = _opened(source, options)
     with blaming(table.title):
         if missing := [name for name in _REQUIRED if name not in table]:
             raise ValueError(
@@ -126,8 +138,9 @@ def _opened(source: Source, options: ReaderOptions) -> Table:
     if isinstance(source, str | os.PathLike) and options.get("encoding") and not _is_utf8(Path(source)):
         own["encoding"] = options["encoding"]
     expected, title = list(_EXPECTED.values()), "the earlier plan"
-    with suppress(ValueError):
-        return open_table(source, expected, own, title)
+    for attempt in own | {"sheet": "Plan"}, own:
+        with suppress(ValueError):
+            return open_table(source, expected, attempt, title)
     return open_table(source, expected, own | {"decimal": options.get("decimal")}, title)
 
 
