@@ -60,6 +60,10 @@ class _LongRun:
         """Write a rounded amount with its currency."""
         return f"{_written(amount)} {self.currency}".strip()
 
+    def label(self, saved: float) -> str:
+        """Name a saving, which may be negative."""
+        return f"{'Saving' if saved >= 0 else 'Extra cost'} against {self.other}"
+
     def saving(self) -> str:
         """Say what the plan saves or adds."""
         if self.saved == 0:
@@ -98,7 +102,7 @@ def _first_year(contents: Contents, year: FirstYear, long_run: _LongRun) -> Open
         [f"In the long run: {long_run.money(long_run.cost)} {long_run.period}"],
     )
     saving = Headline(
-        f"{'Saving' if saved >= 0 else 'Extra cost'} against {long_run.other}",
+        long_run.label(saved),
         in_full(abs(saved)),
         currency,
         [] if math.isnan(long_run.saved) else [f"In the long run: {long_run.saving()}"],
@@ -109,7 +113,7 @@ def _first_year(contents: Contents, year: FirstYear, long_run: _LongRun) -> Open
         "planned replacements",
         [
             f"and about {_whole(year.failures)} failures",
-            f"In the long run: {figure(long_run.planned)} and {figure(long_run.failures)} {long_run.period}",
+            f"In the long run: {_whole(long_run.planned)} and {_whole(long_run.failures)} {long_run.period}",
         ],
     )
     sentences = [
@@ -159,16 +163,7 @@ def _long_run(contents: Contents, long_run: _LongRun) -> Opening:
     if not math.isnan(long_run.cost):
         headlines.append(Headline("Cost", _written(long_run.cost), unit, []))
     if not math.isnan(long_run.saved):
-        is_limited = math.isfinite(long_run.saved)
-        other = f"{percent(abs(long_run.share))} of {long_run.money(long_run.other_cost)}"
-        headlines.append(
-            Headline(
-                f"{'Saving' if long_run.saved >= 0 else 'Extra cost'} against {long_run.other}",
-                _written(abs(long_run.saved)),
-                unit if is_limited else "",
-                [other if is_limited else "Repairs alone would grow without limit"],
-            )
-        )
+        headlines.append(_long_run_saving(long_run, unit))
     failures = "ever more" if long_run.failures == math.inf else figure(long_run.failures)
     headlines.append(
         Headline(
@@ -182,6 +177,14 @@ def _long_run(contents: Contents, long_run: _LongRun) -> Opening:
         sentences.append("The costs are in several currencies, so they are not added up.")
     heading = "An average year" if contents.reading.year else f"On average, {period}"
     return Opening(heading, headlines, " ".join(sentences))
+
+
+def _long_run_saving(long_run: _LongRun, unit: str) -> Headline:
+    label, saved = long_run.label(long_run.saved), _written(abs(long_run.saved))
+    if math.isinf(long_run.saved):
+        return Headline(label, saved, "", ["Repairs alone would grow without limit"])
+    share = f"{percent(abs(long_run.share))} of {long_run.money(long_run.other_cost)}"
+    return Headline(label, saved, unit, [share] if math.isfinite(long_run.share) else [])
 
 
 def _why_no_first_year(contents: Contents) -> str:
@@ -212,4 +215,4 @@ def _written(amount: float) -> str:
 
 def _whole(count: float) -> str:
     """Round an expected number of events as a planner would: to a whole one, unless they are few."""
-    return figure(count, 2) if count < _FEW else figure(round(count))
+    return figure(count, 2) if count < _FEW else wording.amount(round(count, 0))

@@ -46,6 +46,7 @@ def rank(plan: pd.DataFrame, reading: Reading, counts: Array) -> Ranking:
     share = np.where(cost == 0, math.nan, saving(cost, baseline))
     share[abs(share) < _ROUNDING] = 0.0
     saved = np.where(share == 0, 0.0, np.where(cost == 0, math.nan, baseline - cost))
+    share[np.isinf(share)] = math.nan  # The baseline costs nothing.
 
     has_one_unit = "time_unit" not in plan or bool((plan["time_unit"].iloc[valid] == reading.time_unit).all())
     is_in_money = not math.isnan(plan.attrs["cost_rate"]) and (has_one_unit or reading.year is not None)
