@@ -161,5 +161,5 @@ def test_a_planner_finds_the_changes_the_work_and_the_stocks(tmp_path):
     ]
     assert [each[: len(start)] for each, start in zip(report.headings, order, strict=False)] == order
     assert "Over budget: " in report.opening
-    for each in "failure_cost from 300 to 900", "Parts to buy", "20 units of row 1":
+    for each in "failure_cost from 300 to 900", "Reorder point", "20 units of row 1":
         assert each in words(report.markup)
