@@ -5,6 +5,7 @@ import numpy as np
 from ..._core.accuracy import warn_accuracy
 from ..._core.checks import Array
 from ..._core.grouping import split_by
+from ..._core.rounding import counted
 from ...lifetimes.residual import hazard_ahead
 from ...solvers import repairs
 from ..planning.ages import Ages
@@ -16,7 +17,7 @@ def failure_probabilities(rows: Rows, ages: Ages, lengths: Array, tol: float) ->
 
     Where a machine's repairs are not known, this is averaged over those that it may have had, to `tol`.
     """
-    own = rows[ages.row]
+    own = rows if np.array_equal(ages.row, np.arange(len(rows))) else rows[ages.row]
     lengths = lengths / own.scale
     virtual_ages = np.where(np.isnan(ages.virtual_age), ages.age, ages.virtual_age) / own.scale
     found = np.empty(lengths.shape)
@@ -24,7 +25,13 @@ def failure_probabilities(rows: Rows, ages: Ages, lengths: Array, tol: float) ->
         at = slice(None) if members.size == len(own) else members  # A slice copies nothing.
         found[:, at] = -np.expm1(-hazard_ahead(life, virtual_ages[at], lengths[:, at]))
     for members in with_unknown_repairs(rows, ages):
-        found[:, members] = _averaged(own, members[0], virtual_ages[members], lengths[:, members], tol)
+        done, averaged = _averaged(own, members[0], virtual_ages[members], lengths[:, members], tol)
+        found[:, members[done]] = averaged
+        if (too_old := own.number[members[~done]]).size:
+            warn_accuracy(
+                f"{counted(too_old.size, 'row')}, first row {too_old[0]}, may have had too many repairs to "
+                "count, so the chances of a failure there are as if repairs removed no age"
+            )
     return found
 
 
@@ -40,13 +47,13 @@ def with_unknown_repairs(rows: Rows, ages: Ages) -> list[np.ndarray]:
     return [units[members] for members in split_by(kinds)]
 
 
-def _averaged(rows: Rows, row: int, ages: Array, lengths: Array, tol: float) -> Array:
+def _averaged(rows: Rows, row: int, ages: Array, lengths: Array, tol: float) -> tuple[np.ndarray, Array]:
+    """Return a mask of the machines whose repairs can be counted, and their chances. All are like `row`."""
     policy = rows.policy_of(row)
     machine = repairs.Machine(rows.law(row), policy.restoration, int(policy.kijima))
-    try:
-        found, error = repairs.mean_failure_probability(machine, ages, lengths, tol)
-    except ValueError as fault:
-        raise ValueError(f"cannot find the chance of a failure in row {rows.number[row]}: {fault}") from None
+    if not (done := ages <= repairs.oldest_countable(machine, ages.max())).any():
+        return done, lengths[:, done]
+    found, error = repairs.mean_failure_probability(machine, ages[done], lengths[:, done], tol)
     if error > tol:
-        warn_accuracy(f"the chance of a failure in row {rows.number[row]} is only good to about {error:.0e}")
-    return found
+        warn_accuracy(f"the chances of a failure in row {rows.number[row]} are good to about {error:.0e}")
+    return done, found

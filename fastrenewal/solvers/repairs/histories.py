@@ -1,5 +1,7 @@
 """Machines whose repairs are not known: means over the virtual ages that they may have today."""
 
+import math
+
 import numpy as np
 
 from ..._core.checks import Array
@@ -7,6 +9,7 @@ from .states import Machine, Resolution, States
 
 _RESOLUTIONS = (Resolution(6), Resolution(8), Resolution(11), Resolution(15, end_panels=1))
 _AGES_AT_ONCE = 2000
+_MOST_REPAIRS = 40  # More take many seconds.
 
 
 class Histories:
@@ -33,6 +36,22 @@ class Histories:
             failing = 1 - self._states.survival(self.virtual_ages, lengths[:, at, None])
             found[:, at] = (failing * self.weights(ages[at])).sum(axis=2)
         return found.clip(0, 1)
+
+
+def oldest_countable(machine: Machine, wanted: float) -> float:
+    """Return the `wanted` time since an overhaul, or a shorter one if by then repairs are too many to follow.
+
+    Each time between failures is taken to use up one unit of cumulative hazard.
+    """
+    life, kept = machine.life, 1 - machine.restoration
+    elapsed = virtual_age = 0.0
+    for _ in range(_MOST_REPAIRS):
+        lasting = float(life.isf(life.sf(virtual_age) / math.e)) - virtual_age
+        elapsed += lasting
+        if elapsed >= wanted:
+            return wanted
+        virtual_age = kept * (elapsed if machine.kijima == 1 else virtual_age + lasting)
+    return elapsed
 
 
 def mean_failure_probability(
