@@ -1,9 +1,9 @@
 """Work lists.
 
 Each figure is the time that a list of all 100,000 units takes, with its dates and chances, as a share of the
-time of `fr.plan_fleet` on the same tables. Both run on one thread, on new tables for each call. The typed rows
-are unlike Weibull units under age replacement, each with a tag and an age. The log has seals under block
-replacement, with an installation and one later order each.
+time of `fr.plan_fleet` on the same tables. Both run on one thread, on new tables for each call. The typed
+rows are unlike Weibull units under age replacement, each with a tag and an age. The log has seals under
+block replacement, with an installation and one later order each.
 """
 
 import numpy as np

@@ -45,7 +45,8 @@ def work_list(
 
     Ages and due times are those of `forecast`. A unit of age a that is due after w fails before then with
     the chance 1 − S(a + w)/S(a). For a repaired machine, a is its virtual age; where no log gives that, the
-    chance is averaged over the repairs that it may have had, to 1e-6. A fitted law is taken as exact.
+    chance is averaged over the repairs that it may have had, to 1e-6, or else there is an
+    `AccuracyWarning`. A fitted law is taken as exact.
 
     Parameters
     ----------
@@ -75,9 +76,11 @@ def work_list(
           It allows for no downtime, since a unit has none until it fails.
         - ``failure_probability``: the chance of a failure before then, which is 0 for an overdue unit.
         - ``failure_probability_if_left``: that of one within the horizon, if the work is not done.
+        - The row's `covariates`, if any.
 
         ``attrs`` has the ``horizon``, the listed ``units`` and ``overdue_units``, the units that are left
-        out as ``not_yet_due, run_to_failure, unknown_age``, and the ``invalid_rows``.
+        out as ``not_yet_due, run_to_failure, unknown_age``, the ``invalid_rows``, and if a year is known,
+        ``time_units_per_year``.
 
     Raises
     ------

@@ -23,7 +23,8 @@ _LEFT_OUT = {
 
 def heading(work: pd.DataFrame, reading: Reading) -> str:
     """Say how many units the whole list has, though `work` may be only its first lines."""
-    totals, within = work.attrs, _within(work.attrs["horizon"], reading.time_unit)
+    totals = work.attrs
+    within = _within(work, reading)
     if totals["units"]:
         overdue = f" ({figure(totals['overdue_units'])} overdue)" if totals["overdue_units"] else ""
         due = f"Due for planned work{within}: {counted(totals['units'], 'unit')}{overdue}."
@@ -42,7 +43,7 @@ def left_out(totals: Mapping[Any, float]) -> str:
 
 def table(work: pd.DataFrame, reading: Reading, most: int) -> tuple[list[str], list[list[str]]]:
     """Return the header and the cells of a list's first lines. A column that would be empty is left out."""
-    within = _within(work.attrs["horizon"], reading.time_unit)
+    within = _within(work, reading)
     lines = [_cells(line, within) for line in work.head(most).to_dict("records")]
     header = [name for name in (lines[0] if lines else ()) if any(line[name] for line in lines)]
     return header, [[line[name] for name in header] for line in lines]
@@ -60,7 +61,7 @@ def notes(work: pd.DataFrame, reading: Reading) -> list[str]:
         heading(work, reading),
         "In the work list, due_in is negative once a unit is overdue. failure_probability is the chance that "
         "the unit fails before it is due, and so is 0 if it is overdue. failure_probability_if_left is the "
-        f"chance that it fails{_within(work.attrs['horizon'], reading.time_unit)} if the work is not done.",
+        f"chance that it fails{_within(work, reading)} if the work is not done.",
     ]
 
 
@@ -100,6 +101,8 @@ def _name(line: Mapping[Hashable, Any]) -> str:
 
 
 def _chance(probability: float) -> str:
+    if probability > 1 - _LEAST_CHANCE:
+        return "over 99%"
     return "under 1%" if 0 < probability < _LEAST_CHANCE else percent(probability, 0)
 
 
@@ -108,8 +111,10 @@ def _time(time: float, unit: str) -> str:
     return f"{shown} {unit.removesuffix('s') if shown == '1' else unit}".strip()
 
 
-def _within(horizon: float, unit: str) -> str:
+def _within(work: pd.DataFrame, reading: Reading) -> str:
+    horizon = work.attrs["horizon"]
     if horizon == math.inf:
         return ""
-    is_a_year = unit == "days" and abs(horizon - DAYS_A_YEAR) < 1
-    return f" within {'a year' if is_a_year else _time(horizon, unit)}"
+    years = horizon / work.attrs.get("time_units_per_year", math.nan)
+    is_a_year = abs(years - 1) < 1 / DAYS_A_YEAR  # From a date, it has 365 days or 366.
+    return f" within {'a year' if is_a_year else _time(horizon, reading.time_unit)}"

@@ -46,7 +46,10 @@ def test_a_list_has_the_units_due_by_the_horizons_end():
     assert work.failure_probability.tolist() == pytest.approx([0, 0, chance(law, 410, 90)])
     assert work.failure_probability_if_left.tolist() == pytest.approx(chance(law, work.age, 90))
     left_out = {"not_yet_due": 3, "run_to_failure": 7, "unknown_age": 0, "invalid_rows": 0}
-    assert work.attrs == {"horizon": 90, "units": 5, "overdue_units": 3, **left_out}
+    assert (
+        work.attrs
+        == {"horizon": 90, "units": 5, "overdue_units": 3, "time_units_per_year": 365.25} | left_out
+    )
     assert listed(table)["count"].sum() == 8
 
 
@@ -65,6 +68,10 @@ def test_units_that_are_due_together_come_by_their_risk():
 @unwarned
 def test_like_units_share_a_line():
     assert listed(seals([450], count=1e15))["count"].tolist() == [10**15]
+
+
+def test_todays_practice_needs_no_costs():
+    assert listed(seals([450]).drop(columns=["preventive_cost", "failure_cost"])).due_in.tolist() == [50]
 
 
 def test_an_unknown_age_is_never_taken_for_new():
@@ -214,6 +221,15 @@ def test_unknown_repairs_are_averaged_as_in_the_plant(kijima):
 
 
 @quietly
+def test_a_machine_with_countless_repairs_spoils_no_other():
+    table = seals([30_000, 400], policy="imperfect-repair", restoration=0.5)
+    with pytest.warns(fr.AccuracyWarning, match="first row 1, may have had too many repairs"):
+        work = listed(table, 100)
+    assert work.failure_probability_if_left[0] == pytest.approx(1)
+    assert work.failure_probability[1] == listed(table[1:], 100).failure_probability[0]
+
+
+@quietly
 def test_modes_fail_in_series_and_a_plans_settings_keep_them(tmp_path):
     random = np.random.default_rng(0)
     lives = np.array([500 * random.weibull(4, 60), 900 * random.weibull(1.5, 60)])
@@ -247,6 +263,7 @@ def test_each_unit_has_the_law_of_its_covariates():
     own = plan.loc[log.groupby("Equipment").Model.first()[work.unit]].reset_index()
     law = stats.weibull_min(own["shape"], scale=own["scale"])
     assert len(work) == 20
+    assert work.Model.tolist() == own.Model.tolist()
     assert work.due_in.tolist() == pytest.approx(own.interval - work.age)
     assert work.failure_probability.tolist() == pytest.approx(chance(law, work.age, work.due_in.clip(0)))
 

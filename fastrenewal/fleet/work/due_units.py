@@ -1,6 +1,7 @@
 """The units whose next planned replacement falls within a horizon, as a table."""
 
 import math
+from collections.abc import Container
 from typing import Any
 
 import numpy as np
@@ -91,6 +92,8 @@ class DueUnits:
             "unknown_age": of_unknown_age[is_planned].sum(),
             "invalid_rows": self._fleet.invalid.size,
         }
+        if not math.isnan(per_year := self._fleet.units.time.per_year):
+            totals["time_units_per_year"] = per_year
         return {name: float(total) for name, total in totals.items()}
 
     def _table(self, entries: np.ndarray, tol: float) -> pd.DataFrame:
@@ -113,7 +116,8 @@ class DueUnits:
             "count": ages.units.astype(np.int64),
             "row": fleet.table.row_numbers[places],
         }
-        table = pd.DataFrame(columns | _time_unit_column(fleet, places), copy=False)
+        columns |= _time_unit_column(fleet, places)
+        table = pd.DataFrame(columns | _covariate_columns(fleet, places, taken=columns), copy=False)
         table.attrs = dict(self.totals)
         return table
 
@@ -162,3 +166,12 @@ def _time_unit_column(fleet: Fleet, places: np.ndarray) -> dict[str, Any]:
         return {}
     words = pd.Series([str(unit or "") for unit in units.values]).array
     return {"time_unit": words.take(np.broadcast_to(units.codes, len(fleet.table))[places])}
+
+
+def _covariate_columns(fleet: Fleet, places: np.ndarray, taken: Container[str]) -> dict[str, Any]:
+    """Return the conditions by which the units of one asset have different lives."""
+    columns = {}
+    for place in fleet.table.covariates:
+        header, cells = fleet.table.header_at(place), fleet.table.cells.frame.iloc[:, place]
+        columns[f"input_{header}" if header in taken else header] = cells.array.take(places)
+    return columns

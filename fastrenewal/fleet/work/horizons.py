@@ -40,7 +40,8 @@ def end_of(horizon: Length | None, fleet: Fleet, intervals: Array) -> float:
         return amount
     if unit is None and (fleet.to_common() != 1).any():
         text = f"the rows count time differently, so a horizon of {amount:g} has no unit"
-        raise Question(text, [Answer(f"it is in {time.common}", {"horizon": f"{amount:g} {time.common}"})])
+        likely = time.common if math.isnan(time.per_year) else "days"
+        raise Question(text, [Answer(f"it is in {likely}, say", {"horizon": f"{amount:g} {likely}"})])
     end = Periods.of(horizon, horizon, time, {}).ends[-1]
     if end < _MOST_DATED_YEARS * time.per_year:  # From a date, months are those of the calendar.
         end = Periods.of(horizon, horizon, time, fleet.table.options).ends[-1]

@@ -16,7 +16,7 @@ from ...tables.values.units import TIME
 from ..inputs.checked import Fleet
 from ..planning.ages import Ages, unit_names
 
-_SAMPLE = slice(200)  # The rows that show whether a column holds ids.
+_SAMPLE = slice(100)  # The rows that show whether a column holds ids.
 _LEAST_TOLD_APART = 0.5
 _WORDS_OF_IDS = "header.individual", "header.asset", "header.identifier", "header.number"
 
@@ -41,7 +41,7 @@ def _id_column(table: Table) -> int | None:
     best = max(shares, key=lambda column: (shares[column], not column.values[0].isdigit()), default=None)
     if best is None or shares[best] <= _LEAST_TOLD_APART:
         return None
-    tell(f"{table.title}: the work list names units by {quoted(best.header)}")
+    tell(f"{table.title}: the work list names units by {quoted(best.header)}", key=True)
     return best.place
 
 
@@ -51,7 +51,7 @@ def _may_hold_ids(column: Evidence) -> bool:
         return False
     if column.cells.dtype.kind == "f":
         return column.is_whole
-    has_digits = any(letter.isdigit() for value in column.values for letter in value)
+    has_digits = any(map(str.isdigit, "".join(column.values)))
     return has_digits or not (column.holds_units(TIME) or len(column.values) < len(column.cells))
 
 
