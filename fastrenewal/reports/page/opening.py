@@ -113,7 +113,7 @@ def _first_year(contents: Contents, year: FirstYear, long_run: _LongRun) -> Open
         "planned replacements",
         [
             f"and about {_whole(year.failures)} failures",
-            f"In the long run: {_whole(long_run.planned)} and {_whole(long_run.failures)} {long_run.period}",
+            f"In the long run: {_whole(long_run.planned)} planned {long_run.period}",
         ],
     )
     sentences = [
