@@ -67,7 +67,7 @@ def comparable(*amounts: float) -> list[float]:
 
 def percent(share: float, decimals: int = 1) -> str:
     """Write a share: 42.7% or 0%. One that falls short of the whole is never rounded up to it."""
-    if math.isnan(share):
+    if not math.isfinite(share):
         return ""
     step = 10.0 ** -(decimals + 2)
     if abs(share) < _NEGLIGIBLE:

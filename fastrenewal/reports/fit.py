@@ -11,7 +11,7 @@ from .._core.spelling import option
 from ..lifetimes.named import DISTRIBUTIONS
 from .effects import show_effects
 from .notes import show_assumptions, show_warnings
-from .terminal import paragraph, say, show_table
+from .terminal import paragraph, say, show_list, show_table, streams_meet
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,7 +25,8 @@ _ESTIMATES = {
     "restoration": "restoration",
 }
 _TIMES = {"scale", "b10", *(each.name for each in _FURTHER if each.is_time)}
-_WORDS = {"time_unit": "unit", "conditions": "at", "distribution": "law", "runners_up": "runners-up, by AIC"}
+_WORDS = {"time_unit": "unit", "conditions": "at", "distribution": "law"}
+_RUNNERS_UP = "Runners-up, by how much higher their AIC is (under 2 is about as good):"
 _SHOWN_ASSETS = 30
 _ALL_DIGITS = 7
 _SIGNIFICANT = 0.05
@@ -104,9 +105,9 @@ def _show_messages(table: "pd.DataFrame") -> None:
     noted = table[table.message != ""]
     unfitted, doubtful = noted[noted["shape"].isna()], noted[noted["shape"].notna()]
     # Assets with no fit come first, so that no warning crowds them out.
-    kinds = {"no fit": unfitted, "warning": doubtful}
+    kinds = {"no fit: ": unfitted, "" if streams_meet() else "warning: ": doubtful}
     messages = [
-        f"{kind}: {_about(asset, message)}"
+        kind + _about(asset, message)
         for kind, rows in kinds.items()
         for asset, message in rows[["asset", "message"]].head(_SHOWN_ASSETS).to_numpy()
     ][:_SHOWN_ASSETS]
@@ -140,13 +141,17 @@ def _show_one(table: "pd.DataFrame", heading: str, verbose: bool, is_repaired: b
         verdict = "differ from" if p_value < _SIGNIFICANT else "are like"
         say(f"Repaired units {verdict} new ones (trend test, p = {p_value:.2g}).")
     if row.get("runners_up"):
-        paragraph(f"Runners-up, by how much higher their AIC is (under 2 is about as good): {row.runners_up}")
+        paragraph(f"{_RUNNERS_UP} {row.runners_up}")
 
 
 def _show_many(table: "pd.DataFrame", heading: str) -> None:
     numbers = {"crow_lambda": "lambda", "trend_p_value": "trend p"}
     numbers = {name: label for name, label in numbers.items() if name in table}
     extras = [name for name in _WORDS if name in table and set(table[name]) - {"weibull", ""}]
+    legend = "The B10 life is the age by which a tenth have failed."
+    if "time_unit" in extras and table.time_unit.nunique() == 1:
+        extras.remove("time_unit")
+        legend = f"Times are in {table.time_unit.iloc[0]}. {legend}"
     lines = []
     for _, row in table.head(_SHOWN_ASSETS).iterrows():
         cells = [cell for name in _estimates(table) for cell in (figure(row[name]), _interval(row, name))]
@@ -156,9 +161,12 @@ def _show_many(table: "pd.DataFrame", heading: str) -> None:
     show_table(["asset", "failed", *estimates, *(_WORDS[name] for name in extras), *numbers.values()], lines)
     if len(table) > _SHOWN_ASSETS:
         say(f"... and {counted(len(table) - _SHOWN_ASSETS, 'more asset')}; {option('out')} writes them all")
-    say("The B10 life is the age by which a tenth have failed.")
+    paragraph(legend)
     if "trend_p_value" in table:
         say(f"A trend p under {_SIGNIFICANT:g} shows that repaired units differ from new ones.")
+    if "runners_up" in table:
+        rivals = table[["asset", "runners_up"]].head(_SHOWN_ASSETS).to_numpy()
+        show_list(_RUNNERS_UP, [_about(asset, laws) for asset, laws in rivals if laws])
 
 
 def _estimates(table: "pd.DataFrame") -> dict[str, str]:

@@ -74,7 +74,8 @@ def _by_words(text: str, room: int) -> list[str]:
 def _by_clauses(text: str, room: int) -> list[str]:
     lines: list[str] = []
     for clause in _CLAUSE_END.split(text):
-        if lines and len(clause) <= room <= len(lines[-1]) + len(clause):
+        filled = len(lines[-1]) if lines else 0
+        if filled > room / 3 and len(clause) <= room <= filled + len(clause):
             lines.append(clause)
         else:
             lines[-1:] = _by_words(" ".join([*lines[-1:], clause]), room)

@@ -15,14 +15,7 @@ if TYPE_CHECKING:
 _SHOWN_ROWS = 20
 _SHOWN_GROUPS = 10
 _NAMES = ("asset", "policy")
-_DISPENSABLE = (
-    "interval_limits",
-    "cost",
-    "due",
-    "count",
-    "visits",
-    "band",
-)  # In the order in which they give way.
+_DISPENSABLE = ("band", "visits", "count", "due", "cost", "interval_limits")  # The most useful first.
 _SAVINGS = ("saving", "saving_vs_current")
 
 _Line = dict[str, str]
@@ -40,9 +33,8 @@ def show_rows(plan: "pd.DataFrame", reading: Reading, verbose: bool) -> None:
         del headings["policy"]
     if verbose:  # The limits then have a table of their own.
         headings.pop("interval_limits", None)
-    for name in () if verbose else _DISPENSABLE:
-        if table_width(list(headings.values()), _cells(lines, headings)) > width():
-            headings.pop(name, None)
+    else:
+        headings = _those_that_fit(headings, lines)
     say()
     _show(lines, headings)
     more_rows(len(plan), _SHOWN_ROWS, reading.arguments["out"])
@@ -78,6 +70,16 @@ def _headings(plan: "pd.DataFrame", reading: Reading) -> dict[str, str]:
     }
 
 
+def _those_that_fit(headings: dict[str, str], lines: list[_Line]) -> dict[str, str]:
+    """Keep the columns that a planner needs, and as many of the others as there is room for."""
+    kept = {name: heading for name, heading in headings.items() if name not in _DISPENSABLE}
+    for name in filter(headings.__contains__, _DISPENSABLE):
+        wider = kept | {name: headings[name]}
+        if table_width(list(wider.values()), _cells(lines, wider)) <= width():
+            kept = wider
+    return {name: heading for name, heading in headings.items() if name in kept}
+
+
 def _has_yearly_costs(plan: "pd.DataFrame") -> bool:
     return not math.isnan(plan.attrs.get("cost_per_year", math.nan))
 
@@ -99,7 +101,7 @@ def _line(row: dict[Any, Any]) -> _Line:
     line = wording.row_words(row)
     if row["status"] == "invalid":
         return line | {"interval": "invalid"}
-    if line["overdue_units"]:
+    if line["overdue_units"] and line["count"] != "1":
         line["due"] = f"{line['overdue_units']} overdue"
     line["limit"] = row.get("binding_limit") or ""
     if line["limit"] or row["interval"] == math.inf:  # The band is that of an optimum which is not planned.

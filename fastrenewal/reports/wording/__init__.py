@@ -1,11 +1,10 @@
 """What the terminal, the page and the workbook say of a plan, worded once so that they agree."""
 
-from ..._core.quoting import named
 from ..._core.rounding import length
 from .cells import amount, number, per, policy_name
-from .fleet_totals import Total, per_uptime, present_value, totals, totals_heading, year, year_heading
+from .fleet_totals import Total, per_uptime, present_value, totals, totals_heading, year_heading
 from .headline import cost_and_saving, decision
-from .rows import has_wide_saving, row_words, visits, wide_savings
+from .rows import row_words, visits, wide_savings
 from .statuses import CROW_AMSAA, by_urgency, is_invalid, needs_attention, overdue, tally, verdicts
 
 __all__ = [
@@ -15,10 +14,8 @@ __all__ = [
     "by_urgency",
     "cost_and_saving",
     "decision",
-    "has_wide_saving",
     "is_invalid",
     "length",
-    "named",
     "needs_attention",
     "number",
     "overdue",
@@ -33,6 +30,5 @@ __all__ = [
     "verdicts",
     "visits",
     "wide_savings",
-    "year",
     "year_heading",
 ]

@@ -14,7 +14,6 @@ from .statuses import is_invalid
 if TYPE_CHECKING:
     import pandas as pd
 
-_HOURS_A_YEAR = 8766
 _LABELS = {
     "cost_rate": "cost",
     "run_to_failure_cost_rate": "cost if run to failure",
@@ -83,18 +82,9 @@ def total_words(figures: Mapping[str, float]) -> dict[str, str]:
     words = {name: amount(value) for name, value in figures.items()}
     words |= {name: in_full(cost) for name, cost in rounded_costs(figures).items() if cost < math.inf}
     words |= {name: figure_towards(figures[name], 0.0) for name in _LOWER_BOUNDS if name in figures}
-    if "budget" in figures and comparable(figures["planned_spending"])[0] > figures["budget"]:
-        words["planned_spending"] = words["budget"]
+    if "budget" in figures and comparable(figures["planned_spending"]) >= comparable(figures["budget"]):
+        words["planned_spending"] = words["budget"]  # It is used up, but never overspent.
     return words
-
-
-def year(totals: Mapping[str, float], reading: Reading) -> tuple[str, float]:
-    """Return the heading of the yearly totals and their factor, or "" and NaN if there are none."""
-    if reading.time_unit != "years" and "time_units_per_year" in totals:
-        return "a year", totals["time_units_per_year"]
-    if reading.time_unit == "hours":
-        return "a year, if run day and night", _HOURS_A_YEAR
-    return "", math.nan
 
 
 def year_heading(totals: Mapping[str, float], reading: Reading) -> str:

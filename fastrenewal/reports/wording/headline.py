@@ -69,8 +69,8 @@ def _replacements(plan: "pd.DataFrame", is_planned: "pd.Series") -> str:
         f"{row['asset']} {'every' if policy.keeps_calendar else 'at the age of'} {row['interval']}"
         for row, policy in zip(rows, policies, strict=True)
     )
-    verb = "Replace" if all(policy.renews for policy in policies) else "Replace or overhaul"
-    return f"{verb} {listing(parts)}."
+    verbs = dict.fromkeys(policy.rule.split()[0] for policy in policies)
+    return f"{' or '.join(verbs).capitalize()} {listing(parts)}."
 
 
 def _are_repaired(rows: "pd.DataFrame") -> bool:
@@ -87,8 +87,8 @@ def _comparisons(plan: "pd.DataFrame", figures: Mapping[str, float]) -> Iterator
             scope = f" where those are known{scope}"
         yield f"{_difference(saved, share)} today's intervals{scope}"
     if figures["run_to_failure_cost_rate"] == math.inf:
-        yield "repairs alone would grow without limit"
-    elif (plan["interval"] < math.inf).any():
+        yield "the cost of repairs alone would grow without limit"
+    elif (plan["interval"] < math.inf).any() and math.isfinite(figures["saving"]):
         saved = in_full(abs(costs["run_to_failure_cost_rate"] - costs["cost_rate"]))
         yield f"{_difference(saved, figures['saving'])} running to failure"
 
