@@ -86,8 +86,9 @@ def test_rows_of_one_asset_share_its_units(units_of, counts, expected):
     assert "dealt out" in words
 
 
-def test_rows_that_each_count_all_the_units_are_alternatives(units_of):
-    units, words = units_of(rows(count=20, policy=["age", "block"]), **DATED)
+@pytest.mark.parametrize("count", [20, None])
+def test_rows_that_try_several_policies_each_have_all_the_units(units_of, count):
+    units, words = units_of(rows(count=count, policy=["age", "block"]), **DATED)
     for _, own in units.groupby("row"):
         assert own.age.repeat(own.units.astype(int)).tolist() == sorted(AGES)
     assert sorted(units.name[units.name != ""]) == sorted(AGES.index)

@@ -12,8 +12,10 @@ from ..._core.quoting import few
 from ...records.lives import Lives
 from ...tables import Table
 from ...tables.cells import is_blank
+from ...tables.evidence import taken
 from ..covariates.matching import Pools
-from ..rows import apportion
+from ..rows import apportion, distinct_rows
+from .repairs import RepairModels
 
 
 class Census:
@@ -38,7 +40,9 @@ class Census:
         whether together they count fewer, or more.
     """
 
-    def __init__(self, fleet: Table, owner: np.ndarray, values: pd.DataFrame, lives: Lives) -> None:
+    def __init__(
+        self, fleet: Table, owner: np.ndarray, values: pd.DataFrame, lives: Lives, repairs: RepairModels
+    ) -> None:
         self._fleet, self.owner, self._lives = fleet, owner, lives
         running, presumed_owners = _running_lives(lives)
         self.is_presumed = np.isin(owner, presumed_owners)
@@ -51,7 +55,7 @@ class Census:
         is_only_pool = (self._by_owner(self._is_first_of_pool()) == 1) & (not self.pools.are_machines)
         self._in_service = self._running + np.where(is_only_pool, self._without_life, 0)
         self._has_own_age = np.isfinite(_numbers(fleet, "current_age"))
-        self._fill_counts()
+        self._fill_counts(self._have_unlike_policies(repairs))
         self._share_out()
 
     @property
@@ -92,13 +96,24 @@ class Census:
         names = list(self._lives.units)
         return few(names[owner] for owner in pd.unique(self.owner[rows]))
 
-    def _fill_counts(self) -> None:
-        """Divide among the rows with no count what the other rows leave of their pool's units."""
+    def _have_unlike_policies(self, repairs: RepairModels) -> np.ndarray:
+        """Return a mask of the rows whose pool has several policies, or several kinds of repair."""
+        policies = [taken(self._fleet, "policy").codes] if "policy" in self._fleet else []
+        first_of_kinds, _ = distinct_rows(self._pool, *policies, *repairs)
+        return np.bincount(self._pool[first_of_kinds])[self._pool] > 1
+
+    def _fill_counts(self, have_unlike_policies: np.ndarray) -> None:
+        """Divide among the rows with no count what the other rows leave of their pool's units.
+
+        Rows that try several policies on one asset, and state no count, are each about all its units.
+        """
         fleet, typed = self._fleet, _numbers(self._fleet, "count")
         self._is_blank = is_blank(fleet.column("count")) if "count" in fleet else np.ones(len(fleet), bool)
         typed = np.where((typed >= 1) & (typed < math.inf), np.floor(typed), 0.0)
         left = np.maximum(self._in_service - self._by_pool(np.where(self._has_own_age, 0.0, typed)), 0.0)
         shares = apportion(left, self._is_blank.astype(float), self._pool)
+        are_alternatives = have_unlike_policies & (self._by_pool(~self._is_blank) == 0)
+        shares = np.where(are_alternatives, self._in_service, shares)
         self.is_counted = shares > 0
         self.counts = np.where(self._is_blank, np.maximum(shares, 1.0), typed)
 

@@ -94,7 +94,7 @@ def as_events(log: pd.DataFrame, table: Table) -> pd.DataFrame:
         opening=np.logical_or.reduceat(log.opening.to_numpy(), firsts),
         retired=_stay_retired(log, firsts, lasts),
         renews=np.logical_or.reduceat(log.renews.to_numpy(), firsts),
-        failures=np.add.reduceat(log.failures.to_numpy(), firsts),
+        failures=np.add.reduceat(log.failures.to_numpy(), firsts, dtype=np.int32),
     )
 
 

@@ -57,7 +57,8 @@ def lives_of_log(records: pd.DataFrame, table: Table) -> pd.DataFrame:
     kept = records[["count", "asset", "replaced"]].loc[lives.row.to_numpy()]
     own = {name: lives[name].to_numpy() for name in _OWN_COLUMNS}
     ages = {"time": own["end"] - own["start"], "since": own["start"] - lives.origin.to_numpy()}
-    lives = pd.DataFrame({**kept, **own, **ages, "entry": 0.0, "last_working": math.nan}, copy=False)
+    ages["entry"] = np.zeros(len(lives))  # Zeros take no memory until they are written.
+    lives = pd.DataFrame({**kept, **own, **ages, "last_working": math.nan}, copy=False)
     lives.attrs["coverage"] = coverage
     return lives
 
@@ -74,7 +75,7 @@ def _with_histories(events: pd.DataFrame, table: Table) -> pd.DataFrame:
         clock = clock - pd.Series(stop_before, events.index).groupby(events.unit).cumsum()
     when_new = clock.where(events.renews).groupby(events.unit).ffill()
     return events.assign(
-        history=(is_first.astype(np.int32) + events.renews).cumsum(),
+        history=(is_first.astype(np.int32) + events.renews).cumsum().astype(np.int32),
         start_age=clock - when_new.fillna(events.origin),
         is_age_known=when_new.notna() | ("date" not in table),
         **calendar_after(events, clock, is_first),
@@ -173,7 +174,7 @@ def _since_last_event(events: pd.DataFrame, table: Table) -> pd.DataFrame:
         rows = named_rows(table, last.row[is_down].to_numpy())
         tell(f"{table.title}: no restart follows the stop in {rows}, so no life does")
         last = last[~is_down]
-    running = last.assign(end=last.start, start_row=last.row, event=0.0, failures=0, in_service=True)
+    running = last.assign(end=last.start, start_row=last.row, event=0.0, failures=np.int32(0), in_service=True)
     if (today := as_of(table)) is not None:
         return running.assign(end=np.maximum(today, last.start))
     if "date" in table:
