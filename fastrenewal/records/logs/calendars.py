@@ -52,25 +52,27 @@ def time_since_planned(lives: pd.DataFrame, table: Table, intervals: Array | Non
     times = np.full(len(lives), math.nan)
     if CALENDAR_COLUMNS[0] not in lives:
         return times
-    owner, lengths = lives.owner.to_numpy(), (lives.end - lives.start).to_numpy()
-    with np.errstate(invalid="ignore"):  # The lives may be in another unit than the dates or readings.
-        to_time = (np.bincount(owner, lives.time) / np.bincount(owner, lengths))[owner]
-    units = pd.DataFrame(
-        {
-            "owner": owner,
-            "age": lives.time.to_numpy(),
-            "since": (lives.start_in_calendar.to_numpy() + lengths) * to_time,
-            "is_after_planned": lives.is_after_planned.to_numpy(),
-        }
-    )
     survived, in_service = lives.event.to_numpy() == 0, lives.in_service.to_numpy(bool)
-    gaps, units = units[survived & ~in_service], units[survived & in_service]
+    with np.errstate(invalid="ignore"):  # The lives may be in another unit than the dates or readings.
+        to_time = np.bincount(lives.owner, lives.time) / np.bincount(lives.owner, lives.end - lives.start)
+    gaps, units = (_in_calendar(lives, survived & each, to_time) for each in (~in_service, in_service))
     units = units.assign(interval=_usual_intervals(units, gaps, intervals))
 
     awaits_first_date = (units.since <= (1 + _LATENESS) * units.interval) & (units.interval < math.inf)
     since = units.since.where(units.is_after_planned | awaits_first_date)
     times[units.index] = _with_campaigns(since, units, table.title) if "date" in table else since
     return times
+
+
+def _in_calendar(lives: pd.DataFrame, chosen: np.ndarray, to_time: Array) -> pd.DataFrame:
+    """Return, by position, each `chosen` life's ``age`` and the time ``since`` its calendar began."""
+
+    def column(name: str) -> np.ndarray:
+        return lives[name].to_numpy()[chosen]
+
+    since = (column("start_in_calendar") + (column("end") - column("start"))) * to_time[column("owner")]
+    columns = {name: column(name) for name in ("owner", "is_after_planned")}
+    return pd.DataFrame(columns | {"age": column("time"), "since": since}, np.flatnonzero(chosen), copy=False)
 
 
 def _usual_intervals(units: pd.DataFrame, gaps: pd.DataFrame, stated: Array | None) -> Array:
