@@ -53,7 +53,7 @@ def test_the_worked_path_leads_with_the_decision_and_fits_a_screen(run):
     lead = flowing(text.partition("\n\n")[0])
     for row in pd.read_csv("plan.csv").itertuples():
         assert f"{row.asset} every {float(f'{row.interval:.3g}'):,.0f} days" in lead
-    assert re.search(r"That costs [\d,]+00 a year", lead)
+    assert re.search(r"That costs [\d,]+00 a year: .* if the fits are exact", lead)
     assert text.index("cannot show that replacing early pays") < text.index("------") < text.index("Totals")
     assert text.endswith("Wrote plan.csv.\n")
     assert max(map(len, text.splitlines())) <= 100

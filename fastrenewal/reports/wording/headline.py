@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 from ..._core.notes import Reading
-from ..._core.quoting import MOST_NAMES, listing, named
+from ..._core.quoting import MOST_NAMES, listing
 from ..._core.rounding import counted, figure, in_full, percent, with_unit
 from ...policies.registry import POLICIES
-from .cells import per, policy_name
+from .cells import per, policy_name, text
 from .fleet_totals import (
     has_free_rows,
     lacks_current_intervals,
@@ -17,11 +17,13 @@ from .fleet_totals import (
     year_heading,
     yearly_totals,
 )
-from .rows import row_words
+from .rows import row_words, wide_savings
 from .statuses import is_invalid
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_NAMELESS = "a row with no name"
 
 
 def decision(plan: "pd.DataFrame", reading: Reading) -> str:
@@ -32,7 +34,8 @@ def decision(plan: "pd.DataFrame", reading: Reading) -> str:
     sentences = [_replacements(plan, is_planned)] if is_planned.any() else []
     if count := int(is_left.sum()):
         first = plan.iloc[is_left.to_numpy().nonzero()[0][:MOST_NAMES]]
-        subject = named(first["asset"], count) if count <= MOST_NAMES else counted(count, "asset")
+        names = [text(name) or _NAMELESS for name in first["asset"]]
+        subject = listing(names) if count <= MOST_NAMES else counted(count, "asset")
         is_repaired = count <= MOST_NAMES and _are_repaired(first)
         advice = f"Keep repairing {subject}" if is_repaired else f"Run {subject} to failure"
         is_plain = not (sentences or reading.unfunded_rows)
@@ -53,7 +56,10 @@ def cost_and_saving(plan: "pd.DataFrame", reading: Reading) -> str:
     subject = "The valid rows cost" if is_invalid(plan).any() else "That costs"
     cost = with_unit(in_full(rounded_costs(figures)["cost_rate"]), reading.currency)
     comparisons = "" if has_free_rows(plan) else ", and ".join(_comparisons(plan, figures))
-    return f"{subject} {cost} {period}: {comparisons}." if comparisons else f"{subject} {cost} {period}."
+    sentence = f"{subject} {cost} {period}: {comparisons}" if comparisons else f"{subject} {cost} {period}"
+    if len(wide_savings(plan)):
+        return f"{sentence}, if the fits are exact; the records leave the saving uncertain."
+    return f"{sentence}."
 
 
 def _replacements(plan: "pd.DataFrame", is_planned: "pd.Series") -> str:
@@ -62,12 +68,13 @@ def _replacements(plan: "pd.DataFrame", is_planned: "pd.Series") -> str:
         subject = f"all {count:,}" if count == len(plan) else f"{count:,} of the {len(plan):,}"
         return f"Replace {subject} assets at planned intervals."
     rows = [row_words(row) for row in plan[is_planned].to_dict("records")]
+    names = [row["asset"] or _NAMELESS for row in rows]
     policies = [POLICIES[row["policy"]] for row in rows]
     if count == 1:
-        return f"{rows[0]['asset']}: {policies[0].rule.format(rows[0]['interval'])}"
+        return f"{names[0]}: {policies[0].rule.format(rows[0]['interval'])}"
     parts = (
-        f"{row['asset']} {'every' if policy.keeps_calendar else 'at the age of'} {row['interval']}"
-        for row, policy in zip(rows, policies, strict=True)
+        f"{name} {'every' if policy.keeps_calendar else 'at the age of'} {row['interval']}"
+        for name, row, policy in zip(names, rows, policies, strict=True)
     )
     verbs = dict.fromkeys(policy.rule.split()[0] for policy in policies)
     return f"{' or '.join(verbs).capitalize()} {listing(parts)}."
