@@ -37,12 +37,13 @@ class CalendarYear:
         Returns arrays with a figure for all the units of each row of the plan, or NaN: ``cost_rate,
         run_to_failure_cost_rate, current_cost_rate, planned_rate, failure_rate``; the shares ``saving,
         saving_vs_current``; and those two in money, as ``saving_amount, saving_vs_current_amount``.
+        Given a list of positions, it returns those rows alone.
     has_downtime
         Whether some year is shortened by it, so that the plan's rates are per unit of uptime alone.
     """
 
     totals: dict[str, float]
-    by_row: Callable[[], dict[str, Any]]
+    by_row: Callable[..., dict[str, Any]]
     has_downtime: bool
 
 

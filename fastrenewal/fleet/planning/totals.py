@@ -1,6 +1,7 @@
 """A plan's totals: for a unit of the time that its units run, and for a calendar year."""
 
 import math
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -129,14 +130,21 @@ def _calendar_setups(plan: Plan, shares: Array) -> tuple[float, float]:
 
 
 @np.errstate(invalid="ignore")
-def _by_row(plan: Plan, figures: dict[str, Array], length: float) -> dict[str, Array]:
+def _by_row(
+    plan: Plan, figures: dict[str, Array], length: float, places: Sequence[int] | slice = slice(None)
+) -> dict[str, Array]:
     fleet = plan.fleet
-    units_in_a_year = fleet.rows.count * length / fleet.to_common()
+    among_valid = np.full(len(fleet.table), -1)
+    among_valid[fleet.places] = np.arange(fleet.places.size)
+    wanted = among_valid[places]
+    rows = wanted[wanted >= 0]
+    units_in_a_year = (fleet.rows.count * length / fleet.to_common())[rows]
+    figures = {name: values[rows] for name, values in figures.items()}
     names = "cost_rate", "run_to_failure_cost_rate", "current_cost_rate", "planned_rate", "failure_rate"
     yearly = {name: units_in_a_year * figures.get(name, math.nan) for name in names}
     for name, other in ("saving", "run_to_failure_cost_rate"), ("saving_vs_current", "current_cost_rate"):
         yearly[name] = saving(yearly["cost_rate"], yearly[other])
         yearly[f"{name}_amount"] = yearly[other] - yearly["cost_rate"]
-    columns = np.full((len(yearly), len(fleet.table)), math.nan)
-    columns[:, fleet.places] = list(yearly.values())
+    columns = np.full((len(yearly), wanted.size), math.nan)
+    columns[:, wanted >= 0] = list(yearly.values())
     return dict(zip(yearly, columns, strict=True))

@@ -85,14 +85,14 @@ def _has_yearly_costs(plan: "pd.DataFrame") -> bool:
 
 
 def _lines(plan: "pd.DataFrame", reading: Reading, places: list[int]) -> Iterator[_Line]:
-    yearly = reading.year.by_row() if reading.year and _has_yearly_costs(plan) else {}
+    yearly = reading.year.by_row(places) if reading.year and _has_yearly_costs(plan) else {}
     unfunded = set(reading.unfunded_rows)
-    for place, row in zip(places, plan.iloc[places].to_dict("records"), strict=True):
+    for at, row in enumerate(plan.iloc[places].to_dict("records")):
         # Downtime makes the shares of a calendar year differ from those of running time.
-        row |= {name: yearly[name][place] for name in _SAVINGS if yearly and name in row}
+        row |= {name: yearly[name][at] for name in _SAVINGS if yearly and name in row}
         line = _line(row)
-        line["cost"] = figure(yearly["cost_rate"][place]) if yearly else line["cost_rate"]
-        if place in unfunded:
+        line["cost"] = figure(yearly["cost_rate"][at]) if yearly else line["cost_rate"]
+        if places[at] in unfunded:
             line["interval"] = "unfunded"
         yield line
 
