@@ -1,6 +1,7 @@
 """Calendars and shared visits, held against the simulated plant."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -269,3 +270,27 @@ def test_a_new_groups_forecast_has_its_plans_present_value():
     table = group([0, 0, 0, 0], discount_rate=1e-3)
     found, plan = fr.forecast(table, 25_000, 5000, setup_cost=60), fr.plan_fleet(table, setup_cost=60)
     assert found.cost.sum() == pytest.approx(plan.attrs["present_value"], rel=1e-8)
+
+
+def test_later_visits_slip_with_downtime_alike_in_the_work_list_the_forecast_and_the_plant():
+    table = group([20, 100, 0, 0])[:2].assign(preventive_downtime=[3, 6], failure_downtime=[15, 25])
+    options = {"setup_cost": 60, "time_unit": "days"}
+    plan, work = fr.plan_fleet(table, **options), fr.work_list(table, 900, as_of=TODAY, **options)
+    days = (work.set_index("asset").due_date[plan.asset] - pd.Timestamp(TODAY)).dt.days.to_numpy()
+    daily = fr.forecast(table, 600, 1, by="asset", **options).query("planned > 0").groupby("asset").first()
+    assert daily.start[plan.asset].tolist() == days.tolist()
+    assert days[1] > plan.due_in[1] + 1
+
+    found = fr.forecast(table, 800, 100, **options)
+    first, share, runs = plan.due_in.min(), plan.availability.max(), []
+    for _, row in plan.iterrows():
+        plant = replace(
+            fitted(Plant(), row),
+            preventive_downtime=row.preventive_downtime,
+            failure_downtime=row.failure_downtime,
+        )
+        machine = Machines(row.current_age, row.time_since_planned)
+        interval, due = row.interval / share, first + (row.due_in - first) / share
+        runs.append(plant.ahead(machine, found.end, interval, first_due=due, runs=5000, on_dates=True))
+    visits = np.arange(first, 800, plan.base_interval[0] / share)
+    assert_agrees(found, *runs, setup_costs=60 * np.bincount(found.end.searchsorted(visits), minlength=8))

@@ -17,7 +17,7 @@ from ...solvers.tallies import ROUNDING
 from ..forecasting.periods import Length
 from ..inputs.checked import Fleet
 from ..planning.ages import Ages, known_ages, unit_names
-from ..planning.due import ages_in_plan
+from ..planning.due import ages_in_plan, by_the_calendar
 from ..planning.practices import practice_of
 from ..planning.stages import Plan
 from ..rows import distinct_rows
@@ -43,7 +43,8 @@ class DueUnits:
         self._end = end_of(horizon, plan.fleet, practice.intervals)
         self._due_in = practice.due_in(self._ages)
         self._to_common = np.broadcast_to(plan.fleet.to_common(), len(plan.fleet.rows))[self._ages.row]
-        self._common_due_in = self._due_in * self._to_common
+        waits = by_the_calendar(self._due_in, plan.fleet, practice, self._ages)
+        self._common_due_in = waits * self._to_common
         is_due = (self._due_in < math.inf) & (self._common_due_in <= self._end * (1 + ROUNDING))
         self._due = np.flatnonzero(is_due)
         self.totals = self._totals(is_due, practice.intervals < math.inf)
