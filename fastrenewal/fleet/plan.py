@@ -98,7 +98,8 @@ def plan_fleet(
         and the spares in a report or a workbook.
     compare : DataFrame or path, optional
         An earlier plan, from any release. The new one gains ``previous_interval, change, change_reason``, and
-        the totals ``removed_rows, previous_cost_rate``. It is read first, so `out` may replace its file.
+        ``kept_interval``, the oldest interval that is still good enough to stay; and the totals
+        ``removed_rows, previous_cost_rate``. It is read first, so `out` may replace its file.
     report : path, optional
         An ``.html`` file in which to write the plan as one self-contained page.
     out : path, optional
