@@ -43,9 +43,8 @@ class DueUnits:
         self._end = end_of(horizon, plan.fleet, practice.intervals)
         self._due_in = practice.due_in(self._ages)
         self._to_common = np.broadcast_to(plan.fleet.to_common(), len(plan.fleet.rows))[self._ages.row]
-        waits = by_the_calendar(self._due_in, plan.fleet, practice, self._ages)
-        self._common_due_in = waits * self._to_common
-        is_due = (self._due_in < math.inf) & (self._common_due_in <= self._end * (1 + ROUNDING))
+        self._waits = by_the_calendar(self._due_in, plan.fleet, practice, self._ages) * self._to_common
+        is_due = (self._due_in < math.inf) & (self._waits <= self._end * (1 + ROUNDING))
         self._due = np.flatnonzero(is_due)
         self.totals = self._totals(is_due, practice.intervals < math.inf)
 
@@ -70,10 +69,10 @@ class DueUnits:
         """Return the first `lines` of the table, with the totals of the whole."""
         entries = self._due
         if entries.size > lines:
-            due_in = self._common_due_in[entries]
+            due_in = self._due_in[entries] * self._to_common[entries]
             soonest = np.argpartition(due_in, lines - 1)[:lines]
             with_ties = entries[due_in <= due_in[soonest].max()]
-            entries = with_ties if self._is_quick(with_ties) else entries[soonest]
+            entries = with_ties if self._is_quick(with_ties) else np.sort(entries[soonest])
         return self._table(entries, _TOLERANCE_IN_WORDS).head(lines)
 
     def _is_quick(self, entries: np.ndarray) -> bool:
@@ -99,11 +98,12 @@ class DueUnits:
 
     def _table(self, entries: np.ndarray, tol: float) -> pd.DataFrame:
         fleet = self._fleet
-        entries, ages = _in_shared_lines(fleet, entries, _among(self._ages, entries))
-        due_in, common_due_in = self._due_in[entries], self._common_due_in[entries]
-        lengths = np.array([np.maximum(due_in, 0.0), self._end / self._to_common[entries]])
+        ages = self._ages if entries.size == self._due_in.size else _among(self._ages, entries)
+        entries, ages = _in_shared_lines(fleet, entries, ages)
+        due_in, to_common = self._due_in[entries], self._to_common[entries]
+        lengths = np.array([np.maximum(due_in, 0.0), self._end / to_common])
         until_due, if_left = failure_probabilities(fleet.rows, ages, lengths, tol)
-        order = _by_urgency(common_due_in, until_due, if_left)
+        order = _by_urgency(due_in * to_common, until_due, if_left)
         ages = _among(ages, order)
         places = fleet.places[ages.row]
         columns = {
@@ -111,7 +111,7 @@ class DueUnits:
             "unit": ids_of(fleet, ages),
             "age": ages.age,
             "due_in": due_in[order],
-            "due_date": dates_after(common_due_in[order], fleet),
+            "due_date": dates_after(self._waits[entries[order]], fleet),
             "failure_probability": until_due[order],
             "failure_probability_if_left": if_left[order],
             "count": ages.units.astype(np.int64),
