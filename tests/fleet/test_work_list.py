@@ -284,7 +284,7 @@ def test_like_survivors_with_no_id_share_a_line():
         ({}, {"interest": "8%"}),
         ({"time_since_planned": [500, 90, 250, 700]}, {}),
         ({"group": "line"}, {"setup_cost": 300}),
-        ({"preventive_downtime": 10, "failure_downtime": 40}, {}),
+        ({"preventive_downtime": 10, "failure_downtime": 0}, {}),
     ],
 )
 def test_a_list_agrees_with_the_plan_and_the_forecast(columns, options):
@@ -298,3 +298,11 @@ def test_a_list_agrees_with_the_plan_and_the_forecast(columns, options):
     for horizon in (1, 100, 200):  # No unit is replaced twice in these.
         planned = fr.forecast(table, horizon, horizon, **options).planned.sum()
         assert fr.work_list(table, horizon, **options)["count"].sum() == pytest.approx(planned, abs=1e-4)
+
+
+@pytest.mark.parametrize("columns", [{}, {"preventive_downtime": 10, "failure_downtime": 40}])
+def test_under_age_replacement_the_forecast_plans_for_the_units_that_last(columns):
+    table = seals([30, 350, 420, 650], count=[2, 3, 5, 7], **columns)
+    work = listed(table, 200, time_unit="days")
+    planned = fr.forecast(table, 200, 200, use="current", time_unit="days").planned.sum()
+    assert work["count"] @ (1 - work.failure_probability) == pytest.approx(planned, abs=1e-4)
