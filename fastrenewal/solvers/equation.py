@@ -1,4 +1,9 @@
-"""The solver of Z = A + Z∗dF to a tolerance, on which every renewal quantity rests."""
+"""The solver of Z = A + Z∗dF to a tolerance, on which every renewal quantity rests.
+
+Each integral is split at the breaks of both its factors, so that Gauss quadrature is exact. A panel is
+accepted when the last terms of its series are small. One longer than eight lives must also balance the
+integrated equation, which exposes anything that passed between its points.
+"""
 
 import math
 from collections.abc import Callable, Sequence
