@@ -1,4 +1,8 @@
-"""Samples cut into chunks, each with random numbers of its own, so that threads cannot change a result."""
+"""Samples cut into chunks, each with random numbers of its own, so that threads cannot change a result.
+
+A chunk's length depends on the number of samples alone. Each has its own child of the seed's
+``SeedSequence``, and the results are merged in order.
+"""
 
 from collections.abc import Callable
 from numbers import Integral
