@@ -64,14 +64,15 @@ def sweep(
     Parameters
     ----------
     job : str or callable
-        "block", "age", "minimal-repair", "renewal", "spares" or "scheme"; or a function. That is called
-        as ``job(**axes)`` with an array for each axis, of one value for each point of a chunk, and
-        returns a mapping of names to arrays of that length. Each point's results must depend on that
-        point alone. Several threads call it at once, and it gets some points more than once.
+        "block", "age", "minimal-repair", "imperfect-repair", "renewal", "spares" or "scheme"; or a
+        function. That is called as ``job(**axes)`` with an array for each axis, of one value for each
+        point of a chunk, and returns a mapping of names to arrays of that length. Each point's results
+        must depend on that point alone. Several threads call it at once, and it gets some points more
+        than once.
     grid : mapping
         The law's parameters and the job's arguments, by their names in the API. Each is a value, a list
         or a range such as ``{"start": 2, "stop": 200, "num": 400, "spacing": "log"}``. A function's axes
-        have any names, and hold numbers, booleans or text.
+        have any names but ``status`` and ``message``, and hold numbers, booleans or text.
     distribution : str
         A named job's law, such as ``"weibull"``, ``"gamma"`` or ``"truncated-normal"``.
     out : path, optional

@@ -1,4 +1,7 @@
-"""A few calls that find a function's result columns, and how many points make a short chunk."""
+"""A few calls that find a function's result columns, and how many points make a short chunk.
+
+The calls only sample the grid, so they can miss a narrow band of slow points.
+"""
 
 import time
 from dataclasses import replace
