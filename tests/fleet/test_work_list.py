@@ -61,6 +61,8 @@ def test_an_empty_list_has_the_usual_columns():
 
 
 def test_units_that_are_due_together_come_by_their_risk():
+    mixed = seals([300, 400, 350, 400, 300, 300], scale=[900, 900, 900, 700, 700, 900])
+    assert listed(mixed).row.tolist() == [4, 2, 3, 5, 1, 6]
     assert listed(seals([400] * 3, scale=[1000, 600, 800])).row.tolist() == [2, 3, 1]
     assert listed(seals([600] * 3, scale=[1000, 600, 800]), 30).row.tolist() == [2, 3, 1]
 

@@ -157,8 +157,11 @@ def _in_shared_lines(fleet: Fleet, entries: np.ndarray, ages: Ages) -> tuple[np.
 def _by_urgency(due_in: Array, until_due: Array, if_left: Array) -> np.ndarray:
     """Put the soonest first, and among those that are due together, the likeliest to fail."""
     order = np.argsort(due_in)
-    has_ties = (np.diff(due_in[order]) == 0).any()  # Several keys take ten times as long.
-    return np.lexsort((-if_left, -until_due, due_in)) if has_ties else order
+    is_as_next = np.diff(due_in[order]) == 0
+    at = np.flatnonzero(np.append(is_as_next, False) | np.append(False, is_as_next))
+    tied = np.sort(order[at])  # Several keys take ten times as long, so only these get them.
+    order[at] = tied[np.lexsort((-if_left[tied], -until_due[tied], due_in[tied]))]
+    return order
 
 
 def _time_unit_column(fleet: Fleet, places: np.ndarray) -> dict[str, Any]:

@@ -16,7 +16,11 @@ from ..planning.practices import usual_cycle
 
 _A_YEAR = 1.0, Unit("years")
 _MOST_DATED_YEARS = 199  # Beyond, `Periods` has no dates, and a leap day no longer matters.
-_FIRST_DATE, _LAST_DATE = np.array(["1000-01-01", "9999-12-31"], "datetime64[D]").astype(np.int64)
+# These count days as NumPy does, from 1970.
+_DAY_ZERO, _FIRST_DATE, _LAST_DATE = np.array([EPOCH, "1000-01-01", "9999-12-31"], "datetime64[D]").view(
+    np.int64
+)
+_SECONDS_A_DAY = 86_400
 _ROUNDING = 1e-6  # Of a day. Work that is due so little before midnight is due on the next day.
 
 
@@ -48,21 +52,18 @@ def end_of(horizon: Length | None, fleet: Fleet, intervals: Array) -> float:
     return float(end)
 
 
+@np.errstate(over="ignore")
 def dates_after(waits: Array, fleet: Fleet) -> np.ndarray:
     """Return the day on which each wait ends, or NaT. The waits are in the common unit."""
-    options, dates = fleet.table.options, np.full(waits.size, "NaT", "datetime64[s]")
     if why_undated(fleet):
-        return dates
-    today = as_of_day(options["as_of"], options.get("date_order")) + np.datetime64(EPOCH, "D").astype(
-        np.int64
-    )
-    with np.errstate(over="ignore"):
-        days = np.floor(today + waits / fleet.units.time.per_year * DAYS_A_YEAR + _ROUNDING)
+        return np.full(waits.size, "NaT", "datetime64[s]")
+    options = fleet.table.options
+    today = as_of_day(options["as_of"], options.get("date_order")) + _DAY_ZERO
+    days = np.floor(today + waits / fleet.units.time.per_year * DAYS_A_YEAR + _ROUNDING)
     is_dated = (days >= _FIRST_DATE) & (days <= _LAST_DATE)
     if not is_dated.all():
         tell("the work list has no due_date before the year 1000 or after 9999")
-    dates[is_dated] = days[is_dated].astype(np.int64).astype("datetime64[D]")
-    return dates
+    return np.where(is_dated, days * _SECONDS_A_DAY, math.nan).astype("datetime64[s]")
 
 
 def why_undated(fleet: Fleet) -> str:
