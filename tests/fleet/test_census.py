@@ -170,6 +170,13 @@ def test_a_log_of_only_the_units_that_failed_from_new_is_said_to_shorten_lives()
     assert float(scale.replace(",", "").rstrip(";")) == pytest.approx(2500, rel=0.15)
 
 
+def test_a_register_of_only_the_failed_units_is_said_to_shorten_lives():
+    register = pd.DataFrame({"Installed": "2020-01-01", "Failed": ["2021-03-01", "2022-05-01", "2023-01-09"]})
+    for count in 3, 100:
+        _, words = said(fr.plan_fleet, PLANT.costs(count=count), records=register)
+        assert ("far too short" in words) == (count == 100)
+
+
 def test_a_short_log_of_an_old_plant_is_said_to_understate_ages():
     log = Plant(shape=2.5, scale=2500).log(2, machines=1000, days=15_365)
     log = log[(log.Work != INSTALLED) & (log.Date > "2021-12-31")]

@@ -91,6 +91,22 @@ class Census:
                 "give the row its count, or delete it"
             )
 
+    def warn_of_missing_survivors(self) -> None:
+        """Warn if a register of lives has fewer units than the fleet, and none of them in service."""
+        lives = self._lives
+        if lives.coverage or not lives.knows_who_is_in_service:
+            return
+        recorded = np.bincount(lives.frame.owner + 1, lives.columns["count"], len(lives.units) + 1)[
+            self.owner + 1
+        ]
+        lacks_survivors = (self._by_owner(self._running) == 0) & ~np.isin(self.owner, [-1, *lives.faults])
+        if (lacks_survivors := lacks_survivors & (self._by_owner(self.counts) > recorded)).any():
+            assume(
+                f"{lives.table.title}: no unit of {self.asset_names(lacks_survivors)} is in service there, "
+                "though the fleet counts more than it lists; without those survivors, lives may look far "
+                "too short and the plan replace too early, so add each with its date of installation"
+            )
+
     def asset_names(self, rows: np.ndarray) -> str:
         """Name the assets of some rows."""
         names = list(self._lives.units)

@@ -112,6 +112,7 @@ class Fits:
             self._names = ByRow(np.broadcast_to(self._names.codes, owner.size)[origin], self._names.values)
             owner, repairs = owner[origin], repairs.take(origin)
         self.census = Census(fleet, owner, values, self.lives, repairs)
+        self.census.warn_of_missing_survivors()
         self.fleet, self.recorded = fleet, owner >= 0
         self.units: Units = self._names.map(self.lives.units.get)
 

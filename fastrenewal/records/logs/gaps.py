@@ -174,7 +174,9 @@ def _since_last_event(events: pd.DataFrame, table: Table) -> pd.DataFrame:
         rows = named_rows(table, last.row[is_down].to_numpy())
         tell(f"{table.title}: no restart follows the stop in {rows}, so no life does")
         last = last[~is_down]
-    running = last.assign(end=last.start, start_row=last.row, event=0.0, failures=np.int32(0), in_service=True)
+    running = last.assign(
+        end=last.start, start_row=last.row, event=0.0, failures=np.int32(0), in_service=True
+    )
     if (today := as_of(table)) is not None:
         return running.assign(end=np.maximum(today, last.start))
     if "date" in table:
