@@ -203,3 +203,10 @@ def test_the_time_since_planned_work_alone_gives_a_due_time(policy):
 def test_an_age_beyond_the_time_since_planned_work_is_pointed_out():
     with pytest.warns(fr.InputWarning, match="current_age exceeds time_since_planned"):
         fr.plan_fleet(PLANT.costs(shape=3, scale=400, time_since_planned=50, current_age=90))
+
+
+def test_a_row_with_its_own_age_and_no_count_is_one_unit():
+    table = rows(current_age=[10, 200, 300])
+    plan, twin = (fr.plan_fleet(each, **DATED) for each in (table, table.assign(count=1)))
+    assert plan.attrs["cost_rate"] == twin.attrs["cost_rate"]
+    assert fr.forecast(table, 100, 100, **DATED).attrs["units"] == 3

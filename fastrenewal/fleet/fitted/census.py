@@ -121,11 +121,14 @@ class Census:
     def _fill_counts(self, have_unlike_policies: np.ndarray) -> None:
         """Divide among the rows with no count what the other rows leave of their pool's units.
 
-        Rows that try several policies on one asset, and state no count, are each about all its units.
+        Rows that try several policies on one asset, and state no count, are each about all its units. A row
+        with its own age and no count is one unit, whatever the records hold.
         """
         fleet, typed = self._fleet, _numbers(self._fleet, "count")
-        self._is_blank = is_blank(fleet.column("count")) if "count" in fleet else np.ones(len(fleet), bool)
+        lacks_count = is_blank(fleet.column("count")) if "count" in fleet else np.ones(len(fleet), bool)
+        self._is_blank = lacks_count & ~self._has_own_age
         typed = np.where((typed >= 1) & (typed < math.inf), np.floor(typed), 0.0)
+        typed[lacks_count & self._has_own_age] = 1.0
         left = np.maximum(self._in_service - self._by_pool(np.where(self._has_own_age, 0.0, typed)), 0.0)
         shares = apportion(left, self._is_blank.astype(float), self._pool)
         are_alternatives = have_unlike_policies & (self._by_pool(~self._is_blank) == 0)
