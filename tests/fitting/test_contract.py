@@ -185,7 +185,7 @@ def test_an_outside_law_can_be_typed():
     plan = fr.plan_fleet(COSTS.assign(distribution="Burr", shape=3, scale=700))
     assert plan.interval[0] == pytest.approx(twin, rel=1e-6)
     line = "optimize --distribution burr --shape 3 --scale 700 --preventive-cost 1 --failure-cost 8"
-    assert f"{twin:.1f}"[:4] in CliRunner().invoke(app, line.split()).stdout
+    assert f" {twin:.0f} " in CliRunner().invoke(app, line.split()).stdout
 
 
 def test_an_outside_law_changes_no_other_plan(monkeypatch):

@@ -218,7 +218,7 @@ def test_the_commands(command, tmp_path):
     page = (tmp_path / "plan.html").read_text("utf-8")
     page = page[page.index("Work list") :]
     rows = done.stdout.partition("------")[2]
-    assert rows.index("<b>old") < rows.index("seal ") < rows.index("overdue by 422")
+    assert rows.index("<b>old") < rows.index("overdue by 422") < rows.index("seal ")
     assert page.index("&lt;b&gt;old") < page.index("seal") < page.index("Forecast from today")
     assert "xl/charts/chart3.xml" in zipfile.ZipFile(tmp_path / "plan.xlsx").namelist()
     done = command("forecast", "plan.xlsx", "--horizon=1000", "--period=500", "--out=f.csv", "--plot=f.png")
