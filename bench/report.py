@@ -15,7 +15,7 @@ from pathlib import Path
 import fastrenewal as fr
 import growth
 from comparison import Figure
-from fastrenewal._core.machine import usable_cores
+from fastrenewal._core.running.machine import usable_cores
 from fastrenewal.solvers.grids.schemes import SCHEMES
 
 ROOT = Path(__file__).parents[1]

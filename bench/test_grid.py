@@ -18,7 +18,7 @@ from threadpoolctl import threadpool_info
 
 import fastrenewal as fr
 from comparison import Figure
-from fastrenewal._core.machine import usable_cores
+from fastrenewal._core.running.machine import usable_cores
 from fastrenewal.solvers.grids.schemes import SCHEMES, discretise
 from fastrenewal.solvers.grids.toeplitz import drop_negligible
 

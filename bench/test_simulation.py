@@ -11,7 +11,7 @@ import pytest
 
 import fastrenewal as fr
 from comparison import Figure
-from fastrenewal._core.machine import usable_cores
+from fastrenewal._core.running.machine import usable_cores
 
 SHAPE, TERMS, SAMPLES = 1.7, 10, 2**20
 LIVES = [fr.Weibull(SHAPE)] * TERMS

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .machine import usable_cores
+from .running.machine import usable_cores
 
 Array = NDArray[np.float64]
 Values = Any  # A float, or an array of floats where the arguments were arrays.

@@ -4,7 +4,7 @@ import importlib
 
 import fastrenewal_kernels as kernels
 
-from .._core.progress import progress
+from .._core.running.progress import progress
 
 
 def compile_kernels() -> None:

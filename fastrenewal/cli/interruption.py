@@ -15,8 +15,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NoReturn
 
-from .._core import leftovers
-from .._core.progress import clear_for_good
+from .._core.running import leftovers
+from .._core.running.progress import clear_for_good
 
 _INTERRUPTED = 130  # As a shell reports a death by SIGINT.
 _GRACE = 0.6  # Seconds in which the command may clean up by itself.

@@ -14,8 +14,8 @@ import typer
 import fastrenewal as fr
 
 from .. import lifetimes, reports, tables
-from .._core.cluster import no_workers
 from .._core.option_names import DecimalMark, PlacementName
+from .._core.running.cluster import no_workers
 from ..plots.files import file_format
 from ..reports.terminal import notify
 

@@ -14,8 +14,8 @@ from typing import TextIO
 
 import typer
 
-from .._core.progress import progress
 from .._core.questions import lines_of
+from .._core.running.progress import progress
 from .._core.spelling import as_flags
 from ..reports.terminal import notify
 from .interruption import ending_on_ctrl_c

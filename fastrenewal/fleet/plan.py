@@ -6,8 +6,8 @@ from typing import Unpack
 
 import pandas as pd
 
-from .._core.executors import Executor
 from .._core.option_names import FitBy, FittedLawName, PlacementName, PolicyName
+from .._core.running.executors import Executor
 from ..tables.opening import Source
 from ..tables.options import TableOptions
 from ..tables.settings import reads_tables

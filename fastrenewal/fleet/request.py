@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Any, NamedTuple, Self
 
 from .._core import checks
-from .._core.executors import Executor, check_executor
+from .._core.running.executors import Executor, check_executor
 from .._core.spelling import option
 from ..lifetimes.named import checked_choice
 from ..policies.registry import POLICIES

@@ -16,7 +16,7 @@ from .._core.checks import Array, Values
 from .._core.deferred import special
 from .._core.doubling import repeated
 from .._core.labels import aligned
-from .._core.progress import progress
+from .._core.running.progress import progress
 from .affine import Affine, delayed
 from .atoms import Atoms, atoms_of_each
 from .base import Lifetime

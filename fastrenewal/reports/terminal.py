@@ -9,9 +9,9 @@ from collections.abc import Iterable, Sequence
 
 from rich.cells import cell_len, set_cell_size
 
-from .._core.progress import line_cleared
 from .._core.quoting import listing
 from .._core.rounding import counted
+from .._core.running.progress import line_cleared
 from .._core.spelling import option
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]+")

@@ -14,7 +14,7 @@ import numpy as np
 import fastrenewal_kernels as kernels
 
 from .._core import checks
-from .._core.progress import progress
+from .._core.running.progress import progress
 from ..lifetimes.base import Seed
 
 _Result = TypeVar("_Result")

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._core import checks
 from .._core.checks import Array
-from .._core.progress import progress
+from .._core.running.progress import progress
 from .renewals.function import RenewalFunction, curve_of
 
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from .._core.checks import Array
 from .._core.piecewise import Piecewise, mesh, tabulate
-from .._core.progress import progress
+from .._core.running.progress import progress
 from ..lifetimes.atoms import MOST_POINTS, ROUNDING, Atoms
 from ..lifetimes.base import Lifetime
 from ..lifetimes.traits import atoms_of, cdf_error, typical_life

@@ -19,7 +19,7 @@ from .._core import checks
 from .._core.accuracy import warn_accuracy
 from .._core.checks import Array
 from .._core.piecewise import Piecewise, mesh, tabulate
-from .._core.progress import progress
+from .._core.running.progress import progress
 from ..lifetimes.base import Lifetime
 from ..lifetimes.traits import cdf_error, typical_life
 

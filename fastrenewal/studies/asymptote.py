@@ -8,7 +8,7 @@ import pandas as pd
 from .._core import checks
 from .._core.accuracy import noting, warn_accuracy
 from .._core.checks import Array
-from .._core.progress import progress
+from .._core.running.progress import progress
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..solvers.grids.grid import renewal_on_grid
 from .chosen_schemes import Schemes, choose_schemes, naming

@@ -13,9 +13,9 @@ from .. import analytic
 from .._core import checks
 from .._core.accuracy import noting
 from .._core.checks import Array
-from .._core.machine import require_memory
 from .._core.option_names import Norm
-from .._core.progress import progress
+from .._core.running.machine import require_memory
+from .._core.running.progress import progress
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..lifetimes.sums import cold_standby
 from ..lifetimes.traits import cdf_error

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._core import checks
 from .._core.option_names import PolicyName
-from .._core.progress import progress
+from .._core.running.progress import progress
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..policies.optimise import optimise
 from ..policies.registry import policy_named

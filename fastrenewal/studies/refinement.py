@@ -7,7 +7,7 @@ import pandas as pd
 
 from .._core import checks
 from .._core.accuracy import noting
-from .._core.progress import progress
+from .._core.running.progress import progress
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..solvers.grids.scheme_names import EngineName
 from .chosen_schemes import Schemes, choose_schemes, naming

@@ -8,7 +8,7 @@ from copy import copy
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from .._core import leftovers
+from .._core.running import leftovers
 from ..tables.writing.files import PARTIAL
 from . import chunks
 from .folder import SweepFolder

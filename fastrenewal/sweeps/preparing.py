@@ -11,8 +11,8 @@ import numpy as np
 import pyarrow as pa
 
 from .._core.accuracy import user_stack_level
-from .._core.executors import Executor, completed
-from .._core.progress import progress
+from .._core.running.executors import Executor, completed
+from .._core.running.progress import progress
 from . import chunks, trial
 from .fingerprint import fingerprint
 from .folder import SweepFolder, existing

@@ -14,10 +14,10 @@ import fastrenewal_kernels as kernels
 
 from .._core import checks
 from .._core.accuracy import warn_accuracy
-from .._core.executors import Executor, check_executor, completed
-from .._core.machine import require_memory
 from .._core.option_names import LawName
-from .._core.progress import progress
+from .._core.running.executors import Executor, check_executor, completed
+from .._core.running.machine import require_memory
+from .._core.running.progress import progress
 from . import chunks
 from .delivery import deliver, receiving
 from .folder import SweepFolder, claimed

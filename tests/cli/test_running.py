@@ -13,7 +13,7 @@ pty = pytest.importorskip("pty", reason="needs POSIX signals and terminals")
 
 PROGRAM = """
 import ctypes, hashlib, logging, pathlib, signal, sys, typer
-from fastrenewal._core import leftovers
+from fastrenewal._core.running import leftovers
 from fastrenewal.cli.running import run
 from fastrenewal.reports.terminal import say
 

@@ -3,7 +3,7 @@ from fractions import Fraction
 import pytest
 
 from fastrenewal._core import checks
-from fastrenewal._core.executors import check_executor
+from fastrenewal._core.running.executors import check_executor
 
 
 def test_exact_numbers_become_floats():

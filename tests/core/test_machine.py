@@ -4,7 +4,8 @@ import os
 import pytest
 
 import fastrenewal as fr
-from fastrenewal._core import checks, machine
+from fastrenewal._core import checks
+from fastrenewal._core.running import machine
 
 
 @pytest.fixture

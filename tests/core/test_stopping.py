@@ -4,8 +4,8 @@ from threading import Event
 
 import pytest
 
-from fastrenewal._core.executors import completed
-from fastrenewal._core.progress import progress
+from fastrenewal._core.running.executors import completed
+from fastrenewal._core.running.progress import progress
 from fastrenewal_kernels import threads
 
 

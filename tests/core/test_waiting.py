@@ -5,7 +5,7 @@ from unittest.mock import Mock
 
 import pytest
 
-from fastrenewal._core import cluster, progress
+from fastrenewal._core.running import cluster, progress
 
 
 def test_only_the_outermost_work_has_a_bar(monkeypatch):

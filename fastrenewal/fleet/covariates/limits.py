@@ -12,7 +12,7 @@ import fastrenewal_kernels as kernels
 
 from ..._core.checks import Array
 from ..._core.grouping import split_by
-from ..._core.progress import progress
+from ..._core.running.progress import progress
 from ...fitting.estimates import EDGE_POINTS
 from ...records.covariates.repaired import Slice
 from ..fitted.confidence import ConfidenceRegions, with_open_ends

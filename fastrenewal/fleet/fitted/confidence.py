@@ -13,7 +13,7 @@ import fastrenewal_kernels as kernels
 
 from ..._core.checks import Array
 from ..._core.grouping import split_by
-from ..._core.progress import progress
+from ..._core.running.progress import progress
 from ...fitting.choice.limits import widen
 from ...fitting.estimates import ANGLE, EDGE_POINTS
 from ...fitting.mixture_estimates import MixtureEstimates

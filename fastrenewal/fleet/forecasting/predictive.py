@@ -12,7 +12,7 @@ import numpy as np
 from ..._core.checks import Array
 from ..._core.grouping import split_by
 from ..._core.notes import tell
-from ..._core.progress import progress
+from ..._core.running.progress import progress
 from ...solvers.counting.mixed_counts import MixedCounts
 from ..planning.ages import Ages
 from ..planning.due import Practice

@@ -15,7 +15,7 @@ import numpy as np
 
 from ..._core.checks import Array
 from ..._core.deferred import scipy
-from ..._core.progress import progress
+from ..._core.running.progress import progress
 from .curves import FleetCurves
 from .grouping import Grouping
 from .plans import GroupPlans

@@ -8,8 +8,8 @@ import numpy as np
 import fastrenewal_kernels as kernels
 
 from ..._core.checks import Array
-from ..._core.executors import Executor, completed
-from ..._core.progress import progress
+from ..._core.running.executors import Executor, completed
+from ..._core.running.progress import progress
 from ...policies.schedule import Schedule
 from ..rows import Rows
 from .binding import binding_limits

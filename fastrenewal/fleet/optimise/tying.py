@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._core.checks import Array
 from ..._core.grouping import split_by
-from ..._core.progress import progress
+from ..._core.running.progress import progress
 from ...policies.schedule import Schedule
 from ..rows import Rows
 from .budget import allocate

@@ -10,7 +10,7 @@ import fastrenewal_kernels as kernels
 from ..._core.accuracy import warn_accuracy
 from ..._core.checks import Array
 from ..._core.grouping import split_by
-from ..._core.progress import progress
+from ..._core.running.progress import progress
 from ...lifetimes.base import Lifetime
 from ...lifetimes.named import DISTRIBUTIONS
 from ...lifetimes.traits import cdf_error

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..._core.checks import Array
-from ..._core.progress import progress
+from ..._core.running.progress import progress
 from ...lifetimes.base import Lifetime
 from ...lifetimes.convolution import Tabulated
 from ...lifetimes.traits import lattice_of

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._core.accuracy import noting
 from ..._core.checks import Array
-from ..._core.progress import progress
+from ..._core.running.progress import progress
 from ...lifetimes.base import Lifetime
 from .cases import Cases, equal_rows
 from .function import RenewalFunction, curve_of

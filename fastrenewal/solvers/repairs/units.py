@@ -8,7 +8,7 @@ import numpy as np
 from ..._core import checks
 from ..._core.checks import Array, Values
 from ..._core.grouping import split_by
-from ..._core.progress import progress
+from ..._core.running.progress import progress
 from ...lifetimes.base import Lifetime
 from . import models
 from .solution import Repairs

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ..._core.progress import progress
+from ..._core.running.progress import progress
 from ..cells import objects
 
 _ROWS_AT_ONCE = 20_000

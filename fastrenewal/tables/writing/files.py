@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..._core import leftovers
+from ..._core.running import leftovers
 
 PARTIAL = "_partial-"  # Parquet readers pass over a name with a leading underscore.
 

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import fastrenewal_kernels as kernels
 
-from . import checks
+from .. import checks
 from .cluster import ClusterWatch
 
 Executor = Any  # A ``dask.distributed.Client`` or a ``concurrent.futures.Executor``.
