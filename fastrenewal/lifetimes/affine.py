@@ -85,7 +85,7 @@ def _(life: Affine, horizon: float) -> Atoms | None:
     return own and Atoms(life.location + life.scale * own.times, own.chances, own.beyond)
 
 
-def stretched(life: Lifetime, factor: float) -> Lifetime:
+def scaled(life: Lifetime, factor: float) -> Lifetime:
     """Return the law of factor·X; a built-in law keeps its type, and so its family's tables."""
     if type(life) is Weibull:
         return Weibull(life.shape, life.scale * factor, life.location * factor)

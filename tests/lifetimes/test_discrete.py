@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import fastrenewal as fr
-from fastrenewal.lifetimes.affine import stretched
+from fastrenewal.lifetimes.affine import scaled
 from fastrenewal.lifetimes.scipy_law import as_lifetime
 from fastrenewal.lifetimes.traits import lattice_of
 
@@ -27,7 +27,7 @@ def listed(values, chances):
         (TABLE, 1, [0, 0.2, 0.3, 0.5]),
         (fr.LifeTable([1, 2, 3, 4], [0, 0.5, 0.5, 1], "end"), 2, [0, 0.5, 0.5]),
         (fr.LifeTable([0.2, 0.3], [0.4, 1], "end"), 0.1, [0, 0, 0.4, 0.6]),
-        (stretched(TABLE, 7), 7, [0, 0.2, 0.3, 0.5]),
+        (scaled(TABLE, 7), 7, [0, 0.2, 0.3, 0.5]),
         (stats.bernoulli(0.3, loc=0.5), 0.5, [0, 0.7, 0, 0.3]),
         (listed([0, 1.5], [0.1, 0.9]), 1.5, [0.1, 0.9]),
         (fr.Mixture([TABLE, stats.bernoulli(0.5)], [0.5, 0.5]), 1, [0.25, 0.35, 0.15, 0.25]),

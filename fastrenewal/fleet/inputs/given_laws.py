@@ -10,7 +10,7 @@ import pandas as pd
 from ... import records
 from ..._core.option_names import PlacementName
 from ..._core.quoting import few
-from ...lifetimes.affine import stretched
+from ...lifetimes.affine import scaled
 from ...lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ...tables import ReaderOptions, Table
 from ...tables.names import likeness
@@ -41,7 +41,7 @@ class GivenLaws:
             for name, each in lifetimes.items()
         ]
         scales = [float(life.ppf(-math.expm1(-1))) for life, _ in found]
-        self.laws = tuple(stretched(life, 1 / scale) for (life, _), scale in zip(found, scales, strict=True))
+        self.laws = tuple(scaled(life, 1 / scale) for (life, _), scale in zip(found, scales, strict=True))
         numbers = names.map(lambda name: places.get(likeness(name), -1))
         self.place = np.broadcast_to(numbers.array(int), len(fleet))
         self.scale = np.append(scales, math.nan)[self.place]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._core.accuracy import noting
-from ...lifetimes.affine import stretched
+from ...lifetimes.affine import scaled
 from ...lifetimes.named import DISTRIBUTIONS
 from ...lifetimes.traits import mean_or_median
 from ...plots.check_charts import CostCurve, LifeCurve
@@ -98,7 +98,7 @@ def _law_name(fleet: Fleet, place: int, distribution: int) -> str:
 def _lives(plan: Plan, row: int) -> tuple[LifeCurve, RecordedLives | None]:
     """Return a row's law as a curve over the ages that matter, and what its records say, if it has any."""
     fleet, interval = plan.fleet, plan.tied.schedule.interval[row]
-    life, place = stretched(fleet.rows.law(row), fleet.rows.scale[row]), fleet.places[row]
+    life, place = scaled(fleet.rows.law(row), fleet.rows.scale[row]), fleet.places[row]
     records = None
     if fleet.fits and fleet.fits.recorded[place]:
         records = reporting.recorded_lives(
