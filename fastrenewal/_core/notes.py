@@ -54,8 +54,8 @@ class Reading:
     `time_unit` and `currency` are those of the totals, if known. `unfunded_rows` are the positions of the
     rows whose replacement would pay but for the budget. `arguments` are the call's, with its stored settings
     and defaults, and `settings` are the options that it would take to repeat it. `remarks` are the rows'
-    messages without the findings of the checks, which are among the assumptions. `effects` has a row
-    for each effect of a covariate in a table of fits.
+    messages without the findings of the checks, which are among the assumptions, and `gists` are the
+    remarks in short. `effects` has a row for each effect of a covariate in a table of fits.
     """
 
     facts: list[str] = field(default_factory=list)
@@ -69,7 +69,9 @@ class Reading:
     arguments: dict[str, Any] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)
+    gists: list[str] = field(default_factory=list)
     effects: Any = None
+    first_year: Any = None  # Of a plan whose files have a forecast: a `reports.forecast.FirstYear`.
     reorder_points: dict[str, float] = field(default_factory=dict)  # By asset, for one stock of all its rows.
     wants_stocks: bool = False  # Whether a forecast is to fill in `stocks`, with a row for each asset.
     stocks: Any = None
