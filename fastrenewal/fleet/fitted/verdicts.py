@@ -15,15 +15,19 @@ from ...policies.result import extra_cost
 from .fits import CONFIDENCE, Fits
 from .trial_laws import TrialLaws
 
+_COUNTLESS = 100  # So many times a cost says no more than "far more".
 
-def rivals(trials: TrialLaws, own_intervals: Array, tolerance: float) -> np.ndarray:
+
+def rivals(trials: TrialLaws, own_intervals: Array, tolerance: float) -> tuple[np.ndarray, np.ndarray]:
     """Name the law, of those that fit as well or better, under which each row's optimum loses most.
 
-    A rival keeps the row's restoration, even one that was fitted.
+    Also mark the rows whose rival fits better. A rival keeps the row's restoration, even a fitted one.
     """
     selection, starts = trials.selection, trials.fits.starts
     own_aic = selection.aic - 2 * trials.fits.samples.fits_restoration  # Neither side counts that.
-    notes, worst = np.full(len(trials.rows), "", object), np.full(len(trials.rows), tolerance)
+    notes = np.full(len(trials.rows), "", object)
+    worst = np.full(len(trials.rows), tolerance)
+    fits_better = np.zeros(len(trials.rows), bool)
     settled = _with_a_better_law(trials.fits)
     for law in () if selection.fixed_shape else CANDIDATES:
         rival, place = selection.fits_of(law), selection.laws.index(law)
@@ -48,7 +52,8 @@ def rivals(trials: TrialLaws, own_intervals: Array, tolerance: float) -> np.ndar
             row = rows[at]
             notes[row] = _advice(law.name, gain_of_row[row], best[at] / own_intervals[row], loss[at])
             worst[row] = loss[at]
-    return notes
+            fits_better[row] = gain_of_row[row] > AS_GOOD
+    return notes, fits_better
 
 
 def _with_a_better_law(fits: Fits) -> list[int]:
@@ -64,7 +69,8 @@ def verdicts(trials: TrialLaws, limits: Array) -> np.ndarray:
     """Say where the records leave open whether the plan is better than its opposite."""
     interval = trials.intervals
     low, high, least_saving, _ = limits
-    notes, level = np.full(interval.size, "", object), f"within their {100 * CONFIDENCE:g}% limits"
+    notes = np.full(interval.size, "", object)
+    level = f"within their {100 * CONFIDENCE:g}% limits"
     cannot_show = f"the records cannot show that replacing early pays: {level}"
     for row in np.flatnonzero((interval < math.inf) & ((high == math.inf) | (least_saving < 0))).tolist():
         notes[row] = f"{cannot_show}, {_worst_case(-least_saving[row])}"
@@ -91,18 +97,21 @@ def _allows_a_dying_hazard(trials: TrialLaws) -> np.ndarray:
 def _worst_case(loss: float) -> str:
     if not loss > 0:
         return "running to failure may be best"
-    if loss < 1:
-        return f"this interval may cost up to {percent(loss)} more than running to failure"
-    if loss < 100:
-        return f"this interval may cost up to {figure(1 + loss, 2)} times as much as running to failure"
+    if loss < _COUNTLESS:
+        return f"this interval may cost up to {_more(loss)} running to failure"
     return "this interval may cost far more than running to failure"
+
+
+def _more(loss: float) -> str:
+    """Word a share by which one cost exceeds another."""
+    return f"{percent(loss, 0)} more than" if loss < 1 else f"{figure(1 + loss, 2)} times as much as"
 
 
 def _advice(name: str, gain: float, factor: float, loss: float) -> str:
     """Describe a rival law whose AIC is lower by `gain`."""
     extremes = {math.inf: "running to failure", 0: "replacing early"}
     advice = extremes.get(factor) or f"{figure(factor, 2)} times this interval"
-    cost = f"under it this plan costs {figure(1 + loss, 3)} times as much as it need"
+    cost = f"if that law is right, this plan costs {_more(loss)} the best one"
     if gain <= AS_GOOD:
         return f"the {name} law fits about as well, but advises {advice}; {cost}"
     better = "far better" if gain > FAR_BETTER else "better"

@@ -22,10 +22,11 @@ LIMITS = ("interval_ci_low", "interval_ci_high", "saving_ci_low", "saving_ci_hig
 
 
 class WeighedFits(NamedTuple):
-    """The `limits` and the `notes` of the valid rows, and `columns` for every row of the table."""
+    """The valid rows' `limits`, `notes` and the notes' `gists`, and `columns` for every row of the table."""
 
     limits: dict[str, Array]
     notes: list[tuple[np.ndarray, np.ndarray]]  # Positions among the valid rows, and a text for each.
+    gists: list[tuple[np.ndarray, np.ndarray]]
     columns: dict[str, Any]
     models: np.ndarray  # For every row, what its fit is also known as, or "".
 
@@ -54,18 +55,24 @@ def weigh_fits(plan: Plan, fits: Fits) -> WeighedFits:
     restoration_limits = _restoration_limits(fits)
     unclear_repairs = [unclear_repair(low, high, CONFIDENCE) for low, high in restoration_limits.T[assets]]
     is_left_out = np.isinf(intervals) & np.isfinite(own[distinct])  # By a budget, or by the visits.
-    notes_by_kind = [
-        np.where(is_left_out, "", verdicts(regions, found)),
-        rivals(regions, own[distinct], request.tolerance),
-        _cautions(fits, shape_limits, assets, intervals / rows.scale[distinct]),
-        np.array(unclear_repairs, object),
-    ]
-    notes = [(recorded, each[kind]) for each in notes_by_kind]
+    verdict = np.where(is_left_out, "", verdicts(regions, found))
+    rival, fits_better = rivals(regions, own[distinct], request.tolerance)
+    in_scales = intervals / rows.scale[distinct]
+    unclear_wear = fits.samples.unclear_wear(shape_limits, CONFIDENCE)
+    cautions = _cautions(fits, unclear_wear, assets, in_scales)
+    notes = [(recorded, each[kind]) for each in (verdict, rival, cautions)]
+    # A verdict sums up the unclear wear, and any rival that fits no better.
+    is_open = verdict != ""
+    rival = np.where(is_open & ~fits_better, "", rival)
+    cautions[is_open] = _cautions(fits, [[] for _ in unclear_wear], assets[is_open], in_scales[is_open])
+    gists = [(recorded, each[kind]) for each in (verdict, rival, cautions)]
+    further = [(recorded, np.array(unclear_repairs, object)[kind])]
     if "distribution" in plan.fleet.table:
         typed_laws = plan.fleet.table.text("distribution")
-        notes.append((recorded, _replaced_laws(fits, typed_laws, places[recorded])))
+        further.append((recorded, _replaced_laws(fits, typed_laws, places[recorded])))
     columns = _columns(fits, shape_limits, restoration_limits)
-    return WeighedFits(dict(zip(LIMITS, limits, strict=True)), notes, columns, _models(plan, fits))
+    named_limits = dict(zip(LIMITS, limits, strict=True))
+    return WeighedFits(named_limits, notes + further, gists + further, columns, _models(plan, fits))
 
 
 def _columns(fits: Fits, shape_limits: Array, restoration_limits: Array) -> dict[str, Any]:
@@ -98,10 +105,10 @@ def _models(plan: Plan, fits: Fits) -> np.ndarray:
     return np.where(is_crow_amsaa, CROW_AMSAA, "").astype(object)
 
 
-def _cautions(fits: Fits, shape_limits: Array, assets: np.ndarray, in_scales: Array) -> np.ndarray:
+def _cautions(fits: Fits, unclear_wear: list[list[str]], assets: np.ndarray, in_scales: Array) -> np.ndarray:
     """Say what speaks against the fits of assets, whose intervals are given as multiples of their scales."""
     selection, notes = fits.samples.selection, []
-    cautions = fits.samples.unclear_wear(shape_limits, CONFIDENCE)
+    cautions = [own.copy() for own in unclear_wear]
     for number, note in selection.passed_over().items():
         cautions[number].append(note)
     for asset, multiple in zip(assets.tolist(), in_scales.tolist(), strict=True):
