@@ -1,4 +1,8 @@
-"""Entries that lack a unit, a date or a known kind of work, and the lives that they make unknowable."""
+"""Entries that lack a unit, a date or a known kind of work, and the lives that they make unknowable.
+
+An entry of unknown work spoils the two lives beside it. So does an undated one if the log is in date order;
+otherwise it spoils all the lives of its unit. An entry that no unit can be found for is only left out.
+"""
 
 import numpy as np
 import pandas as pd
