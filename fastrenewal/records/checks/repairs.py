@@ -1,4 +1,7 @@
-"""Whether another kind of repair explains a log clearly better than the one that its fit assumes."""
+"""Whether another kind of repair explains a log clearly better than the one that its fit assumes.
+
+The gain must hold if the lives may be lognormal and, without ``as_of``, if the units ran on to the log's end.
+"""
 
 import math
 from collections.abc import Iterator
