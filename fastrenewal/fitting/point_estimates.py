@@ -1,4 +1,12 @@
-"""One law fitted to each of many samples: the peak of each likelihood, or why it has none."""
+"""One law fitted to each of many samples: the peak of each likelihood, or why it has none.
+
+A Weibull likelihood has no peak in these cases, and the other laws are alike:
+
+- there is no failure, or no unit was seen working after its entry;
+- all failures may have come at one age that no unit is known to have outlived;
+- every failure was found at a first inspection, and their mean log age is no greater than the survivors';
+- every unit entered late, and the hazard falls like 1/age or faster.
+"""
 
 import math
 from collections.abc import Iterator

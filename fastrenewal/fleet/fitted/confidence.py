@@ -2,6 +2,9 @@
 
 The limits of a figure are its extremes on the edge of the fit's confidence region. Under "best" the region
 has a part for each law that the records allow.
+
+Where running to failure costs without limit throughout the region, the saving has no limits. Where it does
+so only in a part, the upper limit is 1.
 """
 
 import math
