@@ -1,4 +1,7 @@
-"""The regression of repaired machines, at the restoration that suits it best."""
+"""The regression of repaired machines, at the restoration that suits it best.
+
+A machine keeps its virtual age when its conditions change.
+"""
 
 import math
 from collections.abc import Callable
