@@ -49,9 +49,11 @@ def forecast(
 ) -> pd.DataFrame:
     """Forecast a fleet's failures, planned replacements, cost and spares, period by period.
 
-    A unit of age a has its next planned replacement after interval − a, or at once if it is overdue. Ages
-    come from the column ``current_age``, or else from the survivors in the `records`. A repaired
-    machine's age is the time since its last overhaul, and a log also gives its virtual age.
+    Under age replacement a unit is due after its interval less its age. Any other policy keeps a calendar,
+    which runs from the last planned replacement. An overdue unit is replaced at once. Ages come from the
+    column ``current_age``, or else from the survivors in the `records`. A repaired machine's age is the time
+    since its last overhaul. A log also gives its virtual age; without one, the forecast averages over the
+    repairs that it may have had.
 
     Parameters
     ----------

@@ -1,4 +1,8 @@
-"""Which rows of a fleet share a fit, and the laws and restorations over which its error is spread."""
+"""Which rows of a fleet share a fit, and the laws and restorations over which its error is spread.
+
+Each asset and each mode errs by itself. The best of several laws is mixed with its rivals, and a fitted
+restoration with all others. With no failure, the scale is spread as its lower limits at all levels imply.
+"""
 
 import math
 from collections.abc import Callable

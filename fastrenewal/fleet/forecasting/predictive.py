@@ -1,7 +1,10 @@
 """Demand that allows for the error of the fits, which does not average out over the units that share one.
 
 Under each alternative law, a count has the exact mean of the fitted law times a ratio from `RoughFailures`,
-and the ratio of variance to mean that the fitted law's exact count has when it reaches that mean.
+and the ratio of variance to mean that the fitted law's exact count has when it reaches that mean. It is
+binomial or negative binomial accordingly. Against exact mixtures, the level is within about 0.01.
+
+A range leaves out equal chances on each side, at most, and is widened to hold the expected count.
 """
 
 from collections.abc import Callable

@@ -1,4 +1,8 @@
-"""The events of a fleet's units up to each of several times, by owner. Like units share their tables."""
+"""The events of a fleet's units up to each of several times, by owner. Like units share their tables.
+
+The chance of at least k failures is tabulated once for each law and interval. Each age then costs one
+integral over its first failure for each period. The demand for spares is the convolution of the units' own.
+"""
 
 import math
 from collections.abc import Iterator, Sequence

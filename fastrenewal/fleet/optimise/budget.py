@@ -2,7 +2,9 @@
 
 A Lagrange multiplier, the *shadow price* of spending, parts the groups and gives a bound. Where some price
 spends the budget exactly, that plan is optimal. Where a group jumps across the budget instead, the groups
-nearest to jumping, the *core*, divide their money as in a knapsack problem.
+nearest to jumping, the *core*, divide their money as in a knapsack problem. The choice of the core is a
+heuristic, and so is that of a group's multiples, which are tried on a grid of base intervals. The bound lets
+multiples be fractions, so with shared visits the gap overstates the loss.
 """
 
 import math

@@ -4,6 +4,10 @@ For a given T the rows are independent, and a row's best multiple lies next to t
 valleys, or to an end of what its limits allow. What is left is a function of T alone, with many minima.
 Many groups are searched in step, since a call for a few costs takes as long as one for a thousand.
 
+Valleys are sought over the first 64 mean lives, and a lower bound limits the range of T. A grid over ln T, no
+finer than 0.1 %, is refined around the points that could lie next to the optimum, but only so many in a
+round. So the search is no proof for lives that vary by under 1 %, or where very many bases nearly tie.
+
 References
 ----------
 Wildeman, Frenk and Dekker, "An efficient optimal solution method for the joint replenishment problem".
