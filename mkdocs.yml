@@ -42,6 +42,7 @@ nav:
   - For planners:
       - Replacement policies: policies.md
       - Fleets: fleets.md
+      - What to do next: work.md
       - Forecasts: forecasts.md
       - Discounting, downtime and limits: terms.md
       - records.md
