@@ -1,4 +1,10 @@
-"""The tables in this folder, computed again with no code of the package's."""
+"""The tables in this folder, computed again with no code of the package's.
+
+H comes from an 80-digit power series (Weibull), a sum of gamma cdfs (gamma) or the trapezoid rule
+(lognormal), and block optima from that series. The schemes are summed cell by cell, and age optima come from
+quadrature; age_table.csv also has the values that Volodarsky printed. The tables of imperfect repair and
+availability are not computed again.
+"""
 
 import math
 from functools import cache
