@@ -132,7 +132,7 @@ class Plant:
         """Run some `Machines` on from today, many times over, up to the `ends` of some periods.
 
         A machine is next replaced at its `first_due`; by default, when its interval is up, or else at once.
-        Downtime puts planned work off, unless that is done `on_dates` which wait for no machine.
+        Downtime puts later planned work off, unless that too is done `on_dates` which wait for no machine.
         """
         if first_due is None:
             first_due = interval - np.asarray(machines.since_work if by_age else machines.since_planned)
@@ -142,6 +142,7 @@ class Plant:
         due = np.maximum(due, 0.0)
         ends = np.asarray(ends).astype(float, casting="same_kind")  # Dates would pass for endless times.
         random, tallies = np.random.default_rng(1), np.zeros((3, ends.size + 1, runs))
+        has_date = np.full(run.size, not by_age)
         while run.size:
             life = self._life(random, wear + since_work, self.scale)
             fails = life < due
@@ -153,11 +154,12 @@ class Plant:
             wear = np.where(fails, self._repaired(wear, since_work + life), 0.0)
             due = np.where(fails & (not by_age), due - life, interval)
             downtime = np.where(fails, self.failure_downtime, self.preventive_downtime)
-            if on_dates:
-                downtime = np.minimum(downtime, due)
-                due = due - downtime
+            has_date = (has_date & fails) | on_dates
+            downtime = np.where(has_date, np.minimum(downtime, due), downtime)
+            due = np.where(has_date, due - downtime, due)
             now = now + downtime
-            run, now, wear, due = (each[period < ends.size] for each in (run, now, wear, due))
+            is_watched = period < ends.size
+            run, now, wear, due, has_date = (each[is_watched] for each in (run, now, wear, due, has_date))
             since_work = 0.0
         return Runs(*tallies[:, :-1].cumsum(axis=1))
 

@@ -87,7 +87,8 @@ def forecast(
         With discounting, ``cost`` is a present value, and ``undiscounted_cost`` is added. ``attrs`` has the
         totals of the counts and costs, and ``units, service_level, invalid_rows``.
 
-        With downtime, periods are calendar time, all units are up today, and counts are good to 0.003.
+        With downtime, periods are calendar time, all units are up today, and counts are good to 0.003. Under
+        a calendar, a unit's next replacement keeps its date; later intervals count the time that it is up.
 
         All those take a fitted law as exact. With `records`, three more columns allow for the fits' error:
         ``spares_predictive`` is the stock to hold, and a period's real count of failures lies from

@@ -73,8 +73,7 @@ def work_list(
           units with no id share a line: ``count`` says how many, and ``row`` is their row of the table.
         - ``age, due_in``: in the row's ``time_unit``. An overdue unit has a negative ``due_in``.
         - ``due_date``: the day on which that time ends, if ``as_of`` and the length of a year are known.
-          Downtime delays a group's later visits. Any other unit has none until it fails, so its date is the
-          earliest possible.
+          Downtime delays only a group's later visits. Under a calendar, a failure does not move the date.
         - ``failure_probability``: the chance of a failure before then, which is 0 for an overdue unit.
         - ``failure_probability_if_left``: that of one within the horizon, if the work is not done.
         - The row's `covariates`, if any.

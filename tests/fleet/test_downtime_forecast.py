@@ -10,7 +10,7 @@ from scipy import stats
 
 import fastrenewal as fr
 from fastrenewal.fleet.forecasting import clocks
-from stopping_plant import simulate
+from plant import Machines, Plant
 
 CASE = Path(__file__).parents[1] / "cases" / "fleets" / "downtime.csv"
 DOWNTIMES = {"preventive_downtime": 2, "failure_downtime": 30}
@@ -21,6 +21,15 @@ ACCURACY = 0.003
 
 def forecast(horizon=720, period=30, options=None, **changes):
     return fr.forecast(pd.DataFrame([PUMP | changes]), horizon, period, use="current", **options or {})
+
+
+def simulated(row, ends, runs):
+    restoration = row.get("restoration", float(row["policy"] != "minimal-repair"))
+    terms = {name: row[name] for name in ("shape", "scale", "preventive_cost", "failure_cost", *DOWNTIMES)}
+    machine = Machines(row["current_age"], row["current_age"])
+    return Plant(restoration=restoration, **terms).ahead(
+        machine, ends, row["current_interval"], by_age=row["policy"] == "age", discount_rate=0.001, runs=runs
+    )
 
 
 @pytest.mark.filterwarnings("ignore::fastrenewal.InputWarning")
@@ -54,14 +63,13 @@ def test_the_long_run_agrees_with_the_year():
 )
 def test_every_period_agrees_with_a_plant(changes):
     found, units = forecast(options={"discount_rate": 0.001}, **changes), 30_000
-    plant = simulate(PUMP | changes, found.end.to_numpy(), units, rate=0.001)
-    for expected, counts in (found.failures, plant.failures), (found.planned, plant.planned):
-        so_far = counts.cumsum(axis=0)
+    plant = simulated(PUMP | changes, found.end, units)
+    for expected, so_far in (found.failures, plant.failures), (found.planned, plant.planned):
         allowed = 4 * so_far.std(axis=1) / math.sqrt(units) + ACCURACY
         assert (abs(expected.cumsum() - so_far.mean(axis=1)) < allowed).all()
-    assert found.cost.sum() == pytest.approx(np.array([2000, 200]) @ plant.discounted.sum(axis=1), rel=0.015)
-    covered = (plant.failures.cumsum(axis=0) <= found.spares.to_numpy()[:, None]).mean(axis=1)
-    nearly = (plant.failures.cumsum(axis=0) < found.spares.to_numpy()[:, None]).mean(axis=1)
+    assert found.cost.sum() == pytest.approx(plant.cost[-1].mean(), rel=0.015)
+    covered = (plant.failures <= found.spares.to_numpy()[:, None]).mean(axis=1)
+    nearly = (plant.failures < found.spares.to_numpy()[:, None]).mean(axis=1)
     assert nearly.max() - 0.005 < 0.95 < covered.min() + 0.005
 
 
@@ -83,12 +91,24 @@ def test_very_many_repairs_are_followed_by_their_mean():
     repairs = {"policy": "minimal-repair", "shape": 1, "scale": 0.5, "failure_downtime": 0.02}
     found = forecast(**repairs, current_interval=100, preventive_downtime=16)
     assert found.planned.tolist() == [0, 0, 0, 1] * 6
-    assert found.failures[:4].sum() == pytest.approx(200, abs=0.01)
+    # Each repair and the life before it take 0.52, and the first overhaul stops the unit from 100 to 116.
+    assert found.failures[:4].sum() == pytest.approx((120 - 16) / 0.52, abs=0.01)
+    assert found.failures[:8].sum() == pytest.approx((240 - 2 * 16) / 0.52, abs=0.01)
 
 
 def test_nothing_delays_the_first_planned_replacement():
     found = forecast(90, 30, current_age=12)
     assert found.planned[1] == pytest.approx(math.exp((12 / 200) ** 2.5 - (72 / 200) ** 2.5))
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [{"policy": "block"}, {"policy": "minimal-repair"}, {"policy": "imperfect-repair", "restoration": 0.5}],
+)
+def test_a_failure_does_not_move_the_date_that_the_work_list_gives(changes):
+    row = PUMP | changes | {"count": 12, "current_interval": 200, "current_age": 80}
+    assert fr.work_list(pd.DataFrame([row]), 120, use="current")["count"].sum() == 12
+    assert forecast(150, 30, **row).planned.tolist() == pytest.approx([0, 0, 0, 12, 0])
 
 
 @pytest.mark.parametrize(("unit", "usage"), [("hours", 4000), ("km", 30_000)])

@@ -286,7 +286,7 @@ def test_like_survivors_with_no_id_share_a_line():
         ({}, {"interest": "8%"}),
         ({"time_since_planned": [500, 90, 250, 700]}, {}),
         ({"group": "line"}, {"setup_cost": 300}),
-        ({"preventive_downtime": 10, "failure_downtime": 0}, {}),
+        ({"preventive_downtime": 10, "failure_downtime": 40}, {}),
     ],
 )
 def test_a_list_agrees_with_the_plan_and_the_forecast(columns, options):

@@ -8,7 +8,8 @@ under 0.003 for a unit's counts.
 
 The downtime d_p of planned work enters in one of two ways:
 
-- Under a calendar policy, planned work falls at known running times, so the clock simply waits there.
+- Under a calendar policy, a unit's next replacement keeps its date, whatever fails before it. The later
+  ones fall at known running times, as the plan's rates assume, so the clock simply waits there.
 - Under age replacement, every life starts with a wait of d_p, and a failure adds only d_f − d_p.
 """
 
@@ -77,7 +78,7 @@ class DowntimeOutlook(ABC):
     def __init__(self, setting: Setting, steps: int, dues: Array) -> None:
         self._setting, self._steps, self._dues = setting, steps, dues
         self._cycle = setting.interval + setting.downtimes.planned  # If no failure delays it.
-        self._nodes = self._nodes_to(setting.times[-1], self._cycle)
+        self._nodes = self._nodes_to(setting.times[-1])
         self._ends = self._nodes.searchsorted(setting.times)
         self._running_nodes, self._outlook = self._running_outlook()
         self.width = max(self._outlook.width, _LEAST_WIDTH) * self._running_nodes.size // setting.times.size
@@ -90,10 +91,10 @@ class DowntimeOutlook(ABC):
     def events(self, ages: Array, due: Array, virtual_ages: Array) -> Events:
         """Follow units at these ages."""
 
-    def _nodes_to(self, end: float, cycle: float) -> Array:
+    def _nodes_to(self, end: float) -> Array:
         """Return times from 0 that include the periods' ends, and the counts' kinks if those are few."""
         graded = end * np.linspace(0, 1, self._steps + 1) ** _GRADING
-        kinks = _due_times(self._dues, cycle, end).ravel()
+        kinks = _due_times(self._dues, self._cycle, end).ravel()
         kinks = kinks[kinks < end] if kinks.size <= self._steps else kinks[:0]
         return np.unique(np.concatenate([graded, graded[1] * _EARLY_NODES, kinks, self._setting.times]))
 
@@ -113,84 +114,100 @@ class DowntimeOutlook(ABC):
         times, units = self._setting.times, dates.shape[-1]
         dates = np.minimum(dates, 2 * times[-1])
         cells = (times * (1 + ROUNDING)).searchsorted(dates) * units + np.arange(units)
-        weights = chances, chances * np.exp(-self._setting.rate * dates)
+        weights = np.broadcast_to(chances, dates.shape), chances * np.exp(-self._setting.rate * dates)
         sums = [np.bincount(cells.ravel(), each.ravel(), (times.size + 1) * units) for each in weights]
         return np.reshape(sums, (2, -1, units))[:, :-1].cumsum(axis=1)
 
-    def _events(self, failures: Array, tails: Array | None, planned: Array, error: float) -> Events:
-        """Read the `failures` and their `tails`, which are given at the nodes, at the periods' ends."""
+    def _events(self, failures: Array, tails: list[Array], planned: Array, error: float) -> Events:
+        """Read at the periods' ends the `failures`, and the `tails` of their independent parts."""
         ends = self._ends
         if spike_width(self._setting.life):  # A straight line may misplace all that fails at one age.
             error = max(error, np.diff(failures, axis=0).max() / _STATED_TIMES)
-        parts = []
-        if tails is not None:
-            parts = [(np.minimum.accumulate(tails[ends], axis=2), np.ones(planned[0].shape))]
+        parts = [(np.minimum.accumulate(each[ends], axis=2), np.ones(planned[0].shape)) for each in tails]
         return Events(failures[ends], planned[0], self._discounted(failures)[ends], planned[1], error, parts)
 
 
 class _ByCalendar(DowntimeOutlook):
-    """Planned work falls at known running times, or never."""
+    """A unit runs to the date of its next planned replacement, if it has one. A new unit follows."""
 
     def _running_outlook(self) -> tuple[Array, Outlook]:
         policy, life, interval, times, _, _ = self._setting
-        nodes = self._nodes_to(times[-1], interval)
+        replacements = self._replacements()
+        nodes = np.union1d(self._nodes, replacements[replacements < times[-1]])
         return nodes, policy.outlook(life, interval, nodes[1:], 0.0)
 
     def events(self, ages: Array, due: Array, virtual_ages: Array) -> Events:
         """Follow units at these ages."""
-        running = self._outlook.events(ages, due, virtual_ages)
+        due_of_new = 0.0 if self._cycle < math.inf else math.inf
+        running = self._outlook.events(
+            np.append(ages, 0.0), np.append(due, due_of_new), np.append(virtual_ages, 0.0)
+        )
         counts = RunningCounts.of(self._running_nodes, running)
+        present, new = counts.of_units(slice(-1)), counts.of_units(slice(-1, None))
         downtime, error = self._setting.downtimes.failure, float(running.error)
         most = counts.most
         if downtime:
             most = min(most, int(self._nodes[-1] / downtime) + 1)
         if not running.parts and (most > _MOST_REPAIRS or not downtime):
-            return self._by_mean_repairs(counts, due, error)
-        without_failures = self._nodes[:, None, None] - downtime * np.arange(most)
-        tails = counts.tails_at(self._running_time(without_failures, due[:, None]))
-        return self._events(tails.sum(axis=2), tails, self._planned(counts, due, most), error)
+            return self._by_mean_repairs(present, new, due, error)
 
-    def _running_time(self, times: Array, due: Array) -> Array:
-        """Return how long units have run by some times, if only planned work stops them."""
-        if self._cycle == math.inf:
-            return times + np.zeros(due.shape)
+        until_due, since_due = self._around(due)
+        earlier_downtime = downtime * np.arange(most)
+        tails = [present.tails_at(until_due[..., None] - earlier_downtime)]
+        if since_due.any():
+            tails.append(new.tails_at(self._running_time(since_due[..., None] - earlier_downtime)))
+        failures = np.sum([each.sum(axis=2) for each in tails], axis=0)
+        return self._events(failures, tails, self._planned(new, due, most), error)
+
+    def _around(self, due: Array) -> tuple[Array, Array]:
+        """Return the time up to each node that lies before each unit's date, and that after it."""
+        nodes = self._nodes[:, None]
+        return np.minimum(nodes, due), np.maximum(nodes - due, 0.0)
+
+    def _running_time(self, since_due: Array) -> Array:
+        """Return how long a unit has run since its date, if only planned work stops it."""
         stop = self._setting.downtimes.planned
-        cycles, rest = np.divmod(np.maximum(times - due, 0.0), self._cycle)
-        return times - cycles * stop - np.minimum(rest, stop)
+        cycles, rest = np.divmod(np.maximum(since_due, 0.0), self._cycle)
+        return since_due - cycles * stop - np.minimum(rest, stop)
 
-    def _planned(self, counts: RunningCounts, due: Array, most: int) -> Array:
-        """Each planned replacement is delayed by those before it, and by any number of failures."""
-        running, undelayed = self._planned_times(due)
-        tails = counts.tails_at(np.repeat(running[..., None], most, axis=2))
-        chances = -np.diff(tails, prepend=1.0, append=0.0)
-        dates = undelayed[..., None] + self._setting.downtimes.failure * np.arange(most + 1)
-        return self._tallied(dates.swapaxes(1, 2), chances.swapaxes(1, 2))
+    def _replacements(self) -> Array:
+        """Return the running times of the planned replacements from the first, as (replacement, 1)."""
+        return _due_times(np.zeros(1), self._setting.interval, self._nodes[-1])
 
-    def _planned_times(self, due: Array) -> tuple[Array, Array]:
-        """Return each replacement's running time, and its date if nothing fails, as (replacement, unit)."""
-        running = _due_times(due, self._setting.interval, self._nodes[-1])
-        return running, running + self._setting.downtimes.planned * np.arange(len(running))[:, None]
+    def _dates_without_failures(self, due: Array) -> Array:
+        """Return the dates of the planned replacements, as (replacement, unit)."""
+        running = self._replacements()
+        return due + running + self._setting.downtimes.planned * np.arange(len(running))[:, None]
 
-    def _by_mean_repairs(self, counts: RunningCounts, due: Array, error: float) -> Events:
+    def _planned(self, new: RunningCounts, due: Array, most: int) -> Array:
+        """Each planned replacement is delayed by any number of failures since the first."""
+        tails = new.tails_at(np.repeat(self._replacements()[..., None], most, axis=2))
+        chances = -np.diff(tails, prepend=1.0, append=0.0).swapaxes(1, 2)
+        delays = self._setting.downtimes.failure * np.arange(most + 1)[:, None]
+        return self._tallied(self._dates_without_failures(due)[:, None] + delays, chances)
+
+    def _by_mean_repairs(
+        self, present: RunningCounts, new: RunningCounts, due: Array, error: float
+    ) -> Events:
         """Delay a Poisson count by its mean downtime, and keep it Poisson, which errs to more spares."""
-        downtime, nodes = self._setting.downtimes.failure, counts.nodes
-        running, undelayed = self._planned_times(due)
-        planned = self._tallied(undelayed + downtime * counts.means_at(running), np.ones(running.shape))
-        repairs = np.empty((self._nodes.size, due.size))
-        for unit, means in enumerate(counts.means.T):
-            # What is left of the calendar without planned work is running time and repairs.
-            passed = self._nodes - self._planned_downtime(undelayed[:, unit], running[:, unit], means, nodes)
-            repairs[:, unit] = np.interp(passed, nodes + downtime * means, means)
+        downtime, nodes = self._setting.downtimes.failure, present.nodes
+        until_due, since_due = self._around(due)
+        repairs = self._mean_repairs_of_new(new.means[:, 0], since_due)
+        for unit, means in enumerate(present.means.T):
+            repairs[:, unit] += np.interp(until_due[:, unit], nodes + downtime * means, means)
         # A Poisson count with a dead time exceeds this by half the square of the share of time that is dead.
         if (missed := (downtime * repairs[-1].max() / self._nodes[-1]) ** 2 / 2) > _ACCURACY:
             error = max(error, missed / _STATED_TIMES)
-        return self._events(repairs, None, planned, error)
+        dates = self._dates_without_failures(due) + downtime * new.means_at(self._replacements())
+        return self._events(repairs, [], self._tallied(dates, np.ones(1)), error)
 
-    def _planned_downtime(self, undelayed: Array, running: Array, means: Array, nodes: Array) -> Array:
-        """Return how long one unit has been down for planned work by each node."""
+    def _mean_repairs_of_new(self, means: Array, since_due: Array) -> Array:
+        """Read at times of the calendar the `means` that a new unit has at the running nodes."""
         planned, failure = self._setting.downtimes
-        starts = (undelayed + failure * np.interp(running, nodes, means))[running < math.inf]
-        return np.clip(self._nodes[:, None] - starts, 0.0, planned).sum(axis=1)
+        cycles, rest = place(self._running_nodes, self._setting.interval)
+        leaving = self._running_nodes + failure * means + planned * (cycles + 1)
+        arriving = leaving - planned * (rest == 0)
+        return np.asarray(np.interp(since_due, np.sort(np.append(arriving, leaving)), means.repeat(2)))
 
 
 class _ByAge(DowntimeOutlook):
@@ -205,7 +222,7 @@ class _ByAge(DowntimeOutlook):
         waiting_life = delayed(life, downtimes.planned) if downtimes.planned else life
         end = times[-1]
         while True:
-            nodes = self._nodes_to(end, self._cycle)
+            nodes = self._nodes_to(end)
             outlook = policy.outlook(waiting_life, self._cycle, nodes[1:], 0.0)
             if self._extra >= 0:
                 return nodes, outlook
@@ -224,7 +241,7 @@ class _ByAge(DowntimeOutlook):
         tails = counts.tails_at(shifted)
         failures = tails.sum(axis=2)
         planned = self._planned_before_failing(ages, due) + self._planned_after(failures)
-        return self._events(failures, tails, planned, float(running.error))
+        return self._events(failures, [tails], planned, float(running.error))
 
     def _planned_before_failing(self, ages: Array, due: Array) -> Array:
         life = self._setting.life

@@ -29,6 +29,11 @@ class RunningCounts(NamedTuple):
             return cls(nodes, means, None)
         return cls(nodes, means, np.pad(_total_tails(events), [(1, 0), (0, 0), (0, 0)]))
 
+    def of_units(self, units: slice) -> Self:
+        """Return the counts of some of the units."""
+        tails = None if self.tails is None else self.tails[:, units]
+        return self._replace(means=self.means[:, units], tails=tails)
+
     @property
     def most(self) -> int:
         """A count that no unit is likely to pass."""

@@ -15,8 +15,8 @@ def uptime_shares(fleet: Fleet, intervals: Array) -> Array:
     """Return what turns each valid row's rates into rates by the calendar, if it keeps these `intervals`.
 
     It is the row's availability, unless a ``usage_per_year`` allows for the stops already; 1 with no
-    downtime; and 0 where repairs grow ever more frequent. It holds in the long run: a unit that does not
-    fail has no downtime before its next planned replacement, so its ``due_in`` is calendar time as it is.
+    downtime; and 0 where repairs grow ever more frequent. It holds in the long run: a unit's next planned
+    replacement waits for no downtime, so its ``due_in`` is calendar time as it is.
     """
     if fleet.rows.failure_downtime is None:
         return np.ones(len(fleet.rows))
