@@ -24,7 +24,6 @@ HIDDEN = [
     ("Test interval", "6 months", "n/a"),
     ("failure finding interval", "yearly", "not required"),
     ("ProofTestInterval", 0.5, np.inf),
-    ("Inspection interval", "90", "-"),
     ("PFDavg", 2e-5, 0),
     ("Target PFD", "0,01", "PFD-1001"),
     ("SIL", 2, 0),
@@ -98,17 +97,18 @@ def test_an_ignored_column_is_silent(plain):
 def test_inspecting_for_evident_failures_is_monitoring():
     plan = fr.plan_fleet(VALVES.assign(inspection_interval=90, hidden=["", "no"]))
     assert list(plan.availability.isna()) == [True, False]
+    assert "too late if they find hidden failures, or too early" in plan.message[0]
     assert "unannounced" in plan.message[1]
 
 
 @pytest.mark.parametrize("least", [0.999, 0.99999])  # One binds, and the other cannot be met.
-def test_a_least_availability_is_not_claimed(least, plain):
-    with pytest.warns(fr.InputWarning) as caught:
-        plan = fr.plan_fleet(VALVES.assign(SIL=[2, 0], min_availability=least))
-    assert "may not be met" in plan.message[0]
-    assert "may not be met" in str(caught[-1].message)
-    assert (plan.interval[0], plan.binding_limit[0]) == (pytest.approx(plain.interval[0]), "")
-    assert "min_availability" in plan.binding_limit[1] + plan.message[1]
+def test_a_least_availability_stays_in_force_but_is_not_claimed(least):
+    table = VALVES.assign(min_availability=least)
+    with pytest.warns(fr.InputWarning, match="may not be met"):
+        plan = fr.plan_fleet(table.assign(SIL=[2, 0]))
+    assert plan.interval.equals(fr.plan_fleet(table).interval)
+    assert np.isnan(plan.availability[0])
+    assert "be met" in plan.message[0]
 
 
 def test_a_forecast_warns_once():

@@ -25,12 +25,20 @@ class Feature(NamedTuple):
 
     name: str
     error: str
+    may_hide_failures: bool = False
 
 
-HIDDEN = Feature(
+_HIDDEN = Feature(
     "failures that stay hidden until a test",
     "the plan takes each to be found at once, so it understates downtime and risk and may replace too late, "
     "and it gives no availability",
+    may_hide_failures=True,
+)
+_INSPECTED = Feature(
+    "inspections",
+    "the plan may replace too late if they find hidden failures, or too early if they catch wear in time, "
+    "and it gives no availability",
+    may_hide_failures=True,
 )
 _MONITORED = Feature(
     "inspections or monitoring that warn of a failure",
@@ -108,19 +116,19 @@ class _Rule(NamedTuple):
 
 # The first that fits a header holds for its column.
 _RULES = (
-    _Rule("proof_test", _is_given, HIDDEN),
-    _Rule("demand_failure", _is_chance, HIDDEN),
-    _Rule("integrity_level", _is_sil, HIDDEN),
-    _Rule("hidden", _is_hidden, HIDDEN),
-    _Rule("evident", lambda cell: _is_no(cell) or _names(cell, "hidden"), HIDDEN),
+    _Rule("proof_test", _is_given, _HIDDEN),
+    _Rule("demand_failure", _is_chance, _HIDDEN),
+    _Rule("integrity_level", _is_sil, _HIDDEN),
+    _Rule("hidden", _is_hidden, _HIDDEN),
+    _Rule("evident", lambda cell: _is_no(cell) or _names(cell, "hidden"), _HIDDEN),
     _Rule("monitoring", _is_given, _MONITORED),
-    _Rule("inspection", _is_given, HIDDEN),
+    _Rule("inspection", _is_given, _INSPECTED),
     _Rule("common_cause", _is_given, _COMMON_CAUSE),
     _Rule("redundancy", _is_redundant, _REDUNDANT),
 )
 # Under a header such as "Failure type" or "Duty", the cells name the feature.
 _CATEGORIES = (
-    _Rule("category", lambda cell: _names(cell, "hidden") or _names(cell, "proof_test"), HIDDEN),
+    _Rule("category", lambda cell: _names(cell, "hidden") or _names(cell, "proof_test"), _HIDDEN),
     _Rule("category", lambda cell: _names(cell, "monitoring"), _MONITORED),
     _Rule("category", _names_redundancy, _REDUNDANT),
 )
@@ -149,7 +157,7 @@ def _in_table(table: Table) -> Iterator[Sign]:
     rules = {column: rule for column in columns if (rule := _rule_for(column.header))}
     for column, rule in rules.items():
         rows = column.rows_where(rule.test)
-        if rule.topic == "inspection":  # It is for hidden failures, unless the table says otherwise.
+        if rule.topic == "inspection":  # Of evident failures, it can only give warning.
             is_evident = _stated_evident(rules, len(table))
             yield Sign(column.header, _MONITORED, rows & is_evident)
             rows &= ~is_evident

@@ -16,7 +16,7 @@ from ..optimise.row_optima import RowOptima, optimise_rows
 from ..optimise.tying import Tied, tie
 from ..request import Request
 from .earlier_plan import warn_of_dropped_ties, warn_of_kept_restorations
-from .outside_model import OutsideModel, allow_for_unmodelled
+from .outside_model import OutsideModel
 from .usual_kijima import with_usual_kijima
 
 
@@ -37,7 +37,7 @@ def make_plan(source: Source, request: Request) -> Plan:
         lambda reader: _read_and_fit(source, replace(request, reader=reader)), request.reader
     )
     fleet = _ready_to_tie(fleet, request)
-    fleet, outside_model = allow_for_unmodelled(fleet)
+    outside_model = OutsideModel.of(fleet)
     fleet, optima = _optimise(fleet, request)
     warn_of_dropped_ties(source, request, fleet, optima)
     warn_of_kept_restorations(fleet)
