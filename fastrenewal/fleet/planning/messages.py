@@ -22,7 +22,7 @@ _MEAN_MISMATCH = 0.05
 Remark = tuple[np.ndarray, str | np.ndarray]  # Some of the valid rows, and what to say of all or of each.
 
 
-def messages(plan: Plan, further: Iterable[Remark] = ()) -> np.ndarray:
+def messages(plan: Plan) -> np.ndarray:
     """Return every row's message, and warn of the rows that may miss their accuracy."""
     fleet, columns = plan.fleet, plan.optima.columns
     inaccuracies = [
@@ -30,10 +30,8 @@ def messages(plan: Plan, further: Iterable[Remark] = ()) -> np.ndarray:
         (columns["doubtful_band"], "the band may miss its stated accuracy"),
         (columns["doubtful_current"], "the current cost rate may miss its stated accuracy"),
     ]
-    found = fleet.causes.copy()
     of_inputs = *_implausible(fleet, plan.tied.schedule), *_of_covariates(fleet)
-    for rows, text in (*of_inputs, *_of_ties(plan), *further, *inaccuracies):
-        found[fleet.places[rows]] = joined(found[fleet.places[rows]], np.asarray(text, object))
+    found = with_remarks(fleet.causes, fleet, [*of_inputs, *_of_ties(plan), *inaccuracies])
     numbers = fleet.rows.number[np.any([rows for rows, _ in inaccuracies], axis=0)]
     if numbers.size:
         warn_accuracy(
@@ -41,6 +39,15 @@ def messages(plan: Plan, further: Iterable[Remark] = ()) -> np.ndarray:
             "see the column message"
         )
     return found
+
+
+def with_remarks(texts: np.ndarray, fleet: Fleet, remarks: Iterable[Remark]) -> np.ndarray:
+    """Return the `texts` of every row, with some remarks added."""
+    if remarks := list(remarks):
+        texts = texts.copy()
+    for rows, text in remarks:
+        texts[fleet.places[rows]] = joined(texts[fleet.places[rows]], np.asarray(text, object))
+    return texts
 
 
 def joined(earlier: np.ndarray, later: np.ndarray) -> np.ndarray:

@@ -14,7 +14,7 @@ from .. import planning, reordering
 from ..inputs.checked import Fleet
 from ..result_columns import RESULTS, set_aside, stale_results
 from .due import countdown
-from .messages import joined, messages
+from .messages import joined, messages, with_remarks
 from .stages import Plan
 from .totals import calendar_year, totals
 
@@ -31,8 +31,11 @@ def plan_table(plan: Plan) -> pd.DataFrame:
         fleet = replace(fleet, shown=fleet.shown | lead_times)
     results = {name: _for_every_row(fleet, values) for name, values in figures.items()}
     results = {"status": _statuses(results["interval"]), **plan.outside_model.without_claims(results)}
-    remarks = messages(plan, [*plan.outside_model.remarks(fleet), *(trust.notes if trust else ())])
-    results["message"] = joined(planning.state_findings(plan, fleet.fits), remarks) if fleet.fits else remarks
+    plain = messages(plan)
+    remarks = with_remarks(plain, fleet, trust.notes if trust else ())
+    # What the assumptions say goes into the message too, but into no remark.
+    message = with_remarks(remarks, fleet, plan.outside_model.remarks(fleet))
+    results["message"] = joined(planning.state_findings(plan, fleet.fits), message) if fleet.fits else message
     if fleet.fits and fleet.fits.conditions:
         results["message"] = joined(fleet.fits.conditions.cautions, results["message"])
     if trust:
@@ -45,6 +48,7 @@ def plan_table(plan: Plan) -> pd.DataFrame:
     with recording() as reading:
         reading.year = year
         reading.remarks = remarks.tolist()
+        reading.gists = with_remarks(plain, fleet, trust.gists).tolist() if trust else reading.remarks
         reading.unfunded_rows = fleet.places[plan.tied.unfunded].tolist()
     return table
 
