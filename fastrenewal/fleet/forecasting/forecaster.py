@@ -31,7 +31,7 @@ _IMPERFECT_WEIGHT = 100  # Imperfect repair takes about so many times as long, f
 
 
 class Forecast(NamedTuple):
-    """A `table` of periods, any `stocks` by asset up to its horizon, and a sentence on any `overspending`."""
+    """A `table` of periods, any `stocks` by asset, and a sentence on any `overspending`."""
 
     table: pd.DataFrame
     stocks: pd.DataFrame | None
@@ -71,11 +71,11 @@ class Forecaster:
             weights[self._ages.row].sum() <= _UNASKED_AGES and weights[first_of_kinds].sum() <= _UNASKED_KINDS
         )
 
-    def comparison(self, periods: Periods) -> Comparison:
-        """Return the plan's forecast beside that of today's practice."""
+    def comparison(self, periods: Periods, stocked_periods: int | None = None) -> Comparison:
+        """Return the plan's forecast beside that of today's practice, with stocks for its first periods."""
         use = "none" if np.isnan(self._rows.current_interval).all() else "current"
         other = self.forecast(periods, use, is_rough=True)
-        own = self.forecast(periods, "plan", with_stocks=True)
+        own = self.forecast(periods, "plan", with_stocks=True, stocked_periods=stocked_periods)
         return Comparison(own.table, other.table, USES[use], own.stocks, own.overspending)
 
     def forecast(
@@ -85,6 +85,7 @@ class Forecaster:
         by: str | None = None,
         *,
         with_stocks: bool = False,
+        stocked_periods: int | None = None,
         is_rough: bool = False,
     ) -> Forecast:
         """Follow a practice. A rough forecast takes the fits as exact, and is not held to the budget."""
@@ -95,11 +96,12 @@ class Forecaster:
         fits = [] if is_rough else self._shared_fits()
         collectors: list[Collector] = []
         predictive = stocks = None
+        stocked = stocked_periods or ends.size
         if fits:
             predictive = forecasting.Predictive(practice.rows, practice, self._ages, owners, fits)
             collectors.append(moments := Moments(predictive.cells, ends.size))
         if with_stocks:
-            stocks = AssetStocks(self._fleet, practice, self._ages, ends, level, fits, predictive)
+            stocks = AssetStocks(self._fleet, practice, self._ages, ends, stocked, level, fits, predictive)
             collectors += stocks.collectors
         found = Projection(practice.rows, practice, self._ages, ends, owners, level, collectors)
         if self._request.setup_cost and use == "plan":
@@ -109,7 +111,8 @@ class Forecaster:
         overspending = ""
         if self._request.budget is not None and not is_rough:
             overspending = check_budget(self._request.budget, _steps(found.spending.sum(axis=0)), periods)
-        return Forecast(table, _recorded(stocks.table(), periods) if stocks else None, overspending)
+        by_asset = _recorded(stocks.table(), periods.edges[stocked]) if stocks else None
+        return Forecast(table, by_asset, overspending)
 
     def _shared_fits(self) -> list[SharedFit]:
         """Return the fits, whose laws are drawn only once for the fleet and for its assets."""
@@ -174,9 +177,9 @@ class Forecaster:
         return owners, names
 
 
-def _recorded(stocks: pd.DataFrame, periods: Periods) -> pd.DataFrame:
+def _recorded(stocks: pd.DataFrame, end: object) -> pd.DataFrame:
     """Keep the stocks for the words of a command or a report."""
-    stocks.attrs["end"] = periods.edges[-1]
+    stocks.attrs["end"] = end
     with recording() as reading:
         reading.stocks = stocks
     return stocks

@@ -1,4 +1,4 @@
-"""What to hold and to buy of each asset up to the horizon, since a seal is no spare for a gearbox."""
+"""What to hold and to buy of each asset for some periods, since a seal is no spare for a gearbox."""
 
 import numpy as np
 import pandas as pd
@@ -27,7 +27,7 @@ def parts_to_buy(stock: np.ndarray, planned: Array) -> np.ndarray:
 
 
 class AssetStocks:
-    """The stocks of a `practice`, which its `collectors` gather from the projection of the whole fleet."""
+    """A `practice`'s stocks for its first `periods`. The `collectors` gather them from the fleet's events."""
 
     def __init__(
         self,
@@ -35,14 +35,16 @@ class AssetStocks:
         practice: Practice,
         ages: Ages,
         times: Array,
+        periods: int,
         level: float,
         fits: list[SharedFit],
         of_fleet: "forecasting.Predictive | None",
     ) -> None:
         self._times, self._level = times, level
+        self._end = slice(periods - 1, periods)
         assets, self._names = owners_by(fleet, "asset")
         self._units = np.bincount(assets[ages.row], ages.units, len(self._names))
-        self._totals = FinalTotals(practice.rows, ages, assets, level)
+        self._totals = FinalTotals(practice.rows, ages, assets, level, periods)
         self.collectors: list[Collector] = [self._totals]
         self._predictive = None
         if of_fleet:
@@ -69,7 +71,7 @@ class AssetStocks:
     def _with_fit_error(self, predictive: "forecasting.Predictive") -> np.ndarray:
         stock, fitted = self._totals.spares.copy(), self._fitted
         plain = np.zeros((fitted.size + (fitted.size < len(stock)), self._times.size), np.int64)
-        plain[: fitted.size, -1:] = stock[fitted]
+        plain[: fitted.size, self._end] = stock[fitted]
         found = predictive.columns(self._moments, plain, self._times, self._level)["spares_predictive"]
-        stock[fitted] = found[: fitted.size, -1:]
+        stock[fitted] = found[: fitted.size, self._end]
         return stock

@@ -85,27 +85,31 @@ class Totals:
 
 
 class FinalTotals(Totals):
-    """The totals at the last time alone, which take little work. Units may come in any order."""
+    """The totals after so many `periods` alone, which take little work. Units may come in any order."""
 
-    def __init__(self, rows: Rows, ages: Ages, owners: np.ndarray, level: float) -> None:
+    def __init__(self, rows: Rows, ages: Ages, owners: np.ndarray, level: float, periods: int) -> None:
         super().__init__(rows, ages, owners, 1, level)
+        self._periods = periods
 
     def add(self, events: Events, rows: np.ndarray, units: Array) -> None:
         """Add so many `units` of each of the `rows`."""
         order = self._owner_of_row[rows].argsort(kind="stable")
-        super().add(_at_last_time(events).of(order), rows[order], units[order])
+        super().add(_after(events, self._periods).of(order), rows[order], units[order])
 
 
-def _at_last_time(events: Events) -> Events:
+def _after(events: Events, periods: int) -> Events:
+    def last(values: Array) -> Array:
+        return values[:periods][-1:]  # What is alike at all times has only one.
+
     units = events.failures.shape[1]
     return Events(
-        events.failures[-1:],
-        events.planned[-1:],
-        events.discounted_failures[-1:],
-        events.discounted_planned[-1:],
+        last(events.failures),
+        last(events.planned),
+        last(events.discounted_failures),
+        last(events.discounted_planned),
         events.error,
         [
-            (np.broadcast_to(tails[-1:], (1, units, tails.shape[-1])), copies[-1:])
+            (np.broadcast_to(last(tails), (1, units, tails.shape[-1])), last(copies))
             for tails, copies in events.parts
         ],
     )
