@@ -204,7 +204,7 @@ def _figures(fits: AssetFits, confidence: float) -> dict[str, object]:
     for place, (further, values) in enumerate(law.further_figures(selection.parameters).items()):
         low, high = fits.further_intervals(place, confidence)
         columns |= {further.name: values, f"{further.name}_low": low, f"{further.name}_high": high}
-    unclear = fits.unclear_wear(shapes, confidence)
+    unclear: list[list[str]] = [[] for _ in fits.causes]
     for sample, note in selection.passed_over().items():
         unclear[sample].append(note)
     for sample, remarks in fits.covariates.remarks.items():
@@ -216,11 +216,12 @@ def _figures(fits: AssetFits, confidence: float) -> dict[str, object]:
             notes.extend(filter(None, [cautions.unclear_repair(least, most, confidence)]))
     scale_ages = np.where(selection.trait("scale_is_an_age"), selection.scale, math.nan)
     spans = np.column_stack([scale_ages, b10, selection.earliest, samples.oldest]).tolist()
-    messages = [
-        cause or "; ".join(notes + cautions.extrapolations(*each))
-        for cause, notes, each in zip(fits.causes, unclear, spans, strict=True)
-    ]
+    for notes, span in zip(unclear, spans, strict=True):
+        notes += cautions.extrapolations(*span)
+    of_samples = list(zip(fits.causes, fits.unclear_wear(shapes, confidence), unclear, strict=True))
+    messages = [cause or "; ".join(wear + notes) for cause, wear, notes in of_samples]
     with recording() as reading:
+        reading.gists = [cause or "; ".join(notes) for cause, _, notes in of_samples]  # Wear is said first.
         reading.remarks = messages.copy()
     for sample, findings in fits.findings.items():
         messages[sample] = "; ".join(
