@@ -143,6 +143,18 @@ def test_the_nearest_value_of_a_limit_can_be_met(name, value, options):
     assert planned(seal(**DOWN, **{name: nearest + (value - nearest) / 100}), **options).status == "invalid"
 
 
+def test_another_unit_for_the_results_leaves_a_rate_as_it_was_meant():
+    daily = 0.04 / 365.25
+    in_years = fr.age_replacement(fr.Weibull(2.5, 1000), 1, 5, discount_rate=daily).interval / 365.25
+    table = seal(time_unit="days", discount_rate=daily)
+    with pytest.warns(fr.InputWarning, match="taken to be per day"):
+        assert planned(table, time_unit="years").interval == pytest.approx(in_years)
+    for unmistakable in fr.plan_fleet(table), table.assign(discount_rate=0.04):
+        assert planned(unmistakable, time_unit="years").interval == pytest.approx(in_years)
+    with pytest.warns(fr.InputWarning, match="taken to be per year.*if it is per day"):
+        planned(seal(discount_rate=daily).rename(columns={"scale": "scale (days)"}), time_unit="years")
+
+
 def test_a_rate_in_any_form():
     right = fr.age_replacement(fr.Weibull(2.5, 1000), 1, 5, discount_rate=math.log(1.04) / 365.25)
     yearly = math.log(1.04)

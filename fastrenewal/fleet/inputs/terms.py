@@ -1,6 +1,7 @@
 """What a fleet's rows may have besides a law and two costs: a discount rate, downtime and limits."""
 
 import math
+import operator
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -15,7 +16,7 @@ from ..._core.rounding import percent
 from ..._core.spelling import Placeholder, option
 from ...tables.columns import letters
 from ...tables.values.by_row import ByRow
-from ...tables.values.conversion import given_unit, stated_units, time_factors
+from ...tables.values.conversion import Units, asked_unit, given_unit, row_units, stated_units, time_factors
 from ...tables.values.rates import ask_about_rate, given_rate, is_doubtful, split_per
 from ...tables.values.units import MONEY, TIME, Unit, known_unit, split_brackets
 from ..columns import COLUMNS, WIDEST_RATIO, FleetColumn
@@ -236,11 +237,45 @@ class TermsReader:
                 )
             return rates / self._time.factors_from(ByRow.same(per), f"the time of {what}", rates > 0)
         source = self._time.unstated.otherwise(self._time.life)
+        if header and asked_unit(self._table.options):
+            source = self._unit_of_bare_rates(rates, rows, source)
         factors = self._time.factors_from(source, what, rates > 0)
-        per_year = np.where(
-            source.map(bool).array(bool), time_factors(_YEARS, source, self._time.usage), math.nan
-        )
-        doubtful = self._cells.valid & is_doubtful(rates, rows.scale / factors, per_year)
-        if doubtful.any():
+        if (doubtful := self._are_doubtful(rates, source, rows)).any():
             raise ask_about_rate(what, rates[row := int(doubtful.argmax())], source.at(row), header)
         return rates / factors
+
+    def _unit_of_bare_rates(self, rates: Array, rows: Rows, asked: Units) -> Units:
+        """Return what a column's rates are per, if the results are `asked` for in another unit.
+
+        As with times, a column ``time_unit`` comes before the option. But people also type a yearly rate
+        beside lives in days, so only a plan's own rates are sure to be per that unit.
+        """
+        table = self._table
+        of_rows = row_units(table, "time_unit", TIME)
+        own, by_rule = of_rows.otherwise(self._time.life), of_rows.otherwise(asked)
+        differs = self._cells.valid & (rates > 0) & own.map(operator.ne, asked).array(bool)
+        headers = table.cells.frame.columns
+        if not differs.any() or (is_a_plan(headers) and "present_value" in headers):
+            return by_rule
+        if self._are_doubtful(rates, own, rows)[differs].any():
+            return asked
+        if not self._are_doubtful(rates, asked, rows)[differs].any():
+            row = int(differs.argmax())
+            other = asked.at(row) if of_rows.at(row) else own.at(row)
+            assume(
+                f"{table.title}: {column_name(table, 'discount_rate')} states no unit, and is taken to be "
+                f"per {_singular(by_rule.at(row))}",
+                Answer(f"it is per {_singular(other)}", {"unit": {"discount_rate": str(other)}}),
+            )
+        return by_rule
+
+    def _are_doubtful(self, rates: Array, per: Units, rows: Rows) -> np.ndarray:
+        """Return a mask of the rates that would be hard to believe `per` these units."""
+        usage = self._time.usage
+        lives = rows.scale / time_factors(per, self._time.rows, usage)
+        per_year = np.where(per.map(bool).array(bool), time_factors(_YEARS, per, usage), math.nan)
+        return self._cells.valid & is_doubtful(rates, lives, per_year)
+
+
+def _singular(unit: Unit | None) -> str:
+    return str(unit or "unit").removesuffix("s")
