@@ -235,6 +235,7 @@ class RowColumns:
 
 
 LIFE_TIMES = ("scale", "mean_life", "current_interval")  # Only these have a say in the unit of the results.
+DOWNTIMES = ("preventive_downtime", "failure_downtime")
 _DECLARED = (
     FleetColumn(
         "asset",

@@ -100,3 +100,12 @@ def test_visits_slip_with_the_downtime_and_a_budget_does_not():
         assert year.totals[name] == pytest.approx(days_up * plan.attrs[name])
     assert year.totals["budget"] == 200 * 365.25
     assert "dual_bound" not in year.totals
+
+
+@pytest.mark.parametrize(("unit", "usage"), [("hours", 3000), ("hours", 8700), ("km", 30_000)])
+def test_a_plan_that_was_converted_to_days_keeps_its_year_when_it_is_read_back(unit, usage):
+    table = PUMPS.assign(time_unit=unit)
+    hours = {"unit": {"failure_downtime": "hours", "preventive_downtime": "hours"}}
+    for given, options in (table, {"usage_per_year": usage}), (table.assign(usage_per_year=usage), {}):
+        plan = fr.plan_fleet(given, time_unit="days", **hours, **options)
+        assert fr.plan_fleet(plan).attrs["cost_per_year"] == pytest.approx(plan.attrs["cost_per_year"])

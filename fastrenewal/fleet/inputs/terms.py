@@ -19,7 +19,7 @@ from ...tables.values.by_row import ByRow
 from ...tables.values.conversion import Units, asked_unit, given_unit, row_units, stated_units, time_factors
 from ...tables.values.rates import ask_about_rate, given_rate, is_doubtful, split_per
 from ...tables.values.units import MONEY, TIME, Unit, known_unit, split_brackets
-from ..columns import COLUMNS, WIDEST_RATIO, FleetColumn
+from ..columns import COLUMNS, DOWNTIMES, WIDEST_RATIO, FleetColumn
 from ..result_columns import is_a_plan
 from ..rows import Rows
 from .row_checks import RowChecks
@@ -32,7 +32,6 @@ if TYPE_CHECKING:
 _YEARS = ByRow.same(Unit("years"))
 _MOST_INTERVALS = 1000
 _SLIGHT_DOWNTIME = 0.02  # As a share of the scale.
-_DOWNTIMES = ("preventive_downtime", "failure_downtime")
 
 
 class GivenTerms(NamedTuple):
@@ -76,9 +75,9 @@ class TermsReader:
         elif fits and rows.failure_free_time is not None:
             cause = "failure_free_time cannot be combined with records, whose law is fitted with none"
             self._cells.reject((rows.failure_free_time > 0) & fits.recorded, cause)
-        if rows.min_availability is not None and not any(name in self._table for name in _DOWNTIMES):
+        if rows.min_availability is not None and not any(name in self._table for name in DOWNTIMES):
             needs = (
-                f"{column_name(self._table, 'min_availability')} needs the columns {' and '.join(_DOWNTIMES)}"
+                f"{column_name(self._table, 'min_availability')} needs the columns {' and '.join(DOWNTIMES)}"
             )
             self._refuse("min_availability", ValueError(needs))
             return replace(rows, min_availability=None)
@@ -131,7 +130,7 @@ class TermsReader:
     def with_downtime(self, rows: Rows) -> Rows:
         """Add the downtimes, and their price to the costs."""
         table, price = self._table, self._cells.number("downtime_cost")
-        if not (present := [name for name in _DOWNTIMES if name in table]):
+        if not (present := [name for name in DOWNTIMES if name in table]):
             if (price > 0).any():
                 self._refuse("downtime_cost", self._ask_for_downtimes())
             return rows
@@ -145,7 +144,7 @@ class TermsReader:
         if len(present) == 1:
             tell(f"{table.title}: the only downtime is {present[0]}, so the other is zero", key=True)
         planned, failure = (
-            np.nan_to_num(self._cells.shown.get(name, np.zeros(len(rows)))) for name in _DOWNTIMES
+            np.nan_to_num(self._cells.shown.get(name, np.zeros(len(rows)))) for name in DOWNTIMES
         )
         rows = replace(rows, preventive_downtime=planned, failure_downtime=failure)
         self._warn_of_stops_in_lives(np.maximum(planned, failure) / rows.scale)
@@ -195,7 +194,7 @@ class TermsReader:
     def _ask_for_downtimes(self) -> Question:
         return Question(
             f"{column_name(self._table, 'downtime_cost')} prices a unit of downtime, "
-            f"but there is no column {' or '.join(_DOWNTIMES)}",
+            f"but there is no column {' or '.join(DOWNTIMES)}",
             [
                 Answer(
                     "a column has the durations", {"columns": {"failure_downtime": Placeholder("HEADER")}}

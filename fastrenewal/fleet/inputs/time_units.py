@@ -28,12 +28,14 @@ from ...tables.values.conversion import (
 )
 from ...tables.values.units import CALENDAR, CLOCK, DAYS_A_YEAR, TIME, Unit, known_unit
 from ..columns import LIFE_TIMES
+from ..result_columns import is_a_plan
 
 if TYPE_CHECKING:
     from ..fitted.fits import Fits
 
 _YEARS = Unit("years")
 _HOURS_A_YEAR = 24 * DAYS_A_YEAR
+_HOURS_A_LEAP_YEAR = 24 * 366
 _ENDING = r"(?s)^.*[(\[]([^()\[\]]{2,20})[)\]]$|^.*$"
 
 
@@ -81,14 +83,26 @@ class TimeUnits:
         return self.per_year
 
     def duty(self) -> Array:
-        """Return the share of the calendar for which each row is meant to run.
+        """Return the share of the calendar for which each row is meant to run, as `duty_of` its life."""
+        duties = duty_of(self.life, self.usage)
+        if not self._is_converted_plan():
+            return duties
+        usage = self._table.numbers("usage_per_year")
+        could_be_hours = usage <= _HOURS_A_LEAP_YEAR
+        return np.where(usage > 0, np.fmin(usage / _HOURS_A_YEAR, 1.0) * could_be_hours, duties)
 
-        It is 1 for a life in days or in no stated unit, and for one in hours with no stated usage. How long
-        a year's kilometres or cycles take is not known, so these have 0, and room for any stop.
-        """
-        kinds = self.life.map(lambda unit: unit.kind if unit else CALENDAR).array(object)
-        of_hours = np.fmin(self.usage / _HOURS_A_YEAR, 1.0)
-        return np.where(kinds == CLOCK, of_hours, kinds == CALENDAR)
+    def converted_usage(self) -> Array:
+        """Return the usage by which each row's life was brought to calendar time, or NaN."""
+        is_converted = self.life.map(
+            lambda life, row: bool(life and row and life.kind != CALENDAR == row.kind), self.rows
+        )
+        return np.where(is_converted.array(bool), self.usage, math.nan)
+
+    def _is_converted_plan(self) -> bool:
+        """A plan that is all in calendar time has a usage only because its lives were not."""
+        if "usage_per_year" not in self._table or not is_a_plan(self._table.cells.frame.columns):
+            return False
+        return all(unit and unit.kind == CALENDAR for unit in self.life.distinct(self._valid))
 
     def like_the_life(self, stated: Units, name: str) -> Units:
         """Give times that state no unit that of the life."""
@@ -222,6 +236,16 @@ class TimeUnits:
 
     def _of_valid(self, values: Array) -> Array:
         return values[self._valid] if values.size > 1 else values
+
+
+def duty_of(lives: Units, usage: Array) -> Array:
+    """Return the share of the calendar for which units are meant to run, if their `lives` are counted so.
+
+    It is 1 for a life in days or in no stated unit, and for one in hours with no stated usage. How long
+    a year's kilometres or cycles take is not known, so these have 0, and room for any stop.
+    """
+    kinds = lives.map(lambda unit: unit.kind if unit else CALENDAR).array(object)
+    return np.where(kinds == CLOCK, np.fmin(usage / _HOURS_A_YEAR, 1.0), kinds == CALENDAR)
 
 
 def _are_gaps_between_dates(fits: "Fits") -> bool:

@@ -16,7 +16,7 @@ from ..._core.spelling import Placeholder, option
 from ...tables import Table
 from ...tables.values.conversion import Units, row_units, unconvertible
 from ...tables.values.units import MONEY, TIME
-from ..columns import LIFE_TIMES
+from ..columns import DOWNTIMES, LIFE_TIMES
 from .money_units import MoneyUnits
 from .time_units import TimeUnits
 
@@ -61,7 +61,15 @@ class FleetUnits:
                 if any(row_units(table, name, quantity).map(operator.ne, units).values):
                     headers.append(table.frame.columns[table.places[name]])
             columns |= {header: words[0] if words.size == 1 else words.copy() for header in headers}
-        return columns
+        return columns | self._usage_column()
+
+    def _usage_column(self) -> dict[str, Array]:
+        """Keep the option's usage in a converted plan, whose stops would else seem to cut into its year."""
+        table = self._table
+        if "usage_per_year" in table or not any(name in table for name in DOWNTIMES):
+            return {}
+        usage = np.broadcast_to(self.time.converted_usage(), len(table))
+        return {} if np.isnan(usage).all() else {"usage_per_year": usage}
 
     def addable(self, totals: dict[str, float]) -> dict[str, float]:
         """Return the totals with NaN for those whose rows have no common unit."""
