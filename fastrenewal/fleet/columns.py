@@ -248,12 +248,14 @@ _DECLARED = (
     ),
     *(FleetColumn(each.name, **each.metadata) for each in fields(RowColumns)),
     FleetColumn("downtime_cost", help="the cost of a unit of downtime", measures=MONEY, may_be_zero=True),
-    # This once passed through, whatever it held. So it stays as typed, and its numbers are read apart.
+    # This once passed through, whatever it held. So it may be there twice, it stays as typed, and its
+    # numbers are read apart.
     FleetColumn(
         "lead_time",
         help="the calendar time that an order of parts takes; it adds reorder_point",
         measures=TIME,
         numeric=False,
+        by_name=False,
         renamed=False,
     ),
     FleetColumn("usage_per_year", help="the hours, km or cycles in a calendar year"),

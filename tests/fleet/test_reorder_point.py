@@ -131,6 +131,23 @@ def test_a_plan_as_input_gives_the_same_points(columns, options):
     again = fr.plan_fleet(plan)
     assert plan.reorder_point[0] == again.reorder_point[0] == stats.poisson.ppf(0.95, 10.5)
     assert list(again) == list(plan)
+    assert fr.plan_fleet(plan, **options).reorder_point[0] == plan.reorder_point[0]
+
+
+@pytest.mark.parametrize(
+    ("columns", "options", "words"),
+    [
+        ({"Lead time (working days)": 20, "time_unit": "months"}, {}, "no reorder point.*not known"),
+        ({"Lead time (days)": 14, "Lead time (weeks)": 2}, {}, "no reorder points.*more than one"),
+        ({"lead_time": 30, "time_unit": "km"}, {}, "km that a unit runs"),
+        ({"lead_time": "48 h", "time_unit": "hours"}, {"usage_per_year": 2000}, "hours that a unit runs"),
+        ({"lead_time": 30}, {"unit": {"scale": "days"}, "time_unit": "weeks"}, "in weeks, like the results"),
+    ],
+)
+def test_an_unclear_lead_time_gets_a_warning_and_stays_as_typed(columns, options, words):
+    with pytest.warns(fr.InputWarning, match=words):
+        plan = planned(RANDOM_FAILURES, options, **columns)
+    assert plan.loc[0, next(iter(columns))] == next(iter(columns.values()))
 
 
 def test_an_older_plan_keeps_the_reorder_point_that_passed_through_it():

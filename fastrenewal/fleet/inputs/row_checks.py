@@ -14,7 +14,7 @@ from ...tables.values.by_row import ByRow
 from ...tables.values.numbers import to_numbers
 from ..columns import COLUMNS
 
-_WAIVERS = ("-", "–", "—", "n/a", "N/A", "NA")
+WAIVERS = ("-", "–", "—", "n/a", "N/A", "NA")
 
 
 class RowChecks:
@@ -76,7 +76,7 @@ class RowChecks:
         if not is_good.all():
             text = self.table.text(name).to_numpy(object)
             unread &= text != ""
-            is_empty = np.isin(text, ["", *_WAIVERS] if column.may_be_waived else [""])
+            is_empty = np.isin(text, ["", *WAIVERS] if column.may_be_waived else [""])
             self.reject(
                 ~is_good & among & (needed | ~is_empty),
                 lambda row: _cause(name, text[row], values[row]) or missing,

@@ -5,11 +5,11 @@ from functools import partial
 
 from ..._core.notes import assume, tell
 from ..._core.questions import Answer, Offer
-from ..._core.quoting import quoted
+from ..._core.quoting import few, quoted
 from ..._core.spelling import option, spelled
 from ...lifetimes.named import DISTRIBUTIONS
 from ...policies.registry import POLICIES
-from ...tables.columns import letters
+from ...tables.columns import letters, places_of
 from ...tables.evidence import FEW_VALUES, Evidence, unread
 from ...tables.opening import complete
 from ...tables.questioning import asking_once
@@ -51,6 +51,7 @@ def _settled(table: Table, usual_policy: str) -> Table:
     def meanings(column: Evidence) -> list[Answer]:
         return [each for rule in rules for each in rule(column)] if is_open(column) else []
 
+    table = _with_lead_time(table)
     if "asset" not in table:  # The first column of names will do, for the choice changes no figure.
         names = (
             each
@@ -62,6 +63,19 @@ def _settled(table: Table, usual_policy: str) -> Table:
     for column in filter(is_open, unread(table, rows)):
         _mention(column)
     return table
+
+
+def _with_lead_time(table: Table) -> Table:
+    """Take the column of lead times. No interval depends on it, so two of them are no reason to ask."""
+    headers = {place: table.header_at(place) for place in table.unread}
+    places = [] if "lead_time" in table else places_of(headers, ["lead_time"])
+    if len(places) > 1:
+        assume(
+            f"{table.title}: there are no reorder points, as more than one column could be lead_time: "
+            f"{few(headers[place] for place in places)}; rename all but one"
+        )
+        return table
+    return table.taking("lead_time", places[0]) if places else table
 
 
 def count_of_units(column: Evidence) -> Iterator[Answer]:
@@ -108,6 +122,9 @@ def _mention(column: Evidence) -> None:
     elif column.says("setup") and column.figures.any():
         hint = f"{option('setup_cost')} gives one cost for every visit"
         assume(f"{table.title}: {column} is not used; {hint}")
+    elif "leadtime" in letters(column.header) and column.figures.size and "lead_time" not in table:
+        pointer = spelled(column.as_column("lead_time"))
+        tell(f"for reorder points from {quoted(column.header)}, give {pointer}", key=True)
     elif column.says("age") and column.figures.size and "current_age" not in table:
         pointer = spelled(column.as_column("current_age"))
         tell(f"to count from the ages in {quoted(column.header)}, give {pointer}", key=True)

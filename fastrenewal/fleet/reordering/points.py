@@ -24,13 +24,13 @@ from .lead_times import LeadTimes
 _MOST_FITTED_KINDS = 2000  # About 15 ms each.
 
 
-def reorder_columns(plan: Plan) -> tuple[Array, dict[Any, Any]]:
-    """Return each valid row's reorder point, and any converted lead times. Record those of the assets."""
+def reorder_columns(plan: Plan) -> tuple[Array, dict[str, Any]]:
+    """Return each valid row's reorder point, and any column of units. Record those of the assets."""
     leads = LeadTimes(plan.fleet)
     points = ReorderPoints(plan, leads.times[plan.fleet.places])
     with recording() as reading:
         reading.reorder_points = dict(zip(points.assets, points.of_assets.tolist(), strict=True))
-    return points.of_rows, leads.shown()
+    return points.of_rows, leads.unit_column()
 
 
 class ReorderPoints:
