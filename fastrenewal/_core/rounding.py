@@ -18,6 +18,11 @@ def figure(value: float, digits: int = _DIGITS) -> str:
     return in_full(round(float(value), _decimals(value, digits)))
 
 
+def roughly(value: float) -> str:
+    """Round as in speech, with no decimals from ten up: 8.8, 89 or 259."""
+    return figure(value, _DIGITS if abs(value) >= 100 else 2)
+
+
 def figure_towards(value: float, side: float) -> str:
     """Round as `figure` does, but only towards `side`, so as not to pass a limit on the other side."""
     if not math.isfinite(value) or _is_whole(value):
@@ -72,7 +77,7 @@ def percent(share: float, decimals: int = 1) -> str:
     step = 10.0 ** -(decimals + 2)
     if abs(share) < _NEGLIGIBLE:
         return "0%"
-    if abs(share) < step:
+    if round(abs(share), decimals + 3) < step:
         return percent(share, decimals + 1)
     if 1 - step / 2 <= share < 1:
         return f"over {1 - step:.{decimals}%}"

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from .._core.checks import Array
+from .._core.rounding import figure
 from ..fitting.empirical import plotting_positions
 from ..fitting.fit import Fit, LifetimeFit
 from . import style
@@ -86,14 +87,16 @@ def _draw(axes: Axes, fit: Fit, confidence: float) -> None:
     counts = f"{fit.failures:,} of {fit.units:,} units failed"
     axes.plot(ages, hazards, "o", color=style.INK, markersize=3.5, zorder=3, label=counts)
     name = f"{fit.distribution}: " if isinstance(fit, LifetimeFit) else ""
-    axes.plot(line, levels, label=f"{name}shape {fit.shape:.3g}, scale {fit.scale:.5g}", **style.line(0))
+    axes.plot(
+        line, levels, label=f"{name}shape {figure(fit.shape)}, scale {figure(fit.scale)}", **style.line(0)
+    )
     for rank, other in enumerate(getattr(fit, "runners_up", ()), 1):
         label = f"{other.distribution}: AIC +{other.aic - fit.aic:.1f}"  # type: ignore[attr-defined]
         axes.plot(other.life.ppf(-np.expm1(-levels)), levels, label=label, linewidth=0.8, **style.line(rank))
     level = f"{100 * confidence:g}% confidence"
     axes.fill_betweenx(levels, band[:, 0], band[:, 1], label=level, color=style.COLOURS[0], alpha=0.15, lw=0)
     corner = [left, fit.b10, fit.b10], [_B10_HAZARD, _B10_HAZARD, bottom]
-    axes.plot(*corner, label=f"B10 life {fit.b10:.5g}", **style.GUIDE)
+    axes.plot(*corner, label=f"B10 life {figure(fit.b10)}", **style.GUIDE)
     _as_weibull_paper(axes, left, right, bottom, top)
     style.legend(axes, loc="lower right")
 

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 ON_TERMINAL, ON_PAGE = 15, 60  # Assets.
 _USUAL_LEVEL = 0.95
+_COUNT_DECIMALS = 6
 _HEADINGS = {
     "asset": "Asset",
     "units": "Units",
@@ -76,7 +77,7 @@ def cell(name: str, value: Any) -> str:
     if name in ("asset", "group"):
         return str(value)
     if name in ("failures", "planned"):
-        return f"{value:,.2f}" if value >= 0.1 or value < 1e-6 else figure(value, 2)
+        return _expected_count(value)
     return f"{value:,}" if isinstance(value, int) else figure(value)
 
 
@@ -108,6 +109,14 @@ def to_buy(reading: Reading) -> str:
         f"Buy {counted(asset['parts'], 'part')}: {asset['parts'] - stock:,} for planned work, and {stock:,} "
         f"to cover the failures {chance(_level(reading))}."
     )
+
+
+def _expected_count(count: float) -> str:
+    """Round to 48, 10.5, 7.67 or 0.57. Planned work is often whole, but for the error of its sum."""
+    count = round(count, _COUNT_DECIMALS)
+    if count >= 100:
+        return figure(round(count))
+    return figure(count, 2 if count < 1 else 3)
 
 
 def _level(reading: Reading) -> float:

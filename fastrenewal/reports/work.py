@@ -7,13 +7,15 @@ from typing import Any
 import pandas as pd
 
 from .._core.notes import Reading, assume
-from .._core.rounding import counted, figure, percent
+from .._core.rounding import counted, figure, percent, roughly, with_unit
 from .._core.spelling import option
+from ..tables.values.dates import EPOCH, as_of_day
 from ..tables.values.units import DAYS_A_YEAR
 from ..tables.writing.workbook import MOST_ROWS, Sheet
+from .wording.cells import when_due
 
 TEXT_COLUMNS = 2  # The first cells of a row are names, and the others figures.
-_LEAST_CHANCE = 0.005  # A smaller one would be rounded to 0%.
+_LEAST_CHANCE = 0.0095  # A smaller one would be shown with decimals.
 _LEFT_OUT = {
     "not_yet_due": "not yet due",
     "run_to_failure": "run to failure",
@@ -44,7 +46,7 @@ def left_out(totals: Mapping[Any, float]) -> str:
 def table(work: pd.DataFrame, reading: Reading, most: int) -> tuple[list[str], list[list[str]]]:
     """Return the header and the cells of a list's first lines. A column that would be empty is left out."""
     within = _within(work, reading)
-    lines = [_cells(line, within) for line in work.head(most).to_dict("records")]
+    lines = [_cells(line, within, reading) for line in work.head(most).to_dict("records")]
     header = [name for name in (lines[0] if lines else ()) if any(line[name] for line in lines)]
     return header, [[line[name] for name in header] for line in lines]
 
@@ -75,22 +77,28 @@ def sheet(work: pd.DataFrame) -> Sheet:
     return Sheet("Work list", work.head(MOST_ROWS))
 
 
-def _cells(line: Mapping[Hashable, Any], within: str) -> dict[str, str]:
-    unit, due_in = line.get("time_unit", ""), line["due_in"]
-    if due_in > 0:
-        due = f"in {_time(due_in, unit)}"
+def _cells(line: Mapping[Hashable, Any], within: str, reading: Reading) -> dict[str, str]:
+    unit = line.get("time_unit", "")
+    is_dated = not pd.isna(line["due_date"])
+    wait = _days_until(line["due_date"], reading) if is_dated and unit == "days" else line["due_in"]
+    if line["due_in"] > 0:
         chance = f"{_chance(line['failure_probability'])} before then"
     else:
-        due = f"overdue by {_time(-due_in, unit)}" if due_in else "now"
         chance = f"{_chance(line['failure_probability_if_left'])}{within} if left"
     return {
         "asset": line["asset"],
         "unit": _name(line),
-        "age": _time(line["age"], unit),
-        "due": due,
-        "due date": "" if pd.isna(line["due_date"]) else line["due_date"].date().isoformat(),
+        "age": with_unit(roughly(line["age"]), unit),
+        "due": when_due(wait, unit),
+        "due date": line["due_date"].date().isoformat() if is_dated else "",
         "chance of a failure": chance,
     }
+
+
+def _days_until(date: pd.Timestamp, reading: Reading) -> int:
+    """Count the days from today on the calendar, of which ``due_in`` has only those that the unit runs."""
+    today = as_of_day(reading.arguments["as_of"], reading.arguments.get("date_order"))
+    return int((date - EPOCH).days) - math.floor(today)
 
 
 def _name(line: Mapping[Hashable, Any]) -> str:
@@ -101,14 +109,9 @@ def _name(line: Mapping[Hashable, Any]) -> str:
 
 
 def _chance(probability: float) -> str:
-    if probability > 1 - _LEAST_CHANCE:
+    if probability == 1:
         return "over 99%"
     return "under 1%" if 0 < probability < _LEAST_CHANCE else percent(probability, 0)
-
-
-def _time(time: float, unit: str) -> str:
-    shown = figure(time)
-    return f"{shown} {unit.removesuffix('s') if shown == '1' else unit}".strip()
 
 
 def _within(work: pd.DataFrame, reading: Reading) -> str:
@@ -117,4 +120,4 @@ def _within(work: pd.DataFrame, reading: Reading) -> str:
         return ""
     years = horizon / work.attrs.get("time_units_per_year", math.nan)
     is_a_year = abs(years - 1) < 1 / DAYS_A_YEAR  # From a date, it has 365 days or 366.
-    return f" within {'a year' if is_a_year else _time(horizon, reading.time_unit)}"
+    return f" within {'a year' if is_a_year else with_unit(figure(horizon), reading.time_unit)}"

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from ..._core.rounding import figure, figure_towards, from_to, in_full, length, percent, precise, with_unit
-from .cells import UNLIMITED, number, per, policy_name, text
+from .cells import UNLIMITED, number, per, policy_name, text, when_due
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -141,7 +141,7 @@ def _due(row: Row, unit: str) -> dict[str, str]:
     if "overdue_units" not in row or not (left := row["due_in"]) < math.inf:
         return {}
     return {
-        "due": f"overdue by {length(-left, unit)}" if left < 0 else f"in {length(left, unit)}",
+        "due": when_due(left, unit),
         "overdue_units": f"{row['overdue_units']:,.0f}" if row["overdue_units"] else "",
     }
 
