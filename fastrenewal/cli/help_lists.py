@@ -19,6 +19,11 @@ def _laws(has: Callable[[Any], bool] = bool) -> list[str]:
     return [name for name, law in _registry("lifetimes.named", "DISTRIBUTIONS").items() if has(law)]
 
 
+def _needs_no_fit(law: Any) -> bool:
+    """Say whether options can give a law: its only further parameter may be a failure-free time."""
+    return not law.further or law.delays is not None
+
+
 def optional_columns() -> list[tuple[str, str]]:
     """Return the name and the help of each column that a fleet table may have."""
     columns = _registry("fleet.columns", "COLUMNS").values()
@@ -27,7 +32,7 @@ def optional_columns() -> list[tuple[str, str]]:
 
 _LISTS: dict[str, Callable[[], str]] = {
     "policies": lambda: _either(_registry("policies.registry", "POLICIES")),
-    "laws": lambda: _either(_laws()),
+    "laws": lambda: _either(_laws(_needs_no_fit)),
     "shapeless laws": lambda: _either(_laws(lambda law: not law.has_shape)),
     "fitted laws": lambda: ", ".join(_registry("lifetimes.named", "fitted_names")()),
     "layouts": lambda: _either(_registry("records.layouts.registry", "LAYOUTS")),
