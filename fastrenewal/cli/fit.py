@@ -75,7 +75,8 @@ def fit(
     if not fitted.any():
         raise ValueError(reports.fit.why_none(shown))
     if out:
-        tables.write_table(table, out, reports.notes.lines(reading), bom=bom)
+        notes = [reports.fit.answer(shown), *reports.notes.lines(reading)]
+        tables.write_table(table, out, notes, bom=bom)
     reports.fit.show(shown.assign(message=reading.remarks), reading, verbose)
     reports.notes.show_account(reading, verbose, out, plot)
     raise typer.Exit(0 if fitted.all() else 1)

@@ -58,7 +58,7 @@ def forecast(
     check_outputs(out, plot, *input_files(reading.arguments))  # The settings may have named more.
     use = reading.arguments["use"]
     if out:
-        notes = [*reports.forecast.summary(table, reading, use), "", *reports.notes.lines(reading)]
+        notes = [*reports.forecast.summary(table, reading, use), *reports.notes.lines(reading)]
         tables.write_table(table, out, notes, reports.forecast.sheets(table, reading), bom=bom)
     if plot:
         names = reports.forecast.USES[use], ""

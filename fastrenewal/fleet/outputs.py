@@ -1,6 +1,7 @@
 """The files that a plan is written to: its table, its report and its work list."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -57,8 +58,11 @@ class Outputs:
             reading.most_urgent = self._ahead.most_urgent(plan)
         if self._shows_forecast and (self._ahead.asks_for_forecast or has_ages):
             forecast = self._ahead.forecast(plan)
+        if forecast and has_ages and "cost_per_year" in shown.attrs:
+            with suppress(ValueError):  # A year may be too many lives to forecast. The page says so.
+                reading.first_year = reporting.first_year_of(plan, forecast)
         if self._work_list and work is not None:  # First, since it may be too long for its format.
-            notes = [*reports.work.notes(work, reading), "", *reports.notes.lines(reading)]
+            notes = [*reports.work.notes(work, reading), *reports.notes.lines(reading)]
             write_table(work, self._work_list, notes, bom=self._bom)
         if self._page:
             reports.page.write_page(self._page, reporting.contents_of(plan, shown, forecast))
@@ -88,8 +92,7 @@ def _write_workbook(
     sheets = [reports.changes.sheet(reading)] if reading.changes else []
     sheets += [] if work is None else [reports.work.sheet(work)]
     sheets += forecast.sheets(reading) if forecast else []
-    notes = [*reports.changes.notes(reading), *reports.plan.notes(shown, reading)]
-    notes += [] if work is None else ["", *reports.work.notes(work, reading)]
+    notes = reports.plan.notes(shown, reading)
     write_table(shown, path, notes, sheets)
 
 

@@ -155,8 +155,8 @@ def show(reading: Reading) -> None:
 
 
 def notes(reading: Reading) -> list[str]:
-    """Return the lines with which a workbook's notes open, if anything was compared."""
-    return [*sentences(reading), "The sheet Changes has the rows.", ""] if reading.changes else []
+    """Return the lines with which a workbook explains its changes."""
+    return [*sentences(reading), "The sheet Changes has the rows."]
 
 
 def sheet(reading: Reading) -> Sheet:

@@ -34,13 +34,13 @@ _SIGNIFICANT = 0.05
 
 def show(table: "pd.DataFrame", reading: Reading, verbose: bool) -> None:
     """Print whether the assets wear out, what speaks against the fits, and then the estimates."""
+    paragraph(answer(table))
     table = _with_modes(table)
     is_crow_amsaa = (table.distribution == "weibull") & (reading.arguments["repair"] == "minimal")
     if is_crow_amsaa.any():
         table = table.assign(crow_lambda=(table.scale ** -table["shape"]).where(is_crow_amsaa))
     if "trend_p_value" in table and not (verbose or (table.trend_p_value < _SIGNIFICANT).any()):
         table = table.drop(columns="trend_p_value")
-    paragraph(" ".join(_findings(table)))
     show_assumptions(reading)
     _show_messages(table)
     say()
@@ -55,6 +55,11 @@ def show(table: "pd.DataFrame", reading: Reading, verbose: bool) -> None:
         say(
             "A Weibull law under minimal repair is Crow-AMSAA: a machine expects lambda * age^shape failures."
         )
+
+
+def answer(table: "pd.DataFrame") -> str:
+    """Say which assets wear out."""
+    return " ".join(_findings(_with_modes(table)))
 
 
 def why_none(table: "pd.DataFrame") -> str:

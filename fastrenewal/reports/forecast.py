@@ -38,7 +38,7 @@ _HEADINGS = {  # In the order in which they are shown.
 class Comparison(NamedTuple):
     """The plan's forecast as a `table`, and that of some `other` practice, which has this `name`.
 
-    `stocks` has a row for each asset, up to the horizon. `overspending` is a warning that was given, or "".
+    `stocks` has a row for each asset. `overspending` is a warning that was given, or "".
     """
 
     table: "pd.DataFrame"
@@ -100,6 +100,28 @@ class Comparison(NamedTuple):
         plan = self.plan
         left_out = {"undiscounted_cost", *(["spares"] if "spares_predictive" in plan else [])}
         return [name for name in _HEADINGS if name in plan and name not in left_out]
+
+
+class FirstYear(NamedTuple):
+    """The next calendar year from today's ages, in money as it is spent.
+
+    The `other_cost` is that of today's practice, and the `compared_cost` is the part of the plan's that can
+    be set against it: the set-up costs of today's intervals are not known.
+    """
+
+    cost: float
+    compared_cost: float
+    other_cost: float
+    planned: float
+    other_planned: float
+    failures: float
+    end: Any  # A date, or a time from today.
+    payback: Any  # From when the plan has cost less in all, if the forecast shows that; else None.
+
+    def rounded_cost_and_saving(self) -> tuple[float, float]:
+        """Round the costs together, and return the plan's and what it saves."""
+        cost, compared_cost, other_cost = comparable(self.cost, self.compared_cost, self.other_cost)
+        return cost, other_cost - compared_cost
 
 
 class Overspent(NamedTuple):

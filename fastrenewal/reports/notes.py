@@ -63,7 +63,16 @@ def show_first(reading: Reading) -> None:
 
 
 def lines(reading: Reading) -> list[str]:
-    """Return the whole account and the assumptions as lines for a workbook, with the run's settings."""
-    sections = {_FACTS: reading.facts, _ASSUMPTIONS: list(map(str, reading.assumptions))}
-    read = [line for heading, points in sections.items() if points for line in (heading, *points, "")]
-    return read + tables.settings_notes(reading)
+    """Return the lines that follow the answer in a workbook: the assumptions, and then the account."""
+    return [*assumption_lines(reading), "", *account_lines(reading)]
+
+
+def assumption_lines(reading: Reading) -> list[str]:
+    """Return a blank line and the assumptions, if there are any."""
+    return ["", _ASSUMPTIONS, *map(str, reading.assumptions)] if reading.assumptions else []
+
+
+def account_lines(reading: Reading) -> list[str]:
+    """Return the whole account of the reading, and the run's settings."""
+    facts = [_FACTS, *reading.facts, ""] if reading.facts else []
+    return facts + tables.settings_notes(reading)

@@ -23,12 +23,13 @@ _LEFT_OUT = {
 }
 
 
-def heading(work: pd.DataFrame, reading: Reading) -> str:
+def heading(work: pd.DataFrame, reading: Reading, counts_overdue: bool = True) -> str:
     """Say how many units the whole list has, though `work` may be only its first lines."""
     totals = work.attrs
     within = _within(work, reading)
     if totals["units"]:
-        overdue = f" ({figure(totals['overdue_units'])} overdue)" if totals["overdue_units"] else ""
+        late = totals["overdue_units"]
+        overdue = f" ({figure(late)} overdue)" if late and counts_overdue else ""
         due = f"Due for planned work{within}: {counted(totals['units'], 'unit')}{overdue}."
     else:
         due = f"No planned work is due{within}."

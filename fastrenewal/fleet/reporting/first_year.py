@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...reports.forecast import Comparison
-from ...reports.page.contents import FirstYear
+from ...reports.forecast import Comparison, FirstYear
 from ..forecasting.forecaster import Forecaster
 from ..forecasting.periods import Periods, length
 from ..planning.stages import Plan

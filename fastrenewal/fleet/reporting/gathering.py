@@ -1,7 +1,5 @@
 """Everything that a report shows, from a finished plan."""
 
-from contextlib import suppress
-
 import numpy as np
 import pandas as pd
 
@@ -10,7 +8,6 @@ from ...reports.conditions import with_conditions
 from ...reports.forecast import Comparison
 from ...reports.page.contents import Contents
 from ...reports.page.ranking import rank
-from .. import reporting
 from ..planning.stages import Plan
 from .sections import sections_of
 
@@ -21,12 +18,6 @@ def contents_of(plan: Plan, shown: pd.DataFrame, ahead: Comparison | None) -> Co
     counts = np.zeros(len(shown))
     counts[fleet.places] = fleet.rows.count
     ranking = rank(shown, reading, counts)
-    first_year = None
-    if ahead and "overdue_units" in shown and "cost_per_year" in shown.attrs:
-        with suppress(
-            ValueError
-        ):  # A year may be too many lives to forecast. The page says that it has none.
-            first_year = reporting.first_year_of(plan, ahead)
     return Contents(
         plan=with_conditions(shown, reading),
         reading=reading,
@@ -39,5 +30,4 @@ def contents_of(plan: Plan, shown: pd.DataFrame, ahead: Comparison | None) -> Co
         ranking=ranking,
         sections=sections_of(plan, ranking.detailed),
         ahead=ahead,
-        first_year=first_year,
     )

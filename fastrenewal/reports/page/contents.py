@@ -1,7 +1,7 @@
 """What a page shows, as data."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,23 +15,6 @@ from .ranking import Ranking
 
 FURTHEST_COST = 1000  # Failure costs are tried up to this factor from the stated one.
 LARGEST_GROUP = 100  # Rows. A larger group would take too long to plan anew for each of those costs.
-
-
-class FirstYear(NamedTuple):
-    """The next calendar year from today's ages, in money as it is spent.
-
-    The `other_cost` is that of today's practice, and the `compared_cost` is the part of the plan's that can
-    be set against it: the set-up costs of today's intervals are not known.
-    """
-
-    cost: float
-    compared_cost: float
-    other_cost: float
-    planned: float
-    other_planned: float
-    failures: float
-    end: Any  # A date, or a time from today.
-    payback: Any  # From when the plan has cost less in all, if the forecast shows that; else None.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,7 +90,6 @@ class Contents:
     ranking: Ranking
     sections: list[Section]
     ahead: Comparison | None
-    first_year: FirstYear | None
 
     def row(self, place: int) -> dict[str, Any]:
         """Return the plan's row at a position."""

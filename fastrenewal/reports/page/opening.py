@@ -6,10 +6,11 @@ from typing import NamedTuple
 from ..._core.quoting import listing
 from ..._core.rounding import comparable, counted, figure, in_full, percent
 from .. import wording
+from ..forecast import FirstYear
 from ..stocks import moment
 from ..wording.fleet_totals import has_free_rows, lacks_current_intervals, rounded_costs
 from .blocks import long_run_period, shortened
-from .contents import Contents, FirstYear
+from .contents import Contents
 
 _TIES = {"limit_cost_rate": "the limits", "setup_cost_rate": "shared visits", "budget": "the budget"}
 _FEW = 10
@@ -87,14 +88,14 @@ def opening(contents: Contents) -> Opening:
     long_run = _LongRun(contents)
     if math.isnan(long_run.failures):
         return Opening("No totals", [], "The rows count time differently, so each has only its own figures.")
-    if contents.first_year:
-        return _first_year(contents, contents.first_year, long_run)
+    if year := contents.reading.first_year:
+        return _first_year(contents, year, long_run)
     return _long_run(contents, long_run)
 
 
 def _first_year(contents: Contents, year: FirstYear, long_run: _LongRun) -> Opening:
-    own_cost, compared_cost, other_cost = comparable(year.cost, year.compared_cost, year.other_cost)
-    saved, currency = other_cost - compared_cost, long_run.currency
+    own_cost, saved = year.rounded_cost_and_saving()
+    currency = long_run.currency
     cost = Headline(
         "Cost",
         in_full(own_cost),

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from ... import reports
 from ..._core.notes import Reading
 from .. import notes as how_read
 from .. import wording
@@ -13,19 +14,24 @@ _LISTED_ROWS = 30
 
 
 def notes(plan: "pd.DataFrame", reading: Reading) -> list[str]:
-    """Return the decision, the whole account of the reading, and the totals."""
+    """Return the answer, what the sheets hold, the totals, and then the whole account of the reading."""
     totals = [each for each in wording.totals(plan, reading) if each.name != "marginal_saving"]
     year = wording.year_heading(plan.attrs, reading)
+    work = reading.most_urgent
     return [
-        *filter(None, [wording.decision(plan, reading), wording.cost_and_saving(plan, reading)]),
+        *wording.answer(plan, reading),
+        *how_read.assumption_lines(reading),
         "",
-        *how_read.lines(reading),
         f"The sheet Plan has the rows: {wording.tally(plan, reading)}",
+        *(reports.changes.notes(reading) if reading.changes else []),
+        *([] if work is None else reports.work.notes(work, reading)),
         "",
         wording.totals_heading(plan, reading),
         *(_line(each, wording.per_uptime(reading), year) for each in totals),
         *filter(None, [wording.present_value(plan, reading.currency)]),
         *_wide_savings(plan),
+        "",
+        *how_read.account_lines(reading),
     ]
 
 

@@ -29,8 +29,8 @@ _FILES = ("out", "report", "work_list")
 
 def show(plan: "pd.DataFrame", reading: Reading, *, verbose: bool = False) -> None:
     """Print a plan. If `verbose`, print every column, limit and total, and all of the reading."""
-    paragraph(f"{wording.decision(plan, reading)} {wording.overdue(plan)}")
-    paragraph(wording.cost_and_saving(plan, reading))
+    for text in wording.answer(plan, reading):
+        paragraph(text)
     show_assumptions(reading)
     _show_warnings(plan, reading)
     if reading.changes:
@@ -50,7 +50,7 @@ def _show_next_work(reading: Reading) -> None:
         return
     work = reports.work
     say()
-    paragraph(work.heading(due, reading))
+    paragraph(work.heading(due, reading, counts_overdue=False))
     header, lines = work.table(due, reading, _SHOWN_UNITS)
     if lines:
         show_table(header, lines, work.TEXT_COLUMNS)

@@ -3,22 +3,20 @@
 from ..._core.rounding import length
 from .cells import amount, number, per, policy_name
 from .fleet_totals import Total, per_uptime, present_value, totals, totals_heading, year_heading
-from .headline import cost_and_saving, decision
+from .headline import answer
 from .rows import row_words, visits, wide_savings
-from .statuses import CROW_AMSAA, by_urgency, is_invalid, needs_attention, overdue, tally, verdicts
+from .statuses import CROW_AMSAA, by_urgency, is_invalid, needs_attention, tally, verdicts
 
 __all__ = [
     "CROW_AMSAA",
     "Total",
     "amount",
+    "answer",
     "by_urgency",
-    "cost_and_saving",
-    "decision",
     "is_invalid",
     "length",
     "needs_attention",
     "number",
-    "overdue",
     "per",
     "per_uptime",
     "policy_name",
