@@ -9,7 +9,7 @@ from .._core.notes import InputWarning, Reading, recording
 from .._core.quoting import listing
 from .._core.rounding import counted
 from .._core.spelling import option
-from .terminal import notify, paragraph, say, show_files, show_list, streams_meet
+from .terminal import notify, paragraph, say, show_files, show_list, streams_meet, width
 
 _FACTS = "How the input was read:"
 _ASSUMPTIONS = "Check these assumptions:"
@@ -48,7 +48,11 @@ def show_account(reading: Reading, verbose: bool, *written: object) -> None:
     else:
         say()
         read = listing(f"{title} ({extent})" for title, extent in reading.extents.items())
-        paragraph(f"Read {read or 'the input'}; {option('verbose', True)} says how.")
+        line = f"Read {read or 'the input'}"
+        with_hint = f"{line}; {option('verbose', True)} says more."
+        paragraph(
+            f"{line}." if len(line) < width() < len(with_hint) else with_hint
+        )  # It gets no line of its own.
         for fact in reading.key_facts:
             paragraph(fact, "  - ")
     show_files(*written, reading.arguments.get("save_settings"))

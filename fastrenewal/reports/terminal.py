@@ -75,7 +75,7 @@ def _by_clauses(text: str, room: int) -> list[str]:
     lines: list[str] = []
     for clause in _CLAUSE_END.split(text):
         filled = len(lines[-1]) if lines else 0
-        if filled > room / 3 and len(clause) <= room <= filled + len(clause):
+        if filled > room / 2 and len(clause) <= room <= filled + len(clause):
             lines.append(clause)
         else:
             lines[-1:] = _by_words(" ".join([*lines[-1:], clause]), room)

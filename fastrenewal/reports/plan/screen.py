@@ -32,7 +32,7 @@ def show(plan: "pd.DataFrame", reading: Reading, *, verbose: bool = False) -> No
     for text in wording.answer(plan, reading):
         paragraph(text)
     show_assumptions(reading)
-    _show_warnings(plan, reading)
+    _show_warnings(plan, reading.remarks if verbose else reading.gists or reading.remarks)
     if reading.changes:
         say()
         reports.changes.show(reading)
@@ -59,11 +59,11 @@ def _show_next_work(reading: Reading) -> None:
         say(f"{more}; see {file}" if file else f"{more}; {option('work_list')} writes them all")
 
 
-def _show_warnings(plan: "pd.DataFrame", reading: Reading) -> None:
+def _show_warnings(plan: "pd.DataFrame", remarks: list[str]) -> None:
     is_invalid = wording.is_invalid(plan).to_numpy()
     invalid = np.flatnonzero(is_invalid)
-    noted = [row for row in compress(range(len(plan)), reading.remarks) if not is_invalid[row]]
-    messages = [*_errors(plan, invalid), *_remarks(plan, reading, noted)]
+    noted = [row for row in compress(range(len(plan)), remarks) if not is_invalid[row]]
+    messages = [*_errors(plan, invalid), *_remarks(plan, remarks, noted)]
     gist = list(_unproven(plan))
     if invalid.size:
         rows = counted(invalid.size, "invalid row is", "invalid rows are")
@@ -79,11 +79,11 @@ def _errors(plan: "pd.DataFrame", invalid: np.ndarray) -> Iterator[str]:
         yield f"... and {counted(more, 'more invalid row')}; see the plan's column message"
 
 
-def _remarks(plan: "pd.DataFrame", reading: Reading, noted: list[int]) -> Iterator[str]:
+def _remarks(plan: "pd.DataFrame", remarks: list[str], noted: list[int]) -> Iterator[str]:
     """Give each remark once, after the names of the rows of which it is made."""
     rows_of: dict[str, list[int]] = defaultdict(list)
     for row in noted:
-        rows_of[reading.remarks[row]].append(row)
+        rows_of[remarks[row]].append(row)
     more = len(noted)
     for remark, rows in islice(rows_of.items(), _SHOWN_MESSAGES):
         yield f"{_names(plan, rows)}: {remark}"
