@@ -7,13 +7,14 @@ from typing import NamedTuple
 from ..._core.notes import Reading
 from ..._core.rounding import counted
 from ..._core.spelling import option
-from ...plots.forecast_charts import forecast_charts
+from ...plots.forecast_charts import summary_charts
 from .. import changes, stocks, work
 from .blocks import Picture, Table, pictures, shortened
 from .contents import Contents
 
 _MOST_CHANGES = 30
 _MOST_UNITS = 25
+_MOST_PERIODS = 12  # Unless a horizon or a period was asked for.
 _LONGEST_CELL = 400
 
 
@@ -81,11 +82,15 @@ def _forecast(contents: Contents) -> Part | None:
     if "overdue_units" in contents.plan:
         heading = "Forecast from today's ages"
         paragraph += " Overdue units are replaced at once."
-    table = Table(ahead.headings(), ahead.rows(), words=(0, 1), is_grid=True)
+    # The periods for which the stocks are bought are those that a manager budgets for.
+    stocked = int((ahead.table["end"] <= ahead.stocks.attrs["end"]).sum())
+    is_asked = contents.reading.arguments.get("horizon") or contents.reading.arguments.get("period")
+    rows = ahead.rows()[: stocked if is_asked else min(stocked, _MOST_PERIODS)]
+    table = Table(ahead.headings(), rows, words=(0, 1), is_grid=True)
     footnote = ""
     if more := len(ahead.plan) - len(table.rows):
         footnote = f"... and {counted(more, 'more period')}; a workbook has them all."
-    charts = forecast_charts(ahead.plan, ahead.other, ("the plan", ahead.name), contents.reading.time_unit)
+    charts = summary_charts(ahead.plan, ahead.other, ("the plan", ahead.name), contents.reading.time_unit)
     drawn = pictures(charts, [chart.title for chart in charts])
     return Part("periods", heading, paragraph, table, footnote, tuple(drawn))
 
