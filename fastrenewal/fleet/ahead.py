@@ -13,10 +13,13 @@ from .. import reports
 from .._core.notes import tell
 from .._core.questions import note_of
 from .._core.spelling import option
+from ..tables.values.units import Unit
 from . import forecasting, work
 from .planning.stages import Plan
 
 _URGENT_LINES = 5
+_NEARLY = 0.998  # A year from a date may have only 365 days.
+_MOST_YEARS = 40  # Of a forecast that is cut into years so that one period is the next year.
 
 
 class Ahead:
@@ -33,9 +36,25 @@ class Ahead:
         with _optional("forecast", self.asks_for_forecast):
             forecaster = forecasting.Forecaster(plan)
             if self.asks_for_forecast or forecaster.is_quick():
-                return forecaster.comparison(forecaster.periods(self._forecast_horizon, self.period))
+                return self._comparison(forecaster, plan.fleet.units.time.per_year)
             tell(f"so large a fleet gets a forecast only with {option('horizon')}", key=True)
         return None
+
+    def _comparison(self, forecaster: "forecasting.Forecaster", year: float) -> "reports.forecast.Comparison":
+        """With no horizon, the stocks are for the next `year`, as the work list is, if its length is known."""
+        periods = forecaster.periods(self._forecast_horizon, self.period)
+        if self._forecast_horizon or math.isnan(year):
+            return forecaster.comparison(periods)
+        if not self.period:
+            with suppress(ValueError):  # A year may be too many lives to forecast.
+                if periods.ends[-1] < _NEARLY * year:
+                    return forecaster.comparison(
+                        forecaster.periods(_years(1), forecasting.length("period", "month"))
+                    )
+            if _NEARLY * periods.ends[0] > year:
+                periods = forecaster.periods(_years(min(periods.ends[-1] / year, _MOST_YEARS)), _years(1))
+        stocked = min(int(periods.ends.searchsorted(_NEARLY * year)) + 1, periods.ends.size)
+        return forecaster.comparison(periods, stocked)
 
     def work_list(self, plan: Plan, is_asked: bool) -> pd.DataFrame | None:
         """Return the plan's work list."""
@@ -53,6 +72,10 @@ class Ahead:
         with suppress(ValueError):  # Asking for the list gives the cause.
             return work.DueUnits(plan, self.horizon).most_urgent(_URGENT_LINES)
         return None
+
+
+def _years(count: float) -> tuple[float, Unit]:
+    return round(count), Unit("years")
 
 
 @contextmanager
