@@ -41,7 +41,7 @@ class Ahead:
         return None
 
     def _comparison(self, forecaster: "forecasting.Forecaster", year: float) -> "reports.forecast.Comparison":
-        """With no horizon, the stocks are for the next `year`, as the work list is, if its length is known."""
+        """With no horizon, the stocks are for the next `year`, like the work list, if that is known."""
         periods = forecaster.periods(self._forecast_horizon, self.period)
         if self._forecast_horizon or math.isnan(year):
             return forecaster.comparison(periods)

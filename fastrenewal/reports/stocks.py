@@ -15,13 +15,13 @@ ON_TERMINAL, ON_PAGE = 15, 60  # Assets.
 _USUAL_LEVEL = 0.95
 _COUNT_DECIMALS = 6
 _HEADINGS = {
-    "asset": "Asset",
-    "units": "Units",
-    "failures": "Failures",
-    "planned": "Planned",
-    "stock": "Spares to hold",
-    "parts": "Parts to buy",
-    "reorder_point": "Reorder point",
+    "asset": "asset",
+    "units": "units",
+    "failures": "failures",
+    "planned": "planned",
+    "stock": "spares to hold",
+    "parts": "parts to buy",
+    "reorder_point": "reorder point",
 }
 
 

@@ -41,7 +41,8 @@ def _sentences(plan: "pd.DataFrame", reading: Reading) -> Iterator[str]:
     period = wording.year_heading(plan.attrs, reading) or wording.per(reading.time_unit)
     money = {name: with_unit(words, reading.currency) for name, words in total_words(figures).items()}
     work = counted(figures["planned_rate"], "planned replacement")
-    yield f"Totals {period}: {work} and {counted(figures['failure_rate'], 'expected failure')}."
+    span = f"{period}, in the long run" if reading.first_year else period
+    yield f"Totals {span}: {work} and {counted(figures['failure_rate'], 'expected failure')}."
     if math.isnan(figures["cost_rate"]):
         return
     if figures["planned_spending"] or "budget" in figures:

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _NAMELESS = "a row with no name"
-_BY_CALENDAR = "by the calendar"
+_BY_CALENDAR = "by the calendar, whatever a unit's age"
 _BY_AGE = "each unit by its own age"
 
 
@@ -111,7 +111,7 @@ def _how_timed(plan: "pd.DataFrame", is_planned: "pd.Series") -> str:
     cells = plan["policy"][is_planned].unique() if "policy" in plan else [""]
     calendars = {POLICIES[policy_name(cell)].keeps_calendar for cell in cells}
     if len(calendars) > 1:
-        return f"some {_BY_CALENDAR} and some by each unit's age"
+        return "some by the calendar and some by each unit's age"
     return _BY_CALENDAR if calendars.pop() else _BY_AGE
 
 
