@@ -53,7 +53,7 @@ def test_the_worked_path_leads_with_the_decision_and_fits_a_screen(run):
     lead = flowing(text.partition("\n\n")[0])
     for row in pd.read_csv("plan.csv").itertuples():
         assert f"{row.asset} every {float(f'{row.interval:.3g}'):,.0f} days" in lead
-    assert re.search(r"That costs [\d,]+00 a year: .* if the fits are exact", lead)
+    assert re.search(r"that costs [\d,]+00 a year: .* if the fits are exact", lead)
     assert text.index("cannot show that replacing early pays") < text.index("------") < text.index("Totals")
     assert text.endswith("Wrote plan.csv.\n")
     assert max(map(len, text.splitlines())) <= 100
@@ -94,7 +94,7 @@ def test_stdout_alone_tells_of_invalid_rows_and_of_warnings(run):
 def test_the_savings_agree_with_the_costs(run):
     pd.DataFrame(SEAL).assign(count=321, current_interval=4500).to_csv("fleet.csv", index=False)
     out, _ = run("fleet", "fleet.csv", "--time-unit", "days", "--verbose")
-    cost, on_today, _, on_failures, _ = numbers(flowing(out).partition("That costs")[2])[:5]
+    cost, on_today, _, on_failures, _ = numbers(flowing(out).partition("that costs")[2])[:5]
     today, failures = (
         numbers(re.search(f"(?m)^{label}.*", out)[0])[-1] for label in ("cost at current", "cost if run")
     )

@@ -70,7 +70,7 @@ def test_the_command_gives_each_asset_its_own_stock_without_costs(command, tmp_p
     assert done.stdout.startswith(
         "In the next 200 units of time, with current intervals, expect 40.8 failures"
     )
-    assert ["seal", "30", "40.00", "10.00", str(seals), str(seals + 10)] in lines
+    assert ["seal", "30", "40", "10", str(seals), str(seals + 10)] in lines
     assert ["gearbox", "4", "0.80", "0.00", str(gearboxes), str(gearboxes)] in lines
     assert ["start", "end", "failures", "planned"] in lines
     assert "cost" not in pd.read_excel(tmp_path / "f.xlsx", "Periods", engine="calamine")
