@@ -116,6 +116,8 @@ def _expected_count(count: float) -> str:
     count = round(count, _COUNT_DECIMALS)
     if count >= 100:
         return figure(round(count))
+    if 0.1 <= count < 10 and count % 1:
+        return f"{count:.2f}"  # With any last zero, so that a column lines up.
     return figure(count, 2 if count < 1 else 3)
 
 

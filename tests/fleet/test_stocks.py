@@ -71,7 +71,7 @@ def test_the_command_gives_each_asset_its_own_stock_without_costs(command, tmp_p
         "In the next 200 units of time, with current intervals, expect 40.8 failures"
     )
     assert ["seal", "30", "40", "10", str(seals), str(seals + 10)] in lines
-    assert ["gearbox", "4", "0.80", "0.00", str(gearboxes), str(gearboxes)] in lines
+    assert ["gearbox", "4", "0.80", "0", str(gearboxes), str(gearboxes)] in lines
     assert ["start", "end", "failures", "planned"] in lines
     assert "cost" not in pd.read_excel(tmp_path / "f.xlsx", "Periods", engine="calamine")
 
