@@ -210,3 +210,28 @@ def test_a_row_with_its_own_age_and_no_count_is_one_unit():
     plan, twin = (fr.plan_fleet(each, **DATED) for each in (table, table.assign(count=1)))
     assert plan.attrs["cost_rate"] == twin.attrs["cost_rate"]
     assert fr.forecast(table, 100, 100, **DATED).attrs["units"] == 3
+
+
+LIVES = pd.DataFrame({"time": [150, 260, 310, 350, 40, 120, 200, 290], "event": [1, 1, 1, 1, 0, 0, 0, 0]})
+
+
+@pytest.mark.parametrize(
+    ("columns", "options"),
+    [
+        ({"tag": ["a", "b"]}, {"records": LIVES}),
+        ({"current_age": [10, None]}, {"records": LIVES}),
+        ({"current_age": [10] * 19 + [None]}, DATED),
+        ({"policy": ["age", "block"] * 10}, DATED),
+    ],
+)
+def test_a_table_with_a_row_for_each_unit_keeps_its_totals(columns, options):
+    plan = fr.plan_fleet(rows(**columns), **options)
+    assert plan.attrs["cost_rate"] == pytest.approx(plan.cost_rate.sum())
+    forecast, words = said(fr.forecast, rows(**columns), 100, 100, **options)
+    assert forecast.attrs["units"] == len(plan)
+    assert "has a count" not in words
+
+
+def test_survivors_that_pile_up_at_the_current_interval_were_replaced():
+    lives = pd.concat([LIVES, pd.DataFrame({"time": [364, 365, 367] * 10, "event": 0})])
+    assert fr.plan_fleet(PLANT.costs(current_interval=365), records=lives)["count"].tolist() == [4]
