@@ -95,9 +95,10 @@ def test_rows_that_try_several_policies_each_have_all_the_units(units_of, count)
     assert "more than once" in words
 
 
-def test_a_row_for_each_machine_has_that_machine(units_of):
+@pytest.mark.parametrize("header", ["Equipment", "Tag"])
+def test_a_row_for_each_machine_has_that_machine(units_of, header):
     machines = [*AGES.index[::-1], "P-999"]
-    units, _ = units_of(rows(Equipment=machines).rename(columns={"asset": "Component"}), **DATED)
+    units, _ = units_of(rows(**{header: machines}).rename(columns={"asset": "Component"}), **DATED)
     assert units.name.tolist() == [*machines[:-1], ""]
     assert units.age.tolist() == [*AGES[::-1], SPAN]
 

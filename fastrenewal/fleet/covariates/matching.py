@@ -14,7 +14,7 @@ from ..._core.quoting import quoted
 from ...records.lives import Lives
 from ...tables import Table
 from ...tables.columns import places_of
-from ...tables.evidence import Evidence, taken
+from ...tables.evidence import Evidence, taken, unread
 from ...tables.names import likeness
 from ..rows import distinct_rows
 
@@ -134,15 +134,24 @@ def _points(kind: np.ndarray, conditions: pd.DataFrame, recorded: pd.DataFrame) 
 
 
 def _machine_columns(fleet: Table, owner: np.ndarray, lives: Lives) -> tuple[Evidence, Evidence] | None:
-    """Return the fleet's column of machines and the log's, if the fleet has that column too."""
+    """Return the fleet's column of machines and the log's, if the fleet has such a column too.
+
+    Under the log's header, one name in common will do. Under another, most must be the log's, and no mere
+    numbers, which any two columns may share.
+    """
     if "unit" not in lives.frame or "id" not in lives.table:
         return None
     in_log = taken(lives.table, "id")
-    for place in places_of(dict(enumerate(fleet.cells.frame.columns)), [in_log.header]):
-        in_fleet = Evidence(fleet, place)
+    same_header = places_of(dict(enumerate(fleet.cells.frame.columns)), [in_log.header])
+    others = [each for each in unread(fleet) if each.cells.dtype.kind == "O" and each.numbers is None]
+    candidates = [*(Evidence(fleet, place) for place in same_header), *others]
+    logged = set(map(likeness, in_log.values)) if candidates else set()
+    for in_fleet in candidates:
         if in_fleet.blank[owner >= 0].any():
             continue
-        if not set(map(likeness, in_fleet.values)).isdisjoint(map(likeness, in_log.values)):
+        names = {likeness(in_fleet.values[code]) for code in np.unique(in_fleet.codes[owner >= 0])}
+        needed = 0 if in_fleet.place in same_header else max(len(names) / 2, 1)
+        if len(names & logged) > needed:
             return in_fleet, in_log
     return None
 
