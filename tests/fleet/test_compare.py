@@ -265,3 +265,14 @@ def test_a_users_own_column_change_is_kept(earlier):
 def test_an_empty_plan_on_either_side(earlier):
     assert set(compared(FLEET, earlier[:0])[0].change) == {"added"}
     assert compared(FLEET[:0], earlier)[0].attrs["removed_rows"] == len(FLEET)
+
+
+def test_years_with_downtime_are_compared_and_a_blank_unit_is_like_the_others():
+    pumps = {"asset": ["a", "b"], "shape": 1, "scale": 100, "preventive_cost": 1, "failure_cost": 1000}
+    table = pd.DataFrame(pumps).assign(time_unit="days", failure_downtime=25)
+    earlier = fr.plan_fleet(table).assign(time_unit=["days", ""])
+    assert "Nothing has changed" in compared(table, earlier, time_unit="weeks")[1]
+    # A unit fails every 125 days, and then every 200.
+    plan, summary, _ = compared(table[:1].assign(failure_downtime=100), earlier)
+    assert "from 5,840 to 1,830 a year" in summary
+    assert plan.attrs["previous_cost_rate"] == pytest.approx(20)

@@ -11,6 +11,7 @@ from ..._core.notes import recording
 from ...reports.changes import Change, Changes, Costs
 from ...tables.cells import TEXT, as_text
 from ...tables.values.by_row import ByRow
+from ..inputs.time_units import duty_of
 from ..planning.stages import Plan
 from ..result_columns import set_aside
 from .conversion import to_new_rows, to_totals
@@ -30,7 +31,9 @@ def compare_plans(earlier: WrittenPlan, plan: Plan, shown: pd.DataFrame) -> pd.D
     both = _Comparison(earlier, plan, shown)
     costs = both.costs()
     with recording() as reading:
-        reading.changes = Changes(earlier.table.title, shown, both.changed_rows(), costs)
+        reading.changes = Changes(
+            earlier.table.title, shown, both.changed_rows(), both.yearly_costs() or costs
+        )
     results = {
         "previous_interval": both.previous,
         "kept_interval": both.kept,
@@ -70,30 +73,41 @@ class _Comparison:
         self.ranks, self.kept = self._with_drift(self._ranked())
         self.reasons = self._reasons()
 
-    def costs(self) -> Costs:
-        """Return the totals of the rows in both plans, which leave out the cost of shared visits."""
+    def costs(self, old_shares: Array | float = 1.0, new_shares: Array | float = 1.0) -> Costs:
+        """Return the totals of both plans, without shared visits, if their rows run these shares of the time."""
         earlier, fleet, matches = self._earlier, self._plan.fleet, self._matches
-        to_common = np.broadcast_to(fleet.units.time.to_common, len(self._new))
-        counts = earlier.values("count")
-        old = earlier.values("cost_rate") * counts * to_totals(earlier, self._new, fleet).of("cost_rate")
-        lasting = self._is_in_both[matches.new]
-        old[matches.old[lasting]] = (self._previous_cost_rate / to_common)[matches.new[lasting]]
-        old[matches.old[lasting]] *= counts[matches.old[lasting]]
-        new = self._cost_rate * self._new.values("count") / to_common
-        if math.isnan(self._shown.attrs["cost_rate"]):
-            new = old = np.full(max(old.size, new.size), math.nan)
-        has_downtime = any(
-            (each.values(name) > 0).any() for each in (earlier, self._new) for name in REASONS["downtime"]
-        )
+        is_lasting = self._is_in_both[matches.new]
+        lasting_old, lasting_new = matches.old[is_lasting], matches.new[is_lasting]
+        to_common = fleet.units.time.to_common
+        old = earlier.values("cost_rate") * to_totals(earlier, self._new, fleet).of("cost_rate")
+        old[lasting_old] = (self._previous_cost_rate / to_common)[lasting_new]
+        old *= earlier.values("count") * old_shares
+        new = self._cost_rate / to_common * (self._new.values("count") * new_shares)
+        if math.isnan(self._shown.attrs["cost_rate"]):  # The rows have no common unit.
+            old[:] = new[:] = math.nan
         return Costs(
-            before=float(old[np.flatnonzero(~np.isnan(earlier.intervals()))].sum()),
+            before=float(old[~np.isnan(earlier.intervals())].sum()),
             now=float(new[fleet.places].sum()),
-            rise_in_lasting_rows=float((new[matches.new] - old[matches.old])[lasting].sum())
-            if lasting.any()
+            rise_in_lasting_rows=float((new[lasting_new] - old[lasting_old]).sum())
+            if is_lasting.any()
             else math.nan,
-            per_year=math.nan if has_downtime else self._shown.attrs.get("time_units_per_year", math.nan),
+            per_year=math.nan,
             omits_visits=earlier.has("multiple") or self._plan.request.setup_cost is not None,
         )
+
+    def yearly_costs(self) -> Costs | None:
+        """Return the `costs` by the calendar, each plan with its own downtime, if a year is known."""
+        earlier, matches = self._earlier, self._matches
+        if "time_units_per_year" not in self._shown.attrs:
+            return None
+        duties = np.broadcast_to(self._plan.fleet.units.time.duty(), len(self._new))
+        old_duties = np.array(duty_of(earlier.time_units(), earlier.values("usage_per_year")))
+        old_duties[matches.old] = duties[matches.new]
+        old_shares, new_shares = _uptime(earlier, old_duties), _uptime(self._new, duties)
+        is_same = (self.ranks == _RANKS[Change.UNCHANGED])[matches.new]  # Stored rates may be rounded.
+        old_shares[matches.old[is_same]] = new_shares[matches.new[is_same]]
+        costs = self.costs(old_shares, new_shares)
+        return costs._replace(per_year=self._shown.attrs["time_units_per_year"])
 
     def changed_rows(self) -> pd.DataFrame:
         """Return the rows that changed or were removed, by urgency and then by their cost."""
@@ -230,6 +244,13 @@ class _Comparison:
             lambda bits: ", ".join(each for bit, each in enumerate(masks) if bits >> bit & 1)
         )
         return _words(np.broadcast_to(texts.codes, len(self._new)), texts.values)
+
+
+def _uptime(plan: WrittenPlan, duties: Array) -> Array:
+    """Return what turns each row's rates into rates by the calendar, as in a plan's ``cost_per_year``."""
+    availability = plan.availabilities()
+    has_no_room = (availability > 0) & (availability < duties)
+    return np.divide(availability, duties, out=np.ones(len(plan)), where=has_no_room)
 
 
 def _words(codes: np.ndarray, words: Sequence[str]) -> pd.api.extensions.ExtensionArray:

@@ -28,7 +28,7 @@ from ...tables.values.by_row import ByRow
 from ...tables.values.conversion import Units, completed, row_units
 from ...tables.values.numbers import to_numbers
 from ...tables.values.units import MONEY, TIME
-from ..columns import COLUMNS
+from ..columns import COLUMNS, DOWNTIMES
 from ..result_columns import is_a_plan
 
 # What may explain a change, and the columns that show it.
@@ -37,7 +37,7 @@ REASONS = {
     "law": ("distribution", "shape", "scale", "failure_free_time", "restoration", "kijima"),
     "policy": ("policy",),
     "costs": ("preventive_cost", "failure_cost", "downtime_cost"),
-    "downtime": ("preventive_downtime", "failure_downtime"),
+    "downtime": DOWNTIMES,
     "interest": ("discount_rate",),
     "limits": ("min_availability", "max_failure_probability", "max_interval"),
     "count": ("count",),
@@ -46,10 +46,11 @@ INPUTS = tuple(name for names in REASONS.values() for name in names)
 CHOICES = {"policy": list(POLICIES), "distribution": list(DISTRIBUTIONS)}
 _REQUIRED = ("asset", "status", "interval", "cost_rate")
 _WORDS = ("asset", "status", "time_unit", "currency", *CHOICES)
+_FURTHER_NUMBERS = ("kept_interval", "multiple", "usage_per_year", "planned_rate", "failure_rate")
 _COMPANIONS = {"failures": "shape_low", "kept_interval": "change_reason", "multiple": "base_interval"}
 _EXPECTED = {
     name: Column(name, required=name in _REQUIRED, numeric=name not in _WORDS)
-    for name in (*_REQUIRED, *_WORDS, *INPUTS, "kept_interval", "multiple", "usage_per_year")
+    for name in (*_REQUIRED, *_WORDS, *INPUTS, *_FURTHER_NUMBERS)
 }
 
 
@@ -94,6 +95,14 @@ class WrittenPlan:
         statuses = ByRow.of(self.table.text("status")).map(lambda word: letters(word) == letters(never))
         intervals = self.values("interval")
         return np.where(statuses.array(bool) & np.isnan(intervals), math.inf, intervals)
+
+    @np.errstate(invalid="ignore")
+    def availabilities(self) -> Array:
+        """Return the model's share of uptime, from the rates: a plan may leave its own column blank."""
+        downtime = np.zeros(len(self))
+        for name, rate in zip(DOWNTIMES, ("planned_rate", "failure_rate"), strict=True):
+            downtime += np.where(self.values(name) > 0, self.values(name) * self.values(rate), 0.0)
+        return 1 / (1 + downtime)
 
     def time_units(self) -> Units:
         """Return the unit of each row's times."""
