@@ -74,7 +74,7 @@ class _Comparison:
         self.reasons = self._reasons()
 
     def costs(self, old_shares: Array | float = 1.0, new_shares: Array | float = 1.0) -> Costs:
-        """Return the totals of both plans, without shared visits, if their rows run these shares of the time."""
+        """Return both plans' totals, without shared visits, if their rows run these shares of the time."""
         earlier, fleet, matches = self._earlier, self._plan.fleet, self._matches
         is_lasting = self._is_in_both[matches.new]
         lasting_old, lasting_new = matches.old[is_lasting], matches.new[is_lasting]

@@ -87,7 +87,8 @@ class Census:
             say = assume if bear_on_intervals else partial(tell, key=True)
             say(
                 f"{title}: rows with no count have a unit for each of its survivors, "
-                f"{self.counts[is_unsure].sum():,.0f} in all; if some of those are out of service, give a column count"
+                f"{self.counts[is_unsure].sum():,.0f} in all; "
+                "if some of those are out of service, give a column count"
             )
         has_no_units = self._asset_total(self._running) + self._unknown_lives == 0
         if self._lives.coverage and (is_gone := self._is_blank & (self.owner >= 0) & has_no_units).any():
