@@ -60,8 +60,7 @@ def _tell_defaults(table: Table, usual_policy: str) -> None:
     table.tell_columns()
     if "policy" not in table:
         tell(
-            f"{table.title}: no column policy, so the policy of every row is {usual_policy} "
-            f"({option('policy')} sets another)",
+            f"{table.title}: every row's policy is {usual_policy}; {option('policy')} sets another",
             key=True,
         )
     if "scale" in table and (scale := Evidence(table, table.places["scale"], slice(0))).says("mean_life"):
