@@ -10,22 +10,23 @@ from typing import Any
 import numpy as np
 
 from .._core import checks
+from .._core.quoting import listing
 
 MOST_POINTS = 10**12
 _NUMBER = int | float | np.integer | np.floating | np.bool_
 _MOST_WRITTEN = 100_000
 _WHOLE = ("n", "units")
 _WORDS = ("scheme", "engine")
+_LEAST_LIKENESS = 0.65  # "nun" is so like "num", and "shape" is not so like "scale".
 
 
 def known(word: Any, options: Collection[str], what: str) -> str:
-    """Return `word` if it is among `options`; otherwise suggest the nearest."""
+    """Return `word` if it is among `options`; otherwise list them, and suggest one that it may misspell."""
     if isinstance(word, str) and word in options:
         return word
-    nearest = difflib.get_close_matches(str(word).lower(), options, n=1, cutoff=0.0)[0]
-    raise ValueError(
-        f"unknown {what} {word!r}; did you mean {nearest!r}? The choices are {', '.join(options)}"
-    )
+    alike = difflib.get_close_matches(str(word).lower(), options, n=1, cutoff=_LEAST_LIKENESS)
+    hint = f"; did you mean {alike[0]!r}?" if alike else "."
+    raise ValueError(f"unknown {what} {word!r}{hint} The choices are {', '.join(options)}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,7 +146,7 @@ def _range(name: str, given: Mapping[str, Any], whole: bool) -> Range:
     for key in given:
         known(key, ("start", "stop", "num", "spacing"), f"key in the range of {name}:")
     if missing := [key for key in ("start", "stop", "num") if key not in given]:
-        raise ValueError(f"the range of {name} needs {' and '.join(missing)}")
+        raise ValueError(f"the range of {name} needs {listing(missing)}")
     spacing = known(given.get("spacing", "linear"), ("linear", "log"), f"{name}.spacing")
     check = checks.positive if spacing == "log" else checks.finite
     start, stop = (checks.single(f"{name}.{key}", given[key], check) for key in ("start", "stop"))

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from .._core.option_names import LawName
+from .._core.quoting import listing
 from ..lifetimes.base import Lifetime
 from ..lifetimes.named import DISTRIBUTIONS
 from ..lifetimes.splines import SplineExponential, SplineWeibull
@@ -57,7 +58,7 @@ class Spec(_Grid):
 
     @classmethod
     def of(cls, job: Any, grid: Any, distribution: Any = "weibull") -> "Spec":
-        """Check the names; each mistake is reported with the nearest valid name."""
+        """Check the names; a mistake is reported with the valid ones."""
         arguments = JOBS[known(job, JOBS, "job")]
         laws = {name: each.law for name, each in DISTRIBUTIONS.items()} | _SPLINES
         law = laws[known(distribution, laws, "distribution")]
@@ -67,9 +68,7 @@ class Spec(_Grid):
         axes = {known(name, names, "axis"): parse_axis(name, given) for name, given in grid.items()}
         required = [name for name, each in parameters.items() if each.default is each.empty]
         if missing := [name for name in (*required, *arguments.required) if name not in axes]:
-            raise ValueError(
-                f"the grid needs {' and '.join(missing)} for the job {job} with a {distribution} law"
-            )
+            raise ValueError(f"the grid needs {listing(missing)} for the job {job} with a {distribution} law")
         return cls(job, axes, distribution, law)
 
     @classmethod
@@ -81,7 +80,7 @@ class Spec(_Grid):
             for key in given:
                 known(key, ("job", "distribution", "grid"), "key")
             if missing := [key for key in ("job", "grid") if key not in given]:
-                raise ValueError(f"the spec needs {' and '.join(missing)}")
+                raise ValueError(f"the spec needs {listing(missing)}")
             return cls.of(**given)
         except (TypeError, ValueError) as error:
             raise ValueError(f"{path}: {error}") from None

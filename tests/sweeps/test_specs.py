@@ -54,6 +54,21 @@ def test_a_bad_grid_is_refused(job, grid, error, cause):
         fr.sweep(job, grid)
 
 
+@pytest.mark.parametrize(
+    ("job", "grid", "law", "words"),
+    [
+        ("spares", {"shape": 2, "age": 1}, "weibull", "unknown axis 'age'. The choices are shape, scale"),
+        ("age", GRID, "x", "unknown distribution 'x'. The choices"),
+        ("age", GRID, "exponential", "unknown axis 'shape'. The choices"),
+        ("age", GRID, "Weibul", "did you mean 'weibull'"),
+        ("renewal", {"t": 1}, "weibull-mixture", "needs shape, scale, second_shape, second_scale and weight"),
+    ],
+)
+def test_only_a_misspelt_name_gets_a_suggestion(job, grid, law, words):
+    with pytest.raises(ValueError, match=words):
+        fr.sweep(job, grid, distribution=law)
+
+
 def test_a_range_gives_its_values_in_any_order():
     axis = Spec.of("age", GRID | {"shape": {"start": 2, "stop": 4, "num": 3}}).axes["shape"]
     assert_allclose(axis.take(np.array([2, 0, 1, 2])), [4, 2, 3, 4])
