@@ -12,6 +12,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from .notes import assume
+from .quoting import listing
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _NEVER_LABELLED = frozenset({float, int, bool, str, type(None), list, tuple, np.ndarray, np.float64})
@@ -120,7 +121,7 @@ def agreed_labels(arguments: Mapping[str, Any]) -> Labels:
     found = _found_labels(arguments)
     labels = _by_position(found)
     if labels is None:
-        raise ValueError(f"the labels of {' and '.join(found)} disagree; give them the same, in one order")
+        raise ValueError(f"the labels of {listing(found)} disagree; give them the same, in one order")
     return labels
 
 
@@ -147,7 +148,7 @@ def align(arguments: dict[str, Any], order_shows: bool = True) -> tuple[dict[str
     for name, value in arguments.items():
         if name not in found and _runs_along(value, axes):
             raise ValueError(
-                f"the labels of {' and '.join(found)} are in different orders, and {name} has none to say "
+                f"the labels of {listing(found)} are in different orders, and {name} has none to say "
                 f"which it follows; give it labels too, or {_BY_POSITION}"
             )
     if order_shows:

@@ -14,6 +14,7 @@ from .._core.accuracy import user_stack_level
 from .._core.checks import Array
 from .._core.labels import labels_of, remember
 from .._core.moved import present_fit
+from .._core.quoting import listing
 from ..lifetimes.base import Lifetime
 from ..lifetimes.named import DISTRIBUTIONS, WEIBULL, Distribution
 from .choice.limits import FitLimits
@@ -307,7 +308,7 @@ class CovariateFit(LifetimeFit):
         return [each.name for each in self._regression.design.covariates]
 
     def _no_single_life(self) -> ValueError:
-        names = " and ".join(self._covariates)
+        names = listing(self._covariates)
         return ValueError(
             f"this fit has no single life, since that depends on {names}: use life_at(conditions) for the "
             "laws, and effects() for the limits"

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..._core.checks import Array
+from ..._core.quoting import listing
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -199,7 +200,7 @@ class Design:
                     )
         readable = np.flatnonzero(~np.isnan(columns).any(axis=0))
         for row in readable[self._is_remote(self._stacked([each[readable] for each in columns]))].tolist():
-            names = " and ".join(each.name for each in self.covariates)
+            names = listing(each.name for each in self.covariates)
             found[row] = found[row] or [f"no record has such a combination of {names}"]
         return [f"{' and '.join(each)}, so the life is extrapolated" if each else "" for each in found]
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..._core.checks import Array
 from ..._core.deferred import scipy
+from ..._core.quoting import listing
 from ..observations import Observations
 
 _COLLINEAR = 1e-12  # The least eigenvalue of the columns' correlations that is more than rounding.
@@ -97,4 +98,4 @@ def check_separation(records: Observations, matrix: Array, transform: Array, nam
 
 def _involved(weights: Array, names: list[str]) -> str:
     chosen = np.flatnonzero(abs(weights) > _INVOLVED * abs(weights).max())
-    return " and ".join(repr(names[at]) for at in chosen)
+    return listing(repr(names[at]) for at in chosen)
