@@ -116,7 +116,7 @@ def test_a_pickled_fit_holds_nothing_of_the_fitter():
     fit = fr.fit_lifetime([3, 4, 5, 7], [1, 1, 0, 1], distribution="gamma", shape=2)
     limits, stored = fit.b10_interval(), pickle.dumps(fit)
     words = {argument for _, argument, _ in pickletools.genops(stored) if isinstance(argument, str)}
-    assert {word for word in words if word.startswith("fastrenewal")} == {"fastrenewal.fitting.fit"}
+    assert {word for word in words if word.startswith("fastrenewal")} == {"fastrenewal.fitting.fit.plain"}
     assert pickle.loads(stored).b10_interval() == limits
 
 

@@ -1,7 +1,6 @@
-"""The result of a fit. It holds plain numbers and arrays, and fits them again to find its limits."""
+"""The fit of one law. It holds plain numbers and arrays, and fits them again to find its limits."""
 
 import math
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from functools import cached_property
@@ -9,30 +8,25 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._core import checks
-from .._core.accuracy import user_stack_level
-from .._core.checks import Array
-from .._core.labels import labels_of, remember
-from .._core.moved import present_fit
-from .._core.quoting import listing
-from ..lifetimes.base import Lifetime
-from ..lifetimes.named import DISTRIBUTIONS, WEIBULL, Distribution
-from .choice.limits import FitLimits
-from .estimates import Estimates
-from .estimators import estimates_of
-from .observations import Observations
-from .regression import Regression
-from .regression.design import INTERCEPT, as_frame
-from .samples import Samples
-from .selection import Selection
+from ..._core import checks
+from ..._core.checks import Array
+from ..._core.moved import present_fit
+from ...lifetimes.base import Lifetime
+from ...lifetimes.named import DISTRIBUTIONS, WEIBULL, Distribution
+from ..choice.limits import FitLimits
+from ..estimates import Estimates
+from ..estimators import estimates_of
+from ..observations import Observations
+from ..regression.design import INTERCEPT
+from ..samples import Samples
+from ..selection import Selection
 
 if TYPE_CHECKING:
     import pandas as pd
 else:
-    from .._core.deferred import pandas as pd
+    from ..._core.deferred import pandas as pd
 
 _ONLY = np.array([0])  # The number of a lone sample.
-_CAUTIONS_SHOWN = 3
 _NO_COVARIATES = "this fit has no covariates: use its life, or give covariates to fit_lifetime"
 
 
@@ -62,7 +56,9 @@ class Fit:
 
     def shape_interval(self, confidence: float = 0.95) -> tuple[float, float]:
         """Return a two-sided confidence interval for the shape."""
-        low, high = self._estimates.shape_interval(_ONLY, _share("confidence", confidence)).ravel().tolist()
+        low, high = (
+            self._estimates.shape_interval(_ONLY, checked_share("confidence", confidence)).ravel().tolist()
+        )
         return low, high
 
     def scale_interval(self, confidence: float = 0.95) -> tuple[float, float]:
@@ -79,7 +75,7 @@ class Fit:
 
     def quantile_interval(self, share: float, confidence: float = 0.95) -> tuple[float, float]:
         """Return a confidence interval for the age by which `share` of the units have failed."""
-        return self._age_interval(_share("share", share), confidence)
+        return self._age_interval(checked_share("share", share), confidence)
 
     def to_frame(self) -> "pd.DataFrame":
         """Return the fit's figures as one row, with a further row for each of any runners-up."""
@@ -97,7 +93,7 @@ class Fit:
         return {each.name: float(value) for each, value in figures.items()}
 
     def _age_interval(self, share: float | None, confidence: float) -> tuple[float, float]:
-        ends = self._estimates.age_interval(_ONLY, share, _share("confidence", confidence))
+        ends = self._estimates.age_interval(_ONLY, share, checked_share("confidence", confidence))
         return ends.item(0), ends.item(1)
 
     @property
@@ -172,13 +168,13 @@ class LifetimeFit(Fit):
         """Return a confidence interval for the shape; for a "best" exponential law, a Weibull one."""
         if not (limits := self._limits_of_best()):
             return super().shape_interval(confidence)
-        ends = limits.of_shape(_share("confidence", confidence))
+        ends = limits.of_shape(checked_share("confidence", confidence))
         return ends.item(0), ends.item(1)
 
     def _age_interval(self, share: float | None, confidence: float) -> tuple[float, float]:
         if not (limits := self._limits_of_best()):
             return super()._age_interval(share, confidence)
-        ends = limits.of_age(share, _share("confidence", confidence))
+        ends = limits.of_age(share, checked_share("confidence", confidence))
         return ends.item(0), ends.item(1)
 
     def _limits_of_best(self) -> FitLimits | None:
@@ -230,94 +226,18 @@ class LifetimeFit(Fit):
         raise ValueError(_NO_COVARIATES)
 
     def __repr__(self) -> str:
-        return _listed(self._shown_fields() | self._further_figures())
+        return as_repr(self._shown_fields() | self._further_figures())
 
     @property
     def _law(self) -> Distribution:
         return DISTRIBUTIONS[self.distribution]
 
 
-@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class CovariateFit(LifetimeFit):
-    """A `LifetimeFit` with covariates, on which each unit's scale depends."""
-
-    _regression: Regression = field(repr=False)
-
-    @property
-    def life(self) -> Lifetime:
-        """Refuse, since each unit has its own."""
-        raise self._no_single_life()
-
-    @property
-    def coefficients(self) -> "pd.Series":
-        """The coefficients of ln scale."""
-        return self._regression.coefficients
-
-    def life_at(self, conditions: "pd.DataFrame | Mapping[str, Any]") -> Lifetime:
-        """Return the lifetimes under some conditions."""
-        if isinstance(conditions, pd.Series) and set(self._covariates) <= set(conditions.index):
-            conditions = conditions.to_dict()  # One row of a table.
-        frame = as_frame("conditions", conditions)
-        scales = self._regression.scales_at(frame)
-        by_row = self._regression.cautions_at(frame)
-        cautions = list(dict.fromkeys(caution for row in by_row for caution in row))
-        if len(cautions) > _CAUTIONS_SHOWN:
-            cautions[_CAUTIONS_SHOWN:] = [
-                f"there are such cautions for {sum(map(bool, by_row)):,} rows in all"
-            ]
-        if cautions:
-            warnings.warn("; ".join(cautions), stacklevel=user_stack_level())
-        if not ((scales > 0) & (scales < math.inf)).all():
-            raise ValueError(
-                "some conditions lie so far outside the records that no float can hold the scale"
-            )
-        if isinstance(conditions, Mapping) and not any(map(np.ndim, conditions.values())):
-            return self._law.from_columns(self.shape, scales.item(), *self._further)
-        life = self._law.from_columns(self.shape, scales, *self._further)
-        if isinstance(conditions, pd.DataFrame):
-            remember(life, labels_of(conditions)[:1])
-        return life
-
-    def effects(self, confidence: float = 0.95) -> "pd.DataFrame":
-        """Return each covariate's effect as a factor on life, with its limits and its test."""
-        return self._regression.effects(_share("confidence", confidence))
-
-    def shape_interval(self, confidence: float = 0.95) -> tuple[float, float]:
-        """Return a two-sided confidence interval for the shape, with the coefficients profiled out."""
-        if self.runners_up and not self._law.has_shape:  # The records chose the shape 1; it is not known.
-            weibulls = [each for each in self.runners_up if each._law is WEIBULL]
-            return weibulls[0].shape_interval(confidence) if weibulls else (0.0, math.inf)
-        return self._regression.shape_interval(_share("confidence", confidence))
-
-    def __repr__(self) -> str:
-        return _listed(self._figures())
-
-    def _figures(self) -> dict[str, Any]:
-        figures = self._shown_fields()
-        del figures["scale"]
-        for each, value in zip(self._law.further, self._further, strict=True):
-            figures[f"{each.name}_in_scales" if each.is_time else each.name] = value
-        intercept, *slopes = self.coefficients.items()
-        return figures | dict([intercept]) | {f"coefficient[{name}]": value for name, value in slopes}
-
-    def _age_interval(self, share: float | None, confidence: float) -> tuple[float, float]:
-        raise self._no_single_life()
-
-    @property
-    def _covariates(self) -> list[str]:
-        return [each.name for each in self._regression.design.covariates]
-
-    def _no_single_life(self) -> ValueError:
-        names = listing(self._covariates)
-        return ValueError(
-            f"this fit has no single life, since that depends on {names}: use life_at(conditions) for the "
-            "laws, and effects() for the limits"
-        )
-
-
-def _listed(figures: dict[str, Any]) -> str:
+def as_repr(figures: dict[str, Any]) -> str:
+    """Write a `LifetimeFit` as its figures."""
     return f"LifetimeFit({', '.join(f'{name}={value!r}' for name, value in figures.items())})"
 
 
-def _share(name: str, value: float) -> float:
+def checked_share(name: str, value: float) -> float:
+    """Require one number in (0, 1)."""
     return checks.single(name, value, checks.fraction)
