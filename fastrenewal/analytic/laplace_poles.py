@@ -10,6 +10,7 @@ from scipy import special
 
 from .._core import checks
 from .._core.checks import Array, Values
+from .._core.quadrature import gauss_rule
 from .._core.results import FloatOrArray
 from ..lifetimes.base import Lifetime
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
@@ -22,7 +23,7 @@ Complex = NDArray[np.complex128]
 Transform = Callable[[Complex], Complex]
 
 _EPSILON = np.finfo(float).eps
-_GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(16)
+_GAUSS_POINTS, _GAUSS_WEIGHTS = gauss_rule(16)
 
 
 def residues(life: LifetimeLike, t: ArrayLike, *, pairs: int = 20) -> FloatOrArray:
@@ -147,8 +148,8 @@ def _transform(life: Lifetime, unit: float) -> Transform:
 
 
 def _gauss(edges: Array) -> tuple[Array, Array]:
-    halves = np.diff(edges)[:, None] / 2
-    return (edges[:-1, None] + halves * (1 + _GAUSS_NODES)).ravel(), (halves * _GAUSS_WEIGHTS).ravel()
+    widths = np.diff(edges)[:, None]
+    return (edges[:-1, None] + widths * _GAUSS_POINTS).ravel(), (widths * _GAUSS_WEIGHTS).ravel()
 
 
 def _quadrature(times: Values, log_masses: Values, complete: bool) -> Transform:

@@ -10,13 +10,14 @@ from scipy import optimize, special
 from .._core import checks
 from .._core.checks import Array
 from .._core.option_names import Norm
+from .._core.quadrature import gauss_rule
 from ..lifetimes.base import Lifetime
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..lifetimes.splines import SplineExponential
 
 _LOG_ODDS = np.sinh(np.linspace(0, 4.1, 65))  # Of the quantiles at which knots are tried, on either side.
 _CELLS_PER_STEP = 256
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
+_NODES, _WEIGHTS = gauss_rule(3)
 _LEAST_RATE = 1e-12  # Per mean life. It stands for zero, which is no rate of a spline-exponential.
 
 
@@ -109,7 +110,7 @@ def _runs_to_an_end(life: Lifetime, earliest: _Fit, best: _Fit) -> bool:
 def _cells(life: Lifetime, edges: Array) -> Array:
     """Return the fields of `_Cells` as rows, with a column for each span between two edges."""
     starts, widths, failed = edges[:-1], np.diff(edges), life.cdf(edges)
-    exposure = widths / 2 * (life.sf(starts[:, None] + widths[:, None] * (1 + _NODES) / 2) @ _WEIGHTS)
+    exposure = widths * (life.sf(starts[:, None] + widths[:, None] * _NODES) @ _WEIGHTS)
     failures = np.where(failed[1:] < 0.5, np.diff(failed), -np.diff(life.sf(edges)))
     hazards = life.hazard(starts + widths * np.array([[1e-6], [1 - 1e-6]]))  # Inside, since h may jump.
     return np.vstack([exposure, failures, np.sort(np.nan_to_num(hazards), axis=0)])

@@ -15,6 +15,7 @@ import numpy as np
 
 from .._core.accuracy import warn_accuracy
 from .._core.checks import Array
+from .._core.quadrature import gauss_rule
 from .base import Lifetime
 from .batches import law_at, parameters_of
 
@@ -27,7 +28,7 @@ _OCTAVES_PAST_THE_END = 3
 _PIECES, _MOST_CELLS, _MOST_ROUNDS = 8, 5000, 20
 _LARGEST_RISE = 0.25  # Of the cdf over one cell.
 _NARROWEST = 1e-11  # A cell's width, as a share of its time.
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
+_NODES, _WEIGHTS = gauss_rule(5)
 _LEVELS = np.array([0.03, 0.3, 0.6, 0.97])
 _CANNOT_EVALUATE = (ArithmeticError, NotImplementedError, TypeError, ValueError)  # Left for a solver to meet.
 
@@ -127,9 +128,9 @@ class _Probe:
         self._failed = self._life._cdf(edges)
 
     def _integrals(self, function: Callable[[Array], Array]) -> Array:
-        nodes = self._edges[:-1, None] + self._widths[:, None] * (_NODES + 1) / 2
+        nodes = self._edges[:-1, None] + self._widths[:, None] * _NODES
         values = np.broadcast_to(function(nodes.ravel()), nodes.size).reshape(nodes.shape)
-        return values @ _WEIGHTS * self._widths / 2
+        return values @ _WEIGHTS * self._widths
 
     def _start(self) -> Gap:
         # A formula may be 0/0 at zero itself, which is NaN and so no gap.

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from .._core.checks import Array, Values
+from .._core.quadrature import integral_to
 from .atoms import Atoms, atoms_of
 from .base import HazardLaw, Lifetime
 from .batches import map_arrays
@@ -13,7 +14,7 @@ from .mixture import Mixture
 
 _EPSILON = 2.0**-52
 _CANCELLED = 1e-4  # A smaller share of Λ has lost four digits or more in a difference.
-_GAUSS = tuple(zip(*np.polynomial.legendre.leggauss(12), strict=True))
+_GAUSS_POINTS = 12
 
 
 class Residual(HazardLaw):
@@ -55,7 +56,7 @@ class Residual(HazardLaw):
 
 def _without_cancelling(life: Lifetime, age: Values, used: Values, t: Array, difference: Array) -> Array:
     """Deep in the tail Λ(age + t) − Λ(age) cancels. The hazard's integral is better, unless they disagree."""
-    integral = t / 2 * sum(weight * life._hazard(age + t * (1 + node) / 2) for node, weight in _GAUSS)
+    integral = integral_to(lambda later: life._hazard(age + later), t, _GAUSS_POINTS)
     rounding = 8e-16 * (used + age * life._hazard(age + t)) + 4 * life._error
     is_smooth = (difference < used / 4) & (abs(integral - difference) <= rounding)
     return np.where(is_smooth, integral, np.maximum(difference, 0.0))

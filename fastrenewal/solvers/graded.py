@@ -10,9 +10,10 @@ Trefethen, *Approximation Theory and Approximation Practice*.
 from functools import cached_property
 
 import numpy as np
-from numpy.polynomial import chebyshev, legendre
+from numpy.polynomial import chebyshev
 
 from .._core.checks import Array
+from .._core.quadrature import gauss_rule
 
 _LAST_TERMS = 4  # Their sizes add up to the estimate of a series' error.
 
@@ -89,12 +90,6 @@ class GradedBasis:
         masses = (terms @ self.to_slopes.T * in_root[..., None]).transpose(0, 2, 1)
         at_nodes = masses @ np.roll(terms, self.terms, axis=1)  # The halves mirror each other.
         return (at_nodes.reshape(self.terms, -1).T @ self.to_series).reshape(self.terms, -1)
-
-
-def gauss_rule(count: int) -> Array:
-    """Return the points and the weights of Gauss's rule on [0, 1]."""
-    points, weights = legendre.leggauss(count)
-    return np.array([(points + 1) / 2, weights / 2])
 
 
 # In order of cost. More roots suit a steeper start, and fewer a narrower law.

@@ -4,20 +4,19 @@ A cycle of each function is one graded series. That suits smooth laws; each unit
 """
 
 import math
-from functools import cache
 
 import numpy as np
 
 import fastrenewal_kernels as kernels
 
 from .._core.checks import Array
+from .._core.quadrature import gauss_rule
 from ..lifetimes.base import Lifetime
-from .graded import GradedBasis, gauss_rule
+from .graded import GradedBasis
 from .tallies import COMPOUNDED_PLANNED, ROUNDING, TAILS, UNLIKELY, carried, place
 
 MOST_FAILURES = 150
 _GONE = 1e-12  # A life is over once so few survive.
-_rule = cache(gauss_rule)
 
 
 def periods_of(life: Lifetime, horizons: Array, intervals: Array | float) -> Array:
@@ -71,7 +70,7 @@ class UnlikeTallies:
             kernels.jit.as_kernel_array(lengths / self._periods),
             self._series,
             *self._place(times),
-            _rule(lanes * math.ceil(basis.terms / 2 / lanes)),
+            gauss_rule(lanes * math.ceil(basis.terms / 2 / lanes)),
             basis.roots,
         )
         # The integral of G₀ = 1 is known, which tries the quadrature.

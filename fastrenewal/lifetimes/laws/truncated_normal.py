@@ -10,13 +10,14 @@ from ..._core import checks
 from ..._core.checks import Array, Values
 from ..._core.deferred import special
 from ..._core.labels import aligned
+from ..._core.quadrature import integral_to
 from ..._core.results import FloatOrArray
 from ..base import HazardLaw, Lifetime
 from ..batches import with_parameters
 from .distribution import Distribution
 
 _ROOT_TWO = math.sqrt(2)
-_GAUSS = tuple(zip(*np.polynomial.legendre.leggauss(10), strict=True))
+_GAUSS_POINTS = 10
 
 
 class TruncatedNormal(HazardLaw):
@@ -39,7 +40,7 @@ class TruncatedNormal(HazardLaw):
         cut, x = -self.mu / self.sigma, t / self.sigma
         z = (t - self.mu) / self.sigma
         # Three forms, each where the others cancel: early on, with the cut in the upper tail, and elsewhere.
-        early = t / 2 * sum(weight * self._hazard(t * (1 + node) / 2) for node, weight in _GAUSS)
+        early = integral_to(self._hazard, t, _GAUSS_POINTS)
         upper = x * (x / 2 + cut) - np.log(special.erfcx(z / _ROOT_TWO) / special.erfcx(cut / _ROOT_TWO))
         usual = special.log_ndtr(-cut) - special.log_ndtr(-z)
         return np.where(x * (1 + abs(cut)) < 1, early, np.where(cut > 0, upper, usual))

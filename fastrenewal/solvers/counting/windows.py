@@ -19,12 +19,13 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ..._core.checks import Array
+from ..._core.quadrature import gauss_rule
 from ..outlook import padded
 from ..tallies import TAILS, place
 from .demand import Pooled
 from .mixed_counts import MixedCounts
 
-_GAUSS_NODES = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)  # As shares of a cell.
+_GAUSS_NODES, _ = gauss_rule(2)  # As shares of a cell. Their weights are equal.
 _MOST_LISTED_UNITS = 4096  # The total of more is known well enough by two moments.
 
 

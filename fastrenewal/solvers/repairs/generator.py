@@ -19,6 +19,7 @@ from numpy.polynomial import chebyshev, legendre
 from numpy.typing import NDArray
 
 from ..._core.checks import Array
+from ..._core.quadrature import gauss_rule
 from ...lifetimes.base import Lifetime
 from .age_panels import JUST_BEYOND
 
@@ -111,7 +112,7 @@ def _hazard_rule(life: Lifetime, kept: float, breaks: Array, terms: int) -> tupl
     cuts = cuts[cuts <= breaks[-1]]
     cuts = cuts[np.append(np.diff(cuts) > 1e-12 * cuts[1:], True)]
 
-    points, shares = _gauss(terms + _SPARE_POINTS)
+    points, shares = gauss_rule(terms + _SPARE_POINTS)
     widths = np.diff(cuts)[:, None]
     ages = cuts[:-1, None] + widths * points
     weights = widths * shares * life._hazard(ages)
@@ -133,12 +134,6 @@ def _from_chebyshev(terms: int) -> Array:
     """Return the Chebyshev series of each Legendre polynomial, as a column."""
     points = chebyshev.chebpts1(terms)
     return np.asarray(chebyshev.chebfit(points, legendre.legvander(points, terms - 1), terms - 1), np.float64)
-
-
-@cache
-def _gauss(count: int) -> tuple[Array, Array]:
-    points, weights = legendre.leggauss(count)
-    return (points + 1) / 2, weights / 2
 
 
 @cache

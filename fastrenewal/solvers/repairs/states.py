@@ -24,6 +24,7 @@ import numpy as np
 import scipy
 
 from ..._core.checks import Array
+from ..._core.quadrature import gauss_rule
 from ...lifetimes.base import Lifetime
 from .log_panels import LogPanels, graded
 
@@ -179,9 +180,9 @@ class States:
         )
 
         # Gauss's rule in the logarithm of the age, on each piece.
-        points, point_weights = np.polynomial.legendre.leggauss(shares.order)
-        widths = np.log(stops / starts)[:, None] / 2
-        ages = starts[:, None] * np.exp(widths * (1 + points))
+        points, point_weights = gauss_rule(shares.order)
+        widths = np.log(stops / starts)[:, None]
+        ages = starts[:, None] * np.exp(widths * points)
         used = np.asarray(life.cumulative_hazard(virtual_ages))[machine, None]
         with np.errstate(all="ignore"):
             density = np.nan_to_num(life._hazard(ages) * np.exp(used - life._cumulative_hazard(ages)))
