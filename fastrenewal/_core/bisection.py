@@ -1,4 +1,4 @@
-"""Bisection that ends on the very float at which a condition turns."""
+"""Bisection of many brackets at once."""
 
 import math
 from collections.abc import Callable
@@ -6,6 +6,17 @@ from collections.abc import Callable
 import numpy as np
 
 from .checks import Array
+
+
+def bisect(
+    is_before: Callable[[Array], np.ndarray], low: Array, high: Array, halvings: int
+) -> tuple[Array, Array]:
+    """Narrow brackets around the place at which a condition, which holds at their low ends, turns."""
+    for _ in range(halvings):
+        middle = (low + high) / 2
+        holds = is_before(middle)
+        low, high = np.where(holds, middle, low), np.where(holds, high, middle)
+    return low, high
 
 
 def first_time(reached: Callable[[Array], Array], shape: tuple[int, ...]) -> Array:

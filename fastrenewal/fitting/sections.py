@@ -7,10 +7,11 @@ needs only a search of the level, by bracketing.
 
 import math
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
+from .._core.bisection import bisect
 from .._core.checks import Array
 from .samples import Likelihoods
 from .search import Figure, Peaks
@@ -118,15 +119,15 @@ class _Cuts:
         """The least and the greatest level in each section that is not empty."""
         at = np.flatnonzero(self.excess.ravel() >= 0)
         part, ends = self._likelihoods.take(at), np.zeros((2, self._steepness.size))
+
+        def is_within(side: int, outward: Array) -> np.ndarray:
+            return _heights(part, np.array([_level(side * outward), self._steepness[at]])) >= self._floor[at]
+
         for end, side in zip(ends, (-1, 1), strict=True):
             outward, is_inside = side * self._places[:, at], self._is_inside[:, at]
             inner = np.maximum(side * self._summit[at], np.where(is_inside, outward, -math.inf).max(axis=0))
             outer = np.where(outward > inner, outward, math.inf).min(axis=0)
-            for _ in range(_HALVINGS):
-                middle = (inner + outer) / 2
-                point = np.array([_level(side * middle), self._steepness[at]])
-                is_within = _heights(part, point) >= self._floor[at]
-                inner, outer = np.where(is_within, middle, inner), np.where(is_within, outer, middle)
+            inner, outer = bisect(partial(is_within, side), inner, outer, _HALVINGS)
             end[at] = _level(side * (inner + outer) / 2)
         return ends
 

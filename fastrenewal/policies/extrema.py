@@ -10,6 +10,7 @@ import numpy as np
 import fastrenewal_kernels as kernels
 
 from .._core.accuracy import warn_accuracy
+from .._core.bisection import bisect
 from .._core.checks import Array
 from .._core.piecewise import Piecewise, tabulate
 from ..lifetimes.base import Lifetime
@@ -19,6 +20,7 @@ from .policy import Policy
 from .tabulated.tabulation import EXTENTS, Extent, tabulate_law
 
 _FORGOTTEN = 40  # Times the discount rate, the time after which nothing counts.
+_HALVINGS = 60
 _NOISE = 1e-10  # ψ is not known better than this share of ψ + 2N.
 
 
@@ -63,7 +65,8 @@ def turning_points(
             break
     crossed = np.flatnonzero(np.diff(excess > 0))
     rising = excess[crossed] < 0
-    times = _snapped(_crossings(psi, target, t[crossed], t[crossed + 1], rising), life)
+    _, times = bisect(lambda at: (psi(at) > target) != rising, t[crossed], t[crossed + 1], _HALVINGS)
+    times = _snapped(times, life)
     before = times * (1 - 1e-12)  # Clear of the panels that floats cannot resolve.
     planned_cost = ratio * np.exp(-rate * before) * (1 - policy.kappa * plain[1](before))
     rates = (planned_cost + failures(before)) / length(before)
@@ -81,17 +84,6 @@ def _ever_longer_tables(
     for horizons in 2.0 ** np.arange(1, 60, 2):
         table = tabulate_law(policy, life, Extent(min(ratio, 1.0), ratio, horizons))
         yield table.functions(), table.error, bool(table.flags & kernels.cycle_tables.ENDS_IN_LIMIT)
-
-
-def _crossings(
-    psi: Callable[[Array], Array], target: float, low: Array, high: Array, rising: np.ndarray
-) -> Array:
-    """Bisect the brackets in which ψ passes its target."""
-    for _ in range(60):
-        middle = (low + high) / 2
-        past = (psi(middle) > target) == rising
-        low, high = np.where(past, low, middle), np.where(past, middle, high)
-    return high
 
 
 def _discounted(

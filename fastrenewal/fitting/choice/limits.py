@@ -9,6 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..._core.bisection import bisect
 from ..._core.checks import Array
 from ...lifetimes.named import CANDIDATES, WEIBULL, Distribution
 from ..estimates import Estimates
@@ -114,10 +115,13 @@ def _as_spread(own: Distribution, other: Distribution, shapes: Array, shares: Ar
 
     wanted = spread(other, shapes.clip(*other.shapes))
     flattest, steepest = np.sort(own.form.steepness(np.array(own.traced_shapes)))
-    low, high = np.full(shapes.shape, flattest), np.full(shapes.shape, steepest)
-    for _ in range(_HALVINGS):
-        middle = (low + high) / 2
-        is_too_flat = spread(own, np.exp(own.form.shape_power * middle)) > wanted
-        low, high = np.where(is_too_flat, middle, low), np.where(is_too_flat, high, middle)
+    power = own.form.shape_power
+
+    def is_too_flat(steepness: Array) -> np.ndarray:
+        return spread(own, np.exp(power * steepness)) > wanted
+
+    low, high = bisect(
+        is_too_flat, np.full(shapes.shape, flattest), np.full(shapes.shape, steepest), _HALVINGS
+    )
     steepness = np.select([low == flattest, high == steepest], [-math.inf, math.inf], low)
-    return np.sort(np.exp(own.form.shape_power * steepness), axis=0)
+    return np.sort(np.exp(power * steepness), axis=0)

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._core import checks
+from ..._core.bisection import bisect
 from ..._core.checks import Array, Values
 from ..mixture import Mixture
 from .distribution import Distribution, FurtherParameter
@@ -62,9 +63,8 @@ class _MixtureForm(Form):
         def excess(x: Array) -> Array:
             return -(weights * np.expm1(-np.exp(reduced(x, point)))).sum(axis=0) - share
 
-        for _ in range(_HALVINGS):
-            x = (low + high) / 2
-            low, high = np.where(excess(x) < 0, [x, high], [low, x])
+        low, high = bisect(lambda x: excess(x) < 0, low, high, _HALVINGS)
+        x = (low + high) / 2
         for _ in range(_NEWTON_STEPS):
             x = np.clip(x - excess(x) / np.exp(self.log_density(x, point)).clip(1e-300), low, high)
         return x
