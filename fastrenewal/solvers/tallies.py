@@ -5,6 +5,7 @@ panels that repeat with the interval T, the integral is one pair of matrices for
 """
 
 import math
+from functools import reduce
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -119,9 +120,7 @@ class Tallies:
             if self._cycles > 1:
                 tail[1:] += tails[-1][:-1] @ before
             tails.append(carried(tail, survival))
-        renewals, planned = sum(tails), np.zeros(tails[0].shape)
-        planned[1:] = survival * renewals[:-1]  # type: ignore[index]
-        functions = np.stack([carried(planned, survival), planned, renewals, *tails], axis=-1)
+        functions = np.stack(functions_from(tails, survival), axis=-1)
         functions = functions.reshape(self._cycles, *times.shape, -1)
         if self._rate:
             counts = functions[..., COMPOUNDED_PLANNED:TAILS]
@@ -152,6 +151,15 @@ def carried(values: Array, survival: Values) -> Array:
     for cycle in range(1, len(values)):
         values[cycle] += survival * values[cycle - 1]
     return values
+
+
+def functions_from(tails: list[Array], survival: Values) -> list[Array]:
+    """Return all the functions in order, yet to be compounded, from each Gₖ with the cycle as its first axis."""
+    renewals = reduce(np.add, tails)
+    planned = np.zeros(renewals.shape)
+    planned[1:] = survival * renewals[:-1]
+    planned = carried(planned, survival)
+    return [planned, planned, renewals, *tails]
 
 
 def _refined(breaks: Array, excesses: Array) -> Array:

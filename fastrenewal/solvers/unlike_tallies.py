@@ -13,7 +13,7 @@ from .._core.checks import Array
 from .._core.quadrature import gauss_rule
 from ..lifetimes.base import Lifetime
 from .graded import GradedBasis
-from .tallies import COMPOUNDED_PLANNED, ROUNDING, TAILS, UNLIKELY, carried, place
+from .tallies import COMPOUNDED_PLANNED, ROUNDING, TAILS, UNLIKELY, carried, functions_from, place
 
 MOST_FAILURES = 150
 _GONE = 1e-12  # A life is over once so few survive.
@@ -41,9 +41,7 @@ class UnlikeTallies:
         cdfs = cdf_series(basis, life, 0.0, self._periods)
         survival = np.where(self._periods == intervals, life._sf(self._periods), 0.0)[:, None]
         tails = self._tails(cdfs, survival, horizons)
-        renewals, planned = sum(tails), np.zeros(tails[0].shape)
-        planned[1:] = survival * renewals[:-1]  # type: ignore[index]
-        series = np.array([carried(planned, survival), planned, renewals, *tails])
+        series = np.array(functions_from(tails, survival))
         if rates.any():
             counts = series[COMPOUNDED_PLANNED:TAILS]
             counts[:] = self._compounded(counts, rates * self._periods)

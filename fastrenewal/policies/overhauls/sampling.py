@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._core.checks import Array
 from ...lifetimes.laws import Weibull
+from ...solvers.repairs.propagation import doubled
 from ...solvers.repairs.solving import solve_repairs
 from .nodes import gauss_nodes
 
@@ -109,23 +110,16 @@ def _propagate(matrices: Array, start: Array, horizons: Array) -> Array:
     for order in range(_TAYLOR_TERMS - 1, 0, -1):
         change = (small + small @ change) / order
     for _ in range(halvings):
-        change = _doubled(change)
+        change = doubled(change)
     rows = np.tile(start, (len(matrices), 1, 1))
     for _ in range(_DOUBLINGS):
         rows = np.concatenate([rows, rows + rows @ change], axis=1)
-        change = _doubled(change)
+        change = doubled(change)
     columns = np.zeros((len(matrices), start.size, 2))
     columns[:, -1, 0] = 1.0
     columns[..., 1] = matrices[..., -1]
     for _ in range(_DOUBLINGS):
         columns = np.concatenate([columns, columns + change @ columns], axis=2)
-        change = _doubled(change)
+        change = doubled(change)
     values = (rows @ columns).reshape(-1, _BLOCK, _BLOCK, 2)
     return values.transpose(3, 0, 2, 1).reshape(2, -1, STEPS)
-
-
-def _doubled(change: Array) -> Array:
-    doubled = change @ change
-    doubled += change
-    doubled += change
-    return doubled

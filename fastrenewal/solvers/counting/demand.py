@@ -9,6 +9,7 @@ import fastrenewal_kernels as kernels
 
 from ..._core.checks import Array
 from ..._core.deferred import scipy, special
+from ..._core.doubling import repeated
 
 _MOST_COPIES = 4096  # Beyond these, transforms are quicker than the kernel's sums.
 _MOST_OUTCOMES = 20_000_000
@@ -35,10 +36,7 @@ class Count(NamedTuple):
 
     def times(self, copies: int) -> "Count":
         """Return the total of one or more independent copies."""
-        if copies == 1:
-            return self
-        even = self.plus(self).times(copies // 2)
-        return even.plus(self) if copies % 2 else even
+        return repeated(Count.plus, self, copies)
 
     def quantile(self, level: float) -> int:
         """Return the least count that is not passed with a chance of `level`."""

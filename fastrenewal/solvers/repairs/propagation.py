@@ -88,7 +88,12 @@ def _doubling_changes(small: Array) -> Iterator[Array]:
         change = part if change is None else part + cube @ change
     while change is not None:
         yield change
-        doubled = change @ change
-        doubled += change
-        doubled += change
-        change = doubled
+        change = doubled(change)
+
+
+def doubled(change: Array) -> Array:
+    """Return exp(2A) − I, given exp(A) − I."""
+    result = change @ change
+    result += change  # Twice in place, which spares a copy.
+    result += change
+    return result
