@@ -88,8 +88,13 @@ def to_tolerance(attempt: Callable[[float], _Solution], tol: float) -> _Solution
     if tol < solution.error < 1e3 * tol:
         solution = min(solution, attempt(tol * tol / solution.error / 4), key=lambda each: each.error)
     if solution.error > tol:
-        warn_accuracy(f"tol = {tol:g} cannot be met here; the estimated error is {solution.error:.1e}")
+        warn_of_missed(tol, solution.error)
     return solution
+
+
+def warn_of_missed(tol: float, error: float) -> None:
+    """Say that a solution misses its tolerance."""
+    warn_accuracy(f"tol = {tol:g} cannot be met here; the estimated error is {error:.1e}")
 
 
 def table_tolerance(tol: float) -> float:

@@ -18,11 +18,13 @@ import numpy as np
 
 import fastrenewal_kernels as kernels
 
+from .._core import checks
 from .._core.accuracy import warn_accuracy
-from .._core.checks import Array
+from .._core.checks import Array, Values
 from .._core.grouping import split_by
 from ..lifetimes.atoms import MOST_POINTS, ROUNDING, Atoms, LifeLattice, atoms_of
 from ..lifetimes.base import Lifetime
+from ..lifetimes.batches import index_in_words
 from ..lifetimes.traits import cdf_error, lattice_of
 from .grids import toeplitz
 
@@ -223,12 +225,17 @@ def _mean(life: Lifetime) -> float:
     return float(atoms.chances @ atoms.times) if atoms and not atoms.beyond else life.mean()
 
 
-def smiths_line(t: Array, mean: float, variance: float, first_mean: float) -> Array:
+def smiths_line(t: Values, mean: Values, variance: Values, first_mean: Values) -> Values:
     """Return the line that H approaches, or swings about, from the moments of a life and of the first one."""
-    if not variance + first_mean < math.inf:
-        raise ValueError(
-            "H has no straight asymptote: a life's variance, or the first one's mean, is infinite"
+    is_finite = np.asarray(variance + first_mean < math.inf)
+    if not is_finite.all():
+        which = (
+            f" at index {index_in_words(int(is_finite.argmin()), is_finite.shape)}" if is_finite.ndim else ""
         )
+        raise ValueError(
+            f"H has no straight asymptote{which}: a life's variance, or the first one's mean, is infinite"
+        )
+    checks.common_shape(t=np.shape(t), laws=is_finite.shape)
     return (t - first_mean) / mean + (1 + variance / mean / mean) / 2
 
 

@@ -1,6 +1,5 @@
 """The renewal function of one law, and the moments of the count that follow from it."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,9 +15,9 @@ from ..._core.labels import Labelled, aligned
 from ..._core.piecewise import Piecewise, mesh, tabulate
 from ..._core.results import FloatOrArray, float_or_array
 from ...lifetimes.base import Lifetime
-from ...lifetimes.batches import index_in_words
 from ...lifetimes.traits import cdf_error, typical_life
 from .. import equation, shipped
+from ..lattice import smiths_line
 
 
 @dataclass(frozen=True, slots=True)
@@ -111,7 +110,10 @@ class RenewalFunction(Labelled):
         μ and ν₂ are the first two moments of a life, and μ₁ is the mean of the first one. For a life on a
         lattice, it is the staircase about that line.
         """
-        return smiths_line(self._life, self._first.mean(), t)
+        return self._smiths_line(t, self._first.mean())
+
+    def _smiths_line(self, t: ArrayLike, first_mean: Values) -> Values:
+        return smiths_line(checks.non_negative("t", t), self._life.mean(), self._life.var(), first_mean)
 
     def _at(self, t: Array) -> Array:
         with np.errstate(all="ignore"):
@@ -149,22 +151,6 @@ def continuous_renewals(life: Lifetime, first: Lifetime, horizon: float, tol: fl
 def curve_of(function: RenewalFunction, name: str) -> Callable[[ArrayLike], Values]:
     """Return the method for "H", or for its "density", "variance" or "asymptote"."""
     return function if name == "H" else getattr(function, name)
-
-
-def smiths_line(life: Lifetime, first_mean: Values, t: ArrayLike) -> Values:
-    """Return the asymptote of H, for a first life with the given mean."""
-    t = checks.non_negative("t", t)
-    mean, variance = life.mean(), life.var()
-    is_finite = np.asarray(variance + first_mean < math.inf)
-    if not is_finite.all():
-        which = (
-            f" at index {index_in_words(int(is_finite.argmin()), is_finite.shape)}" if is_finite.ndim else ""
-        )
-        raise ValueError(
-            f"H has no straight asymptote{which}: a life's variance, or the first one's mean, is infinite"
-        )
-    checks.common_shape(t=np.shape(t), laws=is_finite.shape)
-    return (t - first_mean) / mean + (1 + variance / mean / mean) / 2
 
 
 def _solve(life: Lifetime, first: Lifetime, horizon: float, tol: float) -> _Solution:

@@ -16,7 +16,7 @@ from ...lifetimes.batches import index_in_words
 from ...lifetimes.residual import residual
 from .. import equation
 from .cases import Cases, equal_rows
-from .function import RenewalFunction, smiths_line
+from .function import RenewalFunction
 from .on_lattice import OnLattice
 from .repaired import NO_ASYMPTOTE, NO_VARIANCE
 from .solutions import Notes, Solutions
@@ -73,7 +73,7 @@ class OfManyLaws(RenewalFunction):
             case = cases.case(cases.table[rows[0]])
             left = residual(case.life if case.first is None else case.first, case.age)
             first_means[rows] = left.mean() * cases.scales[rows]
-        return smiths_line(self._life, first_means.reshape(cases.shape), t)
+        return self._smiths_line(t, first_means.reshape(cases.shape))
 
     @property
     def _has_repairs(self) -> bool:

@@ -4,12 +4,12 @@ from typing import cast
 
 import numpy as np
 
-from ..._core.accuracy import warn_accuracy
 from ..._core.checks import Values, shape_of
 from ..._core.results import FloatOrArray
 from ...lifetimes.base import Lifetime
 from ...lifetimes.residual import residual
 from .. import repairs
+from ..equation import warn_of_missed
 from .ages import OfManyAges
 from .function import RenewalFunction, continuous_renewals
 from .on_lattice import OnLattice
@@ -49,6 +49,6 @@ def of_one_law(
 
 
 def _checked(function: RenewalFunction) -> RenewalFunction:
-    if not function.error <= (tol := function._tol):
-        warn_accuracy(f"tol = {tol:g} cannot be met here; the estimated error is {function.error:.1e}")
+    if not function.error <= function._tol:
+        warn_of_missed(function._tol, function.error)
     return function
