@@ -35,7 +35,7 @@ class Estimates(PointEstimates):
         """Return the low and the high ends for some samples that have a fit."""
         if self.fixed_shape:
             return np.full((2, numbers.size), self.fixed_shape)
-        drop = _drops(confidence, numbers)
+        drop = drops_of(confidence, numbers)
         ends = np.full((2, numbers.size), math.nan)
         if self._is_plain_weibull[numbers].any():
             ends = self.peaks.point[1, numbers] + np.log(self._by_series(numbers, drop).shape_ratios())
@@ -54,7 +54,7 @@ class Estimates(PointEstimates):
         if self._free.sum() == 1:
             in_scales = self.law.from_columns(self.fixed_shape, 1.0).ppf(share) if share else 1
             return self._scale_ends(numbers, confidence) * in_scales
-        drop, reference = _drops(confidence, numbers), self.samples.reference[numbers]
+        drop, reference = drops_of(confidence, numbers), self.samples.reference[numbers]
         log_age = partial(self.form.log_quantile, share) if share else self.form.log_scale
         hazard = -math.log1p(-share) if share else 1.0
         logs = np.full((2, numbers.size), math.nan)
@@ -79,7 +79,7 @@ class Estimates(PointEstimates):
         def log_figure(point: Array) -> Array:
             return np.log(self.law.further_figures(self.form.parameters(point))[further])
 
-        logs = self._extremes(numbers, _drops(confidence, numbers), log_figure)
+        logs = self._extremes(numbers, drops_of(confidence, numbers), log_figure)
         unit = np.exp(self.samples.reference[numbers])
         return np.minimum(further.shown(np.exp(logs), unit), further.most)
 
@@ -89,7 +89,7 @@ class Estimates(PointEstimates):
         if self._free.sum() == 1:
             scales = self._scale_ends(numbers, confidence).T.repeat(EDGE_POINTS // 2, axis=1)
             return np.array([np.full(scales.shape, self.fixed_shape), scales])
-        point = self._edge(numbers, _drops(confidence, numbers))
+        point = self._edge(numbers, drops_of(confidence, numbers))
         return self.form.parameters(point, self.samples.reference[numbers, None])
 
     @np.errstate(all="ignore")
@@ -193,7 +193,7 @@ class Estimates(PointEstimates):
         most = special.gammaincinv(self.samples.failures[exact] + 1, levels[is_weibayes])
         fewest = np.nan_to_num(special.gammainccinv(self.samples.failures[exact], levels[is_weibayes]))
         ends[:, is_weibayes] = self._weibayes(exact, most), self._weibayes(exact, fewest)
-        upward = np.array([np.sqrt(2 * _drops(levels[~is_weibayes], others)), np.zeros(others.size)])
+        upward = np.array([np.sqrt(2 * drops_of(levels[~is_weibayes], others)), np.zeros(others.size)])
         ends[:, ~is_weibayes] = [self.displaced(others, side * upward)[1] for side in (1, -1)]
         return ends
 
@@ -203,5 +203,6 @@ def drop_of(confidence: float) -> float:
     return float(special.erfinv(confidence) ** 2)
 
 
-def _drops(confidence: Values, numbers: np.ndarray) -> Array:
+def drops_of(confidence: Values, numbers: np.ndarray) -> Array:
+    """Return for some samples how far the log-likelihood may fall within a confidence region."""
     return np.broadcast_to(special.erfinv(confidence) ** 2, numbers.size)

@@ -9,7 +9,7 @@ import numpy as np
 from .._core.checks import Array, Values
 from ..lifetimes.laws.distribution import Distribution
 from . import search
-from .estimates import Estimates, _drops
+from .estimates import Estimates, drops_of
 from .samples import Likelihoods, Samples
 from .search import Figure, Peaks
 from .sections import Sections
@@ -89,7 +89,7 @@ class LimitEstimates(Estimates):
         self, numbers: np.ndarray, confidence: Values, log_figure: Figure
     ) -> tuple[Array, np.ndarray]:
         """Return a figure's profile limits, and a mask of the regions that go on to ever steeper laws."""
-        drop, is_endless = _drops(confidence, numbers), np.zeros(numbers.size, bool)
+        drop, is_endless = drops_of(confidence, numbers), np.zeros(numbers.size, bool)
         low, high = self._extremes(numbers, drop, log_figure)
         # Newton's method cannot find a corner, which a region has where it meets the limit.
         traced = np.flatnonzero(np.isnan(low + high) | self._allows_limit(numbers, confidence))
@@ -109,7 +109,7 @@ class LimitEstimates(Estimates):
         return np.exp(ends), is_endless
 
     def _allows_limit(self, numbers: np.ndarray, confidence: Values) -> np.ndarray:
-        return self._limit_height[numbers] >= self.peaks.height[numbers] - _drops(confidence, numbers)
+        return self._limit_height[numbers] >= self.peaks.height[numbers] - drops_of(confidence, numbers)
 
     def _furthest(self, top: Peaks, direction: Array) -> Array:
         room = np.maximum(_STEEPEST - top.point[1], 1.0)

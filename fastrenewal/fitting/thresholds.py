@@ -22,7 +22,7 @@ from scipy import special
 from .._core.checks import Array, Values
 from .._core.spelling import option
 from ..lifetimes.laws.distribution import Distribution
-from .estimates import Estimates, _drops
+from .estimates import Estimates, drops_of
 from .observations import Observations
 from .samples import Samples
 
@@ -80,7 +80,7 @@ class ThresholdEstimates(Estimates):
     @np.errstate(all="ignore")
     def further_interval(self, numbers: np.ndarray, place: int, confidence: Values) -> Array:
         """Return the ends for the threshold, which lie from 0 to the first failure."""
-        nearness = self._ends(numbers, _drops(confidence, numbers))
+        nearness = self._ends(numbers, drops_of(confidence, numbers))
         nearness[1, nearness[1] >= self._nearness[numbers, self._valley[numbers]]] = math.inf
         return self._threshold(numbers, nearness)
 
@@ -180,7 +180,7 @@ class ThresholdEstimates(Estimates):
     @np.errstate(all="ignore")
     def _across(self, numbers: np.ndarray, confidence: Values, in_slices: Callable[..., Array]) -> Array:
         """Return a figure's extremes over the slices, each with the fall that the profile leaves to it."""
-        drop = _drops(confidence, numbers)
+        drop = drops_of(confidence, numbers)
         sides = np.arange(2).repeat(numbers.size * _ZOOM.size).reshape(-1, _ZOOM.size)
 
         def signed_logs(nearness: Array) -> Array:

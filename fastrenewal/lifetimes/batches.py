@@ -81,9 +81,14 @@ def law_at(batch: _Law, index: tuple[int, ...]) -> _Law:
     return map_arrays(batch, lambda array: float(np.broadcast_to(array, batch._batch_shape)[index]))
 
 
+def index_at(position: int, shape: tuple[int, ...]) -> tuple[int, ...]:
+    """Return the index of a flat position in a batch."""
+    return tuple(map(int, np.unravel_index(position, shape)))
+
+
 def index_in_words(position: int, shape: tuple[int, ...]) -> str:
     """Return the index of a flat position in a batch, as one would type it."""
-    index = tuple(map(int, np.unravel_index(position, shape)))
+    index = index_at(position, shape)
     return str(index[0] if len(index) == 1 else index)
 
 

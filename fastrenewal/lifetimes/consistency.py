@@ -17,7 +17,7 @@ from .._core.accuracy import warn_accuracy
 from .._core.checks import Array
 from .._core.quadrature import gauss_rule
 from .base import Lifetime
-from .batches import law_at, parameters_of
+from .batches import index_at, law_at, parameters_of
 
 _WARNED, _REFUSED = 1e-6, 1e-3  # Gaps, as probabilities.
 _MEAN_ACCURACY = 1e-4  # Of the mean from our cells, relative.
@@ -80,7 +80,7 @@ def _representatives(life: Lifetime) -> list[Lifetime]:
         if isinstance(values, np.ndarray):
             everywhere = np.broadcast_to(values, shape)
             places |= {int(everywhere.argmin()), int(everywhere.argmax())}
-    return [law_at(life, tuple(map(int, np.unravel_index(place, shape)))) for place in sorted(places)]
+    return [law_at(life, index_at(place, shape)) for place in sorted(places)]
 
 
 def _gap_of(life: Lifetime) -> Gap:

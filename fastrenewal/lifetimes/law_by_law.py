@@ -11,7 +11,7 @@ from .._core.checks import Array, Values
 from .._core.grouping import split_by
 from .atoms import Atoms, atoms_of
 from .base import Lifetime
-from .batches import arrays_of, for_each_law, law_at
+from .batches import arrays_of, for_each_law, index_at, law_at
 
 
 class LawByLaw(Lifetime):
@@ -37,7 +37,7 @@ class LawByLaw(Lifetime):
         x, numbers = np.broadcast_arrays(x, numbers.reshape(shape))
         values = np.empty(x.shape)
         for at in split_by(numbers.ravel()):
-            index = tuple(map(int, np.unravel_index(firsts[numbers.flat[at[0]]], shape)))
+            index = index_at(firsts[numbers.flat[at[0]]], shape)
             values.flat[at] = getattr(law_at(self, index)._single, hook)(x.flat[at])
         return values
 
@@ -92,12 +92,9 @@ class LawByLaw(Lifetime):
     def __repr__(self) -> str:
         if not self._batch_shape:
             return repr(self._single)
-        first = (
-            f", the first {law_at(self, (0,) * len(self._batch_shape))}"
-            if math.prod(self._batch_shape)
-            else ""
-        )
-        return f"<laws of shape {self._batch_shape}{first}>"
+        if not math.prod(shape := self._batch_shape):
+            return f"<laws of shape {shape}>"
+        return f"<laws of shape {shape}, the first {law_at(self, index_at(0, shape))}>"
 
 
 @atoms_of.register

@@ -13,6 +13,7 @@ from .._core.accuracy import warn_accuracy
 from .._core.checks import Array, Values, plain
 from .._core.labels import aligned
 from .._core.results import FloatOrArray, Result, labelled_frame
+from ..lifetimes.batches import index_at
 from .cost_curves import CostCurves
 from .extrema import Extremum, turning_points
 from .standard_form import flatten
@@ -194,7 +195,7 @@ def _shaped(flat: Array, shape: tuple[int, ...]) -> Values:
 
 def _report(what: str, doubtful: np.ndarray, shape: tuple[int, ...]) -> None:
     if np.count_nonzero(doubtful):
-        first = tuple(int(i) for i in np.unravel_index(doubtful.argmax(), shape))
+        first = index_at(int(doubtful.argmax()), shape)
         where = f" in {doubtful.sum()} rows, the first at index {first}" if shape else ""
         warn_accuracy(
             f"the {what} may miss its stated accuracy{where}: "

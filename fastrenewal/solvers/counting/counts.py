@@ -16,7 +16,7 @@ from ..._core.checks import Array
 from ..._core.grouping import split_by
 from ..._core.labels import aligned
 from ...lifetimes.base import Lifetime
-from ...lifetimes.batches import batch_shape, index_in_words, law_at
+from ...lifetimes.batches import batch_shape, index_at, index_in_words, law_at
 from ...lifetimes.residual import residual
 from ...lifetimes.scipy_law import LifetimeLike, as_lifetime, single_lifetime
 from ...lifetimes.traits import lattice_of
@@ -65,7 +65,7 @@ def failure_counts(life: LifetimeLike, t: ArrayLike) -> Array:
     times = np.broadcast_to(times, shape).ravel()
     blocks = []
     for at in split_by(numbers):
-        index = tuple(map(int, np.unravel_index(numbers[at[0]], laws)))
+        index = index_at(numbers[at[0]], laws)
         chances, error = counts_at(law_at(life, index) if laws else life, times[at])
         blocks.append((at, chances))
         if error > _STATED_ERROR:
