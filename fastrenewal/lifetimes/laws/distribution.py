@@ -33,7 +33,6 @@ class Distribution:
     law: Callable[..., Lifetime]
     has_shape: bool = True
     convert: Callable[..., tuple[Values, ...]] = lambda *columns: columns  # Into the law's own arguments.
-    parameter_help: str = ""  # What the shape is, if the law calls it otherwise.
 
     shapes: tuple[float, float] = (0.01, 1e4)  # Beyond, a life is all but fixed, or absurdly scattered.
     highest_usual_shape: float = math.inf  # A typed shape above it suggests a slip.

@@ -187,7 +187,6 @@ class _GrowthForm(LimitForm):
 GOMPERTZ = Distribution(
     "gompertz",
     Gompertz,
-    parameter_help="the hazard of a new unit times the scale",
     shapes=(1e-300, _EXPONENTIAL_SHAPE),
     scale_is_an_age=False,
     exponential_from=_EXPONENTIAL_SHAPE,

@@ -86,7 +86,6 @@ class _LognormalForm(LogLocationScale):
 LOGNORMAL = Distribution(
     "lognormal",
     Lognormal,
-    parameter_help="sigma",
     shapes=(1e-4, 12),
     highest_usual_shape=3,
     plannable_shapes=(3.9, 0.032),

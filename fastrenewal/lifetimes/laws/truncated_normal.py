@@ -74,8 +74,7 @@ class TruncatedNormal(HazardLaw):
 TRUNCATED_NORMAL = Distribution(
     "truncated-normal",
     TruncatedNormal,
-    convert=lambda shape, scale: (scale, shape * scale),
-    parameter_help="sigma/mu",
+    convert=lambda shape, scale: (scale, shape * scale),  # The shape is sigma/mu.
     shapes=(1e-4, 1e4),
     lattice=range(-3, 15),  # Of mu/sigma, from 1/2 to 32.
     lattice_law=partial(TruncatedNormal, sigma=1.0),
