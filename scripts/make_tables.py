@@ -9,7 +9,7 @@ from numpy.polynomial import chebyshev
 from fastrenewal.policies.policy import Policy
 from fastrenewal.policies.registry import POLICIES
 from fastrenewal.policies.tabulated.lattice import build_cells
-from fastrenewal.policies.tabulated.tabulation import EXTENTS, Cell, Extent
+from fastrenewal.policies.tabulated.tabulation import EXTENTS, Extent, TableCell
 from fastrenewal.solvers import shipped
 from fastrenewal.solvers.families import GAMMA, LOGLOGISTIC, LOGNORMAL, WEIBULL, Family
 from fastrenewal_kernels.cycle_tables import ENDS_IN_LIMIT, ENDS_IN_LINE
@@ -28,7 +28,7 @@ TOLERANCES = {"block": 2e-12, "age": 1e-11, "minimal-repair": 1e-11}  # Block's 
 DIGITS = 1e-3  # Of the tolerance at a panel's least value; finer bits are zeroed, so that the files pack.
 
 
-def settled_cells(policy: Policy, family: Family, index: int) -> list[Cell]:
+def settled_cells(policy: Policy, family: Family, index: int) -> list[TableCell]:
     """Tabulate a place of the lattice as far as its asymptote, if it has one."""
     first = EXTENTS[0][0]
     for horizons in 2.0 ** np.arange(1, 60):
@@ -41,7 +41,7 @@ def settled_cells(policy: Policy, family: Family, index: int) -> list[Cell]:
     raise RuntimeError(f"{family.name} does not settle at place {index}")
 
 
-def rounded(policy: Policy, cell: Cell) -> np.ndarray:
+def rounded(policy: Policy, cell: TableCell) -> np.ndarray:
     """Return the series that the policy needs, without the bits that mean nothing."""
     series = cell.series[:, : 3 if policy.kappa else 2]
     corners = [chebyshev.chebval2d(v, -1, series.transpose(2, 3, 0, 1)) for v in (-1, 1)]

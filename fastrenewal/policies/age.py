@@ -13,7 +13,7 @@ from ..lifetimes.foreign.integrals import LivedTime, time_outlived_by
 from ..lifetimes.scipy_law import LifetimeLike
 from ..lifetimes.traits import cdf_error
 from ..simulation.draws import draw
-from ..simulation.estimate import Estimate, Moments, average
+from ..simulation.estimate import Estimate, SampleMoments, average
 from ..simulation.lives import run_to_failure_cost_rate
 from ..simulation.streams import Run, Stream
 from ..solvers import equation
@@ -82,9 +82,9 @@ class Age(Policy):
         if interval == math.inf:
             return run_to_failure_cost_rate(life, failure_cost, run)
 
-        def cycles(stream: Stream, size: int) -> Moments:
+        def cycles(stream: Stream, size: int) -> SampleMoments:
             lives = draw(stream, life, size)
-            return Moments.of(np.stack([lives > interval, np.minimum(lives, interval)]))
+            return SampleMoments.of(np.stack([lives > interval, np.minimum(lives, interval)]))
 
         found = average(run, cycles)
         survived, length = found.value.tolist()

@@ -18,7 +18,7 @@ from ..lifetimes.laws import Weibull
 from ..lifetimes.scipy_law import LifetimeLike
 from ..lifetimes.traits import cdf_error, hazard_is_known, spike_width, typical_life
 from ..simulation.draws import draw
-from ..simulation.estimate import Estimate, Moments, average, periodic_cost_rate
+from ..simulation.estimate import Estimate, SampleMoments, average, periodic_cost_rate
 from ..simulation.streams import Run, Stream
 from ..solvers.outlook import CalendarOutlook, Failures, Outlook
 from ..solvers.survivors import hazard_so_far
@@ -98,10 +98,10 @@ class MinimalRepair(Policy):
             raise ValueError(f"minimal repair needs a life with a hazard rate, but {life} is discrete")
         has_ties = bool(spike_width(life))  # Lives that end at the same age would make too few records.
 
-        def repairs(stream: Stream, size: int) -> Moments:
+        def repairs(stream: Stream, size: int) -> SampleMoments:
             if expected <= _MOST_RECORDS and not has_ties:
-                return Moments.of(_records(stream, life, interval, size))
-            return Moments.of(stream.generator.poisson(expected, size))
+                return SampleMoments.of(_records(stream, life, interval, size))
+            return SampleMoments.of(stream.generator.poisson(expected, size))
 
         return periodic_cost_rate(average(run, repairs), interval, preventive_cost, failure_cost)
 

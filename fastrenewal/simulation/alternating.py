@@ -12,7 +12,7 @@ from ..lifetimes.base import Seed
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from ..lifetimes.sums import single_term
 from .draws import add_lives
-from .estimate import Estimate, Moments, average
+from .estimate import Estimate, SampleMoments, average
 from .streams import Run, Stream
 
 
@@ -45,7 +45,7 @@ def simulate_availability(
     times, places = np.unique(t, return_inverse=True)
     times *= 1 + ROUNDING  # What happens at t counts by t, however a sum of fixed times rounds.
 
-    def summarise(stream: Stream, size: int) -> Moments:
+    def summarise(stream: Stream, size: int) -> SampleMoments:
         clocks = np.zeros(size)
         failures, repairs = np.zeros((2, times.size), np.int64)
         while clocks.size:
@@ -53,7 +53,7 @@ def simulate_availability(
                 add_lives(stream, clocks, law)
                 clocks = clocks[: kernels.sampling.tally(clocks, times, counts)]
         down = (failures - repairs).cumsum()
-        return Moments(size, 1 - down / size, np.sqrt(down * (size - down) / size))
+        return SampleMoments(size, 1 - down / size, np.sqrt(down * (size - down) / size))
 
     found, places = average(run, summarise), places.reshape(np.shape(t))
     return Estimate(plain(found.value[places]), plain(found.standard_error[places]), found.samples)

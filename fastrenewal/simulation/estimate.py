@@ -44,7 +44,7 @@ class Estimate(Result):
 
 
 @dataclass
-class Moments:
+class SampleMoments:
     """The count and mean of some values, and the root of the sum of their squared deviations.
 
     Keeping the root, not the sum, lets values of any magnitude pass without overflow.
@@ -55,7 +55,7 @@ class Moments:
     spread: Values = 0.0
 
     @classmethod
-    def of(cls, values: NDArray[Any]) -> "Moments":
+    def of(cls, values: NDArray[Any]) -> "SampleMoments":
         """Summarise non-negative values along their last axis."""
         unit = np.maximum(values.max(axis=-1), np.finfo(float).tiny)
         scaled = values / unit[..., None]
@@ -63,7 +63,7 @@ class Moments:
         scaled -= mean[..., None]
         return cls(values.shape[-1], unit * mean, unit * np.sqrt(np.einsum("...i,...i", scaled, scaled)))
 
-    def absorb(self, other: "Moments") -> None:
+    def absorb(self, other: "SampleMoments") -> None:
         """Take in more values, by the pairwise update of Chan, Golub and LeVeque."""
         share, gap = other.count / (self.count + other.count), other.mean - self.mean
         self.spread = np.hypot(np.hypot(self.spread, other.spread), gap * math.sqrt(self.count * share))
@@ -71,9 +71,9 @@ class Moments:
         self.count += other.count
 
 
-def average(run: Run, summarise: Callable[[Stream, int], Moments]) -> Estimate:
+def average(run: Run, summarise: Callable[[Stream, int], SampleMoments]) -> Estimate:
     """Estimate a mean from ``summarise(stream, size)`` of each chunk."""
-    total = Moments()
+    total = SampleMoments()
     run.each_chunk(lambda stream, chunk: summarise(stream, chunk.stop - chunk.start), total.absorb)
     if not np.all(np.isfinite(total.mean)):
         raise ValueError("life must yield finite times, but a simulated life was infinite")

@@ -16,7 +16,7 @@ from ..lifetimes.base import Lifetime, Seed
 from ..lifetimes.discrete import DiscreteLaw
 from ..lifetimes.scipy_law import LifetimeLike, single_lifetime
 from .draws import add_lives, draw, units
-from .estimate import Estimate, Moments, average
+from .estimate import Estimate, SampleMoments, average
 from .repairs import check_finite_failures, repaired_failures
 from .streams import Run, Stream
 
@@ -50,7 +50,7 @@ def _mean_life(life: Lifetime, run: Run) -> Estimate:
     # The units come first, since the variance of a system may take a convolution.
     if any(unit.var() == math.inf for unit in set(units(life))) and life.var() == math.inf:
         warn_accuracy("the variance of this life is infinite, so the standard error understates the error")
-    return average(run, lambda stream, size: Moments.of(draw(stream, life, size)))
+    return average(run, lambda stream, size: SampleMoments.of(draw(stream, life, size)))
 
 
 def simulate_cdf(
@@ -151,7 +151,7 @@ def _mean_counts(
     return Estimate(plain(found.value[places]), plain(found.standard_error[places]), found.samples)
 
 
-def _moments(nth_failures: Iterator[Indices], length: int, size: int) -> Moments:
+def _moments(nth_failures: Iterator[Indices], length: int, size: int) -> SampleMoments:
     """Return the moments of the counts of `size` sockets, from their nth failures between the times."""
     failures, squares = np.zeros((2, length), np.int64)
     for nth, counts in enumerate(nth_failures, 1):
@@ -160,4 +160,4 @@ def _moments(nth_failures: Iterator[Indices], length: int, size: int) -> Moments
     failures, squares = failures.cumsum(), squares.cumsum()
     whole, rest = np.divmod(failures, size)  # In integers, the large terms cancel exactly.
     deviations = squares - whole * (failures + rest) - rest * rest / size
-    return Moments(size, failures / size, np.sqrt(deviations))
+    return SampleMoments(size, failures / size, np.sqrt(deviations))

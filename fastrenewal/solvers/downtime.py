@@ -36,7 +36,7 @@ class _Cycle:
 
 
 @dataclass(frozen=True)
-class _Solved:
+class _Continuous:
     """U from the solver."""
 
     cycle: _Cycle
@@ -71,7 +71,7 @@ class _Steps:
         return self.totals[last] + self.levels[last] * (t - self.times[last])
 
 
-Downtime = _Solved | _Steps
+Downtime = _Continuous | _Steps
 
 
 def solve_downtime(life: Lifetime, repair_time: Lifetime, horizon: float, tol: float) -> Downtime:
@@ -99,12 +99,12 @@ def solve_downtime(life: Lifetime, repair_time: Lifetime, horizon: float, tol: f
         survival, cycle.first_repair, (), tol, floor=1.0, echo_width=equation.spread_of(survival.table)
     )
     if renewals.given_up_at == math.inf:
-        return _Solved(cycle, renewals.values, renewals.error)
+        return _Continuous(cycle, renewals.values, renewals.error)
     # The oscillation outlasts the panels. The solver's line suits a count, but U stays about its limit.
     series = renewals.values.coefficients.copy()
     series[-1] = 0.0
     series[-1, 0] = cycle.first_repair.integral() / survival.table.integral()
-    return _Solved(cycle, replace(renewals.values, coefficients=series), error=1.0)
+    return _Continuous(cycle, replace(renewals.values, coefficients=series), error=1.0)
 
 
 def _of_continuous_terms(life: Lifetime, repair_time: Lifetime, horizon: float, tol: float) -> _Cycle:

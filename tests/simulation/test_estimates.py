@@ -8,7 +8,7 @@ import pytest
 from scipy import special, stats
 
 import fastrenewal as fr
-from fastrenewal.simulation.estimate import Moments
+from fastrenewal.simulation.estimate import SampleMoments
 
 UNIT = fr.Exponential()
 NESTED = fr.series(
@@ -106,9 +106,9 @@ def test_the_seed_alone_fixes_the_numbers(simulate):
 
 @pytest.mark.parametrize("unit", [1e-250, 1, 1e250])
 def test_streamed_moments_are_those_of_the_whole_sample(unit):
-    values, total = np.random.default_rng(11).normal(1e6, 1, 1000), Moments()
+    values, total = np.random.default_rng(11).normal(1e6, 1, 1000), SampleMoments()
     for part in np.split(values * unit, [1, 300, 310]):
-        total.absorb(Moments.of(part))
+        total.absorb(SampleMoments.of(part))
     assert total.mean / unit == pytest.approx(values.mean(), rel=1e-14)
     assert total.spread / unit == pytest.approx(values.std() * math.sqrt(1000), rel=1e-8)
 

@@ -24,7 +24,7 @@ _NO_AGEING = (
 )
 
 
-class _Spans:
+class _AgeRanges:
     """Ranges of age, with the growth of (t/unit)^shape across each."""
 
     def __init__(self, start: Array, end: Array, count: Array, unit: float) -> None:
@@ -115,8 +115,8 @@ class WeibullScan:
         if unit < upper.min() or (unit == upper.min() and (exact.any() or not irregular)):
             raise ValueError(ONE_AGE)
 
-        self.worked = _Spans(entry[worked], lower[worked], count[worked], unit)
-        self.found = _Spans(lower[found], upper[found], count[found], unit)
+        self.worked = _AgeRanges(entry[worked], lower[worked], count[worked], unit)
+        self.found = _AgeRanges(lower[found], upper[found], count[found], unit)
         self.exact_failures = float(count[exact].sum())
         self.sum_of_log_ages = float(count[exact] @ (np.log(upper[exact]) - math.log(unit)))
         self._heights = self._survey(np.union1d(_FEW_SHAPES, _MANY_SHAPES) if irregular else _FEW_SHAPES)

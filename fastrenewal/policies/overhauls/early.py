@@ -12,7 +12,7 @@ import numpy as np
 from ..._core.checks import Array
 from ..policy import Answers
 from .series import POWERS, TERMS, coefficients, rising_powers
-from .units import Units
+from .units import UnitKinds
 from .zeros import find_zero
 
 _NODE_COUNTS = (36, 48)
@@ -60,7 +60,7 @@ class _Series(NamedTuple):
 class EarlyCurves:
     """The series of some `units`. Each method takes the numbers of some of those, which may repeat."""
 
-    def __init__(self, units: Units) -> None:
+    def __init__(self, units: UnitKinds) -> None:
         self._units = units
         size = units.shapes.size
         failures, errors = np.empty((2, size, TERMS))

@@ -11,7 +11,7 @@ from ..tabulated.varied import FallingFormulas
 from .early import EarlyCurves
 from .late import LATE_CHUNK, LateCurves
 from .sampling import LEAST_RESTORATION, greatest_lead
-from .units import Units
+from .units import UnitKinds
 
 _MOST_SHAPE = 50.0
 _EARLY_CHUNK = 4096  # Rows whose arrays fit into a processor's cache together.
@@ -25,7 +25,7 @@ class WeibullOverhauls(FallingFormulas):
         distinct, kinds = np.unique(
             np.column_stack([shapes, restorations, kijimas]), axis=0, return_inverse=True
         )
-        self._units, self._kinds = Units(*distinct.T), kinds.ravel()
+        self._units, self._kinds = UnitKinds(*distinct.T), kinds.ravel()
         self._early, self._late = EarlyCurves(self._units), LateCurves(self._units)
         self._is_served = (shapes > 1) & (shapes <= _MOST_SHAPE)
 

@@ -16,7 +16,7 @@ from ..._core.grouping import split_by
 from ..policy import Answers
 from . import sampling
 from .sampling import EARLY_STEPS, LEAST_RESTORATION, SHARES, STEPS
-from .units import Units
+from .units import UnitKinds
 from .zeros import find_zero
 
 LATE_CHUNK = 64  # Rows whose samples fit into a processor's cache together.
@@ -75,7 +75,7 @@ class _Sampled(NamedTuple):
 class LateCurves:
     """The samples of some `units`. Each method takes the numbers of some of those, which may repeat."""
 
-    def __init__(self, units: Units) -> None:
+    def __init__(self, units: UnitKinds) -> None:
         self._units = units
         self._kept: dict[tuple[int, float], tuple[Array, Array, bool]] = {}
 

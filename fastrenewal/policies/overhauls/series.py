@@ -29,7 +29,7 @@ _LAST_EXPONENT = 37.0  # exp(−37) is below rounding.
 _MOST_FACTORS = 2**14
 
 
-class _Rule(NamedTuple):
+class _GradedRule(NamedTuple):
     """The images y = sin³(πx/2) of some nodes x."""
 
     nodes: GaussNodes
@@ -42,11 +42,11 @@ class _Rule(NamedTuple):
 
 
 @cache
-def _rule(count: int) -> _Rule:
+def _rule(count: int) -> _GradedRule:
     nodes = gauss_nodes(count)
     sine, cosine = np.sin(math.pi / 2 * nodes.x), np.cos(math.pi / 2 * nodes.x)
     slope = _GRADING * math.pi / 2 * sine ** (_GRADING - 1) * cosine
-    return _Rule(nodes, sine**_GRADING, nodes.weights * slope, slope[:, None] * nodes.to_end)
+    return _GradedRule(nodes, sine**_GRADING, nodes.weights * slope, slope[:, None] * nodes.to_end)
 
 
 def coefficients(shapes: Array, restorations: Array, kijimas: Array, node_count: int) -> Array:
@@ -65,7 +65,7 @@ def rising_powers(base: Array, count: int = TERMS) -> Array:
     return np.broadcast_to(base[..., None], (*base.shape, count)).cumprod(axis=-1)
 
 
-def _first_model(shape: Array, restoration: Array, rule: _Rule) -> Array:
+def _first_model(shape: Array, restoration: Array, rule: _GradedRule) -> Array:
     """Match the powers of z in 1 − exp(−z) = ∫ exp(−z·D(y)) dH(y·t), with D = (1 − ρy)^β − (qy)^β.
 
     Both sides are the chance of a failure by the time t; the right one goes by the time y·t of the last.
@@ -81,7 +81,7 @@ def _first_model(shape: Array, restoration: Array, rule: _Rule) -> Array:
     return found
 
 
-def _second_model(shape: Array, restoration: Array, rule: _Rule) -> Array:
+def _second_model(shape: Array, restoration: Array, rule: _GradedRule) -> Array:
     """Expand the failures within a time t from the virtual age v as Σ g_k(v/s)·s^(kβ), where s = v + t.
 
     Then g_1 = 1 − y^β, and g_(k+1)(u) = ∫ᵤ¹ β·y^(β−1)·((1 − ρy)^(kβ)·g_k(qy/(1 − ρy)) − g_k(y)) dy.

@@ -12,7 +12,7 @@ from .series import settled_rates
 
 
 @dataclass(frozen=True)
-class Units:
+class UnitKinds:
     """A shape, a restoration and one of Kijima's models for each kind."""
 
     shapes: Array

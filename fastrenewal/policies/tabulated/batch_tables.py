@@ -12,7 +12,7 @@ from ...solvers.families import lattice_index
 from ..policy import Policy
 from ..standard_form import StandardForm
 from .table_set import TableSet
-from .tabulation import LAWS, Cell, Extent, tabulate_law, tabulate_range
+from .tabulation import LAWS, Extent, TableCell, tabulate_law, tabulate_range
 
 _CROWD = 2 * LAWS  # With more distinct laws near each other, interpolating is quicker than solving each.
 
@@ -38,7 +38,7 @@ class BatchTables:
         tables = self._kept[extent] = self.kept(extent).including(cell for cells in found for cell in cells)
         return tables
 
-    def _cover(self, x: Array, extent: Extent) -> list[Cell]:
+    def _cover(self, x: Array, extent: Extent) -> list[TableCell]:
         if x.size > _CROWD and (cell := tabulate_range(self._policy, self._laws.law, x[0], x[-1], extent)):
             if cell.error < math.inf:
                 return [cell]

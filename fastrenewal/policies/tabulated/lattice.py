@@ -16,7 +16,7 @@ from ...solvers import shipped
 from ...solvers.families import Family, cell_edges
 from ..policy import Policy
 from .table_set import TableSet
-from .tabulation import EXTENTS, Cell, Extent, tabulate_range
+from .tabulation import EXTENTS, Extent, TableCell, tabulate_range
 
 _MOST_BYTES = 128_000_000
 _MOST_SPLITS = 5
@@ -54,10 +54,10 @@ class Lattice:
             _kept[self._key, self._family.name, extent] = tables
         return tables
 
-    def _cells_at(self, index: int, extent: Extent) -> list[Cell]:
+    def _cells_at(self, index: int, extent: Extent) -> list[TableCell]:
         may_ship = self._policy.is_classical and extent == EXTENTS[0][0]
         if may_ship and (stored := shipped.cells(self._policy.name, self._family, index)):
-            cells = [Cell(**fields) for fields in stored]
+            cells = [TableCell(**fields) for fields in stored]
         else:
             cells = build_cells(self._policy, self._family, index, extent)
         if not self._policy.first_valley_wins:
@@ -71,10 +71,10 @@ def forget() -> None:
     shipped.forget()
 
 
-def build_cells(policy: Policy, family: Family, index: int, extent: Extent) -> list[Cell]:
+def build_cells(policy: Policy, family: Family, index: int, extent: Extent) -> list[TableCell]:
     """Tabulate one place of the lattice, in halves where its laws are too unlike."""
 
-    def cover(low: float, high: float, splits: int) -> list[Cell]:
+    def cover(low: float, high: float, splits: int) -> list[TableCell]:
         cell = tabulate_range(policy, family.law, low, high, extent)
         assert cell, "a family's laws have no kinks"
         if cell.error < math.inf or splits == _MOST_SPLITS:

@@ -12,7 +12,7 @@ import fastrenewal_kernels as kernels
 
 from ..._core.checks import Array
 from ..policy import Policy
-from .tabulation import LAWS, Cell, Extent
+from .tabulation import LAWS, Extent, TableCell
 
 _STRIPS = 8
 # Row k has the powers of the Chebyshev polynomial T_k.
@@ -49,7 +49,7 @@ class TableSet:
         """The memory that the set holds, with its forms for kernels."""
         return 3 * sum(cell.powers.nbytes + cell.bounds.nbytes for cell in self._packed)
 
-    def including(self, cells: Iterable[Cell]) -> "TableSet":
+    def including(self, cells: Iterable[TableCell]) -> "TableSet":
         """Return a set with these cells too, in place of any that they cover."""
         cells = list(cells)
         ranges = [(cell.low, cell.high) for cell in cells if cell.low < cell.high]
@@ -101,7 +101,7 @@ class TableSet:
 
 
 @np.errstate(all="ignore")
-def _pack(cell: Cell, kappa: float) -> _Packed:
+def _pack(cell: TableCell, kappa: float) -> _Packed:
     series = cell.series[:, : 3 if kappa else 2]
     terms = series.shape[2]
     counts = np.maximum(terms - (abs(series).sum(axis=(1, 3))[:, ::-1] > 0).argmax(axis=1), 1)
@@ -124,7 +124,7 @@ def _pack(cell: Cell, kappa: float) -> _Packed:
     )
 
 
-def _bounds(cell: Cell, series: Array) -> Array:
+def _bounds(cell: TableCell, series: Array) -> Array:
     """Bound the functions on each strip and panel, from their values at its edges and nodes."""
     panels, terms = len(series), series.shape[2]
     at_edges = _AT_EDGES[:, :terms] if terms > 1 else np.ones((1, 1))

@@ -45,7 +45,7 @@ EXTENTS = [[Extent(*depth, horizons) for horizons in _HORIZONS] for depth in _DE
 
 
 @dataclass(frozen=True)
-class Cell:
+class TableCell:
     """The cycle of the laws whose parameter x is from `low` to `high`.
 
     Attributes
@@ -74,14 +74,14 @@ class Cell:
         return tuple(Piecewise(self.breaks, self.series[:, each, 0].copy()) for each in range(3))
 
 
-def tabulate_law(policy: Policy, life: Lifetime, extent: Extent, x: float = 0.0) -> Cell:
+def tabulate_law(policy: Policy, life: Lifetime, extent: Extent, x: float = 0.0) -> TableCell:
     """Tabulate one law, and file it under the parameter `x`."""
     return _tabulate(policy, [life], (x, x), (1.0, 0.0), extent)
 
 
 def tabulate_range(
     policy: Policy, law_at: Callable[[float], Lifetime], low: float, high: float, extent: Extent
-) -> Cell | None:
+) -> TableCell | None:
     """Tabulate a range of laws, unless a kink moves. The error is infinite if they are too unlike."""
     laws = [law_at(x) for x in ((low + high) / 2 + NODES * (high - low) / 2).tolist()]
     if laws[0]._kinks() != laws[-1]._kinks():  # A moving kink is smooth in neither direction.
@@ -97,7 +97,7 @@ def _tabulate(
     span: tuple[float, float],
     units: tuple[float, float],
     extent: Extent,
-) -> Cell:
+) -> TableCell:
     """Tabulate one law, or those at the NODES, on common panels."""
     extent = extent._replace(tolerance=extent.tolerance * policy.looseness)
     own_units = units[0] + units[1] * NODES[: len(laws)]
@@ -128,7 +128,7 @@ def _tabulate(
         series, limits, across = _across(series, limits, extent)
         error = error + across if across <= max(_ACROSS * extent.tolerance, 4 * error) else math.inf
     series = np.array([series[0] - 2 * series[1], series[1], series[2] * typical]).transpose(2, 0, 1, 3)
-    return Cell(*span, units, table.breaks, series, limits, error / policy.looseness, flags)
+    return TableCell(*span, units, table.breaks, series, limits, error / policy.looseness, flags)
 
 
 def _check_length(policy: Policy, cycle: Cycle, interval: float) -> None:

@@ -47,7 +47,7 @@ def solve(life: Lifetime, horizon: float, restoration: float, tol: float, age: f
             added, error = _march(unit, end, aim)
             if added.breaks[-1] == end:
                 break
-    solution = _Solution(unit, added)
+    solution = _FirstModelSolution(unit, added)
     if added.breaks[-1] < horizon:
         return Repairs(solution.failures, solution.rates, np.append(added.breaks, horizon), 1.0)
     error += _extrapolated_share(life, q * (age + horizon))
@@ -90,7 +90,7 @@ class _Unit:
 
 
 @dataclass(frozen=True, slots=True)
-class _Solution:
+class _FirstModelSolution:
     unit: _Unit
     added: Piecewise  # H − F₁.
 

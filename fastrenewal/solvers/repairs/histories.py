@@ -12,7 +12,7 @@ _AGES_AT_ONCE = 2000
 _MOST_REPAIRS = 40  # More take many seconds.
 
 
-class Histories:
+class PossibleRepairs:
     """The repairs that a machine may have had since its overhaul, at most `oldest` ago."""
 
     def __init__(self, machine: Machine, oldest: float, resolution: Resolution) -> None:
@@ -57,8 +57,10 @@ def oldest_countable(machine: Machine, wanted: float) -> float:
 def mean_failure_probability(
     machine: Machine, ages: Array, lengths: Array, tol: float
 ) -> tuple[Array, float]:
-    """Refine `Histories.failure_probability` until it changes by less than `tol`. Return the change too."""
-    found = (Histories(machine, ages.max(), each).failure_probability(ages, lengths) for each in _RESOLUTIONS)
+    """Refine `PossibleRepairs.failure_probability` until it changes by less than `tol`. Return the change too."""
+    found = (
+        PossibleRepairs(machine, ages.max(), each).failure_probability(ages, lengths) for each in _RESOLUTIONS
+    )
     coarse = next(found)
     for fine in found:
         if (change := float(abs(fine - coarse).max())) <= tol:

@@ -12,7 +12,7 @@ from ...lifetimes.traits import cdf_error
 from ..outlook import CalendarOutlook, Events, Failures, padded
 from ..survivors import hazard_so_far
 from ..tallies import ROUNDING
-from .histories import Histories
+from .histories import PossibleRepairs
 from .states import Machine, Resolution, States
 
 _TOLERANCE = 5e-8
@@ -140,8 +140,8 @@ class _CountTables:
         return states, np.stack([compounded, *(term[..., 0] for term in terms)], axis=-1)
 
     @cached_property
-    def _histories(self) -> Histories:
-        return Histories(self.machine, self.oldest, self.resolution)
+    def _histories(self) -> PossibleRepairs:
+        return PossibleRepairs(self.machine, self.oldest, self.resolution)
 
     def _from_known(self, ages: Array, virtual_ages: Array, lengths: Array) -> Array:
         states, counts = self._counts
