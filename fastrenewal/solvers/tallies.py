@@ -154,7 +154,7 @@ def carried(values: Array, survival: Values) -> Array:
 
 
 def functions_from(tails: list[Array], survival: Values) -> list[Array]:
-    """Return all the functions in order, yet to be compounded, from each Gₖ with the cycle as its first axis."""
+    """Return all the functions, yet to be compounded, from each Gₖ with the cycle as its first axis."""
     renewals = reduce(np.add, tails)
     planned = np.zeros(renewals.shape)
     planned[1:] = survival * renewals[:-1]

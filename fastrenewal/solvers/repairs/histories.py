@@ -57,7 +57,7 @@ def oldest_countable(machine: Machine, wanted: float) -> float:
 def mean_failure_probability(
     machine: Machine, ages: Array, lengths: Array, tol: float
 ) -> tuple[Array, float]:
-    """Refine `PossibleRepairs.failure_probability` until it changes by less than `tol`. Return the change too."""
+    """Refine the `failure_probability` until it changes by less than `tol`. Return the change too."""
     found = (
         PossibleRepairs(machine, ages.max(), each).failure_probability(ages, lengths) for each in _RESOLUTIONS
     )
