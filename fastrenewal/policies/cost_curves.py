@@ -27,7 +27,6 @@ from .tabulated.batch import Batch
 from .tabulated.queries import BANDS, COST_RATES, DISCOUNTED_RATES, OPTIMA, SPANS, VALLEYS
 
 _MOST_SPANS = 100
-_FURTHEST = 1e12  # An end that lies further from the assumed ratio than this factor counts as open.
 _NUDGE = 1e-9  # The share by which a time is moved to one side of a span's end.
 
 
@@ -152,39 +151,6 @@ class CostCurves:
         is_remote &= self.rates * SEARCHED_LIVES < self.batch.limit
         low, high, doubtful = self._band(intervals, np.where(is_remote, 0.0, levels))
         return np.where(is_remote, lives / self.batch.limit, low), high, doubtful | is_remote
-
-    def ratio_limit(
-        self, planned: Array, failing: Array, factor: float, upward: bool
-    ) -> tuple[Array, np.ndarray]:
-        """Return the ratio r at which a fixed interval costs `factor` times the best, and the doubtful rows.
-
-        The interval's cost r·planned + failing is linear in r, and the optimal cost is concave, with the
-        optimum's planned rate as its slope. So the excess is convex, and once a step has passed the root,
-        Newton's method returns to it from that side without overshooting.
-        """
-        ratios, trial = self.ratios, copy(self)
-        open_end = math.inf if upward else 0.0
-        bound = np.maximum(ratios, 1) * _FURTHEST if upward else np.minimum(ratios, 1) / _FURTHEST
-        never = (planned == 0) if upward else (failing == 0)
-        active, is_open = ~never, never.copy()
-        current, doubtful = ratios.copy(), np.zeros(ratios.size, bool)
-        for step in range(100):
-            if not active.any():
-                break
-            trial.ratios = current
-            best = trial.optimum()
-            excess = current * planned + failing - factor * best.cost_rate(current)
-            with np.errstate(all="ignore"):
-                newton = current - excess / (planned - factor * best.discounted_planned_rate)
-            growth = 2.0 ** min(2**step, 8)
-            limit = np.minimum(current * growth, bound) if upward else np.maximum(current / growth, bound)
-            usable = (excess > 0) | ((newton - current) * (limit - newton) >= 0)
-            is_open |= active & (excess <= 0) & (current == bound)
-            moved = np.where(usable, newton, limit)
-            doubtful = np.where(active, best.doubtful, doubtful)
-            current, previous = np.where(active, moved, current), current
-            active &= ~is_open & ~(usable & (abs(current - previous) <= 1e-8 * previous))
-        return np.where(is_open, open_end, current), (doubtful & ~is_open) | active
 
     def spans_under(self, levels: Array) -> tuple[Spans, np.ndarray]:
         """Return all the intervals at which each row costs at most its level, and the doubtful rows."""

@@ -16,6 +16,7 @@ from .._core.results import FloatOrArray, Result, labelled_frame
 from ..lifetimes.batches import index_at
 from .cost_curves import CostCurves
 from .extrema import Extremum, turning_points
+from .ratio_band import ratio_limit
 from .standard_form import flatten
 
 
@@ -108,7 +109,7 @@ class Replacement(Result):
         shape = checks.common_shape(interval=np.shape(intervals), result=np.shape(self.interval))
         rows = flatten(np.arange(self._failure_costs.size).reshape(np.shape(self.interval)), shape)
         schedule = self._curves.schedule_at(rows, flatten(intervals, shape))
-        _report("cost rate", schedule.doubtful, shape)
+        _warn_of_doubtful("cost rate", schedule.doubtful, shape)
         return _shaped(schedule.cost_rate(self._curves.ratios[rows]) * self._failure_costs[rows], shape)
 
     def band(self, tolerance: float = 0.05) -> tuple[FloatOrArray, FloatOrArray]:
@@ -123,7 +124,7 @@ class Replacement(Result):
         low, high, doubtful = self._curves.band(
             np.ravel(self.interval), costs, checks.single("tolerance", tolerance)
         )
-        _report("band", doubtful, shape)
+        _warn_of_doubtful("band", doubtful, shape)
         return _shaped(low, shape), _shaped(high, shape)
 
     def cost_ratio_band(self, tolerance: float = 0.05) -> tuple[FloatOrArray, FloatOrArray]:
@@ -137,9 +138,9 @@ class Replacement(Result):
         if self._curves.rates.any():
             own = self._curves.schedule_at(np.arange(self._failure_costs.size), np.ravel(self.interval))
             rates = own.discounted_planned_rate, own.discounted_failure_rate
-        most, doubtful_above = self._curves.ratio_limit(*rates, factor, upward=True)
-        least, doubtful_below = self._curves.ratio_limit(*rates, factor, upward=False)
-        _report("band of cost ratios", doubtful_above | doubtful_below, shape)
+        most, doubtful_above = ratio_limit(self._curves, *rates, factor, upward=True)
+        least, doubtful_below = ratio_limit(self._curves, *rates, factor, upward=False)
+        _warn_of_doubtful("band of cost ratios", doubtful_above | doubtful_below, shape)
         with np.errstate(divide="ignore"):
             return _shaped(1 / most, shape), _shaped(1 / least, shape)
 
@@ -184,7 +185,7 @@ def extra_cost(cost: Values, least: Values) -> Values:
 def optimal_replacement(curves: CostCurves, failure_costs: Array, shape: tuple[int, ...]) -> Replacement:
     """Find flat optima, and return them as a result of the given shape, warning of doubtful ones."""
     best, cost_rate, baseline = curves.priced_optimum(failure_costs)
-    _report("optimum", best.doubtful, shape)
+    _warn_of_doubtful("optimum", best.doubtful, shape)
     flat = best.interval, cost_rate, baseline, best.planned_rate, best.failure_rate
     return Replacement(*[_shaped(each, shape) for each in flat], curves, failure_costs)  # type: ignore[call-arg]
 
@@ -193,7 +194,7 @@ def _shaped(flat: Array, shape: tuple[int, ...]) -> Values:
     return flat.reshape(shape) if shape else flat.item()
 
 
-def _report(what: str, doubtful: np.ndarray, shape: tuple[int, ...]) -> None:
+def _warn_of_doubtful(what: str, doubtful: np.ndarray, shape: tuple[int, ...]) -> None:
     if np.count_nonzero(doubtful):
         first = index_at(int(doubtful.argmax()), shape)
         where = f" in {doubtful.sum()} rows, the first at index {first}" if shape else ""
