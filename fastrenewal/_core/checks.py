@@ -24,6 +24,11 @@ def shape_of(values: Values) -> tuple[int, ...]:
     return getattr(values, "shape", ())
 
 
+def is_any(values: Values) -> bool:
+    """Say whether any checked value is other than zero, sooner than NumPy does for a float."""
+    return bool(values if type(values) is float else np.any(values))
+
+
 def real(name: str, value: Any) -> Values:
     """Return a float, or a float64 array, refusing text, complex numbers and the like."""
     if type(value) is float:

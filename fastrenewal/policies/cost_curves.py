@@ -1,7 +1,8 @@
 """The cost curves of a batch of rows: their optima, bands and values, with discounting and limits.
 
 Costs are in units of a failure's. A *ratio* is preventive_cost/failure_cost. A *surcharge* is a further
-price of a planned replacement that is never discounted, such as the shadow price of a budget.
+price of a planned replacement that is never discounted, such as the shadow price of a budget. A *valley* is
+a local minimum of a curve, and a *span* a range of intervals. A row is *doubtful* if it may miss its accuracy.
 
 References
 ----------
@@ -17,17 +18,16 @@ from typing import Self
 
 import numpy as np
 
-from .._core.checks import Array, Values
+from .._core.checks import Array, Values, is_any
 from .asymptote import SEARCHED_LIVES, continued
 from .discounted_weibull import DiscountedWeibull
 from .schedule import LEAST_SAVING, Schedule
-from .spans import Spans
+from .spans import NUDGE, Spans
 from .standard_form import flatten
 from .tabulated.batch import Batch
 from .tabulated.queries import BANDS, COST_RATES, DISCOUNTED_RATES, OPTIMA, SPANS, VALLEYS
 
 _MOST_SPANS = 100
-_NUDGE = 1e-9  # The share by which a time is moved to one side of a span's end.
 
 
 class CostCurves:
@@ -43,7 +43,7 @@ class CostCurves:
         self, batch: Batch, ratios: Array, rates: Values = 0.0, is_narrow: np.ndarray | None = None
     ) -> None:
         self.batch, self.ratios, self._is_narrow = batch, ratios, is_narrow
-        self._is_discounted = bool(rates if type(rates) is float else np.any(rates))
+        self._is_discounted = is_any(rates)
         self.rates = (
             np.full(batch.shape, rates, float).reshape(-1) if self._is_discounted else np.zeros(ratios.size)
         )
@@ -61,17 +61,19 @@ class CostCurves:
 
     def priced_optimum(self, failure_costs: Array) -> tuple[Schedule, Array, Array]:
         """Return the `optimum`, and in money its cost rates and those of running to failure."""
-        if not self._is_discounted and self.spans is None:
+        if self.spans is not None:
+            return self._priced(self.optimum(), failure_costs)
+        if not self._is_discounted:
             return self._plain_optimum(None, self.ratios, failure_costs)
-        free = None
-        if self.spans is None and self.batch.policy.kappa and self._weibull:
-            free, unplanned = self._weibull.age_optima(self.ratios)
-            if np.isfinite(free.interval).all():
-                return free, free.cost_rate(self.ratios) * failure_costs, unplanned * failure_costs
-        best = self.optimum() if free is None else self._completed(free, 0.0)
-        costs = best.cost_rate(self.ratios) * failure_costs
-        baselines = self.run_to_failure_cost_rate * failure_costs
-        if self.spans is None and (rows := np.flatnonzero(self.rates == 0)).size:  # To the last bit.
+        if quick := self._weibull_by_age:
+            best, unplanned = quick.age_optima(self.ratios)
+            if np.isfinite(best.interval).all():
+                return best, best.cost_rate(self.ratios) * failure_costs, unplanned * failure_costs
+            best = self._completed(best, 0.0)
+        else:
+            best = self.optimum()
+        _, costs, baselines = self._priced(best, failure_costs)
+        if (rows := np.flatnonzero(self.rates == 0)).size:  # These keep the plain results to the last bit.
             _, costs[rows], baselines[rows] = self._plain_optimum(
                 rows, self.ratios[rows], failure_costs[rows]
             )
@@ -122,7 +124,7 @@ class CostCurves:
             VALLEYS, rows[at], lows=low[at], highs=high[at], **prices
         )
         intervals, *discounted = found
-        events = self._events(rows, ratios, np.nan_to_num(intervals, nan=math.inf))
+        events = self._undiscounted_at(rows, ratios, np.nan_to_num(intervals, nan=math.inf))
         return replace(events, interval=intervals, doubtful=doubtful, discounted=np.transpose(discounted))
 
     def schedule_at(self, rows: np.ndarray, intervals: Array, is_trial: bool = False) -> Schedule:
@@ -160,24 +162,29 @@ class CostCurves:
             (low, high), is_doubtful = self._first_span(rows, after[rows], levels[rows])
             found.append(Spans(rows, low, high).take(low < math.inf))
             doubtful[rows] |= is_doubtful
-            after[rows] = high * (1 + _NUDGE)
+            after[rows] = high * (1 + NUDGE)
             rows = rows[high < math.inf]
         doubtful[rows] = True
         return Spans.joined(found), doubtful
 
+    def _priced(self, best: Schedule, failure_costs: Array) -> tuple[Schedule, Array, Array]:
+        costs = best.cost_rate(self.ratios) * failure_costs
+        return best, costs, self.run_to_failure_cost_rate * failure_costs
+
     def _plain_optimum(
         self, rows: np.ndarray | None, ratios: Array, failure_costs: Array
     ) -> tuple[Schedule, Array, Array]:
+        """Do the work of `priced_optimum` for some rows, or all, with no discounting and no limits."""
         found, doubtful = self.batch.answer(OPTIMA, rows, ratios=ratios, failure_costs=failure_costs)
-        return Schedule(found[0], found[1], found[2], doubtful), found[3], found[4]
+        return Schedule(found[0], found[1], found[2], doubtful), found[3], found[4]  # Quicker than unpacking.
 
     def _free_optimum(self, surcharges: Values) -> Schedule:
         """Find each row's global minimum, or run it to failure."""
         if not self._is_discounted:
             charged = np.minimum(self.ratios + surcharges, self.batch.policy.dearest)
             return self._plain_optimum(None, charged, flatten(1.0, charged.shape))[0]
-        if self._weibull and self.batch.policy.kappa and not np.count_nonzero(surcharges):
-            return self._completed(self._weibull.age_optima(self.ratios)[0], surcharges)
+        if (quick := self._weibull_by_age) and not np.count_nonzero(surcharges):
+            return self._completed(quick.age_optima(self.ratios)[0], surcharges)
         return self._completed(Schedule.blank(self.ratios.size, is_discounted=True), surcharges)
 
     def _completed(self, best: Schedule, surcharges: Values) -> Schedule:
@@ -204,13 +211,13 @@ class CostCurves:
         best[rows[pays]] = valleys[pays]
         best.doubtful[rows] |= self._never.doubtful[rows] | ((baselines == math.inf) & ~pays)
 
-    def _events(self, rows: np.ndarray, ratios: Array, intervals: Array) -> Schedule:
+    def _undiscounted_at(self, rows: np.ndarray, ratios: Array, intervals: Array) -> Schedule:
         (planned, failing), doubtful = self.batch.answer(COST_RATES, rows, ratios=ratios, intervals=intervals)
         return Schedule(intervals, planned, failing, doubtful)
 
     def _solved_at(self, rows: np.ndarray, intervals: Array) -> Schedule:
         ratios = self.ratios[rows]
-        events = self._events(rows, ratios, intervals)
+        events = self._undiscounted_at(rows, ratios, intervals)
         if not self._is_discounted:
             return events
         discounted, rates = np.column_stack([events.planned_rate, events.failure_rate]), self.rates[rows]
@@ -235,7 +242,7 @@ class CostCurves:
                 BANDS, rows, ratios=self.ratios[rows], intervals=intervals[rows], levels=levels[rows]
             )
         rows = np.flatnonzero((self.rates > 0) & (levels > 0))
-        ends[:, rows], doubtful[rows] = self._first_span(rows, intervals[rows] * (1 - _NUDGE), levels[rows])
+        ends[:, rows], doubtful[rows] = self._first_span(rows, intervals[rows] * (1 - NUDGE), levels[rows])
         return ends[0], ends[1], doubtful
 
     def _first_span(self, rows: np.ndarray, after: Array, levels: Array) -> tuple[Array, np.ndarray]:
@@ -246,6 +253,11 @@ class CostCurves:
     @cached_property
     def _weibull(self) -> DiscountedWeibull | None:
         return DiscountedWeibull.of(self.batch, self.rates)
+
+    @property
+    def _weibull_by_age(self) -> DiscountedWeibull | None:
+        """The same if the policy is age replacement, whose optima need no tables either."""
+        return self._weibull if self.batch.policy.kappa else None
 
     @cached_property
     def _unplanned(self) -> tuple[Array, np.ndarray]:

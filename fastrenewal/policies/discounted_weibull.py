@@ -12,8 +12,7 @@ from ..lifetimes.laws.weibull import Weibull
 from .schedule import Schedule
 from .standard_form import flatten
 from .tabulated.batch import Batch
-
-_CHUNK = 16_000
+from .tabulated.kernel_run import CHUNK
 
 
 class DiscountedWeibull(NamedTuple):
@@ -56,7 +55,7 @@ class DiscountedWeibull(NamedTuple):
         def work(rows: slice) -> Array:
             return kernel(*[kernels.jit.as_kernel_array(column[rows]) for column in columns])
 
-        if self.rates.size <= _CHUNK:
+        if self.rates.size <= CHUNK:
             return work(slice(None))
-        parts = kernels.threads.spread(work, kernels.threads.chunks(self.rates.size, _CHUNK), self.threads)
+        parts = kernels.threads.spread(work, kernels.threads.chunks(self.rates.size, CHUNK), self.threads)
         return np.concatenate(parts, axis=-1)

@@ -14,6 +14,8 @@ from .._core.checks import Array
 
 _ROUNDING = 1e-12
 
+NUDGE = 1e-9  # The share by which a time is moved to one side of a span's end.
+
 
 class Spans(NamedTuple):
     """Each span's row, in rising order, and its ends."""

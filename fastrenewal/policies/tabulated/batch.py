@@ -1,7 +1,7 @@
 """One policy for a flat batch of laws, and which tables or formulas serve each row.
 
-A row is served by the first of these that can: its family's lattice, the formulas for a Weibull law with a
-location, or a table of its own law.
+A row is served by the first of these that can: its family's *lattice*, which is the tables of a usual law at
+all shapes; the formulas for a Weibull law with a location; or a table of its own law.
 """
 
 from functools import cached_property
@@ -11,7 +11,7 @@ import numpy as np
 
 import fastrenewal_kernels as kernels
 
-from ..._core.checks import Array
+from ..._core.checks import Array, is_any
 from ...lifetimes.base import Lifetime
 from ...lifetimes.traits import never_wears
 from ...solvers.families import family_of
@@ -31,12 +31,12 @@ class Batch:
     ) -> None:
         self.policy, self.life, self.shape, self.threads, self.units = policy, life, shape, threads, units
         self._lattice, self._locations = None, None
-        if not policy.parameters and (found := family_of(life)):  # A lattice serves too few such rows.
+        # With parameters, each combination of values would need a lattice, for too few rows.
+        if not policy.parameters and (found := family_of(life)):
             family, shapes, scales = found
             self._lattice = Lattice(policy, family, threads)
             self._members = KernelLaws(flatten(shapes, shape), flatten(scales, shape))
-            location = vars(life).get("location", 0.0)
-            if location if type(location) is float else np.any(location):
+            if is_any(location := vars(life).get("location", 0.0)):
                 self._locations = flatten(location, shape) / self._members.scales
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -1,4 +1,8 @@
-"""How a query is put to kernels, on deeper and longer tables, until every row has its answer."""
+"""How a query is put to kernels, on deeper and longer tables, until every row has its answer.
+
+A deeper table holds more extreme cost ratios, and a longer one later times. A kernel gives each row an
+*outcome*: it is settled or doubtful, or its law has no cell yet, or the table is too shallow or too short.
+"""
 
 from typing import NamedTuple
 
@@ -15,7 +19,7 @@ from .queries import Kernel, Query
 from .table_set import TableSet
 from .tabulation import EXTENTS
 
-_CHUNK = 16_000
+CHUNK = 16_000  # The rows in one call of a kernel.
 _NO_LIMITS = np.empty(0)
 
 Positions = np.ndarray | None  # None stands for all.
@@ -54,30 +58,34 @@ class KernelRun:
     ) -> bool:
         """Serve rows from the tables of one extent, add the cells that they lack, and go deeper or further.
 
-        Returns whether the first try settled them all.
+        `depth` and `horizon` are places in EXTENTS. Returns whether the first try settled all the rows.
         """
-        names, extent = kernels.cycle_tables, EXTENTS[depth][horizon]
+        outcome = kernels.cycle_tables
+        extent = EXTENTS[depth][horizon]
         if not (tables := source.kept(extent)):
-            self.outcomes[slice(None) if at is None else at] = names.NO_CELL
+            self.outcomes[slice(None) if at is None else at] = outcome.NO_CELL
         elif not self._call_on(tables, laws, at):
             return True
-        wanting = self.having(names.NO_CELL, at)
+        wanting = self.having(outcome.NO_CELL, at)
         if wanting.size and (tables := source.including(extent, self.pick(laws.x, wanting))):
             self._call_on(tables, laws, wanting)
-        for outcome, further in (
-            (names.TOO_SHALLOW, (depth + 1, horizon)),
-            (names.TOO_SHORT, (depth, horizon + 1)),
-        ):
-            rest = self.having(outcome, at)
-            if further[0] == len(EXTENTS) or further[1] == len(EXTENTS[0]):
-                self.outcomes[rest] = names.DOUBTFUL
-            elif rest.size:
-                self.serve(source, laws, rest, *further)
+        self._serve_again(source, laws, self.having(outcome.TOO_SHALLOW, at), depth + 1, horizon)
+        self._serve_again(source, laws, self.having(outcome.TOO_SHORT, at), depth, horizon + 1)
         return False
+
+    def _serve_again(
+        self, source: Lattice | BatchTables, laws: KernelLaws, at: np.ndarray, depth: int, horizon: int
+    ) -> None:
+        """Serve any rows from a further extent, or leave them doubtful if there is none."""
+        if depth == len(EXTENTS) or horizon == len(EXTENTS[0]):
+            self.outcomes[at] = kernels.cycle_tables.DOUBTFUL
+        elif at.size:
+            self.serve(source, laws, at, depth, horizon)
 
     def serve_located(self, policy: Policy, laws: KernelLaws, locations: Array, at: np.ndarray) -> np.ndarray:
         """Serve Weibull laws with a location, on sums of more and more lives; return the rows left open."""
-        names, wanting = kernels.cycle_tables, at
+        outcome = kernels.cycle_tables
+        wanting = at
 
         def kernel(sums: "kernels.life_sums.LifeSums", *arguments: object, **columns: Array) -> int:
             source = kernels.located_curve.source_of(policy.renews, policy.kappa > 0, sums)  # For one thread.
@@ -86,30 +94,31 @@ class KernelRun:
         for sums in LIFE_SUMS:
             tried = sums.kept
             self.call(kernel, tried, laws, wanting, locations=locations)
-            wanting = self.having(names.NO_CELL, wanting)
+            wanting = self.having(outcome.NO_CELL, wanting)
             if not (wanting.size and policy.ripples):
                 break
             if (tables := sums.including(self.pick(laws.x, wanting))) is not tried:
                 self.call(kernel, tables, laws, wanting, locations=locations)
-                wanting = self.having(names.NO_CELL, wanting)
-        return at[self.outcomes[at] != names.SETTLED]
+                wanting = self.having(outcome.NO_CELL, wanting)
+        return at[self.outcomes[at] != outcome.SETTLED]
 
     def _call_on(self, tables: TableSet, laws: KernelLaws, positions: Positions) -> int:
-        source = tables.with_quadratures if self.query.walks else tables.arrays
+        source = tables.with_quadratures if self.query.discounts else tables.arrays
         return self.call(self.query.kernel(), source, laws, positions)
 
     def call(
         self, kernel: Kernel, source: object, laws: KernelLaws, positions: Positions, **of_rows: Array
     ) -> int:
         """Call a kernel on the rows at `positions`, a chunk at a time, and count those not simply settled."""
-        results, outcomes, contiguous = self.results, self.outcomes, kernels.jit.as_kernel_array
+        contiguous = kernels.jit.as_kernel_array
+        results, outcomes = self.results, self.outcomes
         if positions is not None and positions.size == outcomes.size:
             positions = None
         elif positions is not None:
             results, outcomes = np.empty((len(results), positions.size)), np.empty(positions.size, np.uint8)
 
         def work(start: int) -> int:
-            at = slice(start, start + _CHUNK) if positions is None else positions[start : start + _CHUNK]
+            at = slice(start, start + CHUNK) if positions is None else positions[start : start + CHUNK]
             rows = at if self.rows is None else self.rows[at]
             limits = _NO_LIMITS if laws.limits is None else contiguous(laws.limits[rows])
             own_laws = contiguous(laws.x[rows]), contiguous(laws.scales[rows]), limits
@@ -118,7 +127,7 @@ class KernelRun:
                 columns[name] = contiguous(column[rows])
             return kernel(source, own_laws, (results, outcomes, start), **columns)
 
-        unsettled = sum(kernels.threads.spread(work, range(0, outcomes.size, _CHUNK), self._threads))
+        unsettled = sum(kernels.threads.spread(work, range(0, outcomes.size, CHUNK), self._threads))
         if positions is not None:
             self.results[:, positions], self.outcomes[positions] = results, outcomes
         return unsettled

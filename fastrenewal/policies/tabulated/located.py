@@ -9,8 +9,7 @@ import fastrenewal_kernels as kernels
 
 from ..._core.checks import Array
 from ..schedule import LEAST_SAVING
-
-_NUDGE = 1e-9  # The share by which an interval is moved into its band.
+from ..spans import NUDGE
 
 
 def optima(source: Any, laws: Any, output: Any, ratios: Array, failure_costs: Array, locations: Array) -> int:
@@ -34,11 +33,11 @@ def bands(
 ) -> int:
     """Take the undiscounted span that holds each interval."""
     (_, _, limits), (results, outcomes, first) = laws, output
-    zeros, afters = np.zeros(ratios.size), intervals * (1 - _NUDGE)
+    zeros, afters = np.zeros(ratios.size), intervals * (1 - NUDGE)
     kernels.located.spans(source, laws, output, ratios, zeros, afters, levels, limits, locations)
     names, own = kernels.cycle_tables, slice(first, first + ratios.size)
     lows, own_outcomes = results[0, own], outcomes[own]
-    is_missed = (lows > intervals * (1 + _NUDGE)) | (lows == math.inf)  # A band as narrow as rounding.
+    is_missed = (lows > intervals * (1 + NUDGE)) | (lows == math.inf)  # A band as narrow as rounding.
     own_outcomes[is_missed] = names.TOO_SHORT
     return int(np.count_nonzero(own_outcomes != names.SETTLED))
 

@@ -28,7 +28,7 @@ class Query:
     formulas: Callable[[], Kernel]  # What answers for a Weibull law with a location.
     times: int  # The results are this many times,
     rates: int  # and then this many rates.
-    walks: bool = False  # Whether the kernel discounts, and so needs the tables' quadrature rules.
+    discounts: bool = False  # The kernel then needs the tables' quadrature rules.
     trivial: Callable[..., Trivial] | None = None
     horizon_after_formulas: int = 0  # The tables to start from, for a row that those leave open.
 
@@ -45,7 +45,9 @@ def _no_band_is_sought(levels: Array, **_: Array) -> Trivial:
     return ~(levels > 0), [math.inf, math.inf]
 
 
+# The interval, the planned and the failure rate, and in money the cost rate and that of running to failure.
 OPTIMA = Query(lambda: kernels.optima.solve, lambda: located.optima, times=1, rates=4, trivial=_no_plan_pays)
+# The low and the high end of the band around an interval.
 BANDS = Query(
     lambda: kernels.bands.solve,
     lambda: located.bands,
@@ -54,6 +56,7 @@ BANDS = Query(
     trivial=_no_band_is_sought,
     horizon_after_formulas=1,  # Such a band is seldom settled within the first life.
 )
+# The planned and the failure rate at an interval.
 COST_RATES = Query(
     lambda: kernels.cost_rates.solve,
     lambda: located.cost_rates,
@@ -61,8 +64,13 @@ COST_RATES = Query(
     rates=2,
     trivial=_nothing_is_planned,
 )
+# The same two, discounted.
 DISCOUNTED_RATES = Query(
-    lambda: kernels.discounted_rates.solve, lambda: located.discounted_rates, times=0, rates=2, walks=True
+    lambda: kernels.discounted_rates.solve, lambda: located.discounted_rates, times=0, rates=2, discounts=True
 )
-VALLEYS = Query(lambda: kernels.valleys.solve, lambda: kernels.located.valleys, times=1, rates=2, walks=True)
-SPANS = Query(lambda: kernels.spans.solve, lambda: kernels.located.spans, times=2, rates=0, walks=True)
+# The interval of the lowest local minimum between two others, and the two discounted rates there.
+VALLEYS = Query(
+    lambda: kernels.valleys.solve, lambda: kernels.located.valleys, times=1, rates=2, discounts=True
+)
+# The two ends of the first range of intervals that costs at most a level.
+SPANS = Query(lambda: kernels.spans.solve, lambda: kernels.located.spans, times=2, rates=0, discounts=True)

@@ -1,4 +1,8 @@
-"""A policy's cycle as Chebyshev series in time, for one law or across a range of a law's parameter."""
+"""A policy's cycle as Chebyshev series in time, for one law or across a range of a law's parameter.
+
+N and L are a cycle's failures and length, and ψ = N′·L/L′ − N. At the cost ratio r, the cost turns where ψ
+passes r/(1 − κ·r).
+"""
 
 import math
 from collections.abc import Callable
@@ -112,7 +116,7 @@ def _tabulate(
     def values(t: Array) -> Array:
         terms = (cycle.terms(t * unit) for cycle, unit in zip(cycles, own_units, strict=True))
         failures, length, marginal = np.array(list(terms)).swapaxes(0, 1)
-        # Each is positive, so that its error can be relative; ψ itself passes through zero.
+        # ψ passes through zero, so ψ + 2N is tabulated: it is positive, and its error can be relative.
         marginal = np.where(t > 0, np.minimum(marginal, 1e280), 0.0)
         return np.array([marginal + failures, failures, length / (typical * own_units[:, None, None])])
 
@@ -121,13 +125,15 @@ def _tabulate(
     start = np.append(start[start < horizon * (1 - 1e-9)], horizon)
     table = tabulate(values, start, extent.tolerance, extent.floor, kinks=laws[0]._kinks(), one_sided=True)
     error = table.error + max(cycle.error for cycle in cycles)
-    error += _UNKNOWN * (extent.floor < least_accurate_cdf(laws[0]))
+    if extent.floor < least_accurate_cdf(laws[0]):
+        error += _UNKNOWN
     series, limits = table.coefficients, np.array([policy.failure_rate(law) for law in laws], float)
     flags = _flags(policy, laws, cycles, horizon * own_units, limits, extent, is_last=wanted >= last)
     if len(laws) > 1:
         series, limits, across = _across(series, limits, extent)
         error = error + across if across <= max(_ACROSS * extent.tolerance, 4 * error) else math.inf
-    series = np.array([series[0] - 2 * series[1], series[1], series[2] * typical]).transpose(2, 0, 1, 3)
+    raised_psi, failures, lengths = series
+    series = np.array([raised_psi - 2 * failures, failures, lengths * typical]).transpose(2, 0, 1, 3)
     return TableCell(*span, units, table.breaks, series, limits, error / policy.looseness, flags)
 
 
@@ -163,13 +169,15 @@ def _flags(
     is_last: bool,
 ) -> int:
     """Say what is known of the costs beyond the horizon."""
-    names = kernels.cycle_tables
+    flag = kernels.cycle_tables
     cannot_pay = (limits == 0) | [policy.needs_wear and never_wears(law) for law in laws]
-    flags = names.NEVER_PAYS if cannot_pay.all() else 0
-    if is_last:
-        flags |= names.ENDS_IN_LIMIT | names.CUT_SHORT * (not policy.known_beyond(laws[-1], horizons[-1]))
-        flags |= names.UNDECIDED * policy.may_pay_beyond(laws[-1], horizons[-1])
-    if extent.horizons >= 2:
-        is_straight = all(map(policy.has_settled, cycles, horizons, limits))
-        flags |= names.SPANS_TWO_LIVES | names.ENDS_IN_LINE * is_straight
-    return flags
+    spans_two_lives = extent.horizons >= 2
+    holds = {
+        flag.NEVER_PAYS: cannot_pay.all(),
+        flag.ENDS_IN_LIMIT: is_last,
+        flag.CUT_SHORT: is_last and not policy.known_beyond(laws[-1], horizons[-1]),
+        flag.UNDECIDED: is_last and policy.may_pay_beyond(laws[-1], horizons[-1]),
+        flag.SPANS_TWO_LIVES: spans_two_lives,
+        flag.ENDS_IN_LINE: spans_two_lives and all(map(policy.has_settled, cycles, horizons, limits)),
+    }
+    return sum(bit for bit, is_set in holds.items() if is_set)

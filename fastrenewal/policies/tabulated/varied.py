@@ -68,22 +68,14 @@ class VariedBatch(Batch):
     def _from_own_formulas(self, run: KernelRun, positions: np.ndarray, rows: np.ndarray) -> Answers | None:
         if not (formulas := self._formulas):
             return None
-        asked, scales = (
-            {name: column[positions] for name, column in run.columns.items()},
-            self.laws.scale[rows],
-        )
+        asked = {name: column[positions] for name, column in run.columns.items()}
+        scales = self.laws.scale[rows]
         if run.query is OPTIMA:
             is_answered, (best, failing) = formulas.optima(rows, asked["ratios"])
             intervals, costs = best * scales, asked["failure_costs"]
             failure_rates = failing / scales
             cost_rates = (asked["ratios"] / intervals + failure_rates) * costs
-            results = [
-                intervals,
-                1 / intervals,
-                failure_rates,
-                cost_rates,
-                self._law_limit[rows] * costs,
-            ]
+            results = [intervals, 1 / intervals, failure_rates, cost_rates, self._law_limit[rows] * costs]
             return Answers(is_answered, np.array(results))
         if run.query is BANDS:
             found = formulas.bands(
