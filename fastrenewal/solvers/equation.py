@@ -8,7 +8,7 @@ integrated equation, which exposes anything that passed between its points.
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol, TypeVar, cast
+from typing import NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,7 +24,9 @@ from ..lifetimes.base import Lifetime
 from ..lifetimes.traits import cdf_error, typical_life
 
 _MOST_PANELS = 200_000
+_FIRST_ROOM, _LEAST_ROOM, _MOST_ROOM = 64, 16, 8192  # In panels, for one call of the kernel.
 _MOST_STOPS = 200
+_MOST_TERMS, _MOST_SUMS = 24, 10**6  # Of kinks: in one sum, and the sums in one round.
 _WORK = 2_500_000  # Pairs of panels, which take some seconds.
 # Shares of the tolerance: the tables and panels aim this far below it, and the estimate is
 # this many times the sum of their errors. The tests hold them to the true error.
@@ -68,6 +70,27 @@ class Renewals:
     def error_at(self, t: Array) -> Array:
         """Return the absolute error that the panels up to each time add."""
         return _SAFETY * self.panel_errors[self.values.breaks.searchsorted(t)]
+
+
+class _Panels(NamedTuple):
+    """The solution so far, with room for more panels. A kernel fills it in."""
+
+    breaks: Array
+    rates: Array
+    rate_rules: Array
+    values: Array
+    value_rules: Array
+    errors: Array
+
+    @classmethod
+    def blank(cls, room: int) -> Self:
+        order = kernels.panels.ORDER
+        breaks, errors = np.zeros((2, room))
+        rates, rate_rules, value_rules = np.zeros((3, room, order))
+        return cls(breaks, rates, rate_rules, np.empty((room, order + 1)), value_rules, errors)
+
+    def extended(self, room: int) -> Self:
+        return type(self)(*[np.concatenate([array, array[:room]]) for array in self])
 
 
 def between_bounds(added: Array, first_failed: Array, failed: Array) -> Array:
@@ -185,49 +208,47 @@ def solve(
     panel_tol = max(min(tol, 1e-6) / _PANEL_MARGIN, table_error)
     stops = _stops(survival.kinks, forcing_kinks, horizon)
 
-    order, count, worst, work, counted = kernels.panels.ORDER, 0, 0.0, 0, 0
+    panels = _Panels.blank(_FIRST_ROOM)
+    count = work = 0
+    worst = 0.0
     given_up_at = math.inf
-    breaks, errors = np.zeros((2, 64))
-    rates, rate_rules, value_rules = np.zeros((3, 64, order))
-    solution = breaks, rates, rate_rules, np.empty((64, order + 1)), value_rules, errors
     with progress("Solving", horizon) as advance:
         while True:
-            reached = solution[0][count]
+            earlier = count
             count, error = kernels.collocation.march(
-                problem, solution, count, stops, panel_tol, floor, unit, echo_width
+                problem, tuple(panels), count, stops, panel_tol, floor, unit, echo_width
             )
-            if not abs(solution[3][count - 1, 0]) < LARGEST:
+            if not abs(panels.values[count - 1, 0]) < LARGEST:
                 raise ValueError(OVERFLOW)
             worst = max(worst, error)
-            if solution[0][count] >= horizon:
+            if (end := float(panels.breaks[count])) >= horizon:
                 break
-            advance(solution[0][count] - reached)
+            advance(end - panels.breaks[earlier])
             # A panel's points each meet every panel of the law, and of the history within the longest life.
-            history = count - solution[0][: count + 1].searchsorted(solution[0][count] - kernel.breaks[-1])
+            history = count - int(panels.breaks[: count + 1].searchsorted(end - kernel.breaks[-1]))
             cost = history + kernel.breaks.size + forcing.breaks.size
-            work, counted = work + (count - counted) * cost, count
+            work += (count - earlier) * cost
             if work > _WORK and panel_tol < 1e-6:  # Rather a rougher answer, with its warning, than none.
-                panel_tol, work = 1000 * panel_tol, _WORK // 2
+                panel_tol *= 1000
+                work = _WORK // 2
                 worst = max(worst, 1e3 * tol / 2)  # And no second attempt.
             # Add room for only so many panels that Ctrl-C still gets through.
-            room = min(max(_WORK // 4 // cost, 16), 8192)
-            solution = cast(Any, tuple(np.concatenate([array, array[:room]]) for array in solution))
+            panels = panels.extended(min(max(_WORK // 4 // cost, _LEAST_ROOM), _MOST_ROOM))
             if count >= _MOST_PANELS or work > 2 * _WORK:
-                given_up_at = float(solution[0][count])
-                worst += _finish_with_a_line(solution, count, horizon)
+                given_up_at = end
+                worst += _finish_with_a_line(panels, count, horizon)
                 count += 1
                 break
 
-    breaks, rates, _, values, _, errors = solution
-    breaks = breaks[: count + 1]
+    breaks, errors = panels.breaks[: count + 1], panels.errors[: count + 1]
     table_error = _SAFETY * (survival.error + forcing.error + _ROUNDING)
-    tables = Piecewise(breaks, values[:count]), Piecewise(breaks, rates[:count])
-    return Renewals(*tables, errors[: count + 1], table_error, table_error + _SAFETY * worst, given_up_at)
+    values, rates = Piecewise(breaks, panels.values[:count]), Piecewise(breaks, panels.rates[:count])
+    return Renewals(values, rates, errors, table_error, table_error + _SAFETY * worst, given_up_at)
 
 
-def _finish_with_a_line(solution: tuple[Array, ...], count: int, horizon: float) -> float:
+def _finish_with_a_line(panels: _Panels, count: int, horizon: float) -> float:
     """Give up on an oscillation that outlasts the panels; return the relative error of its mean line."""
-    breaks, rates, _, values, _, errors = solution
+    breaks, rates, _, values, _, errors = panels
     start, level = breaks[count], values[count - 1].sum()
     breaks[count + 1], rates[count], values[count] = horizon, 0.0, 0.0
     rates[count, 0] = level / start
@@ -253,7 +274,9 @@ def _stops(kinks: Sequence[float], forcing_kinks: Sequence[float], horizon: floa
     if not kinks and not forcing_kinks:
         return np.array([horizon])
     stops = newest = distinct_times(np.array([*kinks, *forcing_kinks]), horizon)
-    for _ in range(24 if len(kinks) * stops.size <= 10**6 else 0):
+    if len(kinks) * stops.size > _MOST_SUMS:
+        return np.append(stops, horizon)
+    for _ in range(_MOST_TERMS):
         newest = distinct_times(np.add.outer(newest, kinks), horizon)
         more = distinct_times(np.append(stops, newest), horizon)
         if not newest.size or more.size > _MOST_STOPS + 4 * len(kinks):
