@@ -34,7 +34,9 @@ def real(name: str, value: Any) -> Values:
     if type(value) is float:
         return value
     if type(value) is int:
-        return float(value) if abs(value) < 10**308 else math.inf if value > 0 else -math.inf
+        if abs(value) < 10**308:
+            return float(value)
+        return math.inf if value > 0 else -math.inf
     try:
         array = np.asarray(value)
     except ValueError:  # A ragged list.

@@ -56,10 +56,14 @@ def _lexicon() -> dict[str, dict[str, str]]:
 
 @cache
 def _needles(topic: str) -> tuple[str, ...]:
-    return tuple(
-        " " * (entry[0] != "*") + " ".join(words.__wrapped__(entry)) + " " * (entry[-1] != "*")
-        for entry in entries(topic)
-    )
+    return tuple(map(_needle, entries(topic)))
+
+
+def _needle(entry: str) -> str:
+    """Return an entry's words, with a space at each end at which no star lets a longer word match."""
+    before = "" if entry.startswith("*") else " "
+    after = "" if entry.endswith("*") else " "
+    return before + " ".join(words.__wrapped__(entry)) + after
 
 
 @cache

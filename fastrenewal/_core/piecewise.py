@@ -15,6 +15,8 @@ from .checks import Array
 
 _MOST_PANELS = 30_000
 _NARROWEST = 1e-280
+_REAL_GAIN = 8  # A split that divides the error by no more than this has stalled.
+_STALLS_OF_NOISE = 3
 _NOISE_CEILING = 1e-6  # An error above this is never taken for the function's own noise.
 
 
@@ -162,9 +164,11 @@ def tabulate(
         return Piecewise(breaks, coefficients, worst)
 
     finished: list[tuple[Array, Array, Array]] = []
-    stalls, orders, panel_count = np.zeros(low.size), np.full(low.size, 8.0), 0
+    stalls = np.zeros(low.size)  # The splits in a row that gained little.
+    orders = np.full(low.size, 8.0)  # A panel's error goes as its width to this power.
+    panel_count = 0
     while True:
-        noisy = (stalls >= 3) & (errors < _NOISE_CEILING)
+        noisy = (stalls >= _STALLS_OF_NOISE) & (errors < _NOISE_CEILING)
         errors[high - low < 1e-14 * high] = 0.0  # A jump is now placed as well as floats can place it.
         done = (errors <= tol) | noisy | (high < _NARROWEST) | (panel_count + low.size > most_panels)
         finished.append((low[done], coefficients[..., done, :], errors[done]))
@@ -183,7 +187,7 @@ def tabulate(
         gains = parent_errors[parents] / np.maximum(errors, 1e-8 * tol)
         orders = np.log(gains) / np.log(parent_widths[parents] / (high - low))
         # A singularity stays in one part of a split panel; noise stays in all of them.
-        improved = np.bincount(parents, (errors <= tol) | (gains > 8)) > 0
+        improved = np.bincount(parents, (errors <= tol) | (gains > _REAL_GAIN)) > 0
         stalls = np.where(improved, 0, stalls[~done] + 1)[parents]
 
     lows, tables, all_errors = zip(*finished, strict=True)

@@ -58,12 +58,10 @@ def _for_shell(value: object) -> str:
     They share no way to escape a character. Headers and words are matched by their letters, so what any of
     them would act upon is dropped, or made harmless by a space.
     """
-    text = " ".join(
-        re.sub(
-            r'["“”„`]|\\+(?=[$"`]|$)', " ", f"{value:.12g}" if type(value) is float else str(value)
-        ).split()
-    )
-    text = re.sub(r"\$(?=[\w({\[?^$#@*!:-])|!(?=[^ =])", r"\g<0> ", text)
-    return (
-        text if re.fullmatch(r"[\w=.+%/-]+", text) else f'"{text.ljust(1)}"'
-    )  # PowerShell drops an empty one.
+    text = f"{value:.12g}" if type(value) is float else str(value)
+    text = re.sub(r'["“”„`]|\\+(?=[$"`]|$)', " ", text)  # Quotes, and backslashes that would escape one.
+    text = " ".join(text.split())
+    text = re.sub(r"\$(?=[\w({\[?^$#@*!:-])|!(?=[^ =])", r"\g<0> ", text)  # What a shell would expand.
+    if re.fullmatch(r"[\w=.+%/-]+", text):
+        return text
+    return f'"{text}"' if text else '" "'  # PowerShell drops an empty one.

@@ -29,7 +29,7 @@ class Residual(HazardLaw):
         if not self._used < math.inf:
             raise ValueError(f"age must be one that a unit can reach, got {age} for {life}")
         if life._error:  # Its relative error in the tail grows with Λ, until S falls below what it knows.
-            depth = life._deepest and life._deepest / max(life.sf(age), 1e-300)
+            depth = life._deepest / max(life.sf(age), 1e-300)
             self._set(_error=min(2 * life._error * (1 + self._used) * (1 + depth), 1.0))
 
     def _hazard(self, t: Array) -> Array:

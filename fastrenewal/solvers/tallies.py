@@ -29,6 +29,8 @@ _MOST_FAILURES = 2000
 _MOST_KINKS = 150
 _MOST_SPIKES = 200
 UNLIKELY = 1e-11
+_TOWARDS_ZERO = 0.2 ** np.arange(1, 4)  # Where the first panel is cut, as shares of it.
+_FAR_TOO_LARGE = 1e4  # Times the error allowed.
 _NARROWEST = 1e-13  # The least width of a panel, as a share of its time.
 
 
@@ -88,7 +90,8 @@ class Tallies:
     def _first_breaks(self, table: Piecewise, kinks: Array) -> Array:
         """Take the law's own breaks, the sums of its kinks, and as many more as the discount needs."""
         period, sums = self.period, kinks
-        for _ in range((8 if self._blur else 3) * (kinks.size < _MOST_KINKS)):
+        rounds = 8 if self._blur else 3  # Sums of kinks grow smooth, and those of spikes do not.
+        for _ in range(rounds if kinks.size < _MOST_KINKS else 0):
             more = np.append(sums, np.add.outer(sums, sums))
             more = distinct_times(more % period if self._cycles > 1 else more, period, _NARROWEST)
             if more.size > _MOST_KINKS:
@@ -165,10 +168,11 @@ def functions_from(tails: list[Array], survival: Values) -> list[Array]:
 def _refined(breaks: Array, excesses: Array) -> Array:
     """Split the panels whose errors are so many times too large; the first one towards zero."""
     worst = np.argsort(-excesses)[: max(_MOST_PANELS - breaks.size, 20)]
-    cuts = [
-        breaks[1] * 0.2 ** np.arange(1, 4)
-        if not panel
-        else np.linspace(breaks[panel], breaks[panel + 1], 3 + 2 * int(excesses[panel] > 1e4))
-        for panel in worst[excesses[worst] > 1].tolist()
-    ]
-    return np.unique(np.concatenate([breaks, *cuts]))
+    cuts = [breaks]
+    for panel in worst[excesses[worst] > 1].tolist():
+        if panel == 0:
+            cuts.append(breaks[1] * _TOWARDS_ZERO)
+        else:
+            parts = 4 if excesses[panel] > _FAR_TOO_LARGE else 2
+            cuts.append(np.linspace(breaks[panel], breaks[panel + 1], parts + 1))
+    return np.unique(np.concatenate(cuts))

@@ -45,5 +45,5 @@ def table_from_cdf(law: ForeignFunctions, most_panels: int) -> DensityTable:
         ),
         fit_error=table.error + min(guessed, 1e-4) + late.mass / 10,
         shallowest=1e-9,
-        deepest=1e-8 * (law.end == math.inf),
+        deepest=1e-8 if law.end == math.inf else 0.0,
     )

@@ -142,7 +142,7 @@ class ForeignLaw(Lifetime):
         if not table or _underflows(table):
             return limiting_decay(self._log_pdf, self._typical())
         earlier, later = self._hazard(self._isf(table.deepest * np.array([100.0, 1.0])))
-        limit = math.inf if later > 1.02 * earlier else 0.0 if later < 0.98 * earlier else float(later)
+        limit = float(np.select([later > 1.02 * earlier, later < 0.98 * earlier], [math.inf, 0.0], later))
         warn_accuracy(
             f"the law loses its digits before its hazard settles, so the limit, {limit:g}, is a guess"
         )

@@ -89,14 +89,13 @@ def _generators(shape: Array, restoration: Array, count: int) -> tuple[Array, Ar
     greatest = _SPARE_HAZARD + _SPARE_FACTOR * usual
     oldest = greatest ** (1 / shape)
     shares = nodes.x**_GRADING  # Of the oldest age. The grading smooths the powers of age at 0.
-    stretch = oldest * _GRADING * nodes.x ** (_GRADING - 1)
+    age_per_x = oldest * _GRADING * nodes.x ** (_GRADING - 1)
     hazard = shape * (oldest * shares) ** (shape - 1)
     speed = 1 - shares ** (_SLOWING * shape)
+    ageing = (speed / age_per_x)[..., None] * nodes.derivative
     repairing = nodes.interpolation(left ** (1 / _GRADING) * nodes.x) - np.eye(count)
     matrices = np.zeros((shape.size, count + 1, count + 1))
-    matrices[:, :count, :count] = (speed / stretch)[..., None] * nodes.derivative + hazard[
-        ..., None
-    ] * repairing
+    matrices[:, :count, :count] = ageing + hazard[..., None] * repairing
     matrices[:, :count, count] = hazard
     return matrices, np.append(nodes.interpolation(np.zeros(1)), 0.0)
 
