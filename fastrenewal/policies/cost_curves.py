@@ -2,7 +2,7 @@
 
 Costs are in units of a failure's. A *ratio* is preventive_cost/failure_cost. A *surcharge* is a further
 price of a planned replacement that is never discounted, such as the shadow price of a budget. A *valley* is
-a local minimum of a curve, and a *span* a range of intervals. A row is *doubtful* if it may miss its accuracy.
+a local minimum of a curve, and a *span* a range of intervals. A *doubtful* row may miss its accuracy.
 
 References
 ----------

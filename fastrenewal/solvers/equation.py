@@ -215,8 +215,9 @@ def solve(
     with progress("Solving", horizon) as advance:
         while True:
             earlier = count
+            arrays = panels[:]  # The kernel is compiled for a plain tuple.
             count, error = kernels.collocation.march(
-                problem, tuple(panels), count, stops, panel_tol, floor, unit, echo_width
+                problem, arrays, count, stops, panel_tol, floor, unit, echo_width
             )
             if not abs(panels.values[count - 1, 0]) < LARGEST:
                 raise ValueError(OVERFLOW)
