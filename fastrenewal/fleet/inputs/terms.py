@@ -1,7 +1,6 @@
 """What a fleet's rows may have besides a law and two costs: a discount rate, downtime and limits."""
 
 import math
-import operator
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -16,12 +15,13 @@ from ..._core.rounding import percent
 from ..._core.spelling import Placeholder, option
 from ...tables.columns import letters
 from ...tables.values.by_row import ByRow
-from ...tables.values.conversion import Units, asked_unit, given_unit, row_units, stated_units, time_factors
-from ...tables.values.rates import ask_about_rate, given_rate, is_doubtful, split_per
+from ...tables.values.conversion import given_unit, stated_units
+from ...tables.values.rates import given_rate, split_per
 from ...tables.values.units import MONEY, TIME, Unit, known_unit, split_brackets
 from ..columns import COLUMNS, DOWNTIMES, WIDEST_RATIO, FleetColumn
 from ..result_columns import is_a_plan
 from ..rows import Rows
+from .discount_rates import RateUnits
 from .row_checks import RowChecks
 from .time_units import column_name
 from .units import FleetUnits
@@ -29,7 +29,6 @@ from .units import FleetUnits
 if TYPE_CHECKING:
     from ..fitted.fits import Fits
 
-_YEARS = ByRow.same(Unit("years"))
 _MOST_INTERVALS = 1000
 _SLIGHT_DOWNTIME = 0.02  # As a share of the scale.
 
@@ -96,15 +95,16 @@ class TermsReader:
 
     def with_discount(self, rows: Rows) -> Rows:
         """Add the discount rate: each row's own, or else the option's."""
-        rates, given = np.full(len(rows), math.nan), self._terms.rate
+        units = RateUnits(self._cells, self._time, rows.scale)
+        rates = np.full(len(rows), math.nan)
         if "discount_rate" in self._table:
             own, per = self._cells.number("discount_rate"), self._per("discount_rate")[1]
             try:
-                rates = self._checked_rates(own, per, rows, self._table.headers["discount_rate"])
+                rates = units.converted(own, per, self._table.headers["discount_rate"])
             except ValueError as error:
                 self._refuse("discount_rate", error)
-        if given is not None:
-            usual = self._checked_rates(np.full(len(rows), given), self._terms.per, rows)
+        if self._terms.rate is not None:
+            usual = units.converted(np.full(len(rows), self._terms.rate), self._terms.per)
             if (abs(rates - usual) > 1e-9 * usual).any():
                 assume(
                     f"{self._table.title}: rows keep their own discount_rate, "
@@ -118,7 +118,8 @@ class TermsReader:
                 f"{self._table.title}: rows with no discount_rate are not discounted; "
                 f"{option('interest')} gives them one"
             )
-        self._cells.shown["discount_rate"], rates = rates, np.nan_to_num(rates)
+        self._cells.shown["discount_rate"] = rates
+        rates = np.nan_to_num(rates)
         self._cells.within("discount_rate × scale", rates * rows.scale, (1e-100, WIDEST_RATIO), rates > 0)
         tell(
             "costs are discounted, so each cost rate is an equivalent one: "
@@ -224,57 +225,3 @@ class TermsReader:
             factors = self._time.factors_from(units, column_name(self._table, name), np.isfinite(values))
             values = self._cells.shown[name] = values * factors**column.time_power
         return np.where(np.isnan(values), column.default, values)
-
-    def _checked_rates(self, rates: Array, per: Unit | None, rows: Rows, header: str = "") -> Array:
-        """Bring a column's rates, or the option's, to each row's unit, and ask about one that looks wrong."""
-        what = column_name(self._table, "discount_rate") if header else "the discount rate"
-        if per:
-            if per == Unit("years") and (rates > 1).any():
-                raise ValueError(
-                    f"{what} is {np.nanmax(rates):g} a year, which looks like a percentage; "
-                    "write it with a % sign"
-                )
-            return rates / self._time.factors_from(ByRow.same(per), f"the time of {what}", rates > 0)
-        source = self._time.unstated.otherwise(self._time.life)
-        if header and asked_unit(self._table.options):
-            source = self._unit_of_bare_rates(rates, rows, source)
-        factors = self._time.factors_from(source, what, rates > 0)
-        if (doubtful := self._are_doubtful(rates, source, rows)).any():
-            raise ask_about_rate(what, rates[row := int(doubtful.argmax())], source.at(row), header)
-        return rates / factors
-
-    def _unit_of_bare_rates(self, rates: Array, rows: Rows, asked: Units) -> Units:
-        """Return what a column's rates are per, if the results are `asked` for in another unit.
-
-        As with times, a column ``time_unit`` comes before the option. But people also type a yearly rate
-        beside lives in days, so only a plan's own rates are sure to be per that unit.
-        """
-        table = self._table
-        of_rows = row_units(table, "time_unit", TIME)
-        own, by_rule = of_rows.otherwise(self._time.life), of_rows.otherwise(asked)
-        differs = self._cells.valid & (rates > 0) & own.map(operator.ne, asked).array(bool)
-        headers = table.cells.frame.columns
-        if not differs.any() or (is_a_plan(headers) and "present_value" in headers):
-            return by_rule
-        if self._are_doubtful(rates, own, rows)[differs].any():
-            return asked
-        if not self._are_doubtful(rates, asked, rows)[differs].any():
-            row = int(differs.argmax())
-            other = asked.at(row) if of_rows.at(row) else own.at(row)
-            assume(
-                f"{table.title}: {column_name(table, 'discount_rate')} states no unit, and is taken to be "
-                f"per {_singular(by_rule.at(row))}",
-                Answer(f"it is per {_singular(other)}", {"unit": {"discount_rate": str(other)}}),
-            )
-        return by_rule
-
-    def _are_doubtful(self, rates: Array, per: Units, rows: Rows) -> np.ndarray:
-        """Return a mask of the rates that would be hard to believe `per` these units."""
-        usage = self._time.usage
-        lives = rows.scale / time_factors(per, self._time.rows, usage)
-        per_year = np.where(per.map(bool).array(bool), time_factors(_YEARS, per, usage), math.nan)
-        return self._cells.valid & is_doubtful(rates, lives, per_year)
-
-
-def _singular(unit: Unit | None) -> str:
-    return str(unit or "unit").removesuffix("s")
