@@ -335,3 +335,10 @@ def test_listed_intervals_stay_in_hours_when_rows_are_used_differently():
     plan = fr.plan_fleet(table, intervals=listed)
     assert plan.interval.tolist() == [listed[costs.argmin()]] * 2
     assert plan.attrs["cost_rate"] == pytest.approx(costs.min() * (2000 + 6000))
+
+
+def test_no_answer_replaces_the_unit_that_the_times_rely_on():
+    table = pd.concat([seal(usage_per_year=4000), seal(usage_per_year=2000)])
+    with pytest.raises(fr.Question, match=r"scale \(hours\)") as caught:
+        fr.plan_fleet(table, time_unit="hours", budget=1)
+    assert not any(answer.options.get("time_unit") == "years" for answer in caught.value.questions[0].answers)

@@ -88,10 +88,22 @@ class FleetUnits:
             other = next(each for each in times if (each and each.kind) != (one and one.kind))
             raise unconvertible(one, other, (f"{purpose} adds up the rows: one", "another"))
         if groups is None and times not in ([], [self.time.common]):
-            raise Question(
-                f"the rows count time differently, so {purpose} has no unit",
-                [Answer("it is for a year", {"time_unit": "years"})],
-            )
+            text = f"the rows count time differently, so {purpose} has no unit"
+            raise Question(text, [self.answer_in("years", "it is for a year")])
+
+    def answer_in(self, unit: str, meaning: str) -> Answer:
+        """Return the answer that asks for the results in a `unit`.
+
+        If the option was given already, it also names the unit of the times that state none, and to
+        replace it would change those.
+        """
+        if not (asked := self._table.options.get("time_unit")):
+            return Answer(meaning, {"time_unit": unit})
+        advice = (
+            f"first name the unit of the times that state none, as in the header 'scale ({asked})', "
+            f"and then give {option('time_unit', unit)}"
+        )
+        return Answer(meaning, advice=advice)
 
     def _agree_within(self, units: Units, groups: np.ndarray | None) -> bool:
         if groups is None:
