@@ -1,4 +1,4 @@
-"""A new plan beside an earlier one: what changed in each row and why, and what it does to the cost."""
+"""A new plan beside an earlier one: what changed in each row, and why."""
 
 import math
 from collections.abc import Hashable, Sequence
@@ -8,32 +8,32 @@ import pandas as pd
 
 from ..._core.checks import Array
 from ..._core.notes import recording
-from ...reports.changes import Change, Changes, Costs
+from ...reports.changes import Change, Changes
 from ...tables.cells import TEXT, as_text
 from ...tables.values.by_row import ByRow
-from ..inputs.time_units import duty_of
 from ..planning.stages import Plan
 from ..result_columns import set_aside
-from .conversion import to_new_rows, to_totals
+from .conversion import to_new_rows
 from .keeping import may_keep
 from .matching import match_rows
 from .precision import agree, is_rounded, rounding_of
+from .totals import TwoTotals
 from .written import CHOICES, INPUTS, REASONS, WrittenPlan
 
 _COARSEST = 0.05  # A figure is not taken to be rounded by more than this share.
 _COUNTED = ("count", "failures")
+_BEARING_ON_OPTIMUM = [name for name in INPUTS if name not in _COUNTED]
 _RANKS = {change: rank for rank, change in enumerate(Change)}
 _OF_TIES = "budget, visits or allowed intervals"
 
 
 def compare_plans(earlier: WrittenPlan, plan: Plan, shown: pd.DataFrame) -> pd.DataFrame:
     """Return a plan's table with the columns of its changes, and record them all for the reports."""
-    both = _Comparison(earlier, plan, shown)
-    costs = both.costs()
+    both = _TwoPlans(earlier, plan, shown)
+    totals = both.totals()
+    costs = totals.by_the_calendar(is_unchanged=both.ranks == _RANKS[Change.UNCHANGED])
     with recording() as reading:
-        reading.changes = Changes(
-            earlier.table.title, shown, both.changed_rows(), both.yearly_costs() or costs
-        )
+        reading.changes = Changes(earlier.table.title, shown, both.changed_rows(), costs)
     results = {
         "previous_interval": both.previous,
         "kept_interval": both.kept,
@@ -43,12 +43,12 @@ def compare_plans(earlier: WrittenPlan, plan: Plan, shown: pd.DataFrame) -> pd.D
     table = shown.set_axis(list(set_aside(dict.fromkeys(shown.columns), results)), axis=1).assign(**results)
     table.attrs = shown.attrs | {
         "removed_rows": float(both.removed.size),
-        "previous_cost_rate": math.nan if earlier.has("multiple") else costs.before,
+        "previous_cost_rate": math.nan if earlier.has("multiple") else totals.of_uptime().before,
     }
     return table
 
 
-class _Comparison:
+class _TwoPlans:
     """Arrays have a figure for each row of the new plan, in its units."""
 
     def __init__(self, earlier: WrittenPlan, plan: Plan, shown: pd.DataFrame) -> None:
@@ -73,41 +73,11 @@ class _Comparison:
         self.ranks, self.kept = self._with_drift(self._ranked())
         self.reasons = self._reasons()
 
-    def costs(self, old_shares: Array | float = 1.0, new_shares: Array | float = 1.0) -> Costs:
-        """Return both plans' totals, without shared visits, if their rows run these shares of the time."""
-        earlier, fleet, matches = self._earlier, self._plan.fleet, self._matches
-        is_lasting = self._is_in_both[matches.new]
-        lasting_old, lasting_new = matches.old[is_lasting], matches.new[is_lasting]
-        to_common = fleet.units.time.to_common
-        old = earlier.values("cost_rate") * to_totals(earlier, self._new, fleet).of("cost_rate")
-        old[lasting_old] = (self._previous_cost_rate / to_common)[lasting_new]
-        old *= earlier.values("count") * old_shares
-        new = self._cost_rate / to_common * (self._new.values("count") * new_shares)
-        if math.isnan(self._shown.attrs["cost_rate"]):  # The rows have no common unit.
-            old[:] = new[:] = math.nan
-        return Costs(
-            before=float(old[~np.isnan(earlier.intervals())].sum()),
-            now=float(new[fleet.places].sum()),
-            rise_in_lasting_rows=float((new[lasting_new] - old[lasting_old]).sum())
-            if is_lasting.any()
-            else math.nan,
-            per_year=math.nan,
-            omits_visits=earlier.has("multiple") or self._plan.request.setup_cost is not None,
+    def totals(self) -> TwoTotals:
+        """Return the total costs of the two plans."""
+        return TwoTotals(
+            self._earlier, self._new, self._plan, self._matches, self._previous_cost_rate, self._is_in_both
         )
-
-    def yearly_costs(self) -> Costs | None:
-        """Return the `costs` by the calendar, each plan with its own downtime, if a year is known."""
-        earlier, matches = self._earlier, self._matches
-        if "time_units_per_year" not in self._shown.attrs:
-            return None
-        duties = np.broadcast_to(self._plan.fleet.units.time.duty(), len(self._new))
-        old_duties = np.array(duty_of(earlier.time_units(), earlier.values("usage_per_year")))
-        old_duties[matches.old] = duties[matches.new]
-        old_shares, new_shares = _uptime(earlier, old_duties), _uptime(self._new, duties)
-        is_same = (self.ranks == _RANKS[Change.UNCHANGED])[matches.new]  # Stored rates may be rounded.
-        old_shares[matches.old[is_same]] = new_shares[matches.new[is_same]]
-        costs = self.costs(old_shares, new_shares)
-        return costs._replace(per_year=self._shown.attrs["time_units_per_year"])
 
     def changed_rows(self) -> pd.DataFrame:
         """Return the rows that changed or were removed, by urgency and then by their cost."""
@@ -181,7 +151,7 @@ class _Comparison:
         stored = self._earlier.values("cost_rate")
         before, rounding = self._beside_new_rows("cost_rate", stored), np.zeros(1)
         if self._is_rounded:
-            is_same = ~self._has_new([name for name in INPUTS if name not in _COUNTED])
+            is_same = ~self._has_new(_BEARING_ON_OPTIMUM)
             rounding = self._beside_new_rows("cost_rate", rounding_of(stored)) * is_same
         return np.where(agree(before, self._cost_rate, rounding), self._cost_rate, before)
 
@@ -231,26 +201,16 @@ class _Comparison:
         """Return the kinds of input that differ in each row, as text."""
         request = self._plan.request
         masks = {reason: self._has_new(names) for reason, names in REASONS.items()}
-        if (
-            request.budget is not None
-            or request.setup_cost is not None
-            or request.terms.intervals
-            or self._earlier.has("multiple")
-        ):
-            is_explained = self._has_new([name for name in INPUTS if name not in _COUNTED])
-            masks[_OF_TIES] = self._is_in_both & (self.previous != self._interval) & ~is_explained
+        has_ties = request.budget is not None or request.setup_cost is not None or request.terms.intervals
+        if has_ties or self._earlier.has("multiple"):
+            has_moved = self._is_in_both & (self.previous != self._interval)
+            masks[_OF_TIES] = has_moved & ~self._has_new(_BEARING_ON_OPTIMUM)
+        # One bit for each reason, so that each combination is put into words only once.
         patterns = ByRow.of(sum(mask * (1 << bit) for bit, mask in enumerate(masks.values())))
         texts = patterns.map(
             lambda bits: ", ".join(each for bit, each in enumerate(masks) if bits >> bit & 1)
         )
         return _words(np.broadcast_to(texts.codes, len(self._new)), texts.values)
-
-
-def _uptime(plan: WrittenPlan, duties: Array) -> Array:
-    """Return what turns each row's rates into rates by the calendar, as in a plan's ``cost_per_year``."""
-    availability = plan.availabilities()
-    has_no_room = (availability > 0) & (availability < duties)
-    return np.divide(availability, duties, out=np.ones(len(plan)), where=has_no_room)
 
 
 def _words(codes: np.ndarray, words: Sequence[str]) -> pd.api.extensions.ExtensionArray:
