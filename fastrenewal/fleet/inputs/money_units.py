@@ -68,17 +68,14 @@ class MoneyUnits:
 
     def downtime_factors(self, header: str, what: str) -> Array:
         """Return what brings each price of downtime to its row's unit; the `header` may state its own."""
-        unit = header_unit(header + ")" * (header.count("(") - header.count(")")), MONEY)
+        is_cut_short = header.count("(") > header.count(")")  # As "cost (k€/h)" is, before its "per".
+        unit = header_unit(f"{header})" if is_cut_short else header, MONEY)
         stated = ByRow.same(unit if unit and unit.known else None)
         units = self._table.cell_units("downtime_cost").otherwise(
             stated, row_units(self._table, "currency", MONEY)
         )
         for own, row in units.map(lambda *pair: pair, self.rows).distinct(self._valid):
-            if (
-                own
-                and not (row and (same_currency(own, row) or own.word in self._rates_of_exchange))
-                and (row or own.multiple != 1)
-            ):
+            if own and not self._converts(own, row):
                 raise ValueError(
                     f"{what} is in {own}, but the other costs are in {row or 'no stated unit'}; "
                     "give all in one"
@@ -97,6 +94,11 @@ class MoneyUnits:
             f"the costs are in several currencies: {conflict}", [Answer(meaning, {"exchange_rate": rates})]
         )
 
+    def _converts(self, own: Unit, row: Unit | None) -> bool:
+        if not row:
+            return own.multiple == 1
+        return same_currency(own, row) or own.word in self._rates_of_exchange
+
     def _factor(self, old: Unit | None, new: Unit | None) -> float:
         if not (old and new):
             return 1.0
@@ -106,9 +108,12 @@ class MoneyUnits:
         """Where one cost is in thousands and the other does not say, go by their sizes, or ask."""
         lone = preventive.map(lambda one, other: None if one and other else one or other, failure)
         is_scaled = lone.map(lambda unit: bool(unit and unit.multiple != 1)).array(bool) & self._valid
-        if not is_scaled.any() or not (unit := lone.at(row := int(is_scaled.argmax()))):
+        if not is_scaled.any():
             return
-        name = COSTS[bool(preventive.at(row))]
+        row = int(is_scaled.argmax())
+        unit = lone.at(row)
+        assert unit
+        name = "failure_cost" if preventive.at(row) else "preventive_cost"
         header = quoted(self._table.headers[name])
         ratio = np.median((self._given["failure_cost"] / self._given["preventive_cost"])[is_scaled])
         if not _USUAL_RATIOS[0] < ratio < _USUAL_RATIOS[1]:

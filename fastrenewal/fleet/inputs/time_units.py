@@ -197,7 +197,9 @@ class TimeUnits:
     def _factors(self, name: str, source: Units, fits: "Fits | None") -> Array:
         table, values, headers = self._table, self._given[name], self._table.headers
         header = headers.get("scale") or headers.get("mean_life")
-        life = "the life in the records" if fits else f"column {quoted(header)}" if header else "the life"
+        life = f"column {quoted(header)}" if header else "the life"
+        if fits:
+            life = "the life in the records"
         what = column_name(table, name) if name in table and name != "scale" else life
         needed = self._valid & np.isfinite(values)
         factors = convert_times(

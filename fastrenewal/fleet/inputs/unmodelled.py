@@ -106,7 +106,7 @@ def _is_redundant(cell: str) -> bool:
     return _names_redundancy(cell) if _VOTING.search(cell) else _is_given(cell)
 
 
-class _Rule(NamedTuple):
+class _HeaderRule(NamedTuple):
     """Under a header of this `topic`, a cell that passes the `test` shows a `feature`."""
 
     topic: str
@@ -116,21 +116,21 @@ class _Rule(NamedTuple):
 
 # The first that fits a header holds for its column.
 _RULES = (
-    _Rule("proof_test", _is_given, _HIDDEN),
-    _Rule("demand_failure", _is_chance, _HIDDEN),
-    _Rule("integrity_level", _is_sil, _HIDDEN),
-    _Rule("hidden", _is_hidden, _HIDDEN),
-    _Rule("evident", lambda cell: _is_no(cell) or _names(cell, "hidden"), _HIDDEN),
-    _Rule("monitoring", _is_given, _MONITORED),
-    _Rule("inspection", _is_given, _INSPECTED),
-    _Rule("common_cause", _is_given, _COMMON_CAUSE),
-    _Rule("redundancy", _is_redundant, _REDUNDANT),
+    _HeaderRule("proof_test", _is_given, _HIDDEN),
+    _HeaderRule("demand_failure", _is_chance, _HIDDEN),
+    _HeaderRule("integrity_level", _is_sil, _HIDDEN),
+    _HeaderRule("hidden", _is_hidden, _HIDDEN),
+    _HeaderRule("evident", lambda cell: _is_no(cell) or _names(cell, "hidden"), _HIDDEN),
+    _HeaderRule("monitoring", _is_given, _MONITORED),
+    _HeaderRule("inspection", _is_given, _INSPECTED),
+    _HeaderRule("common_cause", _is_given, _COMMON_CAUSE),
+    _HeaderRule("redundancy", _is_redundant, _REDUNDANT),
 )
 # Under a header such as "Failure type" or "Duty", the cells name the feature.
 _CATEGORIES = (
-    _Rule("category", lambda cell: _names(cell, "hidden") or _names(cell, "proof_test"), _HIDDEN),
-    _Rule("category", lambda cell: _names(cell, "monitoring"), _MONITORED),
-    _Rule("category", _names_redundancy, _REDUNDANT),
+    _HeaderRule("category", lambda cell: _names(cell, "hidden") or _names(cell, "proof_test"), _HIDDEN),
+    _HeaderRule("category", lambda cell: _names(cell, "monitoring"), _MONITORED),
+    _HeaderRule("category", _names_redundancy, _REDUNDANT),
 )
 
 
@@ -174,7 +174,7 @@ def _holds_categories(column: Evidence) -> bool:
     return is_named and column.cells.dtype.kind == "O" and len(column.values) <= _MOST_WORDINGS
 
 
-def _stated_evident(rules: dict[Evidence, _Rule], rows: int) -> np.ndarray:
+def _stated_evident(rules: dict[Evidence, _HeaderRule], rows: int) -> np.ndarray:
     is_evident = np.zeros(rows, bool)
     for column, rule in rules.items():
         if rule.topic in ("hidden", "evident"):
@@ -182,7 +182,7 @@ def _stated_evident(rules: dict[Evidence, _Rule], rows: int) -> np.ndarray:
     return is_evident
 
 
-def _rule_for(header: str) -> _Rule | None:
+def _rule_for(header: str) -> _HeaderRule | None:
     if _says(header, "unrelated") and not lexicon.mentions(header, "header.interval"):
         return None
     return next((rule for rule in _RULES if _says(header, rule.topic)), None)

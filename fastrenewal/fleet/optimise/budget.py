@@ -16,7 +16,7 @@ import numpy as np
 
 from .curves import FleetCurves
 from .grouping import Grouping
-from .groups import Group
+from .groups import GroupSearch
 from .knapsack import Claim, Costs, divide
 from .plans import GroupPlans, options_of
 from .relaxation import SMALL_GAP, Bracket, Relaxation, least_price
@@ -86,7 +86,7 @@ class _Core:
         self._others_can_move = bool(relaxation.free.spendings[self._is_other].any())
         self._groups = [self._group_at(first, effort) for first in firsts.tolist()]
         self._is_finely_divided = False  # Among the options that there are now.
-        self._least_costs: dict[Group, Costs] = {}
+        self._least_costs: dict[GroupSearch, Costs] = {}
         if shared := [group for group in self._groups if not group.is_alone]:
             members = Grouping.of([group.members for group in shared])
             search = VisitSearch(curves, curves.optimum(price), members, relaxation.setup_cost, price)
@@ -106,18 +106,18 @@ class _Core:
             return self._divided(plan.mixed(self._moved_others(), self._is_other), how.refinements)
         return plan if self._is_finely_divided else self._divided(plan, how.refinements)
 
-    def _group_at(self, first: int, effort: float) -> Group:
+    def _group_at(self, first: int, effort: float) -> GroupSearch:
         relaxation = self._relaxation
         members = np.flatnonzero(relaxation.first == first)
         numbers = np.flatnonzero(relaxation.groups.firsts == first)
         if not numbers.size:
-            return Group(relaxation.curves, members, effort)
-        group = Group(relaxation.curves, members, effort, relaxation.setup_cost)
-        group.pool = relaxation.pools.of(numbers[0])
+            return GroupSearch(relaxation.curves, members, effort)
+        group = GroupSearch(relaxation.curves, members, effort, relaxation.setup_cost)
+        group.kept = relaxation.known.of(numbers[0])
         return group
 
     def _claims(self) -> list[Claim]:
-        return [Claim(group.costs_within, *group.pool.spending[[0, -1]]) for group in self._groups]
+        return [Claim(group.costs_within, *group.kept.spending[[0, -1]]) for group in self._groups]
 
     @property
     def _cells(self) -> int:

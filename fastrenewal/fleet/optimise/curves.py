@@ -172,7 +172,9 @@ def _available_spans(rows: Rows, threads: int) -> tuple[Spans, np.ndarray]:
     cost rate of the same row with each event priced at its downtime, so it is found in the same way.
     """
     assert rows.min_availability is not None
-    has_downtime = np.add(rows.preventive_downtime, rows.failure_downtime) > 0  # type: ignore[arg-type]
+    assert rows.preventive_downtime is not None
+    assert rows.failure_downtime is not None
+    has_downtime = rows.preventive_downtime + rows.failure_downtime > 0
     is_bound = (rows.min_availability > 0) & has_downtime
     bound = np.flatnonzero(is_bound)
     by_downtime = rows[bound].by_downtime()

@@ -53,10 +53,10 @@ class Options:
         return float((self.cost + price * self.spending).min())
 
 
-class Group:
+class GroupSearch:
     """The `members` of `curves` that share visits at a `setup_cost`, or one row alone if that is None.
 
-    Its `pool` holds the undominated options that have been found so far. An `effort` below 1 thins the
+    It has `kept` the undominated options that were found so far. An `effort` below 1 thins the
     samples of every search.
     """
 
@@ -70,7 +70,7 @@ class Group:
         self._budgeted_costs = curves.budgeted_costs[members]
         self._keeps_calendar = self.rows.policy_of(0).keeps_calendar
         self._searched_about = np.full(members.size, math.nan)
-        self.pool = Options(np.empty(0), np.empty((0, members.size)), np.empty(0), np.empty(0))
+        self.kept = Options(np.empty(0), np.empty((0, members.size)), np.empty(0), np.empty(0))
 
     def options(self, bases: Array, multiples: Array) -> Options:
         """Evaluate base intervals with one pattern, or a pattern each. What is not allowed costs infinity."""
@@ -82,10 +82,10 @@ class Group:
         return Options(bases, multiples, np.fmin(cost, math.inf), self._spending(bases, multiples))
 
     def keep(self, options: Options, price: float, allowance: float) -> None:
-        """Add options to the pool, and keep those that cost at most `allowance` over the best, at a price."""
-        known = options + self.pool
-        self.pool = known[known.cost + price * known.spending <= _ceiling(known, price, allowance)].frontier()
-        self._movable = self.pool[(self.pool.base < math.inf) & (not self.rows.intervals)]
+        """Of these options and the earlier ones, keep those that cost at most `allowance` over the best."""
+        known = options + self.kept
+        self.kept = known[known.cost + price * known.spending <= _ceiling(known, price, allowance)].frontier()
+        self._movable = self.kept[(self.kept.base < math.inf) & (not self.rows.intervals)]
         is_new = (self._movable.multiples[1:] != self._movable.multiples[:-1]).any(axis=1)
         self._pattern_of = np.append(0, is_new.cumsum())
 
@@ -103,7 +103,7 @@ class Group:
         found = in_hand
         if is_new:
             self._searched_about = intervals
-            known = in_hand + self.pool
+            known = in_hand + self.kept
             bases, ceiling = self._trial_bases(known), _ceiling(known, price, allowance)
             if least_costs is None:
                 found += self.options(np.append(bases, math.inf), np.ones(1))
@@ -114,18 +114,18 @@ class Group:
 
     def costs_within(self, amounts: Array) -> Array:
         """Return the cost of about the best option for each amount."""
-        costs = self.pool.cost[self._last_within(amounts)]
+        costs = self.kept.cost[self._last_within(amounts)]
         if self._movable.base.size:
             neighbours = min(1 + self._values // (amounts.size * self.members.size), _MOST_NEIGHBOURS)
             at, fillings = self._fillings(amounts, neighbours)
             np.minimum.at(costs, at, fillings.cost)
-        thriftiest = self.pool.cost[0]
+        thriftiest = self.kept.cost[0]
         return np.where(costs < thriftiest * (1 - LEAST_SAVING), costs, thriftiest)
 
     def within(self, amount: float) -> Options:
-        """Return the best option for an amount: one of the pool, or its pattern spending it all."""
+        """Return the best option for an amount: a kept one, or its pattern spending it all."""
         amounts = np.array([amount])
-        found = self.pool[np.append(0, self._last_within(amounts))]
+        found = self.kept[np.append(0, self._last_within(amounts))]
         if self._movable.base.size:
             found += self._fillings(amounts, _MOST_NEIGHBOURS)[1]
         costs = found.cost.copy()
@@ -133,7 +133,7 @@ class Group:
         return found[costs.argmin(axis=0, keepdims=True)]
 
     def _last_within(self, amounts: Array) -> np.ndarray:
-        return np.maximum(self.pool.spending.searchsorted(amounts * (1 + _ROUNDING), "right") - 1, 0)
+        return np.maximum(self.kept.spending.searchsorted(amounts * (1 + _ROUNDING), "right") - 1, 0)
 
     def _fillings(self, amounts: Array, neighbours: int) -> tuple[np.ndarray, Options]:
         """Make the patterns that spend about each amount spend just that, and say whose amount each has."""

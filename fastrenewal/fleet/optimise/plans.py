@@ -11,7 +11,7 @@ from ...policies.schedule import Schedule
 from ..rows import Rows
 from .curves import FleetCurves
 from .grouping import Grouping
-from .groups import Group, Options
+from .groups import GroupSearch, Options
 from .visits import discounted_visit_rate
 
 
@@ -55,7 +55,7 @@ class GroupPlans:
         """What its replacements and visits take from a budget."""
         return float(self.spendings.sum())
 
-    def adopt(self, group: Group, options: Options) -> None:
+    def adopt(self, group: GroupSearch, options: Options) -> None:
         """Give a group the first of some options."""
         self.bases[group.members], self.multiples[group.members] = options.base[0], options.multiples[0]
         self.costs[group.members] = self.spendings[group.members] = 0.0
@@ -71,7 +71,9 @@ class GroupPlans:
         """Return a copy with the rows of the mask `taken` from another plan."""
         own = self.own[np.arange(taken.size)]
         own[taken] = other.own[taken]
-        columns = (np.where(taken, vars(other)[name], vars(self)[name]) for name in list(vars(self))[1:])
+        columns = (
+            np.where(taken, vars(other)[name], vars(self)[name]) for name in vars(self) if name != "own"
+        )
         return type(self)(own, *columns)
 
     def schedule(self, curves: FleetCurves) -> Schedule:
@@ -83,7 +85,7 @@ class GroupPlans:
         return schedule
 
 
-def options_of(group: Group, plans: list[GroupPlans]) -> Options:
+def options_of(group: GroupSearch, plans: list[GroupPlans]) -> Options:
     """Return what a group does in each of some plans."""
     bases = np.array([plan.bases[group.first] for plan in plans])
     return group.options(bases, np.array([plan.multiples[group.members] for plan in plans]))

@@ -18,8 +18,8 @@ from ..._core.deferred import scipy
 from ..._core.running.progress import progress
 from .curves import FleetCurves
 from .grouping import Grouping
+from .known_options import KnownOptions
 from .plans import GroupPlans
-from .pools import Pools
 from .visits import RESOLUTION, VisitSearch
 
 SMALL_GAP = 1e-7  # As a share of the cost.
@@ -28,7 +28,7 @@ _MOST_SEARCHES = 16
 _SAME_PRICE = 1e-4  # In ln(1 + price). Another search would gain about its square.
 _MORE_PRICES = 6
 _NEAR_MARKUPS = np.array([0.7, 1.25])  # The range of those prices, as factors on ln(1 + price).
-_ROUGH_BASE = 3e-4  # In ln T. A pool holds the finer steps about such a base interval.
+_ROUGH_BASE = 3e-4  # In ln T. The known options hold finer steps about such a base interval.
 _ROUGH_BOUND = 0.02  # In ln T. It is enough to tell which price has the best bound.
 _JUMP = 1e-3  # A greater relative change in spending between two prices that nearly agree.
 
@@ -67,16 +67,16 @@ class Relaxation:
     """The fleet's best plan at any shadow price.
 
     Lone rows are optimised together at each price. A search for a group's visits takes far longer, so the
-    group chooses among the options in its pool, which grows only at the prices that the pools lead to.
+    group chooses among its `known` options, which grow only at the prices to which they lead.
     """
 
     def __init__(self, curves: FleetCurves, groups: Grouping, setup_cost: float, free: GroupPlans) -> None:
         self.curves, self.groups, self.setup_cost, self.free = curves, groups, setup_cost, free
         self.first = np.arange(len(curves.rows))  # Of each row's group.
         self.first[groups.members] = groups.firsts[groups.group_of]
-        self.pools = Pools(curves, groups, setup_cost)
-        self.pools.add_around(free.bases[groups.firsts], free.multiples[groups.members])
-        self.precision = 1e-6 if groups else 1e-11  # Of ln(1 + price). A pool is no finer.
+        self.known = KnownOptions(curves, groups, setup_cost)
+        self.known.add_around(free.bases[groups.firsts], free.multiples[groups.members])
+        self.precision = 1e-6 if groups else 1e-11  # Of ln(1 + price). The options are no finer.
         self._has_lone_rows = groups.members.size < len(curves.rows)
         # Each group's thriftiest plan so far, short of running to failure.
         self._last_costs, self._last_spendings = free.costs.copy(), free.spendings.copy()
@@ -85,7 +85,7 @@ class Relaxation:
         """Return the plan with the least sum of cost and priced spending."""
         own = self.curves.optimum(price) if self._has_lone_rows else self.free.own
         plan = GroupPlans.alone(self.curves.rows, own)
-        self.pools.choose(plan, price)
+        self.known.choose(plan, price)
         thriftier = (plan.spendings > 0) & (plan.spendings < self._last_spendings)
         np.copyto(self._last_costs, plan.costs, where=thriftier)
         np.copyto(self._last_spendings, plan.spendings, where=thriftier)
@@ -96,13 +96,13 @@ class Relaxation:
         bracket, price = least_price(self.at, money, self.precision), 0.0
         searched = []
         for _ in range(_MOST_SEARCHES if self.groups else 0):
-            # While no option in the pools is thrifty enough, ever higher prices look for one.
+            # While no known option is thrifty enough, ever higher prices look for one.
             highest = math.expm1(min(2 * math.log1p(price) + 8, _HIGHEST_LOG_MARKUP))
             price = bracket.price if bracket.price < math.inf else highest
             searched.append(_Priced(self.curves, self.groups, self.setup_cost, price))
-            before = self.pools.least_priced_cost(price)
-            self.pools.add_around(*searched[-1].visits())
-            gain = before - self.pools.least_priced_cost(price)
+            before = self.known.least_priced_cost(price)
+            self.known.add_around(*searched[-1].visits())
+            gain = before - self.known.least_priced_cost(price)
             bracket = least_price(self.at, money, self.precision)
             has_settled = abs(math.log1p(bracket.price) - math.log1p(price)) <= _SAME_PRICE
             if bracket.price < math.inf and (has_settled or gain <= SMALL_GAP * bracket.under.cost):

@@ -14,8 +14,8 @@ _NEARBY = np.geomspace(1e-5, 3, 48)  # Steps in ln T from a base interval that i
 _FACTORS = np.exp(np.concatenate([[0], -_NEARBY, _NEARBY]))
 
 
-class Pools:
-    """A *pool* for each of the `groups`: some patterns of multiples, each at many base intervals."""
+class KnownOptions:
+    """The options of each of the `groups`: some patterns of multiples, each at many base intervals."""
 
     def __init__(self, curves: FleetCurves, groups: Grouping, setup_cost: float) -> None:
         self._curves, self._groups, self._setup_cost = curves, groups, setup_cost
