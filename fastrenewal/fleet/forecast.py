@@ -61,7 +61,8 @@ def forecast(
         As for `plan_fleet`. Invalid rows are left out, with a warning.
     horizon, period : float or str
         In the table's unit of time, or text such as ``"3 years"`` and ``"month"``. There may be up to 1,200
-        periods, and the horizon may be up to 500 lives or intervals of any row.
+        periods, and the horizon may be up to 500 lives or intervals of any row. Rows that count time
+        differently need such text.
     use : {"plan", "current", "none"}
         The recommended intervals, each row's ``current_interval``, or running to failure. The last two
         need no costs; without them, ``cost`` is NaN.

@@ -188,3 +188,19 @@ def test_a_log_with_no_restarts_already_holds_the_downtime():
 
     assert is_warned(log)
     assert not is_warned(log.assign(restarted=stops + pd.Timedelta(days=30)))
+
+
+@pytest.mark.parametrize("policy", ["age", "block"])
+def test_rows_that_are_used_differently_are_forecast_together_as_each_is_alone(policy):
+    table = pd.DataFrame([PUMP | {"policy": policy, "current_age": 30}] * 2).assign(
+        usage_per_year=[8700, 900]
+    )
+    options = {"use": "current", "time_unit": "hours", "interest": "8%", "as_of": "2024-12-31"}
+    together, *alone = (
+        fr.forecast(rows, "4 weeks", "week", **options) for rows in (table, table[:1], table[1:])
+    )
+    for name in ("failures", "planned", "cost"):
+        assert together[name].tolist() == pytest.approx((alone[0][name] + alone[1][name]).tolist(), rel=1e-5)
+    with pytest.raises(fr.Question, match="a horizon of 28 has no unit") as asked:
+        fr.forecast(table, 28, 7, **options)
+    assert asked.value.questions[0].answers[0].options == {"horizon": "28 days", "period": "7 days"}

@@ -1,7 +1,7 @@
 """A planned fleet's forecasts as tables."""
 
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -12,14 +12,14 @@ from ..._core.spelling import option
 from ...reports.forecast import USES, Comparison
 from .. import forecasting
 from ..owners import owners_by
-from ..planning.ages import all_ages
+from ..planning.ages import Ages, all_ages
 from ..planning.due import Practice
 from ..planning.practices import needs_column, practice_of, usual_cycle
 from ..planning.stages import Plan
 from ..planning.uptime import delaying_rows
 from .alternatives import SharedFit
 from .costs import check_budget, with_real_costs
-from .periods import Length, Periods, usual_lengths
+from .periods import Length, Periods, require_units, usual_lengths
 from .projection import Moments, Projection, kinds_of
 from .stocks import AssetStocks, parts_to_buy
 from .totals import Collector, Totals
@@ -28,6 +28,7 @@ from .visits import add_visits, warn_of_drift
 _MOST_ROWS = 5_000_000
 _UNASKED_KINDS, _UNASKED_AGES = 500, 100_000  # A larger fleet's report has a forecast only on request.
 _IMPERFECT_WEIGHT = 100  # Imperfect repair takes about so many times as long, for a kind and for an age.
+_Timed = TypeVar("_Timed", Ages, Practice)
 
 
 class Forecast(NamedTuple):
@@ -39,41 +40,41 @@ class Forecast(NamedTuple):
 
 
 class Forecaster:
-    """The forecasts of a plan's valid rows."""
+    """The forecasts of a plan's valid rows, in their common unit of time."""
 
     def __init__(self, plan: Plan) -> None:
-        self._source = plan
-        self._fleet, self._rows = plan.fleet, plan.fleet.rows
-        if not len(self._rows):
+        self._plan, self._fleet, self._request = plan, plan.fleet, plan.request
+        if not len(plan.fleet.rows):
             raise ValueError("; ".join(["no row can be forecast", *plan.fleet.causes[:1]]))
-        plan.fleet.units.require_common("the forecast")
-        self._request = plan.request
-        self._plan = Practice.of(plan)
-        self._ages = all_ages(plan.fleet).merged()
+        if not (plan.fleet.units.time.add_up and plan.fleet.units.money.add_up):
+            plan.fleet.units.require_common("the forecast")
+        self._factors = np.broadcast_to(plan.fleet.to_common(), len(plan.fleet.rows))
+        self._ages = self._in_common_unit(all_ages(plan.fleet).merged())
 
     def periods(self, horizon: Length | None, period: Length | None) -> Periods:
         """Divide the horizon; what is not given suits the rows' cycles."""
         time = self._fleet.units.time
+        require_units(self._fleet, horizon=horizon, period=period)
         if not (horizon and period):
-            units = np.bincount(self._ages.row, self._ages.units).astype(float)
-            cycle = usual_cycle(self._rows, self._plan.intervals, units)
-            horizon, period = usual_lengths(horizon, period, cycle, time)
+            horizon, period = usual_lengths(
+                horizon, period, usual_cycle(Practice.of(self._plan), self._fleet), time
+            )
         return Periods.of(horizon, period, time, self._fleet.table.options)
 
     def is_quick(self) -> bool:
         """Tell whether a forecast takes no more than some seconds."""
-        rows = self._rows
+        rows = self._fleet.rows
         weights = np.ones(len(rows))
         if rows.restoration is not None:
             weights[~np.isnan(rows.restoration)] = _IMPERFECT_WEIGHT
-        first_of_kinds, _ = kinds_of(rows, self._plan.intervals)
+        first_of_kinds, _ = kinds_of(rows, self._plan.tied.schedule.interval)
         return bool(
             weights[self._ages.row].sum() <= _UNASKED_AGES and weights[first_of_kinds].sum() <= _UNASKED_KINDS
         )
 
     def comparison(self, periods: Periods, stocked_periods: int | None = None) -> Comparison:
         """Return the plan's forecast beside that of today's practice, with stocks for its first periods."""
-        use = "none" if np.isnan(self._rows.current_interval).all() else "current"
+        use = "none" if np.isnan(self._fleet.rows.current_interval).all() else "current"
         other = self.forecast(periods, use, is_rough=True)
         own = self.forecast(periods, "plan", with_stocks=True, stocked_periods=stocked_periods)
         return Comparison(own.table, other.table, USES[use], own.stocks, own.overspending)
@@ -90,9 +91,7 @@ class Forecaster:
     ) -> Forecast:
         """Follow a practice. A rough forecast takes the fits as exact, and is not held to the budget."""
         ends, level, (owners, names) = periods.ends, self._request.service_level, self._owners(by, periods)
-        practice = practice_of(self._source, use)
-        practice = practice._replace(rows=delaying_rows(self._fleet, practice.intervals, ends[-1]))
-        practice = with_real_costs(self._fleet, practice)
+        practice = self._practice(use, ends[-1])
         fits = [] if is_rough else self._shared_fits()
         collectors: list[Collector] = []
         predictive = stocks = None
@@ -113,6 +112,15 @@ class Forecaster:
             overspending = check_budget(self._request.budget, _steps(found.spending.sum(axis=0)), periods)
         by_asset = _recorded(stocks.table(), periods.edges[stocked]) if stocks else None
         return Forecast(table, by_asset, overspending)
+
+    def _practice(self, use: str, horizon: float) -> Practice:
+        """Return a practice in the common unit, with only the downtime that delays it and its real costs."""
+        fleet, practice = self._fleet, practice_of(self._plan, use)
+        rows = delaying_rows(fleet, practice.intervals, horizon / self._factors)
+        return self._in_common_unit(with_real_costs(fleet, practice._replace(rows=rows)))
+
+    def _in_common_unit(self, times: _Timed) -> _Timed:
+        return times if (self._factors == 1).all() else times.retimed(self._factors)
 
     def _shared_fits(self) -> list[SharedFit]:
         """Return the fits, whose laws are drawn only once for the fleet and for its assets."""
@@ -140,7 +148,7 @@ class Forecaster:
     ) -> pd.DataFrame:
         """Return what `fastrenewal.forecast` does. `names` has those of the owners under their column."""
         figures = {"failures": found.failures, "planned": found.planned, "cost": found.cost}
-        if self._rows.discount_rate is not None:
+        if self._fleet.rows.discount_rate is not None:
             figures |= {"cost": found.present_value, "undiscounted_cost": found.cost}
         steps = {name: _steps(each) for name, each in figures.items()}
         parts = parts_to_buy(predicted.get("spares_predictive", found.spares), found.planned)
@@ -165,7 +173,7 @@ class Forecaster:
 
     def _owners(self, by: str | None, periods: Periods) -> tuple[np.ndarray, list[str]]:
         if by is None:
-            return np.zeros(len(self._rows), np.intp), [""]
+            return np.zeros(len(self._fleet.rows), np.intp), [""]
         if by not in self._fleet.table:
             raise needs_column(option("by", by), by)
         owners, names = owners_by(self._fleet, by)

@@ -15,6 +15,7 @@ from ...tables.options import ReaderOptions
 from ...tables.values.conversion import given_unit
 from ...tables.values.dates import EPOCH, as_of_day
 from ...tables.values.units import CALENDAR, DAYS_A_YEAR, TIME, Unit
+from ..inputs.checked import Fleet
 from ..inputs.time_units import TimeUnits
 
 MOST_PERIODS = 1200
@@ -32,6 +33,19 @@ def length(name: str, given: object) -> Length:
     if not (number or word) or word.startswith(("-", ",", ".")):
         raise ValueError(f"{name} must be a positive time such as 365 or '1.5 years', got {given!r}")
     return checks.single(name, float(number or 1)), given_unit(name, word, TIME) if word else None
+
+
+def require_units(fleet: Fleet, **lengths: Length | None) -> None:
+    """Ask for the unit of any bare number among the `lengths`, if the rows count time differently."""
+    bare = {
+        name: given[0] for name, given in lengths.items() if given and not given[1] and given[0] < math.inf
+    }
+    if bare and (fleet.to_common() != 1).any():
+        name, amount = next(iter(bare.items()))
+        likely = fleet.units.time.common if math.isnan(fleet.units.time.per_year) else "days"
+        with_units = {name: f"{amount:g} {likely}" for name, amount in bare.items()}
+        text = f"the rows count time differently, so a {name} of {amount:g} has no unit"
+        raise Question(text, [Answer(f"it is in {likely}, say", with_units)])
 
 
 def check_count(periods: float) -> None:

@@ -50,6 +50,13 @@ class Ages(NamedTuple):
         units = np.bincount(kind, self.units).astype(float)
         return kinds._replace(units=units, life=np.full(first.size, -1))
 
+    def retimed(self, factors: Array) -> "Ages":
+        """Return the ages in another unit of time, in which each row's times are `factors` times as great."""
+        own = factors[self.row]
+        return self._replace(
+            age=self.age * own, virtual_age=self.virtual_age * own, since_planned=self.since_planned * own
+        )
+
     def plus(self, other: "Ages") -> "Ages":
         """Return these units and some others."""
         return Ages(*map(np.append, self, other))

@@ -40,6 +40,12 @@ class Practice(NamedTuple):
         """Return the practice in which each row is replaced by itself."""
         return cls(rows, intervals, np.full(len(rows), math.nan))
 
+    def retimed(self, factors: Array) -> Self:
+        """Return the practice in another unit of time, in which its times are `factors` times as great."""
+        return self._replace(
+            rows=self.rows.retimed(factors), intervals=self.intervals * factors, bases=self.bases * factors
+        )
+
     def due_in(self, ages: Ages) -> Array:
         """Return the time to each unit's next planned replacement: negative if overdue, and inf if never."""
         left = self._time_left(ages)

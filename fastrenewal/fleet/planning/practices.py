@@ -4,10 +4,9 @@ import math
 
 import numpy as np
 
-from ..._core.checks import Array
 from ..._core.notes import assume
 from ..._core.spelling import Placeholder, option
-from ..rows import Rows
+from ..inputs.checked import Fleet
 from .due import Practice
 from .stages import Plan
 
@@ -33,11 +32,13 @@ def practice_of(plan: Plan, use: str) -> Practice:
     return Practice.without_visits(rows, np.fmin(rows.current_interval, never))
 
 
-def usual_cycle(rows: Rows, intervals: Array, units: Array) -> float:
-    """Return about how long a unit stays in place, among the rows whose `units` cost the most to renew."""
+def usual_cycle(practice: Practice, fleet: Fleet) -> float:
+    """Return about how long a unit stays in place, in the common unit, in the rows that cost most to renew."""
+    rows = practice.rows
     with np.errstate(all="ignore"):
-        cycles = np.minimum(intervals, np.fmin(rows.mean_lives(), _LONGEST_LIFE * rows.scale))
-    weights = units * rows.preventive_cost / cycles
+        lives = np.fmin(rows.mean_lives(), _LONGEST_LIFE * rows.scale)
+    cycles = np.minimum(practice.intervals, lives) * fleet.to_common()
+    weights = rows.count * rows.preventive_cost / cycles
     return float(min(np.average(cycles, weights=weights), _WIDEST_SPREAD * cycles.min()))
 
 

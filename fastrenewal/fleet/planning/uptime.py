@@ -24,7 +24,7 @@ def uptime_shares(fleet: Fleet, intervals: Array) -> Array:
 
 
 @np.errstate(all="ignore")
-def availabilities(rows: Rows, intervals: Array, horizon: float = math.inf) -> Array:
+def availabilities(rows: Rows, intervals: Array, horizon: Array | float = math.inf) -> Array:
     """Return the availability of rows with downtimes. Repairs with no overhaul count up to the `horizon`."""
     is_endless = is_never_renewed(rows, intervals)
     curves = FleetCurves(rows.by_downtime(), threads=1)  # A forecast's rows may have no costs.
@@ -38,7 +38,7 @@ def is_never_renewed(rows: Rows, intervals: Array) -> np.ndarray:
     return (intervals == math.inf) & rows.where_policy(lambda policy: not policy.renews)
 
 
-def delaying_rows(fleet: Fleet, intervals: Array, horizon: float) -> Rows:
+def delaying_rows(fleet: Fleet, intervals: Array, horizons: Array) -> Rows:
     """Return the rows with only that part of their downtimes for which their idle time has no room."""
     rows = fleet.rows
     if rows.preventive_downtime is None or rows.failure_downtime is None:
@@ -46,7 +46,7 @@ def delaying_rows(fleet: Fleet, intervals: Array, horizon: float) -> Rows:
     duty = duties(fleet)
     part = duty.copy()
     if (idles := np.flatnonzero((duty > 0) & (duty < 1))).size:
-        availability = availabilities(rows[idles], intervals[idles], horizon)
+        availability = availabilities(rows[idles], intervals[idles], horizons[idles])
         excess = duty[idles] - availability
         part[idles] = np.divide(excess, 1 - availability, out=np.zeros(idles.size), where=excess > 0)
     planned, failure = part * rows.preventive_downtime, part * rows.failure_downtime

@@ -40,7 +40,7 @@ class DueUnits:
         self._fleet, self._is_asked = plan.fleet, is_asked
         self._ages = _ages_of(plan, guess=is_asked)
         practice = practice_of(plan, use)
-        self._end = end_of(horizon, plan.fleet, practice.intervals)
+        self._end = end_of(horizon, plan.fleet, practice)
         self._due_in = practice.due_in(self._ages)
         self._to_common = np.broadcast_to(plan.fleet.to_common(), len(plan.fleet.rows))[self._ages.row]
         self._waits = by_the_calendar(self._due_in, plan.fleet, practice, self._ages) * self._to_common

@@ -6,12 +6,12 @@ import numpy as np
 
 from ..._core.checks import Array
 from ..._core.notes import tell
-from ..._core.questions import Answer, Question
 from ..._core.spelling import option
 from ...tables.values.dates import EPOCH, as_of_day
 from ...tables.values.units import DAYS_A_YEAR, Unit
-from ..forecasting.periods import Length, Periods, length, usual_lengths
+from ..forecasting.periods import Length, Periods, length, require_units, usual_lengths
 from ..inputs.checked import Fleet
+from ..planning.due import Practice
 from ..planning.practices import usual_cycle
 
 _A_YEAR = 1.0, Unit("years")
@@ -30,22 +30,17 @@ def horizon_length(given: object) -> Length:
     return (math.inf, None) if is_endless else length("horizon", given)
 
 
-def end_of(horizon: Length | None, fleet: Fleet, intervals: Array) -> float:
+def end_of(horizon: Length | None, fleet: Fleet, practice: Practice) -> float:
     """Return the horizon in the rows' common unit of time: by default a year, or else as in a forecast."""
     time = fleet.units.time
     if not time.add_up:
         fleet.units.require_common("the work list")
+    require_units(fleet, horizon=horizon)
     if horizon is None and math.isnan(time.per_year):
-        factors = fleet.to_common()
-        cycle = usual_cycle(fleet.rows.retimed(factors), intervals * factors, fleet.rows.count)
-        return usual_lengths(None, None, cycle, time)[0][0]
-    amount, unit = horizon = horizon or _A_YEAR
-    if amount == math.inf:
-        return amount
-    if unit is None and (fleet.to_common() != 1).any():
-        text = f"the rows count time differently, so a horizon of {amount:g} has no unit"
-        likely = time.common if math.isnan(time.per_year) else "days"
-        raise Question(text, [Answer(f"it is in {likely}, say", {"horizon": f"{amount:g} {likely}"})])
+        return usual_lengths(None, None, usual_cycle(practice, fleet), time)[0][0]
+    horizon = horizon or _A_YEAR
+    if horizon[0] == math.inf:
+        return math.inf
     end = Periods.of(horizon, horizon, time, {}).ends[-1]
     if end < _MOST_DATED_YEARS * time.per_year:  # From a date, months are those of the calendar.
         end = Periods.of(horizon, horizon, time, fleet.table.options).ends[-1]
