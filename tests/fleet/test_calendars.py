@@ -294,3 +294,21 @@ def test_later_visits_slip_with_downtime_alike_in_the_work_list_the_forecast_and
         runs.append(plant.ahead(machine, found.end, interval, first_due=due, runs=5000, on_dates=True))
     visits = np.arange(first, 800, plan.base_interval[0] / share)
     assert_agrees(found, *runs, setup_costs=60 * np.bincount(found.end.searchsorted(visits), minlength=8))
+
+
+@pytest.mark.parametrize(
+    ("interval", "last", "following", "quarter"),
+    [
+        ("1 year", "2024-03-31", "2025-03-31", 0),
+        ("12 months", "2024-12-31", "2025-12-31", 3),
+        ("6 months", "2024-12-31", "2025-06-30", 1),
+        ("6 months", "2024-10-01", "2025-04-01", 1),
+    ],
+)
+def test_an_interval_of_months_ends_on_the_same_day_of_a_month(interval, last, following, quarter):
+    since = (pd.Timestamp(TODAY) - pd.Timestamp(last)).days
+    belts = BELT_COSTS.assign(shape=3, scale=400, current_interval=interval, time_since_planned=since)
+    work = fr.work_list(belts, f"{quarter + 1} quarters", use="current", **DATED)
+    assert work.due_date.astype(str).tolist() == [following]
+    planned = fr.forecast(belts, "1 year", "quarter", use="current", **DATED).planned.tolist()
+    assert planned[: quarter + 1] == [0] * quarter + [1]

@@ -17,6 +17,7 @@ from ...tables.values.dates import EPOCH, as_of_day
 from ...tables.values.units import CALENDAR, DAYS_A_YEAR, TIME, Unit
 from ..inputs.checked import Fleet
 from ..inputs.time_units import TimeUnits
+from ..planning.monthly import is_monthly
 
 MOST_PERIODS = 1200
 _USUAL_PERIODS = 24
@@ -80,10 +81,10 @@ class Periods:
 
         def after(count: int, given: Length, own: float) -> tuple[float, pd.Timestamp]:
             unit, months = given[1] or time.common, count * own / time.per_year * 12
-            if not (_is_monthly(unit) and math.isclose(months, round(months))):
+            if not (is_monthly(unit) and math.isclose(months, round(months))):
                 return count * own, (today + pd.Timedelta(days=count * own / day)).round("s")
             date = today + pd.DateOffset(months=round(months))
-            return count * own if _is_monthly(time.common) else (date - today).days * day, date
+            return count * own if is_monthly(time.common) else (date - today).days * day, date
 
         end = after(1, horizon, last)
         inner = [
@@ -108,10 +109,6 @@ def usual_lengths(
     period = period or (float(f"{span / _USUAL_PERIODS:.1g}"), None)
     count = 4 * math.ceil(span / _in_common(period, time, "period") / 4)
     return horizon or (period[0] * min(count, MOST_PERIODS), period[1]), period
-
-
-def _is_monthly(unit: Unit | None) -> bool:
-    return bool(unit and unit.word in ("months", "quarters", "years"))
 
 
 def _in_common(given: Length, time: TimeUnits, name: str) -> float:

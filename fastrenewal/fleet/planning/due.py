@@ -9,6 +9,7 @@ from ..._core.checks import Array
 from ..inputs.checked import Fleet
 from ..rows import Rows
 from .ages import Ages, known_ages
+from .monthly import MonthlyIntervals
 from .stages import Plan
 from .uptime import shares_of_visits, uptime_shares
 
@@ -20,6 +21,7 @@ class Practice(NamedTuple):
 
     Under age replacement a unit is due after its interval less its age. Under a calendar it is due after its
     interval less the time since its last planned replacement, for which the age stands in if it is unknown.
+    A `monthly` interval then ends on the same day of a month as it began.
 
     A group's first visit falls when its first unit is due, or today if one is overdue, and the others follow
     at the base interval. Each unit is replaced at the last visit before it would be overdue. So the methods
@@ -29,6 +31,7 @@ class Practice(NamedTuple):
     rows: Rows
     intervals: Array
     bases: Array
+    monthly: MonthlyIntervals | None = None
 
     @classmethod
     def of(cls, plan: Plan) -> Self:
@@ -85,7 +88,12 @@ class Practice(NamedTuple):
         """Return the time until each unit would be overdue."""
         keeps_calendar = self.rows.where_policy(lambda policy: policy.keeps_calendar)[ages.row]
         is_dated = keeps_calendar & ~np.isnan(ages.since_planned)
-        return self.intervals[ages.row] - np.where(is_dated, ages.since_planned, ages.age)
+        intervals = self.intervals[ages.row]
+        if self.monthly:
+            intervals = self.monthly.lengths(
+                ages.row, intervals, np.where(is_dated, ages.since_planned, math.nan)
+            )
+        return intervals - np.where(is_dated, ages.since_planned, ages.age)
 
 
 def by_the_calendar(due_in: Array, fleet: Fleet, practice: Practice, ages: Ages) -> Array:

@@ -8,6 +8,7 @@ from ..._core.notes import assume
 from ..._core.spelling import Placeholder, option
 from ..inputs.checked import Fleet
 from .due import Practice
+from .monthly import MonthlyIntervals
 from .stages import Plan
 
 _LONGEST_LIFE = 10  # Scales. A mean life may be infinite.
@@ -29,7 +30,8 @@ def practice_of(plan: Plan, use: str) -> Practice:
             f"{is_missing.sum():,} of the rows have no current_interval, "
             "and are taken to run to failure today"
         )
-    return Practice.without_visits(rows, np.fmin(rows.current_interval, never))
+    practice = Practice.without_visits(rows, np.fmin(rows.current_interval, never))
+    return practice._replace(monthly=MonthlyIntervals.of(plan.fleet))
 
 
 def usual_cycle(practice: Practice, fleet: Fleet) -> float:
