@@ -119,7 +119,7 @@ def forecast(
         checks.choice("by", by, ("asset", "group"))
     plan = make_plan(table, Request.of(locals()))
     forecaster = Forecaster(plan)
-    warn_of_rows(plan, "the forecast")
+    warn_of_rows(plan, "the forecast", use)
     with_stocks = current_reading().wants_stocks
     found = forecaster.forecast(forecaster.periods(*lengths), use, by, with_stocks=with_stocks)
     if with_stocks and use == "plan" and "lead_time" in plan.fleet.table:

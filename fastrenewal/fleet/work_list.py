@@ -106,5 +106,5 @@ def work_list(
     checks.choice("use", use, ("plan", "current"))
     plan = make_plan(table, Request.of(locals()))
     due = DueUnits(plan, length, use, is_asked=True)
-    warn_of_rows(plan, "the work list")
+    warn_of_rows(plan, "the work list", use)
     return due.table()

@@ -312,3 +312,11 @@ def test_an_interval_of_months_ends_on_the_same_day_of_a_month(interval, last, f
     assert work.due_date.astype(str).tolist() == [following]
     planned = fr.forecast(belts, "1 year", "quarter", use="current", **DATED).planned.tolist()
     assert planned[: quarter + 1] == [0] * quarter + [1]
+
+
+def test_todays_intervals_are_forecast_with_a_word_on_set_ups_and_none_on_the_plans_visits():
+    table = group([20, 100, 0, 0])[:2].assign(policy=["age", "block"], current_interval=300, current_age=0)
+    with pytest.warns(fr.InputWarning) as caught:
+        fr.forecast(table, 600, 300, use="current", setup_cost=60)
+    (warning,) = caught
+    assert "leaves out their set-up costs" in str(warning.message)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..._core.checks import Array
-from ..._core.notes import recording
+from ..._core.notes import assume, recording, tell
 from ..._core.spelling import option
 from ...reports.forecast import USES, Comparison
 from .. import forecasting
@@ -105,6 +105,9 @@ class Forecaster:
         found = Projection(practice.rows, practice, self._ages, ends, owners, level, collectors)
         if self._request.setup_cost and use == "plan":
             self._pay_for_visits(found, practice, ends, owners, by)
+        elif self._request.setup_cost and use == "current":
+            say = tell if is_rough else assume
+            say("the forecast of today's intervals has no shared visits, and leaves out their set-up costs")
         predicted = predictive.columns(moments, found.spares, ends, level) if predictive else {}
         table = self._table(found, predicted, periods, {by: names} if by else {})
         overspending = ""

@@ -22,7 +22,7 @@ _MEAN_MISMATCH = 0.05
 Remark = tuple[np.ndarray, str | np.ndarray]  # Some of the valid rows, and what to say of all or of each.
 
 
-def messages(plan: Plan) -> np.ndarray:
+def messages(plan: Plan, with_ties: bool = True) -> np.ndarray:
     """Return every row's message, and warn of the rows that may miss their accuracy."""
     fleet, columns = plan.fleet, plan.optima.columns
     inaccuracies = [
@@ -31,7 +31,8 @@ def messages(plan: Plan) -> np.ndarray:
         (columns["doubtful_current"], "the current cost rate may miss its stated accuracy"),
     ]
     of_inputs = *_implausible(fleet, plan.tied.schedule), *_of_covariates(fleet)
-    found = with_remarks(fleet.causes, fleet, [*of_inputs, *_of_ties(plan), *inaccuracies])
+    of_ties = _of_ties(plan) if with_ties else ()
+    found = with_remarks(fleet.causes, fleet, [*of_inputs, *of_ties, *inaccuracies])
     numbers = fleet.rows.number[np.any([rows for rows, _ in inaccuracies], axis=0)]
     if numbers.size:
         warn_accuracy(

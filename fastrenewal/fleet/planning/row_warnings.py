@@ -11,12 +11,12 @@ from .stages import Plan
 _SHOWN_MESSAGES = 5
 
 
-def warn_of_rows(plan: Plan, result: str) -> None:
-    """Warn of invalid rows and doubtful fits. `result` is what was asked for, such as "the forecast"."""
+def warn_of_rows(plan: Plan, result: str, use: str) -> None:
+    """Warn of invalid rows and doubtful fits in a `result`, such as "the forecast", with the practice `use`."""
     fleet = plan.fleet
     if fleet.invalid.size:
         assume(f"{result} leaves out invalid rows ({fleet.invalid.size:,}); {fleet.invalid[0]}")
-    of_rows = messages(plan)[fleet.places]
+    of_rows = messages(plan, with_ties=use == "plan")[fleet.places]
     noted = np.flatnonzero(of_rows != "")[: _SHOWN_MESSAGES + 1]
     notes = [f"row {fleet.rows.number[row]}: {of_rows[row]}" for row in noted]
     if fits := fleet.fits:
