@@ -223,6 +223,18 @@ def test_unknown_repairs_are_averaged_as_in_the_plant(kijima):
 
 
 @quietly
+@pytest.mark.filterwarnings("error::fastrenewal.AccuracyWarning")
+def test_under_kijima_2_an_old_machine_has_forgotten_its_overhaul():
+    plant, size = Plant(2.5, 400, restoration=0.6, kijima=2), 50_000
+    table = seals([100_000], scale=400, policy="imperfect-repair", restoration=0.6, kijima=2)
+    work = listed(table.assign(current_interval=100_100))
+    has_failed = np.zeros(size, bool)
+    for machines, days, _ in plant.events(np.random.default_rng(0), np.full(size, 5100.0)):
+        has_failed[machines] |= days > 5000
+    assert work.failure_probability[0] == pytest.approx(has_failed.mean(), abs=0.007)
+
+
+@quietly
 def test_a_machine_with_countless_repairs_spoils_no_other():
     table = seals([30_000, 400], policy="imperfect-repair", restoration=0.5)
     with pytest.warns(fr.AccuracyWarning, match="first row 1, may have had too many repairs"):

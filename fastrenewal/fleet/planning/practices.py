@@ -35,7 +35,7 @@ def practice_of(plan: Plan, use: str) -> Practice:
 
 
 def usual_cycle(practice: Practice, fleet: Fleet) -> float:
-    """Return about how long a unit stays in place, in the common unit, in the rows that cost most to renew."""
+    """Return about how long the units that cost the most to renew stay in place, in the common unit."""
     rows = practice.rows
     with np.errstate(all="ignore"):
         lives = np.fmin(rows.mean_lives(), _LONGEST_LIFE * rows.scale)

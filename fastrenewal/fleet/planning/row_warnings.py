@@ -12,7 +12,7 @@ _SHOWN_MESSAGES = 5
 
 
 def warn_of_rows(plan: Plan, result: str, use: str) -> None:
-    """Warn of invalid rows and doubtful fits in a `result`, such as "the forecast", with the practice `use`."""
+    """Warn of invalid rows and doubtful fits in a `result`, such as "the forecast", of the practice `use`."""
     fleet = plan.fleet
     if fleet.invalid.size:
         assume(f"{result} leaves out invalid rows ({fleet.invalid.size:,}); {fleet.invalid[0]}")
