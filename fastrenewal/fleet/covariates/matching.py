@@ -143,7 +143,7 @@ def _machine_columns(fleet: Table, owner: np.ndarray, lives: Lives) -> tuple[Evi
         return None
     in_log = taken(lives.table, "id")
     same_header = places_of(dict(enumerate(fleet.cells.frame.columns)), [in_log.header])
-    others = [each for each in unread(fleet) if each.cells.dtype.kind == "O" and each.numbers is None]
+    others = [each for each in unread(fleet) if _shares_names(each, in_log)]
     candidates = [*(Evidence(fleet, place) for place in same_header), *others]
     logged = set(map(likeness, in_log.values)) if candidates else set()
     for in_fleet in candidates:
@@ -154,6 +154,12 @@ def _machine_columns(fleet: Table, owner: np.ndarray, lives: Lives) -> tuple[Evi
         if len(names & logged) > needed:
             return in_fleet, in_log
     return None
+
+
+def _shares_names(column: Evidence, in_log: Evidence) -> bool:
+    if column.cells.dtype.kind != "O" or column.numbers is not None:
+        return False
+    return not set(column.values).isdisjoint(in_log.values)
 
 
 def _likenesses(column: Evidence) -> np.ndarray:
