@@ -68,7 +68,9 @@ def normal_mixture(weights: ArrayLike, mus: ArrayLike, sigmas: ArrayLike, t: Arr
 
 def _sum_of_layers(shares: Array, means: Array, deviations: Array, t: Array) -> Array | None:
     """Add the cdfs of the sums of 1, 2, … lives until they vanish; return None if that takes too long."""
-    total, counts, terms = np.zeros_like(t), np.zeros((1, shares.size)), 0
+    total = np.zeros_like(t)
+    counts = np.zeros((1, shares.size))
+    terms = 0
     for _ in range(1, _MOST_LIVES):
         # Adding a life of kind j only where no earlier kind is present makes each combination once.
         parents = [counts[~counts[:, :j].any(axis=1)] for j in range(shares.size)]

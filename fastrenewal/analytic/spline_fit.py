@@ -109,7 +109,9 @@ def _runs_to_an_end(life: Lifetime, earliest: _Fit, best: _Fit) -> bool:
 
 def _cells(life: Lifetime, edges: Array) -> Array:
     """Return the fields of `_Cells` as rows, with a column for each span between two edges."""
-    starts, widths, failed = edges[:-1], np.diff(edges), life.cdf(edges)
+    starts = edges[:-1]
+    widths = np.diff(edges)
+    failed = life.cdf(edges)
     exposure = widths * (life.sf(starts[:, None] + widths[:, None] * _NODES) @ _WEIGHTS)
     failures = np.where(failed[1:] < 0.5, np.diff(failed), -np.diff(life.sf(edges)))
     hazards = life.hazard(starts + widths * np.array([[1e-6], [1 - 1e-6]]))  # Inside, since h may jump.

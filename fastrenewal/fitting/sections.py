@@ -33,7 +33,9 @@ class Sections:
     """
 
     def __init__(self, likelihoods: Likelihoods, top: Peaks, drop: Array, ends: Array) -> None:
-        self._likelihoods, self._top, self._floor = likelihoods, top, top.height - drop
+        self._likelihoods = likelihoods
+        self._top = top
+        self._floor = top.height - drop
         peak, error = top.point[1], np.minimum(np.sqrt(top.covariance[1, 1]), 1)
         room = np.maximum([peak - ends[0], ends[1] - peak], 1)
         shares = np.linspace(0, 1, _NODES_A_SIDE + 1)[:, None, None]
@@ -96,7 +98,9 @@ class _Cuts:
     """
 
     def __init__(self, likelihoods: Likelihoods, nodes: Array, floor: Array, peak: Array) -> None:
-        self._likelihoods, self._steepness, self._floor = likelihoods, nodes.ravel(), floor
+        self._likelihoods = likelihoods
+        self._steepness = nodes.ravel()
+        self._floor = floor
         grid = np.broadcast_to(_LEVEL_GRID[:, None], (_LEVEL_GRID.size, nodes.size))
         places = np.sort(np.vstack([grid, self._likely_places(peak)]), axis=0)
         heights = np.array([self._excess(each) for each in places])

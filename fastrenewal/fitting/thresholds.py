@@ -158,7 +158,9 @@ class ThresholdEstimates(Estimates):
 
     def _at_root(self, numbers: np.ndarray, signed_root: Array, steps: int) -> Array:
         """Return the nearness at which the profile has a root, below or above the peak, or else the bound."""
-        wanted, valley, each = abs(signed_root), self._valley[numbers], np.arange(numbers.size)
+        wanted = abs(signed_root)
+        valley = self._valley[numbers]
+        each = np.arange(numbers.size)
         roots = self._root(numbers[:, None], self._heights[numbers])
         is_inside = (roots <= wanted[:, None]) & (np.arange(_NODES + 1) <= valley[:, None])
         inner = np.where(signed_root > 0, _last(is_inside), is_inside.argmax(axis=1))

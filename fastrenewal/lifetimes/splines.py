@@ -125,7 +125,9 @@ class SplineWeibull(HazardLaw):
         return (self.shape1 <= 1) & (self.shape2 <= self.shape1)
 
     def _moment(self, k: int) -> Values:
-        first, second, used = k / self.shape1, k / self.shape2, self._at_knot
+        first = k / self.shape1
+        second = k / self.shape2
+        used = self._at_knot
         # In logarithms, since the scale of a piece that is hardly ever reached may overflow.
         early = k * np.log(self.scale) + special.gammaln(1 + first) + np.log(special.gammainc(first, used))
         late = k * np.log(self.knot) - second * np.log(used) + special.gammaln(1 + second)

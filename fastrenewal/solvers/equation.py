@@ -135,7 +135,9 @@ def tabulate_survivals(
 ) -> list[Survival]:
     """Tabulate like laws with the same kinks on common panels, which is quicker than one by one."""
     kinks, typical = lives[0]._kinks(), typical_life(lives[0])
-    breaks, floor, tol = mesh(typical, horizon, kinks), 1.0, table_tolerance(tol)
+    breaks = mesh(typical, horizon, kinks)
+    floor = 1.0
+    tol = table_tolerance(tol)
     if is_dense:
         breaks = np.union1d(
             breaks, typical * _DENSE_BREAKS[: _DENSE_BREAKS.searchsorted(0.99 * horizon / typical)]

@@ -48,7 +48,9 @@ def of_function(spec: FunctionSpec, axes: dict[str, np.ndarray]) -> pa.Table:
 
 
 def _of_job(spec: Spec, axes: dict[str, np.ndarray], runs: _Runs) -> pa.Table:
-    rows, job, law = _Rows(axes, spec.types), JOBS[spec.job], spec.law
+    rows = _Rows(axes, spec.types)
+    job = JOBS[spec.job]
+    law = spec.law
     parameters = inspect.signature(law).parameters
     inputs = {}
     for name, (values, repeats) in runs.items():

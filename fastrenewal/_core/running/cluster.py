@@ -17,7 +17,9 @@ class ClusterWatch:
     def __init__(self, client: Any, function: Callable[..., Any]) -> None:
         self._client, self._name = client, f"{function.__module__}:{function.__name__}.__name__"
         self._checked: set[str] = set()
-        self._threads, self._counted, self._staffed = 0, -math.inf, time.monotonic()
+        self._threads = 0
+        self._counted = -math.inf
+        self._staffed = time.monotonic()
         self._has_said = False
 
     def threads(self) -> int:

@@ -74,7 +74,9 @@ def completed(
 @contextmanager
 def _local_pool(threads: int) -> Iterator[tuple[Executor, Event]]:
     """Yield threads, and the event that stops their work. Ctrl-C does not wait until they have seen it."""
-    pool, stop, is_interrupted = ThreadPoolExecutor(threads), Event(), False
+    pool = ThreadPoolExecutor(threads)
+    stop = Event()
+    is_interrupted = False
     try:
         yield pool, stop
     except KeyboardInterrupt:

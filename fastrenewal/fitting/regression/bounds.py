@@ -54,7 +54,9 @@ class UnfailedLevel:
         There the profile is −ln(1 − confidence) below its supremum. If the other parameters were known, a
         life so short would leave the level with no failure by a chance of exactly 1 − confidence.
         """
-        own, drop, place = self.likelihood, -math.log1p(-confidence), others.coefficients
+        own = self.likelihood
+        drop = -math.log1p(-confidence)
+        place = others.coefficients
         pairs = zip(vars(others.records).values(), vars(own.records).values(), strict=True)
         has_level = np.repeat([0.0, 1.0], [len(others.matrix), len(own.matrix)])
         matrix = np.column_stack([np.vstack([others.matrix, own.matrix]), has_level])

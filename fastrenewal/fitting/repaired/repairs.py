@@ -58,7 +58,9 @@ class Restorations:
     """
 
     def __init__(self, gaps: Gaps, numbers: np.ndarray, law: Distribution, shape: float | None) -> None:
-        self.numbers, self._gaps, self._choice = numbers, gaps.take(numbers), (law.name, shape)
+        self.numbers = numbers
+        self._gaps = gaps.take(numbers)
+        self._choice = (law.name, shape)
         self._profile = Profile(self._gaps, law, shape)
         self.log_likelihood = self._profile.log_likelihood
         self._is_known = np.maximum.reduceat(self._gaps.elapsed, self._gaps.starts[:-1]) > 0

@@ -74,9 +74,8 @@ class Profile:
     def limits(self, drop: float) -> Array:
         """Return the least and greatest restoration at which each profile has fallen by at most `drop`."""
         for round_ in range(_MOST_ROUNDS):
-            excess = np.sqrt(np.maximum(self.log_likelihood[self._sample] - self._height, 0)) - math.sqrt(
-                drop
-            )
+            fall = np.maximum(self.log_likelihood[self._sample] - self._height, 0)
+            excess = np.sqrt(fall) - math.sqrt(drop)
             is_inside = ~(excess > _LIMIT_TOLERANCE)
             inner = np.array([self._first(is_inside), self._last(is_inside)])
             is_open = (excess[inner] < -_LIMIT_TOLERANCE) & (abs(self._logit[inner]) < _END)

@@ -43,7 +43,9 @@ class DensityProbe:
 
     def table(self) -> DensityTable:
         """Tabulate the body and both tails."""
-        law, marks, tol = self._law, self._marks, max(_TOLERANCE, self._noise)
+        law = self._law
+        marks = self._marks
+        tol = max(_TOLERANCE, self._noise)
         kinks = np.array(law.kinks) - law.start
         if self._is_quick:  # Twice the values cost less than a second round of calls.
             marks = np.interp(np.arange(2 * marks.size - 1) / 2, np.arange(marks.size), marks)

@@ -189,7 +189,9 @@ def _valley_floors(values: Array) -> Array:
 
 
 def _bands(sampled: _Sampled, rows: np.ndarray, ratios: Array, intervals: Array, levels: Array) -> Answers:
-    times, limits, steps = sampled.times, sampled.limits, np.arange(STEPS)
+    times = sampled.times
+    limits = sampled.limits
+    steps = np.arange(STEPS)
     excesses = ratios[:, None] + sampled.failures - levels[:, None] * times
     is_later = times > intervals[:, None]
     before = np.where((excesses > 0) & ~is_later, steps, 0).max(axis=1)

@@ -32,7 +32,9 @@ class OfManyAges(RenewalFunction):
     @classmethod
     def of(cls, new: RenewalFunction, first: Lifetime, ages: Array) -> RenewalFunction:
         """Build on the function of `new` units."""
-        life, horizon, tol = new._life, new.horizon, equation.table_tolerance(new._tol)
+        life = new._life
+        horizon = new.horizon
+        tol = equation.table_tolerance(new._tol)
         breaks = mesh(typical_life(life), horizon, life._kinks())
         table = tabulate(lambda t: 1 + new._at(t), breaks, tol, 1.0, kinks=life._kinks())
         survivors = Survivors(first, ages.ravel(), horizon, tol)

@@ -133,7 +133,9 @@ class States:
 
     def _rough_count(self) -> float:
         """Count the failures in the last horizon, if each life used up one unit of cumulative hazard."""
-        clock, elapsed, count = self.last_end - self._horizon, 0.0, 0
+        clock = self.last_end - self._horizon
+        elapsed = 0.0
+        count = 0
         while elapsed < self._horizon and count < _MOST_FAILURES:
             virtual_age = self._kept * clock
             life = float(self._time_to_hazard(np.array([virtual_age]), np.ones(1))[0, 0])

@@ -61,7 +61,9 @@ class Region:
         errors = np.sqrt((slopes @ np.linalg.inv(-summit.bend[0]) * slopes).sum(axis=1)).clip(1e-9)
         room = summit.height[0] - self._floor
         prices = np.full(count, 1 / math.sqrt(2 * room))  # Right if the likelihood is quadratic.
-        penalty, excess, left = _PENALTY / self._drop, np.zeros(count), np.arange(count)
+        penalty = _PENALTY / self._drop
+        excess = np.zeros(count)
+        left = np.arange(count)
         box = box_around(self._likelihood, top)
 
         def lagrangian(point: Array, columns: np.ndarray) -> Surface:
