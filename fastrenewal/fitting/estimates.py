@@ -39,12 +39,12 @@ class Estimates(PointEstimates):
         ends = np.full((2, numbers.size), math.nan)
         if self._is_plain_weibull[numbers].any():
             ends = self.peaks.point[1, numbers] + np.log(self._by_series(numbers, drop).shape_ratios())
-        doubtful = self._fill_in(ends, numbers, drop, itemgetter(1))
+        unsettled = self._fill_in(ends, numbers, drop, itemgetter(1))
         if self.form.scan:
             for at in np.flatnonzero(np.isnan(ends).any(axis=0)).tolist():
                 ends[:, at] = self._scan(numbers[at]).steepness_range(drop[at])
         else:
-            for part, sections in self._sections(numbers, drop, doubtful):
+            for part, sections in self._sections(numbers, drop, unsettled):
                 ends[:, part] = sections.steepness_limits(ends[:, part])
         return np.sort(np.exp(self.form.shape_power * ends), axis=0)
 
@@ -61,13 +61,13 @@ class Estimates(PointEstimates):
         if self._is_plain_weibull[numbers].any():
             level, steepness = self.peaks.point[:, numbers]
             logs = (self._by_series(numbers, drop).log_hazards(math.log(hazard)) - level) / np.exp(steepness)
-        doubtful = self._fill_in(logs, numbers, drop, log_age)
+        unsettled = self._fill_in(logs, numbers, drop, log_age)
         if not self.form.scan:
-            for at, sections in self._sections(numbers, drop, doubtful):
+            for at, sections in self._sections(numbers, drop, unsettled):
                 logs[:, at] = sections.limits(log_age, logs[:, at])
             return np.exp(reference + logs)
         ends = np.exp(reference + logs)
-        for at in doubtful.tolist():
+        for at in unsettled.tolist():
             ends[:, at] = self._scan(numbers[at]).age_range(hazard, drop[at])
         return ends
 

@@ -72,7 +72,7 @@ class Renewals:
         return _SAFETY * self.panel_errors[self.values.breaks.searchsorted(t)]
 
 
-class _Panels(NamedTuple):
+class _SolvedPanels(NamedTuple):
     """The solution so far, with room for more panels. A kernel fills it in."""
 
     breaks: Array
@@ -210,7 +210,7 @@ def solve(
     panel_tol = max(min(tol, 1e-6) / _PANEL_MARGIN, table_error)
     stops = _stops(survival.kinks, forcing_kinks, horizon)
 
-    panels = _Panels.blank(_FIRST_ROOM)
+    panels = _SolvedPanels.blank(_FIRST_ROOM)
     count = work = 0
     worst = 0.0
     given_up_at = math.inf
@@ -249,7 +249,7 @@ def solve(
     return Renewals(values, rates, errors, table_error, table_error + _SAFETY * worst, given_up_at)
 
 
-def _finish_with_a_line(panels: _Panels, count: int, horizon: float) -> float:
+def _finish_with_a_line(panels: _SolvedPanels, count: int, horizon: float) -> float:
     """Give up on an oscillation that outlasts the panels; return the relative error of its mean line."""
     breaks, rates, _, values, _, errors = panels
     start, level = breaks[count], values[count - 1].sum()
