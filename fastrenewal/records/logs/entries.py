@@ -20,6 +20,7 @@ from ...tables.values.dates import as_of_day, read_dates
 from ...tables.values.units import CLOCK, TIME, Unit, known_unit
 from ..rules.log_units import IDS
 from ..sources.rows import named_rows
+from .ends import with_survivors_as_ends
 
 _MARKS = ("opening", "closing", "retired")
 _SPAN = re.compile(r"(\d+(?:[.,]\d+)?|\.\d+)\s*(\D*)")
@@ -38,6 +39,7 @@ def entries_of(records: pd.DataFrame, table: Table) -> pd.DataFrame:
     marks = {topic: _marks(table, topic)[rows] for topic in _MARKS}
     columns = {"row": rows, "event": records.event.to_numpy(), "unit": _units(records, table)}
     log = pd.DataFrame(columns | marks | {"time": moments(table)[rows]}, copy=False)
+    log = with_survivors_as_ends(log, table)
     log = _with_restarts(log, table) if "restarted" in table else log.assign(start=log.time)
     return _with_installations(log, table) if "installed" in table and "date" in table else log
 
@@ -126,8 +128,7 @@ def _merging_span(table: Table) -> float:
 def _marks(table: Table, topic: str) -> np.ndarray:
     if "event" not in table:
         return np.zeros(len(table), bool)
-    topics = ["status.closing", "status.telling"] if topic == "closing" else [f"status.{topic}"]
-    return taken(table, "event").rows_where(lambda word: lexicon.spells(word, *topics))
+    return taken(table, "event").rows_where(lambda word: lexicon.spells(word, f"status.{topic}"))
 
 
 def _units(records: pd.DataFrame, table: Table) -> np.ndarray:
