@@ -19,8 +19,9 @@ from ...tables.opening import blaming
 from ...tables.options import listed
 from ...tables.values.conversion import stated_units, unit_of_header
 from ...tables.values.dates import EPOCH, to_days
-from ..rules.log_units import names_a_unit
+from ..rules.log_units import IDS, names_a_unit
 from .matching import Matched, first, matched_columns, names_outcomes, role
+from .numbered_units import in_first_spelling
 from .rows import RecordCells, named_rows, record_cells
 
 _SECONDS_A_DAY = 86_400
@@ -83,8 +84,16 @@ def _joined(group: Matched, tables: Sequence[Table]) -> pd.Series:
                 parts.append(_as_iso_dates(column))
             else:
                 parts.append(_with_decimal_points(column))
+    if _names_units(first(group)):
+        parts = in_first_spelling(parts, [table.title for table in tables])
     header = role(first(group)) if needs_units else first(group).header
     return pd.concat(parts, ignore_index=True).astype(TEXT).rename(header)
+
+
+def _names_units(column: Evidence) -> bool:
+    if name := role(column):
+        return name in ("asset", *IDS)
+    return names_a_unit(column) and not column.is_measurement and column.place not in column.table.covariates
 
 
 def _units_differ(group: Matched) -> bool:
