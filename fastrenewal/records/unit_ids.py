@@ -27,8 +27,10 @@ def _place_of_listed_ids(table: Table) -> int | None:
     if not {"time", "event", "unit"}.issubset(headers) or len(_LISTED.intersection(headers)) < 2:
         return None
     place = headers.index("unit")
-    is_free = place not in table.places.values()
-    return place if is_free and not Evidence(table, place, slice(_SAMPLED)).holds_units(TIME) else None
+    if place in table.places.values():
+        return None
+    is_time_unit = "time_unit" not in headers and Evidence(table, place, slice(_SAMPLED)).holds_units(TIME)
+    return None if is_time_unit else place
 
 
 def id_columns(table: Table, is_log: bool) -> list[Evidence]:

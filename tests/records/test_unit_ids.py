@@ -56,3 +56,34 @@ def test_lives_with_ids_read_back_as_they_do_without(machines, tmp_path):
             warnings.simplefilter("always")
             results.append((fr.fit_records(records).scale[0], len(caught)))
     assert results[0] == results[1] == results[2]
+
+
+def test_the_machine_comes_before_a_position_that_has_fewer_values():
+    log = pd.DataFrame({"Equipment": ["P-1", "P-1", "P-2", "P-3"], "Position": ["left", "right", "", ""]})
+    log = log.assign(Date="2024-01-01", Component="Seal", Work="Installed")
+    log.loc[4] = "P-3", "", "2024-02-01", "Seal", "Breakdown"
+    assert set(fr.read_records(log, as_of=TODAY).unit) == {"P-1 / left", "P-1 / right", "P-2", "P-3"}
+
+
+def test_ids_that_look_like_units_of_time_read_back():
+    log = pd.DataFrame({"Date": ["2024-01-01", "2024-03-01"] * 2, "Machine": list("HHDD")})
+    lives = fr.read_records(log.assign(Work=["Installed", "Breakdown"] * 2), as_of=TODAY)
+    assert fr.read_records(lives).unit.tolist() == lives.unit.tolist()
+
+
+def two_years(first_ids, second_ids):
+    installed = pd.DataFrame({"Date": "2023-12-01", "Machine": first_ids, "Work": "Installed"})
+    return [installed, pd.DataFrame({"Date": "2024-01-10", "Machine": second_ids, "Work": "Breakdown"})]
+
+
+@pytest.mark.parametrize("ids", [["007", "01000"], ["7.0", "1000.0"], ["7", "1e3"], ["7", "1.00E+03"]])
+def test_files_that_write_a_units_number_differently_follow_one_unit(ids):
+    with pytest.warns(fr.InputWarning, match="matched by their numbers"):
+        lives = fr.read_records(two_years(ids, [7, 1000]), as_of="2024-01-15")
+    assert sorted(zip(lives.unit, lives.time, strict=True)) == sorted((x, t) for x in ids for t in (40, 5))
+
+
+@pytest.mark.parametrize("ids", [["007", "7"], ["1.1", "1.10"]])
+def test_numbers_that_one_file_tells_apart_stay_apart(ids):
+    lives = fr.read_records(two_years(ids, ids[1:]), as_of="2024-01-15")
+    assert sorted(zip(lives.unit, lives.time, strict=True)) == [(ids[0], 45), (ids[1], 5), (ids[1], 40)]

@@ -45,6 +45,16 @@ def with_units(table: Table) -> Table:
         free = [name for name in IDS if name not in table]
         if free and names_a_unit(column) and not column.says("kind") and _names_other_units(column):
             table = table.taking(free[0], column.place)
+    return _with_machine_as_id(table)
+
+
+def _with_machine_as_id(table: Table) -> Table:
+    """Swap the two columns if the one that was taken first, for its fewer values, names the position."""
+    if table.chosen.intersection(IDS) or len(columns := all_taken(table, *IDS)) < len(IDS):
+        return table
+    first, second = columns
+    if first.says("place") and not second.says("place"):
+        return table.taking("id", second.place).taking("position", first.place)
     return table
 
 
