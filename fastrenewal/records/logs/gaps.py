@@ -153,6 +153,8 @@ def _first_lives_are_unknown(
             else f"{table.title}: left out the time before each unit's first entry, whose length is not known"
         )
         return True
+    if (events.opening[is_first] | (gaps[is_first] == 0)).all():  # There is no such time.
+        return False
     is_meter = taken(table, "time").says("reading") or any(each.is_dates for each in unread(table))
     # The time up to an entry End is only part of a life, so it cannot show that lives are short.
     can_compare = (~is_first & ~events.closing & ~events.retired).sum() >= _FEWEST_LATER_LIVES
