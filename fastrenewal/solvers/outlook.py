@@ -84,7 +84,7 @@ class RenewalOutlook(Outlook):
         interval: float,
         times: Array,
         rate: float = 0.0,
-        tallies: UnlikeTallies | None = None,
+        tallies: Tallies | UnlikeTallies | None = None,
     ) -> None:
         super().__init__(life, interval, times, rate)
         self._tallies: Any = tallies or Tallies(life, self._horizon, interval, rate)

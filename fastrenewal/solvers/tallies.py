@@ -40,7 +40,14 @@ class Tallies:
     Two counts are compounded to the time t at a discount `rate`. The renewals are the failures and the start.
     """
 
-    def __init__(self, life: Lifetime, horizon: float, interval: float = math.inf, rate: float = 0.0) -> None:
+    def __init__(
+        self,
+        life: Lifetime,
+        horizon: float,
+        interval: float = math.inf,
+        rate: float = 0.0,
+        tol: float = TOLERANCE,
+    ) -> None:
         self.period = min(interval, horizon * (1 + 1e3 * ROUNDING))
         self._cycles, self._rate = int(horizon / self.period * (1 + 2 * ROUNDING)) + 1, rate
         self._survival = float(life.sf(self.period))
@@ -62,9 +69,9 @@ class Tallies:
             errors = (abs(series[:, :, -2:]).sum(axis=2) / sizes).max(axis=(0, 2))
             # At a jump that floats cannot place, no panel is better.
             errors[np.diff(self.breaks) < _NARROWEST * self.breaks[1:] + 1.001 * self._blur] = 0.0
-            if errors.max() <= 3 * TOLERANCE or self.breaks.size > _MOST_PANELS:
+            if errors.max() <= 3 * tol or self.breaks.size > _MOST_PANELS:
                 break
-            self.breaks = _refined(self.breaks, errors / (3 * TOLERANCE))
+            self.breaks = _refined(self.breaks, errors / (3 * tol))
         self.series = np.ascontiguousarray(series)
         self.width = 3 * series.shape[-1]  # The numbers that an outlook holds for each unit and time.
         self.error = float(errors.max()) + table.error + cdf_error(life)

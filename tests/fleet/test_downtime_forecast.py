@@ -45,6 +45,7 @@ def test_the_long_run_agrees_with_the_year():
     "changes",
     [
         {"current_age": 50},
+        {"current_age": 20, "shape": 0.4},
         {"current_interval": math.inf},
         {"current_interval": 200, "preventive_downtime": 25, "failure_downtime": 0, "current_age": 250},
         {"policy": "block", "current_interval": 150, "current_age": 90},

@@ -23,9 +23,10 @@ from ..._core.checks import Array
 from ...lifetimes.affine import delayed
 from ...lifetimes.base import Lifetime
 from ...lifetimes.traits import spike_width
+from ...policies.age import AgeOutlook
 from ...policies.policy import Policy
 from ...solvers.outlook import Events, Outlook
-from ...solvers.tallies import ROUNDING, place
+from ...solvers.tallies import ROUNDING, Tallies, place
 from ..rows import Rows
 from .running_counts import RunningCounts, between
 
@@ -36,6 +37,7 @@ _MOST_REPAIRS = 500  # Of one unit. More are followed by their mean.
 _NEGLIGIBLE = 1e-8
 _MARGIN = 1.05
 _ACCURACY = 0.003  # Of a unit's count.
+_TALLIES_TOLERANCE = 1e-5  # Floats cannot follow a steep start after a wait much more closely.
 _STATED_TIMES = 10  # A warning states so many times an error.
 
 
@@ -123,6 +125,8 @@ class DowntimeOutlook(ABC):
         ends = self._ends
         if spike_width(self._setting.life):  # A straight line may misplace all that fails at one age.
             error = max(error, np.diff(failures, axis=0).max() / _STATED_TIMES)
+        if _STATED_TIMES * error <= _ACCURACY:
+            error = 0.0
         parts = [(np.minimum.accumulate(each[ends], axis=2), np.ones(planned[0].shape)) for each in tails]
         return Events(failures[ends], planned[0], self._discounted(failures)[ends], planned[1], error, parts)
 
@@ -218,12 +222,13 @@ class _ByAge(DowntimeOutlook):
         return self._setting.downtimes.failure - self._setting.downtimes.planned
 
     def _running_outlook(self) -> tuple[Array, Outlook]:
-        policy, life, _, times, _, downtimes = self._setting
+        _, life, _, times, _, downtimes = self._setting
         waiting_life = delayed(life, downtimes.planned) if downtimes.planned else life
         end = times[-1]
         while True:
             nodes = self._nodes_to(end)
-            outlook = policy.outlook(waiting_life, self._cycle, nodes[1:], 0.0)
+            tallies = Tallies(waiting_life, end, self._cycle, tol=_TALLIES_TOLERANCE)
+            outlook = AgeOutlook(waiting_life, self._cycle, nodes[1:], 0.0, tallies)
             if self._extra >= 0:
                 return nodes, outlook
             # Failures are the quicker to mend, so some from beyond the horizon move within it.
