@@ -78,8 +78,8 @@ def optimize(
         named = {chosen[name].title: result for name, result in results.items()}
         fr.plots.save(fr.plots.cost_curves(named, tolerance=tolerance, title=repr(life)), plot)
     by_policy = {chosen[name]: result for name, result in results.items()}
-    costs = reports.policies.Costs(preventive_cost, failure_cost, repair_cost)
-    reports.policies.show(life, by_policy, costs, tolerance, survival)
+    prices = reports.policies.Prices(preventive_cost, failure_cost, repair_cost)
+    reports.policies.show(life, by_policy, prices, tolerance, survival)
 
 
 def _choose(

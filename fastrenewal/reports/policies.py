@@ -20,7 +20,7 @@ _SAME_COST = 1e-8
 _Band = tuple[FloatOrArray, FloatOrArray]
 
 
-class Costs(NamedTuple):
+class Prices(NamedTuple):
     """The prices that the user gave; a repair may have none."""
 
     preventive: float
@@ -40,7 +40,7 @@ class Costs(NamedTuple):
 def show(
     life: "Lifetime",
     results: dict["Policy", "Replacement"],
-    prices: Costs,
+    prices: Prices,
     tolerance: float,
     survival: float,
 ) -> None:

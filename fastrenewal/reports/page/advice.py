@@ -8,13 +8,13 @@ from ..._core.rounding import percent
 from ...policies.registry import POLICIES
 from .. import wording
 from ..wording.fleet_totals import lacks_current_intervals
-from .blocks import Cell, Table, long_run_period, name_of, shortened
+from .blocks import PageCell, PageTable, long_run_period, name_of, shortened
 from .contents import Contents
 
 _TIES = {"binding_limit", "budget"}  # A plan with such a column or total may not stray within its bands.
 
 
-def actions(contents: Contents) -> Table:
+def actions(contents: Contents) -> PageTable:
     """List the rows that matter most, with the greatest saving first."""
     period = long_run_period(contents)
     money = f"in {currency} {period}" if (currency := contents.reading.currency) else period
@@ -23,7 +23,7 @@ def actions(contents: Contents) -> Table:
         [f"Cost {money}", f"Saving {money}"] if contents.ranking.is_in_money else ["Cost of one", "Saving"]
     )
     rows = [_action(contents, place) for place in contents.ranking.listed]
-    return Table(headings, rows, words=(0, 1, 2, 3)).without_blank_columns()
+    return PageTable(headings, rows, words=(0, 1, 2, 3)).without_blank_columns()
 
 
 def about_actions(contents: Contents) -> str:
@@ -47,33 +47,33 @@ def about_actions(contents: Contents) -> str:
     return " ".join(sentences)
 
 
-def visits(contents: Contents) -> Table:
+def visits(contents: Contents) -> PageTable:
     """List the groups that share visits."""
     rows = [[shortened(each["group"]), each["every"], each["rows"]] for each in wording.visits(contents.plan)]
-    return Table(["Group", "Visit every", "Rows replaced at its visits"], rows, is_grid=True)
+    return PageTable(["Group", "Visit every", "Rows replaced at its visits"], rows, is_grid=True)
 
 
-def totals(contents: Contents) -> Table:
+def totals(contents: Contents) -> PageTable:
     """List the long-run totals, as the terminal words them."""
     plan, reading = contents.plan, contents.reading
     headings = ["Total", wording.per_uptime(reading), wording.year_heading(plan.attrs, reading)]
-    rows: list[list[Cell | str]] = [
-        [Cell(each.label.capitalize(), each.remark), each.value, each.yearly]
+    rows: list[list[PageCell | str]] = [
+        [PageCell(each.label.capitalize(), each.remark), each.value, each.yearly]
         for each in wording.totals(plan, reading)
     ]
-    return Table([each.capitalize() for each in headings], rows, is_grid=True).without_blank_columns()
+    return PageTable([each.capitalize() for each in headings], rows, is_grid=True).without_blank_columns()
 
 
-def confidence_limits(contents: Contents) -> Table:
+def confidence_limits(contents: Contents) -> PageTable:
     """List what the records leave open in the rows that matter most."""
     headings = ["Asset", "Failures", "Restoration", "Planned", "The best interval", "The plan saves"]
     names = "failures", "restoration_limits", "interval", "interval_limits", "saving_limits"
-    rows: list[list[Cell | str]] = []
+    rows: list[list[PageCell | str]] = []
     for place in contents.ranking.listed:
         words = wording.row_words(contents.row(place))
         if words["interval_limits"]:
             rows.append([name_of(contents, place), *(words[name] for name in names)])
-    return Table(headings, rows).without_blank_columns()
+    return PageTable(headings, rows).without_blank_columns()
 
 
 def _baseline(contents: Contents) -> str:
@@ -84,24 +84,26 @@ def _baseline(contents: Contents) -> str:
     return "today's interval"
 
 
-def _saving(contents: Contents, place: int) -> Cell:
+def _saving(contents: Contents, place: int) -> PageCell:
     saved, share = contents.ranking.saved[place], contents.ranking.share[place]
     if math.isinf(saved):
-        return Cell("unlimited" if saved > 0 else "an unlimited loss")
+        return PageCell("unlimited" if saved > 0 else "an unlimited loss")
     return (
-        Cell(wording.amount(saved), percent(share)) if contents.ranking.is_in_money else Cell(percent(share))
+        PageCell(wording.amount(saved), percent(share))
+        if contents.ranking.is_in_money
+        else PageCell(percent(share))
     )
 
 
-def _action(contents: Contents, place: int) -> list[Cell | str]:
+def _action(contents: Contents, place: int) -> list[PageCell | str]:
     row, ranking = contents.row(place), contents.ranking
     words = wording.row_words(row)
     overdue = f"{words['overdue_units']} of {words['count']} units" if words["overdue_units"] else ""
     return [
         name_of(contents, place),
-        Cell(_instruction(contents, place, words), "; ".join(_details(contents, row, words))),
+        PageCell(_instruction(contents, place, words), "; ".join(_details(contents, row, words))),
         "run to failure" if wording.number(row.get("current_interval")) == math.inf else words["current"],
-        Cell(words["due"], overdue),
+        PageCell(words["due"], overdue),
         words["count"],
         wording.amount(ranking.cost[place]) if ranking.is_in_money else words["cost_rate"],
         _saving(contents, place),

@@ -7,7 +7,7 @@ from ..._core.quoting import listing
 from ..._core.rounding import counted, figure, figure_towards, percent
 from ...plots.check_charts import interval_chart, life_chart
 from .. import wording
-from .blocks import Cell, Picture, anchor, as_sentence, name_of, pictures, shortened, unit_of
+from .blocks import PageCell, Picture, anchor, as_sentence, name_of, pictures, shortened, unit_of
 from .contents import FURTHEST_COST, LARGEST_GROUP, Contents, RecordedLives, Section
 from .inputs import inputs_of
 from .ranking import CHANGED, COSTLIEST
@@ -25,7 +25,7 @@ class Asset(NamedTuple):
     advice: str
     holds: str
     message: str
-    inputs: list[tuple[str, Cell]]
+    inputs: list[tuple[str, PageCell]]
     life: Picture
     about_life: str
     costs: Picture

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..._core.rounding import counted
 from .. import wording
-from .blocks import Cell, Table, as_sentence, name_of, shortened
+from .blocks import PageCell, PageTable, as_sentence, name_of, shortened
 from .contents import Contents
 
 _MOST_ASSUMPTIONS = 10
@@ -23,7 +23,7 @@ class Alert(NamedTuple):
 
     lead: str
     text: str
-    names: tuple[Cell, ...] = ()
+    names: tuple[PageCell, ...] = ()
     more: int = 0
 
 
@@ -53,13 +53,13 @@ def alerts(contents: Contents) -> list[Alert]:
     return found + _messages(contents, np.flatnonzero(has_remark & ~is_unproven & plan["interval"].notna()))
 
 
-def rows_to_check(contents: Contents) -> tuple[Table, int]:
+def rows_to_check(contents: Contents) -> tuple[PageTable, int]:
     """Return the first rows that have a message and no section to show it, and how many there are."""
     is_noted = wording.needs_attention(contents.plan).to_numpy(bool, copy=True)
     is_noted[contents.ranking.detailed] = False
     noted = np.flatnonzero(is_noted)
     noted = noted[np.argsort(contents.plan["interval"].notna().to_numpy()[noted], kind="stable")]
-    rows: list[list[Cell | str]] = [
+    rows: list[list[PageCell | str]] = [
         [
             name_of(contents, place)._replace(note=f"row {contents.row_numbers[place]}"),
             contents.plan["status"].iloc[place],
@@ -67,7 +67,7 @@ def rows_to_check(contents: Contents) -> tuple[Table, int]:
         ]
         for place in noted[:_MOST_ROWS]
     ]
-    return Table(["Asset", "Status", "Why"], rows, words=(0, 1, 2)), noted.size
+    return PageTable(["Asset", "Status", "Why"], rows, words=(0, 1, 2)), noted.size
 
 
 def _thin_records(contents: Contents) -> tuple[np.ndarray, np.ndarray]:

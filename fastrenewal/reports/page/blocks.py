@@ -13,7 +13,7 @@ _LONGEST_UNIT = 30
 _PICTURE_SIZE = 350, 240  # Points.
 
 
-class Cell(NamedTuple):
+class PageCell(NamedTuple):
     """A `text`, with a smaller `note` under it, which may `link` to a section."""
 
     text: str
@@ -21,18 +21,18 @@ class Cell(NamedTuple):
     link: str = ""
 
 
-class Table(NamedTuple):
+class PageTable(NamedTuple):
     """Rows of cells under their `headings`. The columns at the positions `words` are not numbers.
 
     A narrow screen stacks each row's cells, unless the table `is_grid`: figures that are read down a column.
     """
 
     headings: Sequence[str]
-    rows: Sequence[Sequence[Cell | str]]
+    rows: Sequence[Sequence[PageCell | str]]
     words: tuple[int, ...] = (0,)
     is_grid: bool = False
 
-    def without_blank_columns(self) -> "Table":
+    def without_blank_columns(self) -> "PageTable":
         """Drop the columns in which no row says anything."""
         kept = [at for at in range(len(self.headings)) if any(any(row[at]) for row in self.rows)]
         return self._replace(
@@ -68,11 +68,11 @@ def anchor(contents: Contents, place: int) -> str:
     return f"asset-{place + 1}" if place in contents.ranking.detailed else ""
 
 
-def name_of(contents: Contents, place: int) -> Cell:
+def name_of(contents: Contents, place: int) -> PageCell:
     """Name the row at a position, with a link to its section."""
     name = wording.row_words(contents.row(place))["asset"]
     is_legible = bool(drawable(name).strip())
-    return Cell(
+    return PageCell(
         shortened(name) if is_legible else f"row {contents.row_numbers[place]}", link=anchor(contents, place)
     )
 

@@ -9,7 +9,7 @@ from ..._core.rounding import counted
 from ..._core.spelling import option
 from ...plots.forecast_charts import summary_charts
 from .. import changes, stocks, work
-from .blocks import Picture, Table, pictures, shortened
+from .blocks import PageTable, Picture, pictures, shortened
 from .contents import Contents
 
 _MOST_CHANGES = 30
@@ -24,7 +24,7 @@ class Part(NamedTuple):
     kind: str
     heading: str
     paragraph: str
-    table: Table
+    table: PageTable
     footnote: str = ""
     pictures: tuple[Picture, ...] = ()
 
@@ -86,7 +86,7 @@ def _forecast(contents: Contents) -> Part | None:
     stocked = int((ahead.table["end"] <= ahead.stocks.attrs["end"]).sum())
     is_asked = contents.reading.arguments.get("horizon") or contents.reading.arguments.get("period")
     rows = ahead.rows()[: stocked if is_asked else min(stocked, _MOST_PERIODS)]
-    table = Table(ahead.headings(), rows, words=(0, 1), is_grid=True)
+    table = PageTable(ahead.headings(), rows, words=(0, 1), is_grid=True)
     footnote = ""
     if more := len(ahead.plan) - len(table.rows):
         footnote = f"... and {counted(more, 'more period')}; a workbook has them all."
@@ -95,8 +95,8 @@ def _forecast(contents: Contents) -> Part | None:
     return Part("periods", heading, paragraph, table, footnote, tuple(drawn))
 
 
-def _of_words(headings: Iterable[str], rows: list[list[str]]) -> Table:
+def _of_words(headings: Iterable[str], rows: list[list[str]]) -> PageTable:
     """Return a table that was worded for the terminal, in which the first cell of a row is a name."""
     capitalised = [each.capitalize() for each in headings]
     cells = [[shortened(name), *(shortened(each, _LONGEST_CELL) for each in rest)] for name, *rest in rows]
-    return Table(capitalised, cells, words=tuple(range(len(capitalised))))
+    return PageTable(capitalised, cells, words=tuple(range(len(capitalised))))
