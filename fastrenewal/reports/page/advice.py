@@ -116,7 +116,7 @@ def _instruction(contents: Contents, place: int, words: Mapping[str, str]) -> st
         unplanned = "Run to failure" if policy.renews else "Only repair"
         return f"{unplanned}: unfunded" if place in contents.reading.unfunded_rows else unplanned
     verb = "Replace" if policy.renews else "Replace or overhaul"
-    when = "every" if policy.keeps_calendar else "at an age of"
+    when = "every" if policy.keeps_calendar else "at the age of"
     return f"{verb} {when} {words['interval']}"
 
 

@@ -4,11 +4,11 @@ import math
 from typing import NamedTuple
 
 from ..._core.quoting import listing
-from ..._core.rounding import comparable, counted, figure, in_full, percent
+from ..._core.rounding import counted, figure, in_full, percent, with_unit
 from .. import wording
 from ..forecast import FirstYear
 from ..stocks import moment
-from ..wording.fleet_totals import has_free_rows, lacks_current_intervals, rounded_costs
+from ..wording.fleet_totals import has_free_rows, lacks_current_intervals, rounded_costs, rounded_saving
 from .blocks import long_run_period, shortened
 from .contents import Contents
 
@@ -40,7 +40,8 @@ class _LongRun:
     def __init__(self, contents: Contents) -> None:
         plan, reading = contents.plan, contents.reading
         totals = reading.year.totals if reading.year else plan.attrs
-        self.period, self.currency = long_run_period(contents), reading.currency
+        self.period = long_run_period(contents)
+        self.currency = reading.currency
         costs = rounded_costs(totals)  # As the terminal rounds them.
         self.cost = costs["cost_rate"]
         self.planned = totals["planned_rate"]
@@ -51,15 +52,11 @@ class _LongRun:
         self.share = totals["saving_vs_current" if has_current else "saving"]
         self.lacks_setups = has_current and "setup_cost_rate" in totals
         self.lacks_rows = has_current and lacks_current_intervals(plan)
-        self.saved = self.other_cost - self.cost
-        if self.lacks_setups or self.lacks_rows:  # The plan's side is then not its whole cost.
-            self.saved = comparable(self.share * totals["current_cost_rate"])[0]
-        if has_free_rows(plan):
-            self.saved = math.nan
+        self.saved = math.nan if has_free_rows(plan) else rounded_saving(plan, totals, has_current)
 
     def money(self, amount: float) -> str:
         """Write a rounded amount with its currency."""
-        return f"{_written(amount)} {self.currency}".strip()
+        return with_unit(_written(amount), self.currency)
 
     def label(self, saved: float) -> str:
         """Name a saving, which may be negative."""
@@ -159,7 +156,8 @@ def _payback(contents: Contents, year: FirstYear) -> str:
 
 
 def _long_run(contents: Contents, long_run: _LongRun) -> Opening:
-    period, headlines = long_run.period, []
+    period = long_run.period
+    headlines = []
     unit = f"{long_run.currency} {period}".strip()
     if not math.isnan(long_run.cost):
         headlines.append(Headline("Cost", _written(long_run.cost), unit, []))

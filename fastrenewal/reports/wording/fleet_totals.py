@@ -77,6 +77,16 @@ def rounded_costs(figures: Mapping[str, float]) -> dict[str, float]:
     return dict(zip(costs, comparable(*costs.values()), strict=True))
 
 
+def rounded_saving(plan: "pd.DataFrame", figures: Mapping[str, float], against_today: bool) -> float:
+    """Return what the plan saves against today's intervals or running to failure, as its costs are shown."""
+    costs = rounded_costs(figures)
+    if not against_today:
+        return costs["run_to_failure_cost_rate"] - costs["cost_rate"]
+    if lacks_current_intervals(plan):  # The plan's side of the comparison is then not its whole cost.
+        return comparable(figures["saving_vs_current"] * figures["current_cost_rate"])[0]
+    return costs["current_cost_rate"] - costs.get("cost_without_setup", costs["cost_rate"])
+
+
 def total_words(figures: Mapping[str, float]) -> dict[str, str]:
     """Round totals so that none seems to contradict another."""
     words = {name: amount(value) for name, value in figures.items()}

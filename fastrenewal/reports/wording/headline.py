@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING
 
 from ..._core.notes import Reading
 from ..._core.quoting import MOST_NAMES, listing
-from ..._core.rounding import counted, figure, in_full, percent, with_unit
+from ..._core.rounding import counted, in_full, percent, with_unit
 from ...policies.registry import POLICIES
 from .cells import per, policy_name, text
 from .fleet_totals import (
     has_free_rows,
     lacks_current_intervals,
     rounded_costs,
+    rounded_saving,
     totals_heading,
     year_heading,
     yearly_totals,
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 
 _NAMELESS = "a row with no name"
 _BY_CALENDAR = "by the calendar, whatever a unit's age"
+_SETUPS_ASIDE = " (set-ups aside)"  # Those of today are not known.
 _BY_AGE = "each unit by its own age"
 
 
@@ -79,7 +81,7 @@ def _next_year(plan: "pd.DataFrame", reading: Reading) -> str:
         return ""
     other = "today's intervals" if "current_cost_rate" in plan.attrs else "running to failure"
     if "current_cost_rate" in plan.attrs and "setup_cost_rate" in plan.attrs:
-        other += " (set-ups aside)"
+        other += _SETUPS_ASIDE
     difference = f"{in_full(abs(saved))} {'less' if saved > 0 else 'more'} than" if saved else "the same as"
     money = with_unit(in_full(cost), reading.currency)
     return f"Next year, from today's ages, it costs {money}: {difference} {other}."
@@ -120,22 +122,19 @@ def _are_repaired(rows: "pd.DataFrame") -> bool:
 
 
 def _comparisons(plan: "pd.DataFrame", figures: Mapping[str, float]) -> Iterator[str]:
-    costs = rounded_costs(figures)
     if not math.isnan(share := figures.get("saving_vs_current", math.nan)):
-        saved = in_full(abs(costs["current_cost_rate"] - costs.get("cost_without_setup", costs["cost_rate"])))
-        scope = " (set-ups aside)" if "cost_without_setup" in costs else ""
-        if lacks_current_intervals(plan):  # The plan's side of the comparison is then not its whole cost.
-            saved = figure(abs(share) * figures["current_cost_rate"])
-            scope = f" where those are known{scope}"
+        saved = rounded_saving(plan, figures, against_today=True)
+        scope = " where those are known" if lacks_current_intervals(plan) else ""
+        scope += _SETUPS_ASIDE if "setup_cost_rate" in figures else ""
         yield f"{_difference(saved, share)} today's intervals{scope}"
     if figures["run_to_failure_cost_rate"] == math.inf:
         yield "the cost of repairs alone would grow without limit"
     elif (plan["interval"] < math.inf).any() and math.isfinite(figures["saving"]):
-        saved = in_full(abs(costs["run_to_failure_cost_rate"] - costs["cost_rate"]))
+        saved = rounded_saving(plan, figures, against_today=False)
         yield f"{_difference(saved, figures['saving'])} running to failure"
 
 
-def _difference(saved: str, share: float) -> str:
+def _difference(saved: float, share: float) -> str:
     if percent(share) == percent(0):
         return "about the same as"
-    return f"{saved} ({percent(abs(share))}) {'less' if share > 0 else 'more'} than"
+    return f"{in_full(abs(saved))} ({percent(abs(share))}) {'less' if share > 0 else 'more'} than"
