@@ -84,6 +84,11 @@ def percent(share: float, decimals: int = 1) -> str:
     return f"{share:.{decimals}%}" if abs(share) < 1 else f"{figure(100 * share)}%"
 
 
+def stated_percent(share: float) -> str:
+    """Write a share that the user chose, such as a tolerance or a level of confidence: 5% or 99.5%."""
+    return f"{100 * share:g}%"
+
+
 def counted(number: float, thing: str, things: str = "") -> str:
     """Write "1 row", "2,000 rows" or "4.66 failures". `things` is a plural that takes more than an s."""
     shown = figure(number)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core.checks import Array
-from .._core.rounding import figure
+from .._core.rounding import figure, stated_percent
 from .charts import COLOURS, GREY, INK, Band, Chart, Curve, Layer, Level, Markers
 
 _PLANNED, _TODAY = COLOURS[:2]
@@ -80,7 +80,9 @@ def interval_chart(curve: CostCurve, tolerance: float, x_label: str, y_label: st
         label = f"today: {figure(curve.current)}"
         layers.append(Markers(t[is_current], costs[is_current], _TODAY, label, size=5, is_diamond=True))
     if low < t[-1]:
-        layers.append(Band(low, min(high, t[-1]), _PLANNED, f"within {100 * tolerance:g}% of the lowest"))
+        layers.append(
+            Band(low, min(high, t[-1]), _PLANNED, f"within {stated_percent(tolerance)} of the lowest")
+        )
     if curve.longest < t[-1]:
         layers.append(Band(curve.longest, t[-1], GREY, "not allowed"))
 

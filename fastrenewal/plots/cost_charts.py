@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from .._core import checks, rounding
+from .._core.rounding import stated_percent
 from ..lifetimes.traits import typical_life
 from ..policies.extrema import Extremum
 from ..policies.result import Replacement
@@ -40,7 +41,7 @@ def cost_chart(
         best = f"best: {rounding.figure(result.interval)}"
         layers.append(Markers(np.array([result.interval]), np.array([result.cost_rate]), colour, best))
     if low < horizon:
-        band = f"within {100 * tolerance:g}%: {rounding.from_to(low, high)}"
+        band = f"within {stated_percent(tolerance)}: {rounding.from_to(low, high)}"
         layers.append(Band(low, min(high, horizon), colour, band))
     others = np.array([time for time in dips if not math.isclose(time, result.interval, rel_tol=1e-5)])
     if others.size:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from .._core.rounding import figure
+from .._core.rounding import figure, stated_percent
 from .charts import COLOURS, GREY, INK, Bars, Chart, Curve, Layer, Markers
 
 _PLANNED, _FAILED = COLOURS[:2]
@@ -52,7 +52,9 @@ class _Panels:
         self.middles = self._edges[:-1] + np.diff(self._edges) / 2
         self._widths = _BAR_WIDTH * np.diff(self._edges)
         self._x_label = "" if self._edges.dtype.kind == "M" else f"{time_unit or 'time'} from today"
-        self._level = f"{100 * table.attrs['service_level']:g}% " if "service_level" in table.attrs else ""
+        self._level = (
+            f"{stated_percent(table.attrs['service_level'])} " if "service_level" in table.attrs else ""
+        )
         self._cost_word = "Discounted cost" if "undiscounted_cost" in table else "Cost"
         has_costs = all("cost" in total for total in self._totals)
         self.costs = [total.cost.to_numpy() for total in self._totals] if has_costs else []

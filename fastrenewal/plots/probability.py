@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from .._core.checks import Array
-from .._core.rounding import figure
+from .._core.rounding import figure, stated_percent
 from ..fitting.empirical import plotting_positions
 from ..fitting.fit import Fit, LifetimeFit
 from . import style
@@ -93,7 +93,7 @@ def _draw(axes: Axes, fit: Fit, confidence: float) -> None:
     for rank, other in enumerate(getattr(fit, "runners_up", ()), 1):
         label = f"{other.distribution}: AIC +{other.aic - fit.aic:.1f}"  # type: ignore[attr-defined]
         axes.plot(other.life.ppf(-np.expm1(-levels)), levels, label=label, linewidth=0.8, **style.line(rank))
-    level = f"{100 * confidence:g}% confidence"
+    level = f"{stated_percent(confidence)} confidence"
     axes.fill_betweenx(levels, band[:, 0], band[:, 1], label=level, color=style.COLOURS[0], alpha=0.15, lw=0)
     corner = [left, fit.b10, fit.b10], [_B10_HAZARD, _B10_HAZARD, bottom]
     axes.plot(*corner, label=f"B10 life {figure(fit.b10)}", **style.GUIDE)

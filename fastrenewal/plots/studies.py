@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from .._core.rounding import stated_percent
 from ..solvers.grids.scheme_names import EXTRAPOLATED
 from . import style
 from .charts import drawable
@@ -115,7 +116,7 @@ def model_equivalence(table: pd.DataFrame, *, title: str | None = None) -> Figur
     if title is None:
         tolerance = table.attrs.get("tolerance")
         title = "Extra cost of planning with the wrong model"
-        title += f" (orange and *: over {100 * tolerance:g}%)" if tolerance else ""
+        title += f" (orange and *: over {stated_percent(tolerance)})" if tolerance else ""
     ratios = table.groupby("cost_ratio", sort=False)
     figure, panels = style.panels(title, rows=ratios.ngroups)
     names = table.assumed_model.unique()

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from .._core.notes import Reading
 from .._core.quoting import MOST_NAMES, named
-from .._core.rounding import confidence_limits, counted, figure, length, precise
+from .._core.rounding import confidence_limits, counted, figure, length, precise, stated_percent
 from .._core.spelling import option
 from ..lifetimes.named import DISTRIBUTIONS
 from .effects import show_effects
@@ -44,7 +44,7 @@ def show(table: "pd.DataFrame", reading: Reading, verbose: bool) -> None:
     show_assumptions(reading)
     _show_messages(table)
     say()
-    heading = f"{100 * reading.arguments['confidence']:g}% interval"
+    heading = f"{stated_percent(reading.arguments['confidence'])} interval"
     if len(table) == 1:
         _show_one(table, heading, verbose, is_repaired=reading.arguments["repair"] != "new")
     else:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._core.notes import Reading
 from .._core.quoting import listing
-from .._core.rounding import comparable, counted, figure, in_full
+from .._core.rounding import comparable, counted, figure, in_full, stated_percent
 from ..tables.writing.workbook import Chart, Sheet
 from . import notes as how_read
 from . import stocks as by_asset
@@ -68,7 +68,7 @@ class Comparison(NamedTuple):
 
     def headings(self) -> list[str]:
         """Name the columns of the `rows`."""
-        level = f"{100 * self.table.attrs['service_level']:g}%"
+        level = stated_percent(self.table.attrs["service_level"])
         own = [_HEADINGS[name].format(level) for name in self._columns()]
         return [*own, f"Failures with {self.name}", f"Cost with {self.name}"]
 

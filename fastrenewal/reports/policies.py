@@ -5,7 +5,16 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from .._core.results import FloatOrArray
-from .._core.rounding import comparable, figure, figure_towards, from_to, in_full, percent, precise
+from .._core.rounding import (
+    comparable,
+    figure,
+    figure_towards,
+    from_to,
+    in_full,
+    percent,
+    precise,
+    stated_percent,
+)
 from .._core.spelling import option
 from .terminal import paragraph, say, show_table
 
@@ -84,7 +93,7 @@ def show(
         say()
         paragraph(
             f"Where no interval pays but a service life is needed, use the {100 * survival:g}-percent life: "
-            f"{100 * survival:g}% of units survive to the age of {age}. "
+            f"{stated_percent(survival)} of units survive to the age of {age}. "
             "That limits the risk of a failure; it saves no money."
         )
 
@@ -103,7 +112,7 @@ def _show_summary(
         for policy, result in results.items()
     )
     show_table(
-        ["policy", "interval", f"within {100 * tolerance:g}%", "cost per unit of time", "saving"], rows
+        ["policy", "interval", f"within {stated_percent(tolerance)}", "cost per unit of time", "saving"], rows
     )
     for policy, result in results.items():
         if not policy.renews and result.saving > 0:  # Else it would pass for the best of the column.
@@ -131,7 +140,8 @@ def _advice(policy: "Policy", result: "Replacement", band: _Band, tolerance: flo
             yield f"That costs {cost} per unit of time, {saved} less than {other} ({other_cost})."
     low, high = band
     if math.isfinite(low):
-        yield f"An interval of {_span(low, high)} costs at most {100 * tolerance:g}% more than the best."
+        extra = stated_percent(tolerance)
+        yield f"An interval of {_span(low, high)} costs at most {extra} more than the best."
 
 
 def _sensitivity(policy: "Policy", result: "Replacement", ratio: float, tolerance: float) -> str:
@@ -141,7 +151,7 @@ def _sensitivity(policy: "Policy", result: "Replacement", ratio: float, toleranc
     truth = "whatever the true ratio" if is_unbounded else f"if the true ratio is {_span(low, high)}"
     return (
         f"You put a {event} at {figure(ratio)} times the cost of a planned replacement. "
-        f"This plan stays within {100 * tolerance:g}% of the best {truth}."
+        f"This plan stays within {stated_percent(tolerance)} of the best {truth}."
     )
 
 

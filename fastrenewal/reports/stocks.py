@@ -4,7 +4,7 @@ import math
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._core.notes import Reading
-from .._core.rounding import counted, figure, precise
+from .._core.rounding import counted, figure, precise, stated_percent
 from ..tables.writing.workbook import Sheet
 from .terminal import paragraph, say, show_table
 
@@ -95,7 +95,7 @@ def until(end: Any, reading: Reading) -> str:
 
 def chance(level: float) -> str:
     """Word a service level."""
-    return f"with a chance of {100 * level:g}%"
+    return f"with a chance of {stated_percent(level)}"
 
 
 def to_buy(reading: Reading) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from .._core.rounding import figure, precise
+from .._core.rounding import figure, precise, stated_percent
 from .._core.spelling import option
 from .terminal import notify, say, show_table
 
@@ -57,7 +57,7 @@ def show_model_equivalence(
     if cv is None:
         say("With the mean alone, plan with the cosine model. Its rivals here have cvs typical of wear.")
     say("A row plans with one model. A numbered column gives its extra cost if that model is the true one.")
-    say(f"A * marks more than {100 * tolerance:g}%.")
+    say(f"A * marks more than {stated_percent(tolerance)}.")
     for ratio, rows in table.groupby("cost_ratio", sort=False):
         say()
         say(f"Policy {policy}, mean life {_time(mean)}, cost ratio {ratio:g}")

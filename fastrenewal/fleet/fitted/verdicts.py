@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._core.checks import Array
 from ..._core.grouping import split_by
-from ..._core.rounding import figure, percent
+from ..._core.rounding import figure, percent, stated_percent
 from ..._core.spelling import option
 from ...fitting.cautions import AS_GOOD, FAR_BETTER
 from ...fitting.tails import dies_away
@@ -70,7 +70,7 @@ def verdicts(trials: TrialLaws, limits: Array) -> np.ndarray:
     interval = trials.intervals
     low, high, least_saving, _ = limits
     notes = np.full(interval.size, "", object)
-    level = f"within their {100 * CONFIDENCE:g}% limits"
+    level = f"within their {stated_percent(CONFIDENCE)} limits"
     cannot_show = f"the records cannot show that replacing early pays: {level}"
     for row in np.flatnonzero((interval < math.inf) & ((high == math.inf) | (least_saving < 0))).tolist():
         notes[row] = f"{cannot_show}, {_worst_case(-least_saving[row])}"

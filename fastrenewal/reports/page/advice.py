@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from ..._core.rounding import percent
+from ..._core.rounding import percent, stated_percent
 from ...policies.registry import POLICIES
 from .. import wording
 from ..wording.fleet_totals import lacks_current_intervals
@@ -38,7 +38,9 @@ def about_actions(contents: Contents) -> str:
     before = ", before set-up costs" if "setup_cost_rate" in plan.attrs else ""
     sentences.append(f"Costs are long-run averages{before}, and savings are against {_baseline(contents)}.")
     if paying and not _TIES & {*plan.columns, *plan.attrs}:
-        sentences.append(f"Any interval in a row's range costs at most {100 * contents.tolerance:g}% more.")
+        sentences.append(
+            f"Any interval in a row's range costs at most {stated_percent(contents.tolerance)} more."
+        )
     if planned > listed:
         sentences.append(
             f"These are the {listed} rows of {planned:,} whose cost changes most; "

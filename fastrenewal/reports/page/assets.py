@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from ..._core.quoting import listing
-from ..._core.rounding import counted, figure, figure_towards, percent
+from ..._core.rounding import counted, figure, figure_towards, percent, stated_percent
 from ...plots.check_charts import interval_chart, life_chart
 from .. import wording
 from .blocks import PageCell, Picture, anchor, as_sentence, name_of, pictures, shortened, unit_of
@@ -111,7 +111,7 @@ def _holds(contents: Contents, section: Section, currency: str) -> str:
 
 
 def _meaning_of_range(contents: Contents, section: Section) -> str:
-    tolerance = f"{100 * contents.tolerance:g}%"
+    tolerance = stated_percent(contents.tolerance)
     if not math.isnan(contents.row(section.place).get("multiple", math.nan)):
         return f"Over that range, planning its group anew would save under {tolerance} of this row's cost."
     allowed = " that is allowed" if contents.intervals or _LIMITS & set(section.inputs) else ""

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from ..._core.notes import Reading
-from ..._core.rounding import figure, percent
+from ..._core.rounding import figure, percent, stated_percent
 from .. import wording
 from ..terminal import more_rows, paragraph, say, show_table, table_width, width
 
@@ -39,7 +39,7 @@ def show_rows(plan: "pd.DataFrame", reading: Reading, verbose: bool) -> None:
     _show(lines, headings)
     more_rows(len(plan), _SHOWN_ROWS, reading.arguments["out"])
     if "band" in headings:
-        tolerance = f"{100 * reading.arguments['tolerance']:g}%"
+        tolerance = stated_percent(reading.arguments["tolerance"])
         paragraph(
             f"An interval in the range '{headings['band']}' costs at most {tolerance} more than the best."
         )
@@ -59,7 +59,7 @@ def _headings(plan: "pd.DataFrame", reading: Reading) -> dict[str, str]:
         "count": "units",
         "interval": "interval",
         "visits": "visits",
-        "band": f"within {100 * reading.arguments['tolerance']:g}%",
+        "band": f"within {stated_percent(reading.arguments['tolerance'])}",
         "interval_limits": "best (95% limits)",
         "due": "next due",
         "cost": "cost a year" if _has_yearly_costs(plan) else "cost of one",
