@@ -77,7 +77,7 @@ def fit(
     if out:
         notes = [reports.fit.answer(shown), *reports.notes.lines(reading)]
         tables.write_table(table, out, notes, bom=bom)
-    remarks = reading.remarks if verbose else reading.gists or reading.remarks
+    remarks = reading.remarks if verbose else reading.gists
     reports.fit.show(shown.assign(message=remarks), reading, verbose)
     reports.notes.show_account(reading, verbose, out, plot)
     raise typer.Exit(0 if fitted.all() else 1)

@@ -110,9 +110,8 @@ class Changes:
 
 
 def sentences(reading: Reading) -> list[str]:
-    """Sum up the changes, with what needs action first. There are none if nothing was compared."""
-    if (changes := reading.changes) is None:
-        return []
+    """Sum up the changes, with what needs action first."""
+    changes = reading.changes
     if changes.rows.empty:
         return [f"Nothing has changed since {changes.title}."]
     if changes.needs_action:
@@ -134,15 +133,12 @@ def sentences(reading: Reading) -> list[str]:
 
 def rows(reading: Reading, most: int) -> list[dict[str, str]]:
     """Return the most urgent changes as text, under the keys of `HEADINGS`."""
-    if (changes := reading.changes) is None:
-        return []
+    changes = reading.changes
     return [_row_words(row, changes.plan) for row in changes.rows.head(most).to_dict("records")]
 
 
 def show(reading: Reading) -> None:
     """Print the sentences and the most urgent changes."""
-    if reading.changes is None:
-        return
     paragraph(" ".join(sentences(reading)))
     if first := rows(reading, _SHOWN_ROWS):
         names = [name for name in HEADINGS if name != "why"]

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 from .._core.notes import Reading
 from .._core.quoting import MOST_NAMES, named
-from .._core.rounding import confidence_limits, counted, figure, length, precise, stated_percent
+from .._core.rounding import confidence_limits, figure, length, precise, stated_percent
 from .._core.spelling import option
 from ..lifetimes.named import DISTRIBUTIONS
 from .effects import show_effects
 from .notes import show_assumptions, show_warnings
-from .terminal import paragraph, say, show_list, show_table, streams_meet
+from .terminal import more_rows, paragraph, say, show_list, show_table, streams_meet
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -164,8 +164,7 @@ def _show_many(table: "pd.DataFrame", heading: str) -> None:
         lines.append([row.asset, failed, *cells, *row[extras], *(figure(row[name]) for name in numbers)])
     estimates = [cell for name in _estimates(table).values() for cell in (name, heading)]
     show_table(["asset", "failed", *estimates, *(_WORDS[name] for name in extras), *numbers.values()], lines)
-    if len(table) > _SHOWN_ASSETS:
-        say(f"... and {counted(len(table) - _SHOWN_ASSETS, 'more asset')}; {option('out')} writes them all")
+    more_rows(len(table), _SHOWN_ASSETS, None, "asset")
     paragraph(legend)
     if "trend_p_value" in table:
         say(f"A trend p under {_SIGNIFICANT:g} shows that repaired units differ from new ones.")

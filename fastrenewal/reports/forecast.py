@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._core.notes import Reading
 from .._core.quoting import listing
-from .._core.rounding import comparable, counted, figure, in_full, stated_percent
+from .._core.rounding import comparable, counted, figure, in_full, stated_percent, with_unit
 from ..tables.writing.workbook import Chart, Sheet
 from . import notes as how_read
 from . import stocks as by_asset
@@ -80,10 +80,9 @@ class Comparison(NamedTuple):
 
     def sheets(self, reading: Reading) -> list[Sheet]:
         """Return both forecasts, and the stocks by asset, for a workbook."""
-        return [self.sheet(reading), by_asset.sheet(self.stocks, reading)]
+        return [self._sheet(reading), by_asset.sheet(self.stocks, reading)]
 
-    def sheet(self, reading: Reading) -> Sheet:
-        """Return both forecasts for a workbook."""
+    def _sheet(self, reading: Reading) -> Sheet:
         others = {name: f"{name} with {self.name}" for name in ("failures", "planned", "cost", "spares")}
         frame = self.table.join(self.other[list(others)].rename(columns=others))
         charts = [
@@ -138,7 +137,7 @@ def overspending(periods: list[Overspent], whole: Overspent, reading: Reading) -
 
     def amounts(span: Overspent) -> str:
         spending, share = map(in_full, comparable(span.spending, span.share))
-        return f"{spending} {reading.currency}".rstrip() + f" against {share}"
+        return f"{with_unit(spending, reading.currency)} against {share}"
 
     worst = sorted(periods, key=lambda each: each.share - each.spending)[:_NAMED_PERIODS]
     named = [f"{amounts(each)} from {moment(each.start)} to {moment(each.end)}" for each in sorted(worst)]
@@ -178,7 +177,8 @@ def summary(table: "pd.DataFrame", reading: Reading, use: str) -> list[str]:
 
 def sheets(table: "pd.DataFrame", reading: Reading) -> list[Sheet]:
     """Return a forecast's sums by period, with their charts, and its stocks by asset, for a workbook."""
-    names, charts = ["failures", "planned"], [Chart("Replacements in each period", ["planned", "failures"])]
+    names = ["failures", "planned"]
+    charts = [Chart("Replacements in each period", ["planned", "failures"])]
     if not math.isnan(table.attrs["cost"]):
         names.append("cost")
         charts.insert(0, Chart("Cost in each period", ["cost"]))
@@ -197,14 +197,14 @@ def _answer(table: "pd.DataFrame", reading: Reading, use: str) -> str:
 
 
 def _meanings(table: "pd.DataFrame") -> list[str]:
-    level, meanings = chance(table.attrs["service_level"]), []
+    level = chance(table.attrs["service_level"])
+    meanings = []
     if "failures_low" in table:
         meanings.append(f"A period's failures lie from failures_low to failures_high {level}.")
     if "spares_predictive" in table:
         meanings.append(f"The stock spares_predictive covers all failures up to a period's end {level}.")
-        meanings += (
-            ["The column spares takes the fits as exact, and may run short."] if "spares" in table else []
-        )
+        if "spares" in table:
+            meanings.append("The column spares takes the fits as exact, and may run short.")
     elif "spares" in table:
         meanings.append(f"The spares cover all failures from today to a period's end {level}.")
     if "parts" in table:
@@ -221,7 +221,9 @@ def _pooling(table: "pd.DataFrame", reading: Reading) -> list[str]:
 def _narrowed(table: "pd.DataFrame") -> "pd.DataFrame":
     """Drop the columns that matter least, until the table fits the terminal."""
     lesser = [["undiscounted_cost"], ["start"], ["failures_low", "failures_high"]]
-    for names in [["spares"], *lesser] if "spares_predictive" in table else lesser:
+    if "spares_predictive" in table:
+        lesser.insert(0, ["spares"])
+    for names in lesser:
         if table_width(*_in_words(table)) > width():
             table = table.drop(columns=names, errors="ignore")
     return table

@@ -42,10 +42,8 @@ def stock_table(reading: Reading, most: int = ON_PAGE) -> StockTable | None:
     shown: Any = range(len(columns["asset"]))
     notes = _meanings(columns, reading)
     if len(shown) > most:
-        sizes = [
-            -math.inf if math.isnan(each) else each
-            for each in columns.get("parts", columns.get("reorder_point", []))
-        ]
+        figures = columns.get("parts") or columns["reorder_point"]
+        sizes = [-math.inf if math.isnan(each) else each for each in figures]
         notes.insert(0, f"These are the {most} largest of {len(shown):,} assets; a workbook has them all.")
         shown = sorted(shown, key=sizes.__getitem__, reverse=True)[:most]
     return StockTable(
@@ -66,7 +64,7 @@ def show(reading: Reading) -> None:
 
 
 def sheet(stocks: "pd.DataFrame", reading: Reading) -> Sheet:
-    """Return every asset's figures up to a forecast's horizon, for a workbook."""
+    """Return every asset's figures for a workbook."""
     if reading.reorder_points:
         stocks = stocks.assign(reorder_point=stocks["asset"].map(reading.reorder_points))
     return Sheet("Stocks", stocks)
@@ -126,7 +124,8 @@ def _level(reading: Reading) -> float:
 
 
 def _columns(reading: Reading) -> dict[str, list[Any]]:
-    stocks, points, columns = reading.stocks, reading.reorder_points, {}
+    stocks, points = reading.stocks, reading.reorder_points
+    columns = {}
     if stocks is not None:
         stocks = stocks.assign(stock=stocks.get("spares_predictive", stocks["spares"]))
         columns = {name: stocks[name].tolist() for name in _HEADINGS if name in stocks}
@@ -136,7 +135,8 @@ def _columns(reading: Reading) -> dict[str, list[Any]]:
 
 
 def _meanings(columns: dict[str, list[Any]], reading: Reading) -> list[str]:
-    notes, level = [], chance(_level(reading))
+    level = chance(_level(reading))
+    notes = []
     if "stock" in columns:
         error = ", allowing for the error of the fits" if "spares_predictive" in reading.stocks else ""
         notes.append(f"An asset's spares cover its failures {level}{error}; its parts add the planned work.")

@@ -117,8 +117,8 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[object]], text_col
         say("  ".join(cell + pads[i] if i < text_columns else pads[i] + cell for i, cell in enumerate(line)))
 
 
-def more_rows(rows: int, shown: int, out: object) -> None:
+def more_rows(rows: int, shown: int, out: object, row: str = "row") -> None:
     """Say how many rows were not shown, and where they are."""
     if rows > shown:
         where = f"see {out}" if out else f"{option('out')} writes them all"
-        say(f"... and {counted(rows - shown, 'more row')}; {where}")
+        say(f"... and {counted(rows - shown, f'more {row}')}; {where}")

@@ -24,8 +24,8 @@ def recorded_lives(
     """
     asset, samples = fits.asset[place], fits.samples
     factor, modes = scale / fits.laws.scale[asset], fits.modes_of(asset)
-    by_mode = [_stretched(samples.selection.samples[mode], factor) for mode in modes]
-    records = by_mode[0] if len(modes) == 1 else _stretched(_of_all_modes(fits, asset), factor)
+    by_mode = [_rescaled(samples.selection.samples[mode], factor) for mode in modes]
+    records = by_mode[0] if len(modes) == 1 else _rescaled(_of_all_modes(fits, asset), factor)
     restoration = samples.restoration[modes[0]] if samples.is_log else 1.0
     if restoration == 1:
         ages, hazards = plotting_positions(_thinned(records), fitted)
@@ -59,7 +59,7 @@ def _of_all_modes(fits: Fits, asset: int) -> Observations:
     return Observations.of(**{name: column[is_own] for name, column in fits.lives.columns.items()})
 
 
-def _stretched(records: Observations, factor: float) -> Observations:
+def _rescaled(records: Observations, factor: float) -> Observations:
     return Observations(records.entry * factor, records.lower * factor, records.upper * factor, records.count)
 
 

@@ -32,14 +32,14 @@ def show(plan: "pd.DataFrame", reading: Reading, *, verbose: bool = False) -> No
     for text in wording.answer(plan, reading):
         paragraph(text)
     show_assumptions(reading)
-    _show_warnings(plan, reading.remarks if verbose else reading.gists or reading.remarks)
+    _show_warnings(plan, reading.remarks if verbose else reading.gists)
     if reading.changes:
         say()
         reports.changes.show(reading)
     if not wording.is_invalid(plan).all():
         show_rows(plan, reading, verbose)
         _show_next_work(reading)
-        if reading.stocks is not None or reading.reorder_points:
+        if reading.stocks is not None or reading.reorder_points:  # Else the module need not load.
             reports.stocks.show(reading)
         show_totals(plan, reading, verbose)
     show_account(reading, verbose, *map(reading.arguments.get, _FILES))
