@@ -48,7 +48,7 @@ def alerts(contents: Contents) -> list[Alert]:
     is_unproven, is_rough = _thin_records(contents)
     found += _about(contents, is_unproven, "The records cannot show that replacing early pays for")
     found += _about(contents, is_rough, "The saving could be much smaller for")
-    # The findings of the checks, which the rows' messages repeat, are among the assumptions.
+    # A remark lacks what the row's message repeats of the assumptions.
     has_remark = np.array(contents.reading.remarks, object) != ""
     return found + _messages(contents, np.flatnonzero(has_remark & ~is_unproven & plan["interval"].notna()))
 
