@@ -20,15 +20,26 @@ USES = {"plan": "the plan", "current": "current intervals", "none": "running to 
 _SHOWN_ROWS = 60
 _NAMED_PERIODS = 6
 _STOCKS = ("spares", "spares_predictive", "parts")
-_HEADINGS = {  # In the order in which they are shown.
+_ON_TERMINAL = (
+    "asset",
+    "group",
+    "start",
+    "end",
+    "failures",
+    "failures_low",
+    "failures_high",
+    "planned",
+    "cost",
+    "undiscounted_cost",
+    *_STOCKS,
+)
+_HEADINGS = {  # Of the page's columns, in their order.
     "start": "From",
     "end": "To",
     "failures": "Failures",
-    "failures_low": "{} range, from",
-    "failures_high": "to",
+    "failures_range": "{} range",
     "planned": "Planned",
     "cost": "Cost",
-    "undiscounted_cost": "Undiscounted cost",
     "spares": "Spares for failures so far, at {}",
     "spares_predictive": "Spares to hold for failures so far, at {}",
     "parts": "Parts to buy so far",
@@ -75,7 +86,7 @@ class Comparison(NamedTuple):
     def rows(self) -> list[list[str]]:
         """Return the first periods as text: the plan's figures, and then the other's cost and failures."""
         names = self._columns()
-        pairs = zip(_first_rows(self.table), _first_rows(self.other), strict=True)
+        pairs = zip(_first_rows(self._with_range()), _first_rows(self.other), strict=True)
         return [[*_cells(own, names), *_cells(other, ["failures", "cost"])] for own, other in pairs]
 
     def sheets(self, reading: Reading) -> list[Sheet]:
@@ -96,9 +107,16 @@ class Comparison(NamedTuple):
         return Sheet("Forecast", frame, charts)
 
     def _columns(self) -> list[str]:
+        plan = self._with_range()
+        left_out = "spares" if "spares_predictive" in plan else ""
+        return [name for name in _HEADINGS if name in plan and name != left_out]
+
+    def _with_range(self) -> "pd.DataFrame":
         plan = self.plan
-        left_out = {"undiscounted_cost", *(["spares"] if "spares_predictive" in plan else [])}
-        return [name for name in _HEADINGS if name in plan and name not in left_out]
+        if "failures_low" not in plan:
+            return plan
+        ends = zip(plan["failures_low"], plan["failures_high"], strict=True)
+        return plan.assign(failures_range=[f"{low:,} to {high:,}" for low, high in ends])
 
 
 class FirstYear(NamedTuple):
@@ -230,7 +248,7 @@ def _narrowed(table: "pd.DataFrame") -> "pd.DataFrame":
 
 
 def _in_words(table: "pd.DataFrame") -> tuple[list[str], list[list[str]]]:
-    names = [name for name in ("asset", "group", *_HEADINGS) if name in table]
+    names = [name for name in _ON_TERMINAL if name in table]
     return names, [_cells(row, names) for row in _first_rows(table)]
 
 

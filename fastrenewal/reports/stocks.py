@@ -72,7 +72,7 @@ def sheet(stocks: "pd.DataFrame", reading: Reading) -> Sheet:
 
 def cell(name: str, value: Any) -> str:
     """Word a figure of a forecast."""
-    if name in ("asset", "group"):
+    if name in ("asset", "group", "failures_range"):
         return str(value)
     if name in ("failures", "planned"):
         return _expected_count(value)

@@ -124,10 +124,13 @@ def _instruction(contents: Contents, place: int, words: Mapping[str, str]) -> st
 
 def _details(contents: Contents, row: Mapping[str, Any], words: Mapping[str, str]) -> list[str]:
     """Say what else there is to an interval. Its band is no advice where something ties the row."""
-    details = []
-    if row["interval"] < math.inf and not POLICIES[words["policy"]].renews:
-        details.append("repair the failures")
+    policy = POLICIES[words["policy"]]
     is_at_visits = wording.number(row.get("multiple")) < math.inf
+    details = []
+    if row["interval"] < math.inf and policy.keeps_calendar and not is_at_visits:
+        details.append("by the calendar")
+    if row["interval"] < math.inf and not policy.renews:
+        details.append("repair the failures")
     is_tied = is_at_visits or _TIES & {*row, *contents.plan.attrs}
     if is_at_visits:
         details.append(f"at visits, {words['visits']}")
