@@ -115,3 +115,35 @@ def test_no_line_ends_within_an_option_or_a_quote(capsys):
         terminal.paragraph(f"{'x' * length} give --where \"Site=North yard\" or --failed 0 for 'Worn out'")
         text = capsys.readouterr().out
         assert all(each in text for each in ('--where "Site=North yard"', "--failed 0", "'Worn out'"))
+
+
+def test_a_warning_is_short_unless_verbose_and_unclear_wear_is_stated_once(run):
+    short, whole = (flowing(run(*WORKED_PATH, *flag, joined=True)[0]) for flag in ([], ["--verbose"]))
+    assert all("Gearbox: the records cannot show" in text for text in (short, whole))
+    for detail in "fits about as well", "unclear whether":
+        assert (detail in short, detail in whole) == (False, True)
+    assert run("fit", *LOG, joined=True)[0].count("unclear whether") == 1
+
+
+@pytest.mark.parametrize(
+    ("policies", "timing"),
+    [(["block"], "by the calendar"), (["block"] * 5, "by the calendar"), (["age"] * 5, "by its own age")],
+)
+def test_the_decision_says_how_an_interval_is_counted(run, policies, timing):
+    pd.DataFrame(SEAL | {"asset": "seal", "policy": policies}).to_csv("fleet.csv", index=False)
+    assert timing in flowing(run("fleet", "fleet.csv")[0].partition("\n\n")[0])
+
+
+@pytest.mark.parametrize("scale", [60, 1000, 20_000])
+def test_the_cost_and_the_stocks_are_next_years_and_the_days_agree_with_the_dates(run, scale):
+    table = pd.DataFrame(SEAL).assign(scale=scale, count=30, current_age=0.3 * scale, time_unit="days")
+    table.to_csv("fleet.csv", index=False)
+    out = flowing(run("fleet", "fleet.csv", "--as-of", "2024-02-29", "--out", "plan.xlsx")[0])
+    (year,) = fr.forecast(table, "1 year", "1 year", as_of="2024-02-29").itertuples()
+    assert numbers(out.partition("Next year")[2])[0] == pytest.approx(year.cost, rel=0.005)
+    assert "Stocks by asset, up to 2025-02-28" in out
+    stocks = pd.read_excel("plan.xlsx", "Stocks", engine="calamine")
+    assert (stocks.spares[0], stocks.parts[0]) == (year.spares, year.parts)
+    waits = re.findall(r"in (\d+) days (\d{4}-\S+)", out)
+    assert len(waits) == bool(year.planned)
+    assert all((pd.Timestamp(date) - year.start).days == int(days) for days, date in waits)
