@@ -8,7 +8,7 @@ from typer.core import TyperCommand
 from .help_lists import optional_columns, with_lists
 
 _LIFE = "--shape 2.5 --scale 1000"
-_RECORDS = "--records examples/illustrative_log.csv --as-of 2024-12-31"
+_RECORDS = "--records examples/illustrative_log.csv --as-of 2024-12-31 --time-unit days"
 # They run as they stand in a clone of the project.
 EXAMPLES = {
     "fleet": (
