@@ -320,3 +320,9 @@ def test_todays_intervals_are_forecast_with_a_word_on_set_ups_and_none_on_the_pl
         fr.forecast(table, 600, 300, use="current", setup_cost=60)
     (warning,) = caught
     assert "leaves out their set-up costs" in str(warning.message)
+
+
+def test_a_repaired_machine_that_is_younger_than_its_overhaul_is_warned_of():
+    gears = BELT_COSTS.assign(shape=3, scale=400, policy="minimal-repair", time_since_planned=300)
+    with pytest.warns(fr.InputWarning, match="younger than its last overhaul"):
+        fr.plan_fleet(gears.assign(current_age=20))

@@ -87,8 +87,8 @@ class _StatedTimes:
         age = blank if rows.current_age is None else rows.current_age
         self._since_planned = blank if rows.time_since_planned is None else rows.time_since_planned
         # A repair leaves a machine's age as it is, so that age is the time since its overhaul.
-        is_repaired = rows.where_policy(lambda policy: not policy.renews)
-        self._age = np.where(np.isnan(age) & is_repaired, self._since_planned, age)
+        self._is_repaired = rows.where_policy(lambda policy: not policy.renews)
+        self._age = np.where(np.isnan(age) & self._is_repaired, self._since_planned, age)
         self.greatest_age = np.where(np.isnan(age), self._since_planned, age)
 
     def imposed_on(self, ages: Ages) -> Ages:
@@ -125,6 +125,12 @@ class _StatedTimes:
             assume(
                 f"{title}: in {contrary.size:,} of the rows, first row {contrary[0]}, current_age exceeds "
                 "time_since_planned, though a planned replacement makes a unit new; both are used as given"
+            )
+        if (younger := numbers[self._is_repaired & (self._age * _MARGIN < self._since_planned)]).size:
+            assume(
+                f"{title}: in {younger.size:,} of the rows, first row {younger[0]}, a repaired machine is "
+                "younger than its last overhaul, and is taken to be as worn as current_age says; "
+                "if that is the time since a repair, leave it blank, or the failures will be too few"
             )
 
 
