@@ -3,8 +3,11 @@
 Each figure is the time that a list of all 100,000 units takes, with its dates and chances, as a share of the
 time of `fr.plan_fleet` on the same tables. Both run on one thread, on new tables for each call. The typed
 rows are unlike Weibull units under age replacement, each with a tag and an age. The log has seals under
-block replacement, with an installation and one later order each.
+block replacement, with an installation and one later order each. From file to file, the plan reads and writes
+a CSV file as the command does, and the figure is the time that writing the list as well adds to that.
 """
+
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -15,6 +18,7 @@ from comparison import Figure
 from fastrenewal.fleet.planning.stages import make_plan
 from fastrenewal.fleet.request import Request
 from fastrenewal.fleet.work import DueUnits
+from fastrenewal.tables import write_table
 from fleets import RANDOM
 
 UNITS = 100_000
@@ -65,3 +69,17 @@ def test_a_list_adds_little_to_its_plan(race, report, case, draw):
     report(
         Figure(f"100,000 {case}, beside their plan", share, "×", 0.5, lower_is_better=True, detail=str(times))
     )
+
+
+def test_a_written_list_adds_little_to_a_written_plan(race, report, tmp_path):
+    def written_rows():
+        write_table(typed_rows()[0], tmp_path / "fleet.csv")
+        return (tmp_path / "fleet.csv",)
+
+    alone = partial(fr.plan_fleet, out=tmp_path / "plan.csv", time_unit="days", threads=1)
+    with_list = partial(alone, work_list=tmp_path / "work.csv", horizon=10_000, **READER)
+    times = race(with_list, alone, rounds=5, draw=written_rows)
+    assert len(pd.read_csv(tmp_path / "work.csv")) == UNITS
+    share = times.ours / times.baseline - 1
+    case = "100,000 typed unlike rows, from file to file"
+    report(Figure(case, share, "×", 0.5, lower_is_better=True, detail=str(times)))

@@ -46,7 +46,7 @@ def units_of(monkeypatch):
     def units(table, **options):
         _, words = said(fr.plan_fleet, table, **options)
         ages = known_ages(plans[-1].fleet)
-        return pd.DataFrame(ages._asdict() | {"name": unit_names(plans[-1].fleet, ages)}), words
+        return pd.DataFrame(ages._asdict() | {"name": unit_names(plans[-1].fleet, ages.life)}), words
 
     return units
 

@@ -41,14 +41,17 @@ class Ages(NamedTuple):
         virtual, unknown = np.full(row.size, virtual_age), np.full(row.size, math.nan)
         return cls(row, age, virtual, fleet.rows.count[row], unknown, np.full(row.size, -1))
 
+    def among(self, entries: np.ndarray) -> "Ages":
+        """Return some of the entries."""
+        return Ages._make(each[entries] for each in self)
+
     def merged(self) -> "Ages":
         """Join the entries that differ only in their `life`, which is then lost."""
         if (self.life < 0).all():
             return self
         first, kind = distinct_rows(self.row, self.age, self.virtual_age, self.since_planned)
-        kinds = Ages(*(each[first] for each in self))
         units = np.bincount(kind, self.units).astype(float)
-        return kinds._replace(units=units, life=np.full(first.size, -1))
+        return self.among(first)._replace(units=units, life=np.full(first.size, -1))
 
     def retimed(self, factors: Array) -> "Ages":
         """Return the ages in another unit of time, in which each row's times are `factors` times as great."""
@@ -59,7 +62,7 @@ class Ages(NamedTuple):
 
     def plus(self, other: "Ages") -> "Ages":
         """Return these units and some others."""
-        return Ages(*map(np.append, self, other))
+        return Ages._make(map(np.append, self, other)) if other.row.size else self
 
 
 def known_ages(fleet: Fleet, guess: bool = False) -> Ages:
@@ -134,11 +137,11 @@ class _StatedTimes:
             )
 
 
-def unit_names(fleet: Fleet, ages: Ages) -> np.ndarray:
-    """Return what the records call the units of each entry, or "" where they have no name."""
-    names, is_recorded = np.full(ages.life.size, "", object), ages.life >= 0
+def unit_names(fleet: Fleet, lives: np.ndarray) -> np.ndarray:
+    """Return what the records call the units with some values of `Ages.life`, or "" if they have no name."""
+    names, is_recorded = np.full(lives.size, "", object), lives >= 0
     if fleet.fits and is_recorded.any():
-        names[is_recorded] = fleet.fits.lives.ids(ages.life[is_recorded]).to_numpy(object)
+        names[is_recorded] = fleet.fits.lives.ids(lives[is_recorded]).to_numpy(object)
     return names
 
 

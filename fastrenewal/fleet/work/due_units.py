@@ -76,7 +76,7 @@ class DueUnits:
         return self._table(entries, _TOLERANCE_IN_WORDS).head(lines)
 
     def _is_quick(self, entries: np.ndarray) -> bool:
-        return len(with_unknown_repairs(self._fleet.rows, _among(self._ages, entries))) <= _MOST_QUICK_KINDS
+        return len(with_unknown_repairs(self._fleet.rows, self._ages.among(entries))) <= _MOST_QUICK_KINDS
 
     def _totals(self, is_due: np.ndarray, is_planned: np.ndarray) -> dict[str, float]:
         """`is_due` has a value for each entry, and `is_planned` for each row."""
@@ -85,8 +85,8 @@ class DueUnits:
         of_unknown_age = np.maximum(counts - of_known_age, 0.0)
         totals = {
             "horizon": self._end,
-            "units": ages.units[is_due].sum(),
-            "overdue_units": ages.units[self._due_in < 0].sum(),
+            "units": ages.units @ is_due,
+            "overdue_units": ages.units @ (self._due_in < 0),
             "not_yet_due": ages.units[~is_due & is_planned[ages.row]].sum(),
             "run_to_failure": (of_known_age + of_unknown_age)[~is_planned].sum(),
             "unknown_age": of_unknown_age[is_planned].sum(),
@@ -98,23 +98,21 @@ class DueUnits:
 
     def _table(self, entries: np.ndarray, tol: float) -> pd.DataFrame:
         fleet = self._fleet
-        ages = self._ages if entries.size == self._due_in.size else _among(self._ages, entries)
-        entries, ages = _in_shared_lines(fleet, entries, ages)
-        due_in, to_common = self._due_in[entries], self._to_common[entries]
+        lines, ages = _in_shared_lines(fleet, self._ages, entries)
+        due_in, to_common = self._due_in[lines], self._to_common[lines]
         lengths = np.array([np.maximum(due_in, 0.0), self._end / to_common])
         until_due, if_left = failure_probabilities(fleet.rows, ages, lengths, tol)
         order = _by_urgency(due_in * to_common, until_due, if_left)
-        ages = _among(ages, order)
-        places = fleet.places[ages.row]
+        places = fleet.places[ages.row][order]
         columns = {
             "asset": fleet.table.text("asset").array.take(places),
-            "unit": ids_of(fleet, ages),
-            "age": ages.age,
+            "unit": ids_of(fleet, places, ages.life[order]),
+            "age": ages.age[order],
             "due_in": due_in[order],
-            "due_date": dates_after(self._waits[entries[order]], fleet),
+            "due_date": dates_after(self._waits[lines][order], fleet),
             "failure_probability": until_due[order],
             "failure_probability_if_left": if_left[order],
-            "count": ages.units.astype(np.int64),
+            "count": ages.units[order].astype(np.int64),
             "row": fleet.table.row_numbers[places],
         }
         columns |= _time_unit_column(fleet, places)
@@ -141,17 +139,15 @@ def _ages_of(plan: Plan, guess: bool) -> Ages:
     raise Question("a work list needs the ages that the units have today, and none is known", answers)
 
 
-def _among(ages: Ages, entries: np.ndarray) -> Ages:
-    return Ages._make(each[entries] for each in ages)
-
-
-def _in_shared_lines(fleet: Fleet, entries: np.ndarray, ages: Ages) -> tuple[np.ndarray, Ages]:
-    """Join like units to which the records give no id. Return each line's first entry, and its units."""
-    if (ages.life < 0).all() or (is_named := unit_names(fleet, ages) != "").all():
-        return entries, ages
+def _in_shared_lines(fleet: Fleet, ages: Ages, entries: np.ndarray) -> tuple[np.ndarray | slice, Ages]:
+    """Join like `entries` to which the records give no id. Return each line's first entry, and its units."""
+    is_whole = entries.size == ages.row.size
+    ages = ages if is_whole else ages.among(entries)
+    if (ages.life < 0).all() or (is_named := unit_names(fleet, ages.life) != "").all():
+        return slice(None) if is_whole else entries, ages  # A slice copies nothing.
     own_line = np.where(is_named, entries, -1)
     first, line = distinct_rows(own_line, ages.row, ages.age, ages.virtual_age, ages.since_planned)
-    return entries[first], _among(ages, first)._replace(units=np.bincount(line, ages.units).astype(float))
+    return entries[first], ages.among(first)._replace(units=np.bincount(line, ages.units).astype(float))
 
 
 def _by_urgency(due_in: Array, until_due: Array, if_left: Array) -> np.ndarray:

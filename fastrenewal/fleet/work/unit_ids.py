@@ -14,22 +14,22 @@ from ...tables.cells import TEXT, as_text
 from ...tables.evidence import Evidence
 from ...tables.values.units import TIME
 from ..inputs.checked import Fleet
-from ..planning.ages import Ages, unit_names
+from ..planning.ages import unit_names
 
 _SAMPLE = slice(100)  # The rows that show whether a column holds ids.
 _LEAST_TOLD_APART = 0.5
 _WORDS_OF_IDS = "header.individual", "header.asset", "header.identifier", "header.number"
 
 
-def ids_of(fleet: Fleet, ages: Ages) -> Any:
-    """Return the id of each entry in an array of text, with "" if it has none."""
-    is_recorded = ages.life >= 0
-    if is_recorded.all() or (place := _id_column(fleet.table)) is None:
-        ids = pd.array([""], TEXT).take(np.zeros(ages.row.size, np.intp))
+def ids_of(fleet: Fleet, places: np.ndarray, lives: np.ndarray) -> Any:
+    """Return as text the ids of units at `places` in the table, with `lives` as in `Ages`; "" for none."""
+    is_recorded = lives >= 0
+    if is_recorded.all() or (column := _id_column(fleet.table)) is None:
+        ids = pd.array([""], TEXT).take(np.zeros(places.size, np.intp))
     else:
-        ids = as_text(fleet.table.cells.frame.iloc[:, place]).array.take(fleet.places[ages.row])
+        ids = as_text(fleet.table.cells.frame.iloc[:, column]).array.take(places)
     if is_recorded.any():
-        return pd.Series(ids).mask(is_recorded, unit_names(fleet, ages)).array
+        return pd.Series(ids).mask(is_recorded, unit_names(fleet, lives)).array
     return ids
 
 
