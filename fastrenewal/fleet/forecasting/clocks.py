@@ -22,7 +22,7 @@ from ..planning.ages import Ages
 from ..planning.due import Practice
 from ..planning.uptime import availabilities, is_never_renewed, shares_of_visits
 from ..rows import Rows
-from .unlike import Units
+from .unlike import ForecastUnits
 
 _STEPS_A_SPREAD = 24  # Between the quartiles of the life, or in an interval if that is shorter.
 _FEWEST_STEPS, _MOST_STEPS = 96, 1536
@@ -48,7 +48,9 @@ class Clocks:
     def __init__(self, practice: Practice, ages: Ages, kinds: np.ndarray, times: Array) -> None:
         rows, row = practice.rows, ages.row
         self.rows, self.steps = rows, np.zeros(len(rows), np.intp)
-        self.units = Units(row, practice.intervals[row], ages.age, practice.due(ages), ages.virtual_age)
+        self.units = ForecastUnits(
+            row, practice.intervals[row], ages.age, practice.due(ages), ages.virtual_age
+        )
         self._times = times
         self._visit_cycles: Array | None = None
         if rows.failure_downtime is None or not (stops := _stops(practice)).any():

@@ -20,7 +20,7 @@ from ..planning.uptime import delaying_rows
 from .alternatives import SharedFit
 from .costs import check_budget, with_real_costs
 from .periods import Length, Periods, require_units, usual_lengths
-from .projection import Moments, Projection, kinds_of
+from .projection import FailureMoments, Projection, kinds_of
 from .stocks import AssetStocks, parts_to_buy
 from .totals import Collector, Totals
 from .visits import add_visits, warn_of_drift
@@ -97,12 +97,12 @@ class Forecaster:
         predictive = stocks = None
         stocked = stocked_periods or ends.size
         if fits:
-            predictive = forecasting.Predictive(practice.rows, practice, self._ages, owners, fits)
-            collectors.append(moments := Moments(predictive.cells, ends.size))
+            predictive = forecasting.Predictive(practice, self._ages, owners, fits)
+            collectors.append(moments := FailureMoments(predictive.cells, ends.size))
         if with_stocks:
             stocks = AssetStocks(self._fleet, practice, self._ages, ends, stocked, level, fits, predictive)
             collectors += stocks.collectors
-        found = Projection(practice.rows, practice, self._ages, ends, owners, level, collectors)
+        found = Projection(practice, self._ages, ends, owners, level, collectors)
         if self._request.setup_cost and use == "plan":
             self._pay_for_visits(found, practice, ends, owners, by)
         elif self._request.setup_cost and use == "current":

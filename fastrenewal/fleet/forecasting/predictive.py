@@ -19,9 +19,9 @@ from ..._core.running.progress import progress
 from ...solvers.counting.mixed_counts import MixedCounts
 from ..planning.ages import Ages
 from ..planning.due import Practice
-from ..rows import Rows, distinct_rows
+from ..rows import distinct_rows
 from .alternatives import Alternatives, SharedFit
-from .projection import Moments, kinds_of
+from .projection import FailureMoments, kinds_of
 from .rough_failures import RoughFailures
 
 _DRAWS, _FEWEST_DRAWS = 377, 55  # Fibonacci numbers, which spread the most evenly.
@@ -43,10 +43,9 @@ class Predictive:
         The number of each row's cell.
     """
 
-    def __init__(
-        self, rows: Rows, practice: Practice, ages: Ages, owners: np.ndarray, fits: list[SharedFit]
-    ) -> None:
-        self._rows, self._intervals, self._ages, self._fits = rows, practice.intervals, ages, fits
+    def __init__(self, practice: Practice, ages: Ages, owners: np.ndarray, fits: list[SharedFit]) -> None:
+        rows = self._rows = practice.rows
+        self._intervals, self._ages, self._fits = practice.intervals, ages, fits
         self._solved: dict[bytes, tuple[Array, Array]] = {}
         self._due = practice.due(ages)
         fit_of_row = np.full(len(rows), -1)
@@ -63,7 +62,7 @@ class Predictive:
         self._solved = other._solved
 
     def columns(
-        self, exact: Moments, spares: np.ndarray, times: Array, level: float
+        self, exact: FailureMoments, spares: np.ndarray, times: Array, level: float
     ) -> dict[str, np.ndarray]:
         """Return the three columns, as (owner, time), given the cells' moments and the owners' `spares`."""
         low, high, stock = np.zeros((3, *spares.shape), np.int64)
@@ -90,7 +89,11 @@ class Predictive:
         return {"failures_low": low, "failures_high": high, "spares_predictive": stock}
 
     def _counts(
-        self, cell: int, exact: Moments, times: Array, alternatives: Callable[[int], Alternatives] | None
+        self,
+        cell: int,
+        exact: FailureMoments,
+        times: Array,
+        alternatives: Callable[[int], Alternatives] | None,
     ) -> MixedCounts:
         """Return a cell's failures in each period, followed by those up to each period's end."""
         members, so_far = self._members[cell], np.maximum.accumulate(exact.means[cell].clip(0))

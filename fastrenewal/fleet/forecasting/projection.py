@@ -43,7 +43,7 @@ def kinds_of(rows: Rows, intervals: Array) -> tuple[np.ndarray, np.ndarray]:
     return distinct_rows(rows.policy, rows.distribution, rows.shape, rows.scale, intervals, *optional)
 
 
-class Moments:
+class FailureMoments:
     """The `means` and `variances` of the failures so far, as (cell, time). `cells` has each row's number."""
 
     def __init__(self, cells: np.ndarray, times: int) -> None:
@@ -61,7 +61,6 @@ class Projection(Totals):
 
     def __init__(
         self,
-        rows: Rows,
         practice: Practice,
         ages: Ages,
         times: Array,
@@ -69,6 +68,7 @@ class Projection(Totals):
         level: float,
         collectors: Sequence[Collector] = (),
     ) -> None:
+        rows = practice.rows
         super().__init__(rows, ages, owners, times.size, level)
         self._collectors = collectors
         first, kind = kinds_of(rows, practice.intervals)

@@ -10,7 +10,7 @@ from ..owners import owners_by
 from ..planning.ages import Ages
 from ..planning.due import Practice
 from .alternatives import SharedFit
-from .projection import Moments
+from .projection import FailureMoments
 from .totals import Collector, FinalTotals
 
 _DECIMALS = 6  # Of an expected count. Any further are noise.
@@ -53,9 +53,9 @@ class AssetStocks:
             owners = np.where(
                 np.isin(assets, self._fitted), self._fitted.searchsorted(assets), self._fitted.size
             )
-            self._predictive = forecasting.Predictive(practice.rows, practice, ages, owners, fits)
+            self._predictive = forecasting.Predictive(practice, ages, owners, fits)
             self._predictive.share_work_with(of_fleet)
-            self._moments = Moments(self._predictive.cells, times.size)
+            self._moments = FailureMoments(self._predictive.cells, times.size)
             self.collectors.append(self._moments)
 
     def table(self) -> pd.DataFrame:

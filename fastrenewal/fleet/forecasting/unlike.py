@@ -32,7 +32,7 @@ _TERMS_AT_ONCE = 50_000  # Of one function, over all its units and cycles.
 _VALUES_AT_ONCE = 2_000_000
 
 
-class Units(NamedTuple):
+class ForecastUnits(NamedTuple):
     """Each unit's row, interval, age and virtual age, and the `wait` until its next planned replacement."""
 
     row: np.ndarray
@@ -42,7 +42,7 @@ class Units(NamedTuple):
     virtual_age: Array
 
 
-def batches(rows: Rows, units: Units, kinds: np.ndarray, among: np.ndarray) -> Iterator[np.ndarray]:
+def batches(rows: Rows, units: ForecastUnits, kinds: np.ndarray, among: np.ndarray) -> Iterator[np.ndarray]:
     """Yield the units, `among` a mask of rows, that share a policy and a kind of law, and so one solve."""
     is_suited = among & rows.where_policy(lambda policy: policy.is_classical)
     if rows.failure_free_time is not None:
@@ -60,10 +60,10 @@ def batches(rows: Rows, units: Units, kinds: np.ndarray, among: np.ndarray) -> I
 
 
 def batched_events(
-    rows: Rows, units: Units, members: np.ndarray, times: Array
+    rows: Rows, units: ForecastUnits, members: np.ndarray, times: Array
 ) -> Iterator[tuple[np.ndarray, Events]]:
     """Yield those of a batch's `members` that meet the tolerance, some at a time, with their events."""
-    batch = _Batch(rows[units.row[members]], Units._make(each[members] for each in units), times)
+    batch = _Batch(rows[units.row[members]], ForecastUnits._make(each[members] for each in units), times)
     is_left = batch.is_reachable.copy()
     for basis in BASES:
         for at in batch.chunks(basis, np.flatnonzero(is_left)):
@@ -78,7 +78,7 @@ class _Batch:
     """Units, with a row each, in the units of their own scales."""
 
     @np.errstate(all="ignore")
-    def __init__(self, rows: Rows, units: Units, times: Array) -> None:
+    def __init__(self, rows: Rows, units: ForecastUnits, times: Array) -> None:
         self._policy: Policy = rows.policy_of(0)
         _, self._life = next(rows.laws())
         self._times, self._scales = times, rows.scale
