@@ -80,12 +80,10 @@ class Clocks:
         return replace(events, planned=planned, discounted_planned=discounted)
 
     def _keep_to_visits(self, practice: Practice, ages: Ages, stops: np.ndarray) -> None:
-        first = practice.first_visits(ages)[ages.row]
-        shares = visit_shares(practice)[ages.row]
-        with np.errstate(invalid="ignore"):
-            self._visit_waits = first + (self.units.wait - first) / shares
-        is_moved = stops[ages.row] & ~np.isnan(first)
-        self._visit_cycles = np.where(is_moved, self.units.interval / shares, math.inf)
+        shares = visit_shares(practice)
+        self._visit_waits = practice.slipped(self.units.wait, ages, shares)
+        is_moved = (stops & practice.is_visited())[ages.row]
+        self._visit_cycles = np.where(is_moved, self.units.interval / shares[ages.row], math.inf)
 
     def _slow(self, slowing: Array) -> None:
         """Lengthen all times but the wait for the first planned replacement, which no stop has delayed."""

@@ -10,6 +10,7 @@ from ..._core.checks import Array
 from ..._core.notes import assume, recording, tell
 from ..._core.spelling import option
 from ...reports.forecast import USES, Comparison
+from ...solvers.tallies import ROUNDING
 from .. import forecasting
 from ..owners import owners_by
 from ..planning.ages import Ages, all_ages
@@ -22,7 +23,7 @@ from .costs import check_budget, with_real_costs
 from .periods import Length, Periods, require_units, usual_lengths
 from .projection import FailureMoments, Projection, kinds_of
 from .stocks import AssetStocks, parts_to_buy
-from .totals import Collector, Totals
+from .totals import Collector
 from .visits import add_visits, warn_of_drift
 
 _MOST_ROWS = 5_000_000
@@ -104,7 +105,9 @@ class Forecaster:
             collectors += stocks.collectors
         found = Projection(practice, self._ages, ends, owners, level, collectors)
         if self._request.setup_cost and use == "plan":
-            self._pay_for_visits(found, practice, ends, owners, by)
+            payers = None if by == "asset" else owners
+            add_visits(found, practice, self._ages, self._request.setup_cost, ends, payers)
+            warn_of_drift(practice, ends[-1])
         elif self._request.setup_cost and use == "current":
             say = tell if is_rough else assume
             say("the forecast of today's intervals has no shared visits, and leaves out their set-up costs")
@@ -112,7 +115,7 @@ class Forecaster:
         table = self._table(found, predicted, periods, {by: names} if by else {})
         overspending = ""
         if self._request.budget is not None and not is_rough:
-            overspending = check_budget(self._request.budget, _steps(found.spending.sum(axis=0)), periods)
+            overspending = check_budget(self._request.budget, _steps(found.spending), periods)
         by_asset = _recorded(stocks.table(), periods.edges[stocked]) if stocks else None
         return Forecast(table, by_asset, overspending)
 
@@ -130,17 +133,6 @@ class Forecaster:
         fits = self._fleet.fits
         shared = forecasting.shared_fits(fits, self._fleet.places) if fits else []
         return [fit._replace(draw=cache(fit.draw)) for fit in shared]
-
-    def _pay_for_visits(
-        self, found: Projection, practice: Practice, times: Array, owners: np.ndarray, by: str | None
-    ) -> None:
-        """Visits always take from the budget, though they are no asset's cost."""
-        setup_cost = self._request.setup_cost or 0.0
-        visits = Totals(practice.rows, self._ages, owners, times.size, self._request.service_level)
-        add_visits(visits, practice, self._ages, setup_cost, times, owners)
-        add_visits(found, practice, self._ages, setup_cost, times, None if by == "asset" else owners)
-        found.spending += visits.cost
-        warn_of_drift(practice, times[-1])
 
     def _table(
         self,
@@ -199,4 +191,4 @@ def _recorded(stocks: pd.DataFrame, end: object) -> pd.DataFrame:
 def _steps(so_far: Array) -> Array:
     """Return what each period adds, without the noise of a difference that should be zero."""
     steps = np.diff(so_far, prepend=0.0)
-    return np.where(steps <= 1e-12 * abs(so_far), 0.0, steps).ravel()
+    return np.where(steps <= ROUNDING * abs(so_far), 0.0, steps).ravel()

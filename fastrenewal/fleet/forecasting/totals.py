@@ -21,7 +21,7 @@ class Collector(Protocol):
 class Totals:
     """The expected `failures`, `planned` replacements, `cost` and `present_value` so far, and the `spares`.
 
-    Each has the axes (owner, time), as has `spending`, which is what planned work takes from a budget.
+    Each has the axes (owner, time). `spending` is what all planned work takes from a budget by each time.
     `owners` has a number for each row. The spares are known once all the units of `ages` have been added.
     """
 
@@ -29,9 +29,10 @@ class Totals:
         self._rows, self._owner_of_row, self._level = rows, owners, level
         shape = int(owners.max()) + 1, times
         self.failures, self.planned, self._repairs = np.zeros((3, *shape))
-        self.cost, self.present_value, self.spending = np.zeros((3, *shape))
+        self.cost, self.present_value = np.zeros((2, *shape))
+        self.spending = np.zeros(times)
         self.spares = np.zeros(shape, np.int64)
-        self._open: dict[int, list[list[Count]]] = {}  # By owner and time, the demands yet to be added.
+        self._demands: dict[int, list[list[Count]]] = {}  # Yet to be added up, by owner and time.
         self._waiting = np.bincount(owners[ages.row], minlength=shape[0])
 
     def add(self, events: Events, rows: np.ndarray, units: Array) -> None:
@@ -41,34 +42,38 @@ class Totals:
         ends, own = np.append(starts[1:], owners.size), owners[starts]
         planned_cost, failure_cost = self._rows.preventive_cost[rows], self._rows.failure_cost[rows]
         discounted = planned_cost * events.discounted_planned + failure_cost * events.discounted_failures
-        for totals, values in (
+        additions = [
             (self.failures, events.failures),
             (self.planned, events.planned),
             (self.cost, planned_cost * events.planned + failure_cost * events.failures),
             (self.present_value, discounted),
-            (self.spending, self._rows.budgeted_cost[rows] * events.planned),
-            *([] if events.parts else [(self._repairs, events.failures)]),
-        ):
+        ]
+        if not events.parts:
+            additions.append((self._repairs, events.failures))
+        for totals, values in additions:
             totals[own] += np.add.reduceat(values * units, starts, axis=1).T
+        self.spending += events.planned @ (self._rows.budgeted_cost[rows] * units)
+
         self._waiting[own] -= ends - starts
-        is_pending = (
-            (self._waiting[own] > 0)
-            | self._repairs[own].any(axis=1)
-            | np.array([each in self._open for each in own.tolist()])
-        )
+        # An owner whose units all come at once, and have no Poisson count, needs no demands kept for it.
+        has_earlier = np.array([each in self._demands for each in own.tolist()])
+        is_pending = has_earlier | (self._waiting[own] > 0) | self._repairs[own].any(axis=1)
         if events.parts:
             self._pool(events, units, own, ends, is_pending)
-        done = own[is_pending & (self._waiting[own] == 0)]
-        self.spares[done] = poisson_quantiles(self._repairs[done], self._level)
-        for owner in filter(self._open.__contains__, done.tolist()):
-            for time, (mean, counts) in enumerate(
-                zip(self._repairs[owner], self._open.pop(owner), strict=True)
-            ):
-                self.spares[owner, time] = total([poisson(max(mean, 0.0)), *counts]).quantile(self._level)
+        self._find_spares(own[is_pending & (self._waiting[own] == 0)])
+
+    def _find_spares(self, owners: np.ndarray) -> None:
+        """Add up the Poisson repairs and the other demands of `owners` whose units have all been added."""
+        self.spares[owners] = poisson_quantiles(self._repairs[owners], self._level)
+        for owner in filter(self._demands.__contains__, owners.tolist()):
+            for time, counts in enumerate(self._demands.pop(owner)):
+                repairs = poisson(max(self._repairs[owner, time], 0.0))
+                self.spares[owner, time] = total([repairs, *counts]).quantile(self._level)
 
     def _pool(
         self, events: Events, units: Array, owners: np.ndarray, ends: np.ndarray, is_pending: np.ndarray
     ) -> None:
+        """Add up the failures of each owner's units, which run to its place in `ends`."""
         times, size = events.failures.shape
         tails = np.stack(
             [np.broadcast_to(each, events.parts[0][0].shape) for each, _ in events.parts], axis=2
@@ -78,8 +83,10 @@ class Totals:
         pooled = Pooled(tails.reshape(copies.size, -1), copies.ravel(), runs)
         self.spares[owners] = pooled.quantiles(self._level).reshape(times, -1).T
         for at in np.flatnonzero(is_pending).tolist():
-            for time, counts in enumerate(self._open.setdefault(int(owners[at]), [[] for _ in range(times)])):
+            demands = self._demands.setdefault(int(owners[at]), [[] for _ in range(times)])
+            for time, counts in enumerate(demands):
                 counts.append(pooled.count(time * owners.size + at))
+                # Counts of like widths are the quickest to add.
                 while len(counts) > 1 and counts[-2].chances.size < 2 * counts[-1].chances.size:
                     counts.append(counts.pop().plus(counts.pop()))
 

@@ -1,7 +1,5 @@
 """A forecast's shared visits: their set-up costs, and how far its rows keep in step with them."""
 
-import math
-
 import numpy as np
 
 from ..._core.accuracy import warn_accuracy
@@ -17,29 +15,24 @@ _MOST_DRIFT = 0.1  # Of a row's interval.
 
 
 def add_visits(
-    found: Totals,
-    practice: Practice,
-    ages: Ages,
-    setup_cost: float,
-    times: Array,
-    owners: np.ndarray | None,
+    found: Totals, practice: Practice, ages: Ages, setup_cost: float, times: Array, owners: np.ndarray | None
 ) -> None:
     """Charge each group's visits up to the `times` to the owner of its first row that they serve.
 
     After the first visit, one is paid for at every base interval even if no unit is due, as in the plan.
+    With no `owners` they are nobody's cost, but still take from a budget.
     """
+    rows, leading = practice.rows, practice.leading_rows()
+    first = practice.first_visits(ages)[leading, None]
+    cycle = (practice.bases / visit_shares(practice))[leading, None]
+    rate = 0.0 if rows.discount_rate is None else rows.discount_rate[leading, None]
+    visits, discounted_visits = periodic_events(times, first, cycle, rate)
+    found.spending += setup_cost * visits.sum(axis=0)
     if owners is None:
         tell("the set-up costs of visits belong to no asset, and are left out")
         return
-    rows, first_visits = practice.rows, practice.first_visits(ages)
-    visited = np.flatnonzero(first_visits < math.inf)
-    leading = visited[np.unique(rows.group[visited], return_index=True)[1], None]  # One row for each group.
-    first, base = first_visits[leading], (practice.bases / visit_shares(practice))[leading]
-    rate = 0.0 if rows.discount_rate is None else rows.discount_rate[leading]
-
-    visits, discounted_visits = periodic_events(times, first, base, rate)
-    np.add.at(found.cost, owners[leading[:, 0]], setup_cost * visits)
-    np.add.at(found.present_value, owners[leading[:, 0]], setup_cost * discounted_visits)
+    np.add.at(found.cost, owners[leading], setup_cost * visits)
+    np.add.at(found.present_value, owners[leading], setup_cost * discounted_visits)
 
 
 def warn_of_drift(practice: Practice, horizon: float) -> None:

@@ -80,6 +80,19 @@ class Practice(NamedTuple):
         first[visited] = of_groups[groups] * bases
         return first
 
+    def slipped(self, due_in: Array, ages: Ages, shares: Array) -> Array:
+        """Put off the units that wait for a later visit, towards which only `shares` of the time count."""
+        first = self.first_visits(ages)[ages.row]
+        later = np.flatnonzero(due_in > first)
+        waits = due_in.copy()
+        waits[later] = first[later] + (due_in - first)[later] / shares[ages.row[later]]
+        return waits
+
+    def leading_rows(self) -> np.ndarray:
+        """Return the first row of each group that its visits serve."""
+        visited = np.flatnonzero(self.is_visited())
+        return visited[np.unique(self.rows.group[visited], return_index=True)[1]]
+
     def is_visited(self) -> np.ndarray:
         """Return a mask of the rows that are replaced at their group's visits."""
         return (self.bases < math.inf) & (self.intervals < math.inf)
@@ -88,12 +101,10 @@ class Practice(NamedTuple):
         """Return the time until each unit would be overdue."""
         keeps_calendar = self.rows.where_policy(lambda policy: policy.keeps_calendar)[ages.row]
         is_dated = keeps_calendar & ~np.isnan(ages.since_planned)
-        intervals = self.intervals[ages.row]
+        intervals, elapsed = self.intervals[ages.row], np.where(is_dated, ages.since_planned, ages.age)
         if self.monthly:
-            intervals = self.monthly.lengths(
-                ages.row, intervals, np.where(is_dated, ages.since_planned, math.nan)
-            )
-        return intervals - np.where(is_dated, ages.since_planned, ages.age)
+            intervals = self.monthly.lengths(ages.row, intervals, np.where(is_dated, elapsed, math.nan))
+        return intervals - elapsed
 
 
 def by_the_calendar(due_in: Array, fleet: Fleet, practice: Practice, ages: Ages) -> Array:
@@ -102,11 +113,7 @@ def by_the_calendar(due_in: Array, fleet: Fleet, practice: Practice, ages: Ages)
     if fleet.rows.failure_downtime is None or not is_visited.any():
         return due_in
     shares = shares_of_visits(fleet.rows.group, is_visited, uptime_shares(fleet, practice.intervals))
-    first = practice.first_visits(ages)[ages.row]
-    later = np.flatnonzero(due_in > first)
-    waits = due_in.copy()
-    waits[later] = first[later] + (due_in - first)[later] / shares[ages.row[later]]
-    return waits
+    return practice.slipped(due_in, ages, shares)
 
 
 def ages_in_plan(plan: Plan) -> Ages:

@@ -11,10 +11,12 @@ from ..._core.checks import Array
 from ..._core.notes import CalendarYear
 from ...policies.result import present_value, saving
 from ..optimise.visits import discounted_visit_rate
+from .due import Practice
 from .stages import Plan
 from .uptime import shares_at, shares_of_visits
 
 _SAVINGS = ("saving", "saving_vs_current")
+_ROUNDING = 1e-9
 _NO_RATES = ("present_value", "marginal_saving")
 # These compare the plan with others, whose uptime is not known.
 _OF_OTHER_PLANS = ("limit_cost_rate", "lower_bound", "dual_bound", "gap")
@@ -83,7 +85,7 @@ def _against_current(plan: Plan, figures: dict[str, Array]) -> dict[str, float]:
 def _present_value_of_visits(cost_rate: float, rates: Array) -> float:
     if not cost_rate:
         return 0.0
-    is_one_rate = np.ptp(rates) <= 1e-9 * rates[0]
+    is_one_rate = np.ptp(rates) <= _ROUNDING * rates[0]
     return float(present_value(cost_rate, rates[0])) if is_one_rate else math.nan
 
 
@@ -119,13 +121,12 @@ def _calendar_rates(plan: Plan, figures: dict[str, Array], shares: Array) -> dic
 
 def _calendar_setups(plan: Plan, shares: Array) -> tuple[float, float]:
     """Return what the visits cost per unit of calendar time, and what they take from a budget."""
-    rows, tied = plan.fleet.rows, plan.tied
-    visited = np.flatnonzero(tied.multiples < math.inf)
-    firsts = visited[np.unique(rows.group[visited], return_index=True)[1]]
-    of_visits = shares_of_visits(rows.group, tied.multiples < math.inf, shares)
+    rows, practice = plan.fleet.rows, Practice.of(plan)
+    firsts = practice.leading_rows()
+    of_visits = shares_of_visits(rows.group, practice.is_visited(), shares)
     weights = (plan.request.setup_cost or 0.0) * (of_visits / plan.fleet.to_common())[firsts]
     rates = np.zeros(firsts.size) if rows.discount_rate is None else rows.discount_rate[firsts]
-    bases = tied.bases[firsts]
+    bases = practice.bases[firsts]
     return float(weights @ discounted_visit_rate(bases, rates)), float((weights / bases).sum())
 
 
