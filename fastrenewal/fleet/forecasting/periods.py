@@ -21,6 +21,12 @@ from ..planning.monthly import is_monthly
 
 MOST_PERIODS = 1200
 _USUAL_PERIODS = 24
+_USUAL_CYCLES = 2.5  # In a horizon.
+_PERIODS_A_ROUND = 4  # A usual horizon has a multiple of so many.
+_CALENDAR_DAYS = 10, 60_000  # The horizons that are divided by the calendar.
+_MOST_DATED_DAYS = 73_000
+_MONTHS_MARGIN = 1.01  # Months of the calendar may be shorter than their mean.
+_ROUNDING = 1e-9
 _CALENDAR_STEPS = ("1 day", "1 week", "1 month", "3 months", "1 year", "2 years", "5 years")
 _LENGTH = re.compile(r"\s*(\d*\.?\d+(?:[eE][+-]?\d+)?)?\s*(.*)")
 Length = tuple[float, Unit | None]
@@ -51,7 +57,7 @@ def require_units(fleet: Fleet, **lengths: Length | None) -> None:
 
 def check_count(periods: float) -> None:
     """Refuse too many periods."""
-    if periods > MOST_PERIODS * (1 + 1e-9):
+    if periods > MOST_PERIODS * (1 + _ROUNDING):
         raise ValueError(
             f"a forecast may have at most {MOST_PERIODS:,} periods, got {periods:,.0f}; lengthen the period"
         )
@@ -72,27 +78,25 @@ class Periods:
         )
         check_count(last / step)
         if options.get("as_of") is None:
-            ends = np.append(step * np.arange(1, math.ceil(last / step * (1 - 1e-9))), last)
+            ends = np.append(step * np.arange(1, math.ceil(last / step * (1 - _ROUNDING))), last)
             return cls(ends, np.append(0.0, ends))
         today = EPOCH + pd.Timedelta(days=as_of_day(options["as_of"], options.get("date_order")))
         day = _in_common((1, Unit("days")), time, option("as_of"))
-        if last / day > 73_000:
+        if last / day > _MOST_DATED_DAYS:
             raise ValueError(f"with {option('as_of')}, the horizon must be at most 200 years")
 
-        def after(count: int, given: Length, own: float) -> tuple[float, pd.Timestamp]:
-            unit, months = given[1] or time.common, count * own / time.per_year * 12
-            if not (is_monthly(unit) and math.isclose(months, round(months))):
-                return count * own, (today + pd.Timedelta(days=count * own / day)).round("s")
+        def after(mean_length: float, unit: Unit | None) -> tuple[float, pd.Timestamp]:
+            """Return the time and the date at which a length that was given in a `unit` ends."""
+            months = mean_length / time.per_year * 12
+            if not (is_monthly(unit or time.common) and math.isclose(months, round(months))):
+                return mean_length, (today + pd.Timedelta(days=mean_length / day)).round("s")
             date = today + pd.DateOffset(months=round(months))
-            return count * own if is_monthly(time.common) else (date - today).days * day, date
+            return mean_length if is_monthly(time.common) else (date - today).days * day, date
 
-        end = after(1, horizon, last)
-        inner = [
-            after(count, period, step)
-            for count in range(1, math.ceil(last / step) + 1)
-            if count * step < last * 1.01
-        ]
-        times, dates = zip(*[each for each in inner if each[0] < end[0] * (1 - 1e-9)], end, strict=True)
+        end = after(last, horizon[1])
+        counts = range(1, math.ceil(last / step) + 1)
+        inner = [after(count * step, period[1]) for count in counts if count * step < last * _MONTHS_MARGIN]
+        times, dates = zip(*[each for each in inner if each[0] < end[0] * (1 - _ROUNDING)], end, strict=True)
         return cls(np.array(times), pd.DatetimeIndex([today, *dates]))
 
 
@@ -100,15 +104,19 @@ def usual_lengths(
     horizon: Length | None, period: Length | None, cycle: float, time: TimeUnits
 ) -> tuple[Length, Length]:
     """Fill in a round horizon and period that show the wave of a fleet whose units last about a `cycle`."""
-    span = _in_common(horizon, time, "horizon") if horizon else 2.5 * cycle
-    if not period and not math.isnan(time.per_year) and 10 < span / time.per_year * DAYS_A_YEAR < 60_000:
-        steps = [length("period", each) for each in _CALENDAR_STEPS]
-        period = min(
-            steps, key=lambda each: abs(math.log(_in_common(each, time, "period") * _USUAL_PERIODS / span))
-        )
-    period = period or (float(f"{span / _USUAL_PERIODS:.1g}"), None)
-    count = 4 * math.ceil(span / _in_common(period, time, "period") / 4)
+    span = _in_common(horizon, time, "horizon") if horizon else _USUAL_CYCLES * cycle
+    period = period or _usual_period(span, time)
+    count = _PERIODS_A_ROUND * math.ceil(span / _in_common(period, time, "period") / _PERIODS_A_ROUND)
     return horizon or (period[0] * min(count, MOST_PERIODS), period[1]), period
+
+
+def _usual_period(span: float, time: TimeUnits) -> Length:
+    """Return a step of the calendar if that is known and suits the `span`, and else a round number."""
+    wanted, (shortest, longest) = span / _USUAL_PERIODS, _CALENDAR_DAYS
+    if not shortest < span / time.per_year * DAYS_A_YEAR < longest:
+        return float(f"{wanted:.1g}"), None
+    steps = [length("period", each) for each in _CALENDAR_STEPS]
+    return min(steps, key=lambda step: abs(math.log(_in_common(step, time, "period") / wanted)))
 
 
 def _in_common(given: Length, time: TimeUnits, name: str) -> float:

@@ -2,7 +2,8 @@
 
 import math
 from dataclasses import replace
-from typing import Any
+from functools import reduce
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -18,28 +19,23 @@ from .messages import joined, messages, with_remarks
 from .stages import Plan
 from .totals import calendar_year, totals
 
+if TYPE_CHECKING:
+    from .fit_results import WeighedFits
+
 _MOST_SEPARATE_COLUMNS = 50  # A copy joins them into blocks; pandas warns of a table with over 100.
 
 
 def plan_table(plan: Plan) -> pd.DataFrame:
     """Return the user's table with the results, and the totals in its ``attrs``."""
     fleet, figures = plan.fleet, _figures(plan)
-    trust = planning.weigh_fits(plan, fleet.fits) if fleet.fits else None
-    figures |= (trust.limits if trust else {}) | countdown(plan)
+    weighed = planning.weigh_fits(plan, fleet.fits) if fleet.fits else None
+    figures |= (weighed.limits if weighed else {}) | countdown(plan)
     if "lead_time" in fleet.table:
         figures["reorder_point"], lead_times = reordering.reorder_columns(plan)
         fleet = replace(fleet, shown=fleet.shown | lead_times)
     results = {name: _for_every_row(fleet, values) for name, values in figures.items()}
     results = {"status": _statuses(results["interval"]), **plan.outside_model.without_claims(results)}
-    plain = messages(plan)
-    remarks = with_remarks(plain, fleet, trust.notes if trust else ())
-    # What the assumptions say goes into the message too, but into no remark.
-    message = with_remarks(remarks, fleet, plan.outside_model.remarks(fleet))
-    results["message"] = joined(planning.state_findings(plan, fleet.fits), message) if fleet.fits else message
-    if fleet.fits and fleet.fits.conditions:
-        results["message"] = joined(fleet.fits.conditions.cautions, results["message"])
-    if trust:
-        results |= {"message": joined(results["message"], trust.models), **trust.columns}
+    results |= {"message": _messages(plan, weighed), **(weighed.columns if weighed else {})}
     table = _beside_the_inputs(fleet, results)
     table.attrs = {name: float(value) for name, value in totals(plan, figures).items()}
     year = calendar_year(plan, figures, table.attrs)
@@ -47,10 +43,22 @@ def plan_table(plan: Plan) -> pd.DataFrame:
         table.attrs |= {"time_units_per_year": per_year, "cost_per_year": year.totals["cost_rate"]}
     with recording() as reading:
         reading.year = year
-        reading.remarks = remarks.tolist()
-        reading.gists = with_remarks(plain, fleet, trust.gists).tolist() if trust else reading.remarks
         reading.unfunded_rows = fleet.places[plan.tied.unfunded].tolist()
     return table
+
+
+def _messages(plan: Plan, weighed: "WeighedFits | None") -> np.ndarray:
+    """Return every row's message. Record as its remarks the part that no assumption states."""
+    fleet, fits, plain = plan.fleet, plan.fleet.fits, messages(plan)
+    remarks = with_remarks(plain, fleet, weighed.notes if weighed else ())
+    with recording() as reading:
+        reading.remarks = remarks.tolist()
+        reading.gists = with_remarks(plain, fleet, weighed.gists).tolist() if weighed else reading.remarks
+    message = with_remarks(remarks, fleet, plan.outside_model.remarks(fleet))
+    if not (fits and weighed):
+        return message
+    cautions = [fits.conditions.cautions] if fits.conditions else []
+    return reduce(joined, [*cautions, planning.state_findings(plan, fits), message, weighed.models])
 
 
 def _figures(plan: Plan) -> dict[str, Array]:

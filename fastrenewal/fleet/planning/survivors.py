@@ -89,7 +89,7 @@ def _dealt_out(running: pd.DataFrame, fits: Fits) -> pd.DataFrame:
     wanted = np.bincount(census.pools.of_rows, census.named)[pool]
     kept = apportion(wanted, running["count"].to_numpy(float), pool)
     shuffled = np.lexsort((np.arange(pool.size) * _GOLDEN_RATIO % 1, pool))
-    # With the lives in one line and the rows in another, each stretch between two ends is one pair.
+    # With the lives in one line and the rows in another, each span between two ends is one pair.
     ends_of_lives, ends_of_rows = kept[shuffled].cumsum(), census.named[places].cumsum()
     ends = np.union1d(ends_of_lives, ends_of_rows)
     ends = ends[ends > 0]

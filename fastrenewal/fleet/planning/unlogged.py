@@ -30,7 +30,7 @@ def unlogged_ages(fleet: Fleet, fits: Fits, wanted: np.ndarray) -> pd.DataFrame:
     places, age, span = fleet.places[row], np.empty(0), np.empty(0)
     if row.size:
         span = _spans(fits)[fits.owners[fits.asset[places]]] * fleet.from_records()[row]
-        age = _within_reach_of_the_law(fleet, row, span)
+        age = _lowered_to_the_law(fleet, row, span)
         _warn(fleet, fits, row, span)
     has_calendar = fleet.rows.where_policy(lambda policy: policy.renews and policy.keeps_calendar)[row]
     times = {"age": age, "virtual_age": age, "since_planned": np.where(has_calendar, span, math.nan)}
@@ -53,7 +53,7 @@ def _hazards(fleet: Fleet, row: np.ndarray, ages: Array) -> Array:
     return rows.of_each_law(lambda life, at: life.cumulative_hazard(ages[at] / rows.scale[at]))
 
 
-def _within_reach_of_the_law(fleet: Fleet, row: np.ndarray, ages: Array) -> Array:
+def _lowered_to_the_law(fleet: Fleet, row: np.ndarray, ages: Array) -> Array:
     """Lower the ages at which a law leaves no survivor to forecast."""
     renews = fleet.rows.where_policy(lambda policy: policy.renews)[row]
     while (is_beyond := renews & ~(_hazards(fleet, row, ages) <= _GREATEST_HAZARD) & (ages > 0)).any():
