@@ -16,7 +16,7 @@ from ...tables.evidence import taken
 from ..covariates.matching import Pools
 from ..rows import apportion, distinct_rows
 from .in_service import owners_of_unknown_lives, running_lives
-from .repairs import RepairModels
+from .repairs import RowRepairs
 
 
 class Census:
@@ -44,7 +44,7 @@ class Census:
     """
 
     def __init__(
-        self, fleet: Table, owner: np.ndarray, values: pd.DataFrame, lives: Lives, repairs: RepairModels
+        self, fleet: Table, owner: np.ndarray, values: pd.DataFrame, lives: Lives, repairs: RowRepairs
     ) -> None:
         self._fleet, self.owner, self._lives = fleet, owner, lives
         running, presumed_owners = running_lives(lives, self._current_intervals())
@@ -125,7 +125,7 @@ class Census:
             np.fmax.at(intervals, self.owner + 1, np.where(typed > 0, typed, math.nan))
         return intervals[1:]
 
-    def _fill_counts(self, repairs: RepairModels) -> None:
+    def _fill_counts(self, repairs: RowRepairs) -> None:
         """Divide among the rows with no count what the other rows leave of their pool's units.
 
         A row with its own age and no count is one of those units. So is each of several rows whose
@@ -144,7 +144,7 @@ class Census:
         self.is_counted = shares > 0
         self.counts = np.where(self._is_blank, np.maximum(shares, 1.0), typed)
 
-    def _are_alternatives(self, repairs: RepairModels) -> np.ndarray:
+    def _are_alternatives(self, repairs: RowRepairs) -> np.ndarray:
         """Return a mask of the rows that each try another policy, or kind of repair, on all of a pool.
 
         They state no count, no two have one policy, and they are not as many as the units.

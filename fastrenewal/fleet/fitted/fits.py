@@ -22,7 +22,7 @@ from ..covariates.splitting import split_rows
 from ..request import Fitting
 from .census import Census
 from .joining import join
-from .repairs import CopiedLives, RepairModels, owners_by_repair
+from .repairs import CopiedLives, RowRepairs, owners_by_repair
 
 CONFIDENCE = 0.95
 
@@ -99,7 +99,7 @@ class Fits:
         For each asset, the restoration that was fitted, or NaN, and whether there is one.
     """
 
-    def __init__(self, fleet: Table, records: Table, fitting: Fitting, repairs: RepairModels) -> None:
+    def __init__(self, fleet: Table, records: Table, fitting: Fitting, repairs: RowRepairs) -> None:
         self._names, self.lives = join(fleet, records)
         self.table, numbers = self.lives.table, {name: at for at, name in enumerate(self.lives.units)}
         owner = np.broadcast_to(self._names.map(lambda name: numbers.get(name, -1)).array(int), len(fleet))

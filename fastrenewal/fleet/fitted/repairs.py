@@ -11,17 +11,17 @@ from ...records.lives import Lives
 from ..rows import distinct_rows
 
 
-class RepairModels(NamedTuple):
+class RowRepairs(NamedTuple):
     """A restoration, which is NaN if it is to be fitted, and the number of Kijima's model, for each case."""
 
     restoration: Array
     kijima: np.ndarray
 
-    def take(self, chosen: np.ndarray) -> "RepairModels":
+    def take(self, chosen: np.ndarray) -> "RowRepairs":
         """Return some of the cases."""
-        return RepairModels(self.restoration[chosen], self.kijima[chosen])
+        return RowRepairs(self.restoration[chosen], self.kijima[chosen])
 
-    def as_fitted(self, is_log: bool, is_best: bool) -> "RepairModels":
+    def as_fitted(self, is_log: bool, is_best: bool) -> "RowRepairs":
         """Make alike the cases that give the same fit.
 
         Only a log speaks of repairs, but the "best" law of first lives depends on whether units age on.
@@ -30,7 +30,7 @@ class RepairModels(NamedTuple):
         is_kept = is_log | np.isnan(self.restoration)
         restoration = np.where(is_kept, self.restoration, of_first_lives)
         models_agree = np.isin(restoration, (0, 1)) | (not is_log)
-        return RepairModels(restoration, np.where(models_agree, 1, self.kijima))
+        return RowRepairs(restoration, np.where(models_agree, 1, self.kijima))
 
     def describe(self, case: int) -> str:
         """Name one case."""
@@ -70,7 +70,7 @@ class CopiedLives(Lives):
         self._origin = self._origin[taken]
 
 
-def owners_by_repair(lives: Lives, owner: np.ndarray, repairs: RepairModels) -> tuple[Lives, np.ndarray]:
+def owners_by_repair(lives: Lives, owner: np.ndarray, repairs: RowRepairs) -> tuple[Lives, np.ndarray]:
     """Give the rows of an `owner` that differ from its first in their `repairs` a copy of its lives.
 
     Returns the lives, and each row's owner among them.

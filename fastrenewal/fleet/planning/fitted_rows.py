@@ -3,7 +3,7 @@
 from ...tables import Table
 from ...tables.opening import blaming
 from ..fitted.fits import Fits
-from ..fitted.repairs import RepairModels
+from ..fitted.repairs import RowRepairs
 from ..inputs.parameters import typed_repairs
 from ..request import Request
 
@@ -13,4 +13,4 @@ def fit_rows(table: Table, records: Table, request: Request) -> Fits:
     with blaming(table.title):
         typed = typed_repairs(table, request.policy)
     with blaming(records.title):
-        return Fits(table, records, request.fitting, RepairModels(typed.restoration, typed.kijima))
+        return Fits(table, records, request.fitting, RowRepairs(typed.restoration, typed.kijima))

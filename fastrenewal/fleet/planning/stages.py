@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..._core.questions import Answer, Question
+from ..._core.questions import Question
 from ...tables.opening import Source, blaming
 from ...tables.questioning import with_all_questions
 from .. import planning
@@ -70,7 +70,7 @@ def _ready_to_tie(fleet: Fleet, request: Request) -> Fleet:
         fleet.units.require_common("a shared visit", fleet.rows.group)
         if fleet.rows.intervals and (fleet.to_common() != 1).any():
             text = "the rows are used differently, so the intervals between their visits have no unit"
-            raise Question(text, [Answer("they are in days, say", {"time_unit": "days"})])
+            raise Question(text, [fleet.units.answer_in("days", "they are in days, say")])
     if request.budget is not None:
         fleet.units.require_common("the budget")
     return fleet
