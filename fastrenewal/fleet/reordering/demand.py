@@ -203,7 +203,7 @@ class LeadTimeDemand:
 
 
 def at_usual_phases(values: Array) -> Array:
-    """Return `Moments` at the usual number of phases, so that those of all rows add up."""
+    """Return `WindowMoments` at the usual number of phases, so that those of all rows add up."""
     phases = len(values) - 1
     usual = ((np.arange(PHASES) + 0.5) * phases / PHASES).astype(np.intp)
     return values[np.append(usual, -1)]

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._core.checks import Array
 from ...solvers.counting.mixed_counts import MixedCounts
-from ...solvers.counting.windows import Moments
+from ...solvers.counting.windows import WindowMoments
 from ..forecasting.alternatives import Alternatives
 from ..forecasting.rough_failures import RoughFailures
 from ..rows import Rows
@@ -23,7 +23,7 @@ class LikelyDemand(NamedTuple):
     weights: Array
     means: Array
 
-    def quantile(self, fitted: Moments, level: float) -> int:
+    def quantile(self, fitted: WindowMoments, level: float) -> int:
         """Return the stock, if each law keeps the fitted one's ratios: between phases, and of variance."""
         means, variances = (each[:, 0] for each in fitted)
         ones = np.ones(means.size)

@@ -9,7 +9,7 @@ from ..._core.checks import Array
 from ..._core.grouping import split_by
 from ..._core.notes import assume, recording, tell
 from ..._core.quoting import quoted
-from ...solvers.counting.windows import Moments
+from ...solvers.counting.windows import WindowMoments
 from .. import forecasting
 from ..columns import PARAMETERS
 from ..forecasting.alternatives import SharedFit
@@ -56,7 +56,7 @@ class ReorderPoints:
             self._allow_for_fits(forecasting.shared_fits(fleet.fits, fleet.places))
         self._mention_shared_stocks()
 
-    def _solve(self) -> Moments:
+    def _solve(self) -> WindowMoments:
         """Fill in the rows' points. Return the moments of each kind, and last those of a row with none."""
         rows = self._rows[self._wanted]
         schedule = self._schedule[self._wanted]
@@ -77,7 +77,7 @@ class ReorderPoints:
         for cause in filter(None, dict.fromkeys(demand.causes)):
             numbers = rows.number[(demand.causes == cause)[kind]]
             assume(f"{numbers.size:,} of the rows get no reorder point, first row {numbers[0]}: {cause}")
-        return Moments(*moments)
+        return WindowMoments(*moments)
 
     def _pool(self) -> Array:
         """Return each asset's point. Its rows may well be replaced together, as the units of one are."""
@@ -90,11 +90,11 @@ class ReorderPoints:
             points[is_shared] = np.maximum(points[is_shared], pooled)
         return points
 
-    def _total(self, rows: np.ndarray) -> Moments:
+    def _total(self, rows: np.ndarray) -> WindowMoments:
         """Add up the moments of some rows by asset, in the order of the assets."""
         asset, kind = np.unique(self._asset[rows], return_inverse=True)[1], self._kind[rows]
         totals = ([np.bincount(asset, case[kind]) for case in each] for each in self._moments)
-        return Moments(*(np.array(each, float) for each in totals))
+        return WindowMoments(*(np.array(each, float) for each in totals))
 
     def _allow_for_fits(self, fits: list[SharedFit]) -> None:
         """Raise the points to what the likely laws call for. An uncertain law is no reason to hold less."""

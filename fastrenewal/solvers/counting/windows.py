@@ -36,7 +36,7 @@ class Tables(Protocol):
         """Return all the functions at times with the axes (time, kind)."""
 
 
-class Moments(NamedTuple):
+class WindowMoments(NamedTuple):
     """The `means` and `variances` of the failures of many units, as (case, kind).
 
     In each case but the last, all the units are at one phase. In the last, each is at a phase of its own.
@@ -60,7 +60,7 @@ class WindowCounts(NamedTuple):
     expected: Array
     parts: list[tuple[Array, Array]]
 
-    def moments(self, units: Array) -> Moments:
+    def moments(self, units: Array) -> WindowMoments:
         """Return the moments for so many `units` of each kind."""
         variances = np.zeros(self.expected.shape) if self.parts else self.expected
         for tails, copies in self.parts:
@@ -68,7 +68,7 @@ class WindowCounts(NamedTuple):
             variances = variances + copies * (squares - tails.sum(axis=-1) ** 2)
         means = np.vstack([self.expected, self.expected.mean(axis=0)])
         variances = np.vstack([variances, variances.mean(axis=0) + self.expected.var(axis=0)])
-        return Moments(units * means.clip(0), units * variances.clip(0))
+        return WindowMoments(units * means.clip(0), units * variances.clip(0))
 
     def quantiles(self, units: Array, level: float) -> np.ndarray:
         """Return the least stock that covers each kind's `units`, whether or not they share their phase."""
@@ -76,7 +76,9 @@ class WindowCounts(NamedTuple):
         stocks = np.zeros(units.size, np.int64)
         if not is_listed.all():
             means, variances = self.moments(units)
-            stocks[~is_listed] = Moments(means[:, ~is_listed], variances[:, ~is_listed]).quantiles(level)
+            stocks[~is_listed] = WindowMoments(means[:, ~is_listed], variances[:, ~is_listed]).quantiles(
+                level
+            )
         if is_listed.any():
             tails, copies = self._tails()[is_listed], units[is_listed]
             at_any_phase = tails.mean(axis=1, keepdims=True)
