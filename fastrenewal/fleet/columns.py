@@ -260,6 +260,7 @@ _DECLARED = (
     ),
     FleetColumn("usage_per_year", help="the hours, km or cycles in a calendar year"),
     FleetColumn("time_unit", help="the unit of the row's times", numeric=False, renamed=False),
+    FleetColumn("original_time_unit", numeric=False),
     FleetColumn("currency", help="the currency of the row's costs", numeric=False, renamed=False),
     *(
         FleetColumn(f"{name}_unit", numeric=False, by_name=False, renamed=False)

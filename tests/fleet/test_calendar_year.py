@@ -109,3 +109,13 @@ def test_a_plan_that_was_converted_to_days_keeps_its_year_when_it_is_read_back(u
     for given, options in (table, {"usage_per_year": usage}), (table.assign(usage_per_year=usage), {}):
         plan = fr.plan_fleet(given, time_unit="days", **hours, **options)
         assert fr.plan_fleet(plan).attrs["cost_per_year"] == pytest.approx(plan.attrs["cost_per_year"])
+
+
+@pytest.mark.parametrize("unit", ["days", "weeks", "hours"])
+def test_a_plan_of_lives_in_days_keeps_its_year_whatever_its_usage(unit):
+    table = PUMPS.assign(time_unit="days")
+    year = fr.plan_fleet(table).attrs["cost_per_year"]
+    plan = table.assign(usage_per_year=4000)
+    for _ in range(3):
+        plan = fr.plan_fleet(plan, time_unit=unit)
+        assert plan.attrs["cost_per_year"] == pytest.approx(year)

@@ -50,7 +50,7 @@ class TwoTotals:
         if math.isnan(time.per_year):
             return self.of_uptime()
         duties = np.broadcast_to(time.duty(), len(self._new))
-        old_duties = duty_of(earlier.time_units(), earlier.values("usage_per_year"))
+        old_duties = duty_of(earlier.original_time_units(), earlier.values("usage_per_year"))
         old_duties[matches.old] = duties[matches.new]
         old_shares, new_shares = _uptime_shares(earlier, old_duties), _uptime_shares(self._new, duties)
         is_same = is_unchanged[matches.new]  # The stored rates of events may be rounded.

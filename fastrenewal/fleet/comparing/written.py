@@ -45,7 +45,7 @@ REASONS = {
 INPUTS = tuple(name for names in REASONS.values() for name in names)
 CHOICES = {"policy": list(POLICIES), "distribution": list(DISTRIBUTIONS)}
 _REQUIRED = ("asset", "status", "interval", "cost_rate")
-_WORDS = ("asset", "status", "time_unit", "currency", *CHOICES)
+_WORDS = ("asset", "status", "time_unit", "original_time_unit", "currency", *CHOICES)
 _FURTHER_NUMBERS = ("kept_interval", "multiple", "usage_per_year", "planned_rate", "failure_rate")
 _COMPANIONS = {"failures": "shape_low", "kept_interval": "change_reason", "multiple": "base_interval"}
 _EXPECTED = {
@@ -107,6 +107,10 @@ class WrittenPlan:
     def time_units(self) -> Units:
         """Return the unit of each row's times."""
         return self._units("time_unit", TIME)
+
+    def original_time_units(self) -> Units:
+        """Return the unit in which each row's life was counted, before it was converted."""
+        return row_units(self.table, "original_time_unit", TIME).otherwise(self.time_units())
 
     def currencies(self) -> Units:
         """Return the unit of each row's costs."""

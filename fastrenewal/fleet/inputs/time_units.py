@@ -22,20 +22,19 @@ from ...tables.values.conversion import (
     check_strange_units,
     completed,
     convert_times,
+    row_units,
     stated_units,
     time_factors,
     usage_per_year,
 )
 from ...tables.values.units import CALENDAR, CLOCK, DAYS_A_YEAR, TIME, Unit, known_unit
 from ..columns import LIFE_TIMES
-from ..result_columns import is_a_plan
 
 if TYPE_CHECKING:
     from ..fitted.fits import Fits
 
 _YEARS = Unit("years")
 _HOURS_A_YEAR = 24 * DAYS_A_YEAR
-_HOURS_A_LEAP_YEAR = 24 * 366
 _ENDING = r"(?s)^.*[(\[]([^()\[\]]{2,20})[)\]]$|^.*$"
 
 
@@ -84,25 +83,11 @@ class TimeUnits:
 
     def duty(self) -> Array:
         """Return the share of the calendar for which each row is meant to run, as `duty_of` its life."""
-        duties = duty_of(self.life, self.usage)
-        if not self._is_converted_plan():
-            return duties
-        usage = self._table.numbers("usage_per_year")
-        could_be_hours = usage <= _HOURS_A_LEAP_YEAR
-        return np.where(usage > 0, np.fmin(usage / _HOURS_A_YEAR, 1.0) * could_be_hours, duties)
+        return duty_of(self.original(), self.usage)
 
-    def converted_usage(self) -> Array:
-        """Return the usage by which each row's life was brought to calendar time, or NaN."""
-        is_converted = self.life.map(
-            lambda life, row: bool(life and row and life.kind != CALENDAR == row.kind), self.rows
-        )
-        return np.where(is_converted.array(bool), self.usage, math.nan)
-
-    def _is_converted_plan(self) -> bool:
-        """A plan that is all in calendar time has a usage only because its lives were not."""
-        if "usage_per_year" not in self._table or not is_a_plan(self._table.cells.frame.columns):
-            return False
-        return all(unit and unit.kind == CALENDAR for unit in self.life.distinct(self._valid))
+    def original(self) -> Units:
+        """Return the unit in which each row's life was counted, before any plan converted it."""
+        return row_units(self._table, "original_time_unit", TIME).otherwise(self.life)
 
     def like_the_life(self, stated: Units, name: str) -> Units:
         """Give times that state no unit that of the life."""

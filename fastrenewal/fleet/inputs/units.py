@@ -61,15 +61,21 @@ class FleetUnits:
                 if any(row_units(table, name, quantity).map(operator.ne, units).values):
                     headers.append(table.frame.columns[table.places[name]])
             columns |= {header: words[0] if words.size == 1 else words.copy() for header in headers}
-        return columns | self._usage_column()
+        return columns | self._original_units()
 
-    def _usage_column(self) -> dict[str, Array]:
-        """Keep the option's usage in a converted plan, whose stops would else seem to cut into its year."""
-        table = self._table
-        if "usage_per_year" in table or not any(name in table for name in DOWNTIMES):
+    def _original_units(self) -> dict[str, np.ndarray]:
+        """Keep what tells, once a converted plan is read back, whether its stops cut into its year."""
+        table, time = self._table, self.time
+        if not any(name in table for name in DOWNTIMES):
             return {}
-        usage = np.broadcast_to(self.time.converted_usage(), len(table))
-        return {} if np.isnan(usage).all() else {"usage_per_year": usage}
+        units = time.original().map(
+            lambda first, last: str(first) if first and last and first.kind != last.kind else "", time.rows
+        )
+        if not any(units.distinct(self._valid)):
+            return {}
+        usage = {} if "usage_per_year" in table else {"usage_per_year": time.usage}
+        columns = usage | {"original_time_unit": units.array(object)}
+        return {name: np.broadcast_to(values, len(table)).copy() for name, values in columns.items()}
 
     def addable(self, totals: dict[str, float]) -> dict[str, float]:
         """Return the totals with NaN for those whose rows have no common unit."""
