@@ -198,7 +198,7 @@ def test_rows_that_are_used_differently_are_forecast_together_as_each_is_alone(p
     )
     options = {"use": "current", "time_unit": "hours", "interest": "8%", "as_of": "2024-12-31"}
     together, *alone = (
-        fr.forecast(rows, "4 weeks", "week", **options) for rows in (table, table[:1], table[1:])
+        fr.forecast(rows, "2 months", "month", **options) for rows in (table, table[:1], table[1:])
     )
     for name in ("failures", "planned", "cost"):
         assert together[name].tolist() == pytest.approx((alone[0][name] + alone[1][name]).tolist(), rel=1e-5)

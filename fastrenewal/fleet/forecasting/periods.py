@@ -85,13 +85,15 @@ class Periods:
         if last / day > _MOST_DATED_DAYS:
             raise ValueError(f"with {option('as_of')}, the horizon must be at most 200 years")
 
+        counts_months = is_monthly(time.common) and any(map(is_monthly, time.rows.values))
+
         def after(mean_length: float, unit: Unit | None) -> tuple[float, pd.Timestamp]:
             """Return the time and the date at which a length that was given in a `unit` ends."""
             months = mean_length / time.per_year * 12
             if not (is_monthly(unit or time.common) and math.isclose(months, round(months))):
                 return mean_length, (today + pd.Timedelta(days=mean_length / day)).round("s")
             date = today + pd.DateOffset(months=round(months))
-            return mean_length if is_monthly(time.common) else (date - today).days * day, date
+            return mean_length if counts_months else (date - today).days * day, date
 
         end = after(last, horizon[1])
         counts = range(1, math.ceil(last / step) + 1)
