@@ -9,13 +9,12 @@ import pandas as pd
 
 from .._core import checks
 from .._core.checks import Array, Values
-from .._core.quoting import quoted
 from .._core.spelling import option
 from ..fitting import cautions
 from ..fitting.choice.limits import FitLimits, widen
 from ..fitting.choice.restorations import RestorationsByLaw
 from ..fitting.regression import Regression
-from ..fitting.repaired.repairs import Limits, Slices
+from ..fitting.repaired.repairs import Slices
 from ..fitting.samples import Samples
 from ..fitting.selection import Selection
 from ..lifetimes.named import Distribution, checked_choice
@@ -25,14 +24,13 @@ from .checks.rescaled_lives import RescaledLives
 from .checks.review import RefittedFinding, review
 from .covariates.fitting import CovariateFits
 from .covariates.model import CovariateModel, rescaled
+from .grouped_lives import group_by_asset, group_by_mode
 from .histories import Histories
 from .lives import Lives
 from .repair_models import RepairModels
 
-_MOST_MODES = 50
-_LEAST_FAILURES = (
-    3  # With fewer, some restoration may put them all at one age, and the likelihood is endless.
-)
+# With fewer, some restoration may put them all at one age, and the likelihood has no maximum.
+_LEAST_FAILURES = 3
 
 
 class AssetFits:
@@ -77,15 +75,10 @@ class AssetFits:
     ) -> None:
         choice = checked_choice(distribution, shape)
         self.by_mode = by is not None and checks.choice("by", by, ("asset", "mode")) == "mode"
-        owner = lives.frame.owner.to_numpy()
-        rows = np.flatnonzero(np.isin(owner, np.setdiff1d(wanted, list(lives.faults))))
+        group = group_by_mode if self.by_mode else group_by_asset
+        self.owners, self.modes, samples, rows, columns = group(lives, wanted)
+        self._lives = lives
         self._asset_names = list(lives.units)
-        self._lives, self.owners, self.modes = lives, wanted, np.full(wanted.size, "", object)
-        if self.by_mode:
-            rows, samples, columns = self._split_by_mode(owner, rows)
-        else:
-            samples = wanted.searchsorted(np.arange(len(lives.units)))[owner[rows]]
-            columns = {name: each[rows] for name, each in lives.columns.items()}
         own = wanted.searchsorted(self.owners)
         self.restoration = np.broadcast_to(restoration, wanted.size)[own].astype(float)
         self.kijima = np.broadcast_to(kijima, wanted.size)[own].astype(int)
@@ -99,6 +92,7 @@ class AssetFits:
             values, samples, columns, self._histories, self._restoration_to_try(samples, columns), choice
         )
         factors, count = self.covariates.factors, self.covariates.count
+
         histories = self._histories
         if histories and len(covariates):
             histories = histories.rescaled(factors, count)
@@ -111,6 +105,7 @@ class AssetFits:
         if len(covariates):
             columns = rescaled(columns, factors) | {"count": count}
         self._select(Samples.of(samples, self.owners.size, columns), *choice, is_repaired=assumed != 1)
+
         self._models = RepairModels(histories, self.selection, assumed) if histories else None
         fitted = FittedLives(
             lives,
@@ -155,43 +150,24 @@ class AssetFits:
         """Cut the confidence regions across the restorations that were fitted, if any were."""
         return self._restorations.slices(confidence, law) if self._restorations else None
 
-    def units_in_service(self, restoration: Array | None = None) -> pd.DataFrame:
-        """Return the running units of a log, at each sample's own `restoration` unless others are given.
-
-        Each has its ``owner``, its ``position`` in ``lives.frame``, a ``count``, and three times as of the
-        log's end: ``since_new`` (its last planned replacement or installation), ``since_repair`` (or since
-        it was new, if that is less), and its ``virtual_age``, which includes the time since the repair.
-        """
+    def units_in_service(self) -> pd.DataFrame:
+        """Return `Histories.running_units` at each sample's own restoration."""
         assert self._histories
-        sample, position, gaps = self._histories.sample, self._histories.position, self._histories.gaps
-        time = gaps.columns["time"]
-        ages = gaps.virtual_ages(np.nan_to_num(self.restoration if restoration is None else restoration))
-        units = {
-            "owner": self.owners[sample],
-            "position": position,
-            "count": gaps.columns["count"],
-            "since_new": gaps.elapsed + time,
-            "since_repair": time,
-            "virtual_age": ages + time,
-        }
-        is_running = self._lives.frame.in_service.to_numpy(bool)[position]
-        return pd.DataFrame(units)[is_running].drop_duplicates("position", ignore_index=True)
+        return self._histories.running_units(self.owners, np.nan_to_num(self.restoration))
 
     def shape_intervals(self, confidence: float) -> Array:
         """Return the low and the high ends for each sample's shape."""
-        ends = FitLimits(self.selection, self._restorations).of_shape(confidence)
+        ends = self._limits().of_shape(confidence)
         return self._with_covariates(ends, lambda model: model.shape_interval(confidence))
 
     def further_intervals(self, place: int, confidence: float) -> Array:
         """Return the ends for the parameter at a place in the law's `further`."""
-        ends = self._intervals(
-            lambda law, numbers, level: law.further_interval(numbers, place, level), confidence
-        )
+        ends = self._limits().of_further(place, confidence)
         return self._with_covariates(ends, lambda model: model.further_interval(place, confidence))
 
     def age_intervals(self, share: float | None, confidence: float) -> Array:
         """Return the ends for the age by which a share of new units fail, or with None for the scale."""
-        ends = FitLimits(self.selection, self._restorations).of_age(share, confidence)
+        ends = self._limits().of_age(share, confidence)
         return self._with_covariates(ends, lambda model: model.age_interval(share, confidence))
 
     def trend_p_values(self) -> Array:
@@ -205,7 +181,8 @@ class AssetFits:
 
     def unclear_wear(self, shape_intervals: Array, confidence: float) -> list[list[str]]:
         """Say for each sample whether its records leave wear unclear."""
-        selection, (low, high) = self.selection, shape_intervals
+        selection = self.selection
+        low, high = shape_intervals
         notes: list[list[str]] = [[] for _ in self.owners]
         onset = selection.trait("wears_above")
         for at in np.flatnonzero((low <= onset) & (onset <= high) & (low < high)).tolist():
@@ -263,16 +240,14 @@ class AssetFits:
             found.setdefault(sample, []).insert(0, RefittedFinding(Finding(sample, text), ()))
         return dict(sorted(found.items()))
 
+    def _limits(self) -> FitLimits:
+        return FitLimits(self.selection, self._restorations)
+
     def _with_covariates(self, ends: Array, find: Callable[[CovariateModel], Array]) -> Array:
         """Widen the limits from rescaled lives, which take the covariates' effects as known."""
         for sample, model in self.covariates.models.items():
             widen(ends, np.array([sample]), find(model)[:, None])
         return ends
-
-    def _intervals(self, find: Limits, confidence: float) -> Array:
-        """Return the low and the high ends of a figure, which allow for a fitted restoration."""
-        ends = self.selection.figures(lambda law, numbers: find(law, numbers, confidence))
-        return self._restorations.widened(ends, find, confidence) if self._restorations else ends
 
     def _why_no_restoration(self) -> str:
         if not self.is_log:
@@ -280,25 +255,3 @@ class AssetFits:
         if self.by_mode:
             return f"the restoration cannot be fitted with {option('by', 'mode')}"
         return f"fitting the restoration needs {_LEAST_FAILURES} failures, and units that run on after them"
-
-    def _split_by_mode(
-        self, owner: np.ndarray, rows: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray, dict[str, Array]]:
-        """Repeat each record for every mode of its asset. Under another mode, a failure is a survivor."""
-        lives = pd.DataFrame({"owner": owner[rows], "own": self._lives.mode_of_each()[rows], "row": rows})
-        kinds = lives.loc[lives.own != "", ["owner", "own"]].drop_duplicates().rename(columns={"own": "mode"})
-        if (sizes := kinds.owner.value_counts()).max() > _MOST_MODES:
-            raise ValueError(
-                f"column {quoted(self._lives.modes[0].header)} must name at most {_MOST_MODES} failure "
-                f"modes of an asset, got {sizes.max():,}"
-            )
-        unfailed = pd.DataFrame({"owner": np.setdiff1d(self.owners, kinds.owner), "mode": ""})
-        kinds = pd.concat([kinds, unfailed]).sort_values("owner", kind="stable")
-        self.owners, self.modes = kinds.owner.to_numpy(np.intp), kinds["mode"].to_numpy(object)
-        pairs = lives.merge(kinds.assign(sample=np.arange(len(kinds))), on="owner")
-        columns = {name: each[pairs.row.to_numpy()] for name, each in self._lives.columns.items()}
-        is_other = (columns["event"] == 1) & (pairs.own != pairs["mode"]).to_numpy(bool)
-        last_seen = np.fmin(np.maximum(columns["last_working"], columns["entry"]), columns["time"])
-        columns["time"] = np.where(is_other, last_seen, columns["time"])
-        columns["event"] = columns["event"] * ~is_other
-        return pairs.row.to_numpy(), pairs["sample"].to_numpy(), columns

@@ -45,9 +45,8 @@ class Histories:
         self.sample, self.position = sample[self.order], position[self.order]
         start, end = self._of_gaps("start"), self._of_gaps("end")
         time, failed = self._of_gaps("time"), self._of_gaps("event") == 1
-        self._is_first = (np.diff(self._of_gaps("unit"), prepend=-1) != 0) | (
-            np.diff(self.sample, prepend=-1) != 0
-        )
+        begins_unit = np.diff(self._of_gaps("unit"), prepend=-1) != 0
+        self._is_first = begins_unit | (np.diff(self.sample, prepend=-1) != 0)
         # The lives may be in another unit of time than the dates or readings.
         spans = np.bincount(self.sample, end - start)
         self._to_time = np.bincount(self.sample, time) / np.where(spans > 0, spans, 1.0)
@@ -81,6 +80,25 @@ class Histories:
         values = np.empty(of_gaps.size)
         values[self.order] = of_gaps
         return values
+
+    def running_units(self, owners: np.ndarray, restoration: Array) -> pd.DataFrame:
+        """Return the units in service, given each sample's owner and restoration.
+
+        Each has its ``owner``, its ``position`` in ``lives.frame``, a ``count``, and three times as of the
+        log's end: ``since_new`` (its last planned replacement or installation), ``since_repair`` (or since
+        it was new, if that is less), and its ``virtual_age``, which includes the time since the repair.
+        """
+        time = self.gaps.columns["time"]
+        units = {
+            "owner": owners[self.sample],
+            "position": self.position,
+            "count": self.gaps.columns["count"],
+            "since_new": self.gaps.elapsed + time,
+            "since_repair": time,
+            "virtual_age": self.gaps.virtual_ages(restoration) + time,
+        }
+        is_running = self._of_gaps("in_service").astype(bool)
+        return pd.DataFrame(units)[is_running].drop_duplicates("position", ignore_index=True)
 
     def running_on(self) -> Gaps | None:
         """Return the gaps with a guess at the open ones that the log leaves out, or None if it has them.

@@ -66,6 +66,12 @@ class FitLimits:
                 widen(ends, numbers, ages)
         return ends
 
+    def of_further(self, place: int, confidence: float) -> Array:
+        """Return the ends for the parameter at a place in the law's `further`."""
+        return self._under_chosen(
+            lambda fits, numbers, level: fits.further_interval(numbers, place, level), confidence
+        )
+
     def _under_chosen(self, find: Limits, confidence: float) -> Array:
         ends = self._selection.figures(lambda fits, numbers: find(fits, numbers, confidence))
         return self._restorations.widened(ends, find, confidence) if self._restorations else ends
