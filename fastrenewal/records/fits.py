@@ -204,36 +204,15 @@ def _figures(fits: AssetFits, confidence: float) -> dict[str, object]:
     for place, (further, values) in enumerate(law.further_figures(selection.parameters).items()):
         low, high = fits.further_intervals(place, confidence)
         columns |= {further.name: values, f"{further.name}_low": low, f"{further.name}_high": high}
-    unclear: list[list[str]] = [[] for _ in fits.causes]
-    for sample, note in selection.passed_over().items():
-        unclear[sample].append(note)
-    for sample, remarks in fits.covariates.remarks.items():
-        unclear[sample] += remarks
+    restorations = None
     if fits.fits_restoration.any():
-        low, high = np.where(fits.causes == "", fits.restoration_intervals(confidence), math.nan)
+        restorations = np.where(fits.causes == "", fits.restoration_intervals(confidence), math.nan)
+        low, high = restorations
         columns |= {"restoration": fits.restoration, "restoration_low": low, "restoration_high": high}
-        for notes, least, most in zip(unclear, low, high, strict=True):
-            notes.extend(filter(None, [cautions.unclear_repair(least, most, confidence)]))
-    scale_ages = np.where(selection.trait("scale_is_an_age"), selection.scale, math.nan)
-    spans = np.column_stack([scale_ages, b10, selection.earliest, samples.oldest]).tolist()
-    for notes, span in zip(unclear, spans, strict=True):
-        notes += cautions.extrapolations(*span)
-    of_samples = list(zip(fits.causes, fits.unclear_wear(shapes, confidence), unclear, strict=True))
-    messages = [cause or "; ".join(wear + notes) for cause, wear, notes in of_samples]
-    with recording() as reading:
-        reading.gists = [cause or "; ".join(notes) for cause, _, notes in of_samples]  # Wear is said first.
-        reading.remarks = messages.copy()
-    for sample, findings in fits.findings.items():
-        messages[sample] = "; ".join(
-            filter(None, [*(str(each.note()) for each in findings), messages[sample]])
-        )
+    messages = _messages(
+        fits, fits.unclear_wear(shapes, confidence), _remarks(fits, b10, restorations, confidence)
+    )
     has_fit = fits.causes == ""
-    for at in np.flatnonzero(
-        has_fit & (fits.restoration == 0) & ~fits.fits_restoration & (selection.trait("name") == WEIBULL.name)
-    ):
-        messages[at] = "; ".join(
-            filter(None, [messages[at], _crow_amsaa(selection.shape[at], selection.scale[at])])
-        )
     log_likelihood, aic, aics = selection.log_likelihood.copy(), selection.aic.copy(), selection.aics.copy()
     for sample, model in fits.covariates.models.items():
         log_likelihood[sample], aic[sample] = model.regression.log_likelihood, model.aic
@@ -251,6 +230,42 @@ def _figures(fits: AssetFits, confidence: float) -> dict[str, object]:
     if selection.is_best:
         columns["runners_up"] = list(map(_runners_up, (aics - aic).T, selection.trait("name")))
     return columns
+
+
+def _remarks(fits: AssetFits, b10: Array, restorations: Array | None, confidence: float) -> list[list[str]]:
+    """Say what each fit leaves open, apart from wear. `restorations` has the limits of any fitted ones."""
+    selection = fits.selection
+    remarks: list[list[str]] = [[] for _ in fits.causes]
+    for sample, note in selection.passed_over().items():
+        remarks[sample].append(note)
+    for sample, notes in fits.covariates.remarks.items():
+        remarks[sample] += notes
+    if restorations is not None:
+        for notes, low, high in zip(remarks, *restorations, strict=True):
+            notes.extend(filter(None, [cautions.unclear_repair(low, high, confidence)]))
+    scale_ages = np.where(selection.trait("scale_is_an_age"), selection.scale, math.nan)
+    ages = np.column_stack([scale_ages, b10, selection.earliest, selection.samples.oldest]).tolist()
+    for notes, own_ages in zip(remarks, ages, strict=True):
+        notes += cautions.extrapolations(*own_ages)
+    return remarks
+
+
+def _messages(fits: AssetFits, of_wear: list[list[str]], remarks: list[list[str]]) -> list[str]:
+    """Join what the checks found with the remarks. The terminal gets the remarks by themselves."""
+    of_samples = list(zip(fits.causes, of_wear, remarks, strict=True))
+    messages = [cause or "; ".join(wear + notes) for cause, wear, notes in of_samples]
+    with recording() as reading:
+        reading.gists = [cause or "; ".join(notes) for cause, _, notes in of_samples]  # Wear is said first.
+        reading.remarks = messages.copy()
+    for sample, findings in fits.findings.items():
+        found = [str(each.note()) for each in findings]
+        messages[sample] = "; ".join(filter(None, [*found, messages[sample]]))
+    selection = fits.selection
+    is_minimal_repair = (fits.causes == "") & (fits.restoration == 0) & ~fits.fits_restoration
+    for at in np.flatnonzero(is_minimal_repair & (selection.trait("name") == WEIBULL.name)):
+        model = _crow_amsaa(selection.shape[at], selection.scale[at])
+        messages[at] = "; ".join(filter(None, [messages[at], model]))
+    return messages
 
 
 @np.errstate(all="ignore")
