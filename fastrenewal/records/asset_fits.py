@@ -27,7 +27,7 @@ from .covariates.model import CovariateModel, rescaled
 from .grouped_lives import group_by_asset, group_by_mode
 from .histories import Histories
 from .lives import Lives
-from .repair_models import RepairModels
+from .repair_models import RepairComparison
 
 # With fewer, some restoration may put them all at one age, and the likelihood has no maximum.
 _LEAST_FAILURES = 3
@@ -106,7 +106,7 @@ class AssetFits:
             columns = rescaled(columns, factors) | {"count": count}
         self._select(Samples.of(samples, self.owners.size, columns), *choice, is_repaired=assumed != 1)
 
-        self._models = RepairModels(histories, self.selection, assumed) if histories else None
+        self._models = RepairComparison(histories, self.selection, assumed) if histories else None
         fitted = FittedLives(
             lives,
             self.selection,

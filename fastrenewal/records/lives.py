@@ -17,7 +17,7 @@ from ..tables.names import likeness
 from .covariates.of_lives import covariates_of_lives
 from .late_entry import entering_late
 from .logs.coverage import Coverage
-from .options import interpreted
+from .options import interpret_under_options
 from .outcomes import tell_outcomes, with_outcomes
 from .rules.log_units import IDS
 from .sources.rows import named_rows, record_cells
@@ -61,7 +61,7 @@ class Lives:
         if not len(table):
             raise ValueError("the records table has no rows")
         mode_header = table.headers.get("mode")
-        table, layout, status = interpreted(table)
+        table, layout, status = interpret_under_options(table)
         self.table, self._layout = table, layout
         self.knows_who_is_in_service = layout.knows_who_is_in_service
         codes, names = pd.factorize(name_asset(self._names()))

@@ -21,7 +21,7 @@ from .unit_ids import with_listed_ids_aside
 _FOR_LOGS = ("merge_within", "retired")
 
 
-def interpreted(table: Table) -> tuple[Table, Layout, StatusColumn | None]:
+def interpret_under_options(table: Table) -> tuple[Table, Layout, StatusColumn | None]:
     """Do as `interpret`, and refuse the options and the files that do not suit the layout."""
     table = table.releasing("mode")  # A column of modes may be the status too.
     table = with_listed_ids_aside(table)

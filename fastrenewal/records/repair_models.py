@@ -14,7 +14,7 @@ from ..lifetimes.named import LOGNORMAL, WEIBULL
 from .histories import Histories
 
 
-class RepairModels:
+class RepairComparison:
     """The likelihoods of each sample's `gaps`. `assumed` has its fit's restoration, or NaN if fitted."""
 
     def __init__(self, histories: Histories, selection: Selection, assumed: Array) -> None:
@@ -33,7 +33,7 @@ class RepairModels:
             self._tests[kijima] = TrendTest(self.gaps, kijima, self._of_new, self._shape)
         return self._tests[kijima]
 
-    def heights(self, restoration: Array) -> Array:
+    def weibull_log_likelihoods(self, restoration: Array) -> Array:
         """Return each sample's Weibull log-likelihood at a restoration, under its own model."""
         if (restoration == 1).all():
             return self._of_new
@@ -64,13 +64,14 @@ class RepairModels:
         gains, every = np.full(numbers.size, math.nan), np.arange(numbers.size)
         laws = (WEIBULL, *self._other_laws) if any_law else (WEIBULL,)
 
-        def heights(gaps: Gaps, at: Array) -> Array:
+        def under_best_law(gaps: Gaps, at: Array) -> Array:
             by_law = [log_likelihoods(gaps, every, at, law, None, self._shape[numbers])[0] for law in laws]
             return np.max(by_law, axis=0)
 
         for gaps in filter(None, [self.gaps, self._running_on]):
             own = gaps.take(numbers)
-            gains = np.fmin(gains, heights(own.under(kijima), restoration) - heights(own, assumed))
+            gain = under_best_law(own.under(kijima), restoration) - under_best_law(own, assumed)
+            gains = np.fmin(gains, gain)
         return gains
 
     @cached_property

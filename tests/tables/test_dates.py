@@ -9,12 +9,16 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import fastrenewal as fr
-from fastrenewal.tables.values.dates import as_of_day, looks_like_dates, placeholders, read_dates, to_days
+from fastrenewal.tables.values.dates import as_of_day, looks_like_dates, read_dates, to_days
 from fastrenewal.tables.values.months import month_number
 
 
 def number(day):
     return (day - date(1899, 12, 30)).days
+
+
+def placeholders(column):
+    return read_dates(column, None, guess=True).is_placeholder
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from ...fitting.residuals import HazardAges
 from ...fitting.samples import Samples
 from ...fitting.selection import Selection
 from ..lives import Lives
-from ..repair_models import RepairModels
+from ..repair_models import RepairComparison
 from .finding import Alternative
 
 # A life is followed no further than the 2 % that last longest, so that no one life decides a test.
@@ -49,7 +49,7 @@ class FittedLives:
     position: np.ndarray
     columns: dict[str, Array]
     has_fleet: bool = False
-    repair_models: RepairModels | None = None
+    repair_models: RepairComparison | None = None
     by_mode: bool = False
     unlogged: Array | None = None
 
@@ -67,11 +67,6 @@ class FittedLives:
     def first_ages(self) -> Array:
         """The virtual age at which each life began, which is 0 for a new unit."""
         return self.columns["entry"] - self.lives.columns["entry"][self.position]
-
-    @cached_property
-    def hazard_at_end(self) -> Array:
-        """The fitted cumulative hazard at each life's ``time``; NaN where its sample has no fit."""
-        return self.selection.hazards(self.sample, self.columns["time"])
 
     @cached_property
     def failures(self) -> tuple[Array, Array]:

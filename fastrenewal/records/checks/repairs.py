@@ -17,7 +17,7 @@ from ...fitting.estimates import drop_of
 from ...fitting.repaired.trend_test import p_value
 from ...fitting.samples import Samples
 from ...fitting.selection import Selection
-from ..repair_models import RepairModels
+from ..repair_models import RepairComparison
 from . import misfit
 from .finding import Finding
 from .fitted_lives import FittedLives
@@ -72,7 +72,7 @@ def check(fitted: FittedLives, suspected: list[Finding]) -> Iterator[Finding]:
 
 
 @np.errstate(invalid="ignore")
-def _rivals(fitted: FittedLives, models: RepairModels) -> Rivals:
+def _rivals(fitted: FittedLives, models: RepairComparison) -> Rivals:
     """Find the samples for which the likelihood ratio rejects the restoration that was assumed."""
     failures = fitted.selection.samples.failures
     is_tested = (failures >= _LEAST_FAILURES) & ~np.isnan(models.assumed) & (fitted.selection.causes == "")
@@ -89,7 +89,7 @@ def _rivals(fitted: FittedLives, models: RepairModels) -> Rivals:
     kijima = np.where(second.log_likelihood > first.log_likelihood, 2, 1)
     best = np.maximum(first.log_likelihood, second.log_likelihood)
     restoration = np.where(kijima == 1, first.restoration, second.restoration)
-    gains = best - models.heights(np.nan_to_num(models.assumed, nan=1.0))
+    gains = best - models.weibull_log_likelihoods(np.nan_to_num(models.assumed, nan=1.0))
     at = at[are_clear(gains[at], at)]
     at = at[
         are_clear(models.sure_gains(at, kijima[at], restoration[at], models.assumed[at], any_law=True), at)
@@ -99,7 +99,7 @@ def _rivals(fitted: FittedLives, models: RepairModels) -> Rivals:
     return Rivals(at, kijima[at], restoration[at])
 
 
-def _under(rivals: Rivals, fitted: FittedLives, models: RepairModels) -> FittedLives:
+def _under(rivals: Rivals, fitted: FittedLives, models: RepairComparison) -> FittedLives:
     """Return the rivals' samples, numbered anew, as they would be fitted under the other kind of repair."""
     gaps, own = models.gaps.take(rivals.numbers).under(rivals.kijima), fitted.selection
     ages, sample = gaps.virtual_ages(rivals.restoration), np.arange(rivals.numbers.size).repeat(gaps.sizes)
@@ -117,24 +117,23 @@ def _under(rivals: Rivals, fitted: FittedLives, models: RepairModels) -> FittedL
 
 
 def _simplest(
-    models: RepairModels, best: Array, kijima: np.ndarray, restoration: Array
+    models: RepairComparison, best: Array, kijima: np.ndarray, restoration: Array
 ) -> tuple[np.ndarray, Array]:
     """Prefer Kijima's first model to his second, and new units or minimal repair to both."""
     first = models.test(1)
     is_as_good = first.log_likelihood > best - _AS_GOOD
     # A row that gives its restoration has chosen its model too.
     is_as_good &= (models.gaps.kijima == 1) | np.isin(models.assumed, (0, 1))
-    kijima, restoration = (
-        np.where(is_as_good, 1, kijima),
-        np.where(is_as_good, first.restoration, restoration),
-    )
+    kijima = np.where(is_as_good, 1, kijima)
+    restoration = np.where(is_as_good, first.restoration, restoration)
     for end in 0.0, 1.0:
-        restoration = np.where(models.heights(np.full(best.size, end)) > best - _AS_GOOD, end, restoration)
+        at_end = models.weibull_log_likelihoods(np.full(best.size, end))
+        restoration = np.where(at_end > best - _AS_GOOD, end, restoration)
     return kijima, restoration
 
 
 def _findings(
-    fitted: FittedLives, models: RepairModels, rivals: Rivals, fits: Selection
+    fitted: FittedLives, models: RepairComparison, rivals: Rivals, fits: Selection
 ) -> Iterator[Finding]:
     """Each states its other fit itself: an `Alternative` would be planned under the row's own policy."""
     numbers, kijima, restoration = rivals
@@ -163,7 +162,8 @@ def _repair(restoration: float) -> str:
 def _described(restoration: float, kijima: int) -> str:
     if (repair := _repair(restoration)) != "imperfect":
         return _NAMES[repair]
-    return f"{_NAMES[repair]} (Kijima {'I' * kijima}, restoration {figure(restoration, 3)})"
+    model = "I" if kijima == 1 else "II"
+    return f"{_NAMES[repair]} (Kijima {model}, restoration {figure(restoration, 3)})"
 
 
 def _answer(fitted: FittedLives, repair: str, kijima: int) -> Answer:

@@ -81,9 +81,8 @@ def _same_dates(one: Evidence, other: Evidence) -> bool:
 
 
 def _both_outcomes(one: Evidence, other: Evidence) -> bool:
-    are_opposite = (role(one) == "censored") != (
-        role(other) == "censored"
-    )  # Their 1 would change its meaning.
+    # A 1 means a survivor under "censored", and a failure under any other header.
+    are_opposite = (role(one) == "censored") != (role(other) == "censored")
     return names_outcomes(one) and names_outcomes(other) and not are_opposite
 
 

@@ -62,7 +62,9 @@ class ByRow(Generic[_Value]):
 
     def distinct(self, among: np.ndarray | None = None) -> list[_Value]:
         """Return the values that rows have, or those of a mask, the commonest first."""
-        codes = self.codes if among is None else self.codes[among if self.codes.size != 1 else [among.any()]]
+        codes = self.codes
+        if among is not None:
+            codes = codes[[among.any()]] if codes.size == 1 else codes[among]
         tally: dict[_Value, int] = {}
         for value, rows in zip(self.values, np.bincount(codes, minlength=len(self.values)), strict=True):
             tally[value] = tally.get(value, 0) + rows

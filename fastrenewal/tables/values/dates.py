@@ -73,11 +73,6 @@ def to_days(column: pd.Series, order: str | None, *, guess: bool = False) -> Arr
     return read_dates(column, order, guess=guess).days
 
 
-def placeholders(column: pd.Series, order: str | None = None) -> np.ndarray:
-    """Return a mask of the cells that stand for no date, such as 1900-01-01, 9999-12-31 and 00000000."""
-    return read_dates(column, order, guess=True).is_placeholder
-
-
 def read_dates(
     column: pd.Series, order: str | None, as_of: float | None = None, *, guess: bool = False
 ) -> Dates:

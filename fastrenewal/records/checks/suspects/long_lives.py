@@ -112,10 +112,8 @@ def _longest_plausible(samples: Samples, trusted_age: Array, laws: Sequence[Dist
 def _few_beyond(fitted: FittedLives, sample: int, age: float) -> np.ndarray:
     """Return the lives that outlast an age, or none if they are too many to be slips."""
     own = fitted.members(sample)
-    ages, counts = (
-        outlived({name: each[own] for name, each in fitted.columns.items()}),
-        fitted.columns["count"][own],
-    )
+    ages = outlived({name: each[own] for name, each in fitted.columns.items()})
+    counts = fitted.columns["count"][own]
     is_beyond = (ages > age) & (counts > 0)
     is_silent = is_running(fitted)[own] & is_log(fitted)  # Any number of a log's units may have been retired.
     most = max(_FEW * fitted.selection.samples.failures[sample], 2)
