@@ -31,7 +31,7 @@ def _in_files_of_planned_work(says_survived: np.ndarray, followed: np.ndarray, t
     """Return a mask of the rows of the files that have only such entries, and show that they are work."""
     cells, is_planned = record_cells(table), np.zeros(len(table), bool)
     for number, file in enumerate(cells.files):
-        is_own = cells.file_of_row == number
+        is_own = np.asarray(cells.file_of_row == number)
         if not (is_own.any() and says_survived[is_own].all()):
             continue
         reading = f"{file}: every row is read as a planned replacement"

@@ -13,7 +13,7 @@ _OTHERWISE = r"0[0-9]+|[0-9]+\.0+|[0-9](?:\.[0-9]+)?[eE]\+?[0-9]{1,2}"  # Such a
 
 def in_first_spelling(parts: list[pd.Series], titles: list[str]) -> list[pd.Series]:
     """Write the units' numbers in each file's column as the first file that has them does."""
-    distinct = [names.drop_duplicates() for names in parts]
+    distinct = [pd.Series(cells.unique()) for cells in parts]
     if not any(names.str.fullmatch(f"(?:{_OTHERWISE})").any() for names in distinct):
         return parts
     first: dict[Decimal, str] = {}
