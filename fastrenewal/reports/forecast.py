@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from .._core.notes import Reading
 from .._core.quoting import listing
 from .._core.rounding import comparable, counted, figure, in_full, stated_percent, with_unit
-from ..tables.writing.workbook import Chart, Sheet
+from ..tables.writing.workbook import Sheet, SheetChart
 from . import notes as how_read
 from . import stocks as by_asset
 from .stocks import cell, chance, moment, until
@@ -97,13 +97,13 @@ class Comparison(NamedTuple):
         others = {name: f"{name} with {self.name}" for name in ("failures", "planned", "cost", "spares")}
         frame = self.table.join(self.other[list(others)].rename(columns=others))
         charts = [
-            Chart(f"Cost in each period{_in_money(self.table, reading)}", ["cost"], [others["cost"]]),
-            Chart("Replacements in each period: the plan", ["planned", "failures"]),
-            Chart(f"Replacements in each period: {self.name}", [others["planned"], others["failures"]]),
+            SheetChart(f"Cost in each period{_in_money(self.table, reading)}", ["cost"], [others["cost"]]),
+            SheetChart("Replacements in each period: the plan", ["planned", "failures"]),
+            SheetChart(f"Replacements in each period: {self.name}", [others["planned"], others["failures"]]),
         ]
         if "failures_low" in frame:
             ends = ["failures_low", "failures_high"]
-            charts.insert(0, Chart("Failures in each period, and their range", ["failures"], ends))
+            charts.insert(0, SheetChart("Failures in each period, and their range", ["failures"], ends))
         return Sheet("Forecast", frame, charts)
 
     def _columns(self) -> list[str]:
@@ -196,10 +196,10 @@ def summary(table: "pd.DataFrame", reading: Reading, use: str) -> list[str]:
 def sheets(table: "pd.DataFrame", reading: Reading) -> list[Sheet]:
     """Return a forecast's sums by period, with their charts, and its stocks by asset, for a workbook."""
     names = ["failures", "planned"]
-    charts = [Chart("Replacements in each period", ["planned", "failures"])]
+    charts = [SheetChart("Replacements in each period", ["planned", "failures"])]
     if not math.isnan(table.attrs["cost"]):
         names.append("cost")
-        charts.insert(0, Chart("Cost in each period", ["cost"]))
+        charts.insert(0, SheetChart("Cost in each period", ["cost"]))
     sums = table.groupby(["start", "end"], as_index=False)[names].sum()
     return [Sheet("Periods", sums, charts), by_asset.sheet(reading.stocks, reading)]
 

@@ -25,7 +25,7 @@ _SHARES = {"saving", "saving_vs_current", "saving_ci_low", "saving_ci_high"}
 _SHARES |= {"failure_probability", "failure_probability_if_left"}
 
 
-class Chart(NamedTuple):
+class SheetChart(NamedTuple):
     """Stacked `bars` and `lines`, each a column of a sheet, against its first column."""
 
     title: str
@@ -38,7 +38,7 @@ class Sheet(NamedTuple):
 
     title: str
     frame: pd.DataFrame
-    charts: Sequence[Chart] = ()
+    charts: Sequence[SheetChart] = ()
 
 
 def write_workbook(
