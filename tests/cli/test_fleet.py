@@ -78,3 +78,19 @@ def test_what_cannot_run_gets_one_line_and_any_answers(command, tmp_path, conten
     assert (done.returncode, done.stdout) == (2, "")
     assert words in error
     assert all(line.startswith("  if ") for line in answers)
+
+
+@pytest.mark.parametrize(
+    ("columns", "options", "is_tied"),
+    [
+        ({}, "", False),
+        ({"max_interval": 400}, "", True),
+        ({}, "--budget 0.1", True),
+        ({"group": "A"}, "--setup-cost 500", True),
+    ],
+)
+def test_a_band_is_not_offered_as_free_where_the_plan_is_tied(columns, options, is_tied, run):
+    seal = {"asset": ["seal"], "shape": 2.5, "scale": 1000, "preventive_cost": 100, "failure_cost": 2500}
+    pd.DataFrame(seal | columns).to_csv("fleet.csv", index=False)
+    shown = " ".join(run(f"fleet fleet.csv --verbose {options}")[1].split())
+    assert ("may not fit the limits, budget or visits" in shown) == is_tied

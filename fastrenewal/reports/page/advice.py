@@ -11,8 +11,6 @@ from ..wording.fleet_totals import lacks_current_intervals
 from .blocks import PageCell, PageTable, long_run_period, name_of, shortened
 from .contents import Contents
 
-_TIES = {"binding_limit", "budget"}  # A plan with such a column or total may not stray within its bands.
-
 
 def actions(contents: Contents) -> PageTable:
     """List the rows that matter most, with the greatest saving first."""
@@ -37,7 +35,7 @@ def about_actions(contents: Contents) -> str:
         sentences.append(f"Planned replacement pays for {paying:,} of the rows{left_out}.")
     before = ", before set-up costs" if "setup_cost_rate" in plan.attrs else ""
     sentences.append(f"Costs are long-run averages{before}, and savings are against {_baseline(contents)}.")
-    if paying and not _TIES & {*plan.columns, *plan.attrs}:
+    if paying and not wording.is_constrained(plan):
         sentences.append(
             f"Any interval in a row's range costs at most {stated_percent(contents.tolerance)} more."
         )
@@ -131,7 +129,7 @@ def _details(contents: Contents, row: Mapping[str, Any], words: Mapping[str, str
         details.append("by the calendar")
     if row["interval"] < math.inf and not policy.renews:
         details.append("repair the failures")
-    is_tied = is_at_visits or _TIES & {*row, *contents.plan.attrs}
+    is_tied = is_at_visits or wording.is_constrained(contents.plan)
     if is_at_visits:
         details.append(f"at visits, {words['visits']}")
     if row["interval"] < math.inf and words["band"] and not is_tied:

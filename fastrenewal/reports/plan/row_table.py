@@ -40,9 +40,10 @@ def show_rows(plan: "pd.DataFrame", reading: Reading, verbose: bool) -> None:
     more_rows(len(plan), _SHOWN_ROWS, reading.arguments["out"])
     if "band" in headings:
         tolerance = stated_percent(reading.arguments["tolerance"])
-        paragraph(
-            f"An interval in the range '{headings['band']}' costs at most {tolerance} more than the best."
-        )
+        band = f"An interval in the range '{headings['band']}' costs at most {tolerance} more than the best"
+        if wording.is_constrained(plan) or "setup_cost_rate" in plan.attrs:
+            band += " for its row alone, but may not fit the limits, budget or visits"
+        paragraph(f"{band}.")
     for group in wording.visits(plan)[:_SHOWN_GROUPS]:
         if group["every"] == "never":
             paragraph(f"Group {group['group']} is never visited.")

@@ -5,7 +5,7 @@ from .cells import amount, number, per, policy_name
 from .fleet_totals import Total, per_uptime, present_value, totals, totals_heading, year_heading
 from .headline import answer
 from .rows import row_words, visits, wide_savings
-from .statuses import CROW_AMSAA, by_urgency, is_invalid, needs_attention, tally, verdicts
+from .statuses import CROW_AMSAA, by_urgency, is_constrained, is_invalid, needs_attention, tally, verdicts
 
 __all__ = [
     "CROW_AMSAA",
@@ -13,6 +13,7 @@ __all__ = [
     "amount",
     "answer",
     "by_urgency",
+    "is_constrained",
     "is_invalid",
     "length",
     "needs_attention",

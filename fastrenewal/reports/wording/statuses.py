@@ -37,6 +37,11 @@ def tally(plan: "pd.DataFrame", reading: Reading) -> str:
     return words
 
 
+def is_constrained(plan: "pd.DataFrame") -> bool:
+    """Tell whether limits or a budget may forbid an interval that lies within its row's band."""
+    return "binding_limit" in plan or "budget" in plan.attrs
+
+
 def by_urgency(plan: "pd.DataFrame", most: int) -> list[int]:
     """Return the positions of the rows to show: the most overdue for their intervals, then the next due."""
     if "overdue_units" not in plan:
