@@ -136,7 +136,7 @@ def _state_assumptions(fits: Fits, places: np.ndarray, running: pd.DataFrame, na
         )
     if (unaged := places[(census.unaged[places] > 0) & census.is_long[places]]).size:
         assume(
-            f"{title}: {census.asset_names(unaged)} has fewer survivors of known age than its count; "
+            f"{title}: for {census.asset_names(unaged)}, the count exceeds the survivors of known age; "
             "the other units are spread over their ages"
         )
     if (short := places[census.is_short[places]]).size:
@@ -147,8 +147,9 @@ def _mention_left_out(fits: Fits, places: np.ndarray, running: pd.DataFrame, nam
     """Say which of the `running` lives are in no row, because the counts at some `places` are too low."""
     census = fits.census
     text = (
-        f"{census.asset_names(places)} has a count of {census.counts[places].sum():,.0f}, but "
-        f"{running['count'].sum():,.0f} survivors in {fits.table.title}; its units are spread over their ages"
+        f"for {census.asset_names(places)}, the table has a count of {census.counts[places].sum():,.0f}, but "
+        f"there are {running['count'].sum():,.0f} survivors in {fits.table.title}; "
+        "the units are spread over their ages"
     )
     left_out = fits.lives.ids(np.setdiff1d(running.life, named.life))
     if (left_out := left_out[left_out != ""]).size:
