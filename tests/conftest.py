@@ -22,6 +22,7 @@ def python(tmp_path):
         command = [sys.executable, *map(str, arguments)]
         options = {"capture_output": True, "encoding": "utf-8", "timeout": 300}
         environment.setdefault("FASTRENEWAL_ALWAYS_COMPILE", "0")
+        environment.setdefault("COLUMNS", "160")  # Or text would wrap by the terminal of whoever tests.
         return subprocess.run(command, cwd=tmp_path, env=os.environ | environment, **options)
 
     return run

@@ -44,7 +44,7 @@ def test_a_command_prints_what_is_shown(line, shown, python, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     (tmp_path / "docs").mkdir()
     words = shlex.split(line)
-    result = python("-m", *words, COLUMNS="160")
+    result = python("-m", *words)
     assert result.returncode == 0, result.stderr
     assert result.stdout
     matches = doctest.OutputChecker().check_output(shown or "...", result.stdout, doctest.ELLIPSIS)

@@ -75,7 +75,8 @@ def test_studies(run, tmp_path, line, shown):
 
 def test_help_names_every_law_and_loads_nothing_heavy(python):
     done = python("-X", "importtime", "-m", "fastrenewal", "renewal", "--help")
-    assert all(name in "".join(done.stdout.split()) for name in DISTRIBUTIONS)
+    absent = [name for name in DISTRIBUTIONS if name not in "".join(done.stdout.split())]
+    assert absent == ["weibull-mixture"]  # No options could give its five parameters.
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "typer" in loaded
     assert not loaded & {"numba", "pandas", "matplotlib", "scipy"}
