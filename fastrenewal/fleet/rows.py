@@ -168,6 +168,8 @@ def distinct_rows(*columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def apportion(totals: Array, weights: Array, group: np.ndarray) -> Array:
     """Divide each group's total, which is given for each member, by the members' weights, in whole units."""
+    if not totals.any():
+        return np.zeros(totals.size)
     by_group = pd.Series(weights).groupby(group)
     so_far, whole = by_group.cumsum().to_numpy(), by_group.transform("sum").to_numpy()
     whole = np.where(whole > 0, whole, 1.0)

@@ -126,11 +126,14 @@ def _shown(value: object) -> str:
 
 def _points(kind: np.ndarray, conditions: pd.DataFrame, recorded: pd.DataFrame) -> Array:
     """Place conditions so that unlike kinds are far apart. A blank is near another, or else at the mean."""
-    numbers = recorded[numeric(recorded)]
-    scores = ((conditions[numbers.columns] - numbers.mean()) / numbers.std().replace(0, 1)).to_numpy(float)
+    scores = np.column_stack([_score(conditions[name], recorded[name]) for name in numeric(recorded)])
     is_blank = ~np.isfinite(scores)
     known = np.where(is_blank, 0, scores).clip(-_FROM_BLANK, _FROM_BLANK)
     return np.column_stack([kind * _BETWEEN_KINDS, is_blank * _FROM_BLANK, known])
+
+
+def _score(values: pd.Series, recorded: pd.Series) -> Array:
+    return (values.to_numpy(float) - recorded.mean()) / (recorded.std() or 1.0)
 
 
 def _machine_columns(fleet: Table, owner: np.ndarray, lives: Lives) -> tuple[Evidence, Evidence] | None:

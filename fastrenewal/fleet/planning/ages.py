@@ -69,8 +69,8 @@ def known_ages(fleet: Fleet, guess: bool = False) -> Ages:
     """Return the known ages. With `guess`, a survivor is in service unless it was surely replaced."""
     rows = fleet.rows
     ages = Ages.of_rows(fleet, np.empty(0, np.intp), np.empty(0))
-    if fleet.fits:
-        recorded = planning.ages_in_records(fleet, fleet.fits, guess)
+    recorded = planning.ages_in_records(fleet, fleet.fits, guess) if fleet.fits else None
+    if recorded is not None:
         ages = Ages(*(recorded[name].to_numpy(like.dtype) for name, like in ages._asdict().items()))
     if rows.current_age is None and rows.time_since_planned is None:
         return ages

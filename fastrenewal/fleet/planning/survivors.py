@@ -19,8 +19,8 @@ _GOLDEN_RATIO = (1 + math.sqrt(5)) / 2  # The fractional parts of its multiples 
 _MOST_NAMED = 6
 
 
-def ages_in_records(fleet: Fleet, fits: Fits, guess: bool) -> pd.DataFrame:
-    """Return the fields of `Ages` for the valid rows whose records show their units.
+def ages_in_records(fleet: Fleet, fits: Fits, guess: bool) -> pd.DataFrame | None:
+    """Return the fields of `Ages` for the valid rows whose records show their units, if there are any.
 
     With `guess`, a survivor is in service unless it was surely replaced.
     """
@@ -29,6 +29,8 @@ def ages_in_records(fleet: Fleet, fits: Fits, guess: bool) -> pd.DataFrame:
     if fleet.rows.current_age is not None:
         has_own_age = ~np.isnan(fleet.rows.current_age)
     is_wanted = fits.recorded[places] & (~census.is_presumed[places] | (guess & ~has_own_age))
+    if not is_wanted.any():
+        return None
     rows = pd.DataFrame({"row": np.arange(places.size), "place": places})[is_wanted]
     rows["pool"] = census.pools.of_rows[rows.place]
     times = _LifeTimes(fleet, fits, rows)
