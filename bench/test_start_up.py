@@ -108,6 +108,11 @@ def test_a_first_call(race, report, python, case, cache):
     ours, theirs = FIRST_CALLS[case]
     if cache:
         python("-c", ours, cache=cache, FASTRENEWAL_ALWAYS_COMPILE="1")()
-    times = race(python("-c", ours, cache=cache), python("-c", theirs), rounds=3)
+    try:
+        times = race(python("-c", ours, cache=cache), python("-c", theirs), rounds=3)
+    except subprocess.CalledProcessError as crash:
+        if theirs not in crash.cmd:
+            raise
+        times = race(python("-c", ours, cache=cache), python("-c", theirs), rounds=3)  # voles crashes rarely.
     case = f"{case} in a new process, cache {cache or 'empty'}, against voles"
     report(Figure(case, times.speedup, "×", detail=str(times)))
