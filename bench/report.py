@@ -52,6 +52,7 @@ IN_THE_MANUAL = (
     "renewal",
     "fitting",
     "forecast",
+    "work_list",
     "start_up",
     "weak_spots",
 )
