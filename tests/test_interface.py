@@ -82,6 +82,8 @@ def columns():
     yield from (f"mcf column {name}" for name in fr.mean_cumulative_function(log, as_of=today).columns)
     aged = fleet.assign(current_age=100)
     plans.append(fr.plan_fleet(aged.assign(lead_time=30), compare=plans[0]))
+    in_hours = fleet.assign(time_unit="hours", failure_downtime=1, preventive_downtime=1, lead_time=30)
+    plans.append(fr.plan_fleet(in_hours, time_unit="days", usage_per_year=4000))
     work = fr.work_list(aged, 365, time_unit="days", as_of=today)
     yield from (f"work list column {name}" for name in work.columns)
     yield from (f"work list total {name}" for name in work.attrs)
