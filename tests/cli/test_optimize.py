@@ -1,29 +1,23 @@
 import math
-import sys
 
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
 import fastrenewal as fr
-from fastrenewal import cli
 from fastrenewal.policies.registry import POLICIES
 from outside_policy import UsedSpares
 
 
 @pytest.fixture
-def optimize(monkeypatch, tmp_path, capsys):
+def optimize(run):
     """Return the status, the output as one line of words, and stderr."""
-    monkeypatch.chdir(tmp_path)
 
-    def run(options):
-        monkeypatch.setattr(sys, "argv", f"fastrenewal optimize --preventive-cost 1 {options}".split())
-        with pytest.raises(SystemExit) as stop:
-            cli.main()
-        out, err = capsys.readouterr()
-        return stop.value.code, " ".join(out.split()), err
+    def optimize(options):
+        status, out, err = run(f"optimize --preventive-cost 1 {options}")
+        return status, " ".join(out.split()), err
 
-    return run
+    return optimize
 
 
 def test_reliasofts_example(optimize, tmp_path):
